@@ -1,0 +1,1 @@
+"""Open files as one whole: history, saving, search, duplicates, keys and citations."""
