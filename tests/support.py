@@ -3,6 +3,7 @@
 import os
 import shutil
 import subprocess
+import sys
 from functools import cache
 from pathlib import Path
 
@@ -53,3 +54,13 @@ def real_files():
     return [
         pytest.param(path, id=f"{path.parent.name}/{path.name}") for path in corpus_files() + texlive_files()
     ]
+
+
+def run_bibtui(*args, stdin=b"", cwd=None, env=None):
+    """Run the real command. The result also has `.out` and `.err` as text."""
+    environment = os.environ | {"PYTHONPATH": str(ROOT)} | (env or {})
+    command = [sys.executable, "-m", "bibtui", *map(str, args)]
+    done = subprocess.run(command, input=stdin, capture_output=True, cwd=cwd, env=environment, timeout=300)
+    done.out, done.err = (stream.decode(errors="replace") for stream in (done.stdout, done.stderr))
+    assert "Traceback" not in done.err, done.err
+    return done

@@ -1,0 +1,88 @@
+"""Arguments and options that several commands share, and opening the files they name."""
+
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+import click
+
+from bibtui.cli.output import warn, write_bytes
+from bibtui.core import files
+from bibtui.core.blocks import Entry
+from bibtui.core.datamodel import DIALECTS, Dialect
+from bibtui.core.display import plural
+from bibtui.core.document import Document
+from bibtui.core.errors import BibError
+from bibtui.core.limits import MAX_FILE_BYTES
+from bibtui.library.library import Library, open_documents
+from bibtui.library.settings import load_settings
+
+STDIN = Path("-")
+# Click checks nothing here: `core.files` names the cause better, in one line.
+PATH = click.Path(path_type=Path, allow_dash=True, readable=False)
+
+file_argument = click.argument("path", metavar="FILE", type=PATH)
+files_argument = click.argument("paths", metavar="FILE...", nargs=-1, required=True, type=PATH)
+encoding_option = click.option("--encoding", metavar="NAME", help="Read the files in this encoding.")
+dialect_option = click.option(
+    "--dialect", type=click.Choice(DIALECTS), help="Whose rules apply. By default, told from the files."
+)
+
+
+def open_library(
+    paths: Sequence[Path],
+    encoding: str | None = None,
+    dialect: Dialect | None = None,
+    *,
+    create: bool = False,
+) -> Library:
+    """The files as one library, with their settings. `-` is standard input, whose document has no path."""
+    on_disk = [path for path in paths if path != STDIN]
+    settings = load_settings(on_disk[0] if on_disk else None)
+    documents = open_documents(on_disk, encoding, create=create)
+    if STDIN in paths:
+        documents.insert(list(paths).index(STDIN), _read_standard_input(encoding))
+    for document in documents:
+        if document.encoding.guessed:
+            warn(f"{document.name}: read as {document.encoding.label}; --encoding overrides this")
+        if document.path and (rescue := files.rescue_path(document.path)).exists():
+            warn(f"{document.name}: a save was cut short; its whole content is in {rescue}")
+    return Library(documents, settings, dialect)
+
+
+def _read_standard_input(encoding: str | None) -> Document:
+    data = sys.stdin.buffer.read(MAX_FILE_BYTES + 1)
+    if len(data) > MAX_FILE_BYTES:
+        raise BibError(f"standard input is over the limit of {MAX_FILE_BYTES // 1_000_000} MB")
+    text, detected = files.decode_bib(data, "standard input", encoding)
+    document = Document(text, None, detected)
+    document.stored = files.Stored(document.texts(), detected)
+    return document
+
+
+def find_entry(library: Library, key: str) -> Entry:
+    """The one entry that `key` means, or an error that says why there is none."""
+    found = list(library.database.with_key(key))
+    found = [entry for entry in found if not entry.commented] or found
+    found = [entry for entry in found if entry.key == key] or found
+    if len(found) > 1:
+        lines = ", ".join(str(entry.line) for entry in found[:10])
+        raise BibError(
+            f"{plural(len(found), 'entry')} have the key {key} (lines {lines}): rename one in the app"
+        )
+    if not found:
+        from rapidfuzz import fuzz, process
+
+        keys = [entry.key for entry in library.entries]
+        nearest = process.extractOne(key, keys, scorer=fuzz.ratio, processor=str.lower, score_cutoff=60)
+        advice = f"; did you mean {nearest[0]}?" if nearest else ""
+        raise BibError(f"no entry {key} in {library.documents[0].name}{advice}")
+    return found[0]
+
+
+def save(library: Library) -> None:
+    """Write the changed files, merging in outside changes. Standard input goes to standard output."""
+    for document in library.documents:
+        if document.path is None:
+            write_bytes(document.to_bytes(), document.encoding)
+    library.save()

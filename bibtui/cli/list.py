@@ -1,0 +1,90 @@
+"""`bibtui list`."""
+
+import shutil
+import sys
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import click
+
+from bibtui.cli.common import dialect_option, encoding_option, files_argument, open_library
+from bibtui.cli.output import paint, warn, with_progress, write_json, write_lines
+from bibtui.core.blocks import Entry
+from bibtui.core.datamodel import Dialect
+from bibtui.core.display import field_text, plural, printable
+from bibtui.library.columns import cells
+from bibtui.library.library import Library
+from bibtui.library.query import Query
+
+_COLUMNS = ("key", "author", "year", "title")
+_WIDEST_AUTHOR = 28
+_MOST_WARNINGS = 10
+
+
+@click.command("list")
+@files_argument
+@click.option("--query", "-q", default="", metavar="Q", help="Only the entries that this search finds.")
+@click.option("--format", "form", type=click.Choice(["table", "keys", "json"]), default="table")
+@dialect_option
+@encoding_option
+def command(
+    paths: Sequence[Path], query: str, form: str, dialect: Dialect | None, encoding: str | None
+) -> None:
+    """Print the entries, or those a search finds."""
+    library = open_library(paths, encoding, dialect)
+    _warn_of_problems(library)
+    search = Query(query)
+    if search.needs_manuscript:
+        raise click.UsageError(
+            "is:cited and is:uncited need a manuscript: see `bibtui cited` and `export --cited-in`"
+        )
+    if search:
+        for entry in with_progress(library.entries, "Indexing"):
+            library.index[entry]
+    entries = library.search(search)
+    if form == "json":
+        write_json(map(_as_json, entries))
+    elif form == "keys":
+        write_lines(printable(entry.key) for entry in entries)
+    else:
+        write_lines(_table(entries))
+
+
+def _warn_of_problems(library: Library) -> None:
+    for document in library.documents:
+        problems = document.problems
+        for problem in problems[:_MOST_WARNINGS]:
+            warn(f"{document.name}:{problem.line}:{problem.column}: {problem.message}")
+        if len(problems) > _MOST_WARNINGS:
+            more = plural(len(problems) - _MOST_WARNINGS, "more syntax problem")
+            warn(f"{document.name}: {more}; `bibtui check` lists them")
+
+
+def _as_json(entry: Entry) -> dict[str, object]:
+    fields, macros = entry.fields, entry.document.database.tex_macros
+    return {
+        "file": entry.document.name,
+        "line": entry.line,
+        "key": entry.key,
+        "type": entry.type,
+        "fields": fields,
+        "text": {name: field_text(name, value, macros) for name, value in fields.items()},
+    }
+
+
+def _table(entries: Sequence[Entry]) -> Iterator[str]:
+    from rich.cells import cell_len, set_cell_size
+
+    def fit(text: str, width: int) -> str:
+        return set_cell_size(text, width) if cell_len(text) <= width else set_cell_size(text, width - 1) + "…"
+
+    if not entries:
+        return
+    rows = [[column.capitalize() for column in _COLUMNS]]
+    rows += [cells(entry, _COLUMNS) for entry in with_progress(entries, "Reading")]
+    widths = [max(cell_len(row[column]) for row in rows) for column in range(3)]
+    widths[1] = min(widths[1], _WIDEST_AUTHOR)
+    room = max(shutil.get_terminal_size().columns - sum(widths) - 6, 20) if sys.stdout.isatty() else None
+    for number, row in enumerate(rows):
+        line = "  ".join([*map(fit, row, widths), fit(row[3], room) if room else row[3]])
+        yield paint(line.rstrip(), bold=number == 0)

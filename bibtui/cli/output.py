@@ -1,0 +1,90 @@
+"""Results to standard output and messages to standard error, with nothing in them a terminal would obey."""
+
+import json
+import os
+import re
+import sys
+import time
+from collections.abc import Iterable, Iterator, Sequence
+from typing import TypeVar
+
+import click
+
+from bibtui.core.display import printable
+from bibtui.core.encoding import Encoding, readable
+
+Item = TypeVar("Item")
+
+_UNESCAPED_CONTROL = re.compile(r"[\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
+_DIFF_COLOURS = {"+": "green", "-": "red", "@": "cyan"}
+_QUIET_SECONDS = 0.5
+
+
+def wants_colour() -> bool:
+    """Colour only on a terminal, and never with NO_COLOR."""
+    return sys.stdout.isatty() and not os.environ.get("NO_COLOR")
+
+
+def paint(text: str, colour: str | None = None, *, bold: bool = False) -> str:
+    """`text` made printable, and coloured if colour is wanted."""
+    text = printable(text)
+    return click.style(text, fg=colour, bold=bold or None) if wants_colour() and (colour or bold) else text
+
+
+def warn(message: str) -> None:
+    """One line on standard error."""
+    click.echo(f"bibtui: {printable(message)}", err=True)
+
+
+def write_lines(lines: Iterable[str]) -> None:
+    """Lines that `paint` or `printable` has made safe."""
+    sys.stdout.writelines(f"{line}\n" for line in lines)
+    sys.stdout.flush()
+
+
+def write_bytes(data: bytes, encoding: Encoding | None = None) -> None:
+    """A file's content: exact in a pipe or redirection, printable on a terminal."""
+    if sys.stdout.isatty():
+        sys.stdout.write(printable((encoding or Encoding()).decode(data), keep="\r\n\t"))
+    else:
+        sys.stdout.flush()
+        sys.stdout.buffer.write(data)
+    sys.stdout.flush()
+
+
+def write_json(items: Iterable[object]) -> None:
+    """A JSON array, one item to a line, in UTF-8 whatever the locale."""
+    separator = "[\n"
+    for item in items:
+        text = readable(json.dumps(item, ensure_ascii=False))
+        text = _UNESCAPED_CONTROL.sub(lambda control: f"\\u{ord(control[0]):04x}", text)
+        sys.stdout.buffer.write(f"{separator}{text}".encode())
+        separator = ",\n"
+    sys.stdout.buffer.write(b"[]\n" if separator == "[\n" else b"\n]\n")
+    sys.stdout.flush()
+
+
+def write_diff(lines: Iterable[str]) -> None:
+    """A unified diff. Control characters are shown, not sent; a pipe keeps the line ends."""
+    if sys.stdout.isatty():
+        write_lines(paint(line.rstrip("\r\n").expandtabs(), _DIFF_COLOURS.get(line[:1])) for line in lines)
+    else:
+        write_bytes("".join(printable(line, keep="\r\n\t") for line in lines).encode())
+
+
+def with_progress(items: Sequence[Item], doing: str) -> Iterator[Item]:
+    """Yield `items`, and show how far it is on a terminal's standard error once that takes a while."""
+    if not sys.stderr.isatty():
+        yield from items
+        return
+    due, width = time.monotonic() + _QUIET_SECONDS, 0
+    try:
+        for done, item in enumerate(items):
+            if time.monotonic() > due:
+                line = f"{doing} {done:,} of {len(items):,}"
+                click.echo(f"\r{line}", nl=False, err=True)
+                due, width = time.monotonic() + 0.1, len(line)
+            yield item
+    finally:
+        if width:
+            click.echo(f"\r{' ' * width}\r", nl=False, err=True)

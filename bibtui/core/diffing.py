@@ -1,0 +1,136 @@
+"""Differences between long sequences, in close to linear time."""
+
+import re
+from bisect import bisect_left
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from difflib import SequenceMatcher
+from itertools import accumulate
+from typing import NamedTuple
+
+from bibtui.core.changes import Patch
+
+_LINE = re.compile(r"[^\n]*\n|[^\n]+")
+# difflib is quadratic, so it gets only stretches with fewer pairs than this.
+_SMALL = 40_000
+
+
+class Run(NamedTuple):
+    """`old[old_start:old_end]` became `new[new_start:new_end]`."""
+
+    old_start: int
+    old_end: int
+    new_start: int
+    new_end: int
+
+
+def changed_runs(old: Sequence[str], new: Sequence[str]) -> list[Run]:
+    """Where the sequences differ, in order."""
+    whole = _trim(old, new, Run(0, len(old), 0, len(new)))
+    if whole is None:
+        return []
+    runs: list[Run] = []
+    old_at, new_at = whole.old_start, whole.new_start
+    anchors = _anchors(old, new, whole) if _pairs(whole) >= _SMALL else []
+    for old_anchor, new_anchor in [*anchors, (whole.old_end, whole.new_end)]:
+        if gap := _trim(old, new, Run(old_at, old_anchor, new_at, new_anchor)):
+            runs += _refine(old, new, gap) if 1 < _pairs(gap) < _SMALL else [gap]
+        old_at, new_at = old_anchor + 1, new_anchor + 1
+    return runs
+
+
+def _pairs(run: Run) -> int:
+    return (run.old_end - run.old_start) * (run.new_end - run.new_start)
+
+
+def _trim(old: Sequence[str], new: Sequence[str], run: Run) -> Run | None:
+    old_start, old_end, new_start, new_end = run
+    while old_start < old_end and new_start < new_end and old[old_start] == new[new_start]:
+        old_start, new_start = old_start + 1, new_start + 1
+    while old_start < old_end and new_start < new_end and old[old_end - 1] == new[new_end - 1]:
+        old_end, new_end = old_end - 1, new_end - 1
+    return Run(old_start, old_end, new_start, new_end) if old_start < old_end or new_start < new_end else None
+
+
+def _anchors(old: Sequence[str], new: Sequence[str], run: Run) -> list[tuple[int, int]]:
+    """The longest in-order chain of items that stand once on each side (patience diff)."""
+    old_counts = Counter(old[run.old_start : run.old_end])
+    new_counts = Counter(new[run.new_start : run.new_end])
+    places = {old[at]: at for at in range(run.old_start, run.old_end) if old_counts[old[at]] == 1}
+    pairs = [
+        (places[new[at]], at)
+        for at in range(run.new_start, run.new_end)
+        if new[at] in places and new_counts[new[at]] == 1
+    ]
+    tails: list[tuple[int, int]] = []
+    previous: dict[tuple[int, int], tuple[int, int] | None] = {}
+    for pair in pairs:
+        length = bisect_left(tails, pair)
+        previous[pair] = tails[length - 1] if length else None
+        tails[length : length + 1] = [pair]
+    chain = []
+    link = tails[-1] if tails else None
+    while link:
+        chain.append(link)
+        link = previous[link]
+    return chain[::-1]
+
+
+def _refine(old: Sequence[str], new: Sequence[str], run: Run) -> list[Run]:
+    matcher = SequenceMatcher(None, old[run.old_start : run.old_end], new[run.new_start : run.new_end], False)
+    return [
+        Run(run.old_start + old_start, run.old_start + old_end, run.new_start + start, run.new_start + end)
+        for tag, old_start, old_end, start, end in matcher.get_opcodes()
+        if tag != "equal"
+    ]
+
+
+def patches_between(old: Sequence[str], new: Sequence[str]) -> list[Patch]:
+    """The patches that turn the joined `old` into the joined `new`."""
+    starts = [0, *accumulate(map(len, old))]
+    patches = []
+    for run in changed_runs(old, new):
+        before, after = old[run.old_start : run.old_end], new[run.new_start : run.new_end]
+        if len(before) == len(after):
+            places = starts[run.old_start : run.old_end]
+            patches += [Patch(*each) for each in zip(places, before, after, strict=True)]
+        else:
+            patches.append(Patch(starts[run.old_start], "".join(before), "".join(after)))
+    return patches
+
+
+def unified_diff(old: str, new: str, name: str, context: int = 3) -> Iterator[str]:
+    """The lines of a diff that `patch` applies, each with its line end."""
+    old_lines, new_lines = _LINE.findall(old), _LINE.findall(new)
+    hunks: list[list[Run]] = []
+    for run in changed_runs(old_lines, new_lines):
+        if hunks and run.old_start - hunks[-1][-1].old_end <= 2 * context:
+            hunks[-1].append(run)
+        else:
+            hunks.append([run])
+    if hunks:
+        yield from (f"--- {name}\n", f"+++ {name}\n")
+    for hunk in hunks:
+        before = min(context, hunk[0].old_start)
+        after = min(context, len(old_lines) - hunk[-1].old_end)
+        position = hunk[0].old_start - before
+        old_range = _line_range(position, hunk[-1].old_end + after)
+        yield f"@@ -{old_range} +{_line_range(hunk[0].new_start - before, hunk[-1].new_end + after)} @@\n"
+        for run in hunk:
+            yield from _signed(" ", old_lines[position : run.old_start])
+            yield from _signed("-", old_lines[run.old_start : run.old_end])
+            yield from _signed("+", new_lines[run.new_start : run.new_end])
+            position = run.old_end
+        yield from _signed(" ", old_lines[position : position + after])
+
+
+def _line_range(start: int, end: int) -> str:
+    return f"{start + (end > start)},{end - start}"
+
+
+def _signed(sign: str, lines: Sequence[str]) -> Iterator[str]:
+    for line in lines:
+        if line.endswith("\n"):
+            yield sign + line
+        else:
+            yield from (f"{sign}{line}\n", "\\ No newline at end of file\n")

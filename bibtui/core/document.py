@@ -1,0 +1,313 @@
+"""One .bib file: its text, cut into blocks."""
+
+from __future__ import annotations
+
+import os
+import re
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
+from itertools import accumulate
+from pathlib import Path
+from typing import NamedTuple
+
+from bibtui.core import editing, files
+from bibtui.core.blocks import Block, Entry, FreeText, Preamble, StringBlock
+from bibtui.core.changes import Change, Edit, Outcome, Patch, by_block, replace
+from bibtui.core.database import Database
+from bibtui.core.encoding import Encoding, decode
+from bibtui.core.errors import EditError
+from bibtui.core.placement import find_commented, find_lost_on_last_line
+from bibtui.core.reparse import Splice, reparse
+from bibtui.core.scanner import scan
+
+_NEWLINE = re.compile(r"\r\n?|\n")
+
+
+class Problem(NamedTuple):
+    """A syntax problem. Lines and columns count characters from 1."""
+
+    line: int
+    column: int
+    message: str
+    code: str
+
+
+class Document:
+    """The text of one file, and what BibTeX finds in it. Use `load` or `parse` to get one."""
+
+    database: Database
+    """The files this one is read together with: by default, itself alone."""
+
+    def __init__(self, text: str = "", path: Path | None = None, encoding: Encoding | None = None) -> None:
+        self.path = path
+        self.encoding = encoding or Encoding()
+        self.encoding_override: str | None = None
+        self.blocks = scan(text)
+        for block in self.blocks:
+            block.document = self
+        self.commented = find_commented(self.blocks)
+        self.lost_on_last_line = find_lost_on_last_line(self.blocks)
+        self.stored: files.Stored | None = None
+        """What the file on disk held when it was last read or written."""
+        self._line_counts: dict[Block, int] = {}
+        self._forget_order()
+        Database([self])
+
+    def _forget_order(self) -> None:
+        self._entries: list[Entry] | None = None
+        self._indexes: dict[Block, int] | None = None
+        self._first_lines: list[int] | None = None
+        self._offsets: list[int] | None = None
+
+    @property
+    def entries(self) -> list[Entry]:
+        """The entries in file order: broken ones, and those with repeated or empty keys, too."""
+        if self._entries is None:
+            self._entries = [block for block in self.blocks if isinstance(block, Entry)]
+        return self._entries
+
+    def __getitem__(self, key: str) -> Entry:
+        """The first entry with that key, in any letter case."""
+        for entry in self.database.with_key(key):
+            if entry.document is self:
+                return entry
+        raise KeyError(key)
+
+    def __contains__(self, key: str) -> bool:
+        return any(entry.document is self for entry in self.database.with_key(key))
+
+    def __iter__(self) -> Iterator[Entry]:
+        return iter(self.entries)
+
+    def resolved(self, entry: Entry) -> dict[str, str]:
+        """The entry's fields, with those it inherits."""
+        return self.database.resolved(entry)
+
+    @property
+    def problems(self) -> list[Problem]:
+        """The syntax problems, in file order."""
+        found = [(block, block.problems) for block in self.blocks]
+        return [
+            Problem(*place, problem.message, problem.code)
+            for block, problems in found
+            if problems
+            for place, problem in zip(
+                self.locate_all(block, [problem.start for problem in problems]), problems, strict=True
+            )
+        ]
+
+    def set_field(self, entry: Entry, name: str, value: str) -> None:
+        """Give a field this TeX text, adding it if need be. ValueError if that would break the entry."""
+        if entry.document is not self:
+            raise EditError(f"{entry.key} belongs to another document")
+        self.database.apply(Change(f"Set {name}", editing.set_field(entry, name, value)))
+
+    def to_bytes(self) -> bytes:
+        """The file's content."""
+        return b"".join(self.encoding.chunks(self.texts()))
+
+    def save(self, path: str | os.PathLike[str] | None = None) -> None:
+        """Write the file atomically, after merging in what other programs have changed meanwhile."""
+        from bibtui.core.sync import save_merging
+
+        save_merging(self, None if path is None else Path(path))
+
+    @property
+    def name(self) -> str:
+        """The path as the user gave it, for messages."""
+        return "<stdin>" if self.path is None else str(self.path)
+
+    @property
+    def text(self) -> str:
+        """The whole text."""
+        return "".join(self.texts())
+
+    def texts(self) -> list[str]:
+        """Each block's text: a snapshot that copies no characters."""
+        return [block.text for block in self.blocks]
+
+    @property
+    def modified(self) -> bool:
+        """Whether saving would change the file."""
+        if self.stored is None:
+            return self.texts() != [""]
+        return self.encoding != self.stored.encoding or self.texts() != self.stored.texts
+
+    @property
+    def newline(self) -> str:
+        """The line end that most of the file's last lines use."""
+        ends = _NEWLINE.findall("".join(block.text[-2000:] for block in self.blocks[-20:]))
+        return max(("\n", "\r\n", "\r"), key=ends.count)
+
+    def holds(self, block: Block) -> bool:
+        """Whether `block` is still part of the document."""
+        return block in self._index_table()
+
+    def index(self, block: Block) -> int:
+        """The block's place in `blocks`."""
+        return self._index_table()[block]
+
+    def _index_table(self) -> dict[Block, int]:
+        if self._indexes is None:
+            self._indexes = dict(zip(self.blocks, range(len(self.blocks)), strict=True))
+        return self._indexes
+
+    def before(self, block: Block) -> Block | None:
+        """The block in front of this one."""
+        index = self.index(block)
+        return self.blocks[index - 1] if index else None
+
+    def locate(self, block: Block, offset: int = 0) -> tuple[int, int]:
+        """The line and column of a position in a block, both counted from 1."""
+        return self.locate_all(block, [offset])[0]
+
+    def locate_all(self, block: Block, offsets: Sequence[int]) -> list[tuple[int, int]]:
+        """Like `locate`, in one pass over the block."""
+        if self._first_lines is None:
+            counts = self._line_counts
+            counts.update((each, _count_lines(each.text)) for each in self.blocks if each not in counts)
+            self._first_lines = list(accumulate(map(counts.__getitem__, self.blocks), initial=1))
+        index = self.index(block)
+        line_starts = [found.end() for found in _NEWLINE.finditer(block.text, 0, max(offsets, default=0))]
+        places = []
+        for offset in offsets:
+            lines = bisect_right(line_starts, offset)
+            column = offset - line_starts[lines - 1] if lines else offset + self._indent(index)
+            places.append((self._first_lines[index] + lines, column + 1))
+        return places
+
+    def _indent(self, index: int) -> int:
+        """How many characters stand before a block on its first line."""
+        assert self._first_lines is not None
+        if index == 0:
+            return 0
+        # The last block that holds a line break before this one; a line may hold thousands.
+        first = max(bisect_right(self._first_lines, self._first_lines[index] - 1) - 1, 0)
+        text = self.blocks[first].text
+        line_start = max(text.rfind("\n"), text.rfind("\r")) + 1
+        if first == index - 1:
+            return len(text) - line_start
+        return self._starts()[index] - self._starts()[first] - line_start
+
+    def _starts(self) -> list[int]:
+        if self._offsets is None:
+            self._offsets = list(accumulate([len(block.text) for block in self.blocks], initial=0))
+        return self._offsets
+
+    def edits_for(self, patches: Sequence[Patch]) -> list[Edit]:
+        """The block edits that patches in whole-file positions come to."""
+        starts = self._starts()
+        edits = []
+        for start, old, new in patches:
+            end = start + len(old)
+            # Inserted text extends the block before it, so the block after keeps its identity.
+            index = max(bisect_right(starts, start if old else start - 1, hi=len(self.blocks)) - 1, 0)
+            found: list[str] = []
+            while index < len(self.blocks) and (not found or starts[index] < end):
+                block, offset = self.blocks[index], starts[index]
+                span = max(start - offset, 0), min(end - offset, len(block.text))
+                edits.append(Edit(block, *span, "" if found else new))
+                found.append(block.text[span[0] : span[1]])
+                index += 1
+            if "".join(found) != old or end > starts[-1]:
+                raise EditError("the edit was made for another version of the file")
+        return edits
+
+    def plan(self, edits: Sequence[Edit]) -> tuple[list[Patch], dict[int, str]]:
+        """Check edits without making them. Gives their patches, and the new text by block index."""
+        patches, texts = [], {}
+        for block, replacements in by_block(edits).items():
+            if not self.holds(block):
+                raise EditError("that entry is no longer in the file")
+            text = replace(block.text, replacements)
+            if text != block.text:
+                index = self.index(block)
+                texts[index] = text
+                offset = self._starts()[index]
+                patches += [(index, Patch(offset + a, block.text[a:b], new)) for a, b, new in replacements]
+        return [patch for _, patch in sorted(patches, key=lambda pair: pair[0])], texts
+
+    def rewrite(self, texts: dict[int, str], outcome: Outcome) -> None:
+        """Give blocks new text. Only `Database` calls this, as it must follow up."""
+        reordered = False
+        for splice in reversed(reparse(self.blocks, texts)):
+            reordered |= self._splice(splice, outcome)
+        self._first_lines = self._offsets = None
+        if reordered:
+            outcome.reordered = True
+            self._forget_order()
+        commented, lost = self.commented, find_lost_on_last_line(self.blocks)
+        # Only free text makes comments, and a line break in an entry can end one.
+        if reordered or commented or any(isinstance(block, FreeText) for block in outcome.changed):
+            commented = find_commented(self.blocks)
+        moved = (commented ^ self.commented) | (lost ^ self.lost_on_last_line)
+        outcome.changed += [block for block in moved if self.holds(block)]
+        self.commented, self.lost_on_last_line = commented, lost
+
+    def _splice(self, splice: Splice, outcome: Outcome) -> bool:
+        old = self.blocks[splice.start : splice.end]
+        definitions = [(block, block.source) for block in old if isinstance(block, StringBlock | Preamble)]
+        scope = old[0].scope
+        new = [self._take(fresh, splice.heirs.get(fresh), outcome) for fresh in splice.fresh]
+        if definitions != [
+            (block, block.source) for block in new if isinstance(block, StringBlock | Preamble)
+        ]:
+            outcome.macros_changed = True
+        if not outcome.macros_changed:
+            for block in new:
+                if getattr(block, "scope", scope) is not scope:
+                    outcome.changed.append(block)
+                block.scope = scope
+                scope = block.scope_after if isinstance(block, StringBlock) else scope
+        if new == old:
+            return False
+        kept = set(new)
+        for block in old:
+            if block not in kept:
+                outcome.removed.append(block)
+                self._line_counts.pop(block, None)
+        self.blocks[splice.start : splice.end] = new
+        return True
+
+    def _take(self, fresh: Block, heir: Block | None, outcome: Outcome) -> Block:
+        if heir is None:
+            fresh.document = self
+            outcome.added.append(fresh)
+            return fresh
+        if heir.text == fresh.text:
+            fresh.text = heir.text  # keeps one copy, shared with the saved snapshot
+        else:
+            self._line_counts.pop(heir, None)
+        if not heir.reads_like(fresh):
+            outcome.changed.append(heir)
+        if isinstance(heir, Entry) and isinstance(fresh, Entry) and heir.key != fresh.key:
+            outcome.old_keys[heir] = heir.key
+        heir.adopt(fresh)
+        return heir
+
+
+def _count_lines(text: str) -> int:
+    if "\r" in text:
+        return text.count("\n") + text.count("\r") - text.count("\r\n")
+    return text.count("\n")
+
+
+def parse(source: str | bytes, *, encoding: str | None = None) -> Document:
+    """Read .bib text or bytes. Bad syntax never raises: see `Document.problems`."""
+    if isinstance(source, str):
+        marked = source.startswith("\ufeff")
+        return Document(source[marked:], encoding=Encoding(bom=marked))
+    text, detected = decode(bytes(source), encoding)
+    document = Document(text, encoding=detected)
+    document.encoding_override = encoding
+    return document
+
+
+def load(path: str | os.PathLike[str], *, encoding: str | None = None) -> Document:
+    """Read a .bib file. Raises OSError, naming the cause, if it cannot be read or is another kind of file."""
+    path = Path(path)
+    text, detected = files.read_bib(path, encoding)
+    document = Document(text, path, detected)
+    document.encoding_override = encoding
+    document.stored = files.Stored(document.texts(), detected)
+    return document

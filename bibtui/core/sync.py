@@ -1,0 +1,140 @@
+"""Keeping a document and its file in step when other programs write to the file too."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from bibtui.core import files
+from bibtui.core.blocks import Command, Entry
+from bibtui.core.diffing import patches_between
+from bibtui.core.document import Document, load
+from bibtui.core.encoding import Encoding, readable
+from bibtui.core.errors import BibError, ConflictError, FileError
+from bibtui.core.grammar import SPACE
+from bibtui.core.merge import Conflict, Merge, Side
+from bibtui.core.scanner import scan
+
+_ATTEMPTS = 20
+
+
+class StaleError(ConflictError):
+    """The file no longer holds what the document last read or wrote."""
+
+
+class OutsideChange:
+    """What another program made of a document's file, and the document's own changes merged into it."""
+
+    def __init__(self, document: Document, disk: Document) -> None:
+        assert disk.stored is not None
+        self.document, self.stored = document, disk.stored
+        base = document.stored.texts if document.stored else [""]
+        self.half_written = _is_cut_short(base, disk)
+        """Whether the file looks like the start of a write that has not finished."""
+        self.has_conflict_markers = any(
+            "<<<<<<<" in block.text and any(problem.code == "conflict-marker" for problem in block.problems)
+            for block in disk.blocks
+        )
+        self._merge = Merge(base, document.texts(), disk.texts()) if document.modified else None
+        self.conflicts: list[Conflict] = list(self._merge.conflicts) if self._merge else []
+
+    def merged(self, choices: dict[Conflict, Side] | None = None) -> tuple[list[str], Encoding]:
+        """The block texts and encoding that hold both sides' changes."""
+        if self._merge is None:
+            return self.stored
+        document, encoding = self.document, self.stored.encoding
+        text = self._merge.result(choices)
+        if document.stored and document.encoding != document.stored.encoding:
+            encoding = document.encoding
+        if encoding.lacks(text):
+            text, encoding = readable(text), Encoding()
+        return [block.text for block in scan(text)], encoding
+
+
+def _is_cut_short(base: list[str], disk: Document) -> bool:
+    last = disk.blocks[-1]
+    if len(disk.blocks) == 1 and not last.text.strip(SPACE + "\0"):
+        return bool("".join(base[:2]).strip(SPACE))
+    unfinished = last.syntax.closer is None if isinstance(last, Command) else False
+    if not isinstance(last, Entry) and last.source.rpartition("\n")[2].startswith("@"):
+        unfinished |= not last.source.endswith(("}", ")"))
+    return unfinished and last.source != base[-1].rstrip(SPACE)
+
+
+def is_current(document: Document) -> bool:
+    """Whether the file holds just what the document last read or wrote. Timestamps do not count."""
+    assert document.path is not None
+    if document.stored is None:
+        return not document.path.exists()
+    return files.holds(document.path, document.stored.encoding.chunks(document.stored.texts))
+
+
+def outside_change(document: Document) -> OutsideChange | None:
+    """What changed on disk, if anything. Raises FileError if the file is gone or cannot be read."""
+    assert document.path is not None
+    if is_current(document):
+        return None
+    disk = load(document.path, encoding=document.encoding_override)
+    if disk.encoding == Encoding() and not document.encoding.name.startswith("utf") and disk.text.isascii():
+        disk.stored = files.Stored(disk.texts(), document.encoding)  # ASCII does not show the encoding
+    return OutsideChange(document, disk)
+
+
+def write(document: Document, *, force: bool = False) -> None:
+    """Save, unless the file has changed since it was read (StaleError). A vanished file is written anew."""
+    path = document.path
+    if path is None:
+        raise FileError("the document has no file name: give save() a path")
+
+    def check() -> None:
+        if not force and path.exists() and not is_current(document):
+            raise StaleError(f"{path} changed on disk")
+
+    texts = document.texts()
+    files.write_atomically(path, document.encoding.chunks(texts), check)
+    document.stored = files.Stored(texts, document.encoding)
+
+
+def write_as(document: Document, path: Path) -> None:
+    """Save under another name, which becomes the document's."""
+    texts = document.texts()
+    files.write_atomically(path, document.encoding.chunks(texts))
+    document.path, document.stored = path, files.Stored(texts, document.encoding)
+
+
+def _absorb(change: OutsideChange) -> None:
+    document = change.document
+    texts, encoding = change.merged()
+    document.database.apply_patches(
+        {document: patches_between(document.texts(), texts)}, {document: encoding}
+    )
+    document.stored = change.stored
+
+
+def save_merging(
+    document: Document, path: Path | None = None, absorb: Callable[[OutsideChange], object] = _absorb
+) -> None:
+    """Save, first merging in outside changes. Raises ConflictError where that needs a person."""
+    if path is not None and (document.path is None or path.resolve() != document.path.resolve()):
+        write_as(document, path)
+        return
+    for _ in range(_ATTEMPTS):
+        try:
+            write(document)
+        except StaleError:
+            change = outside_change(document)
+        else:
+            return
+        if change is not None:
+            if change.half_written or change.conflicts:
+                raise UnmergedError(change)
+            absorb(change)
+    raise BibError(f"{document.path} keeps changing on disk: nothing was written")
+
+
+class UnmergedError(ConflictError):
+    """An outside change needs a person's decision; `change` has the details."""
+
+    def __init__(self, change: OutsideChange) -> None:
+        subjects = ", ".join(f"{each.subject} {each.field}".strip() for each in change.conflicts[:5])
+        cause = "looks half written" if change.half_written else f"has other changes to {subjects}"
+        super().__init__(f"{change.document.path} {cause} on disk: nothing was written")
+        self.change = change

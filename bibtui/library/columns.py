@@ -1,0 +1,77 @@
+"""The columns of an entry table: what each shows, and how it sorts."""
+
+import re
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from bibtui.core.blocks import Entry
+from bibtui.core.datamodel import NAME_FIELDS, VENUE_FIELDS
+from bibtui.core.display import creators_of, field_text, printable, venue_of, year_of
+from bibtui.core.names import short_names
+from bibtui.library.index import SearchIndex, searchable
+
+# No column is wider than this, so a megabyte-long value costs a row nothing.
+_MOST_SHOWN = 400
+_LEADING_SIGNS = re.compile(r"\W*")
+_NUMBER = re.compile(r"\d{1,18}")
+
+
+def fields_behind(column: str) -> tuple[str, ...]:
+    """The fields whose text a column may show."""
+    return {"author": ("author", "editor"), "venue": VENUE_FIELDS}.get(column, (column,))
+
+
+def cells(entry: Entry, columns: Sequence[str]) -> list[str]:
+    """An entry's text in each column, safe to print."""
+    database = entry.document.database
+    fields, macros = database.resolved(entry), database.tex_macros
+
+    def cell(column: str) -> str:
+        match column:
+            case "key":
+                return entry.key
+            case "type":
+                return entry.type
+            case "source":
+                return entry.document.path.name if entry.document.path else entry.document.name
+            case "author":
+                return short_names(creators_of(fields), macros)
+            case "year" if (year := year_of(fields)) is not None:
+                return str(year)
+            case "venue":
+                return field_text("journal", venue_of(fields), macros)
+        value = fields.get(column, "")
+        return short_names(value, macros) if column in NAME_FIELDS else field_text(column, value, macros)
+
+    return [printable(cell(column)[:_MOST_SHOWN]) for column in columns]
+
+
+def sort_entries(entries: Sequence[Entry], column: str, index: SearchIndex, *, reverse: bool) -> list[Entry]:
+    """Sort by a column. Entries that have nothing in it come last either way, and ties keep their order."""
+    keys = dict(zip(entries, map(_sort_key(column, index), entries), strict=True))
+    filled = [entry for entry, key in keys.items() if key]
+    filled.sort(key=keys.__getitem__, reverse=reverse)
+    return filled + [entry for entry, key in keys.items() if not key]
+
+
+def _sort_key(column: str, index: SearchIndex) -> Callable[[Entry], Any]:
+    def from_first_letter(text: str) -> str:
+        signs = None if text[:1].isalnum() else _LEADING_SIGNS.match(text)
+        return text[signs.end() :] or text if signs else text
+
+    def venue(entry: Entry) -> str:
+        record = index[entry]
+        return next(filter(None, map(record.get, VENUE_FIELDS)), "")
+
+    keys: dict[str, Callable[[Entry], Any]] = {
+        "key": lambda entry: searchable(entry.key),
+        "type": lambda entry: entry.type,
+        "source": lambda entry: entry.document.name,
+        "author": index.surname_key,
+        "year": lambda entry: index[entry].year,
+        "title": lambda entry: from_first_letter(index[entry].get("title")),
+        "venue": venue,
+    }
+    return keys.get(
+        column, lambda entry: _NUMBER.sub(lambda digits: digits[0].zfill(18), index[entry].get(column))
+    )

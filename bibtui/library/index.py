@@ -1,0 +1,137 @@
+"""What search and sorting need to know of each entry, worked out once and only when needed."""
+
+import time
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
+from bibtui.core.blocks import Entry
+from bibtui.core.changes import Outcome
+from bibtui.core.database import Database
+from bibtui.core.datamodel import NAME_FIELDS
+from bibtui.core.display import creators_of, field_text, year_of
+from bibtui.core.names import surname_key
+from bibtui.core.tex import TexMacros, fold, fold_german
+
+# Between spellings of one value. Like the line break between values, no query can hold it.
+VARIANT = "\t"
+_MOST_CACHED_VALUES = 30_000
+# Macros can repeat a huge text in every entry; the index takes no more than the entry itself plus this.
+_MOST_FROM_MACROS = 20_000
+
+
+class Record(NamedTuple):
+    """An entry's key and values, inherited ones too, folded and one to a line."""
+
+    text: str
+    lines: Mapping[str, int]
+    """The line of each field; entries with the same fields share one table."""
+    year: int | None
+    creators: str
+
+    def get(self, name: str) -> str:
+        """A field's folded value, or ""."""
+        line = self.lines.get(name)
+        return "" if line is None else self.text.split("\n", line + 1)[line]
+
+
+def searchable(text: str) -> str:
+    """Unicode text folded, followed by its German transliteration if that differs."""
+    folded = fold(text)
+    if text.isascii():
+        return folded
+    german = fold_german(text)
+    return folded if german == folded else f"{folded}{VARIANT}{german}"
+
+
+class _FoldedValues(dict[tuple[str, str], str]):
+    """Journals, publishers and authors repeat, so each is converted once."""
+
+    def __init__(self, macros: Callable[[], TexMacros]) -> None:
+        self._macros = macros
+
+    def __missing__(self, item: tuple[str, str]) -> str:
+        name, value = item
+        text = field_text(name, value, self._macros())
+        if name in NAME_FIELDS and "," in text:
+            # Names are shown first name first, so they are searched for that way too.
+            text += VARIANT + " and ".join(" ".join(each.split(", ")[::-1]) for each in text.split(" and "))
+        if len(self) >= _MOST_CACHED_VALUES:
+            self.clear()
+        folded = self[item] = searchable(text).replace("\n", " ")
+        return folded
+
+
+class SearchIndex(dict[Entry, Record]):
+    """Maps an entry to its record, made on first use. `work` makes them ahead of need."""
+
+    def __init__(self, database: Database) -> None:
+        self._database = database
+        self._values = _FoldedValues(lambda: database.tex_macros)
+        self._layouts: dict[tuple[str, ...], dict[str, int]] = {}
+        self._surnames: dict[str, str] = {}
+        self._waiting: list[Entry] | None = None
+        self._unsorted: list[str] = []
+
+    def __missing__(self, entry: Entry) -> Record:
+        fields = self._database.resolved(entry)
+        names = tuple(fields)
+        if names not in self._layouts:
+            self._layouts[names] = {name: line for line, name in enumerate(names, 1)}
+        values = list(map(self._values.__getitem__, fields.items()))
+        text = "\n".join([searchable(entry.key), *values])
+        if len(text) > (most := 4 * len(entry.text) + _MOST_FROM_MACROS):
+            text = "\n".join([searchable(entry.key), *(value[:most] for value in values)])
+        record = self[entry] = Record(text, self._layouts[names], year_of(fields), creators_of(fields))
+        return record
+
+    def surname_key(self, entry: Entry) -> str:
+        """The key that sorts an entry by its authors, else its editors."""
+        return self._surname_key(self[entry].creators)
+
+    def _surname_key(self, creators: str) -> str:
+        key = self._surnames.get(creators)
+        if key is None:
+            key = self._surnames[creators] = surname_key(creators, self._database.tex_macros)
+        return key
+
+    @property
+    def complete(self) -> bool:
+        """Whether every entry has its record."""
+        return len(self) >= len(self._database.entries)
+
+    def work(self, seconds: float) -> bool:
+        """Make records, then sort keys, for about this long. True when nothing is left."""
+        deadline = time.perf_counter() + seconds
+        if self._waiting is None:
+            self._waiting = [entry for entry in reversed(self._database.entries) if entry not in self]
+        while self._waiting:
+            self._unsorted.append(self[self._waiting.pop()].creators)
+            if time.perf_counter() > deadline:
+                return False
+        while self._unsorted:
+            self._surname_key(self._unsorted.pop())
+            if time.perf_counter() > deadline:
+                return False
+        return True
+
+    def update(self, outcome: Outcome) -> None:
+        """Forget what a change outdates."""
+        if outcome.macros_changed:
+            self.clear()
+            self._values.clear()
+            self._surnames.clear()
+            self._waiting = None
+            return
+        stale = [
+            block for block in (*outcome.added, *outcome.changed, *outcome.heirs) if isinstance(block, Entry)
+        ]
+        for block in (*stale, *outcome.removed):
+            if isinstance(block, Entry):
+                self.pop(block, None)
+        if self._waiting and outcome.removed:
+            self._waiting = None
+        if len(stale) < 100:
+            for entry in stale:
+                self.__missing__(entry)
+        elif self._waiting is not None:
+            self._waiting += stale

@@ -1,0 +1,189 @@
+"""The open files as one whole. Whatever the app can do to them, a test can do through this."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from bibtui.core.blocks import Entry
+from bibtui.core.changes import Change, Outcome
+from bibtui.core.database import Database
+from bibtui.core.datamodel import Dialect
+from bibtui.core.diffing import patches_between, unified_diff
+from bibtui.core.document import Document, load
+from bibtui.core.encoding import Encoding, decode
+from bibtui.core.errors import FileError
+from bibtui.library.history import History, Step
+from bibtui.library.index import SearchIndex
+from bibtui.library.query import Query
+from bibtui.library.renames import PendingRenames
+from bibtui.library.settings import Settings
+
+if TYPE_CHECKING:
+    from bibtui.core.merge import Conflict, Side
+    from bibtui.core.sync import OutsideChange
+    from bibtui.library.manuscript import Manuscript
+    from bibtui.lint.engine import Linter
+
+
+def open_documents(
+    paths: Sequence[Path], encoding: str | None = None, *, create: bool = False
+) -> list[Document]:
+    """Load each file once. With `create`, a path that does not exist is a new file, made on first save."""
+    documents: dict[str, Document] = {}
+    for path in paths:
+        real = os.path.realpath(path)
+        try:
+            documents[real] = documents.get(real) or load(path, encoding=encoding)
+        except FileNotFoundError:
+            if not create:
+                raise
+            if not Path(real).parent.is_dir():
+                raise FileError(f"cannot create {path}: the folder {path.parent} does not exist") from None
+            documents[real] = Document("", path, decode(b"", encoding)[1])
+            documents[real].encoding_override = encoding
+    return list(documents.values())
+
+
+class Library:
+    """Documents with their history, search index and linter, all kept in step."""
+
+    def __init__(
+        self,
+        documents: Sequence[Document],
+        settings: Settings | None = None,
+        dialect: Dialect | None = None,
+        manuscript: Manuscript | None = None,
+    ) -> None:
+        self.settings = settings or Settings()
+        self.database = Database(documents, dialect or self.settings.dialect)
+        self.documents = self.database.documents
+        self.manuscript = manuscript
+        self.history = History(self.database)
+        self.index = SearchIndex(self.database)
+        self.renames = PendingRenames()
+        self.marked: set[Entry] = set()
+        self.listeners: list[Callable[[Outcome], None]] = []
+        """Called after every change, undo, redo and reload."""
+
+    @property
+    def entries(self) -> list[Entry]:
+        """Every entry, in reading order."""
+        return self.database.entries
+
+    @cached_property
+    def linter(self) -> Linter:
+        """The linter, with the rules the settings choose."""
+        from bibtui.lint.engine import Linter
+        from bibtui.lint.selection import choose_rules
+
+        try:
+            rules = choose_rules(self.settings.rules_select, self.settings.rules_ignore)
+        except ValueError as error:
+            chosen = "rules.select" if any(name in str(error) for name in self.settings.rules_select) else ""
+            raise self.settings.complain(chosen or "rules.ignore", str(error)) from None
+        return Linter(self.database, rules)
+
+    def set_dialect(self, dialect: Dialect) -> None:
+        """Read the files as the other program does."""
+        self.database.dialect = dialect
+        self.index = SearchIndex(self.database)
+        vars(self).pop("linter", None)
+
+    def apply(self, change: Change, renames: Mapping[str, str] | None = None) -> Outcome:
+        """Make a change as one undo step. The manuscript's citations follow `renames` on saving."""
+        return self._record(change.label, self.database.apply(change), renames)
+
+    def replace_content(
+        self, label: str, document: Document, texts: Sequence[str], encoding: Encoding
+    ) -> Outcome:
+        """Give a document other content as one undo step, touching only the blocks that differ."""
+        patches = patches_between(document.texts(), texts)
+        return self._record(label, self.database.apply_patches({document: patches}, {document: encoding}))
+
+    def _record(self, label: str, outcome: Outcome, renames: Mapping[str, str] | None = None) -> Outcome:
+        if outcome.patches or outcome.encodings:
+            step = Step(label, outcome.patches, outcome.encodings, renames or {})
+            self.history.record(step)
+            if step.renames:
+                self.renames.push(step.renames)
+            self._follow(outcome)
+        return outcome
+
+    def undo(self) -> tuple[str, Outcome] | None:
+        """Take back the last step. Gives its label and what changed, or None if there is none."""
+        if not self.history.done:
+            return None
+        step, outcome = self.history.undo()
+        if step.renames:
+            self.renames.pop(step.renames, lambda key: any(e.key == key for e in self.database.with_key(key)))
+        self._follow(outcome)
+        return step.label, outcome
+
+    def redo(self) -> tuple[str, Outcome] | None:
+        """Make the last undone step again."""
+        if not self.history.undone:
+            return None
+        step, outcome = self.history.redo()
+        if step.renames:
+            self.renames.push(step.renames)
+        self._follow(outcome)
+        return step.label, outcome
+
+    def _follow(self, outcome: Outcome) -> None:
+        self.marked.difference_update(outcome.removed)
+        self.index.update(outcome)
+        if "linter" in vars(self):
+            self.linter.update(outcome)
+        for listener in self.listeners:
+            listener(outcome)
+
+    def is_cited(self, entry: Entry) -> bool:
+        """Whether the manuscript cites the entry, counting renames that are not yet saved."""
+        return self.manuscript is not None and self.manuscript.cites(entry, self.renames.mapping)
+
+    def search(self, query: Query | str, among: Sequence[Entry] | None = None) -> list[Entry]:
+        """The entries that match, in the order of `among`: by default all, in reading order."""
+        states: dict[str, Callable[[Entry], bool]] = {
+            "problem": lambda entry: bool(self.linter.findings(entry)),
+            "error": lambda entry: any(each.severity == "error" for each in self.linter.findings(entry)),
+            "cited": self.is_cited,
+            "uncited": lambda entry: not self.is_cited(entry),
+            "marked": self.marked.__contains__,
+            "commented": lambda entry: entry.commented,
+        }
+        query = Query(query) if isinstance(query, str) else query
+        return query.filter(self.entries if among is None else among, self.index, states)
+
+    @property
+    def modified(self) -> bool:
+        """Whether there is anything to save."""
+        return bool(self.renames.mapping) or any(document.modified for document in self.documents)
+
+    def diff(self) -> Iterator[str]:
+        """The unsaved changes, as the lines of a unified diff."""
+        for document in self.documents:
+            if document.modified:
+                stored = "".join(document.stored.texts) if document.stored else ""
+                yield from unified_diff(stored, document.text, document.name)
+
+    def absorb(self, change: OutsideChange, choices: dict[Conflict, Side] | None = None) -> Outcome:
+        """Take in what another program wrote, as one undo step."""
+        texts, encoding = change.merged(choices)
+        label = "Merge changes from disk" if change.document.modified else "Reload from disk"
+        change.document.stored = change.stored
+        return self.replace_content(label, change.document, texts, encoding)
+
+    def save(self) -> None:
+        """Write what has changed, merging in outside changes. Raises BibError if something stays unsaved."""
+        from bibtui.core.sync import save_merging
+
+        for document in self.documents:
+            if document.path and (document.modified or not document.path.exists()):
+                save_merging(document, absorb=self.absorb)
+        if self.manuscript is not None and self.renames.mapping:
+            self.manuscript.rename(self.renames.mapping)
+        self.renames.written()
