@@ -11,7 +11,7 @@ from tests.support import require
 
 NAME_PARTS = ("ff", "vv", "ll", "jj")
 CASE_MODES = "tlu"
-_MESSAGE = re.compile(r"---line \d+ of file|^while executing|---while reading|^Sorry---|^I found no ")
+_MESSAGE = re.compile(r"---line \d+ of file|---while reading|^Sorry---|^I found no ")
 
 
 @dataclass
@@ -57,8 +57,8 @@ def run_style(data, style="plain"):
 
 def read_with_bibtex(data, fields, *, names=(), cased=()):
     """The values of `fields`, the name parts of `names` and the three casings of `cased`."""
-    names, cased = [name.lower() for name in names], [name.lower() for name in cased]
-    fields = list(dict.fromkeys([*(name.lower() for name in fields), *names, *cased]))
+    names, cased = [_lower(name) for name in names], [_lower(name) for name in cased]
+    fields = list(dict.fromkeys([*(_lower(name) for name in fields), *names, *cased]))
     # A style cannot declare a field that has a built-in's name, so BibTeX can never read one.
     fields = [name for name in fields if _can_declare(name)]
     run = _run(data, "oracle", _style(fields, names, cased))
@@ -92,6 +92,11 @@ _BUILT_IN = re.compile(
     |text\.length|text\.prefix|top|type|warning|while|width|write|sort\.key|entry\.max|global\.max)\$""",
     re.VERBOSE,
 )
+
+
+def _lower(name):
+    """BibTeX lowers ASCII letters only."""
+    return re.sub("[A-Z]+", lambda match: match[0].lower(), name)
 
 
 def _can_declare(name):
@@ -144,7 +149,8 @@ def _style(fields, names, cased):
 
 
 def _records(bbl):
-    # BibTeX breaks a long line at a space and indents the rest by two.
+    # BibTeX breaks a long line at a space and indents the rest by two. Only a preamble can hold two
+    # spaces in a row, and may lose one at such a break.
     lines = bbl.replace("\n  ", " ").split("\n")[:-1]
     return [(tag, value[1:-1]) for tag, value in zip(lines[::2], lines[1::2], strict=True)]
 
@@ -174,8 +180,9 @@ def _run(data, style, source=None):
     errors, warnings = _messages(log)
     if source is not None and any(f"of file {style}.bst" in e and "while executing" not in e for e in errors):
         raise RuntimeError(f"BibTeX rejected the generated style:\n{log}")
-    if bool(errors) != (done.returncode != 0):
-        raise RuntimeError(f"BibTeX's exit status {done.returncode} does not fit its messages:\n{log}")
+    total = re.search(r"^\(There w\w+ (\d+) error message", log, re.MULTILINE)
+    if bool(errors) != (done.returncode != 0) or (total and int(total[1]) != len(errors)):
+        raise RuntimeError(f"BibTeX's exit status or error count does not fit its messages:\n{log}")
     return Run(errors, warnings, bbl)
 
 
@@ -185,8 +192,8 @@ def _messages(log):
     for line in log.split("\n"):
         if line.startswith("Warning--"):
             warnings.append(line.removeprefix("Warning--"))
-        elif line.startswith("while executing--line"):
-            pass  # the place of a warning
+        elif previous.startswith("A bad cross reference"):
+            errors.append(f"{previous} {line}")
         elif not line.startswith(" : ") and _MESSAGE.search(line):
             # Some messages have their place on a line of its own.
             errors.append(f"{previous} {line}" if line.startswith(("---", "while executing")) else line)

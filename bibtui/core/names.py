@@ -21,9 +21,10 @@ _EXTENDED_PART = re.compile(r"([a-zA-Z][a-zA-Z-]*+) ?= ?(.*)", re.DOTALL)
 _EXTENDED_KEYS = ("given", "prefix", "family", "suffix")
 # Accents and letters outside braces, which BibTeX cuts in two (Mu\~noz) or takes for lower case (\v{S}).
 _LOOSE_LETTER = re.compile(
-    r"""\\(?:[`'^~=."] ?|[uvHcdbkr](?![a-zA-Z]) ?)(?:\{\\?[a-zA-Z]\}|\\[ij]\b ?|[a-zA-Z])"""
-    r"|\\(?:aa|AA|ae|AE|oe|OE|ss|[oOlLij])\b ?|\\[-, ]|\\\\"
+    r"""\\(?:[`'^~=."] ?|[uvHcdbkr](?![a-zA-Z]) ?)(?:\{\\?[a-zA-Z]\}|\\[ij]\b(?: (?=[a-z]))?|[a-zA-Z])"""
+    r"|\\(?:aa|AA|ae|AE|oe|OE|ss|[oOlLij])\b(?: (?=[a-z]))?|\\~\{\}|\\-|\\\\"
 )
+_TEX_SPACE = re.compile(r"(?<!\\)\\[, ]")
 _LONGEST_CACHED = 200
 
 
@@ -75,13 +76,10 @@ def last_first(name: Name) -> str:
     spaced = " ".join(filter(None, (name.first, name.von, name.last)))
     if parse_names(spaced) == [name]:
         return spaced
-    protected = name._replace(last=f"{{{name.last}}}")
-    if parse_names(_join_last_first(protected)) != [protected]:
-        first, jr = (
-            f"{{{part}}}" if part and _needs_braces(part) else part for part in (name.first, name.jr)
-        )
-        protected = protected._replace(first=first, jr=jr)
-    return _join_last_first(protected)
+    first, von, last, jr = (f"{{{part}}}" if _needs_braces(part) else part for part in name)
+    if parse_name(_join_last_first(Name(first, von, last, jr))).last != last:
+        last = f"{{{last}}}"
+    return _join_last_first(Name(first, von, last, jr))
 
 
 def display_names(value: str, macros: TexMacros | None = None) -> str:
@@ -127,7 +125,7 @@ def _name_spans(value: str) -> Iterator[tuple[int, int]]:
     start = len(value) - len(value.lstrip(_WHITE))
     value = value.rstrip(_WHITE)
     for match in _outside_braces(_AND, value):
-        if match.start() > start or value[start - 1 : start] not in _WHITE:
+        if match.start() > start:
             yield _trimmed(value, start, match.start())
             start = match.end()
     if value:
@@ -261,7 +259,7 @@ def _readable_names(value: str) -> Iterator[Name]:
     for start, end in _name_spans(value):
         text = value[start:end]
         if "\\" in text:
-            text = _LOOSE_LETTER.sub(r"{\g<0>}", text)
+            text = _LOOSE_LETTER.sub(r"{\g<0>}", _TEX_SPACE.sub(" ", text))
         if any(name := parse_name(text)):
             yield name
 

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from bibtui.core.tex.symbols import ACCENTS, FUNCTIONS, LOGOS, SYMBOLS, commands
+from bibtui.core.tex.symbols import ACCENTS, FUNCTIONS, SYMBOLS, commands
 
 ITALIC, BOLD, TYPEWRITER = 1, 2, 4
 _ALL = ITALIC | BOLD | TYPEWRITER
@@ -29,7 +29,7 @@ def _table(*rows: tuple[str, Font]) -> dict[str, Font]:
 
 FONT_SWITCHES = _table(
     ("em", Font(0, ITALIC)),
-    ("it sl", Font(_ALL, ITALIC)),
+    ("it sl slnine", Font(_ALL, ITALIC)),
     ("itshape slshape", Font(ITALIC, ITALIC)),
     ("bf", Font(_ALL, BOLD)),
     ("bfseries", Font(BOLD, BOLD)),
@@ -74,14 +74,15 @@ MACROS = {
         ("fontsize setlength", Macro(2, "")),
         ("rule", Macro(3, "", "")),
         ("hspace vspace begin end", Macro(1, " ")),
-        ("\\ linebreak", Macro(1, " ", "")),
+        ("linebreak", Macro(1, " ", "")),
+        ("cs macro", Macro(1, r"\textbackslash{#1}")),
+        ("tubissue", Macro(0, "TUGboat ")),
         ("nolinebreak", Macro(1, "", "")),
-        ("raisebox textcolor colorbox foreignlanguage scalebox rotatebox href", Macro(2, "{#2}")),
+        ("raisebox textcolor colorbox foreignlanguage scalebox rotatebox", Macro(2, "{#2}")),
         ("makebox framebox", Macro(2, "{#2}", "")),
         ("parbox", Macro(3, "{#3}", "")),
         ("texorpdfstring", Macro(2, "{#1}")),
         ("discretionary", Macro(3, "{#3}")),
-        ("cite citep citet parencite textcite autocite", Macro(2, "[#2]", "")),
         ("mkbibparens", Macro(1, "(#1)")),
         ("mkbibbrackets", Macro(1, "[#1]")),
         ("footnote", Macro(1, " (#1)")),
@@ -93,10 +94,13 @@ MACROS = {
     )
     for command in commands(names)
 }
+CITATIONS = commands("cite citep citet parencite textcite autocite")
+BOXES = commands("hbox vbox")
 FRACTIONS = commands("frac tfrac dfrac nicefrac sfrac")
 
 KNOWN = frozenset().union(
-    *(ACCENTS, FUNCTIONS, LOGOS, SYMBOLS, FONT_SWITCHES, TEXT_FONTS, MATH_FONTS, QUOTES, MACROS, FRACTIONS),
+    *(ACCENTS, FUNCTIONS, SYMBOLS, FONT_SWITCHES, TEXT_FONTS, MATH_FONTS, QUOTES, MACROS, FRACTIONS),
     *(SUPERSCRIPT_COMMANDS, SUBSCRIPT_COMMANDS, BLACKBOARD_COMMANDS, UPPERCASE_COMMANDS, LOWERCASE_COMMANDS),
-    *(KERNS, CHARACTER_CODES, DELIMITER_SIZES, commands("( ) [ ] sqrt a url path verb nolinkurl doi")),
+    *(KERNS, CHARACTER_CODES, DELIMITER_SIZES, CITATIONS, BOXES),
+    commands("( ) [ ] \\ sqrt nth a url path verb nolinkurl doi href"),
 )

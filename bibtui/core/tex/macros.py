@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from functools import lru_cache
 from itertools import pairwise
 from types import MappingProxyType
 
 from bibtui.core.tex.commands import KNOWN, Macro
-from bibtui.core.tex.tokens import TokenStream, is_text, tokenize
+from bibtui.core.tex.tokens import TokenStream, is_text, is_word, tokenize, verbatim_text
 
 _LATEX_DEFINERS = {r"\newcommand", r"\renewcommand", r"\providecommand", r"\DeclareRobustCommand"}
 _TEX_DEFINERS = {r"\def", r"\gdef", r"\edef", r"\xdef"}
@@ -15,6 +16,7 @@ _GUARD = re.compile(
     r"|\\@ifundefined\{([a-zA-Z]++)\}"
 )
 _PARAMETERS = re.compile(r"(?:#[1-9]){1,9} ?")
+_PARAMETER = re.compile(r"(#[1-9])")
 _COUNT = re.compile(r"\[ ?[0-9] ?\]")
 
 
@@ -42,7 +44,7 @@ class TexMacros:
 
 def read_macros(preamble: str) -> TexMacros:
     """The definitions in `preamble` that can be shown as text; the rest are left as unknown commands."""
-    preamble = " ".join(preamble.split())
+    preamble = re.sub(r"[ \t\r\n]+", " ", preamble)
     guarded = {match[1] or match[2] or "\\" + match[3] for match in _GUARD.finditer(preamble)}
     found: dict[str, Macro] = {}
     for definer, name, macro in _definitions(preamble):
@@ -52,9 +54,44 @@ def read_macros(preamble: str) -> TexMacros:
     return TexMacros({name: macro for name, macro in found.items() if _is_printable(macro, found)})
 
 
+def expand(macro: Macro, stream: TokenStream) -> None:
+    """Replace the macro's arguments, which come next in the stream, with its body."""
+    arguments = []
+    if macro.default is not None:
+        optional = stream.optional_argument()
+        arguments.append(tokenize(macro.default) if optional is None else optional)
+    arguments += [stream.argument() for _ in range(macro.arguments - len(arguments))]
+    by_parameter = {f"#{number}": argument for number, argument in enumerate(arguments, 1)}
+    tokens: list[str] = []
+    for token, following in pairwise([*_template(macro.body), ""]):
+        replacement = by_parameter.get(token, [token])
+        stream.spend(len(replacement))
+        tokens += replacement
+        # A command swallows the space written after it, not one that an expansion puts there.
+        at_seam = token in by_parameter or not following
+        if at_seam and tokens and is_word(tokens[-1]) and (following or stream.peek()).startswith(" "):
+            tokens += ["{", "}"]
+    stream.push(tokens)
+
+
+@lru_cache(maxsize=1024)
+def _template(body: str) -> tuple[str, ...]:
+    """The tokens of a macro's body, with each parameter a token of its own."""
+    tokens: list[str] = []
+    for token in tokenize(body):
+        if _PARAMETER.search(token) and (address := verbatim_text(token)):
+            # As in \url{#1}. The argument is in tokens already, and typewriter type keeps its hyphens.
+            tokens += [r"\texttt", "{", *tokenize(address, verbatim=False), "}"]
+            tokens += [" "] if token.startswith(r"\href") else []
+        else:
+            tokens.append(token)
+    pieces = (_PARAMETER.split(token) if is_text(token) else [token] for token in tokens)
+    return tuple(piece for group in pieces for piece in group if piece)
+
+
 def _definitions(preamble: str) -> Iterator[tuple[str, str, Macro]]:
     # Nothing is put back, so each token is copied a few times at most and the budget cannot run out.
-    stream = TokenStream(tokenize(preamble), budget=len(preamble))
+    stream = TokenStream(tokenize(preamble, verbatim=False), budget=len(preamble))
     while stream.stack:
         definer = stream.stack.pop()
         if definer not in _LATEX_DEFINERS and definer not in _TEX_DEFINERS:
@@ -80,7 +117,7 @@ def _definitions(preamble: str) -> Iterator[tuple[str, str, Macro]]:
 def _is_printable(macro: Macro, defined: Mapping[str, Macro]) -> bool:
     """Whether the body uses only commands we know: TeX programs would print as garbage."""
     for token, following in pairwise([*tokenize(macro.body), " "]):
-        if is_text(token) or not token[1:].isalpha():
+        if not is_word(token):
             continue
         if following.startswith("@") or (token not in KNOWN and token not in defined):
             return False

@@ -27,11 +27,11 @@ def to_unicode(tex: str, macros: TexMacros | None = None) -> str:
     text = _fold_space(tex)
     if "\\" not in text and "$" not in text and not has_ligatures(text):
         if "{" not in text and "}" not in text:
-            return compose(text)
+            return compose(text.strip(" "))
         if _is_shallow(text):
-            return compose(_fold_space(text.replace("{", "").replace("}", "")))
+            return _finish(text.replace("{", "").replace("}", ""))
     try:
-        return compose(_fold_space("".join(Typesetter(text, macros).run())))
+        return _finish("".join(Typesetter(text, macros).run()))
     except TooComplexError:
         return compose(tex)
 
@@ -43,7 +43,7 @@ def to_spans(tex: str, macros: TexMacros | None = None) -> list[Span]:
         pieces = typesetter.run()
     except TooComplexError:
         return [Span(compose(tex), False, False)]
-    whole = compose(_fold_space("".join(pieces)))
+    whole = _finish("".join(pieces))
     cuts: list[tuple[int, int]] = []
     position = 0
     for (start, style), (end, _) in pairwise([(0, 0), *typesetter.styles, (len(pieces), 0)]):
@@ -60,7 +60,11 @@ def to_spans(tex: str, macros: TexMacros | None = None) -> list[Span]:
     ]
 
 
+def _finish(text: str) -> str:
+    return compose(_fold_space(text).strip(" "))
+
+
 def _fold_space(text: str) -> str:
     if "  " in text or "\n" in text or "\t" in text or "\r" in text:
         text = _WHITE_SPACE.sub(" ", text)
-    return text.strip(" ")
+    return text

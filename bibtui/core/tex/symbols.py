@@ -60,8 +60,20 @@ PORTABLE_MATH = _pairs(
     heartsuit ♡ spadesuit ♠"""
 )
 
+_LOGOS = {
+    command: command[1:]
+    for command in commands(
+        """TeX LaTeX BibTeX BibLaTeX AmS AmSTeX AmSLaTeX ConTeXt LuaTeX LuaLaTeX XeTeX XeLaTeX pdfTeX pdfLaTeX
+        SliTeX MiKTeX LyX TikZ PiCTeX XyMTeX METAFONT METAPOST MetaFont MetaPost PostScript Xy Xe La Bib"""
+    )
+} | _pairs(
+    """LaTeXe LaTeX2ε eTeX ε-TeX MF METAFONT slMF METAFONT MP METAPOST PS PostScript POSTSCRIPT PostScript
+    AMSTeX AmSTeX AMSTEX AmSTeX BIBTeX BibTeX XYMTeX XyMTeX TUB TUGboat tug TUG AllTeX (La)TeX"""
+)
+
 SYMBOLS = (
-    PORTABLE_LETTERS
+    _LOGOS
+    | PORTABLE_LETTERS
     | PORTABLE_TEXT
     | PORTABLE_MATH
     # Text fonts and keyboards have one epsilon and one phi, so show those.
@@ -84,7 +96,8 @@ SYMBOLS = (
         textonesuperior ¹ texttwosuperior ² textthreesuperior ³ textvisiblespace ␣ textlangle ⟨ textrangle ⟩
         checkmark ✓ le ≤ ge ≥ ne ≠ leqslant ≤ geqslant ≥ lesssim ≲ gtrsim ≳ to → gets ← implies ⟹ iff ⟺
         land ∧ lor ∨ lnot ¬ mid | vert | lvert | rvert | Vert ‖ lVert ‖ rVert ‖ prime ′ varnothing ∅
-        square □ Box □ omicron ο varkappa ϰ sun ☉ arcsec ″ arcmin ′"""
+        square □ Box □ omicron ο varkappa ϰ sun ☉ arcsec ″ arcmin ′
+        ringhalfright ʾ ringhalfleft ʿ"""
     )
     | {
         f"\\{prefix}{command[1:]}": letter
@@ -111,27 +124,14 @@ SYMBOLS = (
             bibsentence displaystyle textstyle scriptstyle scriptscriptstyle limits nolimits big Big bigg
             Bigg bigl bigr Bigl Bigr biggl biggr tiny scriptsize footnotesize small normalsize large Large
             LARGE huge Huge selectfont boldmath unboldmath smc SMC manfnt logofont scshape sffamily rmfamily
-            cal mit cyr hbox vbox mathrm mathcal mathscr mathfrak mathsf mathtt mathop mathrel mathbin
+            cal mit cyr mathrm mathcal mathscr mathfrak mathsf mathtt mathop mathrel mathbin
             mathord operatorname textsc textsf textrm textmd textsmaller textlarger underline uline smash
-            rlap llap fbox acro NoCaseChange mkbibacro autocap"""
+            rlap llap fbox acro NoCaseChange mkbibacro autocap ssf slc manual ninesmc ninerm eightrm tenrm"""
         ),
         "",
     )
-    | {"\\item": " • "}
+    | {"\\item": " • ", "\\Thanh": "Hàn Thế Thành", "\\toenglish": " [", "\\endtoenglish": "]"}
 )
-
-# Unlike TeX, we keep the space after these: `\LaTeX and` is nearly always meant as two words.
-LOGOS = {
-    command: command[1:]
-    for command in commands(
-        """TeX LaTeX BibTeX BibLaTeX AmS AmSTeX AmSLaTeX ConTeXt LuaTeX LuaLaTeX XeTeX XeLaTeX pdfTeX pdfLaTeX
-        SliTeX MiKTeX LyX TikZ PiCTeX METAFONT METAPOST MetaFont MetaPost PostScript Xy"""
-    )
-} | _pairs(
-    """LaTeXe LaTeX2ε eTeX ε-TeX MF METAFONT MP METAPOST PS PostScript POSTSCRIPT PostScript AMSTeX AmSTeX
-    AMSTEX AmSTeX BIBTeX BibTeX TUB TUGboat AllTeX (La)TeX La La"""
-)
-LOGOS["\\Thanh"] = "Hàn Thế Thành"
 
 FUNCTIONS = commands(
     "log ln lg exp sin cos tan cot sec csc sinh cosh tanh arcsin arccos arctan lim sup inf min max det dim "

@@ -4,19 +4,20 @@ import re
 
 # Delimiters are ASCII, so only a bounded number of searches for the closing one can fail.
 _VERBATIM = r"""
-    \\(?:url|path|nolinkurl|doi|verb\*?)\ ?\{(?:[^{}]++|\{[^{}]*+\})*+\}
+    \\(?:url|path|nolinkurl|doi|href|verb\*?)\ ?\{(?:[^{}]++|\{[^{}]*+\})*+\}
   | \\(?:url|path|verb\*?+)(?P<delimiter>[!-/:-@^_`|~]).*?(?P=delimiter)
 """
 _TOKEN = r"[^\\{}$^_]+|[{}$^_]|\\[a-zA-Z]+|\\.?"
 _find_tokens = re.compile(_TOKEN, re.DOTALL).findall
 _TOKEN_OR_VERBATIM = re.compile(f"{_VERBATIM}|{_TOKEN}", re.DOTALL | re.VERBOSE)
-_has_verbatim = re.compile(r"\\(?:url|path|verb|nolinkurl|doi)").search
-_VERBATIM_PARTS = re.compile(r"\\(?:verb\*?+|[a-z]++) ?.(.*).", re.DOTALL)
+_has_verbatim = re.compile(r"\\(?:url|path|verb|nolinkurl|doi|href)").search
+_VERBATIM_PARTS = re.compile(r"\\(?:verb\*|[a-z]++) ?[^a-zA-Z](.*).", re.DOTALL)
+_PUSH_COST = 20
 
 
-def tokenize(tex: str) -> list[str]:
+def tokenize(tex: str, *, verbatim: bool = True) -> list[str]:
     """Tokens that join to `tex`; none is empty."""
-    if _has_verbatim(tex):
+    if verbatim and _has_verbatim(tex):
         return [match[0] for match in _TOKEN_OR_VERBATIM.finditer(tex)]
     return _find_tokens(tex)
 
@@ -30,6 +31,11 @@ def verbatim_text(token: str) -> str | None:
 def is_text(token: str) -> bool:
     """Whether the token is a run of ordinary characters."""
     return token[0] not in "\\{}$^_"
+
+
+def is_word(token: str) -> bool:
+    """Whether the token is a command made of letters."""
+    return token[:1] == "\\" and token[1:].isalpha()
 
 
 def literal_dollars(tokens: list[str]) -> bool:
@@ -63,7 +69,7 @@ class TokenStream:
 
     def push(self, tokens: list[str]) -> None:
         """Put tokens back, to be read next."""
-        self.spend(1 + sum(map(len, tokens)))
+        self.spend(_PUSH_COST + sum(map(len, tokens)))
         self.stack.extend(reversed(tokens))
 
     def advance(self, count: int) -> None:

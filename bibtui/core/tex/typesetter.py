@@ -2,13 +2,19 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping
-from functools import lru_cache
 
 from bibtui.core.tex import commands, symbols
 from bibtui.core.tex.commands import TYPEWRITER, Font, Macro
-from bibtui.core.tex.macros import TexMacros
-from bibtui.core.tex.symbols import ACCENTS, LOGOS, SYMBOLS
-from bibtui.core.tex.tokens import TokenStream, TooComplexError, literal_dollars, tokenize, verbatim_text
+from bibtui.core.tex.macros import TexMacros, expand
+from bibtui.core.tex.symbols import ACCENTS, SYMBOLS
+from bibtui.core.tex.tokens import (
+    TokenStream,
+    TooComplexError,
+    is_word,
+    literal_dollars,
+    tokenize,
+    verbatim_text,
+)
 
 MAX_DEPTH = 1000
 
@@ -19,10 +25,11 @@ _NUMBER = r"[-+ ]{0,4}(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)"
 _LENGTH = rf"{_NUMBER}(?: ?(?:true ?)?(?:pt|em|ex|mm|cm|in|pc|bp|sp|dd|cc|mu|fil{{1,3}}))?"
 _GLUE = re.compile(rf" ?=?{_LENGTH}(?: ?plus{_LENGTH})?(?: ?minus{_LENGTH})? ?")
 _BOX_SIZE = re.compile(rf" ?(?:to|spread){_LENGTH} ?")
+_BREAK_SIZE = re.compile(rf"\*?\[{_LENGTH}\]|\*")
 _CODE = re.compile(r" ?(?:[0-9]{1,7}|'[0-7]{1,7}|\"[0-9A-F]{1,6}|`.?) ?")
-_PARAMETER = re.compile(r"(#[1-9])")
 # Positions of the accents in TeX's text fonts, for \accent.
 _ACCENT_SLOTS = dict(zip((18, 19, 20, 21, 22, 23, 24, 94, 95, 125, 126, 127), "`'vu=rc^.H~\"", strict=True))
+_SIGNS = frozenset("+-=<>")
 _DOTTED = {"ı": "i", "ȷ": "j"}
 
 _Finish = Callable[[str], str]
@@ -38,7 +45,7 @@ class Typesetter:
 
     def __init__(self, tex: str, macros: TexMacros | None) -> None:
         tokens = tokenize(tex)
-        self._stream = TokenStream(tokens, budget=10_000 + 20 * len(tex))
+        self._stream = TokenStream(tokens, budget=5000 + 30 * len(tex))
         self._macros: Mapping[str, Macro] = macros.definitions if macros else {}
         self._literal_dollars = "$" in tex and literal_dollars(tokens)
         self._ligatures = has_ligatures(tex)
@@ -75,8 +82,6 @@ class Typesetter:
                     emit(token)
             elif token in macros:
                 self._expand(token, macros[token])
-            elif token in LOGOS:
-                self._print(LOGOS[token])
             else:
                 _HANDLERS.get(token, Typesetter._unknown)(self, token)
         if accents:
@@ -127,7 +132,7 @@ class Typesetter:
             stream.stack.pop()
         else:
             argument = stream.argument()
-            if argument and argument[0][1:].isalpha() and stream.peek() == "{":
+            if argument and is_word(argument[0]) and stream.peek() == "{":
                 argument += ["{", *stream.argument(), "}"]
             stream.push([*argument, "}"])
         self._groups.append((self._style, (self._math, len(self._pieces), finish)))
@@ -170,44 +175,50 @@ class Typesetter:
         self._math = command in ("\\(", "\\[")
 
     def _expand(self, command: str, macro: Macro | None = None) -> None:
-        stream = self._stream
+        if is_word(command):
+            self._stream.skip(" ")
         if macro is None:
             macro = commands.MACROS[command]
             if macro.arguments:
-                stream.skip("*")
-        arguments = []
-        if macro.default is not None:
-            optional = stream.optional_argument()
-            arguments.append(tokenize(macro.default) if optional is None else optional)
-        arguments += [stream.argument() for _ in range(macro.arguments - len(arguments))]
-        tokens: list[str] = []
-        for token in _template(macro.body):
-            if token[0] == "#" and len(token) == 2 and "1" <= token[1] <= str(len(arguments)):
-                tokens += arguments[int(token[1]) - 1]
-                stream.spend(len(arguments[int(token[1]) - 1]))
-            else:
-                tokens.append(token)
-        stream.push(tokens)
+                self._stream.skip("*")
+        expand(macro, self._stream)
         self._ligatures = True
 
     def _unknown(self, command: str) -> None:
         """Print a verbatim command's text; any other's argument, or its name if it has none."""
         stack = self._stream.stack
-        if (text := verbatim_text(command) if not command[1:].isalpha() else None) is not None:
-            self._print(text)
-        elif not (command[1:].isalpha() and stack[-1:] == ["{"] and stack[-2:-1] != ["}"]):
+        if (text := verbatim_text(command)) is not None:
+            if command.startswith(r"\href"):
+                self._link(text)
+            else:
+                self._print(text)
+        elif not (is_word(command) and stack[-1:] == ["{"] and stack[-2:-1] != ["}"]):
             self._print(command[1:] or command)
+
+    def _link(self, address: str) -> None:
+        label = self._stream.argument() if self._stream.peek() == "{" else []
+        verbatim = f"\\url{{{address}}}"
+        if "".join(label) in ("", address, verbatim):
+            self._print(address)
+        else:
+            self._stream.push(["{", *label, "}", " (", verbatim, ")"])
+
+    def _citation(self, command: str) -> None:
+        stream = self._stream
+        notes = [note for note in (stream.optional_argument(), stream.optional_argument()) if note]
+        stream.push(["[", *stream.argument(), *(token for note in notes for token in (", ", *note)), "]"])
+
+    def _line_break(self, command: str) -> None:
+        self._stream.match(_BREAK_SIZE)
+        self._print(" ")
 
     def _symbol(self, command: str) -> None:
         text, stream = SYMBOLS[command], self._stream
         if stream.peek()[:1] == " " and command[1].isalpha() and command != "\\xspace":
             following = stream.peek()[1:2]
             # TeX spaces math itself, so keep operators as evenly spaced as they were typed.
-            spaced = self._math and (
-                following in ("+", "-", "=", "<", ">")
-                if text.isalpha() or not text
-                else self._last_character() == " "
-            )
+            is_operator = text != "" and not text.isalpha()
+            spaced = self._math and (self._last_character() == " " if is_operator else following in _SIGNS)
             if not spaced:
                 stream.advance(1)
         self._print(text)
@@ -222,6 +233,9 @@ class Typesetter:
         self._print(" " * self._last_character().isalnum() + command[1:])
 
     def _accent(self, command: str) -> None:
+        if command == r"\~" and self._last_character() == "/":
+            self._print("~")  # a home folder in an address
+            return
         self._stream.skip(" ")
         self._accents.append(ACCENTS[command])
 
@@ -270,7 +284,7 @@ class Typesetter:
         stream = self._stream
         size = stream.match(_GLUE).strip(" =")
         following = stream.peek()
-        is_register = following[1:].isalpha() and following[0] == "\\" and following not in commands.KNOWN
+        is_register = is_word(following) and following not in commands.KNOWN
         if is_register and not size[-1:].isalpha():
             stream.stack.pop()
         if command.endswith("skip") and not size.startswith("-"):
@@ -299,24 +313,15 @@ class Typesetter:
         self._stream.skip(".")
 
 
-@lru_cache(maxsize=1024)
-def _template(body: str) -> tuple[str, ...]:
-    """A macro's tokens, with each parameter a token of its own."""
-    pieces: list[str] = []
-    for token in tokenize(body):
-        if token[0] != "\\":
-            pieces += filter(None, _PARAMETER.split(token))
-        elif _PARAMETER.search(token):
-            # As in \url{#1}: the argument has been cut into tokens already, so set it as typewriter text.
-            pieces += [r"\texttt", "{", *filter(None, _PARAMETER.split(verbatim_text(token) or "")), "}"]
-        else:
-            pieces.append(token)
-    return tuple(pieces)
-
-
 def _operand(text: str) -> str:
     text = text.strip(" ")
     return text if len(text) < 2 or text.isalnum() else f"({text})"
+
+
+def _ordinal(number: str) -> str:
+    return number + (
+        "th" if number[-2:-1] == "1" else {"1": "st", "2": "nd", "3": "rd"}.get(number[-1:], "th")
+    )
 
 
 def _script(sign: str, forms: Mapping[str, str]) -> _Finish:
@@ -337,6 +342,7 @@ _OPERAND, _END_QUOTE = "\\:operand", "\\:endquote"
 
 _REWRITERS: dict[str, _Finish] = {
     _OPERAND: _operand,
+    r"\nth": _ordinal,
     **dict.fromkeys(commands.SUPERSCRIPT_COMMANDS, _superscript),
     **dict.fromkeys(commands.SUBSCRIPT_COMMANDS, _subscript),
     **dict.fromkeys(commands.UPPERCASE_COMMANDS, str.upper),
@@ -357,7 +363,9 @@ _HANDLED: tuple[tuple[Iterable[str], Callable[[Typesetter, str], None]], ...] = 
     (commands.DELIMITER_SIZES, Typesetter._delimiter_size),
     (_REWRITERS, Typesetter._rewrite),
     (symbols.commands("( ) [ ]"), Typesetter._math_bracket),
-    (symbols.commands("hbox vbox"), Typesetter._box),
+    (commands.BOXES, Typesetter._box),
+    (commands.CITATIONS, Typesetter._citation),
+    (["\\\\"], Typesetter._line_break),
     ([r"\sqrt"], Typesetter._root),
     ([r"\a"], Typesetter._tabbing_accent),
     ([_END_QUOTE], Typesetter._end_quote),
