@@ -114,7 +114,7 @@ class SearchIndex(dict[Entry, Record]):
                 return False
         return True
 
-    def update(self, outcome: Outcome) -> None:
+    def follow(self, outcome: Outcome) -> None:
         """Forget what a change outdates."""
         if outcome.macros_changed:
             self.clear()

@@ -135,9 +135,9 @@ class Library:
 
     def _follow(self, outcome: Outcome) -> None:
         self.marked.difference_update(outcome.removed)
-        self.index.update(outcome)
+        self.index.follow(outcome)
         if "linter" in vars(self):
-            self.linter.update(outcome)
+            self.linter.follow(outcome)
         for listener in self.listeners:
             listener(outcome)
 

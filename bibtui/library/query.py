@@ -158,7 +158,7 @@ def _state_test(typed: str, index: SearchIndex, states: States) -> Test:
             return test
     for name, status in _READ_STATES.items():
         if name.startswith(typed):
-            return lambda entry: index[entry].get("readstatus") == status  # noqa: B023 (returned at once)
+            return lambda entry: index[entry].get("readstatus") == status
     return lambda entry: False
 
 
