@@ -8,13 +8,13 @@ from itertools import accumulate
 from typing import TYPE_CHECKING
 
 from bibtui.core.blocks import Block, Command, Comment, Entry
-from bibtui.core.changes import Change, Edit
+from bibtui.core.changes import Change, Edit, replace
 from bibtui.core.diffing import changed_runs
 from bibtui.core.encoding import DECLARATION, Encoding, readable
 from bibtui.core.errors import EditError
 from bibtui.core.grammar import SPACE, is_name, is_value, unpaired_braces
 from bibtui.core.style import document_style, entry_style, fits_in_quotes
-from bibtui.core.syntax import Field
+from bibtui.core.syntax import Field, Replacement
 
 if TYPE_CHECKING:
     from bibtui.core.document import Document
@@ -192,6 +192,10 @@ def remove_fields(block: Command, fields: Collection[Field]) -> list[Edit]:
                 start, end = _span_with_own_comma(text, field)
                 edits.append(Edit(block, max(start, cut_until), end, ""))
         previous_end = field.end
+    if edits and edits[0].start == syntax.key_end and block.source.endswith(")"):
+        rest = replace(text, [Replacement(*edit[1:]) for edit in edits])[syntax.key_end :]
+        if rest.startswith(")"):  # which BibTeX would take for part of the key
+            edits[0] = edits[0]._replace(text=",")
     return edits
 
 

@@ -177,6 +177,11 @@ class _Reader(ValueReader):
             )
             message = "BibTeX reads only the first definition of a @string"
             self.report("several-definitions", start, start + 1, message, repair if lossless else None)
+        elif not separated and syntax.fields and not syntax.fields[-1].pieces:
+            # One problem and one repair: the value and the comma go in the same place.
+            repair = mend("Add an empty value", previous_end, previous_end, "{},")
+            at = next(at for at in range(-1, -len(self.problems) - 1, -1) if self.problems[at].code == "missing-value")
+            self.problems[at] = self.problems[at]._replace(repair=repair)
         elif not separated:
             after = syntax.fields[-1].name if syntax.fields else "the key"
             repair = mend("Add the comma", previous_end, previous_end, ",")
