@@ -1,0 +1,55 @@
+"""`bibtui dups`."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import click
+
+from bibtui.cli.common import dialect_option, encoding_option, files_argument, open_library
+from bibtui.cli.output import paint, warn, with_progress, write_json, write_lines
+from bibtui.core.datamodel import Dialect
+from bibtui.core.display import field_text, plural
+from bibtui.library.duplicates import DuplicateGroup, scan_duplicates
+from bibtui.library.library import Library
+
+
+@click.command("dups")
+@files_argument
+@click.option("--format", "form", type=click.Choice(["text", "json"]), default="text")
+@dialect_option
+@encoding_option
+def command(paths: Sequence[Path], form: str, dialect: Dialect | None, encoding: str | None) -> None:
+    """Find entries that describe the same work. Exits with 1 if there are any."""
+    groups = _find(open_library(paths, encoding, dialect))
+    if form == "json":
+        write_json(
+            {"keys": [entry.key for entry in group.entries], "reason": group.reason} for group in groups
+        )
+    else:
+        write_lines(line for group in groups for line in _describe(group))
+        advice = "; press D in the app to merge them"
+        warn(plural(len(groups), "group") + " of duplicates" + advice if groups else "no duplicates")
+    if groups:
+        raise click.exceptions.Exit(1)
+
+
+def _find(library: Library) -> list[DuplicateGroup]:
+    scan = scan_duplicates(library)
+    total, done = len(library.entries), 0.0
+    try:
+        for number in with_progress(range(total), "Comparing"):
+            while done * total < number:
+                done = next(scan)
+        while True:
+            next(scan)
+    except StopIteration as finished:
+        groups: list[DuplicateGroup] = finished.value
+        return groups
+
+
+def _describe(group: DuplicateGroup) -> Iterator[str]:
+    yield paint(group.reason, bold=True)
+    first = group.entries[0]
+    for entry in group.entries:
+        title = field_text("title", entry.fields.get("title", ""), first.document.database.tex_macros)
+        yield paint(f"  {entry.document.name}:{entry.line}: {entry.key}  {title}".rstrip())

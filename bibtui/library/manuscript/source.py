@@ -1,0 +1,95 @@
+"""One file of a manuscript."""
+
+import re
+from bisect import bisect_right
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from bibtui.core import files
+from bibtui.core.changes import replace
+from bibtui.core.encoding import Encoding, decode, readable
+from bibtui.core.errors import BibError, FileError
+from bibtui.core.syntax import Replacement
+from bibtui.library.manuscript.control_file import scan_control_file
+from bibtui.library.manuscript.latex import scan_latex
+from bibtui.library.manuscript.markdown import scan_markdown
+from bibtui.library.manuscript.scan import Scan
+from bibtui.library.manuscript.typst import scan_typst
+
+Reader = Callable[[str], Scan]
+
+READERS: dict[str, Reader] = {
+    **dict.fromkeys((".tex", ".ltx", ".latex", ".rnw", ".aux"), scan_latex),
+    **dict.fromkeys((".md", ".markdown", ".qmd", ".rmd"), scan_markdown),
+    ".bcf": scan_control_file,
+    ".typ": scan_typst,
+}
+_GENERATED = (".aux", ".bcf")
+_LINE_BREAK = re.compile(r"\r\n?|\n")
+_CONTEXT = 100
+
+
+def is_manuscript(path: Path) -> bool:
+    """Whether the file's suffix is that of a manuscript."""
+    return path.suffix.lower() in READERS
+
+
+class Citation(NamedTuple):
+    """One place where a key is cited. Lines and columns count from 1."""
+
+    key: str
+    path: Path
+    line: int
+    column: int
+    context: str
+    """The line, or the part of a long one around the key."""
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file's text, and what its reader finds there."""
+
+    path: Path
+    text: str
+    encoding: Encoding
+    scan: Scan
+
+    @property
+    def generated(self) -> bool:
+        """Whether LaTeX writes the file, so that an edit would not last."""
+        return self.path.suffix.lower() in _GENERATED
+
+    def citations(self) -> Iterator[Citation]:
+        """Where each mention stands."""
+        text = self.text
+        starts = [0, *(found.end() for found in _LINE_BREAK.finditer(text)), len(text) + 1]
+        for key, start, end, _ in self.scan.mentions:
+            line = bisect_right(starts, start)
+            context = text[max(starts[line - 1], start - _CONTEXT) : min(starts[line], end + _CONTEXT)]
+            yield Citation(key, self.path, line, start - starts[line - 1] + 1, readable(context).strip())
+
+    def renamed(self, new_key: Callable[[str], str]) -> str:
+        """The text with each cited key replaced by its new one."""
+        replacements = []
+        for key, start, end, spell in sorted(self.scan.mentions, key=lambda mention: mention.start):
+            if (new := new_key(key)) != key:
+                if self.encoding.lacks(new):
+                    raise BibError(
+                        f"{self.path} is in {self.encoding.label}, which cannot hold the key {new}"
+                    )
+                replacements.append(Replacement(start, end, spell(new)))
+        return replace(self.text, replacements)
+
+
+def read_text(path: Path, encoding: str | None) -> tuple[str, Encoding]:
+    """A file's text, or FileError naming the cause."""
+    data = files.read_bytes(path)
+    try:
+        text, detected = decode(data, encoding)
+    except BibError as error:
+        raise FileError(f"cannot read {path}: {error}") from error
+    if "\0" in text or text.startswith("%PDF-"):
+        raise FileError(f"{path} holds binary data, not a manuscript")
+    return text, detected
