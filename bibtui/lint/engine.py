@@ -1,0 +1,203 @@
+"""The linter: findings for a whole database, worked out bit by bit and kept in step with changes."""
+
+from __future__ import annotations
+
+import time
+from collections import Counter, deque
+from collections.abc import Iterable, Iterator, Sequence
+
+from bibtui.core.blocks import Block, Entry, FreeText, StringBlock
+from bibtui.core.changes import Outcome
+from bibtui.core.database import Database
+from bibtui.lint.checker import Checker
+from bibtui.lint.ignoring import IGNORE, REACH
+from bibtui.lint.ledger import Ledger
+from bibtui.lint.rule import Finding, Rule, Severity
+
+# With no more than this waiting, `findings` finishes the work rather than answer from part of it.
+_FEW_BLOCKS = 200
+
+
+class Linter:
+    """Checks blocks on demand or in slices, and after a change only those it can affect."""
+
+    def __init__(self, database: Database, rules: Sequence[Rule]) -> None:
+        self.database = database
+        self.rules = list(rules)
+        self.counts: Counter[Severity] = Counter()
+        """The known findings by severity."""
+        self.rule_counts: Counter[str] = Counter()
+        """The known findings by rule name; a rule that has none is absent."""
+        self.version = 0
+        """Grows whenever the known findings change."""
+        self._ledger = Ledger(database)
+        self._checker = Checker(self._ledger, self.rules)
+        self._found: dict[Block, tuple[Finding, ...]] = {}
+        self._by_rule: dict[str, dict[Block, None]] = {}
+        self._listed: dict[str, list[Finding]] = {}
+        self._order = self._blocks()
+        self._queue = deque(self._order)
+        # Free text that bears on its neighbours, or they on it, each with the blocks that followed it.
+        self._touchy: dict[Block, list[Block]] = {}
+
+    def _blocks(self) -> list[Block]:
+        blocks: list[Block] = []
+        for document in self.database.documents:
+            blocks += document.blocks
+        return blocks
+
+    @property
+    def pending(self) -> int:
+        """How many blocks wait to be checked."""
+        return len(self._order) - len(self._found)
+
+    def known(self, block: Block) -> tuple[Finding, ...]:
+        """The block's findings if it has been checked; this never computes."""
+        return self._found.get(block, ())
+
+    def findings(self, block: Block) -> tuple[Finding, ...]:
+        """The block's findings. While much is pending, a twin or a macro's use elsewhere may add to them."""
+        if self.pending <= _FEW_BLOCKS:
+            self.work(float("inf"))
+        elif block not in self._found and block.document.holds(block):
+            self._check(block)
+        return self.known(block)
+
+    def work(self, seconds: float) -> bool:
+        """Check waiting blocks for about that long, and at least one. True when none is left."""
+        deadline = time.perf_counter() + seconds
+        while self._queue:
+            block = self._queue.popleft()
+            if block not in self._found and block.document.holds(block):
+                self._check(block)
+                if time.perf_counter() >= deadline:
+                    break
+        return not self.pending
+
+    def all_findings(self) -> list[Finding]:
+        """Finish the work, and give every finding in reading order."""
+        self.work(float("inf"))
+        return [finding for block in self._order for finding in self._found[block]]
+
+    def of_rule(self, name: str) -> list[Finding]:
+        """The known findings of one rule, in reading order. The list is replaced, never modified."""
+        if name not in self._listed:
+            blocks: Iterable[Block] = self._by_rule.get(name, ())
+            if self.rule_counts[name] * 20 > len(self._order):
+                blocks = filter(self._by_rule[name].__contains__, self._order)
+            else:
+                blocks = sorted(blocks, key=self.database.position)
+            found = self._found
+            self._listed[name] = [each for block in blocks for each in found[block] if each.rule.name == name]
+        return self._listed[name]
+
+    def _check(self, block: Block) -> None:
+        findings = self._found[block] = self._checker.check(block)
+        if findings:
+            self._count(findings, 1)
+            for finding in findings:
+                self._by_rule.setdefault(finding.rule.name, {})[block] = None
+        if isinstance(block, FreeText) and (IGNORE in block.text or block.text.startswith(",")):
+            self._touchy[block] = _following(block)
+        if self._ledger.outdated:
+            self._queue += self._drop(self._ledger.outdated)
+            self._ledger.outdated.clear()
+
+    def _count(self, findings: Sequence[Finding], step: int) -> None:
+        self.version += 1
+        for finding in findings:
+            name = finding.rule.name
+            self.counts[finding.severity] += step
+            self.rule_counts[name] += step
+            self._listed.pop(name, None)
+            if not self.rule_counts[name]:
+                del self.rule_counts[name]
+
+    def _drop(self, blocks: Iterable[Block]) -> list[Block]:
+        """Forget the findings of these blocks, and give those that had been checked."""
+        dropped = []
+        for block in blocks:
+            findings = self._found.pop(block, None)
+            if findings is not None:
+                dropped.append(block)
+            if findings:
+                self._count(findings, -1)
+                for finding in findings:
+                    self._by_rule[finding.rule.name].pop(block, None)
+        return dropped
+
+    def follow(self, outcome: Outcome) -> None:
+        """Drop the findings that a change can affect, and queue those blocks first."""
+        ledger = self._ledger
+        touched = [*outcome.added, *outcome.changed, *outcome.removed]
+        ledger.withdraw(touched)
+        affected = [*touched, *outcome.heirs, *self._neighbours(touched, outcome.reordered)]
+        if outcome.macros_changed or any(isinstance(block, StringBlock) for block in touched):
+            affected += self._follow_macros()
+        keys = {block.key.lower() for block in touched if isinstance(block, Entry)}
+        keys.update(key.lower() for key in outcome.old_keys.values())
+        if outcome.reordered and self._follow_order(outcome):
+            ledger.follow_move()
+            keys.update(each.key.lower() for each in self._with("duplicate-key") if isinstance(each, Entry))
+            affected += self._with("undefined-macro")
+        for key in keys:
+            affected += (*self.database.with_key(key), *ledger.children.get(key, ()))
+        if outcome.encodings:
+            affected += [block for blocks in self._by_rule.values() for block in blocks]
+        dropped = self._drop([*affected, *ledger.outdated])
+        ledger.outdated.clear()
+        waiting = [block for block in {*dropped, *touched} if block.document.holds(block)]
+        self._queue.extendleft(sorted(waiting, key=self.database.position, reverse=True))
+
+    def _with(self, rule: str) -> list[Block]:
+        return list(self._by_rule.get(rule, ()))
+
+    def _follow_macros(self) -> list[Block]:
+        ledger = self._ledger
+        users = ledger.follow_macros()
+        ledger.withdraw(users)
+        # What is said of these rests on macros that they do not use themselves.
+        affected = [*users, *self._with("undefined-macro"), *self._with("crossref-order")]
+        for user in users:
+            if isinstance(user, Entry):
+                affected += (*self.database.with_key(user.key), *ledger.children.get(user.key.lower(), ()))
+        if any(rule.name == "value-equals-macro" for rule in self.rules):
+            affected += self.database.entries
+        return affected
+
+    def _follow_order(self, outcome: Outcome) -> bool:
+        """Take note of the new list of blocks, and tell whether any that stayed have changed places."""
+        before, self._order = self._order, self._blocks()
+        if _without(before, outcome.removed) == _without(self._order, outcome.added):
+            return False
+        self._listed.clear()
+        self.version += 1
+        return True
+
+    def _neighbours(self, touched: Sequence[Block], reordered: bool) -> Iterator[Block]:
+        """The blocks whose findings depend on what stands before them, where that may have changed."""
+        for block in dict.fromkeys([*touched, *self._touchy] if reordered else touched):
+            yield from self._touchy.pop(block, ())
+            if block.document.holds(block):
+                yield block
+                following = _following(block)
+                if isinstance(block, FreeText):
+                    yield from following
+                else:
+                    yield from (each for each in following[:1] if each in self._touchy)
+
+
+def _following(block: Block) -> list[Block]:
+    """The blocks after this one, up to the first that is not free text."""
+    start = block.document.index(block) + 1
+    following = []
+    for each in block.document.blocks[start : start + REACH]:
+        following.append(each)
+        if not isinstance(each, FreeText):
+            break
+    return following
+
+
+def _without(blocks: list[Block], unwanted: Sequence[Block]) -> list[Block]:
+    excluded = set(unwanted)
+    return [block for block in blocks if block not in excluded] if excluded else blocks

@@ -1,0 +1,152 @@
+"""Turning findings into changes: one fix, every fix there is, or an ignore."""
+
+from __future__ import annotations
+
+from bisect import bisect_left, insort
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from bibtui.core.blocks import Block
+from bibtui.core.changes import Change, Edit
+from bibtui.core.database import Database
+from bibtui.core.diffing import changed_runs
+from bibtui.core.document import Document
+from bibtui.lint.engine import Linter
+from bibtui.lint.ignoring import ignore_edits
+from bibtui.lint.rule import Finding, Fix, Rule
+
+# Far more than real files need; it ends a run in which fixes would undo each other.
+_MOST_ROUNDS = 30
+_SLICE_SECONDS = 0.005
+_SLICE_FIXES = 50
+
+
+class FixPlan(NamedTuple):
+    """One change that makes this many fixes."""
+
+    change: Change
+    fixed: int
+
+
+class Progress(NamedTuple):
+    """How many of the blocks are checked."""
+
+    done: int
+    total: int
+
+
+def fix_change(fix: Fix, label: str) -> Change:
+    """The change that makes one fix."""
+    return Change(label, list(fix.edits))
+
+
+def ignore_change(finding: Finding) -> Change:
+    """The change that stores in the file that this finding is to be ignored."""
+    return Change(f"Ignore {finding.rule.name}", ignore_edits(finding))
+
+
+def plan_fixes(
+    database: Database,
+    rules: Sequence[Rule],
+    wanted: Callable[[Finding], bool],
+    label: str,
+    progress: Callable[[int, int], None] | None = None,
+) -> FixPlan:
+    """Fix the wanted findings, and those that this uncovers, until none is left. Nothing is applied."""
+    steps = plan_fixes_in_steps(database, rules, wanted, label)
+    while True:
+        try:
+            step = next(steps)
+        except StopIteration as stop:
+            plan: FixPlan = stop.value
+            return plan
+        if progress:
+            progress(*step)
+
+
+def plan_fixes_in_steps(
+    database: Database, rules: Sequence[Rule], wanted: Callable[[Finding], bool], label: str
+) -> Generator[Progress, None, FixPlan]:
+    """`plan_fixes` in slices; the plan is the generator's return value, for the text as it was at the start.
+
+    `wanted` sees only findings that have a fix. Their `block` is the live one, where there is one.
+    """
+    origins: dict[Block, Block] = {}
+    scratch = Database([_copy(document, origins) for document in database.documents], database.dialect)
+    linter = Linter(scratch, rules)
+    total, fixed = len(origins), 0
+    for _ in range(_MOST_ROUNDS):
+        while not linter.work(_SLICE_SECONDS):
+            yield Progress(total if fixed else max(total - linter.pending, 0), total)
+        batch = _Batch()
+        for number, finding in enumerate(linter.all_findings(), 1):
+            if finding.fix and wanted(replace(finding, block=origins.get(finding.block, finding.block))):
+                batch.offer(finding.fix.edits)
+                if number % _SLICE_FIXES == 0:
+                    yield Progress(total, total)
+        if not batch.edits:
+            break
+        fixed += batch.fixes
+        outcome = scratch.apply(Change(label, batch.edits))
+        yield Progress(total, total)
+        linter.follow(outcome)
+    pairs = zip(database.documents, scratch.documents, strict=True) if fixed else ()
+    return FixPlan(Change(label, [edit for pair in pairs for edit in _differences(*pair, origins)]), fixed)
+
+
+class _Batch:
+    """Fixes that can be made together. One that overlaps or touches another waits for the next round."""
+
+    def __init__(self) -> None:
+        self.edits: list[Edit] = []
+        self.fixes = 0
+        self._spans: dict[Block, list[tuple[int, int]]] = {}
+        self._taken: set[tuple[Edit, ...]] = set()
+
+    def offer(self, edits: Sequence[Edit]) -> None:
+        if tuple(edits) in self._taken:
+            self.fixes += 1
+        elif edits and not any(map(self._collides, edits)):
+            self.fixes += 1
+            self.edits += edits
+            self._taken.add(tuple(edits))
+            for block, start, end, _ in edits:
+                insort(self._spans.setdefault(block, []), (start, end))
+
+    def _collides(self, edit: Edit) -> bool:
+        spans = self._spans.get(edit.block, ())
+        index = bisect_left(spans, (edit.end + 1,))
+        if not index:
+            return False
+        # Lines put above a block do not disturb each other, and there may be hundreds.
+        return spans[index - 1][1] >= edit.start and not (edit.end == spans[index - 1][1] == 0)
+
+
+def _copy(document: Document, origins: dict[Block, Block]) -> Document:
+    """A document to try fixes on. It shares the texts and reads nothing again, so it costs little."""
+    copy = Document("", document.path, document.encoding)
+    copies = {}
+    for block in document.blocks:
+        twin = copies[block] = object.__new__(type(block))
+        twin.adopt(block)
+        twin.document = copy
+        origins[twin] = block
+    copy.blocks = list(copies.values())
+    copy.commented = {copies[block] for block in document.commented}
+    copy.lost_on_last_line = {copies[block] for block in document.lost_on_last_line}
+    return copy
+
+
+def _differences(live: Document, fixed: Document, origins: Mapping[Block, Block]) -> Iterator[Edit]:
+    """The edits that make `live` read like its fixed copy, each block keeping its own text."""
+    old, new = live.blocks, fixed.blocks
+    runs = changed_runs([str(id(each)) for each in old], [str(id(origins.get(each, each))) for each in new])
+    texts = dict.fromkeys(old, "")
+    old_at = new_at = 0
+    for old_start, old_end, new_start, new_end in [*runs, (len(old), len(old), len(new), len(new))]:
+        for block, kept in zip(old[old_at:old_start], new[new_at:new_start], strict=True):
+            texts[block] += kept.text
+        texts[old[min(old_start, len(old) - 1)]] += "".join(each.text for each in new[new_start:new_end])
+        old_at, new_at = old_end, new_end
+    return (Edit(block, 0, len(block.text), text) for block, text in texts.items() if text != block.text)

@@ -1,0 +1,158 @@
+"""What the linter is made of: rules, their findings and the fixes they offer."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Container, Iterable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal, NamedTuple, TypedDict, Unpack, get_args
+
+from bibtui.core.blocks import Block
+from bibtui.core.changes import Edit
+from bibtui.core.datamodel import DIALECTS, Dialect
+
+if TYPE_CHECKING:
+    from bibtui.lint.subject import Subject
+    from bibtui.lint.value import Flaw, Value
+
+Severity = Literal["error", "warning", "hint"]
+SEVERITIES: tuple[Severity, ...] = get_args(Severity)
+Part = Literal["key", "type"]
+Target = Literal["entry", "string", "command"]
+
+
+class Fix:
+    """One way to mend a finding. It is safe if it drops no information and guesses nothing."""
+
+    __slots__ = ("_arguments", "_edits", "description", "safe")
+
+    def __init__(
+        self,
+        description: str,
+        safe: bool,
+        edits: Sequence[Edit] | Callable[..., Sequence[Edit]],
+        *arguments: object,
+    ) -> None:
+        self.description = description
+        self.safe = safe
+        self._edits = edits
+        self._arguments = arguments
+
+    def __repr__(self) -> str:
+        return f"Fix({self.description!r}, safe={self.safe})"
+
+    @property
+    def edits(self) -> Sequence[Edit]:
+        """The edits, valid while the finding is. A function makes them anew, as neighbours may change."""
+        return self._edits(*self._arguments) if callable(self._edits) else self._edits
+
+
+class Place(NamedTuple):
+    """A span of a block, and the field or other part that it belongs to."""
+
+    start: int
+    end: int
+    field: str | None = None
+    part: Part | None = None
+
+
+class Report(NamedTuple):
+    """What the check of a block yields. The severity is the rule's unless it is given."""
+
+    place: Place
+    message: str
+    fix: Fix | None = None
+    choices: Sequence[Fix] = ()
+    severity: Severity | None = None
+
+
+BlockCheck = Callable[["Subject"], Iterable[Report]]
+ValueCheck = Callable[["Value"], "Flaw | None"]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Rule:
+    """One kind of problem. A rule with no check of its own reports the parser's problems of that name."""
+
+    name: str
+    severity: Severity
+    summary: str
+    explanation: str
+    example: str
+    dialects: tuple[Dialect, ...] = DIALECTS
+    default: bool = True
+    check_block: BlockCheck | None = None
+    target: Target = "entry"
+    """The blocks that `check_block` is given."""
+    structural: bool = False
+    """Whether `check_block` still makes sense where a value's end is unknown."""
+    check_value: ValueCheck | None = None
+    fields: Container[str] = ()
+    """The fields whose values `check_value` is given."""
+    trigger: str = ""
+    """A pattern without which `check_value` has nothing to say."""
+    whole: bool = False
+    """Whether `check_value` needs the whole value, not just one piece of a concatenation."""
+
+    def __repr__(self) -> str:
+        return f"<Rule {self.name}>"
+
+
+@dataclass(slots=True, eq=False)
+class Finding:
+    """One problem in one block. `start` and `end` are positions in the block's text."""
+
+    rule: Rule
+    severity: Severity
+    block: Block
+    start: int
+    end: int
+    field: str | None
+    """The field or macro concerned; for a missing field, the one to add."""
+    message: str
+    fix: Fix | None = None
+    choices: Sequence[Fix] = ()
+    """Fixes among which only a person can choose. If there is a `fix` too, it is the first of them."""
+    part: Part | None = None
+
+
+class _Options(TypedDict, total=False):
+    dialects: tuple[Dialect, ...]
+    default: bool
+
+
+class _BlockOptions(_Options, total=False):
+    target: Target
+    structural: bool
+
+
+class _ValueOptions(_Options, total=False):
+    fields: Container[str]
+    trigger: str
+    whole: bool
+
+
+def block_rule(
+    name: str, severity: Severity, about: str, example: str, **options: Unpack[_BlockOptions]
+) -> Callable[[BlockCheck], Rule]:
+    """Make a rule of a function that checks a block. `about` is a summary line, then the explanation."""
+    return lambda check: Rule(name, severity, *split_about(about), example, check_block=check, **options)
+
+
+def value_rule(
+    name: str, severity: Severity, about: str, example: str, **options: Unpack[_ValueOptions]
+) -> Callable[[ValueCheck], Rule]:
+    """Make a rule of a function that checks one value, wherever it is written: in a field or a @string."""
+    return lambda check: Rule(name, severity, *split_about(about), example, check_value=check, **options)
+
+
+def split_about(about: str) -> tuple[str, str]:
+    """The first line, and the rest as one paragraph."""
+    summary, _, explanation = about.partition("\n")
+    return summary, " ".join(explanation.split())
+
+
+def excerpt(text: str, width: int = 40) -> str:
+    """`text` on one line and cut short, for a message."""
+    text = re.sub(r"[ \t\r\n]+", " ", text[: width * 20]).strip(" ")
+    return text if len(text) <= width else text[: width - 1] + "…"

@@ -1,0 +1,250 @@
+"""Which fields an entry has."""
+
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+
+from bibtui.core import editing
+from bibtui.core.blocks import Entry
+from bibtui.core.changes import Edit
+from bibtui.core.datamodel import (
+    BIBLATEX_FIELDS,
+    BIBTEX_FIELDS,
+    ENTRY_TYPES,
+    FIELD_ALIASES,
+    KEY_FIELDS,
+    NAME_FIELDS,
+    Dialect,
+)
+from bibtui.core.grammar import is_name
+from bibtui.lint.rule import Fix, Report, block_rule, excerpt
+from bibtui.lint.spelling import nearest_spelling
+from bibtui.lint.subject import Subject
+from bibtui.lint.value import BOOKKEEPING
+
+_WIDELY_KNOWN = frozenset({"url", "doi", "pmc", "pmid", "keywords", "issn", "isbn", "eprint"}) | BOOKKEEPING
+_KNOWN: dict[Dialect, frozenset[str]] = {
+    "bibtex": BIBTEX_FIELDS | _WIDELY_KNOWN,
+    "biblatex": BIBLATEX_FIELDS | _WIDELY_KNOWN,
+}
+# Names that other tools and styles use on purpose, though they are a letter away from a standard one.
+_DELIBERATE = frozenset(
+    {
+        *("fjournal", "ajournal", "xjournal", "eissn", "e-issn", "eisbn", "e-isbn", "lccn", "pmcid", "issnl"),
+        *(
+            "notes",
+            "annotate",
+            "keyword",
+            "files",
+            "urls",
+            "rating",
+            "edited",
+            "issued",
+            "review",
+            "reviewer",
+        ),
+        *("collation", "nation", "section", "editora", "dates", "data", "state", "name", "node", "vote"),
+        *("auditor", "paper", "papers", "editing", "published", "adress-l", "copyright", "creator", "titre"),
+    }
+)
+_CANDIDATES = (*sorted(BIBTEX_FIELDS), *sorted(BIBLATEX_FIELDS - BIBTEX_FIELDS))
+_SYNONYMS = FIELD_ALIASES | {modern: old for old, modern in FIELD_ALIASES.items()}
+_LIST_SEPARATORS = dict.fromkeys(
+    NAME_FIELDS | {"publisher", "location", "language"}, " and "
+) | dict.fromkeys(
+    KEY_FIELDS - {"crossref", "xref"} | BOOKKEEPING | {"keywords", "groups", "ids", "isbn", "issn"}, ", "
+)
+_TEXT_SEPARATORS = {
+    "file": ";",
+    **dict.fromkeys(("note", "annote", "annotation", "comment", "abstract"), "; "),
+}
+
+
+def _removal(entry: Entry, indexes: Sequence[int]) -> list[Edit]:
+    fields = entry.syntax.fields
+    return editing.remove_fields(entry, [fields[index] for index in indexes])
+
+
+def _renaming(entry: Entry, index: int, name: str) -> list[Edit]:
+    return editing.rename_field(entry, entry.syntax.fields[index], name)
+
+
+def _required(subject: Subject) -> tuple[tuple[str, ...], ...]:
+    entry_type = ENTRY_TYPES[subject.dialect].get(subject.entry.type)
+    return entry_type.required if entry_type else ()
+
+
+@block_rule(
+    "missing-field",
+    "warning",
+    """A field that the entry's type requires is missing or empty
+    The reference prints with a gap. Which fields are required depends on the dialect; one of several
+    alternatives, such as author or editor, is enough, and inherited fields count.""",
+    "@article{a, author = {Oru, Pia}, title = {Tides}, year = 2001}",
+)
+def missing_field(subject: Subject) -> Iterator[Report]:
+    fields = subject.fields
+    missing = [names for names in _required(subject) if not any(map(fields.get, names))]
+    if not missing:
+        return
+    entry = subject.entry
+    inherited = subject.database.inherited(entry)
+    parent = fields.get("crossref")
+    if parent and subject.database.find(parent) is None:
+        return  # the missing parent is the problem, and may well have them
+    # Those that another rule explains: the value is there, but under a wrong name or in an undefined macro.
+    explained = {_meant(name) for name in fields} | {
+        each.name for each in subject.readings if any(use.text is None for use in each.uses)
+    }
+    for names in missing:
+        if not any(name in explained or (name in inherited and inherited[name].value) for name in names):
+            yield _report_missing(subject, names)
+
+
+def _report_missing(subject: Subject, names: tuple[str, ...]) -> Report:
+    entry, fields = subject.entry, subject.fields
+    if empty := next((name for name in names if name in fields), None):
+        return Report(
+            subject.value_place(subject.indexes[empty][0]), f"{empty} is empty, but @{entry.type} needs it"
+        )
+    if subject.dialect == "biblatex":
+        names = tuple(name for name in names if name not in FIELD_ALIASES)
+    place = subject.type_place()._replace(field=names[0], part=None)
+    message = f"@{entry.type} needs {' or '.join(names)}"
+    other = "date" if names == ("year",) else _SYNONYMS.get(names[0], "")
+    if subject.dialect == "biblatex" or not fields.get(other):
+        return Report(place, message)
+    message += f"; BibTeX's styles do not read {other} in its place"
+    if other != "date":
+        fix = Fix(
+            f"Rename {other} to {names[0]}", False, _renaming, entry, subject.indexes[other][0], names[0]
+        )
+        return Report(place, message, fix)
+    year = fields["date"].partition("-")[0]
+    if len(year) != 4 or not year.isascii() or not year.isdigit():
+        return Report(place, message)
+    return Report(
+        place,
+        message,
+        Fix(f"Add year {year}", "/" not in fields["date"], editing.set_field, entry, "year", year),
+    )
+
+
+@block_rule(
+    "repeated-field",
+    "error",
+    """An entry has the same field twice
+    BibTeX takes the first and Biber the last, so one value is lost. A repeat with the same value is simply
+    removed; otherwise choose one, or merge lists such as keywords.""",
+    "@misc{a, title = {Tides}, keywords = {moss}, keywords = {peat}}",
+)
+def repeated_field(subject: Subject) -> Iterator[Report]:
+    if len(subject.fields) == len(subject.readings):
+        return
+    entry = subject.entry
+    for name, indexes in subject.indexes.items():
+        if len(indexes) == 1:
+            continue
+        readings = [subject.readings[index] for index in indexes]
+        place = subject.name_place(indexes[1])
+        said = f"{excerpt(name)} is given {'twice' if len(indexes) == 2 else f'{len(indexes)} times'}"
+        keep_first = (_removal, entry, indexes[1:])
+        if len({(each.value, tuple(use for use in each.uses if use.text is None)) for each in readings}) == 1:
+            fix = Fix("Remove the repeat", True, *keep_first)
+            yield Report(place, f"{said}, with the same value", fix, severity="warning")
+            continue
+        choices = [
+            Fix(f"Keep the first: {excerpt(readings[0].value) or '(empty)'}", False, *keep_first),
+            Fix(
+                f"Keep the last: {excerpt(readings[-1].value) or '(empty)'}",
+                False,
+                _removal,
+                entry,
+                indexes[:-1],
+            ),
+        ]
+        separator = _LIST_SEPARATORS.get(name) or _TEXT_SEPARATORS.get(name)
+        merge = None
+        if separator and not entry.syntax.problems and not any(each.uses for each in readings):
+            merge = Fix("Merge them", False, _merger, entry, indexes, separator)
+            choices.insert(0, merge)
+        # No style reads a field such as `comment`, so nothing is lost from the references.
+        read = name in BIBLATEX_FIELDS
+        message = f"{said}: BibTeX takes the first and Biber the last"
+        yield Report(place, message, merge, choices, None if read else "warning")
+
+
+def _merger(entry: Entry, indexes: Sequence[int], separator: str) -> list[Edit]:
+    fields = [entry.syntax.fields[index] for index in indexes]
+    values = dict.fromkeys("".join(piece.text for piece in field.pieces).strip() for field in fields)
+    merged = separator.join(filter(None, values))
+    return [*editing.set_text(entry, fields[0], merged), *editing.remove_fields(entry, fields[1:])]
+
+
+@lru_cache(maxsize=1024)
+def _meant(name: str) -> str | None:
+    """The standard field that `name` is a slip for."""
+    if name in BIBLATEX_FIELDS or name in _WIDELY_KNOWN or name in _DELIBERATE or not is_name(name):
+        return None
+    meant = nearest_spelling(name, _CANDIDATES)
+    # A prefix or a number switches a field off, or makes room for a second: xnote, _url, url2.
+    if meant and ((name[1:] == meant and name[0] != meant[0]) or not name[-1].isalpha()):
+        return None
+    return meant
+
+
+@block_rule(
+    "misspelt-field",
+    "warning",
+    """A field's name is one slip away from a standard one
+    Styles silently pass over fields they do not know. Nothing is reported if the entry also has the field
+    that is spelt right.""",
+    "@misc{a, title = {Tides}, jounral = {Bogs}}",
+)
+def misspelt_field(subject: Subject) -> Iterator[Report]:
+    if any(map(_meant, subject.fields)):
+        for name, indexes in subject.indexes.items():
+            if (meant := _meant(name)) and meant not in subject.fields:
+                fix = Fix(f"Rename to {meant}", False, _renaming, subject.entry, indexes[0], meant)
+                yield Report(
+                    subject.name_place(indexes[0]), f"no style reads {name}; did you mean {meant}?", fix
+                )
+
+
+@block_rule(
+    "empty-field",
+    "hint",
+    """A field is empty
+    It adds nothing. An empty field in an entry that has a crossref is left alone, as it keeps the parent's
+    value out.""",
+    "@misc{a, title = {Tides}, note = {}}",
+)
+def empty_field(subject: Subject) -> Iterator[Report]:
+    fields = subject.fields
+    if all(fields.values()) or fields.get("crossref") or fields.get("xdata"):
+        return
+    needed = {name for names in _required(subject) if not any(map(fields.get, names)) for name in names}
+    for name, (index, *repeats) in subject.indexes.items():
+        _, _, start, end = subject.spans[index]
+        if not (fields[name] or repeats or name in needed or subject.readings[index].uses) and start < end:
+            fix = Fix("Remove the field", True, _removal, subject.entry, [index])
+            yield Report(subject.name_place(index), f"{excerpt(name)} is empty", fix)
+
+
+@block_rule(
+    "unknown-field",
+    "hint",
+    """A field that the dialect's standard styles do not know
+    Such fields are harmless, and other styles and tools rely on many of them. The fix removes the field with
+    its content. Besides the standard fields, url, doi, eprint, isbn, issn, pmid, pmc and keywords count as
+    known.""",
+    "@misc{a, title = {Tides}, shelf = {B4}}",
+    default=False,
+)
+def unknown_field(subject: Subject) -> Iterator[Report]:
+    known = _KNOWN[subject.dialect]
+    for index, reading in enumerate(subject.readings):
+        # `author+an` annotates a field for Biber.
+        if reading.name.partition("+")[0] not in known and not _meant(reading.name):
+            fix = Fix("Remove the field", False, _removal, subject.entry, [index])
+            message = f"{excerpt(reading.name)} is not a standard {subject.dialect} field"
+            yield Report(subject.name_place(index), message, fix)

@@ -1,0 +1,155 @@
+"""One field's text as the value rules see it, and what they say about it."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+from bibtui.core.casing import group_end
+from bibtui.core.datamodel import BIBLATEX_FIELDS, Dialect, is_verbatim
+from bibtui.core.syntax import PieceKind, Repair, Replacement
+from bibtui.lint.rule import Severity
+
+HIDDEN = "\ue000"
+"""Stands for each character that a rule must not look at."""
+UNUSED = ""
+"""The field name under which a @string that no entry uses is checked."""
+BOOKKEEPING = frozenset({"bibtui-ignore", "bibtui-distinct"})
+
+_NEVER_PRINTED = {
+    *("abstract", "annote", "annotation", "keywords", "library", "key", "options", "langidopts"),
+    *("relatedoptions", "execute", "gender", "presort", "entrysubtype", "langid", "hyphenation"),
+    *("relatedtype", "indextitle", "indexsorttitle"),
+}
+PRINTED = frozenset(
+    name for name in BIBLATEX_FIELDS - _NEVER_PRINTED if not is_verbatim(name) and not name.startswith("sort")
+)
+"""The fields whose TeX a common style typesets."""
+
+_NOT_PROSE = re.compile(
+    r"""\\(?:url|path|verb\*?+|lstinline)(?P<delimiter>[!-/:-@^_`|~]).*?(?P=delimiter)
+    | \\(?P<command>[a-zA-Z]++)\*?+[ ]?+(?:\[[^][{}]{0,100}+\]){0,2}+(?=\{)
+    | \\.
+    | \$\$?+""",
+    re.VERBOSE | re.DOTALL,
+)
+# Commands whose argument is an address, a key or math.
+_TAKES_NO_PROSE = re.compile(
+    r"(?i:url|link|doi|cite|ref$|eprint|arxiv|mail|sort)"
+    r"|^(?:path|verb|lstinline|label|ensuremath|ce|input|includegraphics|detokenize)$"
+)
+_MATH_CLOSERS = {"$": "$", "$$": "$$", "\\(": "\\)", "\\[": "\\]"}
+
+
+class Fields:
+    """The field names that pass a test."""
+
+    def __init__(self, test: Callable[[str], bool]) -> None:
+        self._test = test
+
+    def __contains__(self, name: object) -> bool:
+        return isinstance(name, str) and self._test(name)
+
+
+class Flaw(NamedTuple):
+    """What is wrong with a value, by position in its text. Its delimiters are at -1 and at the end."""
+
+    start: int
+    end: int
+    message: str
+    repair: Repair | None = None
+    severity: Severity | None = None
+
+
+class Value:
+    """A value without its delimiters, with its line breaks, and with any macros put in."""
+
+    def __init__(self, field: str, text: str, kind: PieceKind | None, dialect: Dialect) -> None:
+        self.field = field
+        self.text = text
+        self.kind = kind
+        """How an entry's field is delimited; None for a concatenation and in a @string."""
+        self.dialect = dialect
+
+    @cached_property
+    def _hidden(self) -> tuple[list[tuple[int, int]], list[tuple[int, int]], list[int]]:
+        """The spans of verbatim arguments, those of math, and the math signs if one has no partner."""
+        verbatim: list[tuple[int, int]] = []
+        math: list[tuple[int, int]] = []
+        dollars: list[int] = []
+        position, opened, closer = 0, 0, ""
+        while found := _NOT_PROSE.search(self.text, position):
+            token, position = found[0], found.end()
+            if found["command"] and _TAKES_NO_PROSE.search(found["command"]):
+                position = group_end(self.text, position)
+                verbatim.append((found.start(), position))
+            elif found["delimiter"]:
+                verbatim.append(found.span())
+            elif token == "$$" and closer == "$":  # one formula ends where the next begins
+                dollars += (found.start(), found.start() + 1)
+            elif token == closer or (not closer and token in _MATH_CLOSERS):
+                if closer:
+                    math.append((opened, position))
+                opened, closer = found.start(), "" if closer else _MATH_CLOSERS[token]
+                dollars += range(*found.span()) if token[0] == "$" else ()
+        return (verbatim, [], dollars) if closer.startswith("$") else (verbatim, math, [])
+
+    @property
+    def odd_dollars(self) -> list[int]:
+        """Where the `$` signs are, if they do not pair up."""
+        return self._hidden[2]
+
+    @cached_property
+    def typeset(self) -> str:
+        """The text with addresses and keys hidden, as in `\\url{...}` and `\\cite{...}`."""
+        return hide(self.text, self._hidden[0]) if "\\" in self.text else self.text
+
+    @cached_property
+    def prose(self) -> str:
+        """The text with math hidden too."""
+        return hide(self.typeset, self._hidden[1]) if "\\" in self.text or "$" in self.text else self.text
+
+    @cached_property
+    def unbraced(self) -> str:
+        """The prose with everything in braces hidden too, braces included."""
+        groups = []
+        position = 0
+        while (start := self.text.find("{", position)) >= 0:
+            position = group_end(self.text, start)
+            groups.append((start, position))
+        return hide(self.prose, groups)
+
+    @property
+    def span(self) -> tuple[int, int]:
+        """Where the text starts and ends, without the white space around it."""
+        end = len(self.text.rstrip(" \t\r\n"))
+        return min(len(self.text) - len(self.text.lstrip(" \t\r\n")), end), end
+
+    def flaw(
+        self, message: str, new: str | None = None, description: str = "", *, safe: bool = False
+    ) -> Flaw:
+        """A flaw of the value as a whole, mended by writing `new` in its place."""
+        start, end = self.span
+        if new is None:
+            return Flaw(start, end, message)
+        return mended(message, description or f"Write {new}", [Replacement(start, end, new)], safe=safe)
+
+
+def hide(text: str, spans: Iterable[tuple[int, int]]) -> str:
+    """`text` with the spans, which are in order, blanked out."""
+    parts: list[str] = []
+    position = 0
+    for start, end in spans:
+        parts += (text[position:start], HIDDEN * (end - start))
+        position = end
+    return "".join(parts) + text[position:]
+
+
+def mended(message: str, description: str, replacements: Sequence[Replacement], *, safe: bool) -> Flaw:
+    """A flaw at the first of the replacements that mend it."""
+    return Flaw(*replacements[0][:2], message, Repair(description, tuple(replacements), safe))
+
+
+def substitutions(pattern: str, text: str, new: str) -> list[Replacement]:
+    """A replacement by `new` for each match."""
+    return [Replacement(*found.span(), new) for found in re.finditer(pattern, text)]
