@@ -1,0 +1,89 @@
+"""`bibtui add`."""
+
+import asyncio
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+import click
+
+from bibtui.cli.common import STDIN, dialect_option, encoding_option, file_argument, open_library, save
+from bibtui.cli.output import warn, with_progress, write_bytes, write_lines
+from bibtui.core.datamodel import Dialect
+from bibtui.core.display import printable
+from bibtui.core.errors import BibError
+from bibtui.core.limits import MAX_FILE_BYTES
+from bibtui.core.tex import to_unicode
+from bibtui.exchange.adding import Item, plan_addition
+from bibtui.exchange.sources import Source, fetch, fetch_bytes, identify
+from bibtui.exchange.work import Work
+from bibtui.library.settings import Settings
+
+
+@click.command("add")
+@file_argument
+@click.argument("texts", metavar="SOURCE...", nargs=-1, required=True, type=click.Path(readable=False))
+@click.option("--allow-duplicates", is_flag=True, help="Also add works that are already there.")
+@click.option("--dry-run", is_flag=True, help="Print the entries, and change nothing.")
+@dialect_option
+@encoding_option
+@click.option("--source-encoding", metavar="NAME", help="Read the imported files in this encoding.")
+def command(
+    path: Path,
+    texts: Sequence[str],
+    allow_duplicates: bool,
+    dry_run: bool,
+    dialect: Dialect | None,
+    encoding: str | None,
+    source_encoding: str | None,
+) -> None:
+    """Add works to FILE, which is created if need be, and print their keys.
+
+    A SOURCE is a DOI, arXiv id or ISBN (or its URL), BibTeX text, a .bib, RIS or CSL-JSON file,
+    or - for standard input. If one of them fails, nothing is added.
+    """
+    if path == STDIN:
+        raise click.UsageError("FILE must be a file; --dry-run prints the entries instead")
+    sources = [None if text == "-" else identify(text) for text in dict.fromkeys(texts)]
+    library = open_library([path], encoding, dialect, create=True)
+    works = asyncio.run(_fetch_all(sources, library.settings, source_encoding))
+    if not (library.documents[0].text or dialect or library.settings.dialect) and works[0].entry:
+        library.set_dialect(works[0].entry.document.database.dialect)  # an empty file has none of its own
+    addition = plan_addition(library, library.documents[0], works)
+    for item in addition.items:
+        if item.is_duplicate:
+            warn(_about_duplicate(item, allow_duplicates))
+    if not allow_duplicates:
+        addition = addition.without_duplicates()
+    for note in addition.notes:
+        warn(note)
+    if dry_run:
+        write_bytes(f"{addition.preview}\n".encode() if addition.items else b"")
+    elif addition.items:
+        library.apply(addition.change)
+        save(library)
+        write_lines(printable(item.key) for item in addition.items)
+
+
+async def _fetch_all(
+    sources: Sequence[Source | None], settings: Settings, encoding: str | None
+) -> list[Work]:
+    works = []
+    for source in with_progress(sources, "Fetching"):
+        if source is not None:
+            works += await fetch(source, settings, encoding)
+        elif len(data := sys.stdin.buffer.read(MAX_FILE_BYTES + 1)) > MAX_FILE_BYTES:
+            raise BibError(f"standard input is over the limit of {MAX_FILE_BYTES // 1_000_000} MB")
+        else:
+            works += await fetch_bytes(data, "standard input", settings, encoding)
+    return works
+
+
+def _about_duplicate(item: Item, allowed: bool) -> str:
+    name = item.work.key or f"“{to_unicode(item.work.fields.get('title', item.key))[:60]}”"
+    if item.duplicates:
+        entry, reason = item.duplicates[0]
+        where = f"already there as {entry.key} ({reason})"
+    else:
+        where = f"given twice, first as {item.repeats}"
+    return f"{name} is {where}" if allowed else f"skipped {name}: {where}; --allow-duplicates adds it"

@@ -1,0 +1,70 @@
+"""`bibtui export`."""
+
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+
+import click
+
+from bibtui.cli.common import PATH, STDIN, dialect_option, encoding_option, files_argument, open_library
+from bibtui.cli.output import warn, write_bytes
+from bibtui.core.blocks import Entry
+from bibtui.core.datamodel import Dialect
+from bibtui.core.display import plural
+from bibtui.exchange.carrying import some_of
+from bibtui.exchange.export import FORMATS, export, write_export
+from bibtui.library.library import Library
+from bibtui.library.query import Query
+
+
+@click.command("export")
+@files_argument
+@click.option("--to", "form", required=True, type=click.Choice(list(FORMATS)), help="The format to write.")
+@click.option("--query", "-q", default="", metavar="Q", help="Only the entries that this search finds.")
+@click.option("--cited-in", "paper", metavar="PAPER", type=PATH, help="Only what this manuscript cites.")
+@click.option("--output", "-o", metavar="PATH", type=PATH, help="Write this file, not standard output.")
+@dialect_option
+@encoding_option
+def command(
+    paths: Sequence[Path],
+    form: str,
+    query: str,
+    paper: Path | None,
+    output: Path | None,
+    dialect: Dialect | None,
+    encoding: str | None,
+) -> None:
+    """Write entries in another format, or as a .bib file that compiles alone."""
+    library = open_library(paths, encoding, dialect)
+    search = Query(query)
+    if search.needs_manuscript and paper is None:
+        raise click.UsageError("is:cited and is:uncited need a manuscript: give --cited-in PAPER")
+    among = library.entries
+    if paper is not None:
+        from bibtui.library.manuscript import Manuscript, cited_entries
+
+        library.manuscript = Manuscript(paper)
+        for warning in library.manuscript.warnings:
+            warn(warning)
+        if missing := [each.key for each in library.manuscript.missing(library)]:
+            warn(f"cited, but in none of the files: {some_of(missing)}")
+        # A query that asks about citations chooses for itself, or is:uncited could find nothing.
+        among = among if search.needs_manuscript else cited_entries(library)
+    entries = [entry for entry in library.search(search, among) if library.database.is_live(entry)]
+    data = export(library, entries, form)
+    _warn_of_flaws(library, entries)
+    if output is None or output == STDIN:
+        write_bytes(data)
+    else:
+        write_export(library, output, data)
+
+
+def _warn_of_flaws(library: Library, entries: Sequence[Entry]) -> None:
+    if not entries:
+        warn("no entries to export")
+    if broken := [entry.key for entry in entries if entry.irregular and entry.irregular.problems]:
+        warn(f"syntax problems in {plural(len(broken), 'entry')} ({some_of(broken)}); see `bibtui check`")
+    if repeated := [
+        key for key, count in Counter(entry.key.lower() for entry in entries).items() if count > 1
+    ]:
+        warn(f"keys that are used more than once: {some_of(repeated)}")

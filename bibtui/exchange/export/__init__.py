@@ -1,0 +1,81 @@
+"""Entries in other formats, and as text to copy."""
+
+import os
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from bibtui.core import files
+from bibtui.core.blocks import Entry
+from bibtui.core.encoding import readable
+from bibtui.core.errors import BibError
+from bibtui.exchange.export.bib import entries_source, write_bib
+from bibtui.exchange.export.csl import write_csl_json
+from bibtui.exchange.export.references import formatted_reference, write_markdown, write_text
+from bibtui.exchange.export.ris import write_ris
+from bibtui.exchange.export.table import write_csv
+from bibtui.library.library import Library
+
+__all__ = [
+    "FORMATS",
+    "Format",
+    "cite_command",
+    "entries_source",
+    "export",
+    "formatted_reference",
+    "write_export",
+]
+
+
+class Format(NamedTuple):
+    """An export format."""
+
+    description: str
+    suffix: str
+    write: Callable[[Sequence[Entry]], str]
+
+
+FORMATS = {
+    "bib": Format("BibTeX, with the macros, preamble and parents it needs", ".bib", write_bib),
+    "csl-json": Format("CSL-JSON, for Pandoc and Zotero", ".json", write_csl_json),
+    "ris": Format("RIS, for EndNote, Mendeley and Zotero", ".ris", write_ris),
+    "csv": Format("CSV, for a spreadsheet", ".csv", write_csv),
+    "markdown": Format("A reference list in Markdown", ".md", write_markdown),
+    "text": Format("A reference list in plain text", ".txt", write_text),
+}
+
+
+def export(library: Library, entries: Sequence[Entry], format: str) -> bytes:
+    """A UTF-8 file that holds `entries`, in their order."""
+    if format not in FORMATS:
+        raise BibError(f"{format} is not an export format; choose from {', '.join(FORMATS)}")
+    if format != "bib":  # these only hold data for other entries, which have inherited it
+        entries = [entry for entry in entries if entry.type not in ("xdata", "set")]
+    for entry in entries:
+        if entry.document not in library.documents or not entry.document.holds(entry):
+            raise BibError(f"{entry.key} is no longer in the library")
+    return readable(FORMATS[format].write(entries)).encode()
+
+
+def write_export(library: Library, path: Path, data: bytes) -> None:
+    """Write an export atomically. BibError if `path` is, under any name, a file that was read for it."""
+    inputs = [document.path for document in library.documents if document.path]
+    if paper := library.manuscript:
+        inputs += {paper.path, *paper.bibliographies, *(citation.path for citation in paper.citations)}
+    for source in inputs:
+        if _is_same_file(path, source):
+            raise BibError(f"{path} is one of the input files: export to another name")
+    files.write_atomically(path, [data])
+
+
+def _is_same_file(one: Path, other: Path) -> bool:
+    try:
+        return one.samefile(other)
+    except (OSError, ValueError):  # a new library has no file yet
+        return os.path.abspath(one) == os.path.abspath(other)  # noqa: PTH100 (never raises)
+
+
+def cite_command(entries: Sequence[Entry]) -> str:
+    """One `\\cite{...}` for all the entries."""
+    keys = dict.fromkeys(readable(entry.key) for entry in entries if entry.key)
+    return f"\\cite{{{','.join(keys)}}}"

@@ -1,0 +1,125 @@
+"""Entries as a .bib file that compiles alone."""
+
+import re
+from collections.abc import Iterable, Sequence
+from graphlib import CycleError, TopologicalSorter
+
+from bibtui.core import editing
+from bibtui.core.blocks import Command, Entry, StringBlock
+from bibtui.core.changes import Change, Edit, by_block, replace
+from bibtui.core.database import Database
+from bibtui.core.datamodel import KEY_FIELDS
+from bibtui.core.document import Document
+from bibtui.core.encoding import readable
+from bibtui.core.errors import BibError
+from bibtui.core.inheritance import split_keys
+from bibtui.exchange.export.items import BOOKKEEPING
+
+_ANY_MACRO = re.compile(r"""[=#]\s*+[^\s{"0-9]""")
+_MOST_MENDING_ROUNDS = 5
+
+
+def entries_source(entries: Sequence[Entry]) -> str:
+    """The entries as they are written, for the clipboard."""
+    return "\n\n".join(map(_source, entries))
+
+
+def write_bib(entries: Sequence[Entry]) -> str:
+    """The entries, then those they refer to, after the preambles and the macros that they use."""
+    if not entries:
+        return ""
+    database = entries[0].document.database
+    chosen = _with_relatives(database, entries)
+    preambles = [block for block in database.preambles if database.is_live(block)]
+    strings = _needed_strings(database, [*preambles, *chosen])
+    blocks: list[Command] = [*strings, *preambles, *_parents_last(database, chosen)]
+    names = [name for block in strings for name, _ in block.definitions]
+    if len(set(names)) < len(names):  # a macro changes its meaning on the way, so the order matters
+        blocks.sort(key=database.position)
+    return "\n\n".join(map(_sound_source, blocks)) + "\n"
+
+
+def _with_relatives(database: Database, entries: Sequence[Entry]) -> list[Entry]:
+    chosen = list(dict.fromkeys(entries))
+    known = set(chosen)
+    for entry in chosen:  # which grows on the way
+        for key in (
+            key for name, value in entry.fields.items() if name in KEY_FIELDS for key in split_keys(value)
+        ):
+            if (relative := database.find(key)) and relative not in known:
+                known.add(relative)
+                chosen.append(relative)
+    return chosen
+
+
+def _parents_last(database: Database, entries: list[Entry]) -> list[Entry]:
+    """BibTeX finds a parent that is not cited only after its child."""
+    children: dict[Entry, list[Entry]] = {}
+    for entry in entries if database.dialect == "bibtex" else ():
+        if (key := entry.fields.get("crossref")) and (parent := database.find(key)):
+            children.setdefault(parent, []).append(entry)
+    try:
+        parents = [entry for entry in TopologicalSorter(children).static_order() if entry in children]
+    except CycleError:
+        return entries
+    return [entry for entry in entries if entry not in children] + parents
+
+
+def _macros(block: Command) -> Iterable[str]:
+    if not _ANY_MACRO.search(block.text) and isinstance(block, Entry):
+        return ()
+    if isinstance(block, Entry) and block.irregular is None:
+        raws = [raw for _, raw in block.raw_fields()]
+        if not any("#" in raw for raw in raws):  # spares the slow, careful reading
+            return [raw.lower() for raw in raws if raw[0] not in '{"']
+    pieces = (piece for field in block.syntax.fields for piece in field.pieces)
+    return [piece.text.lower() for piece in pieces if piece.kind == "macro"]
+
+
+def _needed_strings(database: Database, users: Sequence[Command]) -> list[StringBlock]:
+    """Every definition of each macro that is used, directly or through another macro."""
+    definitions: dict[str, list[StringBlock]] = {}
+    for block in filter(database.is_live, database.strings):
+        assert isinstance(block, StringBlock)
+        for name, _ in block.definitions:
+            definitions.setdefault(name, []).append(block)
+    needed: set[Command] = set()
+    waiting = list(users) if definitions else []
+    while waiting:
+        for name in _macros(waiting.pop()):
+            found = definitions.pop(name, [])
+            needed.update(found)
+            waiting += found
+    return [block for block in database.strings if block in needed]
+
+
+def _source(block: Command) -> str:
+    text = block.text
+    if isinstance(block, Entry) and "bibtui-" in text.lower():
+        edits = editing.remove_fields(
+            block, [each for each in block.syntax.fields if each.name in BOOKKEEPING]
+        )
+        text = replace(text, by_block(edits).get(block, ()))
+    return re.sub(r"\r\n?", "\n", readable(text)).rstrip(" \t\n")
+
+
+def _sound_source(block: Command) -> str:
+    """The source with its syntax problems mended, as one broken entry can take the next ones with it."""
+    if block.irregular is None or not block.irregular.problems:
+        return _source(block)
+    copy = Document(_source(block) + "\n")
+    for _ in range(_MOST_MENDING_ROUNDS):
+        edits: list[Edit] = []
+        for each in copy.blocks:
+            end = -1
+            for problem in each.problems:
+                if problem.repair is None or not problem.repair.safe:
+                    place = f"{block.document.name}:{block.line}"
+                    raise BibError(f"{place}: {problem.message}; mend this entry, or leave it out")
+                if problem.repair.replacements[-1].start > end:  # the rest waits for the next round
+                    edits += [Edit(each, *replacement) for replacement in problem.repair.replacements]
+                    end = problem.repair.replacements[-1].end
+        if not edits:
+            break
+        copy.database.apply(Change("Mend", edits))
+    return copy.text.rstrip()

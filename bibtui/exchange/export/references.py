@@ -1,0 +1,107 @@
+"""Readable author-year references, in plain text and Markdown."""
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import Literal, NamedTuple
+from urllib.parse import quote
+
+from bibtui.core.blocks import Entry
+from bibtui.core.display import printable
+from bibtui.exchange.export.items import Item, csl_item, surname
+from bibtui.exchange.links import arxiv_page, doi_path
+
+_MOST_NAMES = 20
+_MARKDOWN_SIGN = re.compile(r"[\\`*_{}\[\]<>#|~^$@&]")
+_LIST_MARKER = re.compile(r"^(?:[-+:=(]|\w+[.)](?= |$))")
+
+
+class _Run(NamedTuple):
+    text: str
+    style: Literal["plain", "italic", "link"] = "plain"
+
+
+def formatted_reference(entry: Entry) -> str:
+    """The entry as one line of plain text."""
+    return printable("".join(run.text for run in _runs(entry)).strip())
+
+
+def write_text(entries: Sequence[Entry]) -> str:
+    """The references, with blank lines between them."""
+    return "\n".join(f"{formatted_reference(entry)}\n" for entry in entries)
+
+
+def write_markdown(entries: Sequence[Entry]) -> str:
+    """The references as a list."""
+    lines = ("".join(map(_markdown, _runs(entry))).strip() for entry in entries)
+    # What starts like a list item would become a list inside the list.
+    escaped = (_LIST_MARKER.sub(lambda found: f"{found[0][:-1]}\\{found[0][-1]}", line) for line in lines)
+    return "".join(f"- {line}\n" for line in escaped)
+
+
+def _markdown(run: _Run) -> str:
+    if run.style == "link" and re.match("(?i)https?://", run.text):
+        return "<" + quote(run.text, safe="%/:?#[]@!$&'()*+,;=~") + ">"
+    text = _MARKDOWN_SIGN.sub(r"\\\g<0>", printable(run.text))
+    return f"*{text.strip()}*" if run.style == "italic" else text
+
+
+def _runs(entry: Entry) -> Iterator[_Run]:
+    item = csl_item(entry)
+    issued = item.get("issued", {})
+    year = issued["date-parts"][0][0] if "date-parts" in issued else issued.get("literal", "n.d.")
+    creators = _people(item.get("author", [])) or _editors(item)
+    container = item.get("container-title")
+    title = [_Run(item["title"], "plain" if container else "italic")] if "title" in item else []
+    # A work without an author goes by its title.
+    sentences = [[*([_Run(creators)] if creators else title or [_Run(entry.key)]), _Run(f" ({year})")]]
+    sentences += [title if creators else [], list(_venue(item))]
+    edition = item.get("edition", "")
+    details = [f"Edition {edition}" if edition.isdigit() else f"{edition} edition" if edition else ""]
+    if item["type"] == "report":
+        details.append(f"{item.get('genre', 'Technical report')} {item.get('number', '')}".strip())
+    else:
+        details.append(item.get("genre", ""))
+    if item["type"] != "article-journal":
+        details.append(", ".join(item[name] for name in ("publisher", "publisher-place") if name in item))
+    if item["type"] in ("manuscript", "document"):
+        details.append(item.get("note", ""))
+    for sentence in filter(None, [*sentences, *([_Run(detail)] for detail in details if detail)]):
+        yield from sentence
+        yield _Run(" " if sentence[-1].text.endswith((".", "?", "!")) else ". ")
+    if "DOI" in item:
+        yield _Run(f"https://doi.org{doi_path(item['DOI'])}", "link")
+    elif "URL" in item or "archive" in item:
+        yield _Run(item.get("URL") or arxiv_page(item["archive_location"]), "link")
+
+
+def _venue(item: Item) -> Iterator[_Run]:
+    if "container-title" not in item:
+        return
+    is_part = item["type"] in ("chapter", "paper-conference")
+    if is_part:
+        yield _Run(f"In {_editors(item)}, " if "author" in item and "editor" in item else "In ")
+    yield _Run(item["container-title"], "italic")
+    numbers = item.get("volume", "") + (f"({item['issue']})" if "issue" in item else "")
+    pages = item.get("page", "").replace("-", "–")
+    if is_part:
+        numbers = numbers and f"vol. {numbers}"
+        pages = pages and f"{'pp.' if '–' in pages else 'p.'} {pages}"
+    yield from (_Run(f", {each}") for each in (numbers, pages) if each)
+
+
+def _editors(item: Item) -> str:
+    editors = item.get("editor", [])
+    return f"{_people(editors)} ({'Eds.' if len(editors) > 1 else 'Ed.'})" if editors else ""
+
+
+def _people(people: list[Item]) -> str:
+    names = [_person(person) for person in people[: _MOST_NAMES + 1]]
+    if len(names) > _MOST_NAMES or (len(names) > 1 and names[-1] == "others"):
+        return f"{', '.join(names[:-1])}, et al."
+    return f"{', '.join(names[:-1])}, & {names[-1]}" if len(names) > 1 else "".join(names)
+
+
+def _person(person: Item) -> str:
+    words = re.findall(r"(-?)([^\W\d_])[^\s.-]*+", person.get("given", ""))
+    initials = "".join(f"{hyphen or ' '}{letter}." for hyphen, letter in words).strip()
+    return ", ".join(filter(None, (surname(person), initials, person.get("suffix"))))

@@ -1,0 +1,50 @@
+"""Writing RIS."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+from bibtui.core.blocks import Entry
+from bibtui.exchange.export.items import Item, csl_item, surname
+from bibtui.exchange.markup import plain
+from bibtui.exchange.ris import RIS_NAMES, RIS_TAGS, RIS_TYPES
+from bibtui.exchange.work import first_of
+
+
+def write_ris(entries: Sequence[Entry]) -> str:
+    """One record for each entry, with the CRLF line ends that the format prescribes."""
+    records = (
+        "".join(f"{tag}  - {plain(value)}\r\n" for tag, value in _tags(csl_item(entry)) if value)
+        + "ER  - \r\n"
+        for entry in entries
+    )
+    return "\r\n".join(records)
+
+
+def _tags(item: Item) -> Iterator[tuple[str, str]]:
+    yield "TY", RIS_TYPES.get(item["type"], ("GEN",))[0]
+    yield "ID", item.get("id", "")
+    for role, tags in RIS_NAMES.items():
+        yield from ((tags[0], _name(person)) for person in item.get(role, ()))
+    item["issue"] = first_of(item, "issue", "number", "collection-number")
+    yield from ((tags[0], item.get(name, "")) for name, tags in RIS_TAGS.items())
+    issued = item.get("issued", {})
+    yield "PY", f"{issued['date-parts'][0][0]:04}" if "date-parts" in issued else issued.get("literal", "")
+    yield "DA", _date(issued) if len(issued.get("date-parts", [[]])[0]) > 1 else ""
+    yield "Y2", _date(item["accessed"]) if "accessed" in item else ""
+    pages = item.get("page", "")
+    yield from zip(
+        ("SP", "EP"), pages.split("-") if re.fullmatch("[^-,]+-[^-,]+", pages) else [pages], strict=False
+    )
+    yield from (("SN", item.get(name, "")) for name in ("ISBN", "ISSN"))
+    yield from (("KW", keyword.strip()) for keyword in re.split("[,;]", item.get("keyword", "")))
+    yield "N1", item.get("note", "")
+
+
+def _name(person: Item) -> str:
+    if "literal" in person:  # the comma keeps a body's name from being split
+        return person["literal"] if person["literal"] == "others" else f"{person['literal']},"
+    return ", ".join((surname(person), person.get("given", ""), person.get("suffix", ""))).rstrip(", ")
+
+
+def _date(date: Item) -> str:
+    return "/".join([*(f"{part:02}" for part in date["date-parts"][0]), "", "", ""][:4])

@@ -1,0 +1,54 @@
+"""Writing CSV whose cells a spreadsheet neither runs nor rewrites."""
+
+import csv
+import io
+import re
+from collections.abc import Sequence
+
+from bibtui.core.blocks import Entry
+from bibtui.core.datamodel import NAME_FIELDS
+from bibtui.core.display import field_text, printable
+from bibtui.core.macros import MONTHS
+from bibtui.core.names import split_names
+from bibtui.exchange.export.items import BOOKKEEPING
+
+_FIRST_COLUMNS = ("author", "editor", "title", "year", "date", "journal", "journaltitle", "booktitle")
+_MONTH = "|".join([*MONTHS.values(), "sept", *MONTHS])
+# A formula, or what would turn into a date or another number: 3-4, 7:1, 041702, 1e5, 9780201134476, mar12.
+_NOT_KEPT_AS_TEXT = re.compile(
+    rf"\s*+(?:[=+\-@＝＋－＠]|(?![1-9][0-9]{{0,10}}\Z|0\Z)[($]?[0-9][0-9 .,:/e%)+-]*+\Z"
+    rf"|(?:{_MONTH})[ ./-]?[0-9]{{1,4}}\Z|[0-9]{{1,2}}[ ./-]?(?:{_MONTH})[ ./0-9-]*+\Z)",
+    re.IGNORECASE,
+)
+
+
+def write_csv(entries: Sequence[Entry]) -> str:
+    """A row for each entry and a column for each field, in Unicode, inherited values included."""
+    rows = [_row(entry) for entry in entries]
+    used = {name for row in rows for name in row}
+    columns = [name for name in _FIRST_COLUMNS if name in used] + sorted(used.difference(_FIRST_COLUMNS))
+    output = io.StringIO()
+    output.write("\ufeff")  # without which Excel reads UTF-8 as a legacy code page
+    # Quoting every cell also holds where the spreadsheet splits at semicolons.
+    writer = csv.writer(output, quoting=csv.QUOTE_ALL)
+    writer.writerow(map(_cell, ["citekey", "entrytype", *columns]))
+    for entry, row in zip(entries, rows, strict=True):
+        writer.writerow(map(_cell, [entry.key, entry.type, *(row.get(name, "") for name in columns)]))
+    return output.getvalue()
+
+
+def _row(entry: Entry) -> dict[str, str]:
+    database = entry.document.database
+    row = {}
+    for name, value in database.resolved(entry).items():
+        if name not in BOOKKEEPING:
+            parts = (
+                [value[start:end] for start, end in split_names(value)] if name in NAME_FIELDS else [value]
+            )
+            row[name] = "; ".join(field_text(name, part, database.tex_macros) for part in parts)
+    return row
+
+
+def _cell(text: str) -> str:
+    text = printable(text)
+    return f"'{text}" if _NOT_KEPT_AS_TEXT.match(text) else text
