@@ -13,7 +13,6 @@ from bibtui.core.inheritance import split_keys
 from bibtui.lint.reading import Use
 from bibtui.lint.value import BOOKKEEPING
 
-LINK_FIELDS = ("crossref", "xdata")
 # How far a macro's role is followed through other macros; the bound keeps long chains linear.
 _NESTING = 4
 Role = tuple[str, bool]
@@ -52,6 +51,8 @@ class Ledger:
                 for inner in (piece.text.lower() for piece in field.pieces if piece.kind == "macro"):
                     self._inner.setdefault(name, set()).add(inner)
                     self._outer.setdefault(inner, set()).add(name)
+        self.redefines = any(len({text for _, text in each}) > 1 for each in self.definitions.values())
+        """Whether some macro has two meanings."""
         self.macro_names = list(self.definitions)
         self.macros_by_text: dict[str, list[str]] = {}
         for name, definitions in self.definitions.items():
@@ -166,10 +167,12 @@ class Ledger:
         signature = self._records[entry].signature
         return entry if signature is None else self._twins[signature][0]
 
-    def last_child(self, key: str) -> Entry:
-        """The last entry that inherits from this lower-case key."""
+    def last_child(self, parent: Entry) -> Entry:
+        """The last entry in the parent's file that inherits from it."""
+        key = parent.key.lower()
         if key not in self._last_children:
-            self._last_children[key] = max(self.children[key], key=self.database.position)
+            children = (child for child in self.children[key] if child.document is parent.document)
+            self._last_children[key] = max(children, key=parent.document.index)
         return self._last_children[key]
 
     def roles(self, macro: str) -> list[Role]:

@@ -56,9 +56,9 @@ class FieldReader:
     def read(self, block: Command) -> list[Reading]:
         """The block's fields. Only an entry's are checked, as a @string's role is not known here."""
         if block.irregular:
-            checked = isinstance(block, Entry)
+            checked, sound = isinstance(block, Entry), not block.irregular.problems
             return [
-                self._read_pieces(readable(field.name), _pieces(field), block.scope, checked)
+                self._read_pieces(readable(field.name), _pieces(field), block.scope, checked, sound)
                 for field in block.irregular.fields
             ]
         assert isinstance(block, Entry)
@@ -85,18 +85,21 @@ class FieldReader:
                 text = fold_space(text)
             reading = Reading(name, text.strip(" "), (), flaws)
         else:
-            reading = self._read_pieces(name, ValueReader(raw).read_value(), scope, checked=True)
+            reading = self._read_pieces(name, ValueReader(raw).read_value(), scope)
         self._memo[pair] = reading
         return reading
 
-    def _read_pieces(self, name: str, pieces: Sequence[Piece], scope: Scope, checked: bool) -> Reading:
+    def _read_pieces(
+        self, name: str, pieces: Sequence[Piece], scope: Scope, checked: bool = True, sound: bool = True
+    ) -> Reading:
         texts = _texts(pieces, scope)
         alone = len(pieces) == 1
         macros = [piece.text.lower() for piece in pieces if piece.kind == "macro"]
         uses = tuple(Use(macro, name, alone, scope.get(macro), scope.defines(macro)) for macro in macros)
         flaws: Flaws = ()
         if checked and alone and not uses and pieces[0].kind != "bare":
-            value = Value(name, texts[0], pieces[0].kind, self._dialect)
+            # Amid broken syntax, the delimiters may be all that keeps a value from its neighbours.
+            value = Value(name, texts[0], pieces[0].kind if sound else None, self._dialect)
             found = _run(self._triggered(name, texts[0]), value)
             flaws = [(rule, _shifted(flaw, pieces[0].text_start)) for rule, flaw in found]
         elif checked and len(pieces) > 1 and all(use.text is not None for use in uses):

@@ -68,7 +68,7 @@ class Value:
         self.field = field
         self.text = text
         self.kind = kind
-        """How an entry's field is delimited; None for a concatenation and in a @string."""
+        """How an entry's field is delimited; None where that is not for a rule to change."""
         self.dialect = dialect
 
     @cached_property

@@ -1,0 +1,100 @@
+"""Entries that inherit from others."""
+
+from collections.abc import Iterator
+
+from bibtui.core import editing
+from bibtui.core.blocks import Entry
+from bibtui.core.changes import Edit
+from bibtui.core.inheritance import split_keys
+from bibtui.core.style import document_style
+from bibtui.lint.ledger import Ledger
+from bibtui.lint.rule import Fix, Report, block_rule, excerpt
+from bibtui.lint.subject import Subject
+
+
+def _links(subject: Subject) -> list[tuple[str, str]]:
+    """The field and key of each entry that the subject inherits from."""
+    fields = subject.fields
+    links = [("crossref", fields["crossref"])] if fields.get("crossref") else []
+    if "xdata" in fields and subject.dialect == "biblatex":
+        links += [("xdata", key) for key in split_keys(fields["xdata"])]
+    return links
+
+
+@block_rule(
+    "crossref-missing",
+    "error",
+    """A crossref or xdata names no entry
+    The entry inherits nothing. If the parent is in another file, check the files together. For Biber, the
+    letter case must match too.""",
+    "@misc{a, title = {Tides}, crossref = {proc2001}}",
+)
+def crossref_missing(subject: Subject) -> Iterator[Report]:
+    for field, key in _links(subject):
+        parent, fix = subject.database.find(key), None
+        if parent is None:
+            message = f"no entry has the key {excerpt(key)}"
+        elif subject.dialect == "biblatex" and all(
+            each.key != key for each in subject.database.with_key(key)
+        ):
+            message = f"no entry has the key {excerpt(key)}: for Biber, {excerpt(parent.key)} is another key"
+            if field == "crossref" and not subject.block.document.encoding.lacks(parent.key):
+                fix = Fix(f"Write {parent.key}", True, editing.set_field, subject.entry, field, parent.key)
+        else:
+            continue
+        yield Report(subject.value_place(subject.indexes[field][0]), message, fix)
+
+
+@block_rule(
+    "crossref-cycle",
+    "error",
+    """An entry inherits from itself
+    Following its crossref or xdata leads back to it. Biber stops with an error, and BibTeX inherits only part
+    of what was meant.""",
+    "@misc{a, title = {Moss}, crossref = {b}}\n@misc{b, title = {Peat}, crossref = {a}}",
+)
+def crossref_cycle(subject: Subject) -> Iterator[Report]:
+    links = _links(subject)
+    if links and subject.database.inheritance.is_cyclic(subject.entry):
+        field, own = links[0][0], excerpt(subject.entry.key)
+        message = f"following {field} from {own} leads back to {own}"
+        yield Report(subject.value_place(subject.indexes[field][0]), message)
+
+
+@block_rule(
+    "crossref-order",
+    "error",
+    """A crossref names an entry that stands earlier
+    Unless that parent is cited too, BibTeX has passed it by the time it learns that it is needed, and reports
+    a bad cross reference. The fix moves the parent behind its last child.""",
+    "@proceedings{bogs, title = {Bogs}, booktitle = {Bogs}, year = 2001}\n\n"
+    "@inproceedings{a, author = {Oru, Pia}, title = {Tides}, crossref = {bogs}}",
+    dialects=("bibtex",),
+)
+def crossref_order(subject: Subject) -> Iterator[Report]:
+    key, database, entry = subject.fields.get("crossref"), subject.database, subject.entry
+    parent = database.find(key) if key else None
+    if parent is None or database.position(parent) >= database.position(entry):
+        return
+    if database.inheritance.is_cyclic(entry):
+        return
+    name, fix = excerpt(parent.key), None
+    movable = not parent.commented and not (parent.irregular and parent.irregular.problems)
+    alone = len(database.with_key(parent.key)) == 1 and "crossref" not in parent.fields
+    if movable and alone and parent.document is entry.document:
+        # A macro that is defined twice may mean something else further down.
+        fix = Fix(
+            f"Move {name} behind its last child", not subject.ledger.redefines, _move, parent, subject.ledger
+        )
+    message = f"{name} stands before this entry, so BibTeX finds it only if it is cited too"
+    yield Report(subject.value_place(subject.indexes["crossref"][0]), message, fix)
+
+
+def _move(parent: Entry, ledger: Ledger) -> list[Edit]:
+    child = ledger.last_child(parent)
+    end, gap = len(child.source), document_style(parent.document).gap
+    # In front of a child that is never closed, or whose line goes on, the parent would not be read.
+    if child.syntax.closer is None:
+        return []
+    ending = "" if child.text.endswith(("\n", "\r")) else parent.document.newline
+    return [*editing.remove_blocks([parent]), Edit(child, end, end, gap + parent.source + ending)]

@@ -1,0 +1,207 @@
+"""Keys, types and duplicates."""
+
+import re
+from bisect import bisect_left
+from collections.abc import Iterator
+from functools import lru_cache
+from itertools import count
+
+from bibtui.core import editing
+from bibtui.core.blocks import Entry
+from bibtui.core.changes import Edit
+from bibtui.core.datamodel import ENTRY_TYPES, Dialect
+from bibtui.core.display import creators_of, year_of
+from bibtui.core.grammar import is_name
+from bibtui.core.inheritance import split_keys
+from bibtui.core.names import parse_names
+from bibtui.core.tex import fold, to_unicode
+from bibtui.lint.ledger import Ledger
+from bibtui.lint.rule import Fix, Report, block_rule, excerpt
+from bibtui.lint.spelling import nearest_spelling
+from bibtui.lint.subject import Subject
+
+_ILLEGAL = {
+    "bibtex": re.compile(r"[{%#\\~\x00-\x1f\x7f-\xa0\u2000-\u200f\u2028-\u202f\u2060\ufeff]"),
+    "biblatex": re.compile(r"""[{}%#\\~"'()=\x00-\x1f\x7f-\xa0\u2000-\u200f\u2028-\u202f\u2060\ufeff]"""),
+}
+_NOT_FOR_KEY = re.compile(r"[^A-Za-z0-9_:./+-]+")
+# Entries through which REVTeX's and IEEE's styles take options.
+_STYLE_CONTROLS = frozenset({"control", "ieeetranbstctl", "achemso-control"})
+_LOOSE_TYPES = {
+    **dict.fromkeys(("journal", "journalarticle", "paper"), "article"),
+    **dict.fromkeys(("phd", "dissertation"), "phdthesis"),
+    **dict.fromkeys(("masters", "masterthesis", "mscthesis"), "mastersthesis"),
+    **dict.fromkeys(("chapter", "bookchapter", "booksection"), "incollection"),
+    **dict.fromkeys(("conferencepaper", "inconference"), "inproceedings"),
+    "technicalreport": "techreport",
+}
+
+
+def _letters(number: int) -> str:
+    """Nothing for 0, then b to z for 1 to 25, then ba and so on."""
+    return _letters(number // 26) + chr(ord("a") + number % 26) if number else ""
+
+
+def _rename(entry: Entry, stem: str, skipped: int = 0) -> list[Edit]:
+    """Give the entry `stem` as its key, with letters after it if that is taken."""
+    stem = _NOT_FOR_KEY.sub("", stem if stem.isascii() else fold(stem))[:200] or "entry"
+    keys = (stem + _letters(number) for number in count(skipped))
+    return editing.set_key(entry, next(key for key in keys if not entry.document.database.with_key(key)))
+
+
+def _name_after_content(entry: Entry) -> list[Edit]:
+    fields = entry.fields
+    surnames = [name.last for name in parse_names(creators_of(fields)[:200])[:1]]
+    words = [word for word in to_unicode(fields.get("title", "")[:200]).split() if len(word) > 3]
+    stem = fold(to_unicode("".join([*surnames, str(year_of(fields) or ""), *words[:1]])))
+    return _rename(entry, re.sub(r"[\W_]", "", stem))
+
+
+def _name_apart(entry: Entry) -> list[Edit]:
+    database = entry.document.database
+    rank = bisect_left(database.with_key(entry.key), database.position(entry), key=database.position)
+    return _rename(entry, entry.key, rank)
+
+
+def _remove_twin(entry: Entry, ledger: Ledger) -> list[Edit]:
+    """Remove an entry, and point what inherits from it to its twin."""
+    edits = editing.remove_blocks([entry])
+    twin = ledger.first_twin(entry)
+    if ledger.database.find(entry.key) is entry and not _NOT_FOR_KEY.search(twin.key):
+        for child in ledger.children.get(entry.key.lower(), ()):
+            if child is not entry and child.fields.get("crossref", "").lower() == entry.key.lower():
+                edits += editing.set_field(child, "crossref", twin.key)
+    return edits
+
+
+@block_rule(
+    "empty-key",
+    "error",
+    """An entry has no key
+    It cannot be cited, and a second one is skipped. The fix makes a key of the author, year and title.""",
+    "@misc{, author = {Oru, Pia}, title = {Tides}, year = 2001}",
+    structural=True,
+)
+def empty_key(subject: Subject) -> Iterator[Report]:
+    if not subject.entry.key:
+        fix = Fix("Make a key of the author, year and title", False, _name_after_content, subject.entry)
+        yield Report(subject.key_place(), "this entry has no key, so it cannot be cited", fix)
+
+
+@block_rule(
+    "illegal-key",
+    "error",
+    """A key holds a character that breaks citations
+    LaTeX cannot cite a key with any of { % # \\ ~ or an invisible character, and Biber also rejects } " ' ( )
+    and =. The fix drops them; citations must follow.""",
+    "@misc{oru#1, title = {Tides}}",
+    structural=True,
+)
+def illegal_key(subject: Subject) -> Iterator[Report]:
+    key = subject.entry.key
+    if illegal := _ILLEGAL[subject.dialect].search(key):
+        shown = illegal[0] if "!" <= illegal[0] <= "~" else f"U+{ord(illegal[0]):04X}"
+        fix = Fix("Drop the illegal characters", False, _rename, subject.entry, key)
+        yield Report(subject.key_place(), f"{excerpt(key)} cannot be cited: a key cannot hold {shown}", fix)
+
+
+@block_rule(
+    "duplicate-key",
+    "error",
+    """Two entries have the same key
+    Only the first is used. Keys that differ in letter case alone clash too. The fix removes the later entry
+    if it is an exact copy, and otherwise adds a letter to its key.""",
+    "@misc{Oru2019, title = {Moss}}\n@misc{oru2019, title = {Peat}}",
+    structural=True,
+)
+def duplicate_key(subject: Subject) -> Iterator[Report]:
+    entry = subject.entry
+    first = subject.database.find(entry.key)
+    if first is None or first is entry or not entry.key:
+        return
+    where = "an earlier entry" if first.document is entry.document else f"an entry in {first.document.name}"
+    where = "an earlier entry that is commented out" if first.commented else where
+    message = f"{where} has the key {excerpt(first.key)}"
+    if first.key != entry.key:
+        message += ", which differs only in case"
+    if first.key == entry.key or subject.dialect == "bibtex":
+        message += ", so this one is skipped"
+    fix: Fix | None = Fix("Add a letter to this key", False, _name_apart, entry)
+    if first.commented:
+        fix = Fix("Remove the @ of the commented-out entry", False, [Edit(first, 0, 1, "")])
+    elif subject.ledger.first_twin(entry).key.lower() == entry.key.lower() and _has_twin(subject):
+        fix = Fix("Remove this exact copy", False, _remove_twin, entry, subject.ledger)
+    yield Report(subject.key_place(), message, fix)
+
+
+def _has_twin(subject: Subject) -> bool:
+    """Whether an earlier entry says the same, and all of this one could be read."""
+    entry = subject.entry
+    return subject.ledger.first_twin(entry) is not entry and not (
+        entry.irregular and entry.irregular.problems
+    )
+
+
+@block_rule(
+    "duplicate-entry",
+    "hint",
+    """Two entries have the same type and fields
+    If both are cited, the work is listed twice. The fix removes the later one, so citations of its key must
+    change. `bibtui dups` also finds entries that are only alike.""",
+    "@misc{a, title = {Tides}, year = 2001}\n@misc{b, title = {Tides}, year = 2001}",
+)
+def duplicate_entry(subject: Subject) -> Iterator[Report]:
+    if not _has_twin(subject):
+        return
+    entry = subject.entry
+    twin = subject.ledger.first_twin(entry)
+    for one, other in ((entry, twin), (twin, entry)):
+        distinct = one.fields.get("bibtui-distinct", "") if "bibtui-distinct" in one.text.lower() else ""
+        if other.key.lower() in split_keys(distinct.lower()):
+            return
+    fix = Fix("Remove this copy", False, _remove_twin, entry, subject.ledger)
+    yield Report(subject.key_place(), f"an exact copy of {excerpt(twin.key) or 'an earlier entry'}", fix)
+
+
+@lru_cache(maxsize=256)
+def _meant_type(written: str, dialect: Dialect) -> str | None:
+    if written in ENTRY_TYPES["biblatex"] or written in _STYLE_CONTROLS:
+        return None
+    bare = written.replace("-", "").replace("_", "")
+    known = ENTRY_TYPES[dialect]
+    return bare if bare in known else _LOOSE_TYPES.get(bare) or nearest_spelling(written, known)
+
+
+@block_rule(
+    "misspelt-type",
+    "warning",
+    """An entry's type is close to a standard one
+    Styles print an entry of an unknown type as @misc, without its journal, book title or pages.""",
+    "@artcle{a, author = {Oru, Pia}, title = {Tides}, journal = {Bogs}, year = 2001}",
+    structural=True,
+)
+def misspelt_type(subject: Subject) -> Iterator[Report]:
+    entry = subject.entry
+    if (meant := _meant_type(entry.type, subject.dialect)) and is_name(entry.type):
+        fix = Fix(f"Use @{meant}", False, editing.set_type, entry, meant)
+        yield Report(subject.type_place(), f"no style knows @{entry.type}; did you mean @{meant}?", fix)
+
+
+@block_rule(
+    "unknown-type",
+    "warning",
+    """An entry's type is not one of the dialect's
+    The standard styles warn, and print the entry as @misc. It is only a hint for a type such as @online,
+    which many BibTeX styles have taken over from biblatex.""",
+    "@blogpost{a, title = {Tides}}",
+    structural=True,
+)
+def unknown_type(subject: Subject) -> Iterator[Report]:
+    entry, dialect = subject.entry, subject.dialect
+    if entry.type in ENTRY_TYPES[dialect] or entry.type in _STYLE_CONTROLS:
+        return
+    if is_name(entry.type) and not _meant_type(entry.type, dialect):
+        fix = Fix("Use @misc", False, editing.set_type, entry, "misc")
+        message = f"the standard {dialect} styles do not know @{excerpt(entry.type)}, and print it as @misc"
+        common = entry.type in ENTRY_TYPES["biblatex"]
+        yield Report(subject.type_place(), message, fix, severity="hint" if common else None)

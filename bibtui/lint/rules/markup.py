@@ -1,0 +1,233 @@
+"""Characters that mean something to TeX, and HTML where TeX belongs."""
+
+import re
+
+from bibtui.core.datamodel import DATE_FIELDS, NAME_FIELDS
+from bibtui.core.grammar import unpaired_braces
+from bibtui.core.syntax import Replacement
+from bibtui.core.tex import escape_text, to_tex
+from bibtui.lint.rule import excerpt, value_rule
+from bibtui.lint.value import HIDDEN, PRINTED, Flaw, Value, hide, mended
+
+ADDRESS = r"(?:\b(?:https?|ftp)://|\bwww\.)[^\s{}\"<>\ue000]*[^\s{}\"<>.,;)\ue000]"
+_ENTITY = (
+    r"(?:\{\\&\}|\\?&)(?:(?:\{\\#\}|\\?#)([0-9]{1,7}|[xX][0-9a-fA-F]{1,6})|([A-Za-z][A-Za-z0-9]{1,30}));"
+)
+_LESS, _GREATER = r"(?:<|\\?&lt;|\{\\textless\}|\$<\$)", r"(?:>|\\?&gt;|\{\\textgreater\}|\$>\$)"
+_TAG = rf"(?i){_LESS}(/?)((?:jats:|mml:)?[a-z]{{1,12}}+)(?:\s[^<>{{}}&]{{0,200}}?)?(/?){_GREATER}"
+_TAG_COMMANDS = {
+    **dict.fromkeys(("i", "em", "italic"), "\\emph{"),
+    **dict.fromkeys(("b", "strong", "bold"), "\\textbf{"),
+    **dict.fromkeys(("sub", "inf"), "\\textsubscript{"),
+    **dict.fromkeys(("sc", "scp"), "\\textsc{"),
+    **dict.fromkeys(("tt", "code"), "\\texttt{"),
+    "sup": "\\textsuperscript{",
+}
+_PLAIN_TAGS = {"span", "p", "div", "a", "u", "font", "title", "br"}
+_ENTITY_SPELLINGS = {"<": r"{\textless}", ">": r"{\textgreater}", '"': '{"}', "\xa0": "~"}
+# Biber copies these to the .bbl, where a % swallows the closing brace even if they are never printed.
+_COPIED_BY_BIBER = frozenset({"abstract", "annotation", "annote"})
+_HARM = {
+    "&": "stops LaTeX",
+    "#": "stops LaTeX",
+    "_": "outside math stops LaTeX",
+    "%": "makes LaTeX drop the rest of the line",
+}
+
+
+def _entities(text: str) -> list[tuple[re.Match[str], str]]:
+    """Each HTML entity with the characters it stands for."""
+    candidates = list(re.finditer(_ENTITY, text)) if ";" in text else []
+    if not candidates:
+        return []
+    from html import unescape
+    from html.entities import html5
+
+    meant = [unescape(f"&#{each[1]};") if each[1] else html5.get(f"{each[2]};", "") for each in candidates]
+    return [(found, text) for found, text in zip(candidates, meant, strict=True) if text]
+
+
+def _tags(value: Value) -> list[re.Match[str]]:
+    """The HTML tags, if one of them closes: a lone <p> is more likely the subject than markup."""
+    tags = [
+        tag
+        for tag in re.finditer(_TAG, value.typeset)
+        if ":" in tag[2] or tag[2].lower() in _TAG_COMMANDS or tag[2].lower() in _PLAIN_TAGS
+    ]
+    return tags if any(tag[1] or tag[3] for tag in tags) else []
+
+
+def has_html(value: Value) -> bool:
+    """Whether the value has entities or tags, which other fixes must not cut apart."""
+    return bool(_entities(value.typeset) or _tags(value))
+
+
+@value_rule(
+    "unescaped-special",
+    "error",
+    """One of & % # _ stands in text without a backslash
+    LaTeX stops at & # and _, and drops the rest of the line after %. Math, \\url{...} and fields such as url
+    and doi are exempt. The fix adds the backslash, or puts a web address in \\url{...}; it is unsafe where _
+    looks like a subscript.""",
+    "@misc{a, title = {Moss & peat}}",
+    fields=(PRINTED - DATE_FIELDS) | _COPIED_BY_BIBER,
+    trigger="[&%#_]",
+)
+def unescaped_special(value: Value) -> Flaw | None:
+    signs = "&%#" if value.odd_dollars else "&%#_"
+    if value.field in _COPIED_BY_BIBER:
+        signs = "%" if value.dialect == "biblatex" else ""
+    # In TeX code, & and # have their own meaning.
+    if not signs or re.search(r"\\(?:[gex]?def|(?:re)?newcommand|begin|halign|catcode)\b", value.text):
+        return None
+    text = hide(value.prose, [found.span() for found, _ in _entities(value.prose)])
+    text = hide(text, [tag.span() for tag in _tags(value)])
+    replacements: list[Replacement] = []
+    first, safe = -1, True
+    addresses = "(?!)" if value.field in _COPIED_BY_BIBER else ADDRESS
+    for found in re.finditer(rf"(?s)\\(?:string|char ?`)\\?.|\\.|({addresses})|([{signs}])", text):
+        start, end = found.span()
+        if found[2]:
+            replacements.append(Replacement(start, end, "\\" + found[2]))
+            safe = safe and _is_plainly_text(text, start)
+        elif found[1] and (bare := re.search(rf"(?<!\\)[{signs}]", found[1])):
+            address = re.sub(r"\\([&%#_])", r"\1", found[1])
+            replacements.append(Replacement(start, end, f"\\url{{{address}}}"))
+            start, safe = start + bare.start(), False  # \url needs a package
+        else:
+            continue
+        first = start if first < 0 else first
+    if not replacements:
+        return None
+    sign = text[first]
+    message = f'the {sign} in "{_around(value.text, first)}" {_HARM[sign]}'
+    description = f"Write \\{sign}" if len(replacements[0].text) == 2 else "Put the address in \\url{...}"
+    return mended(message, description, replacements, safe=safe)._replace(start=first, end=first + 1)
+
+
+def _is_plainly_text(text: str, at: int) -> bool:
+    """Whether the sign cannot be a subscript that lacks its $, or a TeX comment that joins two lines."""
+    before, after = text[max(at - 40, 0) : at], text[at + 1 : at + 40]
+    if re.search(r"\\(?!emph|text|mkbib|enquote|mbox)[a-zA-Z]{2,}\{[^{}]*\Z", before):
+        return False  # a command of the author's own may take its argument verbatim
+    if text[at] == "_":
+        return bool(re.match(r"[A-Za-z]{2}", after) and re.search(r"[A-Za-z0-9]{2}\Z", before))
+    return text[at] != "%" or before.rstrip()[-1:].isdigit() or not after.lstrip(" ").startswith(("\n", "\r"))
+
+
+def _around(text: str, at: int) -> str:
+    """The words on both sides of a position."""
+    before = re.search(r"\S*\s*\Z", text[max(at - 15, 0) : at])
+    after = re.match(r".\s*\S{0,15}", text[at : at + 60], re.DOTALL)
+    return excerpt((before[0] if before else "") + (after[0] if after else ""))
+
+
+@value_rule(
+    "odd-dollar",
+    "error",
+    """A $ has no partner
+    It starts math that never ends, and LaTeX stops. Write \\$ for the currency, or close the formula.""",
+    "@misc{a, title = {A $9 Lens}}",
+    fields=PRINTED,
+    trigger=r"\$",
+    whole=True,
+)
+def odd_dollar(value: Value) -> Flaw | None:
+    dollars = value.odd_dollars
+    if not dollars:
+        return None
+    prices = [
+        at for at in dollars if re.match(r"\$ ?[0-9][0-9.,]*[kKMB]?(?![\w$^\\{])", value.text[at : at + 30])
+    ]
+    if len(dollars) == 1 and not re.search(r"[\\^_]", value.text[dollars[0] :]):
+        prices = dollars
+    mendable = prices and (len(dollars) - len(prices)) % 2 == 0
+    at = prices[0] if mendable else dollars[-1]
+    message = f'the $ in "{_around(value.text, at)}" starts math that never ends'
+    if not mendable:
+        return Flaw(at, at + 1, message)
+    return mended(message, "Write \\$", [Replacement(at, at + 1, "\\$") for at in prices], safe=False)
+
+
+@value_rule(
+    "lone-hyphen",
+    "warning",
+    """A hyphen with spaces around it stands for a dash
+    TeX prints --- as a dash, and -- as the shorter one between numbers. The fix is unsafe because a minus
+    sign could be meant.""",
+    "@misc{a, title = {Tides - a history}}",
+    fields=PRINTED - DATE_FIELDS - NAME_FIELDS - {"pages", "isbn", "issn"},
+    trigger=r"-\s",
+)
+def lone_hyphen(value: Value) -> Flaw | None:
+    dashes = []
+    text = value.prose
+    for found in re.finditer(r"(?<=[ \t\r\n])-(?=[ \t\r\n])", text):
+        start, end = found.span()
+        if re.fullmatch(r"[0-9] - [0-9]", text[max(start - 2, 0) : end + 2]):
+            dashes.append(Replacement(start - 1, end + 1, "--"))
+        else:
+            dashes.append(Replacement(start, end, "---"))
+    if not dashes:
+        return None
+    message = f'the hyphen in "{_around(value.text, text.index("-", dashes[0].start))}" should be a dash'
+    return mended(message, f"Write {dashes[0].text}", dashes, safe=False)
+
+
+@value_rule(
+    "html-entity",
+    "error",
+    """An HTML entity such as &amp;
+    Web exports leave these behind. LaTeX stops at the &; with a backslash before it, the entity prints as it
+    is written, which is a warning.""",
+    "@misc{a, title = {Moss &amp; peat}}",
+    fields=PRINTED,
+    trigger="&",
+)
+def html_entity(value: Value) -> Flaw | None:
+    text = hide(value.prose, [tag.span() for tag in _tags(value)])
+    entities = _entities(text)
+    if not entities:
+        return None
+    replacements = []
+    for found, meant in entities:
+        spelt = " " if meant in "\t\r\n" else _ENTITY_SPELLINGS.get(meant) or escape_text(meant)
+        replacements.append(Replacement(*found.span(), to_tex(spelt) if value.dialect == "bibtex" else spelt))
+    message = f"{entities[0][0][0]} is HTML for {entities[0][1]}"
+    safe = not any(meant == "\ufffd" for _, meant in entities)
+    flaw = mended(message, f"Write {replacements[0].text}", replacements, safe=safe)
+    return flaw if any(found[0][0] == "&" for found, _ in entities) else flaw._replace(severity="warning")
+
+
+@value_rule(
+    "html-tag",
+    "warning",
+    """An HTML tag such as <i>
+    LaTeX prints the tag, often as ¡i¿. The fix turns italics, bold, small capitals, subscripts and
+    superscripts into TeX; it is unsafe if it drops other tags.""",
+    "@misc{a, title = {Growth of <i>Bryum</i>}}",
+    fields=PRINTED,
+    trigger="/",
+)
+def html_tag(value: Value) -> Flaw | None:
+    tags = _tags(value)
+    if not tags:
+        return None
+    written = {tag.start(): " " if tag[2].lower() == "br" else "" for tag in tags}
+    opened: list[re.Match[str]] = []
+    for tag in tags:
+        name = tag[2].lower().removeprefix("jats:")
+        if name in _TAG_COMMANDS and not tag[1] and not tag[3]:
+            opened.append(tag)
+        elif tag[1] and opened and opened[-1][2].lower() == tag[2].lower():
+            opener = opened.pop()
+            inside = value.text[opener.end() : tag.start()] if len(opened) < 10 else "{"
+            if not unpaired_braces(inside) and not inside.endswith("\\"):
+                written[opener.start()], written[tag.start()] = _TAG_COMMANDS[name], "}"
+    replacements = [Replacement(*tag.span(), written[tag.start()]) for tag in tags]
+    if any(HIDDEN in tag[0] for tag in tags):
+        return Flaw(*tags[0].span(), f"<{tags[0][2]}> is HTML, which LaTeX prints as it is written")
+    safe = all(each.text.strip() for each in replacements)
+    description = f"Write {replacements[0].text}...}}" if safe else "Use TeX, or drop the tags"
+    message = f"{excerpt(tags[0][0])} is HTML, which LaTeX prints as it is written"
+    return mended(message, description, replacements, safe=safe)

@@ -1,0 +1,105 @@
+"""Page ranges."""
+
+import re
+from collections.abc import Iterator
+
+from bibtui.core.syntax import Replacement
+from bibtui.lint.rule import excerpt, value_rule
+from bibtui.lint.value import Flaw, Value, mended
+
+_PAGE = r"[A-Za-z]{0,3}[0-9]{1,9}(?:[:.][0-9]{1,9})?[A-Za-z]?|[ivxlc]{1,9}|[IVXLC]{1,9}"
+_RANGE = re.compile(
+    rf"(?:^|[,;])[\s{{]*+(?P<first>{_PAGE})(?P<dash>\s*+(?:-++|[‐‑‒–—−])\s*+)(?P<last>{_PAGE})(?=[\s}}]*+(?:[,;]|\Z))"
+)
+_NUMBERED = re.compile(r"([A-Za-z]*)([0-9]+)")
+# With this many digits it is an article's number, and what follows a page within it.
+_ARTICLE_DIGITS = 6
+
+
+def _numbers(found: re.Match[str]) -> tuple[str, str] | None:
+    """The digits of both ends, if they count the same run of pages."""
+    first, last = _NUMBERED.fullmatch(found["first"]), _NUMBERED.fullmatch(found["last"])
+    return (first[2], last[2]) if first and last and last[1] in ("", first[1]) else None
+
+
+def _ranges(value: Value) -> Iterator[tuple[re.Match[str], str, str]]:
+    """Each range with the digits of its ends, which are empty if they cannot be compared."""
+    for found in _RANGE.finditer(value.text):
+        first, last = _numbers(found) or ("", "")
+        if not (len(last) < len(first) and (first[0] == "0" or len(first) >= _ARTICLE_DIGITS)):
+            yield found, first, last
+
+
+def _in_full(first: str, last: str) -> str:
+    """The last page with the digits that it shares with the first, if that makes a range."""
+    full = first[: max(len(first) - len(last), 0)] + last
+    return full if first and int(full) > int(first) else last
+
+
+def _is_backwards(first: str, last: str) -> bool:
+    return bool(first) and int(_in_full(first, last)) < int(first)
+
+
+@value_rule(
+    "page-dash",
+    "warning",
+    """A page range is not written with --
+    TeX prints -- as the en dash that a range needs; not every style mends a hyphen. Biber accepts any
+    dash.""",
+    "@misc{a, title = {Tides}, pages = {173-198}}",
+    dialects=("bibtex",),
+    fields={"pages"},
+    trigger=r"[^-0-9]|(?<!-)-(?!-)|---",
+    whole=True,
+)
+def page_dash(value: Value) -> Flaw | None:
+    wrong = [(found, first, last) for found, first, last in _ranges(value) if found["dash"] != "--"]
+    if not wrong:
+        return None
+    found = wrong[0][0]
+    meant = f"{found['first']}--{found['last']}"
+    trouble = "needs an en dash" if found["dash"].strip() in ("-", "‐", "‑", "−") else "is written"
+    # 12-3 may be page 3 of chapter 12.
+    safe = not any(_is_backwards(first, last) for _, first, last in wrong)
+    dashes = [Replacement(*found.span("dash"), "--") for found, _, _ in wrong]
+    return mended(f"the page range {trouble}: {meant}", f"Write {meant}", dashes, safe=safe)
+
+
+@value_rule(
+    "page-shortened",
+    "hint",
+    """A page range leaves out digits of its last page
+    A style can shorten a range that is given in full, but cannot do the reverse.""",
+    "@misc{a, title = {Tides}, pages = {1234--56}}",
+    fields={"pages"},
+    whole=True,
+)
+def page_shortened(value: Value) -> Flaw | None:
+    short = [
+        (found, full) for found, first, last in _ranges(value) if (full := _in_full(first, last)) != last
+    ]
+    if not short:
+        return None
+    ends = [
+        Replacement(*found.span("last"), found["first"].rstrip("0123456789") + full) for found, full in short
+    ]
+    found = short[0][0]
+    message = f"{found['first']}--{found['last']} is short for {found['first']}--{ends[0].text}"
+    return mended(message, f"Write {ends[0].text}", ends, safe=True)
+
+
+@value_rule(
+    "page-backwards",
+    "warning",
+    """A page range ends before it starts
+    One of the numbers is wrong, and only the source can tell which.""",
+    "@misc{a, title = {Tides}, pages = {198--173}}",
+    fields={"pages"},
+    whole=True,
+)
+def page_backwards(value: Value) -> Flaw | None:
+    for found, first, last in _ranges(value):
+        if _is_backwards(first, last):
+            start, end = found.start("first"), found.end("last")
+            return Flaw(start, end, f"the page range {excerpt(value.text[start:end])} ends before it starts")
+    return None
