@@ -50,6 +50,13 @@ def check_name(name: str, what: str = "field name") -> None:
         raise EditError(f"{name!r} is not a legal {what}: {rule}")
 
 
+def check_type(entry_type: str) -> None:
+    """Refuse what is no entry type."""
+    check_name(entry_type, "entry type")
+    if entry_type.lower() in ("string", "preamble", "comment"):
+        raise EditError(f"@{entry_type} is a command, not an entry type")
+
+
 def check_key(key: str) -> None:
     """Refuse a key that BibTeX cannot read or LaTeX cannot cite."""
     if not key:
@@ -233,9 +240,7 @@ def set_key(entry: Entry, key: str) -> list[Edit]:
 
 def set_type(entry: Entry, entry_type: str) -> list[Edit]:
     """Change the entry type, in the letter case the file uses."""
-    check_name(entry_type, "entry type")
-    if entry_type.lower() in ("string", "preamble", "comment"):
-        raise EditError(f"@{entry_type} is a command, not an entry type")
+    check_type(entry_type)
     if entry_type.lower() == entry.type:
         return []
     name = entry_style(entry).type_name(entry_type)

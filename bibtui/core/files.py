@@ -44,6 +44,10 @@ class MissingFileError(FileError, FileNotFoundError):
     """The file is not there."""
 
 
+class WriteError(FileError):
+    """The file could not be written, and is as it was."""
+
+
 def read_bytes(path: Path) -> bytes:
     """A file's bytes, or FileError naming the cause."""
     try:
@@ -122,7 +126,7 @@ def write_atomically(path: Path, chunks: Iterable[bytes], check: Callable[[], No
     except BibError:
         raise
     except (OSError, UnicodeError) as error:
-        raise FileError(f"cannot write {path}: {_cause(error)}") from error
+        raise WriteError(f"cannot write {path}: {_cause(error)}") from error
 
 
 def rescue_path(path: Path) -> Path:
@@ -149,13 +153,13 @@ def _writable_status(target: Path) -> os.stat_result | None:
         status = target.stat()
     except FileNotFoundError:
         if not target.parent.is_dir():
-            raise FileError(f"cannot write {target}: the folder {target.parent} does not exist") from None
+            raise WriteError(f"cannot write {target}: the folder {target.parent} does not exist") from None
         return None
     if not stat.S_ISREG(status.st_mode):
-        raise FileError(f"cannot write {target}: it is not a regular file")
+        raise WriteError(f"cannot write {target}: it is not a regular file")
     # Renaming would get round the file's permissions, and root passes os.access regardless.
     if not status.st_mode & 0o222 or not os.access(target, os.W_OK):
-        raise FileError(f"cannot write {target}: the file is read-only")
+        raise WriteError(f"cannot write {target}: the file is read-only")
     return status
 
 

@@ -4,9 +4,10 @@ import re
 
 from bibtui.core.grammar import CLOSER, KEY, SPACE, WHITE_SPACE, WS, is_name, skip, unpaired_braces
 from bibtui.core.syntax import Field, Piece, Repair, Replacement, Syntax
-from bibtui.core.value_reader import GAP, WORD, ValueReader, mend
+from bibtui.core.value_reader import GAP, ODD_SPACE, WORD, ValueReader, mend
 
 _TYPE = re.compile(WORD)
+_TYPE_AROUND_ODD_SPACE = re.compile(rf"({WORD}(?:[{ODD_SPACE}]++{WORD})+){GAP}[{{(]")
 _TYPE_WITH_SPACES = re.compile(r"\w[\w -]{0,40}?(?=[ \t]*[{(])")
 _FIELD_NAME = re.compile(rf"({WORD}){GAP}=")
 _LOOSE_FIELD_NAME = re.compile(r"""([^\s={}",%][^={}",%\r\n]{0,100}?)[ \t]*+=""")
@@ -51,6 +52,8 @@ class _Reader(ValueReader):
         self.skip_gap()
         start = self.position
         end = skip(_TYPE, self.text, start)
+        if odd := _TYPE_AROUND_ODD_SPACE.match(self.text, start):
+            end = odd.end(1)
         if not self.text.startswith(("{", "("), skip(WHITE_SPACE, self.text, end)):
             end = max(end, skip(_TYPE_WITH_SPACES, self.text, start))
         written = self.text[start:end]
@@ -180,7 +183,11 @@ class _Reader(ValueReader):
         elif not separated and syntax.fields and not syntax.fields[-1].pieces:
             # One problem and one repair: the value and the comma go in the same place.
             repair = mend("Add an empty value", previous_end, previous_end, "{},")
-            at = next(at for at in range(-1, -len(self.problems) - 1, -1) if self.problems[at].code == "missing-value")
+            at = next(
+                at
+                for at in range(-1, -len(self.problems) - 1, -1)
+                if self.problems[at].code == "missing-value"
+            )
             self.problems[at] = self.problems[at]._replace(repair=repair)
         elif not separated:
             after = syntax.fields[-1].name if syntax.fields else "the key"

@@ -40,13 +40,38 @@ class OutsideChange:
         """The block texts and encoding that hold both sides' changes."""
         if self._merge is None:
             return self.stored
-        document, encoding = self.document, self.stored.encoding
-        text = self._merge.result(choices)
-        if document.stored and document.encoding != document.stored.encoding:
-            encoding = document.encoding
-        if encoding.lacks(text):
-            text, encoding = readable(text), Encoding()
-        return [block.text for block in scan(text)], encoding
+        document = self.document
+        converted = document.stored is not None and document.encoding != document.stored.encoding
+        return _storable(
+            self._merge.result(choices), document.encoding if converted else self.stored.encoding
+        )
+
+
+class Reunion:
+    """Edits that were made to an earlier text of a document, merged into the present one."""
+
+    def __init__(self, document: Document, base: str, edited: str, encoding: Encoding | None) -> None:
+        self._edited, self._encoding = edited, encoding or document.encoding
+        present = document.text
+        # A file that a failed write emptied or cut short has nothing to add.
+        damaged = base.startswith(present) and _is_cut_short([base], document)
+        self._merge = (
+            None if damaged or present == base else Merge(_texts(base), _texts(edited), document.texts())
+        )
+        self.conflicts: list[Conflict] = list(self._merge.conflicts) if self._merge else []
+
+    def merged(self, choices: dict[Conflict, Side]) -> tuple[list[str], Encoding]:
+        """The block texts and encoding that hold the edits and all later changes."""
+        return _storable(self._merge.result(choices) if self._merge else self._edited, self._encoding)
+
+
+def _texts(text: str) -> list[str]:
+    return [block.text for block in scan(text)]
+
+
+def _storable(text: str, encoding: Encoding) -> tuple[list[str], Encoding]:
+    """Where one side wrote what the other's encoding lacks, only UTF-8 can hold both."""
+    return (_texts(readable(text)), Encoding()) if encoding.lacks(text) else (_texts(text), encoding)
 
 
 def _is_cut_short(base: list[str], disk: Document) -> bool:

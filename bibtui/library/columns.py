@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from itertools import filterfalse
 from typing import Any
 
 from bibtui.core.blocks import Entry
@@ -46,12 +47,21 @@ def cells(entry: Entry, columns: Sequence[str]) -> list[str]:
     return [printable(cell(column)[:_MOST_SHOWN]) for column in columns]
 
 
-def sort_entries(entries: Sequence[Entry], column: str, index: SearchIndex, *, reverse: bool) -> list[Entry]:
-    """Sort by a column. Entries that have nothing in it come last either way, and ties keep their order."""
-    keys = dict(zip(entries, map(_sort_key(column, index), entries), strict=True))
-    filled = [entry for entry, key in keys.items() if key]
-    filled.sort(key=keys.__getitem__, reverse=reverse)
-    return filled + [entry for entry, key in keys.items() if not key]
+class SortOrder(dict[Entry, Any]):
+    """Sorting by one column. It maps each entry to its key, so that sorting again after an edit is quick."""
+
+    def __init__(self, column: str, index: SearchIndex, *, reverse: bool = False) -> None:
+        self.column, self.reverse = column, reverse
+        self._key = _sort_key(column, index)
+
+    def __missing__(self, entry: Entry) -> Any:
+        key = self[entry] = self._key(entry)
+        return key
+
+    def arrange(self, entries: Sequence[Entry]) -> list[Entry]:
+        """Entries that have nothing in the column come last either way, and ties keep their order."""
+        key = self.__getitem__
+        return [*sorted(filter(key, entries), key=key, reverse=self.reverse), *filterfalse(key, entries)]
 
 
 def _sort_key(column: str, index: SearchIndex) -> Callable[[Entry], Any]:

@@ -94,6 +94,10 @@ class SearchIndex(dict[Entry, Record]):
             key = self._surnames[creators] = surname_key(creators, self._database.tex_macros)
         return key
 
+    def field_names(self) -> list[str]:
+        """Every field name met so far."""
+        return sorted({name for names in self._layouts for name in names})
+
     @property
     def complete(self) -> bool:
         """Whether every entry has its record."""

@@ -78,19 +78,25 @@ class Library:
     def linter(self) -> Linter:
         """The linter, with the rules the settings choose."""
         from bibtui.lint.engine import Linter
-        from bibtui.lint.selection import choose_rules
+        from bibtui.lint.selection import choose_rules, named_rules
 
-        try:
-            rules = choose_rules(self.settings.rules_select, self.settings.rules_ignore)
-        except ValueError as error:
-            chosen = "rules.select" if any(name in str(error) for name in self.settings.rules_select) else ""
-            raise self.settings.complain(chosen or "rules.ignore", str(error)) from None
-        return Linter(self.database, rules)
+        select, ignore = self.settings.rules_select, self.settings.rules_ignore
+        for setting, names in (("rules.select", select), ("rules.ignore", ignore)):
+            try:
+                named_rules(names)
+            except ValueError as error:
+                raise self.settings.complain(setting, str(error)) from None
+        return Linter(self.database, choose_rules(select, ignore))
 
     def set_dialect(self, dialect: Dialect) -> None:
         """Read the files as the other program does."""
         self.database.dialect = dialect
         self.index = SearchIndex(self.database)
+        self.change_settings(self.settings)
+
+    def change_settings(self, settings: Settings) -> None:
+        """Go on with other settings, and check everything again."""
+        self.settings = settings
         vars(self).pop("linter", None)
 
     def apply(self, change: Change, renames: Mapping[str, str] | None = None) -> Outcome:
@@ -98,14 +104,21 @@ class Library:
         return self._record(change.label, self.database.apply(change), renames)
 
     def replace_content(
-        self, label: str, document: Document, texts: Sequence[str], encoding: Encoding
+        self,
+        label: str,
+        document: Document,
+        texts: Sequence[str],
+        encoding: Encoding,
+        renames: Mapping[str, str] | None = None,
     ) -> Outcome:
         """Give a document other content as one undo step, touching only the blocks that differ."""
         patches = patches_between(document.texts(), texts)
-        return self._record(label, self.database.apply_patches({document: patches}, {document: encoding}))
+        return self._record(
+            label, self.database.apply_patches({document: patches}, {document: encoding}), renames
+        )
 
     def _record(self, label: str, outcome: Outcome, renames: Mapping[str, str] | None = None) -> Outcome:
-        if outcome.patches or outcome.encodings:
+        if outcome.patches or outcome.encodings or renames:
             step = Step(label, outcome.patches, outcome.encodings, renames or {})
             self.history.record(step)
             if step.renames:
@@ -169,6 +182,8 @@ class Library:
             if document.modified:
                 stored = "".join(document.stored.texts) if document.stored else ""
                 yield from unified_diff(stored, document.text, document.name)
+        if self.manuscript is not None and self.renames.mapping:
+            yield from self.manuscript.preview_rename(self.renames.mapping)
 
     def absorb(self, change: OutsideChange, choices: dict[Conflict, Side] | None = None) -> Outcome:
         """Take in what another program wrote, as one undo step."""

@@ -9,6 +9,17 @@ from bibtui.core.datamodel import BIBLATEX_FIELDS, ENTRY_TYPES, FIELD_ALIASES, V
 from bibtui.core.tex import fold, fold_german, to_unicode
 from bibtui.library.index import SearchIndex
 
+SYNTAX = {
+    "godel logic": "Every word, in any field or the key, whatever its case, accents or TeX",
+    '"game theory"': "A phrase",
+    "author:knuth": "Text in one field; also key:, type: and venue:",
+    "year:1990..1999": "A year or a range, also from date; either end may be left open",
+    "-survey": "Not; works before any term",
+    "knuth OR lamport": "Either of the two terms beside it",
+    "has:doi": "The field is there and not empty",
+    "is:problem": "Also is:error, cited, uncited, marked, read, skimmed, unread, commented",
+}
+
 States = Mapping[str, Callable[[Entry], bool]]
 Test = Callable[[Entry], bool]
 

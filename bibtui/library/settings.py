@@ -9,6 +9,7 @@ from typing import Any
 
 from bibtui.core import files
 from bibtui.core.datamodel import DIALECTS, Dialect
+from bibtui.core.encoding import decode
 from bibtui.core.errors import BibError
 from bibtui.core.grammar import is_name
 
@@ -128,11 +129,14 @@ READERS: dict[str, Callable[[object], object]] = {
 def load_settings(near: Path | None = None) -> Settings:
     """The settings for a file: the user's, then those of the nearest `.bibtui.toml` at or above it."""
     settings = _layer(Settings(), user_settings_path(), trusted=True)
+    project = _project_file(near)
+    return _layer(settings, project, trusted=False) if project else settings
+
+
+def _project_file(near: Path | None) -> Path | None:
     start = Path(os.path.abspath(near)).parent if near else Path.cwd()  # noqa: PTH100 (keeps symlinks)
-    for folder in (start, *start.parents):
-        if os.path.isfile(folder / PROJECT_FILE):  # noqa: PTH113 (never raises)
-            return _layer(settings, folder / PROJECT_FILE, trusted=False)
-    return settings
+    candidates = (folder / PROJECT_FILE for folder in (start, *start.parents))
+    return next(filter(os.path.isfile, candidates), None)
 
 
 def _layer(settings: Settings, path: Path, *, trusted: bool) -> Settings:
@@ -160,8 +164,6 @@ def _read_table(path: Path) -> dict[str, object]:
         return {}
     import tomllib
 
-    from bibtui.core.encoding import decode
-
     try:
         table = tomllib.loads(decode(data)[0])
     except (ValueError, RecursionError) as error:
@@ -186,14 +188,27 @@ def suggest(name: str, known: Mapping[str, object] | list[str]) -> str:
 
 
 def store_theme(theme: str) -> None:
-    """Write the theme into the user's settings, leaving the rest of that file as it is."""
+    """Write the theme into the user's settings."""
+    _store(user_settings_path(), "theme", theme)
+
+
+def switch_off_rule(settings: Settings, rule: str, near: Path) -> tuple[Settings, Path]:
+    """Ignore a rule in the project of the file `near`. Gives the new settings and the file written."""
+    path = _project_file(near) or near.parent / PROJECT_FILE
+    ignored = (*settings.rules_ignore, rule)
+    _store(path, "rules.ignore", list(ignored))
+    return replace(settings, rules_ignore=ignored), path
+
+
+def _store(path: Path, name: str, value: object) -> None:
+    """Write one setting, leaving the rest of the file and its comments as they are."""
     import tomlkit
 
-    path = user_settings_path()
+    section, _, key = name.rpartition(".")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        table = tomlkit.parse(path.read_bytes()) if path.exists() else tomlkit.document()
+        table = tomlkit.parse(decode(path.read_bytes())[0] if path.exists() else "")
     except (OSError, ValueError) as error:
-        raise SettingsError(f"cannot remember the theme in {path}: {error}") from error
-    table["theme"] = theme
+        raise SettingsError(f"cannot write {name} to {path}: {error}") from error
+    (table.setdefault(section, tomlkit.table()) if section else table)[key] = value
     files.write_atomically(path, [tomlkit.dumps(table).encode()])

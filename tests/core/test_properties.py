@@ -15,7 +15,21 @@ from bibtui.library.library import Library
 
 FRAGMENTS = [
     *'@{}()",=#% \n\\;',
-    *("\r\n", "\r", "\u00a0", "é", "a", "b", "jan", "12", "title", "@misc", "@misc{", "@comment", "@comment{"),
+    *(
+        "\r\n",
+        "\r",
+        "\u00a0",
+        "é",
+        "a",
+        "b",
+        "jan",
+        "12",
+        "title",
+        "@misc",
+        "@misc{",
+        "@comment",
+        "@comment{",
+    ),
     *("@string{a=", "@preamble{", "}\n", ", year=1", "title={x}", ', note="y z"', "% c\n", "x@y.z"),
     *("@misc{a, title={T}, note=a}\n", "@book{b,\n  crossref = {a},\n  year = 1,\n}\n\n", '@string{a="s"}\n'),
     *("@misc{c, crossref={b}}\n", "@misc{d}\n", "@misc{e, x={{y}}}\n", "<<<<<<< a\n", "=======\n"),
@@ -33,7 +47,10 @@ def state(document):
     return [describe(block) for block in document.blocks], [document.index(each) for each in document.entries]
 
 
-@given(st.binary(max_size=200) | st.tuples(st.sampled_from([b"\xff\xfe", b"\xef\xbb\xbf"]), st.binary()).map(b"".join))
+@given(
+    st.binary(max_size=200)
+    | st.tuples(st.sampled_from([b"\xff\xfe", b"\xef\xbb\xbf"]), st.binary()).map(b"".join)
+)
 def test_any_bytes_round_trip(data):
     document = parse(data)
     assert document.to_bytes() == data
@@ -58,9 +75,13 @@ def test_edits_give_a_fresh_parse_and_undo_restores_the_bytes(text, data):
     for _ in range(data.draw(st.integers(1, 5))):
         state(document)
         edits = []
-        for block in data.draw(st.lists(st.sampled_from(document.blocks), min_size=1, max_size=3, unique=True)):
+        for block in data.draw(
+            st.lists(st.sampled_from(document.blocks), min_size=1, max_size=3, unique=True)
+        ):
             start = data.draw(st.integers(0, len(block.text)))
-            edits.append(Edit(block, start, data.draw(st.integers(start, len(block.text))), data.draw(snippet)))
+            edits.append(
+                Edit(block, start, data.draw(st.integers(start, len(block.text))), data.draw(snippet))
+            )
         library.apply(Change("edit", edits))
         fresh = parse(document.text)
         fresh.database.dialect = "bibtex"

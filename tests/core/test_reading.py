@@ -74,7 +74,11 @@ DAMAGED = [
         *DAMAGED,
         ("@misc{a, title={One} ???, year=2001}", BOTH, ["unreadable-text"]),
         ("@misc{a, title={Tides}}, year=2001}", TIDES, ["fields-after-end"]),
-        ("@misc{a,\n<<<<<<< HEAD\ntitle={Tides},\n=======\ntitle={X},\n>>>>>>> b\n}", TIDES, ["conflict-marker"] * 3),
+        (
+            "@misc{a,\n<<<<<<< HEAD\ntitle={Tides},\n=======\ntitle={X},\n>>>>>>> b\n}",
+            TIDES,
+            ["conflict-marker"] * 3,
+        ),
         ("=======\n@misc{a, title={Tides}}", TIDES, []),
         (
             "@misc{a, title={Moss @ {HOME}}, note={see\n@mossfans}}",
@@ -82,9 +86,17 @@ DAMAGED = [
             [],
         ),
         ("@misc{, title={One}}\n@misc{, title={Two}}", [("", {"title": "One"}), ("", {"title": "Two"})], []),
-        ("@misc{a, keywords={moss}, keywords={peat}, month=Sept}", [("a", {"keywords": "moss", "month": ""})], []),
+        (
+            "@misc{a, keywords={moss}, keywords={peat}, month=Sept}",
+            [("a", {"keywords": "moss", "month": ""})],
+            [],
+        ),
         ("@book{ aaker:1981a ,\n year=1981}", [("aaker:1981a", {"year": "1981"})], []),
-        ('@STRING(x="y")\n@book(a}b, year=1, month=JAN # X)', [("a}b", {"year": "1", "month": "Januaryy"})], []),
+        (
+            '@STRING(x="y")\n@book(a}b, year=1, month=JAN # X)',
+            [("a}b", {"year": "1", "month": "Januaryy"})],
+            [],
+        ),
     ],
 )
 def test_reading(text, entries, codes):
@@ -95,7 +107,9 @@ def test_reading(text, entries, codes):
 def test_repair_leaves_sound_text_with_the_same_entries(text):
     document = parse(text)
     mended = "".join(
-        replace(block.text, sorted(each for problem in block.problems for each in problem.repair.replacements))
+        replace(
+            block.text, sorted(each for problem in block.problems for each in problem.repair.replacements)
+        )
         for block in document.blocks
     )
     entries, codes = read(mended)
@@ -142,7 +156,10 @@ def test_fields_are_a_plain_dict_of_ones_own():
 
 
 def test_macros_flow_to_later_files_only():
-    first, second = parse('@misc{a, note=y}\n@string{x="X"}\n'), parse('@string{y="Y"}\n@misc{b, note=x # y}\n')
+    first, second = (
+        parse('@misc{a, note=y}\n@string{x="X"}\n'),
+        parse('@string{y="Y"}\n@misc{b, note=x # y}\n'),
+    )
     Database([first, second])
     assert (first["a"].fields, second["b"].fields) == ({"note": ""}, {"note": "XY"})
 

@@ -33,7 +33,9 @@ def same_as_bibtex(data):
         return None
 
     def text(value):
-        return readable(value.encode("utf-8", "surrogateescape").decode(document.encoding.name, "surrogateescape"))
+        return readable(
+            value.encode("utf-8", "surrogateescape").decode(document.encoding.name, "surrogateescape")
+        )
 
     assert [entry.key for entry in document.entries] == [text(entry.key) for entry in reading.entries]
     for ours, theirs in zip(document.entries, reading.entries, strict=True):

@@ -1,0 +1,116 @@
+"""`bibtui [FILE...]`: the app."""
+
+import gc
+import os
+import sys
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import click
+
+from bibtui.cli.common import PATH, STDIN, dialect_option, encoding_option
+from bibtui.cli.output import warn
+from bibtui.core.datamodel import Dialect
+from bibtui.core.errors import BibError
+from bibtui.library.library import Library, open_documents
+from bibtui.library.settings import load_settings
+
+EXAMPLE = Path(__file__).parent.parent / "examples" / "classics.bib"
+_MOST_CHOICES = 200
+
+
+@click.command("open")
+@click.argument("paths", metavar="[FILE]...", nargs=-1, type=PATH)
+@click.option("--example", is_flag=True, help="Open a copy of the bundled example.")
+@dialect_option
+@encoding_option
+def command(paths: Sequence[Path], example: bool, dialect: Dialect | None, encoding: str | None) -> None:
+    """Open .bib files, or a manuscript's, in the app. This is the default command."""
+    if STDIN in paths:
+        raise BibError("the app needs a file it can save to; `bibtui list -` reads standard input")
+    # Nearly all that start-up makes stays, so collecting would only cost time.
+    gc.disable()
+    paths = [*paths, *[EXAMPLE] * example] or _find_file()
+    if not paths:
+        return
+    library = open_for_app(
+        [_copy_of_example() if path == EXAMPLE else path for path in paths], encoding, dialect
+    )
+    _require_terminal()
+    # Textual draws on a timer; a faster one shortens the wait after a key.
+    os.environ.setdefault("TEXTUAL_FPS", "240")
+    from bibtui.ui.app import BibtuiApp
+
+    app = BibtuiApp(library)
+    app.run()
+    if app.return_code and library.modified:
+        warn("your unsaved edits are in the recovery journal: start again to restore them")
+    if EXAMPLE in paths and library.history.done:
+        warn(f"your copy of the example is {library.documents[paths.index(EXAMPLE)].name}")
+    sys.exit(2 if app.return_code else 0)
+
+
+def open_for_app(
+    paths: Sequence[Path], encoding: str | None = None, dialect: Dialect | None = None
+) -> Library:
+    """The .bib files among `paths`; if there are none, those that the manuscript among them names."""
+    manuscript = None
+    if any(path.suffix.lower() != ".bib" for path in paths):
+        from bibtui.library.manuscript import Manuscript, is_manuscript
+
+        papers = [path for path in paths if is_manuscript(path)]
+        if len(papers) > 1:
+            raise BibError("name one manuscript: its main file, which includes the others")
+        if papers:
+            manuscript = Manuscript(papers[0])
+            paths = [path for path in paths if path not in papers] or manuscript.bibliographies
+        if not paths:
+            raise BibError(f"{papers[0]} names no .bib file; name one too: bibtui {papers[0]} refs.bib")
+    settings = load_settings(paths[0])
+    return Library(open_documents(paths, encoding, create=True), settings, dialect, manuscript)
+
+
+def _require_terminal() -> None:
+    if not (sys.stdin.isatty() and sys.stdout.isatty()):
+        raise BibError("the app needs a terminal; `bibtui list FILE` prints the entries")
+
+
+def _copy_of_example() -> Path:
+    import tempfile
+
+    path = Path(tempfile.mkdtemp(prefix="bibtui-example-"), EXAMPLE.name)
+    path.write_bytes(EXAMPLE.read_bytes())
+    return path
+
+
+def _find_file() -> list[Path]:
+    """The folder's only .bib file, else the one the user picks."""
+    here = [
+        path for path in Path().glob("*.[bB][iI][bB]") if path.is_file() and not path.name.startswith(".")
+    ]
+    if len(here) == 1:
+        return here
+    _require_terminal()
+    from bibtui.ui.opener import Opener
+
+    choices = [(path, str(path), "" if path.suffix.lower() == ".bib" else "manuscript") for path in _nearby()]
+    choices.sort(key=lambda choice: bool(choice[2]))
+    if not Path("refs.bib").exists():
+        choices.append((Path("refs.bib"), "refs.bib", "start a new file"))
+    choices.append((EXAMPLE, "The bundled example", "forty well-known works"))
+    chosen = Opener(load_settings(), choices).run()
+    return [chosen] if chosen else []
+
+
+def _nearby() -> Iterator[Path]:
+    """The .bib files down to two folders below, and the manuscripts in this one."""
+    found = 0
+    for folder, folders, names in os.walk("."):
+        depth = len(Path(folder).parts)
+        folders[:] = sorted(name for name in folders if depth < 2 and not name.startswith("."))
+        for name in sorted(names):
+            if name.lower().endswith((".bib",) if depth else (".bib", ".tex", ".typ", ".qmd")):
+                found += 1
+                yield Path(folder, name)
+        if found > _MOST_CHOICES:
+            return

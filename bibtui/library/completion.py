@@ -1,0 +1,114 @@
+"""Suggestions for field names and values, from the entry type and from the library itself."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+from itertools import islice
+from typing import NamedTuple
+
+from bibtui.core.blocks import Entry
+from bibtui.core.datamodel import ENTRY_TYPES, FIELDS, KEY_FIELDS, NAME_FIELDS
+from bibtui.core.display import field_text
+from bibtui.core.macros import MONTHS
+from bibtui.core.names import split_names
+from bibtui.core.tex import fold, to_unicode
+from bibtui.library.facets import split_list
+from bibtui.library.library import Library
+
+_MOST = 6
+_SAMPLE = 150
+_LISTS = ("keywords", "groups")
+_UNIQUE = ("title", "subtitle", "abstract", "pages", "doi", "url", "file", "year", "volume", "number", "date")
+_COMMON = ("doi", "url", "isbn", "issn", "abstract", "keywords", "crossref", "file")
+
+
+class Suggestion(NamedTuple):
+    """The whole text the box would hold, and how to show the offer."""
+
+    text: str
+    label: str
+    note: str = ""
+    is_source: bool = False
+    """Whether `text` is BibTeX source, such as a macro's name, rather than a value's text."""
+
+
+def field_names(library: Library, entry: Entry | None) -> list[tuple[str, str]]:
+    """The fields an entry lacks, most likely first, each with why it is offered."""
+    dialect = library.database.dialect
+    present = library.database.resolved(entry) if entry else {}
+    offers: dict[str, str] = {}
+    if entry and (known := ENTRY_TYPES[dialect].get(entry.type)):
+        offers.update((group[0], "required") for group in known.required if present.keys().isdisjoint(group))
+        offers.update((name, "optional") for name in known.optional if name not in offers)
+    entries = library.entries
+    used = Counter(name for each in entries[:: len(entries) // _SAMPLE + 1] for name in each.fields)
+    offers.update((name, "used here") for name, _ in used.most_common() if name not in offers)
+    offers.update((name, "") for name in (*library.index.field_names(), *_COMMON) if name not in offers)
+    offers.update((name, "") for name in sorted(FIELDS[dialect]) if name not in offers)
+    own = entry.fields if entry else {}
+    return [(name, why) for name, why in offers.items() if name not in own]
+
+
+def suggest_values(
+    library: Library, entry: Entry, name: str, typed: str, *, as_source: bool
+) -> list[Suggestion]:
+    """Ways to finish what has been typed for a field."""
+    if as_source:
+        start, partial = _last_item(typed, r"#\s*")
+        return _macros(entry, entry.scope.names(), partial, start) if partial else []
+    if name == "month":
+        return _macros(entry, MONTHS, typed, "")
+    separator = r"\sand\s+" if name in NAME_FIELDS else r"[,;]\s*" if name in (*_LISTS, *KEY_FIELDS) else None
+    start, partial = _last_item(typed, separator) if separator else ("", typed)
+    wanted = fold(to_unicode(partial))
+    if name in _UNIQUE or not wanted:
+        return []
+    if name in KEY_FIELDS:
+        keys = (each.key for each in library.entries if each is not entry and wanted in each.key.lower())
+        return [Suggestion(start + key, key) for key in islice(keys, _MOST) if key != partial]
+    records = library.index.items()
+    holders = (each for each, record in records if wanted in record.text and wanted in record.get(name))
+    offers = Counter(offer for holder in islice(holders, _SAMPLE) for offer in _offers(holder, name, entry))
+    found = [
+        offer if offer.is_source else offer._replace(text=start + offer.text)
+        for offer, _ in offers.most_common()
+        if wanted in fold(offer.label) and (offer.is_source or offer.text != partial)
+    ]
+    if not separator and len(wanted) > 1:
+        found += _macros(entry, filter(entry.scope.defines, entry.scope.names()), partial, "")
+    return list(dict.fromkeys(found))[:_MOST]
+
+
+def _last_item(typed: str, separator: str) -> tuple[str, str]:
+    cut = max((found.end() for found in re.finditer(separator, typed)), default=0)
+    return typed[:cut], typed[cut:]
+
+
+def _offers(holder: Entry, name: str, entry: Entry) -> list[Suggestion]:
+    value = holder.fields.get(name, "")
+    if name in NAME_FIELDS:
+        items = [value[start:end] for start, end in split_names(value)[:200]]
+    elif name in _LISTS:
+        items = split_list(value)
+    else:
+        raw = next((raw for written, raw in holder.raw_fields() if written.lower() == name), "")
+        if (entry.scope.get(raw) or "").strip() == value != "":
+            return [_macro(entry, raw.lower(), "")]
+        items = [value]
+    return [Suggestion(item, field_text(name, item)) for item in items]
+
+
+def _macro(entry: Entry, name: str, start: str) -> Suggestion:
+    return Suggestion(
+        start + name, to_unicode((entry.scope.get(name) or "")[:200]), f"← {name}", is_source=True
+    )
+
+
+def _macros(entry: Entry, names: Iterable[str], typed: str, start: str) -> list[Suggestion]:
+    typed = typed.lower()
+    likely = (
+        name
+        for name in names
+        if name.startswith(typed) or (entry.scope.get(name) or "")[:200].lower().startswith(typed)
+    )
+    return [_macro(entry, name, start) for name in islice(likely, _MOST)]

@@ -1,0 +1,227 @@
+"""The recovery journal: unsaved edits, written down as they are made.
+
+Format 1 is a run of records, each a line of JSON:
+
+    {"version": 1, "path": ..., "encoding": [name, bom]}     the file, and how it was stored
+    {"base": N} and then N bytes of UTF-8                    a part of its text as last read or saved
+    {"patches": [[start, old, new], ...], "encoding": [name, bom], "renames": {...}, "manuscript": ...}
+
+A running bibtui holds a lock on its journals, so only abandoned ones are offered.
+"""
+
+import contextlib
+import hashlib
+import json
+import os
+import sys
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import BinaryIO
+
+from bibtui.core.changes import Outcome, Patch, replace
+from bibtui.core.diffing import patches_between
+from bibtui.core.document import Document
+from bibtui.core.encoding import Encoding
+from bibtui.core.errors import BibError
+from bibtui.core.files import Stored
+from bibtui.core.syntax import Replacement
+from bibtui.library.library import Library
+from bibtui.library.settings import state_folder
+
+VERSION = 1
+_BLOCKS_PER_RECORD = 1000
+
+
+def _folder() -> Path:
+    return state_folder() / "journals"
+
+
+def _prefix(path: Path) -> str:
+    return hashlib.sha256(os.fsencode(os.path.realpath(path))).hexdigest()[:24]
+
+
+def _try_lock(file: BinaryIO) -> bool:
+    if sys.platform == "win32":
+        return True
+    import fcntl
+
+    try:
+        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        return False
+    except OSError:  # a file system without locks: better to offer too much than to lose it
+        pass
+    return True
+
+
+def _line(record: object) -> bytes:
+    return json.dumps(record).encode() + b"\n"
+
+
+@dataclass
+class _Log:
+    """One document's open journal."""
+
+    path: Path
+    file: BinaryIO
+    base: Stored | None
+
+    def remove(self) -> None:
+        with contextlib.suppress(OSError):
+            self.file.close()
+        with contextlib.suppress(OSError):
+            self.path.unlink()
+
+
+class Journal:
+    """Keeps a journal for each document with unsaved edits, and none for the others."""
+
+    def __init__(self, library: Library) -> None:
+        self._library = library
+        self._logs: dict[Document, _Log] = {}
+        self._unsynced = False
+        self.failure: str | None = None
+        """Why the last edit could not be written down."""
+        library.listeners.append(self.follow)
+
+    def follow(self, outcome: Outcome | None = None) -> None:
+        """Write down a change. Call it without one after saving."""
+        failure = None
+        for document in self._library.documents:
+            try:
+                self._follow(document, outcome)
+            except OSError as error:
+                failure = f"cannot write to {_folder()}: {error.strerror or error}"
+                if log := self._logs.get(document):
+                    log.base = Stored([], Encoding())  # it may end in half a record, so start anew next time
+        self.failure = failure
+
+    def _follow(self, document: Document, outcome: Outcome | None) -> None:
+        log = self._logs.get(document)
+        if document.path is None or not document.modified:
+            if log:
+                self._logs.pop(document).remove()
+        elif log is None or log.base is not document.stored:
+            self._logs[document] = self._start(document, document.path)
+            if log:
+                log.remove()
+        elif outcome and (document in outcome.patches or document in outcome.encodings):
+            self._append(log, document, outcome.patches.get(document, []))
+
+    def _start(self, document: Document, path: Path) -> _Log:
+        _folder().mkdir(mode=0o700, parents=True, exist_ok=True)
+        name = _folder() / f"{_prefix(path)}-{time.time_ns()}-{os.getpid()}.journal"
+        flags = os.O_WRONLY | os.O_CREAT | os.O_EXCL | getattr(os, "O_BINARY", 0)
+        log = _Log(name, os.fdopen(os.open(name, flags, 0o600), "wb"), document.stored)
+        texts, encoding = document.stored or ([""], document.encoding)
+        try:
+            _try_lock(log.file)
+            header = {
+                "version": VERSION,
+                "path": os.path.realpath(path),
+                "encoding": [encoding.name, encoding.bom],
+            }
+            log.file.write(_line(header))
+            for start in range(0, len(texts), _BLOCKS_PER_RECORD):
+                data = "".join(texts[start : start + _BLOCKS_PER_RECORD]).encode("utf-8", "surrogatepass")
+                log.file.writelines((_line({"base": len(data)}), data))
+            self._append(log, document, patches_between(texts, document.texts()))
+        except OSError:
+            log.remove()
+            raise
+        return log
+
+    def _append(self, log: _Log, document: Document, patches: Sequence[Patch]) -> None:
+        manuscript = self._library.manuscript
+        record = {
+            "patches": patches,
+            "encoding": [document.encoding.name, document.encoding.bom],
+            "renames": self._library.renames.mapping,
+            "manuscript": manuscript and os.path.realpath(manuscript.path),
+        }
+        log.file.write(_line(record))
+        log.file.flush()  # enough to outlive the process; `sync` makes it outlive the machine
+        self._unsynced = True
+
+    def sync(self) -> None:
+        """Push what was written to the disk. It may be slow, and may run in another thread."""
+        if self._unsynced:
+            self._unsynced = False
+            for log in list(self._logs.values()):
+                with contextlib.suppress(OSError, ValueError):  # closed meanwhile, as the file was saved
+                    os.fsync(log.file.fileno())
+
+    def discard(self) -> None:
+        """The user has given up the unsaved edits."""
+        while self._logs:
+            self._logs.popitem()[1].remove()
+
+    def close(self) -> None:
+        """Let go of the journals, leaving them for the next start."""
+        while self._logs:
+            with contextlib.suppress(OSError):
+                self._logs.popitem()[1].file.close()
+
+
+@dataclass
+class Recovery:
+    """The unsaved edits that one abandoned journal holds."""
+
+    journal: Path
+    written: float
+    base: str
+    text: str
+    encoding: Encoding | None = None
+    """The encoding the file was converted to, if it was."""
+    renames: dict[str, str] = field(default_factory=dict)
+    manuscript: str | None = None
+
+    def discard(self) -> None:
+        """Remove the journal."""
+        with contextlib.suppress(OSError):
+            self.journal.unlink()
+
+
+def abandoned_journals(path: Path) -> list[Path]:
+    """The journals for a file that no running bibtui holds, oldest first."""
+    found = []
+    with contextlib.suppress(OSError):
+        for journal in sorted(_folder().glob(f"{_prefix(path)}-*.journal")):
+            with contextlib.suppress(OSError), journal.open("rb") as file:
+                if _try_lock(file):
+                    found.append(journal)
+    return found
+
+
+def read_journal(journal: Path) -> Recovery:
+    """Replay a journal up to its last whole record. Raises BibError if it is unreadable or from the future."""
+    try:
+        with journal.open("rb") as file:
+            first = file.readline()
+            header = json.loads(first) if first.endswith(b"\n") else {"version": VERSION, "encoding": None}
+            if header["version"] != VERSION:
+                raise BibError(f"{journal} holds unsaved edits from a newer bibtui: upgrade to restore them")
+            return _replay(file, Recovery(journal, journal.stat().st_mtime, "", ""), header["encoding"])
+    except (OSError, ValueError, KeyError, TypeError) as error:
+        raise BibError(
+            f"the recovery journal {journal} cannot be read, and is left as it is: {error}"
+        ) from error
+
+
+def _replay(file: BinaryIO, recovery: Recovery, stored_encoding: object) -> Recovery:
+    parts: list[bytes] = []
+    text = None
+    while (line := file.readline()).endswith(b"\n"):
+        record = json.loads(line)
+        if "base" in record:
+            parts.append(file.read(record["base"]))
+            continue
+        if text is None:
+            text = recovery.base = b"".join(parts).decode("utf-8", "surrogatepass")
+        patches = (Replacement(start, start + len(old), new) for start, old, new in record["patches"])
+        text = recovery.text = replace(text, patches)
+        recovery.encoding = None if record["encoding"] == stored_encoding else Encoding(*record["encoding"])
+        recovery.renames, recovery.manuscript = record["renames"], record["manuscript"]
+    return recovery

@@ -1,0 +1,136 @@
+"""The entries on show: sorted, searched and filtered, a slice of time at a go."""
+
+import time
+from collections.abc import Sequence
+
+from bibtui.core.blocks import Entry
+from bibtui.core.changes import Outcome
+from bibtui.library.columns import SortOrder
+from bibtui.library.facets import Facet, keep_matching
+from bibtui.library.library import Library
+from bibtui.library.query import Query
+
+# Entries per step, sized so that a step takes a few milliseconds.
+_INDEXED_STEP, _UNINDEXED_STEP = 1500, 25
+_FEW_ENTRIES = 200
+
+
+class View:
+    """`rows` is always the start of the right answer; `work` extends it until `complete`."""
+
+    def __init__(self, library: Library) -> None:
+        self._library = library
+        self.query = Query("")
+        self.facets: set[Facet] = set()
+        self.order: SortOrder | None = None
+        self._unkeyed: list[Entry] | None = None
+        self._ordered = library.entries
+        self.rows = self._ordered
+        self._searched = len(self.rows)
+
+    @property
+    def filtered(self) -> bool:
+        """Whether some entries may be hidden."""
+        return bool(self.query or self.facets)
+
+    @property
+    def sorting(self) -> bool:
+        """Whether the rows are still in their former order."""
+        return self._unkeyed is not None
+
+    @property
+    def complete(self) -> bool:
+        """Whether `rows` is the whole answer."""
+        return self._searched >= len(self._ordered) and not self.sorting
+
+    @property
+    def progress(self) -> float:
+        """The fraction done of the sort or search under way."""
+        done = self._searched if self._unkeyed is None else len(self._ordered) - len(self._unkeyed)
+        return max(done, 0) / max(len(self._ordered), 1)
+
+    def search(self, text: str) -> None:
+        """Show what a query finds."""
+        self.query = Query(text)
+        self.restart()
+
+    def toggle(self, facet: Facet) -> None:
+        """Switch one sidebar filter on or off."""
+        self.facets ^= {facet}
+        self.restart()
+
+    def sort(self, column: str | None, *, reverse: bool = False) -> None:
+        """Sort by a column, or with None go back to file order."""
+        if column is None:
+            self.order = self._unkeyed = None
+            self._ordered = self._library.entries
+            self.restart()
+            return
+        if self.order is None or self.order.column != column:
+            self.order = SortOrder(column, self._library.index)
+        self.order.reverse = reverse
+        self._unkeyed = self._library.entries[::-1]
+
+    def restart(self) -> None:
+        """Filter again from the top."""
+        self.rows, self._searched = ([], 0) if self.filtered else (self._ordered, len(self._ordered))
+
+    def reset(self) -> None:
+        """Start over, as any entry may read differently now."""
+        self._ordered = self._library.entries
+        self.restart()
+        if order := self.order:
+            self.order = None
+            self.sort(order.column, reverse=order.reverse)
+
+    def work(self, seconds: float) -> bool:
+        """Go on for about this long. True once complete."""
+        deadline = time.perf_counter() + seconds
+        while not self.complete and time.perf_counter() < deadline:
+            quick = self._library.index.complete and not self.query.needs_linter
+            if self._searched < len(self._ordered):
+                step = self._ordered[
+                    self._searched : self._searched + (_INDEXED_STEP if quick else _UNINDEXED_STEP)
+                ]
+                self.rows += self._matching(step)
+                self._searched += len(step)
+            else:
+                self._sort_step(_UNINDEXED_STEP * (8 if quick else 1))
+        return self.complete
+
+    def _sort_step(self, count: int) -> None:
+        assert self.order is not None and self._unkeyed is not None
+        for entry in self._unkeyed[-count:]:
+            self.order[entry]
+        del self._unkeyed[-count:]
+        if not self._unkeyed:
+            self._unkeyed = None
+            self._ordered = self.order.arrange(self._library.entries)
+            self._show(set(self.rows))
+
+    def _matching(self, entries: Sequence[Entry]) -> list[Entry]:
+        return keep_matching(self._library.search(self.query, entries), self.facets, self._library.index)
+
+    def _show(self, entries: set[Entry]) -> None:
+        self.rows = list(filter(entries.__contains__, self._ordered)) if self.filtered else self._ordered
+        self._searched = len(self._ordered)
+
+    def follow(self, outcome: Outcome, keep: Entry | None = None) -> None:
+        """Take in a change. `keep` and new entries stay on show even if they do not match."""
+        added = [block for block in outcome.added if isinstance(block, Entry)]
+        touched = [block for block in (*outcome.changed, *outcome.heirs) if isinstance(block, Entry)]
+        if outcome.macros_changed or len(added) + len(touched) > _FEW_ENTRIES or not self.complete:
+            self.reset()
+            return
+        if self.order is None:
+            self._ordered = self._library.entries
+        else:
+            for entry in touched:
+                self.order.pop(entry, None)
+            removed = set(outcome.removed)
+            self._ordered = self.order.arrange(
+                [each for each in self._ordered if each not in removed] + added
+            )
+        shown = set(self.rows) if self.filtered else set()
+        shown.difference_update(entry for entry in touched if entry is not keep)
+        self._show(shown.union(added, self._matching(touched)))

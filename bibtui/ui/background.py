@@ -1,0 +1,83 @@
+"""Work that goes on between keys: searching, indexing, linting, counting."""
+
+import asyncio
+import time
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import contextmanager
+
+# Long enough to get somewhere, short enough that a key never waits noticeably.
+SLICE = 0.006
+# After a key, the screen gets the processor until it has been drawn.
+_QUIET_AFTER_KEY = 0.02
+_BURST_GAP = 0.002
+_FIRST_REPORT = 0.06
+_REPORT_EVERY = 0.3
+
+Task = Callable[[float], bool]
+
+
+def advance(job: Generator[float, None, object], seconds: float) -> float:
+    """Run a job for about this long, and give the fraction done. StopIteration carries its result."""
+    deadline = time.perf_counter() + seconds
+    done = next(job)
+    while time.perf_counter() < deadline:
+        done = next(job)
+    return done
+
+
+class Background:
+    """Runs the first unfinished task, a slice at a time. A thread would fight the screen for the interpreter."""
+
+    def __init__(self, urgent: Task, tasks: Sequence[Task], report: Callable[[], None]) -> None:
+        self._urgent, self._tasks, self._report = urgent, tasks, report
+        self._wanted = asyncio.Event()
+        self._quiet_until = self._report_at = 0.0
+        self._awaited = self._paused = self._reporting = False
+
+    @property
+    def idle(self) -> bool:
+        """Whether everything is done."""
+        return not self._wanted.is_set()
+
+    def wake(self) -> None:
+        """There may be work."""
+        if not self._reporting:
+            self._wanted.set()
+
+    def give_way(self) -> None:
+        """A key has come."""
+        self._quiet_until = time.perf_counter() + _QUIET_AFTER_KEY
+
+    def hurry(self) -> None:
+        """The user waits for the urgent task: start once the keys typed ahead are in, and report early."""
+        now = time.perf_counter()
+        self._quiet_until, self._report_at, self._awaited = now + _BURST_GAP, now + _FIRST_REPORT, True
+        self._wanted.set()
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        """Leave the processor to other work."""
+        self._paused = True
+        try:
+            yield
+        finally:
+            self._paused = False
+
+    async def run(self) -> None:
+        """Work until cancelled."""
+        while await self._wanted.wait():
+            await asyncio.sleep(0.05 if self._paused else 0.001)
+            if self._paused or time.perf_counter() < self._quiet_until:
+                continue
+            answered = self._urgent(SLICE)
+            news = answered and self._awaited
+            self._awaited = not answered
+            done = answered and not news and all(task(SLICE) for task in self._tasks)
+            if done:
+                self._wanted.clear()
+            if done or news or time.perf_counter() > self._report_at:
+                self._reporting = True
+                self._report()
+                self._reporting = False
+                self._report_at = time.perf_counter() + _REPORT_EVERY
+                self.give_way()

@@ -1,0 +1,77 @@
+"""What all dialogs share: a framed box with a title, a line for a refusal, and key hints."""
+
+import asyncio
+from collections.abc import Callable, Sequence
+from typing import Generic, TypeVar
+
+from rich.text import Text
+from textual.app import ComposeResult
+from textual.containers import Vertical
+from textual.widgets import Static
+
+from bibtui.core.errors import BibError
+from bibtui.ui.host import KeyScreen
+from bibtui.ui.text import plain
+from bibtui.ui.widgets.bars import KeyHints
+
+Answer = TypeVar("Answer")
+
+
+class Dialog(KeyScreen, Generic[Answer]):
+    """Esc always cancels, and the answer is then None."""
+
+    def __init__(self, title: str, classes: str = "") -> None:
+        super().__init__(classes=classes)
+        self.frame = Vertical(classes="frame")
+        self.frame.border_title = plain(title[:200])
+        self.refusal = Static(classes="refusal")
+        self.refusal.display = False
+        self.key_hints = KeyHints(self.hints)
+        self.answer: asyncio.Future[Answer | None] = asyncio.get_running_loop().create_future()
+
+    def compose(self) -> ComposeResult:
+        with self.frame:
+            yield from self.body()
+            yield self.refusal
+            yield self.key_hints
+
+    def body(self) -> ComposeResult:
+        """The widgets between the title and the hints."""
+        raise NotImplementedError
+
+    def hints(self) -> Sequence[tuple[str, str]]:
+        """The keys to show."""
+        raise NotImplementedError
+
+    def take_key(self, key: str) -> bool:
+        cancels = key in ("escape", "ctrl+q") or (
+            key == "ctrl+c" and not getattr(self.focused, "selected_text", "")
+        )
+        if cancels:
+            self.finish(None)
+        return cancels or self.press(key)
+
+    def press(self, key: str) -> bool:
+        """Act on any other key, or return False to leave it to the text box."""
+        return False
+
+    def finish(self, answer: Answer | None) -> None:
+        """Close, and let the flow go on."""
+        if not self.answer.done():
+            self.host.hold_keys()
+            self.answer.set_result(answer)
+
+    def attempt(self, make_answer: Callable[[], Answer]) -> None:
+        """Finish with an answer, or show why there is none and stay open with the draft."""
+        try:
+            answer = make_answer()
+        except BibError as error:
+            self.refuse(str(error))
+        else:
+            self.finish(answer)
+
+    def refuse(self, reason: str) -> None:
+        """Show a reason under the draft, or with "" remove it."""
+        if reason or self.refusal.display:
+            self.refusal.update(Text("✗ ") + plain(reason[:600]))
+            self.refusal.display = bool(reason)

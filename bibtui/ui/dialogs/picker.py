@@ -1,0 +1,154 @@
+"""Choosing from a list that narrows as you type."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Generic, NamedTuple, TypeVar
+
+from rich.text import Text
+from textual.app import ComposeResult
+
+from bibtui.core.tex import fold
+from bibtui.ui.dialogs.dialog import Dialog
+from bibtui.ui.text import fitted, highlight, plain, spread
+from bibtui.ui.widgets.line_box import LineBox
+from bibtui.ui.widgets.line_list import LineList
+
+Value = TypeVar("Value")
+
+
+class Option(NamedTuple, Generic[Value]):
+    """A row: `note` stands at the right, and is searched too."""
+
+    value: Value
+    label: str
+    note: str = ""
+
+
+class OptionRows(LineList, Generic[Value], can_focus=False):
+    """Options, with what was typed highlighted."""
+
+    def __init__(self, empty: str = "") -> None:
+        super().__init__()
+        self.options: Sequence[Option[Value]] = []
+        self._words: Sequence[str] = []
+        self._empty = empty
+
+    @property
+    def current(self) -> Option[Value] | None:
+        """The option under the cursor."""
+        return self.options[self.cursor] if self.options else None
+
+    def show(self, options: Sequence[Option[Value]], words: Sequence[str] = ()) -> None:
+        """Take other options, and start at the first."""
+        self.options, self._words = options, words
+        self.set_count(len(options))
+        self.go(0)
+
+    def row(self, index: int, selected: bool) -> Text:
+        _, label, note = self.options[index]
+        left = Text("▸ " if selected else "  ") + highlight(plain(label[:300]), self._words, self.ink)
+        right = plain(note[:300], self.ink.muted)
+        most = max(self.line_width // 3, self.line_width - left.cell_len - 3)
+        return spread(left, fitted(right, most) if right.cell_len > most else right, self.line_width - 1)
+
+    def empty_lines(self) -> list[Text]:
+        return [Text(f"  {self._empty}", self.ink.muted)]
+
+
+class Picker(Dialog[Value]):
+    """`invent` makes a value of text that is no option; `extra` are keys that answer with their own function."""
+
+    def __init__(
+        self,
+        title: str,
+        options: Sequence[Option[Value]],
+        *,
+        verb: str = "choose",
+        start: int = 0,
+        invent: Callable[[str], Value] | None = None,
+        extra: Mapping[str, tuple[str, Callable[[Value | None], Value]]] | None = None,
+        on_move: Callable[[Value], None] | None = None,
+        wide: bool = False,
+    ) -> None:
+        super().__init__(title, "top wide" if wide else "top")
+        self._options, self._verb, self._start = options, verb, start
+        self._invent, self._extra, self._on_move = invent, extra or {}, on_move
+        self._typed = ""
+        self.box = LineBox(placeholder="Type a name" if invent else "Type to narrow the list")
+        self.rows: OptionRows[Value | None] = OptionRows("Nothing matches. Backspace widens the list.")
+        self.rows.styles.height = max(len(options), 1) + bool(invent)
+
+    def body(self) -> ComposeResult:
+        yield self.box
+        yield self.rows
+
+    def hints(self) -> Sequence[tuple[str, str]]:
+        return [
+            ("enter", self._verb),
+            *((key, word) for key, (word, _) in self._extra.items()),
+            ("escape", "close"),
+        ]
+
+    def opened(self) -> None:
+        self.set_focus(self.box)
+        self.rows.show(self._matching([]))
+        self.rows.go(self._start)
+
+    def _matching(self, words: Sequence[str]) -> list[Option[Value | None]]:
+        typed = " ".join(words)
+
+        def rank(option: Option[Value | None]) -> tuple[bool, bool, bool]:
+            label = fold(option.label)
+            return (
+                label != typed,
+                not label.startswith(typed),
+                not all(f" {word}" in f" {label}" for word in words),
+            )
+
+        found: list[Option[Value | None]] = [
+            Option(*option)
+            for option in self._options
+            if all(
+                word in fold(option.label if self._invent else f"{option.label} {option.note}")
+                for word in words
+            )
+        ]
+        found.sort(key=rank)
+        if self._invent and typed and not (found and fold(found[0].label) == typed):
+            found.append(Option(None, self._typed.strip(), "new"))
+        return found
+
+    def text_changed(self) -> None:
+        if self.box.value != self._typed:
+            self._typed = self.box.value
+            words = fold(self._typed).split()
+            self.rows.show(self._matching(words), words)
+            self.refuse("")
+            self._moved()
+
+    def _moved(self) -> None:
+        if self._on_move and (option := self.rows.current) and option.value is not None:
+            self._on_move(option.value)
+
+    def press(self, key: str) -> bool:
+        option = self.rows.current
+        if key == "enter":
+            self._accept()
+        elif key in self._extra:
+            self.attempt(lambda: self._extra[key][1](option.value if option else None))
+        elif key in ("up", "down", "pageup", "pagedown", "tab", "shift+tab"):
+            self.rows.navigate({"tab": "down", "shift+tab": "up"}.get(key, key))
+            self._moved()
+        else:
+            return False
+        return True
+
+    def _accept(self) -> None:
+        option, invent = self.rows.current, self._invent
+        if option and option.value is not None:
+            self.finish(option.value)
+        elif option and invent:
+            self.attempt(lambda: invent(option.label))
+
+    def on_line_list_clicked(self, event: LineList.Clicked) -> None:
+        event.stop()
+        self._accept()

@@ -1,0 +1,68 @@
+"""Long work, a slice at a time, behind a progress bar that Esc cancels."""
+
+import asyncio
+import time
+from collections.abc import Callable, Generator, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+
+from rich.text import Text
+from textual.app import ComposeResult
+
+from bibtui.core.errors import BibError
+from bibtui.ui.background import SLICE, advance
+from bibtui.ui.dialogs.dialog import Answer, Dialog
+from bibtui.ui.widgets.bars import Bar
+
+Job = Generator[float, None, Answer]
+UNKNOWN = -1.0
+
+
+def in_thread(work: Callable[[], Answer]) -> Job[Answer]:
+    """Work that only reads the library, and cannot say how far it is, as a job. Cancelling waits for it."""
+    with ThreadPoolExecutor(1) as pool:
+        result = pool.submit(work)
+        while not wait([result], timeout=0.01).done:
+            yield UNKNOWN
+    return result.result()
+
+
+class Progress(Dialog[Answer]):
+    """The answer is the job's result."""
+
+    def __init__(self, title: str, job: Job[Answer]) -> None:
+        super().__init__(title)
+        self._job, self._done = job, 0.0
+        self._bar = Bar(self._draw)
+
+    def body(self) -> ComposeResult:
+        yield self._bar
+
+    def hints(self) -> Sequence[tuple[str, str]]:
+        return [("escape", "cancel")]
+
+    def _draw(self, width: int) -> Text:
+        room = max(width - 5, 0)
+        if self._done == UNKNOWN:
+            start = int(time.monotonic() * 30) % max(width - 8, 1)
+            return Text.assemble(
+                "─" * start, ("━" * 8, self.ink.key), "─" * (width - start - 8), style=self.ink.muted
+            )
+        filled = round(room * min(self._done, 1))
+        return Text.assemble(
+            ("━" * filled, self.ink.key), ("─" * (room - filled), self.ink.muted), f" {self._done:4.0%}"
+        )
+
+    def opened(self) -> None:
+        self.run_worker(self._work())
+        self.set_interval(0.1, self._bar.refresh)
+
+    async def _work(self) -> None:
+        while not self.answer.done():
+            try:
+                self._done = advance(self._job, SLICE * 4)
+            except StopIteration as end:
+                self.finish(end.value)
+            except BibError as error:
+                self.host.warn(str(error))
+                self.finish(None)
+            await asyncio.sleep(0.001)

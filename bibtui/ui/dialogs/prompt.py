@@ -1,0 +1,117 @@
+"""Asking for a piece of text, with suggestions, and keeping the draft if it is refused."""
+
+from collections.abc import Callable, Sequence
+
+from rich.text import Text
+from textual.app import ComposeResult
+from textual.geometry import Region
+
+from bibtui.library.completion import Suggestion
+from bibtui.ui.dialogs.dialog import Answer, Dialog
+from bibtui.ui.dialogs.picker import Option, OptionRows
+from bibtui.ui.text import plain
+from bibtui.ui.widgets.bars import Bar
+from bibtui.ui.widgets.line_list import LineList
+from bibtui.ui.widgets.text_box import TextBox
+
+_NEW_LINE_KEYS = ("ctrl+j", "shift+enter", "alt+enter")
+_NARROWEST = 56
+
+
+class Prompt(Dialog[Answer]):
+    """`accept` makes the answer from the text, or raises BibError. With `over`, it opens in that place."""
+
+    def __init__(
+        self,
+        title: str,
+        accept: Callable[[str], Answer],
+        draft: str = "",
+        *,
+        placeholder: str = "",
+        suggest: Callable[[str], Sequence[Suggestion]] = lambda text: (),
+        describe: Callable[[str], str] | None = None,
+        over: Region | None = None,
+    ) -> None:
+        super().__init__(title, "in-place" if over else "top")
+        self._accept, self._suggest, self._describe, self._over = accept, suggest, describe, over
+        self.box = TextBox(draft, placeholder=placeholder)
+        self._typed = self.box.draft
+        self._description = ""
+        self._chosen = False  # whether the arrows have picked an offer, which Enter then takes
+        self._description_bar = Bar(self._draw_description)
+        self._description_bar.display = describe is not None
+        self.offers: OptionRows[Suggestion] = OptionRows()
+        self.offers.display = False
+
+    def body(self) -> ComposeResult:
+        yield self.box
+        yield self._description_bar
+        yield self.offers
+
+    def _draw_description(self, width: int) -> Text:
+        return plain(self._description, self.ink.muted)
+
+    def hints(self) -> Sequence[tuple[str, str]]:
+        return [
+            ("enter", "accept"),
+            ("escape", "cancel"),
+            *([("tab", "complete")] if self.offers.count else []),
+        ]
+
+    def opened(self) -> None:
+        self.set_focus(self.box)
+        self.box.move_cursor(self.box.document.end)
+        self._update(suggesting=not self._typed)
+
+    def on_mount(self) -> None:
+        if self._over:
+            screen = self.app.size
+            width = min(max(self._over.width + 2, _NARROWEST), screen.width)
+            self.frame.styles.width = width
+            self.frame.styles.offset = (
+                max(min(self._over.x - 1, screen.width - width), 0),
+                max(self._over.y - 1, 0),
+            )
+
+    def text_changed(self) -> None:
+        if self.box.draft != self._typed:
+            self.refuse("")
+            self._update(suggesting=True)
+
+    def _update(self, *, suggesting: bool) -> None:
+        self._typed = self.box.draft
+        offers = self._suggest(self._typed) if suggesting and self.box.cursor_at_end_of_text else ()
+        self.offers.show([Option(offer, offer.label, offer.note) for offer in offers])
+        self.offers.display = bool(offers)
+        self.offers.styles.height = len(offers)
+        self._description = self._describe(self._typed) if self._describe else ""
+        self._description_bar.refresh()
+        self.key_hints.refresh()
+        self._chosen = False
+
+    def press(self, key: str) -> bool:
+        offer = self.offers.current
+        if key == "tab" or (key == "enter" and self._chosen):
+            if offer:
+                self.complete(offer.value)
+        elif key in ("enter", "ctrl+s"):
+            self.attempt(lambda: self._accept(self.box.draft))
+        elif key in _NEW_LINE_KEYS:
+            self.box.type_text("\n")
+            self.text_changed()
+        elif key in ("up", "down") and offer:
+            self.offers.navigate(key)
+            self._chosen = True
+        else:
+            return False
+        return True
+
+    def complete(self, suggestion: Suggestion) -> None:
+        """Take a suggestion."""
+        self.box.set_draft(suggestion.text)
+        self._update(suggesting=suggestion.text.endswith("/"))
+
+    def on_line_list_clicked(self, event: LineList.Clicked) -> None:
+        event.stop()
+        if offer := self.offers.current:
+            self.complete(offer.value)

@@ -1,0 +1,96 @@
+"""Changes drawn as diffs, with the words that differ marked."""
+
+import re
+from collections.abc import Iterable, Sequence
+from itertools import islice
+
+from rich.text import Text
+
+from bibtui.core.blocks import Block, Entry
+from bibtui.core.changes import Change
+from bibtui.core.diffing import changed_runs
+from bibtui.core.display import plural, printable
+from bibtui.ui.ink import Ink
+from bibtui.ui.text import plain, source_lines
+
+_WORD = re.compile(r"\w+|.")
+_INVISIBLE = re.compile(r"[\xa0\xad\u2000-\u200f\u202f\u2060\ufeff]")
+_MOST_BLOCKS = 300
+_MOST_LINES = 5000
+_WIDEST_LINE = 2000
+
+
+def _signed(sign: str, line: str, ink: Ink) -> Text:
+    line = _INVISIBLE.sub("␣", line[:_WIDEST_LINE] + "…" * (len(line) > _WIDEST_LINE))
+    return Text(f"{sign} {line}", {"-": ink.error, "+": ink.good}.get(sign, ink.muted), end="")
+
+
+def _replaced(old: Sequence[str], new: Sequence[str], ink: Ink) -> list[Text]:
+    before = [_signed("-", line, ink) for line in old[:_MOST_LINES]]
+    after = [_signed("+", line, ink) for line in new[:_MOST_LINES]]
+    if len(old) == len(new):
+        for one, other, removed, added in zip(old, new, before, after, strict=False):
+            words, new_words = _WORD.findall(one[:_WIDEST_LINE]), _WORD.findall(other[:_WIDEST_LINE])
+            for a, b, c, d in changed_runs(words, new_words):
+                removed.stylize(ink.removed, 2 + len("".join(words[:a])), 2 + len("".join(words[:b])))
+                added.stylize(ink.added, 2 + len("".join(new_words[:c])), 2 + len("".join(new_words[:d])))
+    return before + after
+
+
+def block_diff(old: str, new: str, ink: Ink, *, compact: bool = False) -> list[Text]:
+    """The lines that differ between two texts. `compact` leaves out indents and alignment."""
+    old_lines, new_lines = (source_lines(text.rstrip()) if text.strip() else [] for text in (old, new))
+    lines = []
+    for a, b, c, d in changed_runs(old_lines, new_lines):
+        sides = [old_lines[a:b], new_lines[c:d]]
+        squeezed = [[re.sub(r" {2,}", " ", line.strip(" ")) for line in side] for side in sides]
+        before, after = squeezed if compact and squeezed[0] != squeezed[1] else sides
+        lines += _replaced(before, after, ink)
+    return lines
+
+
+def block_title(block: Block) -> str:
+    """What to call a block in a list."""
+    if isinstance(block, Entry):
+        return block.key or "(no key)"
+    return f"line {block.line}"
+
+
+def change_diff(change: Change, ink: Ink) -> list[Text]:
+    """What a change would do, entry by entry."""
+    previews = change.previews()
+    several_files = len({block.document for block, _ in previews}) > 1
+    lines = []
+    for block, text in previews[:_MOST_BLOCKS]:
+        if differing := block_diff(block.text, text, ink):
+            where = f"  {block.document.name}" if several_files else ""
+            lines += [plain(block_title(block), ink.heading) + plain(where, ink.muted), *differing, Text()]
+    if len(previews) > _MOST_BLOCKS:
+        lines.append(Text(f"… and {plural(len(previews) - _MOST_BLOCKS, 'more entry')}", ink.muted))
+    return lines or [Text("Only white space between entries changes.", ink.muted)]
+
+
+def unified_lines(diff: Iterable[str], ink: Ink) -> list[Text]:
+    """A unified diff in colour."""
+    lines: list[Text] = []
+    old: list[str] = []
+    new: list[str] = []
+    shown = list(islice(diff, _MOST_LINES + 1))
+    for number, raw in enumerate([*shown[:_MOST_LINES], ""]):
+        line = printable(raw.rstrip("\r\n").expandtabs(4))
+        is_header = line.startswith("--- ") and "".join(shown[number + 1 : number + 2]).startswith("+++ ")
+        ends_header = line.startswith("+++ ") and shown[number - 1].startswith("--- ")
+        if line[:1] in ("-", "+") and not is_header and not ends_header:
+            (old if line[0] == "-" else new).append(line[1:])
+            continue
+        lines += _replaced(old, new, ink)
+        old, new = [], []
+        if is_header:
+            lines.append(Text(line[4:], ink.heading))
+        elif hunk := re.match(r"@@ \S+ \+(\d+)", line):
+            lines.append(Text(f"line {hunk[1]}", ink.name))
+        elif raw and not ends_header:
+            lines.append(_signed(" ", line[1:], ink))
+    if len(shown) > _MOST_LINES:
+        lines.append(Text("… and more", ink.muted))
+    return lines

@@ -1,0 +1,1 @@
+"""What each action does, as a function of the workspace. They are imported on first use."""

@@ -1,0 +1,148 @@
+"""Adding works, and completing an entry from a look-up."""
+
+from collections.abc import Awaitable, Callable, Sequence
+from functools import partial
+from typing import TypeVar
+
+from rich.text import Text
+
+from bibtui.core.blocks import Entry
+from bibtui.core.display import plural
+from bibtui.core.errors import BibError
+from bibtui.exchange.adding import Addition, plan_addition
+from bibtui.exchange.enriching import Update, look_up_entry, update_change
+from bibtui.exchange.sources import Source, fetch, identify
+from bibtui.exchange.work import Work
+from bibtui.library.completion import Suggestion
+from bibtui.ui.dialogs.progress import in_thread
+from bibtui.ui.dialogs.prompt import Prompt
+from bibtui.ui.dialogs.viewer import Viewer
+from bibtui.ui.flows.committing import commit, preview, show_added
+from bibtui.ui.flows.entries import add_from_template
+from bibtui.ui.flows.paths import suggest_paths
+from bibtui.ui.text import highlight_source, plain, source_lines
+from bibtui.ui.widgets.text_box import MOST_EDITABLE
+from bibtui.ui.workspace import Workspace
+
+Found = TypeVar("Found")
+_MOST_SHOWN = 200
+
+
+def _describe(typed: str) -> str:
+    try:
+        return identify(typed).description if typed.strip() else "Enter alone starts from a template"
+    except BibError:
+        return ""
+
+
+def _suggest(typed: str) -> list[Suggestion]:
+    return suggest_paths(typed) if 0 < len(typed) < 300 and "\n" not in typed else []
+
+
+async def add(ui: Workspace, draft: str = "", refusal: str = "") -> None:
+    def accept(typed: str) -> tuple[str, Source | None]:
+        return typed, identify(typed) if typed.strip() else None
+
+    placeholder = "DOI, arXiv id, ISBN, URL, BibTeX, or a .bib, RIS or CSL-JSON file"
+    prompt = Prompt("Add", accept, draft, placeholder=placeholder, describe=_describe, suggest=_suggest)
+    prompt.refuse(refusal)
+    answer = await ui.ask(prompt)
+    if answer is None:
+        return
+    typed, source = answer
+    if source is None:
+        await add_from_template(ui)
+    elif source.needs_network:
+        _in_background(ui, "looking up", partial(fetch, source, ui.library.settings), partial(_offer, ui))
+    else:
+        await _add_local(ui, typed, source)
+
+
+async def add_pasted(ui: Workspace, text: str) -> None:
+    """Pasted entries go straight to the preview. An identifier waits in the box: only Enter asks a service."""
+    try:
+        source = identify(text)
+    except BibError:
+        source = None
+    if source and not source.needs_network:
+        await _add_local(ui, text, source)
+    else:
+        await add(ui, text.strip()[:MOST_EDITABLE])
+
+
+async def _add_local(ui: Workspace, typed: str, source: Source) -> None:
+    try:
+        await _offer(ui, await fetch(source, ui.library.settings))
+    except BibError as error:
+        if len(typed) > MOST_EDITABLE:
+            raise
+        await add(ui, typed, str(error))
+
+
+def _in_background(
+    ui: Workspace, doing: str, find: Callable[[], Awaitable[Found]], then: Callable[[Found], Awaitable[None]]
+) -> None:
+    """Ask a service while the keys keep working, and go on once no dialog is open."""
+    upkeep = ui.upkeep
+    if upkeep.look_up is not None:
+        raise BibError(f"A look-up is under way. Wait for it, or cancel it with {ui.keymap.label('back')}.")
+
+    async def work() -> None:
+        try:
+            ui.start(partial(then, await find()))
+        except BibError as error:
+            ui.host.warn(str(error))
+        upkeep.look_up, upkeep.looking_up = None, ""
+        ui.catch_up()
+
+    upkeep.look_up, upkeep.looking_up = ui.run_worker(work()), doing
+
+
+async def _offer(ui: Workspace, works: Sequence[Work]) -> None:
+    document = ui.document
+    addition = await ui.run_job(
+        "Looking for duplicates", in_thread(lambda: plan_addition(ui.library, document, works))
+    )
+    if addition is None:
+        return
+    total, repeats = len(addition.items), sum(item.is_duplicate for item in addition.items)
+    answers = {"enter": "add"}
+    if repeats:
+        answers = {"enter": f"add the {total - repeats:,} new"} if repeats < total else {}
+        answers["A"] = "add all" if total > 1 else "add it anyway"
+    title = f"Add {plural(total, 'entry')} to {document.path.name if document.path else document.name}"
+    answer = await ui.ask(Viewer(title, _preview_lines(ui, addition), answers))
+    if answer:
+        chosen = addition.without_duplicates() if repeats and answer == "enter" else addition
+        show_added(ui, await commit(ui, chosen.change))
+
+
+def _preview_lines(ui: Workspace, addition: Addition) -> list[Text]:
+    ink = ui.ink
+    lines = [plain(f"· {note}", ink.muted) for note in addition.notes[:20]]
+    for item in sorted(addition.items, key=lambda item: not item.is_duplicate)[:_MOST_SHOWN]:
+        lines += [Text()] * bool(lines)
+        lines += [
+            plain(f"! Already there as {entry.key}: {reason}", ink.warning)
+            for entry, reason in item.duplicates[:3]
+        ]
+        lines += [plain(f"! The same work as {item.repeats}", ink.warning)] * bool(item.repeats)
+        lines += [highlight_source(line[:2000], ink) for line in source_lines(item.source)]
+    if len(addition.items) > _MOST_SHOWN:
+        lines += [Text(), Text(f"… and {plural(len(addition.items) - _MOST_SHOWN, 'more entry')}", ink.muted)]
+    return lines
+
+
+def look_up(ui: Workspace) -> None:
+    entry = ui.entry
+    find = partial(look_up_entry, entry, ui.library.settings)
+    _in_background(ui, f"looking up {entry.key}", find, partial(_offer_update, ui, entry))
+
+
+async def _offer_update(ui: Workspace, entry: Entry, update: Update) -> None:
+    if not entry.document.holds(entry):
+        raise BibError(f"{entry.key} was deleted while it was being looked up.")
+    if change := update_change(entry, update):
+        await preview(ui, change, more=[plain(update.summary, ui.ink.muted)])
+    else:
+        ui.say(update.summary)

@@ -1,0 +1,74 @@
+"""Finding duplicates, and merging them side by side."""
+
+from bibtui.core.blocks import Entry
+from bibtui.core.display import field_text, plural
+from bibtui.library.columns import cells
+from bibtui.library.duplicates import (
+    DuplicateGroup,
+    MergeRow,
+    compare,
+    distinct_change,
+    merge_change,
+    scan_duplicates,
+)
+from bibtui.ui.dialogs.chooser import Chooser, Row
+from bibtui.ui.dialogs.picker import Option, Picker
+from bibtui.ui.flows.keys import apply_with_citations
+from bibtui.ui.workspace import Workspace
+
+
+async def find(ui: Workspace) -> None:
+    """With just two entries marked, compare those; else go through what a scan finds."""
+    if len(ui.library.marked) == 2:
+        await _settle(ui, DuplicateGroup(list(ui.selection), "marked by you"))
+        return
+    groups = await ui.run_job("Looking for duplicates", scan_duplicates(ui.library))
+    if groups == []:
+        ui.say("No duplicates found. To merge any two entries, mark them first")
+    options = [Option(group, _keys(group), cells(group.entries[0], ["title"])[0]) for group in groups or ()]
+    start = 0
+    while options:
+        title = f"{plural(len(options), 'group')} of duplicates"
+        group = await ui.ask(Picker(title, options, verb="compare", start=start, wide=True))
+        if group is None:
+            return
+        start = next(at for at, option in enumerate(options) if option.value is group)
+        await _settle(ui, group)
+        options[start : start + 1] = [options[start]._replace(label=_keys(group))] * (len(group.entries) > 1)
+
+
+def _keys(group: DuplicateGroup) -> str:
+    return " = ".join(entry.key for entry in group.entries[:4]) + " = …" * (len(group.entries) > 4)
+
+
+async def _settle(ui: Workspace, group: DuplicateGroup) -> None:
+    """Compare the first entry with each of the others. Those that are settled leave the group."""
+    while len(group.entries) > 1:
+        keep, other = group.entries[:2]
+        ui.show_rows(keep)
+        compared = compare(keep, other)
+        rows = [_row(each, keep) for each in compared]
+        answers = {"enter": "merge", "n": "not a duplicate"}
+        chooser = Chooser(
+            "Merge duplicates", f"Why: {group.reason}", (keep.key, other.key), rows, answers, "(none)"
+        )
+        answer = await ui.ask(chooser)
+        if answer == "n":
+            ui.apply(distinct_change(ui.library, [keep, other]))
+        elif answer is None:
+            return
+        else:
+            taken = [each for each, row in zip(compared, rows, strict=True) if row.right_chosen]
+            if not await apply_with_citations(ui, *merge_change(ui.library, keep, other, taken)):
+                return
+        del group.entries[1]
+        # To keep crossrefs legal, a merge may have left the entry in the other one's place.
+        group.entries[0] = keep if keep.document.holds(keep) else other
+
+
+def _row(row: MergeRow, entry: Entry) -> Row:
+    macros = entry.document.database.tex_macros
+    left, right = (value and field_text(row.name, value[:4000], macros) for value in (row.left, row.right))
+    if left == right and not row.same:  # they differ only in their TeX
+        left, right = row.left, row.right
+    return Row(row.name, left, right, row.suggested == "right", row.same)

@@ -1,0 +1,81 @@
+"""Whole entries: a new one from a template, its type, its parent, deleting."""
+
+from bibtui.core import editing
+from bibtui.core.blocks import Entry
+from bibtui.core.changes import Change
+from bibtui.core.datamodel import ENTRY_TYPES
+from bibtui.core.errors import BibError
+from bibtui.library import organising
+from bibtui.library.sources import new_entry_change
+from bibtui.ui.dialogs.picker import Option, Picker
+from bibtui.ui.flows.committing import preview, show_added
+from bibtui.ui.workspace import Workspace
+
+
+def _legal_type(name: str) -> str:
+    editing.check_type(name)
+    return name.lower()
+
+
+async def _choose_type(ui: Workspace, title: str, current: str = "") -> str | None:
+    known = ENTRY_TYPES[ui.library.database.dialect]
+    names = sorted({*known, *(entry.type for entry in ui.library.entries if entry.type)})
+    options = [
+        Option(
+            name,
+            name,
+            ", ".join(group[0] for group in known[name].required) if name in known else "used here",
+        )
+        for name in names
+    ]
+    start = names.index(current) if current in names else 0
+    return await ui.ask(Picker(title, options, start=start, invent=_legal_type))
+
+
+async def change_type(ui: Workspace, entry: Entry | None = None) -> None:
+    entry = entry or ui.entry
+    if chosen := await _choose_type(ui, f"Type of {entry.key}", entry.type):
+        ui.apply(Change(f"Change {entry.key} to @{chosen}", editing.set_type(entry, chosen)))
+
+
+async def add_from_template(ui: Workspace) -> None:
+    from bibtui.ui.flows.source import edit_draft
+
+    entry_type = await _choose_type(ui, "New entry of type")
+    if entry_type:
+        document = ui.document
+        draft = organising.template(document, ui.library.database.dialect, entry_type).replace("\r\n", "\n")
+        first_value = max(draft.find("{}", 1), draft.find('""')) + 1
+        title = f"New {entry_type}: an empty key is generated, and empty fields are left out"
+        show_added(
+            ui,
+            await edit_draft(
+                ui, title, draft, lambda text: new_entry_change(ui.library, document, text), first_value
+            ),
+        )
+
+
+async def delete(ui: Workspace) -> None:
+    change = organising.deletion(ui.selection)
+    if ui.library.marked:
+        await preview(ui, change)
+    else:
+        ui.apply(change)
+        ui.say(f"{change.label}; {ui.keymap.label('undo')} brings it back")
+
+
+def to_parent(ui: Workspace) -> None:
+    entry, database = ui.entry, ui.library.database
+    item = ui.detail.item if ui.pane == "fields" else None
+    if item and item.kind == "inherited":
+        ui.go_to(database.inherited(entry)[item.name].source)
+        return
+    keys = [key for _, key in database.inheritance.parent_keys(entry)]
+    if not keys:
+        raise BibError(f"{entry.key} has no crossref. Add that field to inherit from another entry.")
+    parent = database.find(keys[-1])
+    if parent is None:
+        raise BibError(
+            f"There is no entry {keys[-1]}. Open the file that has it too, or correct the crossref."
+        )
+    ui.go_to(parent)

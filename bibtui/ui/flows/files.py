@@ -1,0 +1,201 @@
+"""Saving, quitting, and changes that other programs make to the files."""
+
+from collections.abc import Sequence
+
+from bibtui.core import editing, sync
+from bibtui.core.changes import Change
+from bibtui.core.document import Document
+from bibtui.core.errors import BibError, FileError
+from bibtui.core.files import WriteError
+from bibtui.core.merge import Conflict, Side
+from bibtui.ui.dialogs.question import Question
+from bibtui.ui.workspace import Workspace
+
+
+def _saved(ui: Workspace) -> None:
+    ui.unsaved = ui.library.modified
+    for document in ui.library.documents:
+        if not document.modified and document.path and document.path.exists():
+            ui.upkeep.troubles.pop(document, None)
+    if ui.upkeep.journal:
+        ui.upkeep.journal.follow()
+
+
+async def save(ui: Workspace) -> bool:
+    """Save everything, asking where that needs a decision. Says whether nothing is left unsaved."""
+    library = ui.library
+    changed = [
+        each for each in library.documents if each.modified or each in ui.upkeep.troubles or not each.stored
+    ]
+    citations, steps = bool(library.renames.mapping), len(library.history.done)
+    try:
+        for document in changed:
+            if not await _save_document(ui, document):
+                return False
+        library.save()
+    finally:
+        _saved(ui)
+    names = [each.path.name for each in changed if each.path] + ["the citations"] * citations
+    merged = ", with the changes that were made on disk" * (len(library.history.done) > steps)
+    ui.say(f"Saved {', '.join(names)}{merged}" if names else "No unsaved changes")
+    return True
+
+
+async def _save_document(ui: Workspace, document: Document) -> bool:
+    while True:
+        try:
+            sync.save_merging(document, absorb=ui.library.absorb)
+        except sync.UnmergedError as error:
+            if error.change.half_written:
+                message = f"{document.name} on disk is empty or ends in the middle of an entry."
+                return await _save_otherwise(
+                    ui, document, f"{message} Another program may still be writing it.", True
+                )
+            choices = await resolve(ui, error.change.conflicts, f"{document.name} changed on disk", "On disk")
+            if choices is None:
+                return False
+            ui.library.absorb(error.change, choices)
+        except BibError as error:
+            unreadable = isinstance(error, FileError) and not isinstance(error, WriteError)
+            return await _save_otherwise(ui, document, f"{error}.", unreadable)
+        else:
+            return True
+
+
+async def _save_otherwise(ui: Workspace, document: Document, reason: str, may_overwrite: bool) -> bool:
+    answers = {"a": "save as…", "r": "try again"} | ({"o": "overwrite it"} if may_overwrite else {})
+    answer = await ui.ask(Question("Not saved", f"{reason}\n\nYour edits are still here.", answers, "back"))
+    if answer == "o":
+        sync.write(document, force=True)
+        return True
+    if answer == "r":
+        return await _save_document(ui, document)
+    return answer == "a" and await _save_as(ui, document)
+
+
+async def resolve(
+    ui: Workspace, conflicts: Sequence[Conflict], title: str, theirs: str
+) -> dict[Conflict, Side] | None:
+    """Show both sides of each conflict, and let the user choose. None if that is cancelled."""
+    from bibtui.ui.dialogs.chooser import Chooser, Row
+
+    if not conflicts:
+        return {}
+    rows = [Row(f"{each.subject} {each.field}".strip(), each.ours, each.theirs) for each in conflicts]
+    note = "Both sides changed these. All other changes are merged."
+    if not await ui.ask(Chooser(title, note, ("Yours", theirs), rows, {"enter": "merge"}, "(deleted)")):
+        return None
+    return {each: "theirs" if row.right_chosen else "ours" for each, row in zip(conflicts, rows, strict=True)}
+
+
+async def _save_as(ui: Workspace, document: Document) -> bool:
+    from bibtui.ui.flows.paths import ask_destination
+
+    draft = document.name
+    while path := await ask_destination(ui, "Save as", draft):
+        try:
+            sync.write_as(document, path)
+        except FileError as error:
+            ui.host.warn(str(error))
+            draft = str(path)
+        else:
+            _saved(ui)
+            ui.say(f"Saved as {path}")
+            return True
+    return False
+
+
+async def save_as(ui: Workspace) -> None:
+    await _save_as(ui, ui.document)
+
+
+async def quit_app(ui: Workspace) -> None:
+    gone = [each for each in ui.upkeep.troubles if not each.modified]
+    while ui.library.modified or gone:
+        names = ", ".join(each.name for each in ui.library.documents if each.modified or each in gone)
+        what = "Only bibtui still holds the whole of" if gone else "There are unsaved changes to"
+        answers = {"s": "save and quit", "d": "discard and quit", "=": "show them"}
+        answer = await ui.ask(Question("Quit", f"{what} {names or 'the citations'}.", answers, "stay"))
+        if answer == "=":
+            from bibtui.ui.flows.history import show_diff
+
+            await show_diff(ui)
+        elif answer == "d" or (answer == "s" and await save(ui)):
+            break
+        else:
+            return
+    if ui.upkeep.journal:
+        ui.upkeep.journal.discard()
+    ui.host.exit()
+
+
+async def take_outside_changes(ui: Workspace, documents: Sequence[Document]) -> None:
+    """Reload or merge what needs no decision. The rest waits for the next save, so no key goes astray."""
+    for document in documents:
+        ui.upkeep.troubles.pop(document, None)
+        name, saving = document.path.name if document.path else document.name, ui.keymap.label("save")
+        try:
+            change = sync.outside_change(document)
+        except FileNotFoundError:
+            _trouble(
+                ui,
+                document,
+                "gone from disk",
+                f"{name} is gone. All of it is still here: {saving} writes it again.",
+            )
+        except BibError as error:
+            _trouble(ui, document, "unreadable on disk", f"{error}. What was read before is still here.")
+        else:
+            if change and change.half_written:
+                _trouble(
+                    ui,
+                    document,
+                    "half written on disk",
+                    f"{name} looks half written, so it was not reloaded.",
+                )
+            elif change and change.conflicts:
+                _trouble(
+                    ui,
+                    document,
+                    "conflict on disk",
+                    f"{name} changed where you did too: {saving} shows both.",
+                )
+            elif change:
+                merged = document.modified
+                ui.library.absorb(change)
+                _saved(ui)
+                ui.say(f"{name} changed on disk: {'merged with your edits' if merged else 'reloaded'}")
+                if change.has_conflict_markers:
+                    ui.host.warn(
+                        f"{name} has Git conflict markers. Press {ui.keymap.label('problems')} to see where."
+                    )
+
+
+def _trouble(ui: Workspace, document: Document, short: str, message: str) -> None:
+    ui.upkeep.troubles[document] = short
+    ui.host.warn(message)
+
+
+async def format_files(ui: Workspace) -> None:
+    from bibtui.lint.tidy import format_change
+    from bibtui.ui.dialogs.progress import in_thread
+    from bibtui.ui.flows.committing import preview
+
+    documents = ui.library.documents
+    edits = await ui.run_job(
+        "Formatting", in_thread(lambda: [edit for each in documents for edit in format_change(each).edits])
+    )
+    if edits is not None:
+        await preview(ui, Change("Format", edits))
+
+
+def convert_to_utf8(ui: Workspace) -> None:
+    ui.apply(editing.convert_to_utf8(ui.document))
+
+
+def switch_dialect(ui: Workspace) -> None:
+    ui.library.set_dialect("bibtex" if ui.library.database.dialect == "biblatex" else "biblatex")
+    ui.view.reset()
+    ui.upkeep.follow()
+    ui.show_rows(ui.table.entry)
+    ui.say(f'Checking as {ui.library.database.dialect}; the "dialect" setting makes that last')

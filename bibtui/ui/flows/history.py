@@ -1,0 +1,47 @@
+"""Undo, redo and the diff of what is unsaved."""
+
+from bibtui.core.blocks import Entry
+from bibtui.core.changes import Outcome
+from bibtui.ui.workspace import Workspace
+
+
+def undo(ui: Workspace) -> None:
+    _show(ui, "Undone", ui.library.undo(), "Nothing to undo")
+
+
+def redo(ui: Workspace) -> None:
+    _show(ui, "Redone", ui.library.redo(), "Nothing to redo")
+
+
+def _show(ui: Workspace, verb: str, step: tuple[str, Outcome] | None, otherwise: str) -> None:
+    if step is None:
+        ui.say(otherwise)
+        return
+    label, outcome = step
+    touched = [block for block in (*outcome.added, *outcome.changed) if isinstance(block, Entry)]
+    if touched and ui.table.entry not in touched[:1000] and len(touched) < 1000:
+        ui.show_rows(touched[0])
+    ui.say(f"{verb}: {label}")
+
+
+async def show_diff(ui: Workspace) -> None:
+    from bibtui.ui.dialogs.progress import in_thread
+    from bibtui.ui.dialogs.viewer import Viewer
+    from bibtui.ui.diffs import unified_lines
+    from bibtui.ui.flows.files import save
+    from bibtui.ui.text import plain
+
+    library = ui.library
+    if not library.modified:
+        ui.say("No unsaved changes")
+        return
+    diff = await ui.run_job("Comparing", in_thread(lambda: list(library.diff())))
+    if diff is None:
+        return
+    lines = [
+        plain(f"{each.name}: {each.stored.encoding.label} → {each.encoding.label}", ui.ink.heading)
+        for each in library.documents
+        if each.stored and each.stored.encoding != each.encoding
+    ]
+    if await ui.ask(Viewer("Unsaved changes", lines + unified_lines(diff, ui.ink), {"ctrl+s": "save"})):
+        await save(ui)

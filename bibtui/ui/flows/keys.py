@@ -1,0 +1,68 @@
+"""Renaming and generating keys."""
+
+from collections.abc import Mapping
+
+from rich.text import Text
+
+from bibtui.core.blocks import Entry
+from bibtui.core.changes import Change, Outcome
+from bibtui.library.completion import Suggestion
+from bibtui.library.keys import KeyMaker, citation_renames, rename_change
+from bibtui.ui.dialogs.progress import in_thread
+from bibtui.ui.dialogs.prompt import Prompt
+from bibtui.ui.diffs import unified_lines
+from bibtui.ui.flows.committing import commit, preview
+from bibtui.ui.workspace import Workspace
+
+
+async def apply_with_citations(
+    ui: Workspace, change: Change, renames: Mapping[str, str], *, always_preview: bool = False
+) -> Outcome | None:
+    """Apply a change of keys, after a preview if the manuscript has citations that must follow."""
+    manuscript = ui.library.manuscript
+    # The files on disk may still hold keys from before earlier, unsaved renames.
+    on_disk = {old: renames[now] for old, now in ui.library.renames.mapping.items() if now in renames}
+    diff = manuscript.preview_rename({**renames, **on_disk}) if manuscript and renames else []
+    if not diff:
+        return await (preview(ui, change) if always_preview else commit(ui, change, is_tex=False))
+    note = Text("These citations follow when you save:", "bold")
+    return await preview(ui, change, renames, [note, *unified_lines(diff, ui.ink)])
+
+
+async def rename(ui: Workspace, entry: Entry | None = None) -> None:
+    library, renamed = ui.library, entry or ui.entry
+    generated = KeyMaker(library).fresh(library.database.resolved(renamed), renamed)
+
+    def accept(typed: str) -> str:
+        if typed.strip() != renamed.key or not renamed.key:
+            rename_change(library, {renamed: typed.strip()})  # raises if the key is illegal or taken
+        return typed.strip()
+
+    def suggest(typed: str) -> list[Suggestion]:
+        return [Suggestion(generated, generated, "from the pattern")] if typed != generated else []
+
+    on_row = ui.pane == "fields" and ui.detail.item is not None and ui.detail.item.kind == "key"
+    over = ui.detail.editing_region() if on_row else None
+    key = await ui.ask(Prompt("key", accept, renamed.key, suggest=suggest, over=over))
+    if key and key != renamed.key:
+        await _rename(ui, {renamed: key})
+
+
+async def generate(ui: Workspace) -> None:
+    entries, database, maker = ui.selection, ui.library.database, KeyMaker(ui.library)
+    keys = await ui.run_job(
+        "Making keys", in_thread(lambda: [maker.fresh(database.resolved(entry), entry) for entry in entries])
+    )
+    if keys is None:
+        return
+    if renames := {entry: key for entry, key in zip(entries, keys, strict=True) if key != entry.key}:
+        await _rename(ui, renames)
+    else:
+        ui.say(f"The key already follows the pattern {maker.pattern}")
+
+
+async def _rename(ui: Workspace, renames: Mapping[Entry, str]) -> None:
+    change, citations = rename_change(ui.library, renames), citation_renames(ui.library, renames)
+    await apply_with_citations(
+        ui, change, citations, always_preview=bool(ui.library.marked) and len(renames) > 1
+    )

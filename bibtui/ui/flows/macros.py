@@ -1,0 +1,82 @@
+"""The @string macros and the preamble."""
+
+from collections import Counter
+from collections.abc import Awaitable, Callable
+from functools import partial
+
+from bibtui.core import editing
+from bibtui.core.blocks import Command, Entry, StringBlock
+from bibtui.core.changes import Change
+from bibtui.core.display import plural
+from bibtui.core.errors import BibError
+from bibtui.core.style import document_style
+from bibtui.core.tex import to_unicode
+from bibtui.library.organising import count_macro_uses
+from bibtui.library.sources import check_source
+from bibtui.ui.dialogs.picker import Option, Picker
+from bibtui.ui.dialogs.question import Question
+from bibtui.ui.flows.source import edit_block, edit_draft
+from bibtui.ui.text import fit
+from bibtui.ui.workspace import Workspace
+
+Step = Callable[[], Awaitable[object]]
+
+
+async def browse(ui: Workspace) -> None:
+    database, start = ui.library.database, 0
+    while (uses := await ui.run_job("Counting uses", count_macro_uses(database))) is not None:
+        defined = [(block, name, text) for block in database.strings for name, text in block.definitions]
+        width = min(max((len(name) for _, name, _ in defined), default=0), 24)
+        rows: list[tuple[Command, str, str]] = [
+            (
+                block,
+                f"{fit(name, max(width, len(name)))}  {to_unicode(text[:300])}",
+                plural(uses[name], "use"),
+            )
+            for block, name, text in defined
+        ]
+        rows += [(block, f"@preamble  {block.tex[:300]}", "") for block in database.preambles]
+        options: list[Option[Step]] = [
+            Option(partial(edit_block, ui, block), *words) for block, *words in rows
+        ]
+        options.append(Option(partial(_add, ui, "string"), "Add a macro…"))
+        options.append(Option(partial(_add, ui, "preamble"), "Add a preamble…"))
+        blocks = {option.value: row[0] for option, row in zip(options, rows, strict=False)}
+        extra = {"ctrl+d": ("delete", partial(_deleting, ui, blocks, uses))}
+        picker = Picker("Macros and preamble", options, verb="edit", start=start, extra=extra, wide=True)
+        if (step := await ui.ask(picker)) is None:
+            return
+        start = next((at for at, option in enumerate(options) if option.value is step), start)
+        await step()
+
+
+def _deleting(ui: Workspace, blocks: dict[Step, Command], uses: Counter[str], step: Step | None) -> Step:
+    if step not in blocks:
+        raise BibError("move to a macro or preamble first")
+    return partial(_delete, ui, blocks[step], uses)
+
+
+async def _delete(ui: Workspace, block: Command, uses: Counter[str]) -> None:
+    names = [name for name, _ in block.definitions] if isinstance(block, StringBlock) else []
+    what, count = ", ".join(names) or "the preamble", sum(uses[name] for name in names)
+    message = f"{what} is used in {plural(count, 'value')}, which would read as empty."
+    if not count or await ui.ask(Question("Delete a macro", message, {"d": "delete it anyway"})):
+        ui.apply(Change(f"Delete {what}", editing.remove_blocks([block])))
+
+
+async def _add(ui: Workspace, command: str) -> None:
+    """A new definition goes before the first entry of the first file, where everything sees it."""
+    document = ui.library.documents[0]
+    style = document_style(document)
+    draft = f"@{style.type_name(command)}{{{' = ' * (command == 'string')}{style.delimit('')}}}"
+
+    def accept(text: str) -> Change:
+        check_source(text, document)
+        first = next(
+            (block for block in document.blocks if isinstance(block, Entry) and not block.commented), None
+        )
+        sources = [text.strip()]
+        edits = editing.insert_before(first, sources) if first else editing.append_blocks(document, sources)
+        return Change(f"Add a @{command}", edits)
+
+    await edit_draft(ui, f"New @{command}", draft, accept, len(command) + 2 + (command == "preamble"))

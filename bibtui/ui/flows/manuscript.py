@@ -1,0 +1,94 @@
+"""What the manuscript cites, leaves unused, and cites in vain."""
+
+from collections.abc import Awaitable, Callable
+from functools import partial
+from pathlib import Path
+
+from rich.text import Text
+
+from bibtui.core.changes import Change
+from bibtui.core.display import plural
+from bibtui.core.errors import BibError
+from bibtui.library.manuscript import Manuscript, MissingKey, cited_entries, is_manuscript
+from bibtui.ui.dialogs.picker import Option, Picker
+from bibtui.ui.dialogs.viewer import Viewer
+from bibtui.ui.flows.keys import apply_with_citations
+from bibtui.ui.flows.paths import ask_path
+from bibtui.ui.text import plain
+from bibtui.ui.workspace import Workspace
+
+
+async def overview(ui: Workspace) -> None:
+    library = ui.library
+    if library.manuscript is None:
+        await _choose(ui)
+    if (manuscript := library.manuscript) is None:
+        return
+    cited, missing = len(cited_entries(library)), manuscript.missing(library)
+    options: list[Option[Callable[[], Awaitable[None]]]] = [
+        Option(partial(_filter, ui, "is:cited"), "Show the cited entries", f"{cited:,}"),
+        Option(
+            partial(_filter, ui, "is:uncited"),
+            "Show the uncited entries",
+            f"{len(library.entries) - cited:,}",
+        ),
+    ]
+    for each in missing:
+        place = f"{each.citations[0].path.name}:{each.citations[0].line}"
+        nearest = f"did you mean {each.nearest}?  " if each.nearest else ""
+        options.append(Option(partial(_show_missing, ui, each), f"✗ Missing: {each.key}", nearest + place))
+    if manuscript.warnings:
+        options.append(
+            Option(
+                partial(_show_warnings, ui, manuscript), f"! {plural(len(manuscript.warnings), 'warning')}"
+            )
+        )
+    options.append(Option(partial(_choose, ui), "Use another manuscript…"))
+    if chosen := await ui.ask(
+        Picker(f"{manuscript.path.name} · {plural(len(missing), 'missing key')}", options)
+    ):
+        await chosen()
+
+
+def _read(path: Path) -> Manuscript:
+    if not is_manuscript(path):
+        raise BibError(f"{path.name} is no manuscript: name a .tex, .md, .typ, .aux or .bcf file")
+    return Manuscript(path)
+
+
+async def _choose(ui: Workspace) -> None:
+    if ui.library.renames.mapping:
+        raise BibError(
+            f"Renamed keys wait for this manuscript. Save them with {ui.keymap.label('save')} first."
+        )
+    if manuscript := await ask_path(ui, "Manuscript (.tex, .md, .typ, .aux or .bcf)", _read):
+        ui.library.manuscript = manuscript
+        ui.view.restart()
+        ui.show_rows(ui.table.entry)
+
+
+async def _filter(ui: Workspace, query: str) -> None:
+    ui.search_box.set_text(query)
+    ui.text_changed()
+    ui.show_rows()
+
+
+async def _show_warnings(ui: Workspace, manuscript: Manuscript) -> None:
+    await ui.ask(Viewer(manuscript.path.name, [plain(warning) for warning in manuscript.warnings]))
+
+
+async def _show_missing(ui: Workspace, missing: MissingKey) -> None:
+    lines = [Text("No entry has this key. It is cited at:"), Text()]
+    lines += [
+        plain(f"{each.path}:{each.line}  ", ui.ink.name) + plain(each.context.strip())
+        for each in missing.citations[:50]
+    ]
+    answers = {"enter": f"cite {missing.nearest} instead"} if missing.nearest else {}
+    answer = await ui.ask(Viewer(f"Missing: {missing.key}", lines, {**answers, "a": "add an entry"}))
+    if answer == "a":
+        from bibtui.ui.flows.adding import add
+
+        await add(ui)
+    elif answer and missing.nearest:
+        change = Change(f"Cite {missing.nearest} in place of {missing.key}", [])
+        await apply_with_citations(ui, change, {missing.key: missing.nearest})

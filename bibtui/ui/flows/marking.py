@@ -1,0 +1,109 @@
+"""Marking entries, and changing all that are marked, or else the current one."""
+
+from collections import Counter
+from collections.abc import Callable, Generator, Sequence
+from functools import partial
+
+from bibtui.core import editing
+from bibtui.core.blocks import Entry
+from bibtui.core.changes import Change, Edit
+from bibtui.core.display import plural
+from bibtui.core.errors import EditError
+from bibtui.library import organising
+from bibtui.library.completion import Suggestion, field_names, suggest_values
+from bibtui.ui.dialogs.picker import Option, Picker
+from bibtui.ui.dialogs.prompt import Prompt
+from bibtui.ui.flows.committing import commit, preview
+from bibtui.ui.flows.fields import legal_field_name
+from bibtui.ui.workspace import Workspace
+
+_SAMPLE = 2000
+
+
+def toggle(ui: Workspace) -> None:
+    ui.library.marked ^= {ui.entry}
+    ui.table.redraw()
+    ui.table.move(1)
+
+
+def toggle_all(ui: Workspace) -> None:
+    ui.show_rows(ui.table.entry, patience=float("inf"))
+    shown, marked = set(ui.view.rows), ui.library.marked
+    ui.library.marked = marked - shown if shown <= marked else marked | shown
+    ui.table.redraw()
+
+
+def _whom(entries: Sequence[Entry]) -> str:
+    return entries[0].key if len(entries) == 1 else plural(len(entries), "entry")
+
+
+async def _change_each(ui: Workspace, label: str, edit: Callable[[Entry], list[Edit]]) -> None:
+    entries = ui.selection
+
+    def plan() -> Generator[float, None, Change]:
+        edits: list[Edit] = []
+        for done, entry in enumerate(entries):
+            try:
+                edits += edit(entry)
+            except EditError as error:
+                raise EditError(f"{entry.key}: {error}") from error
+            yield done / len(entries)
+        return Change(f"{label} {_whom(entries)}", edits)
+
+    if (change := await ui.run_job(label, plan())) is not None:
+        await (preview if len(entries) > 1 else commit)(ui, change)
+
+
+async def _ask_text(ui: Workspace, title: str, name: str) -> str | None:
+    def accept(typed: str) -> str:
+        editing.check_text(typed)
+        if not typed.strip():
+            raise EditError("type something, or press Esc")
+        return typed.strip()
+
+    def suggest(typed: str) -> list[Suggestion]:
+        offers = suggest_values(ui.library, ui.selection[0], name, typed, as_source=False)
+        return [offer for offer in offers if not offer.is_source]
+
+    return await ui.ask(Prompt(title, accept, suggest=suggest))
+
+
+async def set_field(ui: Workspace) -> None:
+    whom = _whom(ui.selection)
+    options = [Option(name, name, why) for name, why in field_names(ui.library, None)]
+    name = await ui.ask(Picker(f"Set a field in {whom}", options, invent=legal_field_name))
+    if name and (text := await _ask_text(ui, f"{name} of {whom}", name)):
+        await _change_each(ui, f"Set {name} in", partial(organising.set_or_remove, name=name, text=text))
+
+
+async def remove_field(ui: Workspace) -> None:
+    entries = ui.selection
+    counts = Counter(name for entry in entries[:_SAMPLE] for name in entry.fields)
+    exact = len(entries) <= _SAMPLE
+    options = [Option(name, name, f"in {count:,}" * exact) for name, count in counts.most_common()]
+    picker = Picker(
+        f"Remove a field from {_whom(entries)}", options, invent=None if exact else legal_field_name
+    )
+    if name := await ui.ask(picker):
+        await _change_each(ui, f"Remove {name} from", partial(editing.remove_field, name=name))
+
+
+async def _add_to_list(ui: Workspace, name: str, noun: str) -> None:
+    if item := await _ask_text(ui, f"Add a {noun} to {_whom(ui.selection)}", name):
+        await _change_each(
+            ui, f"Add {noun} {item} to", partial(organising.add_to_list, name=name, items=item)
+        )
+
+
+async def add_keyword(ui: Workspace) -> None:
+    await _add_to_list(ui, "keywords", "keyword")
+
+
+async def add_group(ui: Workspace) -> None:
+    await _add_to_list(ui, "groups", "group")
+
+
+async def cycle_read_status(ui: Workspace) -> None:
+    status = organising.next_read_status(ui.selection[0])
+    edit = partial(organising.set_or_remove, name="readstatus", text=status)
+    await _change_each(ui, f"Mark as {status or 'unread'}:", edit)

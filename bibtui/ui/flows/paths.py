@@ -1,0 +1,68 @@
+"""Asking for the path of a file."""
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+
+from bibtui.core.errors import BibError
+from bibtui.library.completion import Suggestion
+from bibtui.ui.dialogs.dialog import Answer
+from bibtui.ui.dialogs.prompt import Prompt
+from bibtui.ui.dialogs.question import Question
+from bibtui.ui.workspace import Workspace
+
+_MOST = 6
+
+
+def _expand(typed: str) -> Path:
+    return Path(os.path.expanduser(typed))  # noqa: PTH111 (leaves an unknown ~user alone)
+
+
+def suggest_paths(typed: str) -> list[Suggestion]:
+    """The files and folders whose path starts with what was typed."""
+    folder, _, start = typed.rpartition("/")
+    prefix = typed.removesuffix(start)
+    try:
+        found = sorted(
+            each for each in _expand(prefix or folder or ".").iterdir() if each.name.startswith(start)
+        )
+        shown = [each for each in found if start or not each.name.startswith(".")][:_MOST]
+        names = [each.name + "/" * each.is_dir() for each in shown]
+    except (OSError, ValueError):
+        return []
+    return [Suggestion(prefix + name, name) for name in names if name != start]
+
+
+async def ask_path(
+    ui: Workspace, title: str, use: Callable[[Path], Answer], draft: str = ""
+) -> Answer | None:
+    """`use` makes the answer of the path; if it raises BibError, the box stays open."""
+
+    def accept(typed: str) -> Answer:
+        if not typed.strip() or "\0" in typed:
+            raise BibError("type the path of a file, or press Esc")
+        return use(_expand(typed.strip()))
+
+    return await ui.ask(Prompt(title, accept, draft, placeholder="Path of a file", suggest=suggest_paths))
+
+
+async def ask_destination(ui: Workspace, title: str, draft: str) -> Path | None:
+    """A path to write to, which is none of the open files, and is replaced only if the user agrees."""
+
+    def check(path: Path) -> Path:
+        if os.path.realpath(path) in (
+            os.path.realpath(each.path) for each in ui.library.documents if each.path
+        ):
+            raise BibError(f"{path} is open here: choose another name")
+        if os.path.isdir(path) or not os.path.isdir(path.parent):  # noqa: PTH112 (never raises)
+            raise BibError(
+                f"{path} is a folder" if os.path.isdir(path) else f"there is no folder {path.parent}"
+            )
+        return path
+
+    while path := await ask_path(ui, title, check, draft):
+        question = Question(title, f"{path} exists. Replace it?", {"r": "replace"}, "back")
+        if not os.path.lexists(path) or await ui.ask(question):
+            return path
+        draft = str(path)
+    return None

@@ -1,0 +1,196 @@
+"""Fixing, ignoring and explaining problems."""
+
+from collections.abc import Callable, Generator, Sequence
+from dataclasses import replace
+
+from rich.text import Text
+
+from bibtui.core.blocks import Entry
+from bibtui.core.display import plural
+from bibtui.core.errors import BibError
+from bibtui.library.settings import switch_off_rule
+from bibtui.lint.fixing import FixPlan, fix_change, ignore_change, plan_fixes_in_steps
+from bibtui.lint.rule import Finding, Fix, Rule
+from bibtui.lint.rules import RULES
+from bibtui.ui.dialogs.picker import Option, Picker
+from bibtui.ui.dialogs.question import Question
+from bibtui.ui.dialogs.viewer import Viewer
+from bibtui.ui.diffs import block_title
+from bibtui.ui.flows import moving
+from bibtui.ui.flows.committing import commit, preview
+from bibtui.ui.text import highlight_source, plain, source_lines
+from bibtui.ui.widgets.problem_list import SEVERITY_FILTERS
+from bibtui.ui.widgets.problems_panel import describe, fix_lines
+from bibtui.ui.workspace import Workspace
+
+_DIGITS = "123456789"
+
+
+def _open_panel(ui: Workspace) -> None:
+    if ui.pane != "problems":
+        moving.toggle_problems(ui)
+        ui.catch_up()
+
+
+def _selected(ui: Workspace) -> Finding:
+    """The problem under the cursor. From the palette, the panel opens first, so that it is seen."""
+    seen = ui.panel.display
+    _open_panel(ui)
+    if ui.panel.list.finding is None:
+        raise BibError("There is no problem here to act on.")
+    if not seen:
+        raise BibError("Choose a problem in the list first, then press the key shown below it.")
+    return ui.panel.list.finding
+
+
+async def fix(ui: Workspace) -> None:
+    finding = _selected(ui)
+    if finding.fix is None and not finding.choices:
+        await _edit(ui, finding)
+    elif chosen := (await _choose(ui, finding) if finding.choices else finding.fix):
+        await commit(ui, fix_change(chosen, f"{block_title(finding.block)}: {chosen.description}"))
+
+
+async def _choose(ui: Workspace, finding: Finding) -> Fix | None:
+    choices = dict(zip(_DIGITS, finding.choices, strict=False))
+    lines = []
+    for digit, choice in choices.items():
+        lines += [
+            Text(f"{digit} ", ui.ink.heading) + plain(choice.description, "bold"),
+            *fix_lines(choice, ui.ink),
+            Text(),
+        ]
+    answers = {**dict.fromkeys(choices, "take"), "e": "edit by hand"}
+    answer = await ui.ask(Viewer(finding.message, lines[:-1], answers))
+    if answer == "e":
+        await _edit(ui, finding)
+    return choices.get(answer or "")
+
+
+async def _edit(ui: Workspace, finding: Finding) -> None:
+    """Open whatever the finding is about."""
+    from bibtui.ui.flows import entries, fields, keys, source
+
+    block = finding.block
+    if not isinstance(block, Entry) or block.problems or not (finding.part or finding.field):
+        await source.edit_block(ui, block, finding.start)
+    elif finding.part:
+        await (keys.rename if finding.part == "key" else entries.change_type)(ui, block)
+    else:
+        name = finding.field or ""
+        named = [field for field in block.syntax.fields if field.name == name]
+        exact = [field for field in named if field.start <= finding.start <= field.end]
+        await fields.edit_value(ui, block, name, next(iter(exact or named), None))
+
+
+async def go_to(ui: Workspace) -> None:
+    finding = _selected(ui)
+    if isinstance(finding.block, Entry):
+        ui.go_to(finding.block)
+        moving.to_fields(ui)
+        if finding.part:
+            ui.detail.select_part(finding.part)
+            return
+        fields = finding.block.syntax.fields
+        around = next((field.name for field in fields if field.start <= finding.start <= field.end), None)
+        if (name := finding.field or around) and ui.detail.select(name, finding.start):
+            return
+    await _edit(ui, finding)
+
+
+def _planning(
+    ui: Workspace, rules: Sequence[Rule], wanted: Callable[[Finding], bool]
+) -> Generator[float, None, FixPlan]:
+    steps = plan_fixes_in_steps(ui.library.database, rules, wanted, "")
+    try:
+        while True:
+            done, total = next(steps)
+            yield done / max(total, 1)
+    except StopIteration as end:
+        plan: FixPlan = end.value
+        return plan
+
+
+async def _fix_many(
+    ui: Workspace, what: str, rules: Sequence[Rule], wanted: Callable[[Finding], bool]
+) -> bool:
+    """Preview and apply fixes within the panel's scope. False if there were none."""
+    scope = None if ui.panel.list.whole_library or not ui.panel.display else ui.entry
+    job = _planning(ui, rules, lambda finding: wanted(finding) and scope in (None, finding.block))
+    plan = await ui.run_job("Working out the fixes", job)
+    if plan and plan.fixed:
+        await preview(ui, replace(plan.change, label=f"Fix {plural(plan.fixed, what)}"))
+    return plan is None or plan.fixed > 0
+
+
+async def fix_rule(ui: Workspace) -> None:
+    rule = _selected(ui).rule
+    if not await _fix_many(ui, f"{rule.name} problem", [rule], lambda finding: True):
+        raise BibError(
+            f"Only you can fix these. Press {ui.keymap.label('fix')} to go through them one by one."
+        )
+
+
+async def fix_safe(ui: Workspace) -> None:
+    if not await _fix_many(
+        ui, "safe problem", ui.library.linter.rules, lambda each: bool(each.fix and each.fix.safe)
+    ):
+        ui.say("No safe fixes are left")
+
+
+def ignore(ui: Workspace) -> None:
+    ui.apply(ignore_change(_selected(ui)))
+
+
+async def switch_off(ui: Workspace) -> None:
+    finding = _selected(ui)
+    name, path = finding.rule.name, finding.block.document.path
+    message = f"Stop checking {name} for everyone in this project? It is written to .bibtui.toml at once."
+    if path and await ui.ask(Question("Switch off a rule", message, {"enter": "switch it off"})):
+        settings, written = switch_off_rule(ui.library.settings, name, path)
+        ui.library.change_settings(settings)
+        ui.upkeep.follow()
+        ui.show_rows(ui.table.entry)
+        ui.say(f"{name} is switched off in {written}")
+
+
+def switch_scope(ui: Workspace) -> None:
+    ui.panel.list.whole_library = not ui.panel.list.whole_library
+    _open_panel(ui)
+
+
+def next_severity(ui: Workspace) -> None:
+    names = list(SEVERITY_FILTERS)
+    ui.panel.list.severities = names[(names.index(ui.panel.list.severities) + 1) % len(names)]
+    _open_panel(ui)
+
+
+def next_rule(ui: Workspace) -> None:
+    _open_panel(ui)
+    ui.panel.list.jump(1)
+
+
+def previous_rule(ui: Workspace) -> None:
+    _open_panel(ui)
+    ui.panel.list.jump(-1)
+
+
+def _example(ui: Workspace, rule: Rule) -> list[Text]:
+    facts = f"{rule.severity} · {' and '.join(rule.dialects)} · {'on' if rule.default else 'off'} by default"
+    example = [Text("  ") + highlight_source(line, ui.ink) for line in source_lines(rule.example.rstrip())]
+    return [Text(), Text("Example", ui.ink.heading), *example, Text(), Text(facts, ui.ink.muted)]
+
+
+async def explain(ui: Workspace) -> None:
+    finding = _selected(ui)
+    lines = describe(finding, ui.keymap, ui.ink) + _example(ui, finding.rule)
+    if await ui.ask(Viewer(f"{finding.rule.name}: {finding.rule.summary}", lines, {"f": "fix"})):
+        await fix(ui)
+
+
+async def explain_rules(ui: Workspace) -> None:
+    rules = list(RULES.values())
+    options, start = [Option(rule, rule.name, rule.summary) for rule in rules], 0
+    while rule := await ui.ask(Picker("Lint rules", options, verb="explain", start=start, wide=True)):
+        await ui.ask(Viewer(f"{rule.name}: {rule.summary}", [Text(rule.explanation), *_example(ui, rule)]))
+        start = rules.index(rule)

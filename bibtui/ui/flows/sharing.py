@@ -1,0 +1,105 @@
+"""Getting things out: copying, exporting, opening and attaching."""
+
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+from bibtui.core import files
+from bibtui.core.blocks import Entry
+from bibtui.core.changes import Change
+from bibtui.core.display import plural, printable
+from bibtui.core.errors import BibError
+from bibtui.exchange import attachments
+from bibtui.exchange.clipboard import copy_locally
+from bibtui.exchange.export import FORMATS, cite_command, entries_source, export, formatted_reference
+from bibtui.ui.dialogs.picker import Option, Picker
+from bibtui.ui.dialogs.progress import in_thread
+from bibtui.ui.dialogs.question import Question
+from bibtui.ui.flows.committing import commit
+from bibtui.ui.flows.paths import ask_destination, ask_path
+from bibtui.ui.workspace import Workspace
+
+
+def _copy(ui: Workspace, text: str, what: str = "") -> None:
+    """Through the terminal, which works over SSH, and through the system's clipboard program."""
+    text = printable(text, keep="\r\n\t")
+    ui.host.copy_to_clipboard(text)
+    ui.run_worker(partial(copy_locally, text), thread=True)
+    ui.say(f"Copied {what or text}")
+
+
+def copy_key(ui: Workspace) -> None:
+    _copy(ui, ", ".join(entry.key for entry in ui.selection))
+
+
+def copy_cite(ui: Workspace) -> None:
+    _copy(ui, cite_command(ui.selection))
+
+
+def copy_entry(ui: Workspace) -> None:
+    _copy(ui, entries_source(ui.selection), plural(len(ui.selection), "entry"))
+
+
+def copy_reference(ui: Workspace) -> None:
+    _copy(ui, "\n".join(map(formatted_reference, ui.selection)), plural(len(ui.selection), "reference"))
+
+
+async def _entries_to_export(ui: Workspace) -> Sequence[Entry] | None:
+    from bibtui.library.manuscript import cited_entries
+
+    library = ui.library
+    ui.show_rows(ui.entry, patience=float("inf"))
+    sets = {
+        "The marked entries": ui.selection if library.marked else [],
+        "The entries shown" if ui.view.filtered else "All entries": ui.view.rows,
+        "The cited entries": cited_entries(library) if library.manuscript else [],
+        "This entry": [ui.entry],
+    }
+    options = [Option(entries, name, f"{len(entries):,}") for name, entries in sets.items() if entries]
+    return await ui.ask(Picker("Export", options))
+
+
+async def export_entries(ui: Workspace) -> None:
+    entries = await _entries_to_export(ui)
+    if not entries:
+        return
+    count = plural(len(entries), "entry")
+    name = await ui.ask(
+        Picker(f"Export {count} as", [Option(n, n, each.description) for n, each in FORMATS.items()])
+    )
+    if name is None:
+        return
+    source = ui.document.path or Path("references.bib")
+    path = await ask_destination(
+        ui, f"Export {count} to", str(source.with_name(f"{source.stem}-export{FORMATS[name].suffix}"))
+    )
+    if path and (data := await ui.run_job("Exporting", in_thread(lambda: export(ui.library, entries, name)))):
+        files.write_atomically(path, [data])
+        ui.say(f"Exported {count} to {path}")
+
+
+async def open_entry(ui: Workspace) -> None:
+    entry, settings = ui.entry, ui.library.settings
+    targets, missing = attachments.targets(entry, settings), attachments.missing_files(entry, settings)
+    lost = f"{missing[0]} is not there; the pdf-folder setting says where else to look. " if missing else ""
+    if not targets:
+        advice = f"Press {ui.keymap.label('attach')} to attach a file."
+        raise BibError(f"{lost or f'{entry.key} has no file, DOI, arXiv id or URL. '}{advice}")
+    target = targets[0]
+    message = (
+        f"{target.location}\n\nThis is neither a web link nor a document, and opening it may run a program."
+    )
+    if target.safe or await ui.ask(Question("Open it anyway?", message, {"O": "open it"})):
+        attachments.open_target(target)
+        ui.say(f"Opened {target.label}{f'; {missing[0]} is not there' if missing else ''}")
+
+
+async def attach(ui: Workspace) -> None:
+    entry, settings = ui.entry, ui.library.settings
+
+    def attaching(path: Path) -> Change:
+        return attachments.attach_change(entry, str(path), settings)
+
+    draft = f"{settings.pdf_folder}/" if settings.pdf_folder else ""
+    if (change := await ask_path(ui, f"Attach a file to {entry.key}", attaching, draft)) is not None:
+        await commit(ui, change, is_tex=False)

@@ -1,0 +1,86 @@
+"""The words at the top of the screen, and in an empty table."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from rich.text import Text
+
+from bibtui.core.display import plural
+from bibtui.ui.ink import SEVERITY_SIGNS
+from bibtui.ui.text import fit, plain, spread
+
+if TYPE_CHECKING:
+    from bibtui.ui.workspace import Workspace
+
+
+def title(ui: Workspace, width: int) -> Text:
+    """The files and their state at the left, the problem counts at the right."""
+    library, ink = ui.library, ui.ink
+    counts = _problem_counts(ui, brief=width < 110)
+    facts = [plain(alert, ink.warning) for alert in ui.alerts()]
+    facts += [Text(plural(len(library.entries), "entry")), Text(library.database.dialect)]
+    encodings = (document.encoding.label for document in library.documents)
+    facts += [Text(label, ink.warning) for label in dict.fromkeys(encodings) if label != "UTF-8"]
+    if library.manuscript:
+        facts.append(plain(library.manuscript.path.name))
+    rest = Text(" ● unsaved" * ui.unsaved, ink.warning)
+    for fact in facts:
+        rest.append(" · ", ink.muted).append_text(fact)
+    names = plain(", ".join(each.path.name if each.path else each.name for each in library.documents), "bold")
+    room = max(width - rest.cell_len - counts.cell_len - 2, 16)
+    if names.cell_len > room:
+        names = Text(fit(names.plain, room), "bold")
+    return spread(Text.assemble(names, rest), counts, width)
+
+
+def _problem_counts(ui: Workspace, *, brief: bool) -> Text:
+    if not ui.linting:
+        return Text()
+    linter, ink = ui.library.linter, ui.ink
+    parts = [
+        Text(
+            f"{sign} {linter.counts[name]:,}" if brief else f"{sign} {plural(linter.counts[name], name)}",
+            ink.severity[name],
+        )
+        for name, sign in SEVERITY_SIGNS.items()
+        if linter.counts[name]
+    ]
+    if linter.pending:
+        total = sum(len(document.blocks) for document in ui.library.documents)
+        index = ui.library.index
+        done = 1 - linter.pending / total if index.complete else len(index) / len(ui.library.entries)
+        parts.append(Text(f"{'checking' if index.complete else 'indexing'} {done:.0%}", ink.muted))
+    return Text("  ").join(parts) or Text("✓ no problems", ink.good)
+
+
+def position(ui: Workspace, width: int) -> Text:
+    """How many entries the search finds, and whether that is all of them yet."""
+    view, ink, total = ui.view, ui.ink, len(ui.library.entries)
+    parts = [Text(f"✓ {len(ui.library.marked):,} marked", ink.good)] if ui.library.marked else []
+    if view.facets:
+        parts.append(Text(plural(len(view.facets), "filter"), ink.key))
+    if not view.complete:
+        doing = "sorting" if view.sorting else f"{len(view.rows):,} so far, searching"
+        parts.append(Text(f"{doing} {view.progress:.0%}", ink.warning))
+    elif view.filtered:
+        parts.append(Text(f"{len(view.rows):,} of {total:,}"))
+    elif total:
+        parts.append(Text(f"{ui.table.cursor + 1:,}/{total:,}", ink.muted))
+    line = Text("  ").join(parts)
+    return Text(" " * (width - line.cell_len)) + line
+
+
+def advice(ui: Workspace) -> str:
+    """What to do about an empty table."""
+    label = ui.keymap.label
+    if not ui.library.entries:
+        return (
+            f"No entries yet. Press {label('add-entry')} to add one from a DOI, arXiv id, ISBN, file "
+            "or template, or paste BibTeX here."
+        )
+    if not ui.view.complete:
+        return "Searching…"
+    if ui.view.query.needs_manuscript and ui.library.manuscript is None:
+        return f"No manuscript is open. Leave the search box and press {label('manuscript')} to name one."
+    return f"Nothing matches. {label('back')} clears the search; {label('help')} explains its syntax."

@@ -1,0 +1,142 @@
+"""The pane that shows one entry: formatted, or as source."""
+
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
+
+from rich.cells import cell_len
+from rich.style import Style
+from rich.text import Text
+from textual.geometry import Region
+
+from bibtui.core.blocks import Entry
+from bibtui.core.display import printable
+from bibtui.library.library import Library
+from bibtui.library.view import View
+from bibtui.ui.text import fit, hanging, highlight, highlight_source, plain, source_lines, wrap
+from bibtui.ui.widgets import detail_items
+from bibtui.ui.widgets.detail_items import Item
+from bibtui.ui.widgets.line_list import LineList
+
+if TYPE_CHECKING:
+    from bibtui.lint.rule import Finding
+
+_WIDEST_LABEL = 15
+_MOST_SOURCE = 30_000
+
+
+class DetailPane(LineList):
+    """Rows are wrapped lines; the cursor moves by field."""
+
+    def __init__(
+        self, library: Library, view: View, findings: Callable[[Entry], Sequence["Finding"]]
+    ) -> None:
+        super().__init__(id="fields")
+        self._library, self._view, self._findings = library, view, findings
+        self.entry: Entry | None = None
+        self.shows_source = False
+        self._lines: list[Text] = []
+        self._items: dict[int, Item] = {}
+        self._extents: dict[int, int] = {}
+
+    @property
+    def item(self) -> Item | None:
+        """The key, type or field under the cursor."""
+        return self._items.get(self.cursor)
+
+    def show(self, entry: Entry | None) -> None:
+        """Show an entry, or the same one again after a change."""
+        if entry is not self.entry:
+            self.entry, self._items = entry, {}
+            self.scroll_to_row(0)
+        self.rebuild()
+
+    def rebuild(self) -> None:
+        place = list(self._items).index(self.cursor) if self.item else None
+        self._lines, self._items, self._extents = [], {}, {}
+        entry = self.entry
+        if entry is not None:
+            (self._lay_out_source if self.shows_source else self._lay_out_fields)(entry)
+        self.border_title = "Source" if self.shows_source else "Entry"
+        several = entry is not None and len(self._library.documents) > 1 and entry.document.path is not None
+        self.border_subtitle = plain(entry.document.name) if entry and several else None
+        self.set_count(len(self._lines))
+        starts = list(self._items) or [0]
+        self.cursor = starts[min(2 if place is None else place, len(starts) - 1)]
+        if place is not None and self.screen.focused is self:
+            self.go(self.cursor)
+
+    def _lay_out_fields(self, entry: Entry) -> None:
+        ink, query, width = self.ink, self._view.query, self.line_width - 2
+        items, notes = detail_items.items(entry, self._library, self._findings(entry), query, ink)
+        for text in [*detail_items.heading(entry, self._library, query, ink), *notes, Text()]:
+            self._add(*wrap(text, width))
+        label_width = min(max(cell_len(item.name) for item in items), _WIDEST_LABEL, max(width // 3, 3)) + 2
+        for item in items:
+            label = Text(
+                fit(printable(item.name), label_width - 2) + "  ", ink.name if item.field else ink.muted
+            )
+            start = len(self._lines)
+            self._add(*hanging(label, item.value, width))
+            for note in item.notes:
+                self._add(*hanging(Text(" " * label_width) + note[:2], note[2:], width))
+            self._items[start], self._extents[start] = item, len(self._lines) - start
+        if cited := detail_items.citations(entry, self._library, ink):
+            self._add(Text(), *(line for text in cited for line in wrap(text, width)))
+
+    def _lay_out_source(self, entry: Entry) -> None:
+        needles = self._view.query.highlights(*entry.fields)
+        for line in source_lines(entry.source[:_MOST_SOURCE] + "…" * (len(entry.source) > _MOST_SOURCE)):
+            text = highlight(highlight_source(line, self.ink), needles, self.ink)
+            self._add(*wrap(text, self.line_width - 2))
+        self._add(Text(), Text(f"line {entry.line}", self.ink.muted))
+
+    def _add(self, *lines: Text) -> None:
+        self._lines += lines
+
+    def select(self, name: str, position: int | None = None) -> bool:
+        """Put the cursor on the field at a position in the source, else on the first of that name."""
+        named = [start for start, item in self._items.items() if item.name == name]
+        fields = [start for start in named if self._items[start].field]
+        exact = [
+            at for at in fields if (f := self._items[at].field) and position in range(f.start, f.end + 1)
+        ]
+        if named:
+            self.go((exact or fields or named)[0])
+        return bool(named)
+
+    def select_part(self, kind: str) -> None:
+        """Put the cursor on the key or the type."""
+        self.go(next((start for start, item in self._items.items() if item.kind == kind), self.cursor))
+
+    def editing_region(self) -> Region | None:
+        """Where on the screen the cursor's field stands."""
+        if self.item is None or not self.display or self.size.height < 1:
+            return None
+        inside = self.content_region
+        return Region(inside.x, inside.y + self.cursor - self.scroll_offset.y, inside.width, 1)
+
+    def move(self, rows: int) -> None:
+        top = self.scroll_offset.y
+        end = self.cursor + self.extent(self.cursor)
+        last = self.cursor >= max(self._items, default=0)
+        if not self._items or (rows == 1 and (self.count if last else end) > top + self.page):
+            self.scroll_to_row(top + rows)  # reading on in a long value, or in the source
+        else:
+            super().move(rows)
+            if self.cursor == min(self._items) and rows < 0:
+                self.scroll_to_row(min(max(self.cursor + 1 - self.page, 0), self.cursor))
+
+    def row(self, index: int, selected: bool) -> Text:
+        return Text.assemble("▸" if selected and index == self.cursor else " ", self._lines[index])
+
+    def selectable(self, index: int) -> bool:
+        return index in self._items
+
+    def extent(self, index: int) -> int:
+        return self._extents.get(index, 0)
+
+    def cursor_style(self) -> Style | None:
+        return self.ink.cursor if self.screen.focused is self else None
+
+    def empty_lines(self) -> list[Text]:
+        return [Text(" No entry is selected.", self.ink.muted)]

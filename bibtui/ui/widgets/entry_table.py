@@ -1,0 +1,147 @@
+"""The table of entries."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from rich.cells import cell_len
+from rich.text import Text
+from textual.message import Message
+
+from bibtui.core.blocks import Entry
+from bibtui.library.columns import cells, fields_behind
+from bibtui.library.library import Library
+from bibtui.library.view import View
+from bibtui.ui.ink import SEVERITY_SIGNS
+from bibtui.ui.text import fit, match_spans, wrap
+from bibtui.ui.widgets.line_list import LineList
+
+_MARGIN = 4  # cursor, mark, problem sign and a space
+_GAP = 2
+_SAMPLE = 40
+_WIDEST = {"key": 26, "author": 24, "venue": 32, "type": 13}
+_NARROWEST_TITLE = 26
+
+
+class EntryTable(LineList):
+    """One row for each entry of a view."""
+
+    header_lines = 1
+
+    @dataclass
+    class HeaderClicked(Message):
+        """The user wants to sort by this column."""
+
+        column: str
+
+    def __init__(
+        self,
+        library: Library,
+        view: View,
+        severity_of: Callable[[Entry], str | None],
+        advice: Callable[[], str],
+    ) -> None:
+        super().__init__(id="table")
+        self._library, self._view = library, view
+        self._severity_of, self._advice = severity_of, advice
+        self._rows: Sequence[Entry] = view.rows
+        self.count = len(self._rows)
+        self._widths: dict[str, int] = {}
+        self._needs: dict[str, int] = {}
+
+    @property
+    def entry(self) -> Entry | None:
+        """The entry under the cursor."""
+        return self._rows[self.cursor] if self.cursor < len(self._rows) else None
+
+    def show_rows(self, keep: Entry | None) -> bool:
+        """Take the view's rows. Says whether the cursor could stay on `keep`; if not, it stays on its row."""
+        self._rows = self._view.rows
+        self.set_count(len(self._rows))
+        if self.entry is keep:
+            return True
+        try:
+            self.go(self._rows.index(keep))  # type: ignore[arg-type]
+        except ValueError:
+            self.go(self.cursor)
+            return False
+        return True
+
+    def measure(self) -> None:
+        """Size the columns again, by a sample of the entries."""
+        self._needs = {}
+        self.rebuild()
+        self.redraw()
+
+    def rebuild(self) -> None:
+        columns = self._library.settings.columns
+        if not self._needs:
+            entries = self._library.entries
+            sample = [cells(entry, columns) for entry in entries[:: len(entries) // _SAMPLE + 1]]
+            for at, column in enumerate(columns):
+                lengths = sorted(cell_len(row[at]) for row in sample) or [0]
+                usual = (
+                    lengths[-1] if len(lengths) < 20 or column == "key" else lengths[len(lengths) * 9 // 10]
+                )
+                self._needs[column] = max(min(usual, _WIDEST.get(column, 24)), len(column) + 1)
+        self._widths = self._share(columns, self.line_width - _MARGIN + _GAP)
+
+    def _share(self, columns: Sequence[str], room: int) -> dict[str, int]:
+        """The title gets the spare width; columns after it go first when there is too little."""
+        flexible = "title" if "title" in columns else columns[-1]
+        widths = {column: self._needs[column] for column in columns}
+        widths[flexible] = 0
+        for column in widths.keys() & {"key", "author", "venue"}:
+            widths[column] = min(widths[column], max(room // 5 - (column != "key") * 2, 8))
+
+        def spare() -> int:
+            return room - sum(widths.values()) - _GAP * len(widths)
+
+        sorted_by = self._view.order.column if self._view.order else None
+        for column in reversed(columns):
+            wanted = _NARROWEST_TITLE + 10 if columns.index(column) > columns.index(flexible) else 12
+            if spare() < wanted and column not in (flexible, sorted_by, columns[0]):
+                del widths[column]
+        widths[flexible] = max(spare(), 1)
+        return widths
+
+    def header(self) -> Text:
+        order = self._view.order
+        line = Text(" " * _MARGIN, self.ink.muted)
+        for column, width in self._widths.items():
+            arrow = ("▼" if order.reverse else "▲") if order and order.column == column else ""
+            line.append(fit(column.capitalize() + arrow, width), self.ink.heading if arrow else "bold")
+            line.append(" " * _GAP)
+        line.rstrip()
+        return line
+
+    def header_clicked(self, x: int) -> None:
+        edge = _MARGIN
+        for column, width in self._widths.items():
+            edge += width + _GAP
+            if x < edge:
+                self.post_message(self.HeaderClicked(column))
+                return
+
+    def row(self, index: int, selected: bool) -> Text:
+        entry, ink = self._rows[index], self.ink
+        line = Text("▸" if selected else " ", ink.muted if entry.commented else "")
+        line.append("✓" if entry in self._library.marked else " ", ink.good)
+        severity = self._severity_of(entry)
+        line.append(SEVERITY_SIGNS[severity] if severity else " ", ink.severity[severity or "hint"])
+        styles = {"key": ink.key, "title": "", "author": ""}
+        gap = " "
+        for (column, width), cell in zip(self._widths.items(), cells(entry, list(self._widths)), strict=True):
+            style = styles.get(column, ink.muted)
+            if column == "key" and (entry.commented or not cell):
+                cell, style = "% " * entry.commented + (cell or "(no key)"), ink.muted
+            line.append(gap)
+            start, shown, gap = len(line), fit(cell, width), " " * _GAP
+            line.append(shown, style)
+            for a, b in match_spans(cell, self._view.query.highlights(*fields_behind(column))):
+                if a < len(shown):
+                    line.stylize(ink.match, start + a, start + min(b, len(shown)))
+        return line
+
+    def empty_lines(self) -> list[Text]:
+        lines = wrap(Text(self._advice(), self.ink.muted), self.line_width - _MARGIN - 1)
+        return [Text(), *(Text(" " * _MARGIN) + line for line in lines)]

@@ -1,0 +1,89 @@
+"""The problems panel: the list, and the selected problem's fix and explanation."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from rich.text import Text
+from textual.containers import Container
+
+from bibtui.core.blocks import Entry
+from bibtui.core.changes import Change
+from bibtui.core.display import plural
+from bibtui.core.errors import BibError
+from bibtui.library.library import Library
+from bibtui.ui.diffs import block_diff
+from bibtui.ui.ink import Ink
+from bibtui.ui.keymap import Keymap
+from bibtui.ui.text import plain, source_lines
+from bibtui.ui.widgets.detail_items import problem_note
+from bibtui.ui.widgets.pager import Pager
+from bibtui.ui.widgets.problem_list import ProblemList
+
+if TYPE_CHECKING:
+    from bibtui.lint.rule import Finding, Fix
+
+_MOST_DIFF_LINES = 40
+
+
+def fix_lines(fix: Fix, ink: Ink) -> list[Text]:
+    """A fix as lines before and after."""
+    try:
+        previews = Change("", fix.edits).previews()
+    except BibError as error:
+        return [plain(str(error), ink.warning)]
+    lines = [line for block, text in previews for line in block_diff(block.text, text, ink, compact=True)]
+    return lines[:_MOST_DIFF_LINES] + [Text("…", ink.muted)] * (len(lines) > _MOST_DIFF_LINES)
+
+
+def describe(finding: Finding, keymap: Keymap, ink: Ink) -> list[Text]:
+    """What is wrong, what the fix key will do, and why it matters."""
+    key = Text(f"{keymap.label('fix')} ", ink.heading)
+    lines = [problem_note(finding, ink)]
+    if finding.choices:
+        lines.append(key + Text(f"Choose among {plural(len(finding.choices), 'fix', 'fixes')}"))
+        lines += [plain(f"  {choice.description}") for choice in finding.choices]
+    elif finding.fix:
+        caution = "  (safe)" if finding.fix.safe else "  (check it)"
+        lines += [
+            key + plain(finding.fix.description[:200]) + Text(caution, ink.muted),
+            *fix_lines(finding.fix, ink),
+        ]
+    else:
+        text = finding.block.text
+        start = max(text.rfind("\n", 0, finding.start) + 1, finding.start - 100)
+        written = source_lines(text[start : finding.start + 200])[0].strip()
+        lines += [
+            key + plain(f"Edit {finding.part or finding.field or 'the source'}"),
+            Text(f"  {written}", ink.muted),
+        ]
+    return [*lines, Text(), Text(finding.rule.explanation, ink.muted)]
+
+
+class ProblemsPanel(Container):
+    """Frames the list and the explanation."""
+
+    def __init__(self, library: Library, keymap: Keymap) -> None:
+        self._library, self._keymap = library, keymap
+        self.list = ProblemList(library)
+        self._explanation = Pager(self._explain, id="explanation")
+        self._explained: tuple[Finding | None, Ink] | None = None
+        super().__init__(self.list, self._explanation, id="panel")
+
+    def _explain(self) -> list[Text]:
+        finding, ink, label = self.list.finding, self.list.ink, self._keymap.label
+        if finding:
+            return describe(finding, self._keymap, ink)
+        advice = f"{label('problem-scope')} changes the scope, {label('severity')} the severity; {label('problems')} closes."
+        return [Text(advice, ink.muted)]
+
+    def show(self, entry: Entry | None) -> None:
+        """Catch up with the linter and the cursor."""
+        self.list.show(entry)
+        scope = "whole library" if self.list.whole_library else "this entry"
+        severities = "" if self.list.severities == "all" else f" · {self.list.severities}"
+        self.border_title = f"Problems · {scope}{severities}"
+        if self._explained != (self.list.finding, self.list.ink):
+            self._explained = (self.list.finding, self.list.ink)
+            self._explanation.scroll_to_row(0)
+            self._explanation.rebuild()

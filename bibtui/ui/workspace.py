@@ -1,0 +1,306 @@
+"""The main screen. It keeps the panes in step with the library, and is what flows work with."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Generator, Mapping, Sequence
+from functools import partial
+from typing import TYPE_CHECKING
+
+from rich.text import Text
+from textual.app import ComposeResult
+from textual.containers import Container, Horizontal
+
+from bibtui.core.blocks import Entry
+from bibtui.core.changes import Change, Outcome
+from bibtui.core.document import Document
+from bibtui.core.errors import BibError
+from bibtui.library.library import Library
+from bibtui.library.remembered import Remembered
+from bibtui.library.view import View
+from bibtui.ui import status
+from bibtui.ui.actions import BY_ID, Action
+from bibtui.ui.background import advance
+from bibtui.ui.host import Flow, KeyScreen
+from bibtui.ui.keymap import Keymap
+from bibtui.ui.upkeep import Upkeep
+from bibtui.ui.widgets.bars import Bar, KeyHints
+from bibtui.ui.widgets.detail_pane import DetailPane
+from bibtui.ui.widgets.entry_table import EntryTable
+from bibtui.ui.widgets.line_box import LineBox
+from bibtui.ui.widgets.line_list import LineList
+from bibtui.ui.widgets.problems_panel import ProblemsPanel
+from bibtui.ui.widgets.sidebar import Sidebar
+
+if TYPE_CHECKING:
+    from bibtui.lint.rule import Finding
+    from bibtui.ui.dialogs.dialog import Answer, Dialog
+
+LAYOUTS = ("auto", "side", "stacked", "table")
+_SIDE_BY_SIDE_FROM = 110
+_ROOMY_FROM = 32
+# How long a key may wait for rows; the rest come in the background.
+_SEARCH_AT_ONCE = 0.03
+_ON_DOUBLE_CLICK = {"table": "fields", "fields": "edit-field", "problems": "go-to-problem"}
+
+
+class Workspace(KeyScreen):
+    """See the module's description."""
+
+    def __init__(self, library: Library, keymap: Keymap) -> None:
+        super().__init__()
+        self.library, self.keymap = library, keymap
+        self.view = View(library)
+        self.remembered = Remembered.load()
+        self.unsaved = library.modified
+        self.linting = False
+        """False until the first screen is up, so that it does not wait for the rules to load."""
+        self.search_box = LineBox(placeholder="Search", id="search")
+        self.table = EntryTable(library, self.view, self._severity_of, partial(status.advice, self))
+        self.detail = DetailPane(library, self.view, self._findings)
+        self.detail.shows_source = self.remembered.source
+        self.panel = ProblemsPanel(library, keymap)
+        self.panel.display = False
+        self.sidebar = Sidebar(self.view)
+        self.sidebar.display = self.remembered.sidebar
+        self.footer = KeyHints(lambda: keymap.hints(self.pane), id="footer")
+        self._bars = (
+            Bar(partial(status.title, self), "title"),
+            Bar(partial(status.position, self), "position"),
+        )
+        self.upkeep = Upkeep(self)
+        self._pane = "table"
+        self._wanted: Entry | None = None
+        """The entry to put the cursor on once a search or sort under way has reached it."""
+        library.listeners.append(self._follow)
+        if self.remembered.sort in library.settings.columns:
+            self.view.sort(self.remembered.sort, reverse=self.remembered.reverse)
+
+    def compose(self) -> ComposeResult:
+        self._arrange()
+        yield self._bars[0]
+        with Horizontal(id="search-bar"):
+            yield Bar(lambda width: Text("/", self.ink.heading), "slash")
+            yield self.search_box
+            yield self._bars[1]
+        with Horizontal(id="body"):
+            yield self.sidebar
+            yield Container(self.table, self.detail, id="panes")
+        yield self.panel
+        yield self.footer
+
+    def on_mount(self) -> None:
+        self.set_focus(self.table)
+        self.show_rows()
+        self.call_after_refresh(self.upkeep.start)
+
+    # What flows read
+
+    @property
+    def pane(self) -> str:
+        """The id of the pane that has the focus."""
+        return self.focused.id if self.focused and self.focused.id else self._pane
+
+    @property
+    def cursor_list(self) -> LineList:
+        """The list that the cursor keys move."""
+        return self.focused if isinstance(self.focused, LineList) else self.table
+
+    @property
+    def entry(self) -> Entry:
+        """The current entry. Raises BibError if there is none."""
+        if self.table.entry is None:
+            raise BibError(f"There is no entry here. {status.advice(self)}")
+        return self.table.entry
+
+    @property
+    def document(self) -> Document:
+        """The current entry's file, else the last one."""
+        return self.table.entry.document if self.table.entry else self.library.documents[-1]
+
+    @property
+    def selection(self) -> Sequence[Entry]:
+        """The marked entries in reading order, else the current one."""
+        marked = self.library.marked
+        return [entry for entry in self.library.entries if entry in marked] if marked else [self.entry]
+
+    def alerts(self) -> Sequence[str]:
+        """What is amiss with the files."""
+        return self.upkeep.alerts()
+
+    # What flows do
+
+    def say(self, message: str) -> None:
+        """Put a word in the footer until the next key."""
+        self.footer.message = message[:300]
+        self.footer.refresh()
+
+    async def ask(self, dialog: Dialog[Answer]) -> Answer | None:
+        """Open a dialog and wait for its answer; None if it is cancelled."""
+        self.catch_up()
+        return await self.host.show(dialog, dialog.answer)
+
+    async def run_job(self, title: str, job: Generator[float, None, Answer]) -> Answer | None:
+        """Do long work, behind a progress bar unless it turns out quick. None if it is cancelled."""
+        from bibtui.ui.dialogs.progress import Progress
+
+        with self.upkeep.background.paused():
+            try:
+                advance(job, 0.1)
+                return await self.ask(Progress(title, job))
+            except StopIteration as end:
+                result: Answer = end.value
+                return result
+            finally:
+                job.close()
+
+    def apply(self, change: Change, renames: Mapping[str, str] | None = None) -> Outcome:
+        """Make a change as one undo step, and say so."""
+        outcome = self.library.apply(change, renames)
+        self.say(change.label if outcome.patches or outcome.encodings or renames else "Nothing changed")
+        return outcome
+
+    def go_to(self, entry: Entry) -> None:
+        """Put the table's cursor on an entry, dropping a search that hides it."""
+        if self.view.filtered and entry not in self.view.rows:
+            self.clear_filters()
+        self.show_rows(entry)
+
+    def clear_filters(self) -> None:
+        """Show all entries again."""
+        self.search_box.value = ""
+        self.view.facets.clear()
+        self.view.search("")
+        self.sidebar.redraw()
+
+    def show_rows(self, keep: Entry | None = None, *, patience: float = _SEARCH_AT_ONCE) -> None:
+        """Bring the table up to date with the view, with the cursor on `keep` if that is a row."""
+        self.view.work(patience)
+        self.upkeep.background.wake()
+        found = self.table.show_rows(keep)
+        self._wanted = None if found or self.view.complete else keep
+        self.detail.show(self.table.entry)
+        self.catch_up()
+
+    def focus_pane(self, pane: LineList | LineBox) -> None:
+        """Give a pane the keys."""
+        self._pane = pane.id or "table"
+        self._arrange()
+        self.set_focus(pane, scroll_visible=False)
+
+    def catch_up(self) -> None:
+        """Make the panes and bars agree with the cursor and the library."""
+        if self.panel.display and self.linting:
+            self.panel.show(self.table.entry)
+            finding = self.panel.list.finding if self.pane == "problems" else None
+            if finding and isinstance(finding.block, Entry) and finding.block is not self.table.entry:
+                self.table.show_rows(finding.block)
+        if self.detail.entry is not self.table.entry:
+            self.detail.show(self.table.entry)
+        self._arrange()
+        for bar in (*self._bars, self.footer):
+            bar.refresh()
+
+    def report_progress(self) -> None:
+        """Background work has moved on."""
+        at_top = self.table.cursor == 0 and self._wanted is None and self.pane in ("table", "search")
+        self.show_rows(
+            None if at_top and not self.host.busy else self._wanted or self.table.entry, patience=0
+        )
+
+    # Keys and the mouse
+
+    def take_key(self, key: str) -> bool:
+        self.upkeep.background.give_way()
+        self.footer.message = ""
+        action = self.keymap.action(self.pane, key)
+        if action:
+            self.perform(action)
+        return action is not None
+
+    def perform(self, action: Action) -> None:
+        """Carry out an action."""
+        if not self.view.complete and action.context != "lists":
+            self.show_rows(self._wanted or self.table.entry)  # it may have been typed ahead of a search
+        self._wanted = None
+        handler = action.load()
+        if inspect.iscoroutinefunction(handler):
+            self.start(partial(handler, self))
+            return
+        try:
+            handler(self)
+        except BibError as error:
+            self.host.warn(str(error))
+        self.catch_up()
+
+    def start(self, flow: Flow) -> None:
+        """Run a flow that may ask questions, and then bring the screen up to date."""
+
+        async def run() -> None:
+            try:
+                await flow()
+            finally:
+                if self.is_attached:
+                    self.catch_up()
+
+        self.host.start(run)
+
+    def take_paste(self, text: str) -> None:
+        from bibtui.ui.flows.adding import add_pasted
+
+        self.start(partial(add_pasted, self, text))
+
+    def text_changed(self) -> None:
+        if self.search_box.value != self.view.query.text:
+            self.view.search(self.search_box.value)
+            self.table.cursor, self._wanted = 0, None
+            self.upkeep.background.hurry()
+
+    def on_line_list_clicked(self, event: LineList.Clicked) -> None:
+        self.focus_pane(event.sender)
+        self.catch_up()
+        pane = event.sender.id or ""
+        if not self.host.busy and (pane == "sidebar" or event.again):
+            self.perform(BY_ID[_ON_DOUBLE_CLICK.get(pane, "filter")])
+
+    def on_entry_table_header_clicked(self, event: EntryTable.HeaderClicked) -> None:
+        from bibtui.ui.flows.appearance import sort_by
+
+        sort_by(self, event.column)
+
+    def on_descendant_focus(self) -> None:
+        self._pane = self.pane
+        self.catch_up()
+
+    def on_resize(self) -> None:
+        self._arrange()
+
+    def _arrange(self) -> None:
+        size, layout = self.app.size, self.remembered.layout
+        narrow = size.width < _SIDE_BY_SIDE_FROM
+        stacked = layout == "stacked" or (layout != "side" and narrow)
+        crowded = stacked and self.panel.display and size.height < _ROOMY_FROM + 8
+        self.detail.display = self._pane == "fields" or not (layout == "table" or crowded)
+        short = size.height < _ROOMY_FROM
+        classes = {"narrow": narrow, "stacked": stacked, "short": short, "in-fields": self._pane == "fields"}
+        classes["in-problems"] = self._pane == "problems"
+        if any(self.has_class(name) != wanted for name, wanted in classes.items()):
+            self.update_classes(classes)
+
+    # The library
+
+    def _findings(self, entry: Entry) -> Sequence[Finding]:
+        return self.library.linter.findings(entry) if self.linting else ()
+
+    def _severity_of(self, entry: Entry) -> str | None:
+        severities = {finding.severity for finding in self._findings(entry)}
+        return next((each for each in ("error", "warning", "hint") if each in severities), None)
+
+    def _follow(self, outcome: Outcome) -> None:
+        entry = self.table.entry
+        self.unsaved = self.library.modified
+        self.view.follow(outcome, keep=entry)
+        self.upkeep.follow()
+        if outcome.reordered or outcome.old_keys:
+            self.table.measure()
+        self.show_rows(entry)
