@@ -71,7 +71,7 @@ def open_for_app(
 
 
 def _require_terminal() -> None:
-    if not (sys.stdin.isatty() and sys.stdout.isatty()):
+    if not (sys.stdin.isatty() and sys.stdout.isatty() and sys.stderr.isatty()):
         raise BibError("the app needs a terminal; `bibtui list FILE` prints the entries")
 
 

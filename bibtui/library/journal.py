@@ -196,7 +196,7 @@ def abandoned_journals(path: Path) -> list[Path]:
 
 
 def read_journal(journal: Path) -> Recovery:
-    """Replay a journal up to its last whole record. Raises BibError if it is unreadable or from the future."""
+    """Replay a journal up to its last whole record. BibError if it is unreadable or of a later format."""
     try:
         with journal.open("rb") as file:
             first = file.readline()

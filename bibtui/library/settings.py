@@ -134,7 +134,7 @@ def load_settings(near: Path | None = None) -> Settings:
 
 
 def _project_file(near: Path | None) -> Path | None:
-    start = Path(os.path.abspath(near)).parent if near else Path.cwd()  # noqa: PTH100 (keeps symlinks)
+    start = Path(os.path.abspath(near)).parent if near else Path.cwd()
     candidates = (folder / PROJECT_FILE for folder in (start, *start.parents))
     return next(filter(os.path.isfile, candidates), None)
 
@@ -152,7 +152,7 @@ def _layer(settings: Settings, path: Path, *, trusted: bool) -> Settings:
         except ValueError as error:
             raise SettingsError(f"{path}: {name} {error}") from None
     if "pdf_folder" in values:
-        values["pdf_folder"] = path.parent / os.path.expanduser(values["pdf_folder"])  # noqa: PTH111
+        values["pdf_folder"] = path.parent / os.path.expanduser(values["pdf_folder"])
     values["keys"] = {**settings.keys, **values.get("keys", {})}
     return replace(settings, **values, origins={**settings.origins, **dict.fromkeys(written, path)})
 

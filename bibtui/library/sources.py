@@ -21,7 +21,7 @@ class SourceError(EditError):
 
 
 def check_source(draft: str, document: Document, replacing: Block | None = None) -> None:
-    """Refuse a broken draft. It may keep the problems of what it replaces, so that one can mend step by step."""
+    """Refuse a broken draft. It may keep the problems of what it replaces, to be mended one by one."""
     before = document.before(replacing) if replacing else None
     # A `%` in front of the block, on its line, bears on how it is read.
     lead = "% " if replacing and replacing.commented and before and "%" in before.text[-4:] else ""

@@ -26,7 +26,7 @@ def advance(job: Generator[float, None, object], seconds: float) -> float:
 
 
 class Background:
-    """Runs the first unfinished task, a slice at a time. A thread would fight the screen for the interpreter."""
+    """Runs the first unfinished task a slice at a time, since a thread would starve the screen."""
 
     def __init__(self, urgent: Task, tasks: Sequence[Task], report: Callable[[], None]) -> None:
         self._urgent, self._tasks, self._report = urgent, tasks, report

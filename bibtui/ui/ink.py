@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from typing import Literal
 
 from rich.style import Style
 from textual.color import Color
@@ -38,7 +39,7 @@ THEMES = (
 )
 # Only a theme in the terminal's own colours can do without colour altogether.
 COLOURLESS_THEME = "ansi-dark"
-SEVERITY_SIGNS = {"error": "✗", "warning": "!", "hint": "·"}
+SEVERITY_SIGNS: dict[Literal["error", "warning", "hint"], str] = {"error": "✗", "warning": "!", "hint": "·"}
 
 
 def default_theme() -> str:

@@ -24,7 +24,7 @@ def title(ui: Workspace, width: int) -> Text:
     facts += [Text(label, ink.warning) for label in dict.fromkeys(encodings) if label != "UTF-8"]
     if library.manuscript:
         facts.append(plain(library.manuscript.path.name))
-    rest = Text(" ● unsaved" * ui.unsaved, ink.warning)
+    rest = Text.assemble((" ● unsaved" * ui.unsaved, ink.warning))
     for fact in facts:
         rest.append(" · ", ink.muted).append_text(fact)
     names = plain(", ".join(each.path.name if each.path else each.name for each in library.documents), "bold")

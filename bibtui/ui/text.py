@@ -25,7 +25,7 @@ _SOURCE = re.compile(
 
 def plain(text: str, style: Style | str = "") -> Text:
     """Users' text on one line."""
-    return Text(printable(text), style, end="")
+    return Text.assemble((printable(text), style), end="")
 
 
 def fit(text: str, width: int) -> str:

@@ -22,6 +22,7 @@ from bibtui.ui import status
 from bibtui.ui.actions import BY_ID, Action
 from bibtui.ui.background import advance
 from bibtui.ui.host import Flow, KeyScreen
+from bibtui.ui.ink import SEVERITY_SIGNS
 from bibtui.ui.keymap import Keymap
 from bibtui.ui.upkeep import Upkeep
 from bibtui.ui.widgets.bars import Bar, KeyHints
@@ -33,7 +34,7 @@ from bibtui.ui.widgets.problems_panel import ProblemsPanel
 from bibtui.ui.widgets.sidebar import Sidebar
 
 if TYPE_CHECKING:
-    from bibtui.lint.rule import Finding
+    from bibtui.lint.rule import Finding, Severity
     from bibtui.ui.dialogs.dialog import Answer, Dialog
 
 LAYOUTS = ("auto", "side", "stacked", "table")
@@ -139,6 +140,12 @@ class Workspace(KeyScreen):
         """Open a dialog and wait for its answer; None if it is cancelled."""
         self.catch_up()
         return await self.host.show(dialog, dialog.answer)
+
+    async def confirm(self, title: str, message: str, key: str, word: str) -> bool:
+        """Ask a question that one key affirms."""
+        from bibtui.ui.dialogs.question import Question
+
+        return await self.ask(Question(title, message, {key: word})) == key
 
     async def run_job(self, title: str, job: Generator[float, None, Answer]) -> Answer | None:
         """Do long work, behind a progress bar unless it turns out quick. None if it is cancelled."""
@@ -292,9 +299,9 @@ class Workspace(KeyScreen):
     def _findings(self, entry: Entry) -> Sequence[Finding]:
         return self.library.linter.findings(entry) if self.linting else ()
 
-    def _severity_of(self, entry: Entry) -> str | None:
+    def _severity_of(self, entry: Entry) -> Severity | None:
         severities = {finding.severity for finding in self._findings(entry)}
-        return next((each for each in ("error", "warning", "hint") if each in severities), None)
+        return next((each for each in SEVERITY_SIGNS if each in severities), None)
 
     def _follow(self, outcome: Outcome) -> None:
         entry = self.table.entry

@@ -55,7 +55,7 @@ class OptionRows(LineList, Generic[Value], can_focus=False):
 
 
 class Picker(Dialog[Value]):
-    """`invent` makes a value of text that is no option; `extra` are keys that answer with their own function."""
+    """`invent` makes a value of text that is no option; `extra` are keys with answers of their own."""
 
     def __init__(
         self,

@@ -59,7 +59,7 @@ async def add(ui: Workspace, draft: str = "", refusal: str = "") -> None:
 
 
 async def add_pasted(ui: Workspace, text: str) -> None:
-    """Pasted entries go straight to the preview. An identifier waits in the box: only Enter asks a service."""
+    """Entries go straight to the preview. An identifier waits in the box: only Enter asks a service."""
     try:
         source = identify(text)
     except BibError:

@@ -14,7 +14,6 @@ from bibtui.core.tex import to_unicode
 from bibtui.library.organising import count_macro_uses
 from bibtui.library.sources import check_source
 from bibtui.ui.dialogs.picker import Option, Picker
-from bibtui.ui.dialogs.question import Question
 from bibtui.ui.flows.source import edit_block, edit_draft
 from bibtui.ui.text import fit
 from bibtui.ui.workspace import Workspace
@@ -60,7 +59,7 @@ async def _delete(ui: Workspace, block: Command, uses: Counter[str]) -> None:
     names = [name for name, _ in block.definitions] if isinstance(block, StringBlock) else []
     what, count = ", ".join(names) or "the preamble", sum(uses[name] for name in names)
     message = f"{what} is used in {plural(count, 'value')}, which would read as empty."
-    if not count or await ui.ask(Question("Delete a macro", message, {"d": "delete it anyway"})):
+    if not count or await ui.confirm("Delete a macro", message, "d", "delete it anyway"):
         ui.apply(Change(f"Delete {what}", editing.remove_blocks([block])))
 
 

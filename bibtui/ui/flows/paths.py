@@ -8,14 +8,13 @@ from bibtui.core.errors import BibError
 from bibtui.library.completion import Suggestion
 from bibtui.ui.dialogs.dialog import Answer
 from bibtui.ui.dialogs.prompt import Prompt
-from bibtui.ui.dialogs.question import Question
 from bibtui.ui.workspace import Workspace
 
 _MOST = 6
 
 
 def _expand(typed: str) -> Path:
-    return Path(os.path.expanduser(typed))  # noqa: PTH111 (leaves an unknown ~user alone)
+    return Path(os.path.expanduser(typed))
 
 
 def suggest_paths(typed: str) -> list[Suggestion]:
@@ -54,15 +53,16 @@ async def ask_destination(ui: Workspace, title: str, draft: str) -> Path | None:
             os.path.realpath(each.path) for each in ui.library.documents if each.path
         ):
             raise BibError(f"{path} is open here: choose another name")
-        if os.path.isdir(path) or not os.path.isdir(path.parent):  # noqa: PTH112 (never raises)
-            raise BibError(
-                f"{path} is a folder" if os.path.isdir(path) else f"there is no folder {path.parent}"
-            )
+        if os.path.isdir(path):
+            raise BibError(f"{path} is a folder")
+        if not os.path.isdir(path.parent):
+            raise BibError(f"there is no folder {path.parent}")
         return path
 
     while path := await ask_path(ui, title, check, draft):
-        question = Question(title, f"{path} exists. Replace it?", {"r": "replace"}, "back")
-        if not os.path.lexists(path) or await ui.ask(question):
+        if not os.path.lexists(path) or await ui.confirm(
+            title, f"{path} exists. Replace it?", "r", "replace"
+        ):
             return path
         draft = str(path)
     return None

@@ -13,7 +13,6 @@ from bibtui.lint.fixing import FixPlan, fix_change, ignore_change, plan_fixes_in
 from bibtui.lint.rule import Finding, Fix, Rule
 from bibtui.lint.rules import RULES
 from bibtui.ui.dialogs.picker import Option, Picker
-from bibtui.ui.dialogs.question import Question
 from bibtui.ui.dialogs.viewer import Viewer
 from bibtui.ui.diffs import block_title
 from bibtui.ui.flows import moving
@@ -146,7 +145,7 @@ async def switch_off(ui: Workspace) -> None:
     finding = _selected(ui)
     name, path = finding.rule.name, finding.block.document.path
     message = f"Stop checking {name} for everyone in this project? It is written to .bibtui.toml at once."
-    if path and await ui.ask(Question("Switch off a rule", message, {"enter": "switch it off"})):
+    if path and await ui.confirm("Switch off a rule", message, "enter", "switch it off"):
         settings, written = switch_off_rule(ui.library.settings, name, path)
         ui.library.change_settings(settings)
         ui.upkeep.follow()

@@ -4,17 +4,22 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
-from bibtui.core import files
 from bibtui.core.blocks import Entry
 from bibtui.core.changes import Change
 from bibtui.core.display import plural, printable
 from bibtui.core.errors import BibError
 from bibtui.exchange import attachments
 from bibtui.exchange.clipboard import copy_locally
-from bibtui.exchange.export import FORMATS, cite_command, entries_source, export, formatted_reference
+from bibtui.exchange.export import (
+    FORMATS,
+    cite_command,
+    entries_source,
+    export,
+    formatted_reference,
+    write_export,
+)
 from bibtui.ui.dialogs.picker import Option, Picker
 from bibtui.ui.dialogs.progress import in_thread
-from bibtui.ui.dialogs.question import Question
 from bibtui.ui.flows.committing import commit
 from bibtui.ui.flows.paths import ask_destination, ask_path
 from bibtui.ui.workspace import Workspace
@@ -74,7 +79,7 @@ async def export_entries(ui: Workspace) -> None:
         ui, f"Export {count} to", str(source.with_name(f"{source.stem}-export{FORMATS[name].suffix}"))
     )
     if path and (data := await ui.run_job("Exporting", in_thread(lambda: export(ui.library, entries, name)))):
-        files.write_atomically(path, [data])
+        write_export(ui.library, path, data)
         ui.say(f"Exported {count} to {path}")
 
 
@@ -89,7 +94,7 @@ async def open_entry(ui: Workspace) -> None:
     message = (
         f"{target.location}\n\nThis is neither a web link nor a document, and opening it may run a program."
     )
-    if target.safe or await ui.ask(Question("Open it anyway?", message, {"O": "open it"})):
+    if target.safe or await ui.confirm("Open it anyway?", message, "O", "open it"):
         attachments.open_target(target)
         ui.say(f"Opened {target.label}{f'; {missing[0]} is not there' if missing else ''}")
 

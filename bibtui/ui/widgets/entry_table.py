@@ -2,8 +2,10 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from rich.cells import cell_len
+from rich.style import Style
 from rich.text import Text
 from textual.message import Message
 
@@ -14,6 +16,9 @@ from bibtui.library.view import View
 from bibtui.ui.ink import SEVERITY_SIGNS
 from bibtui.ui.text import fit, match_spans, wrap
 from bibtui.ui.widgets.line_list import LineList
+
+if TYPE_CHECKING:
+    from bibtui.lint.rule import Severity
 
 _MARGIN = 4  # cursor, mark, problem sign and a space
 _GAP = 2
@@ -37,7 +42,7 @@ class EntryTable(LineList):
         self,
         library: Library,
         view: View,
-        severity_of: Callable[[Entry], str | None],
+        severity_of: Callable[[Entry], "Severity | None"],
         advice: Callable[[], str],
     ) -> None:
         super().__init__(id="table")
@@ -128,7 +133,7 @@ class EntryTable(LineList):
         line.append("✓" if entry in self._library.marked else " ", ink.good)
         severity = self._severity_of(entry)
         line.append(SEVERITY_SIGNS[severity] if severity else " ", ink.severity[severity or "hint"])
-        styles = {"key": ink.key, "title": "", "author": ""}
+        styles = {"key": ink.key, "title": Style(), "author": Style()}
         gap = " "
         for (column, width), cell in zip(self._widths.items(), cells(entry, list(self._widths)), strict=True):
             style = styles.get(column, ink.muted)

@@ -74,8 +74,8 @@ class ProblemsPanel(Container):
         finding, ink, label = self.list.finding, self.list.ink, self._keymap.label
         if finding:
             return describe(finding, self._keymap, ink)
-        advice = f"{label('problem-scope')} changes the scope, {label('severity')} the severity; {label('problems')} closes."
-        return [Text(advice, ink.muted)]
+        scope, severity, close = map(label, ("problem-scope", "severity", "problems"))
+        return [Text(f"{scope} changes the scope, {severity} the severity; {close} closes.", ink.muted)]
 
     def show(self, entry: Entry | None) -> None:
         """Catch up with the linter and the cursor."""
