@@ -153,9 +153,9 @@ def open_target(target: Target) -> None:
 
 def attach_change(entry: Entry, path: Path | str, settings: Settings) -> Change:
     """Add a file to the `file` field, in the form the .bib file uses. Text is taken as a user types it."""
-    path = Path(os.path.abspath(typed_path(str(path))))  # noqa: PTH100 (keeps symlinks)
-    if not os.path.isfile(path):  # noqa: PTH113 (never raises)
-        cause = "it is a folder" if os.path.isdir(path) else "no such file"  # noqa: PTH112
+    path = Path(os.path.abspath(typed_path(str(path))))
+    if not os.path.isfile(path):
+        cause = "it is a folder" if os.path.isdir(path) else "no such file"
         raise BibError(f"cannot attach {path}: {cause}")
     folders, real = _folders(entry.document, settings), str(path.resolve())
     value = _written(entry, "file")

@@ -68,9 +68,8 @@ class Adapter:
         entry_type = work.type
         if self.is_bibtex:
             entry_type, values = self._classic_type(work, values)
-        values = self._rename(work, entry_type, values)
-        values = self._with_year(work, values) if self._writes_year else _with_date(work, values)
-        return entry_type, [self._month(value) if value.name == "month" else value for value in values]
+        values = [_with_month_macro(value) for value in self._rename(work, entry_type, values)]
+        return entry_type, self._with_year(work, values) if self._writes_year else _with_date(work, values)
 
     def _classic_type(self, work: Work, values: list[Value]) -> tuple[str, list[Value]]:
         if work.type == "thesis":
@@ -89,8 +88,7 @@ class Adapter:
         return entry_type, [each for each in values if not (each.name == "type" and each.text in said)]
 
     def _rename(self, work: Work, entry_type: str, values: list[Value]) -> list[Value]:
-        names = {new if old in self._classic else old: old if old in self._classic else new
-                 for old, new in _MODERN_NAMES.items()}  # fmt: skip
+        names = dict((new, old) if old in self._classic else (old, new) for old, new in _MODERN_NAMES.items())
         if "thesis" not in entry_type:
             names.pop("institution", None)
         if work.entry is not None and "date" not in work.fields:
@@ -116,13 +114,13 @@ class Adapter:
         if not parts or "year" in work.fields or (says_more and not self.is_bibtex):
             return values
         split = [Value("year", str(parts[0]))]
-        split += [Value("month", str(month)) for month in parts[1:2] if "month" not in work.fields]
+        split += [
+            _with_month_macro(Value("month", str(month)))
+            for month in parts[1:2]
+            if "month" not in work.fields
+        ]
         at = next(index for index, value in enumerate(values) if value.name == "date")
         return [*values[:at], *split, *values[at + (not says_more) :]]
-
-    def _month(self, value: Value) -> Value:
-        number = month_number(value.text or "".join(part.text for part in value.parts))
-        return Value("month", value.text, (Part(MONTH_MACROS[number - 1], True),)) if number else value
 
     def spell(self, name: str, text: str) -> str:
         """A field's text, with TeX spellings where the dialect or the encoding needs them."""
@@ -138,8 +136,15 @@ class Adapter:
         )
 
 
+def _with_month_macro(value: Value) -> Value:
+    # An undefined macro such as `Sept` reads as nothing, but its name tells the month.
+    number = value.name == "month" and month_number(value.text or "".join(part.text for part in value.parts))
+    return Value("month", str(number), (Part(MONTH_MACROS[number - 1], True),)) if number else value
+
+
 def _with_date(work: Work, values: list[Value]) -> list[Value]:
-    year, month = work.fields.get("year", ""), month_number(work.fields.get("month", ""))
+    year = work.fields.get("year", "")
+    month = next((month_number(value.text) for value in values if value.name == "month"), None)
     names = [value.name for value in values]
     is_plain = re.fullmatch("[0-9]{4}", year) and names.count("year") == 1
     if not is_plain or "date" in names or "day" in names or names.count("month") != bool(month):

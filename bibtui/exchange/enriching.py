@@ -123,7 +123,7 @@ def update_change(entry: Entry, update: Update) -> Change:
     if not entry.document.holds(entry):
         raise EditError(f"{entry.key} is no longer in the file")
     fields = entry.fields
-    if next(filter(None, _identifiers(fields)), None) not in (
+    if next(filter(None, _identifiers(fields)), "") not in (
         *_identifiers(update.seen),
         doi_of(update.work.fields),
     ):

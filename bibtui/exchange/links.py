@@ -60,6 +60,6 @@ def typed_path(text: str) -> Path:
     if url := re.fullmatch(r"(?is)file:(?://(?:localhost)?)?(?:/(?=[a-z]:))?(.+)", text):
         return Path(unquote(url[1], errors="surrogateescape"))
     if "\0" not in text:
-        text = os.path.expanduser(text)  # noqa: PTH111 (never raises)
+        text = os.path.expanduser(text)
     unescaped = re.sub(r"\\(.)", r"\1", text)
     return Path(unescaped if not os.path.lexists(text) and os.path.lexists(unescaped) else text)

@@ -40,6 +40,8 @@ _MATH_WORDS = frozenset(
         *(command.lstrip("\\") for command in symbols.PORTABLE_MATH),
     }
 )
+# The nearest that LaTeX has without amsmath and amssymb.
+_STAND_INS = {"mathbb": r"\mathbf", "mathscr": r"\mathcal", "text": r"\mbox", "operatorname": r"\mathrm"}
 _ANGLES = str.maketrans({"<": r"{\textless}", ">": r"{\textgreater}", "|": r"{\textbar}"})
 # pdfLaTeX stops at these; a run of Greek letters is a word, and is left alone.
 _SYMBOL = re.compile(r"(?<![\u0370-\u03ff])[\u0370-\u03ff]{1,2}(?![\u0370-\u03ff])|[\u2032\u2070-\u22ff]")
@@ -109,7 +111,7 @@ def _run(text: str, protect: bool, has_tex: bool) -> str:
     pieces = []
     position = 0
     for math in _MATH.finditer(text):
-        formula = math[1] or math[2]
+        formula = _CONTROL_WORD.sub(lambda word: _STAND_INS.get(word[1], word[0]), math[1] or math[2])
         if has_tex or len(formula) == 1 or re.search(r"[\\^_]", formula):
             pieces.append(_words(text[position : math.start()], protect, has_tex))
             position = math.end()

@@ -41,7 +41,7 @@ RIS_TAGS = {
     "language": ("LA",),
     "abstract": ("AB", "N2"),
 }
-RIS_NAMES = {"author": ("AU", "A1"), "editor": ("ED", "A2"), "translator": ("A4",)}
+RIS_NAMES = {"author": ("AU",), "editor": ("ED", "A2"), "translator": ("A4",)}
 RIS_START = re.compile(r"(?:^|\r)[^\S\r\n]*+TY[^\S\r\n]++-", re.MULTILINE)
 
 _CSL_TYPES = {tag: name for name, tags in RIS_TYPES.items() for tag in tags}
@@ -74,7 +74,9 @@ def _records(text: str, name: str) -> list[tuple[int, Record]]:
             for each, *pieces in values:
                 # EndNote gives each further keyword a line without a tag.
                 texts = pieces if each == "KW" else [" ".join(pieces)]
-                record.setdefault(each, []).extend(filter(None, map(str.strip, texts)))
+                record.setdefault("AU" if each == "A1" else each, []).extend(
+                    filter(None, map(str.strip, texts))
+                )
             records.append((start, record))
             values = None
         elif found:

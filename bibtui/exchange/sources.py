@@ -65,7 +65,7 @@ def identify(text: str) -> Source:
         return Source("file", str(path), f"File {path.name}: import its entries", str(path))
     if source := _content(text):
         return source
-    if path and os.path.isdir(path):  # noqa: PTH112
+    if path and os.path.isdir(path):
         raise BibError(f"{path} is a folder, not a file")
     if path and (text.startswith(("/", "~", ".", "file:")) or path.suffix in (".bib", ".ris", ".json")):
         raise BibError(f"cannot read {path}: no such file")
@@ -151,8 +151,9 @@ async def fetch_bytes(
         raise BibError(f"{name} is a PDF: add the work by its DOI, then attach the file")
     text, detected = await asyncio.to_thread(decode, data, encoding)
     source = await asyncio.to_thread(_content, text, name)
-    if source is None or (source.needs_network and not may_look_up):
+    if source is None or "\0" in text[:1000]:
         files.decode_bib(data, name, encoding)  # names the kind of file, if it is a well-known one
+    if source is None or (source.needs_network and not may_look_up):
         raise BibError(f"{name} is empty" if not text.strip() else f"{name} has no BibTeX, RIS or CSL-JSON")
     works = await fetch(source, settings)
     if detected.guessed:

@@ -60,8 +60,11 @@ def export(library: Library, entries: Sequence[Entry], format: str) -> bytes:
 def write_export(library: Library, path: Path, data: bytes) -> None:
     """Write an export atomically. BibError if `path` is, under any name, a file that was read for it."""
     inputs = [document.path for document in library.documents if document.path]
-    if paper := library.manuscript:
-        inputs += {paper.path, *paper.bibliographies, *(citation.path for citation in paper.citations)}
+    if library.manuscript is not None and os.path.lexists(path):
+        from bibtui.library.manuscript.tree import Tree
+
+        tree = Tree(library.manuscript.path, None, {})
+        inputs += [*tree.bibliographies, *(source.path for source in tree.sources)]
     for source in inputs:
         if _is_same_file(path, source):
             raise BibError(f"{path} is one of the input files: export to another name")
@@ -72,7 +75,7 @@ def _is_same_file(one: Path, other: Path) -> bool:
     try:
         return one.samefile(other)
     except (OSError, ValueError):  # a new library has no file yet
-        return os.path.abspath(one) == os.path.abspath(other)  # noqa: PTH100 (never raises)
+        return os.path.abspath(one) == os.path.abspath(other)
 
 
 def cite_command(entries: Sequence[Entry]) -> str:

@@ -11,7 +11,7 @@ from bibtui.exchange.export.items import Item, csl_item, surname
 from bibtui.exchange.links import arxiv_page, doi_path
 
 _MOST_NAMES = 20
-_MARKDOWN_SIGN = re.compile(r"[\\`*_{}\[\]<>#|~^$@&]")
+_MARKDOWN_SIGN = re.compile(r"[\\`*_{}\[\]<>#|~^$@]|&(?! )|:(?=[\w+-]++:)")
 _LIST_MARKER = re.compile(r"^(?:[-+:=(]|\w+[.)](?= |$))")
 
 

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 MAX_REPLY_BYTES = 20_000_000
 _MOST_REDIRECTS = 10
+_HIGHEST_PORT = 65535
 _POLL_SECONDS = 0.05
 
 
@@ -130,6 +131,8 @@ class Service:
     async def _follow(self, client: httpx.AsyncClient, request: httpx.Request) -> Reply:
         # httpx could follow redirects itself, but would read their bodies without a bound.
         for _ in range(_MOST_REDIRECTS):
+            if (request.url.port or 0) > _HIGHEST_PORT:  # which httpx lets through to the socket
+                raise BibError(f"cannot ask {self.name}: the address is not valid")
             response = await client.send(request, stream=True)
             try:
                 if response.next_request is None:

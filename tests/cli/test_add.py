@@ -1,0 +1,76 @@
+import pytest
+
+from bibtui.core import load
+from tests.services import DOI, ISBN, PREPRINT, UNKNOWN_DOI, Services
+from tests.support import run_bibtui
+
+ORIGINAL = b"@misc{Oru2001,\r\n  author = {Oru, Pia},\r\n  title = {Tides},\r\n  year = {2001}\r\n}\r\n"
+RIS = "TY  - BOOK\nAU  - Łuk, Ugo\nTI  - Peat\nPY  - 1999\nER  - \n"
+
+
+@pytest.fixture
+def services():
+    with Services() as running:
+        yield running.install()
+
+
+@pytest.fixture
+def refs(tmp_path):
+    (tmp_path / "refs.bib").write_bytes(ORIGINAL)
+    return tmp_path / "refs.bib"
+
+
+def test_every_kind_of_source(refs, services, tmp_path):
+    (tmp_path / "in.ris").write_text(RIS)
+    done = run_bibtui(
+        "add",
+        refs,
+        DOI,
+        tmp_path / "in.ris",
+        "-",
+        "@misc{m, title={M}}",
+        stdin=f"{PREPRINT}\n{ISBN}".encode(),
+    )
+    assert (done.returncode, done.err) == (0, "")
+    assert done.out.split() == ["Kuhnel2019", "Luk1999", "Oru2023", "Horn1998", "m"]
+    assert [entry.key for entry in load(refs).entries[1:]] == done.out.split()
+    data = refs.read_bytes()
+    assert data.startswith(ORIGINAL) and data.count(b"\n") == data.count(b"\r\n")
+
+
+def test_a_new_file_takes_the_dialect_asked_for_else_that_of_the_source(tmp_path):
+    pasted = "@article{a, journaltitle={Bogs}, date={2020}}"
+    run_bibtui("add", tmp_path / "modern.bib", pasted)
+    run_bibtui("add", tmp_path / "classic.bib", pasted, "--dialect", "bibtex")
+    assert list(load(tmp_path / "modern.bib")["a"].fields) == ["journaltitle", "date"]
+    assert list(load(tmp_path / "classic.bib")["a"].fields) == ["journal", "year"]
+
+
+def test_duplicates_are_skipped_unless_allowed(refs):
+    done = run_bibtui("add", refs, "-", stdin=ORIGINAL)
+    assert (done.returncode, done.out, refs.read_bytes()) == (0, "", ORIGINAL)
+    assert "skipped Oru2001: already there" in done.err
+    assert run_bibtui("add", refs, "-", "--allow-duplicates", stdin=ORIGINAL).out == "Oru2001a\n"
+
+
+def test_dry_run_and_encodings(tmp_path):
+    options = ("--dry-run", "--source-encoding", "cp1250", "--encoding", "latin-1", "--dialect", "biblatex")
+    done = run_bibtui("add", tmp_path / "new.bib", "-", *options, stdin=RIS.encode("cp1250"))
+    assert done.out.startswith("@book{Luk1999,\n  author = {{\\L}uk, Ugo},")
+    assert not (tmp_path / "new.bib").exists()
+
+
+@pytest.mark.parametrize(
+    ("source", "message"),
+    [(UNKNOWN_DOI, "is not registered"), ("@misc{a, title={Cut", "line 1"), ("\x1b[31m", "cannot tell")],
+)
+def test_one_failure_adds_nothing(refs, services, source, message):
+    done = run_bibtui("add", refs, "@misc{good, title={Good}}", source)
+    assert (done.returncode, done.out, refs.read_bytes()) == (2, "", ORIGINAL)
+    assert message in done.err and done.err.count("\n") == 1 and "\x1b" not in done.err
+
+
+def test_importing_loads_neither_the_network_nor_the_screen(refs):
+    done = run_bibtui("add", refs, "-", stdin=RIS.encode(), env={"PYTHONPROFILEIMPORTTIME": "1"})
+    assert "bibtui.exchange.sources" in done.err
+    assert "httpx" not in done.err and "textual" not in done.err

@@ -1,0 +1,70 @@
+import json
+
+import pytest
+
+from bibtui.core import parse
+from tests.support import run_bibtui
+
+REFS = (
+    "@inbook{a, title={Moss}, crossref={p}}\n@misc{b, title={Peat}, year=2001}\n@misc{c, title={Silt}}\n"
+    "@book{p, title={Bogs}, publisher=fen}\n"
+)
+
+
+@pytest.fixture
+def export(tmp_path):
+    (tmp_path / "abbrev.bib").write_text("@string{fen={Fen Press}}\n")
+    (tmp_path / "refs.bib").write_text(REFS)
+    (tmp_path / "paper.tex").write_text("\\cite{a,b,gone}\\input{part}\n% \\cite{c}\n")
+    (tmp_path / "part.tex").write_text("Nothing is cited here.\n")
+    return lambda *args: run_bibtui("export", "abbrev.bib", "refs.bib", *args, cwd=tmp_path)
+
+
+def test_cited_entries_with_what_they_need(export):
+    done = export("--to", "bib", "--cited-in", "paper.tex")
+    document = parse(done.stdout)
+    assert [entry.key for entry in document.entries] == ["a", "b", "p"]
+    assert document.resolved(document["a"])["publisher"] == "Fen Press"
+    assert (done.returncode, done.err) == (0, "bibtui: cited, but in none of the files: gone\n")
+
+
+@pytest.mark.parametrize(
+    ("options", "keys"),
+    [
+        (("--query", "silt"), ["c"]),
+        (("--query", "peat", "--cited-in", "paper.tex"), ["b"]),
+        (("--query", "is:uncited", "--cited-in", "paper.tex"), ["c", "p"]),
+        (("--query", "nowhere"), []),
+    ],
+)
+def test_choosing_entries(export, tmp_path, options, keys):
+    done = export("--to", "csl-json", "--output", "out.json", *options)
+    assert (done.returncode, done.out) == (0, "")
+    assert [item["id"] for item in json.loads((tmp_path / "out.json").read_text())] == keys
+    assert ("no entries to export" in done.err) == (not keys)
+
+
+@pytest.mark.parametrize("name", ["./abbrev.bib", "soft.bib", "hard.bib", "paper.tex", "part.tex"])
+def test_an_input_is_never_overwritten(export, tmp_path, name):
+    (tmp_path / "soft.bib").symlink_to("refs.bib")
+    (tmp_path / "hard.bib").hardlink_to(tmp_path / "refs.bib")
+    before = (tmp_path / name).read_bytes()
+    done = export("--to", "ris", "--cited-in", "paper.tex", "--output", name)
+    assert (done.returncode, (tmp_path / name).read_bytes()) == (2, before)
+    assert "is one of the input files" in done.err
+
+
+def test_citation_states_need_a_manuscript(export):
+    done = export("--to", "text", "--query", "is:cited")
+    assert done.returncode == 2 and "--cited-in" in done.err
+
+
+def test_standard_input_with_flaws():
+    data = "@misc{a, title={Łódź} year=1}\n@misc{A, title={Two}}\n% @misc{old, title={Gone}}\n".encode(
+        "cp1250"
+    )
+    done = run_bibtui(
+        "export", "-", "--to", "text", "--encoding", "cp1250", "--dialect", "biblatex", stdin=data
+    )
+    assert done.out == "Łódź (1).\n\nTwo (n.d.).\n"
+    assert "syntax problems in 1 entry (a)" in done.err and "more than once: a" in done.err

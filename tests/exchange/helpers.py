@@ -1,0 +1,57 @@
+"""Short ways to run an import."""
+
+import asyncio
+import os
+import subprocess
+
+import pytest
+
+from bibtui.core import parse
+from bibtui.exchange.adding import plan_addition
+from bibtui.exchange.sources import fetch, identify
+from bibtui.library.library import Library
+from bibtui.library.settings import Settings
+from tests.support import require
+
+CLOSED = "http://127.0.0.1:9"
+OFFLINE = Settings(lookup_doi_url=CLOSED, lookup_arxiv_url=CLOSED, lookup_openlibrary_url=CLOSED)
+
+
+def library_of(source="", dialect=None):
+    return Library([parse(source)], OFFLINE, dialect)
+
+
+def works_of(text, settings=OFFLINE):
+    return asyncio.run(fetch(identify(text), settings))
+
+
+def plan(library, text, settings=OFFLINE):
+    return plan_addition(library, library.documents[-1], works_of(text, settings))
+
+
+def added(source, text, dialect=None, settings=OFFLINE):
+    """The document `source` after adding `text` without its duplicates."""
+    library = library_of(source, dialect)
+    library.apply(plan(library, text, settings).without_duplicates().change)
+    return library.documents[0]
+
+
+def typeset(folder, data, dialect, cite="*"):
+    """Run LaTeX, BibTeX or Biber, and LaTeX again, with no error or warning. Gives the .bbl file."""
+    program = "biber" if dialect == "biblatex" else "bibtex"
+    require("pdflatex")
+    require(program)
+    setup, ending = "", r"\bibliographystyle{plain}\bibliography{refs}"
+    if dialect == "biblatex":
+        if subprocess.run(["kpsewhich", "etoolbox.sty"], capture_output=True).returncode:
+            (pytest.fail if os.environ.get("CI") else pytest.skip)("biblatex needs LaTeX's etoolbox package")
+        setup, ending = r"\usepackage{biblatex}\addbibresource{refs.bib}", r"\printbibliography"
+    body = rf"\begin{{document}}Text\nocite{{{cite}}}{ending}\end{{document}}"
+    (folder / "paper.tex").write_text(rf"\documentclass{{article}}{setup}{body}")
+    (folder / "refs.bib").write_bytes(data)
+    latex = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "-draftmode", "paper"]
+    for command in (latex, [program, "paper"], latex):
+        done = subprocess.run(command, cwd=folder, capture_output=True, errors="replace", timeout=300)
+        assert done.returncode == 0, done.stdout[-2000:]
+        assert "WARN" not in done.stdout and "Warning--" not in done.stdout, done.stdout
+    return (folder / "paper.bbl").read_text()
