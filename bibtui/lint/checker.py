@@ -18,6 +18,8 @@ from bibtui.lint.rules.syntax import DAMAGE, commented_entry, report_commented, 
 from bibtui.lint.subject import Subject
 from bibtui.lint.value import UNUSED, Flaw
 
+_FLAWS = attrgetter("flaws")
+
 
 class Checker:
     """Finds what is wrong with one block, and enters its facts in the ledger."""
@@ -64,9 +66,7 @@ class Checker:
         self, subject: Subject, problems: list[SyntaxProblem], findings: list[Finding]
     ) -> None:
         block = subject.block
-        self._ledger.enter(
-            block, subject.fields, tuple([use for each in subject.readings for use in each.uses])
-        )
+        self._ledger.enter(block, subject.fields, subject.uses)
         # Where a value's end is unknown, whatever else could be said about the fields is a guess.
         damaged = bool(problems) and any(problem.code in DAMAGE for problem in problems)
         for rule, check in self._block_rules[type(block)]:
@@ -77,9 +77,9 @@ class Checker:
             return
         if isinstance(block, StringBlock):
             findings += self._check_definitions(block, subject)
-        for index, reading in enumerate(subject.readings):
-            for rule, flaw in reading.flaws:
-                findings.append(_flaw_finding(rule, subject, index, flaw))
+        elif any(map(_FLAWS, subject.readings)):
+            for index, reading in enumerate(subject.readings):
+                findings += [_flaw_finding(rule, subject, index, flaw) for rule, flaw in reading.flaws]
 
     def _check_definitions(self, block: StringBlock, subject: Subject) -> Iterator[Finding]:
         """Check each macro's text as the fields that it ends up in."""

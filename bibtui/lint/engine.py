@@ -138,7 +138,8 @@ class Linter:
         keys.update(key.lower() for key in outcome.old_keys.values())
         if outcome.reordered and self._follow_order(outcome):
             ledger.follow_move()
-            keys.update(each.key.lower() for each in self._with("duplicate-key") if isinstance(each, Entry))
+            uses = Counter(entry.key.lower() for entry in self.database.entries)
+            keys.update(key for key, count in uses.items() if count > 1)
             affected += self._with("undefined-macro")
         for key in keys:
             affected += (*self.database.with_key(key), *ledger.children.get(key, ()))

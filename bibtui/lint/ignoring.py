@@ -10,7 +10,7 @@ from bibtui.lint.rule import Finding
 
 IGNORE = "bibtui-ignore"
 _LINE = re.compile(r"[^\r\n]*+(?:\r\n?|\n|\Z)")
-_COMMENT = re.compile(rf"[ \t]*+%++[ \t]*+{IGNORE}:([^\r\n]*+)")
+_COMMENT = re.compile(rf"[ \t]*+%++[ \t]*+{IGNORE}:([^\r\n@]*+)(?!@)")
 _NAMEABLE_FIELD = re.compile(r"[\w.:+/-]+", re.ASCII)
 # Free text is seldom more than a comment and a @comment in a row.
 REACH = 4

@@ -22,6 +22,7 @@ class _Record(NamedTuple):
     signature: int | None
     uses: tuple[Use, ...]
     parents: tuple[str, ...]
+    aliases: Sequence[str] = ()
 
 
 class Ledger:
@@ -32,8 +33,11 @@ class Ledger:
         self.outdated: list[Block] = []
         self.children: dict[str, set[Entry]] = {}
         """By lower-case key, the entries that inherit from it."""
+        self.aliases: Counter[str] = Counter()
+        """The other keys that entries go by, in their `ids`."""
         self._records: dict[Block, _Record] = {}
         self._shared_uses: dict[tuple[Use, ...], tuple[Use, ...]] = {}
+        self._users: Counter[tuple[Use, ...]] = Counter()
         self._twins: dict[int, list[Entry]] = {}
         self._roles: dict[str, Counter[Role]] = {}
         self._last_children: dict[str, Entry] = {}
@@ -72,7 +76,9 @@ class Ledger:
             for key in parents:
                 self.children.setdefault(key, set()).add(block)
                 self._last_children.pop(key, None)
-        self._records[block] = _Record(self._enter_twin(block, fields, uses), uses, parents)
+        aliases = split_keys(fields["ids"]) if "ids" in fields else ()
+        self._records[block] = _Record(self._enter_twin(block, fields, uses), uses, parents, aliases)
+        self._count_aliases(aliases, 1)
         self._count_roles(uses, 1)
 
     def _enter_twin(self, entry: Entry, fields: dict[str, str], uses: Sequence[Use]) -> int | None:
@@ -93,7 +99,19 @@ class Ledger:
                 self.outdated += twins[1:]
         return signature
 
-    def _count_roles(self, uses: Iterable[Use], step: int) -> None:
+    def _count_aliases(self, aliases: Iterable[str], step: int) -> None:
+        for alias in aliases:
+            self.aliases[alias] += step
+            if self.aliases[alias] == (step > 0):
+                self.outdated += self.children.get(alias.lower(), ())
+
+    def _count_roles(self, uses: tuple[Use, ...], step: int) -> None:
+        # Thousands of entries use the same macros in the same way: only the first and the last matter.
+        users = self._users[uses] = self._users[uses] + step
+        if users != (step > 0):
+            return
+        if not users:
+            del self._users[uses]
         for macro, field, alone, _, own in uses:
             if own:
                 roles = self._roles.get(macro) or self._roles.setdefault(macro, Counter())
@@ -112,6 +130,7 @@ class Ledger:
             record = self._records.pop(block, None)
             if record and isinstance(block, Entry):
                 self._count_roles(record.uses, -1)
+                self._count_aliases(record.aliases, -1)
                 for key in record.parents:
                     self.children[key].discard(block)
                 if record.signature is not None:
@@ -139,7 +158,7 @@ class Ledger:
         self._shared_uses.clear()
         verdicts: dict[tuple[object, int], bool] = {}
         users = []
-        for block, (_, uses, _) in self._records.items():
+        for block, (_, uses, _, _) in self._records.items():
             case = (scope := block.scope, id(uses))
             if case not in verdicts:
                 verdicts[case] = any(

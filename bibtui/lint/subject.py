@@ -27,21 +27,28 @@ class FieldSpan(NamedTuple):
 class Subject:
     """A command with its fields read. Positions are worked out only when a rule asks for one."""
 
+    entry: Entry
+    """The block, if it is an entry."""
+
     def __init__(self, block: Command, readings: Sequence[Reading], ledger: Ledger) -> None:
         self.block = block
+        if isinstance(block, Entry):
+            self.entry = block
         self.readings = readings
         """One for each field, in order, repeats included."""
         self.fields = {reading.name: reading.value for reading in reversed(readings)}
         """Each field's first value, as BibTeX reads it."""
+        self.uses = tuple([use for reading in readings if reading.uses for use in reading.uses])
         self.ledger = ledger
         self.database = ledger.database
         self.dialect = ledger.database.dialect
 
     @property
-    def entry(self) -> Entry:
-        """The block, for the rules that are given entries only."""
-        assert isinstance(self.block, Entry)
-        return self.block
+    def links(self) -> list[tuple[str, str]]:
+        """The field and key of each entry that this one asks to inherit from."""
+        if "crossref" not in self.fields and "xdata" not in self.fields:
+            return []
+        return self.database.inheritance.parent_keys(self.entry)
 
     @cached_property
     def spans(self) -> list[FieldSpan]:

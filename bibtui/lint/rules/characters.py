@@ -95,7 +95,9 @@ def invisible_character(value: Value) -> Flaw | None:
     if not found:
         return None
     replacements = [Replacement(*each.span(), " " if each[0].isspace() else "") for each in found]
-    in_address = (is_verbatim(value.field) and value.field != "doi") or value.field == UNUSED
+    in_address = (is_verbatim(value.field) and value.field != "doi") or (
+        value.field == UNUSED and "/" in text
+    )
     safe = not in_address and all(
         each[0] > "\x9f" and value.typeset[each.start()] != HIDDEN for each in found
     )

@@ -5,20 +5,10 @@ from collections.abc import Iterator
 from bibtui.core import editing
 from bibtui.core.blocks import Entry
 from bibtui.core.changes import Edit
-from bibtui.core.inheritance import split_keys
 from bibtui.core.style import document_style
 from bibtui.lint.ledger import Ledger
 from bibtui.lint.rule import Fix, Report, block_rule, excerpt
 from bibtui.lint.subject import Subject
-
-
-def _links(subject: Subject) -> list[tuple[str, str]]:
-    """The field and key of each entry that the subject inherits from."""
-    fields = subject.fields
-    links = [("crossref", fields["crossref"])] if fields.get("crossref") else []
-    if "xdata" in fields and subject.dialect == "biblatex":
-        links += [("xdata", key) for key in split_keys(fields["xdata"])]
-    return links
 
 
 @block_rule(
@@ -30,8 +20,10 @@ def _links(subject: Subject) -> list[tuple[str, str]]:
     "@misc{a, title = {Tides}, crossref = {proc2001}}",
 )
 def crossref_missing(subject: Subject) -> Iterator[Report]:
-    for field, key in _links(subject):
+    for field, key in subject.links:
         parent, fix = subject.database.find(key), None
+        if subject.dialect == "biblatex" and subject.ledger.aliases[key]:
+            continue
         if parent is None:
             message = f"no entry has the key {excerpt(key)}"
         elif subject.dialect == "biblatex" and all(
@@ -54,7 +46,7 @@ def crossref_missing(subject: Subject) -> Iterator[Report]:
     "@misc{a, title = {Moss}, crossref = {b}}\n@misc{b, title = {Peat}, crossref = {a}}",
 )
 def crossref_cycle(subject: Subject) -> Iterator[Report]:
-    links = _links(subject)
+    links = subject.links
     if links and subject.database.inheritance.is_cyclic(subject.entry):
         field, own = links[0][0], excerpt(subject.entry.key)
         message = f"following {field} from {own} leads back to {own}"

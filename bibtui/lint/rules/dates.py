@@ -11,9 +11,9 @@ from bibtui.lint.value import Flaw, Value, mended
 _MONTH_NUMBERS = {macro: number for number, macro in enumerate(MONTHS, 1)}
 _DAYS = (31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
 _SEASONS = range(21, 42)
-_TIME = r"T(?:[01]\d|2[0-4]):[0-5]\d:[0-6]\d(?:Z|[+-]\d\d(?::?\d\d)?)?"
-_DATE = rf"(?a)(-?\d{{4}})(?:-(\d\d)(?:-(\d\d)(?:{_TIME})?)?)?[?~%]?"
-_VAGUE_DATE = r"(?a)\d\d[\dX]X|\d{4}-(?:XX|XX-XX|\d\d-XX)|Y-?\d{5,}"
+_TIME = r"T(?:[01]\d|2[0-4]):[0-5]\d:[0-6]\d(?:\.\d+)?(?:Z|[+-]\d\d:?\d\d)?"
+_DATE = rf"(-?\d{{4}})(?:-(\d\d)(?:-(\d\d)(?:{_TIME})?)?)?[?~%]?"
+_VAGUE_DATE = r"\d\d[\dX]X|\d{4}-(?:XX|XX-XX|\d\d-XX)|Y-?\d{5,}"
 
 
 def month_macro_for(word: str) -> str | None:
@@ -112,7 +112,7 @@ def _is_date(text: str) -> bool:
 def _meant_date(text: str) -> tuple[str, bool]:
     """The text in ISO form, if that can be told, and whether it is certain."""
     if years := re.fullmatch(r"([0-9]{4}) ?(?:-+|–) ?([0-9]{4})", text):
-        return f"{years[1]}/{years[2]}", True
+        return (f"{years[1]}/{years[2]}", True) if years[1] < years[2] else ("", False)
     if re.fullmatch(r"[0-9]{4}-[0-9]{2}-[0-9]{2}[ T][0-9:]{5}.*", text):
         return text[:10], False
     parts = re.split(r"[ ,./-]+", re.sub(r"(?<=[0-9])(?:st|nd|rd|th)\b", "", text))

@@ -83,18 +83,22 @@ def _required(subject: Subject) -> tuple[tuple[str, ...], ...]:
 )
 def missing_field(subject: Subject) -> Iterator[Report]:
     fields = subject.fields
-    missing = [names for names in _required(subject) if not any(map(fields.get, names))]
+    missing = [
+        names for names in _required(subject) if not (fields.get(names[0]) or any(map(fields.get, names)))
+    ]
     if not missing:
         return
     entry = subject.entry
-    inherited = subject.database.inherited(entry)
-    parent = fields.get("crossref")
-    if parent and subject.database.find(parent) is None:
+    inherited = subject.database.inherited(entry) if "crossref" in fields or "xdata" in fields else {}
+
+    if any(subject.database.find(key) is None for _, key in subject.links):
         return  # the missing parent is the problem, and may well have them
     # Those that another rule explains: the value is there, but under a wrong name or in an undefined macro.
     explained = {_meant(name) for name in fields} | {
         each.name for each in subject.readings if any(use.text is None for use in each.uses)
     }
+    if "usetranslator" in fields.get("options", "") and fields.get("translator"):
+        explained.add("author")
     for names in missing:
         if not any(name in explained or (name in inherited and inherited[name].value) for name in names):
             yield _report_missing(subject, names)
@@ -147,10 +151,12 @@ def repeated_field(subject: Subject) -> Iterator[Report]:
         readings = [subject.readings[index] for index in indexes]
         place = subject.name_place(indexes[1])
         said = f"{excerpt(name)} is given {'twice' if len(indexes) == 2 else f'{len(indexes)} times'}"
+        # No style reads a field such as `comment`, so nothing is lost from the references.
+        read = name in BIBLATEX_FIELDS
         keep_first = (_removal, entry, indexes[1:])
         if len({(each.value, tuple(use for use in each.uses if use.text is None)) for each in readings}) == 1:
             fix = Fix("Remove the repeat", True, *keep_first)
-            yield Report(place, f"{said}, with the same value", fix, severity="warning")
+            yield Report(place, f"{said}, with the same value", fix, severity="warning" if read else "hint")
             continue
         choices = [
             Fix(f"Keep the first: {excerpt(readings[0].value) or '(empty)'}", False, *keep_first),
@@ -167,10 +173,8 @@ def repeated_field(subject: Subject) -> Iterator[Report]:
         if separator and not entry.syntax.problems and not any(each.uses for each in readings):
             merge = Fix("Merge them", False, _merger, entry, indexes, separator)
             choices.insert(0, merge)
-        # No style reads a field such as `comment`, so nothing is lost from the references.
-        read = name in BIBLATEX_FIELDS
         message = f"{said}: BibTeX takes the first and Biber the last"
-        yield Report(place, message, merge, choices, None if read else "warning")
+        yield Report(place, message, merge, choices, None if read else "hint")
 
 
 def _merger(entry: Entry, indexes: Sequence[int], separator: str) -> list[Edit]:
@@ -214,9 +218,10 @@ def misspelt_field(subject: Subject) -> Iterator[Report]:
     "empty-field",
     "hint",
     """A field is empty
-    It adds nothing. An empty field in an entry that has a crossref is left alone, as it keeps the parent's
-    value out.""",
+    Styles treat it as absent. An empty field in an entry that has a crossref is left alone, as it keeps the
+    parent's value out.""",
     "@misc{a, title = {Tides}, note = {}}",
+    default=False,
 )
 def empty_field(subject: Subject) -> Iterator[Report]:
     fields = subject.fields
@@ -226,7 +231,7 @@ def empty_field(subject: Subject) -> Iterator[Report]:
     for name, (index, *repeats) in subject.indexes.items():
         _, _, start, end = subject.spans[index]
         if not (fields[name] or repeats or name in needed or subject.readings[index].uses) and start < end:
-            fix = Fix("Remove the field", True, _removal, subject.entry, [index])
+            fix = Fix("Remove the field", name not in ("url", "file"), _removal, subject.entry, [index])
             yield Report(subject.name_place(index), f"{excerpt(name)} is empty", fix)
 
 

@@ -32,9 +32,9 @@ _MOST_CANDIDATES = 5000
 def undefined_macro(subject: Subject) -> Iterator[Report]:
     # Biber knows the months, but not the journals of BibTeX's standard styles.
     lacking = JOURNALS if subject.dialect == "biblatex" else ()
+    if not [use for use in subject.uses if use.text is None or use.macro in lacking]:
+        return
     for index, reading in enumerate(subject.readings):
-        if not reading.uses:
-            continue
         undefined = [
             use for use in reading.uses if use.text is None or (use.macro in lacking and not use.own)
         ]
@@ -69,7 +69,10 @@ def _report_undefined(subject: Subject, piece: Piece, use: Use) -> Report:
     if nearest := _nearest(use.macro, subject):
         fix = writing(f"Use {nearest}", nearest)
         return Report(place, f"{message}; did you mean {nearest}?", fix, (fix, as_text), severity)
-    return Report(place, message, as_text, (), severity)
+    # A name such as pub-aw or JBogs is a macro from another file rather than text that lacks its braces.
+    if piece.text.isalpha() and (piece.text[1:].islower() or piece.text.isupper()):
+        return Report(place, message, as_text, (), severity)
+    return Report(place, message, None, (as_text,), severity)
 
 
 def _nearest(name: str, subject: Subject) -> str | None:

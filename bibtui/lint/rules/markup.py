@@ -156,7 +156,7 @@ def odd_dollar(value: Value) -> Flaw | None:
     TeX prints --- as a dash, and -- as the shorter one between numbers. The fix is unsafe because a minus
     sign could be meant.""",
     "@misc{a, title = {Tides - a history}}",
-    fields=PRINTED - DATE_FIELDS - NAME_FIELDS - {"pages", "isbn", "issn"},
+    fields=PRINTED - DATE_FIELDS - NAME_FIELDS - {"pages", "isbn", "issn", "address", "location"},
     trigger=r"-\s",
 )
 def lone_hyphen(value: Value) -> Flaw | None:

@@ -13,6 +13,8 @@ from bibtui.lint.rules.markup import has_html
 from bibtui.lint.value import HIDDEN, Flaw, Value, mended
 
 _NAMES = NAME_FIELDS - {"sortname", "shortauthor", "shorteditor", "holder"}
+_AND = re.compile(r"\sand\s++")
+_LAST_FIRST = re.compile(r"(?:[^\s~,;&]++,)?[^,;&]*+")
 _ET_AL = r"(?i:\bet\.?[\s~]*+al(?:ii|ia)?\b\.?)"
 _SUFFIX = r"(?i:[JS]n?r\.?|junior|senior|fils|p[eè]re|filho|neto|[2-9](?:nd|rd|th|d)\.?)|(?:II|III|IV)\.?"
 _INITIALS = rf"(?:[A-Z{HIDDEN}]{{1,3}}+(?:\.[\s~-]*+|[\s~-]++|\Z))++"
@@ -74,6 +76,11 @@ def _names(value: Value) -> Iterator[_Written]:
             yield _Written(start, end, text, value.unbraced[start:end])
 
 
+def _roughly(value: Value) -> list[str]:
+    """The names without regard to braces: a quick way to see that a list is in order."""
+    return _AND.split(value.text.strip())
+
+
 def _words(part: str) -> list[str]:
     return re.split(r"(?:\s|(?<!\\)~)+", part.strip())
 
@@ -121,7 +128,7 @@ def et_al(value: Value) -> Flaw | None:
     "empty-name",
     "error",
     """A list of names has an "and" or a comma too many
-    BibTeX reports an error for a name that ends in a comma, and Biber skips an entry that has an empty name.""",
+    A name that ends in a comma is an error to BibTeX, and Biber skips an entry that has an empty name.""",
     "@misc{a, author = {Pia Oru, and Ugo Lind}}",
     fields=_NAMES,
     trigger=r"(?i),\s*+(?:and\s|\Z)|\band\s++and\s|\band\s*+\Z|\A\s*+and\s",
@@ -158,7 +165,10 @@ def _separating_commas(name: _Written, neighbours_have_commas: bool) -> list[int
     several_words = [len(_words(part)) > 1 and not _is(_INITIALS, part) for part in parts]
     if len(parts) == 2:
         capitalised = all(word[:1].isupper() and word.lower() not in _PARTICLES for word in _words(parts[0]))
-        likely = _looks_whole(parts[0]) or (capitalised and not neighbours_have_commas)
+        ends_in_initial = _is(_INITIALS, _words(parts[1])[-1])
+        likely = _looks_whole(parts[0]) or (
+            capitalised and not neighbours_have_commas and not ends_in_initial
+        )
         return [0] if all(several_words) and likely else None
     if all(several_words):
         return list(range(len(parts) - 1))
@@ -177,7 +187,7 @@ def _separating_commas(name: _Written, neighbours_have_commas: bool) -> list[int
     trigger="[,;&]",
 )
 def name_separator(value: Value) -> Flaw | None:
-    if has_html(value):
+    if all(map(_LAST_FIRST.fullmatch, _roughly(value))) or has_html(value):
         return None
     names = list(_names(value))
     with_commas = sum(len(_comma_parts(name)) > 1 for name in names)
@@ -284,23 +294,33 @@ def _spelt_out(initials: str) -> str:
     trigger=r"[A-Z]\.?(?:\s++(?i:and)\s|\s*+\Z)",
 )
 def name_initials(value: Value) -> Flaw | None:
+    if all("," in name and name.endswith(".") and "{" not in name for name in _roughly(value)):
+        return None
     wrong, swapped = [], []
-    for name in _names(value):
+    names = list(_names(value))
+    # Beside names written in full, "Apu V" is how that person signs.
+    in_full = any(
+        _is(r"[A-Z][^\s,]*+(?:\s++[^\s,]++)*?\s++[A-Z][a-z][^\s,]*+", name.bare[:200]) for name in names
+    )
+    for name in names:
         parts = name.bare.split(",")
         if re.search(r"[;&]", name.bare) or len(name.bare) > 200 or re.search(_COMPANY, name.bare):
             continue
-        if len(parts) == 1 and (found := _surname_and_initials(name.bare)):
+        if len(parts) == 1 and not in_full and (found := _surname_and_initials(name.bare)):
             surname, initials = name.text[: found[0]], found[1]
         elif len(parts) == 2 and _is("[A-Z]{2,3}", parts[1]) and not _is(_SUFFIX, parts[1]):
             surname, initials = name.text[: len(parts[0])], parts[1].strip()
-            if len(_words(surname)) > 1 and _looks_whole(surname):
+            if surname.isupper() or (len(_words(surname)) > 1 and _looks_whole(surname)):
                 continue
         else:
             continue
         wrong.append(Replacement(name.start, name.end, f"{surname}, {_spelt_out(initials)}"))
         swapped.append(len(parts) == 1)
     trouble = "has its initials taken for " + ("the surname" if swapped[:1] == [True] else "one first name")
-    return _rewritten(value, wrong, trouble)
+    flaw = _rewritten(value, wrong, trouble)
+    if flaw and len(names) == 1 and _is(r"[^,]+, [A-Z]\.", wrong[0].text):
+        return flaw._replace(severity="hint")
+    return flaw
 
 
 @value_rule(
@@ -327,8 +347,9 @@ def name_capitals(value: Value) -> Flaw | None:
         ):
             if "," not in name.bare and len(_words(parts.first)) > 2:
                 continue  # a body such as "Joint Technical Committee of ISO"
-            new = re.sub(r"[^\W\d_]{2,}", _capitalised, name.text)
-            wrong.append(Replacement(name.start, name.end, new))
+            if re.sub(r"[^\W\d_]{2,}", _capitalised, surname) != surname:
+                new = re.sub(r"[^\W\d_]{2,}", _capitalised, name.text)
+                wrong.append(Replacement(name.start, name.end, new))
     return _rewritten(value, wrong, "prints in capitals")
 
 

@@ -23,7 +23,10 @@ def _numbers(found: re.Match[str]) -> tuple[str, str] | None:
 
 
 def _ranges(value: Value) -> Iterator[tuple[re.Match[str], str, str]]:
-    """Each range with the digits of its ends, which are empty if they cannot be compared."""
+    """Each doubtful range with the digits of its ends, which are empty if they cannot be compared."""
+    first, _, last = value.text.partition("--")
+    if first.isdigit() and last.isdigit() and (len(first), first) <= (len(last), last):
+        return  # the usual case, with nothing to say about it
     for found in _RANGE.finditer(value.text):
         first, last = _numbers(found) or ("", "")
         if not (len(last) < len(first) and (first[0] == "0" or len(first) >= _ARTICLE_DIGITS)):

@@ -54,6 +54,7 @@ _ABBREVIATIONS = frozenset(
         "nov",
     }
 )
+_LOWER_WORD = re.compile(r" [A-Z]?[a-z]{2}")
 _LETTER = "0-9A-Za-zÀ-ÖØ-öø-ɏ\u0300-\u03ff"
 # A command takes along the word that may be its argument, unless it only switches the font.
 _TOKEN = (
@@ -65,8 +66,11 @@ _TOKEN = (
 
 def _is_in_capitals(value: Value) -> bool:
     """Whether the title is words in capitals, rather than a few acronyms."""
+    if len(_LOWER_WORD.findall(value.text, 0, 200)) > 2:
+        return False
     text = re.sub(r"\\[a-zA-Z]+", " ", value.prose)
-    if not text.isupper():
+    # A few small letters, as in a unit or a formula, do not change the picture.
+    if sum(map(str.islower, text)) * 10 >= sum(map(str.isupper, text)):
         return False
     words = re.findall(r"[^\W\d_]{2,}", text)
     spoken = [
@@ -100,12 +104,13 @@ def _unprotected(value: Value) -> list[re.Match[str]]:
     trigger=r"[^\s{][A-Z]",
 )
 def unprotected_capitals(value: Value) -> Flaw | None:
-    words = _unprotected(value)
+    words = [] if _is_wrapped(value) else _unprotected(value)
     if not words or _is_in_capitals(value) or value.odd_dollars or garbled(value.text) or has_html(value):
         return None
     braced = [Replacement(*word.span(), f"{{{word[0]}}}") for word in words]
     # TeX drops a space after a command, but not after a brace.
     safe = not any(word["logo"] and value.text[word.end() : word.end() + 1].isspace() for word in words)
+    safe = safe and not re.fullmatch(r"[A-Z\s]{7,}", value.text)  # ERRATUM is no acronym
     shown = ", ".join(list(dict.fromkeys(excerpt(word[0]) for word in words))[:4])
     flaw = mended(
         f"a style may put {shown} in lower case", f"Write {excerpt(braced[0].text)}", braced, safe=safe
@@ -139,7 +144,9 @@ def title_capitals(value: Value) -> Flaw | None:
         )
         if word[0].lower() in _SMALL_WORDS and not opens:
             words.append(Replacement(*word.span(), word[0].lower()))
-        elif not re.search(r"\d|\A[IVX]+\Z|\A[B-DF-HJ-NP-TV-XZ]+\Z|\A[DR]NA\Z", word[0]):
+        elif word[0].isupper() and not re.search(
+            r"\d|\A[IVX]+\Z|\A[B-DF-HJ-NP-TV-XZ]+\Z|\A[DR]NA\Z", word[0]
+        ):
             words.append(Replacement(*word.span(), word[0].capitalize()))
     words = [word for word in words if word.text != value.text[word.start : word.end]]
     return mended(message, "Capitalise each word", words, safe=False) if words else value.flaw(message)
@@ -183,7 +190,7 @@ def title_braces(value: Value) -> Flaw | None:
     "hint",
     """A title ends in a period
     The style adds its own punctuation, so this can print as ".," or inside the quotes. Common abbreviations
-    are left alone, and the fix is unsafe if the title has other periods.""",
+    are left alone, and the fix is unsafe if the title is one word or has other periods.""",
     "@misc{a, title = {The growth of moss.}}",
     fields={"title"},
     trigger=r"[a-z]\.\s*+\Z",
@@ -195,7 +202,7 @@ def title_period(value: Value) -> Flaw | None:
     if word is None or word[0][:-1].lower() in _ABBREVIATIONS:
         return None
     message = f'the title ends in a period, after "{word[0][:-1]}"'
-    safe = not re.search(r"[A-Za-z]\.", value.prose[: end - 1])
+    safe = len(value.text.split()) > 1 and not re.search(r"[A-Za-z]\.", value.prose[: end - 1])
     return mended(message, "Remove the period", [Replacement(end - 1, end, "")], safe=safe)
 
 
