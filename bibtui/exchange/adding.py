@@ -217,7 +217,7 @@ class _Planner:
 
 def _comments(entry: Entry, newline: str) -> str:
     """The `%` comments inside an entry, as lines to stand above it. BibTeX trips over an @ even there."""
-    spans = (each for each in entry.syntax.problems if each.code == "comment-in-entry")
+    spans = (each for each in entry.problems if each.code == "comment-in-entry")
     return "".join(entry.text[each.start : each.end].replace("@", "(at)") + newline for each in spans)
 
 

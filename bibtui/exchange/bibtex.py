@@ -7,6 +7,7 @@ from bibtui.core.display import plural
 from bibtui.core.document import Document
 from bibtui.core.encoding import readable
 from bibtui.core.errors import BibError
+from bibtui.exchange.carrying import some_of
 from bibtui.exchange.work import Work
 
 # Faults of layout alone, which laying the entry out afresh removes.
@@ -21,6 +22,8 @@ _HARMLESS = frozenset(
     }
 )
 _LOOSE_FIELD = re.compile(r"""(?:^|[,\r])[ \t]*+([A-Za-z][\w-]*+)[ \t]*+=[ \t]*+[{"0-9]""", re.MULTILINE)
+# Taking its @ away is BibTeX's own way to comment an entry out.
+_WITHOUT_AT = re.compile(r"(?:^|\r)[ \t]*+[A-Za-z]++[ \t]*+\{[ \t]*+([^\s,{}=]++),", re.MULTILINE)
 _COMMENT_LINE = re.compile(r"%[^\r\n]*+")
 
 
@@ -38,7 +41,10 @@ def read_bibtex(text: str, name: str) -> list[Work]:
         raise BibError(f"{name} has no entries" + (" that are not commented out" if hidden else ""))
     if hidden:
         works[0].notes.append(f"{name}: left out {plural(hidden, 'commented-out entry')}")
-    if any(isinstance(block, FreeText) and block.source.strip("%, \t\r\n") for block in document.blocks):
+    texts = [block.text for block in document.blocks if isinstance(block, FreeText)]
+    if keys := [key for text in texts for key in _WITHOUT_AT.findall(text)]:
+        works[0].notes.append(f"{name}: left out entries that have no @: {some_of(keys)}")
+    if any(text.strip("%, \t\r\n") for text in texts):
         works[0].notes.append(f"{name}: left out the comments between the entries")
     return works
 
@@ -51,7 +57,10 @@ def _faults(block: Block) -> list[tuple[int, str]]:
     ]
     if isinstance(block, FreeText) and not isinstance(block, Comment) and not faults:
         text = _COMMENT_LINE.sub(lambda comment: " " * len(comment[0]), block.text)
-        if loose := _LOOSE_FIELD.search(text):
+        disabled = _WITHOUT_AT.search(text)
+        # At the very start, it is more likely that the @ was missed in copying.
+        is_meant = disabled and (block.document.before(block) or block.text[: disabled.start()].strip())
+        if loose := _LOOSE_FIELD.search(text, 0, disabled.start() if disabled and is_meant else len(text)):
             return [(loose.start(1), f"the field {loose[1]} stands outside any entry: is a part missing?")]
         if cut := re.search(r"(?<!\S)@[A-Za-z]*+\s*+\Z", text):
             return [(cut.start(), "the text ends in the middle of an entry")]

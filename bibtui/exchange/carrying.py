@@ -1,25 +1,36 @@
 """The macros and preambles that imported entries need in their new file."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from bibtui.core.blocks import Entry
 from bibtui.core.database import Database
 from bibtui.core.document import Document
 from bibtui.core.grammar import fold_space
 from bibtui.core.macros import Scope
+from bibtui.core.syntax import Piece
 from bibtui.core.tex import read_macros
+from bibtui.core.value_reader import ValueReader
 from bibtui.exchange.dialects import Part, Value
 from bibtui.exchange.work import month_number
 
 
 def written_values(entry: Entry) -> list[Value]:
     """Every field of the entry, repeats included, with its macros unexpanded."""
-    values = []
-    for field in entry.syntax.fields:
-        parts = tuple(Part(fold_space(piece.text), piece.kind == "macro") for piece in field.pieces)
-        values.append(Value(field.name, entry.value(field), () if field.is_literal else parts))
-    return values
+    fields, raws = entry.fields, entry.raw_fields()
+    if entry.irregular or len(fields) < len(raws):
+        return [_value(each.name, entry.value(each), each.pieces) for each in entry.syntax.fields]
+    # Reading only the values that may hold a macro is many times quicker than `syntax`.
+    return [
+        _value(name, text, ValueReader(raw).read_value() if "#" in raw or raw[0] not in '{"' else ())
+        for (name, text), (_, raw) in zip(fields.items(), raws, strict=True)
+    ]
+
+
+def _value(name: str, text: str, pieces: Sequence[Piece]) -> Value:
+    if not any(piece.kind == "macro" for piece in pieces):
+        return Value(name, text)
+    return Value(name, text, tuple(Part(fold_space(piece.text), piece.kind == "macro") for piece in pieces))
 
 
 class MacroCarrier:
@@ -34,6 +45,8 @@ class MacroCarrier:
 
     def carry(self, value: Value, source: Scope, target: Scope, *, may_define: bool) -> Value:
         """`value`, written so that it reads in `target` as it did in `source`."""
+        if not value.parts:
+            return value
         parts: list[Part] = []
         for part in value.parts:
             part = self._carry(part, value.name, source, target, may_define) if part.is_macro else part

@@ -36,6 +36,9 @@ _TYPES = {
 }
 _CONTAINERS = {"article": "journaltitle", "incollection": "booktitle", "inproceedings": "booktitle"}
 _DATE_SEPARATOR = re.compile(r"[\s/.,-]+")
+_FENCE = re.compile(r"^```\w*+", re.MULTILINE)  # around JSON copied from Markdown
+_SUFFIX = re.compile(r"[JS]r\.?|II|III|IV")
+_BODY = re.compile(r"(?i)\b(?:collaboration|consortium|team|group|committee)\b")
 _KEY_LIKE = re.compile(r"[^\W\d][\w:.+-]*")
 _PAGE_DASH = re.compile(r"(?<=\w) ?[-‐–—−]+ ?(?=\w)")
 
@@ -43,7 +46,9 @@ _PAGE_DASH = re.compile(r"(?<=\w) ?[-‐–—−]+ ?(?=\w)")
 def read_csl_json(text: str, name: str) -> list[Work]:
     """The works in a CSL-JSON array, or in one item."""
     try:
-        data = json.loads(text, strict=False)
+        data = json.loads(
+            _FENCE.sub("", text), strict=False, parse_float=lambda number: number.removesuffix(".0")
+        )
     except json.JSONDecodeError as error:
         raise BibError(f"{name}, line {error.lineno}: not valid JSON: {error.msg}") from None
     except (ValueError, RecursionError):
@@ -177,23 +182,24 @@ def _name(person: object, has_tex: bool) -> str:
         whole = f"{von} {family}".strip() or part("literal") or part("name") or given
         return whole if whole.isalpha() or not whole else f"{{{whole}}}"
     # Services leave "van" in the family name, which is also how BibTeX wants to see it.
-    while not von.endswith("'") and re.match(r"[a-z]+ ", family):
-        particle, family = family.split(" ", 1)
-        von = f"{von} {particle}".strip()
+    if particles := re.match(r"(?:[a-z]++ )++", family):
+        von, family = f"{von} {particles[0]}".strip(), family[particles.end() :]
     return last_first(Name(given, von, family, part("suffix")))
 
 
 def split_name(text: str) -> dict[str, str]:
     """A CSL name from `Last, First, Jr` or `First von Last`. A name that ends in a comma is a body's."""
     text = plain(text)
-    if text.endswith(",") or re.search(r"(?i)\b(?:collaboration|consortium|team|group|committee)\b", text):
+    if text.endswith(",") or ("," not in text and _BODY.search(text)):
         return {"literal": text.rstrip(",")}
     if "," in text:
         parts = [part.strip() for part in text.split(",", 2)]
-        if not re.fullmatch(r"[JS]r\.?", parts[1]) or len(parts) == 3:
+        if not _SUFFIX.fullmatch(parts[1]):
             return dict(zip(("family", "given", "suffix"), parts, strict=False))
+        if len(parts) == 3:  # in BibTeX's order
+            return dict(zip(("family", "suffix", "given"), parts, strict=True))
     words = text.replace(",", " ").split()
-    suffix = words.pop() if len(words) > 2 and re.fullmatch(r"[JS]r\.?|II|III|IV", words[-1]) else ""
+    suffix = words.pop() if len(words) > 2 and _SUFFIX.fullmatch(words[-1]) else ""
     cut = next((index for index, word in enumerate(words) if index and word[0].islower()), len(words) - 1)
     return {"given": " ".join(words[:cut]), "family": " ".join(words[cut:]), "suffix": suffix}
 

@@ -28,7 +28,9 @@ _TAG = re.compile(
     re.IGNORECASE,
 )
 _ENTITY = re.compile(r"&(?:amp;)?(#[0-9]{1,7}|#[xX][0-9a-fA-F]{1,6}|[A-Za-z][A-Za-z0-9]{1,30});")
-_INVISIBLE = re.compile(r"[\x00-\x08\x0e-\x1f\x7f-\x9f\xad\u200b\u202a-\u202e\u2060-\u2069\ufeff]")
+_INVISIBLE = re.compile(
+    r"\x1b\[[0-9;]*+m|[\x00-\x08\x0e-\x1f\x7f-\x9f\xad\u200b\u202a-\u202e\u2060-\u2069\ufeff]"
+)
 _MATH = re.compile(r"\$\$([^$]{1,500}+)\$\$|(?<!\\)\$(?! )([^$]{1,500}+)(?<![ \\])\$(?![0-9])")
 _CONTROL_WORD = re.compile(r"\\([A-Za-z]+)")
 # Beside the symbols, all that a formula may hold: nothing that reads a file or needs a package.
@@ -51,9 +53,14 @@ _DEEPEST = 20
 _PRIVATE_USE = 0xF0000
 
 
+def without_controls(text: str) -> str:
+    """`text` without colour codes, control characters and invisible marks."""
+    return _INVISIBLE.sub("", text)
+
+
 def plain(text: str) -> str:
     """`text` on one line, in NFC, without control characters."""
-    return normalize("NFC", " ".join(_INVISIBLE.sub("", readable(text)).split()))
+    return normalize("NFC", " ".join(without_controls(readable(text)).split()))
 
 
 def verbatim(text: str) -> str:

@@ -5,6 +5,7 @@ from typing import Any
 
 from bibtui.core.errors import BibError
 from bibtui.exchange.csl import split_name, work_from_csl
+from bibtui.exchange.markup import without_controls
 from bibtui.exchange.work import Work
 
 Record = dict[str, list[str]]
@@ -42,11 +43,11 @@ RIS_TAGS = {
     "abstract": ("AB", "N2"),
 }
 RIS_NAMES = {"author": ("AU",), "editor": ("ED", "A2"), "translator": ("A4",)}
-RIS_START = re.compile(r"(?:^|\r)[^\S\r\n]*+TY[^\S\r\n]++-", re.MULTILINE)
+RIS_START = re.compile(r"(?:^|\r)[^\S\r\n]*+TY[^\S\r\n]++[-–]", re.MULTILINE)
 
 _CSL_TYPES = {tag: name for name, tags in RIS_TYPES.items() for tag in tags}
 # With one space, only at the margin: a wrapped abstract may go on with "UK - based".
-_LINE = re.compile(r"(?:\s*+([A-Z][A-Z0-9])\s{2,}+|([A-Z][A-Z0-9])\s)-(.*)", re.DOTALL)
+_LINE = re.compile(r"(?:\s*+([A-Z][A-Z0-9])\s{2,}+|([A-Z][A-Z0-9])\s)[-–](.*)", re.DOTALL)
 _ISSN = re.compile(r"(?<![\w-])[0-9]{4}-?[0-9]{3}[0-9Xx](?![\w-])")
 
 
@@ -60,7 +61,7 @@ def _records(text: str, name: str) -> list[tuple[int, Record]]:
     values: list[list[str]] | None = None  # the open record's lines: a tag, then its text in pieces
     start = 0
     for number, line in enumerate(re.split(r"\r\n?|\n", text), 1):
-        found = _LINE.fullmatch(line.lstrip("\ufeff"))
+        found = _LINE.fullmatch(line := without_controls(line))
         tag = (found[1] or found[2]) if found else "ER" if line.strip() == "ER" else ""
         if values is None:
             if found and tag == "TY":

@@ -27,7 +27,11 @@ ACCEPTED = (
     "a DOI, arXiv id or ISBN (or its URL), BibTeX, RIS or CSL-JSON text, or the path of a file of these"
 )
 _FORMATS: dict[Kind, tuple[str, re.Pattern[str], Callable[[str, str], list[Work]]]] = {
-    "csl-json": ("CSL-JSON", re.compile(r'\A\s*+(?:\[\s*+(?:\{|\]|\Z)|\{\s*+")'), read_csl_json),
+    "csl-json": (
+        "CSL-JSON",
+        re.compile(r'\A\s*+(?:```\w*+\s*+)?(?:\[\s*+(?:\{|\]|\Z)|\{\s*+")'),
+        read_csl_json,
+    ),
     "ris": ("RIS", RIS_START, read_ris),
     "bibtex": ("BibTeX", re.compile(r"@\s*+[A-Za-z]++\s*+[{(]|\A\s*+@[A-Za-z]"), read_bibtex),
 }

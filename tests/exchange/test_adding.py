@@ -177,7 +177,7 @@ def test_one_undo_step_before_jabrefs_comments():
         ("@misc{a, title={One},", "closing } is missing"),
         ("@misc{a, title={One}}, year=2001}", "one } too many"),
         ("  year = {2001},\n}\n@misc{a, title={One}}", "the field year stands outside any entry"),
-        ("@misc{a, title={One}}\narticle{b, title={Two}}", "the field title stands outside"),
+        ("article{b, title={Two}}\n@misc{a, title={One}}", "the field title stands outside"),
         ("@misc{a, title={One}}\n@arti", "ends in the middle"),
         ("@misc{a, title={One} year=2001}", "comma"),
         ("@string{a={b}}", "has no entries"),
@@ -197,6 +197,11 @@ def test_what_is_left_out_is_said():
         "1 commented-out entry",
         "the comments between the entries",
     ]
+
+
+def test_an_entry_without_its_at_sign_is_named():
+    [work] = works_of("@misc{a, title={One}}\nBook{old,\n title={Two}}")
+    assert work.notes[0].endswith("left out entries that have no @: old")
 
 
 def test_bibtex_reads_an_imported_file_as_it_reads_the_original():

@@ -138,6 +138,7 @@ def test_pandoc_cites_from_our_csl_json(tmp_path):
             for value in ("=1+1", "+1", "-2+3", "@SUM(A1)", "＝1", "3-4", "041702", "1e5", "mar12")
         ),
         *((value, True) for value in ("9780000000002", "2301.00010", "7:19", "12 March")),
+        *((value, True) for value in ("Jan 5, 2020", "3 pm", ".5", "€5", "false", "#N/A", "'t Hooft")),
         *((value, False) for value in ("2019", "101–117", 'a;"b",=c', "10.5555/x", "March")),
     ],
 )

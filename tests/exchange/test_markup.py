@@ -29,7 +29,7 @@ TITLES = [
         "<mml:annotation>Mg_2</mml:annotation></mml:math>",
         r"In Mg\textsubscript{2}",
     ),
-    ("Red\x1b[31m\n  line", "Red[31m line"),
+    ("Red\x1b[31m\n  line", "Red line"),
     ("ALL IN CAPITALS", "ALL IN CAPITALS"),
 ]
 

@@ -38,6 +38,9 @@ def test_identifiers(text, kind, value):
         (f"Cite as:\n{BIB}", "bibtex"),
         (RIS, "ris"),
         (CSL, "csl-json"),
+        (f"```json\n{CSL}\n```", "csl-json"),
+        (RIS.replace("-", "–"), "ris"),
+        (RIS.replace("AU", "\x1b[32mAU").replace("Ilse", "Ilse\x1b[0m"), "ris"),
         (RIS.replace("Moss", "On @misc{a}"), "ris"),
         (CSL.replace("Moss", "On @misc{a}"), "csl-json"),
     ],
@@ -147,6 +150,7 @@ def test_ris_as_publishers_write_it():
         ({"date-parts": [["2019", "9"]]}, {"date": "2019-09"}),
         ({"date-parts": [[2019, 21]]}, {"date": "2019"}),
         ({"date-parts": [[2019], [2020]]}, {"date": "2019/2020"}),
+        ({"date-parts": [[2019.0, 9.0]]}, {"date": "2019-09"}),
         ({"date-parts": [[None]]}, {}),
         ({"raw": "March 5, 1998"}, {"date": "1998-03"}),
         ("01/02/2024", {"date": "2024"}),
@@ -156,6 +160,21 @@ def test_ris_as_publishers_write_it():
 )
 def test_dates(issued, fields):
     assert works_of(json.dumps({"title": "Moss", "issued": issued}))[0].fields == {"title": "Moss", **fields}
+
+
+@pytest.mark.parametrize(
+    ("name", "written"),
+    [
+        ("Brakel, Jr., Otto", "Brakel, Jr., Otto"),
+        ("Otto Brakel, Jr.", "Brakel, Jr., Otto"),
+        ("Jan van der Oolen", "van der Oolen, Jan"),
+        ("The Moss Collaboration", "{The Moss Collaboration}"),
+        ("Team, Pia", "Team, Pia"),
+        ("Plato", "Plato"),
+    ],
+)
+def test_names_given_as_one_text(name, written):
+    assert works_of(json.dumps({"author": [name]}))[0].fields == {"author": written}
 
 
 @pytest.mark.parametrize("odd", [None, True, 7, [], [[]], [{}], {"a": 1}, [None, 3], {"date-parts": 3}, "{"])

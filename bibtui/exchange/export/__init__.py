@@ -63,7 +63,7 @@ def write_export(library: Library, path: Path, data: bytes) -> None:
     if library.manuscript is not None and os.path.lexists(path):
         from bibtui.library.manuscript.tree import Tree
 
-        tree = Tree(library.manuscript.path, None, {})
+        tree = Tree(library.manuscript.path, {})
         inputs += [*tree.bibliographies, *(source.path for source in tree.sources)]
     for source in inputs:
         if _is_same_file(path, source):

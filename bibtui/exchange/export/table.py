@@ -14,11 +14,14 @@ from bibtui.exchange.export.items import BOOKKEEPING
 
 _FIRST_COLUMNS = ("author", "editor", "title", "year", "date", "journal", "journaltitle", "booktitle")
 _MONTH = "|".join([*MONTHS.values(), "sept", *MONTHS])
-# A formula, or what would turn into a date or another number: 3-4, 7:1, 041702, 1e5, 9780201134476, mar12.
 _NOT_KEPT_AS_TEXT = re.compile(
-    rf"\s*+(?:[=+\-@＝＋－＠]|(?![1-9][0-9]{{0,10}}\Z|0\Z)[($]?[0-9][0-9 .,:/e%)+-]*+\Z"
-    rf"|(?:{_MONTH})[ ./-]?[0-9]{{1,4}}\Z|[0-9]{{1,2}}[ ./-]?(?:{_MONTH})[ ./0-9-]*+\Z)",
-    re.IGNORECASE,
+    rf"""\s*+(?: [=+\-@＝＋－＠']                                 # a formula, or our own guard
+    | (?![1-9][0-9]{{0,10}}\Z|0\Z)                               # plain whole numbers stay as they are
+      [($€£¥.]?[0-9][0-9 .,:/e%)+€-]*+(?:[ap]m)?\Z               # 3-4, 7:1, 041702, 1e5, an ISBN
+    | (?:{_MONTH})[ ./-]*+[0-9][0-9 .,/-]*+\Z                    # mar12
+    | [0-9]{{1,2}}[ ./-]*+(?:{_MONTH})[0-9 .,/-]*+\Z             # 12 March
+    | (?:true|false|\#n/a|\#[a-z/0]++[!?])\Z )""",
+    re.IGNORECASE | re.VERBOSE,
 )
 
 
