@@ -1,10 +1,11 @@
 """Keeping a document and its file in step when other programs write to the file too."""
 
+import re
 from collections.abc import Callable
 from pathlib import Path
 
 from bibtui.core import files
-from bibtui.core.blocks import Command, Entry
+from bibtui.core.blocks import Command
 from bibtui.core.diffing import patches_between
 from bibtui.core.document import Document, load
 from bibtui.core.encoding import Encoding, readable
@@ -14,6 +15,7 @@ from bibtui.core.merge import Conflict, Merge, Side
 from bibtui.core.scanner import scan
 
 _ATTEMPTS = 20
+_UNFINISHED_HEAD = re.compile(r"(?:^|[\r\n])@(?!comment\Z)\w*\Z|\0\Z", re.IGNORECASE)
 
 
 class StaleError(ConflictError):
@@ -27,7 +29,10 @@ class OutsideChange:
         assert disk.stored is not None
         self.document, self.stored = document, disk.stored
         base = document.stored.texts if document.stored else [""]
-        self.half_written = _is_cut_short(base, disk)
+        # A write may also stall between two entries. Reloading that is harmless, but saving on top is not.
+        self.half_written = _is_cut_short(base, disk) or (
+            document.modified and _is_start_of(base, disk.stored.texts)
+        )
         """Whether the file looks like the start of a write that has not finished."""
         self.has_conflict_markers = any(
             "<<<<<<<" in block.text and any(problem.code == "conflict-marker" for problem in block.problems)
@@ -75,13 +80,21 @@ def _storable(text: str, encoding: Encoding) -> tuple[list[str], Encoding]:
 
 
 def _is_cut_short(base: list[str], disk: Document) -> bool:
+    """Whether the file is empty or ends in the middle of a command, as its earlier text did not."""
     last = disk.blocks[-1]
     if len(disk.blocks) == 1 and not last.text.strip(SPACE + "\0"):
         return bool("".join(base[:2]).strip(SPACE))
-    unfinished = last.syntax.closer is None if isinstance(last, Command) else False
-    if not isinstance(last, Entry) and last.source.rpartition("\n")[2].startswith("@"):
-        unfinished |= not last.source.endswith(("}", ")"))
-    return unfinished and last.source != base[-1].rstrip(SPACE)
+    command = next((block for block in reversed(disk.blocks[-3:]) if isinstance(block, Command)), None)
+    unfinished = _UNFINISHED_HEAD.search(last.text[-200:]) is not None or (
+        command is not None and command.overruns
+    )
+    return unfinished and not "".join(base[-3:]).endswith(last.text)
+
+
+def _is_start_of(base: list[str], texts: list[str]) -> bool:
+    """Whether the file has lost its end, and is otherwise the same."""
+    last = len(texts) - 1
+    return last < len(base) - 1 and texts[:last] == base[:last] and base[last].startswith(texts[last])
 
 
 def is_current(document: Document) -> bool:

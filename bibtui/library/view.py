@@ -116,7 +116,7 @@ class View:
         self._searched = len(self._ordered)
 
     def follow(self, outcome: Outcome, keep: Entry | None = None) -> None:
-        """Take in a change. `keep` and new entries stay on show even if they do not match."""
+        """Take in a change. `keep` stays on show even if it no longer matches, as it is being worked on."""
         added = [block for block in outcome.added if isinstance(block, Entry)]
         touched = [block for block in (*outcome.changed, *outcome.heirs) if isinstance(block, Entry)]
         if outcome.macros_changed or len(added) + len(touched) > _FEW_ENTRIES or not self.complete:
@@ -133,4 +133,4 @@ class View:
             )
         shown = set(self.rows) if self.filtered else set()
         shown.difference_update(entry for entry in touched if entry is not keep)
-        self._show(shown.union(added, self._matching(touched)))
+        self._show(shown.union(self._matching(added + touched)))

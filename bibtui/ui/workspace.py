@@ -200,8 +200,9 @@ class Workspace(KeyScreen):
         if self.panel.display and self.linting:
             self.panel.show(self.table.entry)
             finding = self.panel.list.finding if self.pane == "problems" else None
-            if finding and isinstance(finding.block, Entry) and finding.block is not self.table.entry:
-                self.table.show_rows(finding.block)
+            if finding and isinstance(finding.block, Entry) and self.table.show_rows(finding.block):
+                self.detail.show(finding.block)
+                self.detail.select(finding.field or "", finding.start)
         if self.detail.entry is not self.table.entry:
             self.detail.show(self.table.entry)
         self._arrange()

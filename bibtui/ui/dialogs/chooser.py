@@ -72,7 +72,7 @@ class _Columns(LineList, can_focus=False):
                 self._starts[start], self._extents[start] = row, len(self._lines) - start
         self.cursor = list(self._starts)[place] if self._starts else 0
         self.set_count(len(self._lines))
-        self.styles.height = len(self._lines) + 1
+        self.ask_height(len(self._lines) + 1, chrome=8)
 
     def _side(self, row: Row, value: str | None, chosen: bool) -> tuple[str, Text]:
         shown = (

@@ -13,6 +13,7 @@ from bibtui.core.errors import BibError
 from bibtui.ui.host import KeyScreen
 from bibtui.ui.text import plain
 from bibtui.ui.widgets.bars import KeyHints
+from bibtui.ui.widgets.line_list import LineList
 
 Answer = TypeVar("Answer")
 
@@ -34,6 +35,10 @@ class Dialog(KeyScreen, Generic[Answer]):
             yield from self.body()
             yield self.refusal
             yield self.key_hints
+
+    def on_resize(self) -> None:
+        for rows in self.query(LineList):
+            rows.refit()
 
     def body(self) -> ComposeResult:
         """The widgets between the title and the hints."""

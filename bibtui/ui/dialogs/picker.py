@@ -13,6 +13,7 @@ from bibtui.ui.widgets.line_box import LineBox
 from bibtui.ui.widgets.line_list import LineList
 
 Value = TypeVar("Value")
+_MOST_ROWS = 22
 
 
 class Option(NamedTuple, Generic[Value]):
@@ -75,7 +76,7 @@ class Picker(Dialog[Value]):
         self._typed = ""
         self.box = LineBox(placeholder="Type a name" if invent else "Type to narrow the list")
         self.rows: OptionRows[Value | None] = OptionRows("Nothing matches. Backspace widens the list.")
-        self.rows.styles.height = max(len(options), 1) + bool(invent)
+        self.rows.ask_height(min(len(options) + bool(invent), _MOST_ROWS), chrome=10)
 
     def body(self) -> ComposeResult:
         yield self.box

@@ -72,6 +72,7 @@ class SourceEditor(Dialog[Change]):
         for distance in range(1, len(lines) + 1):
             at = (row + step * distance) % len(lines)
             line = lines[at].rstrip(" ,")
+            line = line[:-1] if line.startswith("@") and line.count("{") == line.count("}") else line
             if "=" in line:
                 self.box.move_cursor((at, len(line) - line.endswith(("}", '"'))))
                 return

@@ -17,7 +17,7 @@ class Viewer(Dialog[str]):
         super().__init__(title, "wide")
         self._answers = answers or {}
         self.pager = Pager(lambda: text, snug=True)
-        self.pager.styles.height = max(len(text), 1)
+        self.pager.ask_height(len(text))
 
     def body(self) -> ComposeResult:
         yield self.pager

@@ -43,34 +43,36 @@ async def save(ui: Workspace) -> bool:
 
 async def _save_document(ui: Workspace, document: Document) -> bool:
     while True:
+        outside = None
         try:
             sync.save_merging(document, absorb=ui.library.absorb)
         except sync.UnmergedError as error:
-            if error.change.half_written:
-                message = f"{document.name} on disk is empty or ends in the middle of an entry."
-                return await _save_otherwise(
-                    ui, document, f"{message} Another program may still be writing it.", True
-                )
-            choices = await resolve(ui, error.change.conflicts, f"{document.name} changed on disk", "On disk")
-            if choices is None:
-                return False
-            ui.library.absorb(error.change, choices)
+            outside, answer = error.change, "m"
+            if outside.half_written:
+                reason = f"{document.name} on disk stops short. Another program may still be writing it."
+                answer = await _ask_how_to_go_on(ui, reason, {"o": "overwrite it", "m": "merge anyway"})
         except BibError as error:
             unreadable = isinstance(error, FileError) and not isinstance(error, WriteError)
-            return await _save_otherwise(ui, document, f"{error}.", unreadable)
+            answer = await _ask_how_to_go_on(ui, f"{error}.", {"o": "overwrite it"} if unreadable else {})
         else:
             return True
+        if answer == "m" and outside:
+            choices = await resolve(ui, outside.conflicts, f"{document.name} changed on disk", "On disk")
+            if choices is None:
+                return False
+            ui.library.absorb(outside, choices)
+        elif answer == "o":
+            sync.write(document, force=True)
+            return True
+        elif answer != "r":
+            return answer == "a" and await _save_as(ui, document)
 
 
-async def _save_otherwise(ui: Workspace, document: Document, reason: str, may_overwrite: bool) -> bool:
-    answers = {"a": "save as…", "r": "try again"} | ({"o": "overwrite it"} if may_overwrite else {})
-    answer = await ui.ask(Question("Not saved", f"{reason}\n\nYour edits are still here.", answers, "back"))
-    if answer == "o":
-        sync.write(document, force=True)
-        return True
-    if answer == "r":
-        return await _save_document(ui, document)
-    return answer == "a" and await _save_as(ui, document)
+async def _ask_how_to_go_on(ui: Workspace, reason: str, more: dict[str, str]) -> str:
+    answers = {"a": "save as…", "r": "try again", **more}
+    return (
+        await ui.ask(Question("Not saved", f"{reason}\n\nYour edits are still here.", answers, "back")) or ""
+    )
 
 
 async def resolve(
@@ -151,7 +153,7 @@ async def take_outside_changes(ui: Workspace, documents: Sequence[Document]) -> 
                     ui,
                     document,
                     "half written on disk",
-                    f"{name} looks half written, so it was not reloaded.",
+                    f"{name} looks half written, so it was not reloaded: {saving} asks what to do.",
                 )
             elif change and change.conflicts:
                 _trouble(

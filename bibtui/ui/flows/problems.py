@@ -55,7 +55,7 @@ async def _choose(ui: Workspace, finding: Finding) -> Fix | None:
     lines = []
     for digit, choice in choices.items():
         lines += [
-            Text(f"{digit} ", ui.ink.heading) + plain(choice.description, "bold"),
+            plain(f"{digit} ", ui.ink.heading) + plain(choice.description, "bold"),
             *fix_lines(choice, ui.ink),
             Text(),
         ]

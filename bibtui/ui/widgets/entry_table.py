@@ -87,7 +87,7 @@ class EntryTable(LineList):
                 usual = (
                     lengths[-1] if len(lengths) < 20 or column == "key" else lengths[len(lengths) * 9 // 10]
                 )
-                self._needs[column] = max(min(usual, _WIDEST.get(column, 24)), len(column) + 1)
+                self._needs[column] = max(min(usual, _WIDEST.get(column, 24)), len(column))
         self._widths = self._share(columns, self.line_width - _MARGIN + _GAP)
 
     def _share(self, columns: Sequence[str], room: int) -> dict[str, int]:
@@ -96,12 +96,15 @@ class EntryTable(LineList):
         widths = {column: self._needs[column] for column in columns}
         widths[flexible] = 0
         for column in widths.keys() & {"key", "author", "venue"}:
-            widths[column] = min(widths[column], max(room // 5 - (column != "key") * 2, 8))
+            widths[column] = min(widths[column], max(room // 5, 8))
+
+        sorted_by = self._view.order.column if self._view.order else None
+        if sorted_by in widths and sorted_by != flexible:
+            widths[sorted_by] = max(widths[sorted_by], len(sorted_by) + 1)  # room for the arrow
 
         def spare() -> int:
             return room - sum(widths.values()) - _GAP * len(widths)
 
-        sorted_by = self._view.order.column if self._view.order else None
         for column in reversed(columns):
             wanted = _NARROWEST_TITLE + 10 if columns.index(column) > columns.index(flexible) else 12
             if spare() < wanted and column not in (flexible, sorted_by, columns[0]):

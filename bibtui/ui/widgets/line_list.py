@@ -34,6 +34,7 @@ class LineList(ScrollView, can_focus=True):
         super().__init__(id=id)
         self.cursor = 0
         self.count = 0
+        self._height_asked: tuple[int, int] | None = None
         self._drawn: dict[tuple[int, Style | None], Strip] = {}
         self._drawn_for: tuple[int, Ink, Style] | None = None
 
@@ -86,6 +87,16 @@ class LineList(ScrollView, can_focus=True):
         if self.scroll_offset.y > max(count - self.page, 0):
             self.scroll_to_row(count - self.page)
         self.redraw()
+
+    def ask_height(self, lines: int, chrome: int = 6) -> None:
+        """In a dialog: be this tall, as far as the screen allows beside `chrome` other lines."""
+        self._height_asked = (lines, chrome)
+        self.styles.height = max(min(lines, self.app.size.height - chrome), 1)
+
+    def refit(self) -> None:
+        """The terminal has another size."""
+        if self._height_asked:
+            self.ask_height(*self._height_asked)
 
     def redraw(self) -> None:
         """The rows show something else now."""

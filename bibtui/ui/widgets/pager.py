@@ -32,7 +32,7 @@ class Pager(LineList, can_focus=False):
         ]
         self.set_count(len(self._lines))
         if self._snug:
-            self.styles.height = max(len(self._lines), 1)
+            self.ask_height(len(self._lines))
 
     @staticmethod
     def _wrapped(text: Text, width: int) -> list[Text]:

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from itertools import accumulate
 from typing import TYPE_CHECKING
 
+from rich.style import Style
 from rich.text import Text
 
 from bibtui.core.blocks import Entry
@@ -26,6 +27,7 @@ SEVERITY_FILTERS = {
     "errors": ("error",),
     "hints": ("hint",),
 }
+_BOLD = Style(bold=True)
 _RANK = {severity: rank for rank, severity in enumerate(SEVERITY_SIGNS)}
 
 
@@ -115,14 +117,12 @@ class ProblemList(LineList):
         finding = group[max(place, 0)]
         colour = ink.severity[finding.severity]
         if place < 0:
-            heading = Text.assemble(
-                (f" {SEVERITY_SIGNS[finding.severity]} {finding.rule.name}", colour), style="bold"
-            )
+            heading = plain(f" {SEVERITY_SIGNS[finding.severity]} {finding.rule.name}", colour + _BOLD)
             return heading + Text(f"  {len(group):,}  {finding.rule.summary}", ink.muted)
         block = finding.block
         subject = block.key or "(no key)" if isinstance(block, Entry) else f"line {block.line}"
         line = Text("▸  " if selected else "   ")
-        line.append(fit(printable(subject), min(self.line_width // 4, 22)), ink.key).append(" ")
+        line.append(fit(printable(subject), min(self.line_width // 5, 26)), ink.key).append(" ")
         line.append_text(plain(finding.message[:300]))
         remedy = (
             "choose"

@@ -38,7 +38,7 @@ def fix_lines(fix: Fix, ink: Ink) -> list[Text]:
 
 def describe(finding: Finding, keymap: Keymap, ink: Ink) -> list[Text]:
     """What is wrong, what the fix key will do, and why it matters."""
-    key = Text(f"{keymap.label('fix')} ", ink.heading)
+    key = plain(f"{keymap.label('fix')} ", ink.heading)
     lines = [problem_note(finding, ink)]
     if finding.choices:
         lines.append(key + Text(f"Choose among {plural(len(finding.choices), 'fix', 'fixes')}"))
