@@ -8,6 +8,7 @@ from functools import cached_property
 from itertools import count, product
 from string import ascii_lowercase
 from typing import TYPE_CHECKING
+from weakref import WeakKeyDictionary
 
 from bibtui.core import editing
 from bibtui.core.blocks import Entry
@@ -25,6 +26,9 @@ if TYPE_CHECKING:
 DISTINCT_FIELD = "bibtui-distinct"
 LINK_FIELDS = KEY_FIELDS | {DISTINCT_FIELD}
 
+_KEY_HOLDERS = LINK_FIELDS | {"ids"}
+_UNLINKED: WeakKeyDictionary[Library, dict[Entry, str]] = WeakKeyDictionary()
+"""Each entry that has none of those fields, with the text that showed it."""
 _LISTED_KEY = re.compile(r"[^,\s]++(?:\s++[^,\s]++)*+")
 _SAMPLE = 60
 _LONGEST_KEY = 100
@@ -101,31 +105,26 @@ def _suffixes() -> Iterator[str]:
     return ("".join(letters) for length in count(1) for letters in product(ascii_lowercase, repeat=length))
 
 
-def _likely_holders(library: Library, names: Collection[str], keys: Collection[str] = ()) -> list[Entry]:
-    """A quick sieve for the entries that have one of these fields with one of these lower-case keys."""
-    wanted = frozenset(names)
-    if library.index.complete:
-        index = library.index
-        return [entry for entry in library.entries if not wanted.isdisjoint(index[entry].lines)]
-    macros = [
-        name
-        for block in library.database.strings
-        for name, text in block.definitions
-        if len(keys) == 1 and text and any(text.lower() in key or key in text.lower() for key in keys)
-    ]
-    if len(keys) != 1 or macros or not all(key.isascii() for key in keys):
-        return [e for e in library.entries if any(map(e.text.lower().__contains__, wanted))]
-    [key] = keys
-    # Digits and punctuation have no case, so a search for them saves lowering most entries.
-    caseless = max(re.split("[a-z]+", key), key=len)
-    return [entry for entry in library.entries if caseless in entry.text and key in entry.text.lower()]
+def _linking_entries(library: Library) -> list[Entry]:
+    """The entries with a field that holds keys. Each text is searched once, not on every rename."""
+    unlinked = _UNLINKED.setdefault(library, {})
+    linking = []
+    for entry in [entry for entry in library.entries if unlinked.get(entry) is not entry.text]:
+        record = library.index.get(entry)
+        likely = record.lines if record else entry.text.lower()
+        if any(map(likely.__contains__, _KEY_HOLDERS)) and not _KEY_HOLDERS.isdisjoint(entry.fields):
+            linking.append(entry)
+        else:
+            unlinked[entry] = entry.text
+    return linking
 
 
-def aliases(library: Library, keys: Collection[str] = ()) -> dict[str, Entry]:
-    """The entries by their lower-case `ids` aliases. With `keys`, other aliases may be left out."""
+def aliases(library: Library) -> dict[str, Entry]:
+    """The entries by their lower-case `ids` aliases."""
     return {
         alias.lower(): entry
-        for entry in reversed(_likely_holders(library, ["ids"], keys))
+        for entry in reversed(_linking_entries(library))
+        if "ids" in entry.text.lower()
         for alias in split_keys(entry.fields.get("ids", ""))
     }
 
@@ -152,7 +151,7 @@ def rename_change(library: Library, renames: Mapping[Entry, str]) -> Change:
 
 
 def _check_new_keys(library: Library, renames: Mapping[Entry, str]) -> None:
-    known_aliases = aliases(library, {key.lower() for key in renames.values()}) if renames else {}
+    known_aliases = aliases(library)
     given: set[str] = set()
     for entry, key in renames.items():
         editing.check_key(key)
@@ -168,9 +167,17 @@ def _check_new_keys(library: Library, renames: Mapping[Entry, str]) -> None:
 
 
 def referrers(library: Library, targets: Collection[Entry]) -> list[Entry]:
-    """The entries that may refer to one of `targets`; none that does is left out."""
-    keys = {entry.key.lower() for entry in targets if entry.key}
-    return _likely_holders(library, LINK_FIELDS, keys) if keys else []
+    """The entries that name the key of one of `targets`."""
+    keys = {entry.key.lower() for entry in targets}
+    return [entry for entry in _linking_entries(library) if not keys.isdisjoint(_named_keys(entry))]
+
+
+def _named_keys(entry: Entry) -> Iterator[str]:
+    fields = entry.fields
+    values = [fields[name] for name in LINK_FIELDS & fields.keys()]
+    if len(fields) != len(entry.raw_fields()):  # Biber reads the last of repeated fields
+        values = [entry.value(field) for field in entry.syntax.fields if field.name in LINK_FIELDS]
+    return (key for value in values for key in split_keys(value.lower()))
 
 
 def redirect(library: Library, entry: Entry, renames: Mapping[Entry, str]) -> list[Edit]:

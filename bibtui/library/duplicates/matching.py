@@ -8,7 +8,7 @@ from rapidfuzz.distance import OSA
 
 from bibtui.library.duplicates.profile import Profile
 
-Likeness = Literal["same", "close", "shortened", "different"]
+Likeness = Literal["same", "close", "loose", "different"]
 
 # Words that make a title the name of another work, however like the first it is.
 _SEQUEL = re.compile(
@@ -36,10 +36,12 @@ def reason_to_match(one: Profile, other: Profile) -> str | None:
     if not authors and one.surnames and other.surnames:
         return None
     same_page = bool(one.page) and one.page == other.page
+    if not same_page and _namesakes(one, other):
+        return None
     same_place = same_page or any(a and a == b for a, b in ((one.url, other.url), (one.isbn, other.isbn)))
     same_year = one.year is not None and one.year == other.year
     distinctive = min(len(one.title), len(other.title)) >= _DISTINCTIVE_WORDS
-    if likeness == "shortened":
+    if likeness == "loose":
         enough = authors and same_year and (same_page or (distinctive and same_place))
     elif authors:
         whole = one.kind not in ("article", "part") and other.kind not in ("article", "part")
@@ -55,13 +57,13 @@ def reason_to_match(one: Profile, other: Profile) -> str | None:
 
 def _share_identifier(one: Profile, other: Profile) -> bool:
     """Whether an identifier names both works, and not the book or issue that holds them."""
-    if _differ(one.chapter, other.chapter) or (one.kind != other.kind and {one.kind, other.kind} == _NESTED):
+    if _differ(one.chapter, other.chapter) or {one.kind, other.kind} == {"book", "part"}:
         return False
     if not (one.title and other.title):
         return not _differ(one.page, other.page)
-    if _likeness(one, other) != "different":
+    if (likeness := _likeness(one, other)) != "different":
         distinctive = min(len(one.title), len(other.title)) >= _DISTINCTIVE_WORDS
-        return distinctive or not _differ(one.page, other.page)
+        return (distinctive and likeness != "loose") or not _differ(one.page, other.page)
     same_pages = bool(one.last_page) and (one.page, one.last_page) == (other.page, other.last_page)
     if not _same_people(one.surnames, other.surnames) or _sequels(one.title) != _sequels(other.title):
         return False
@@ -69,9 +71,6 @@ def _share_identifier(one: Profile, other: Profile) -> bool:
     return (same_pages and one.page != one.last_page) or (
         shared >= 0.6 and "part" not in (one.kind, other.kind) and not _differ(one.page, other.page)
     )
-
-
-_NESTED = {"book", "part"}
 
 
 def _differ(one: str, other: str) -> bool:
@@ -94,7 +93,7 @@ def contradict(one: Profile, other: Profile) -> bool:
         or _differ(one.chapter, other.chapter)
         or _differ(one.edition, other.edition)
         or _differ(one.day, other.day)
-        or (_differ(one.kind, other.kind) and not (one.page and one.page == other.page))
+        or (_differ(one.kind, other.kind) and not _mistyped(one, other))
         or (
             not one.page
             and not one.kind
@@ -104,6 +103,11 @@ def contradict(one: Profile, other: Profile) -> bool:
         )
         or not _same_venue(one, other)
     )
+
+
+def _mistyped(one: Profile, other: Profile) -> bool:
+    """Papers in a numbered series are entered now as articles, now as parts of a book."""
+    return {one.kind, other.kind} == {"article", "part"} and bool(one.page) and one.page == other.page
 
 
 def _same_venue(one: Profile, other: Profile) -> bool:
@@ -116,6 +120,12 @@ def _same_venue(one: Profile, other: Profile) -> bool:
     abbreviated = all(any(full.startswith(word[:3]) for full in rest) for word in short)
     initials = "".join(word[0] for word in long)
     return abbreviated or any(len(word) > 2 and (word in initials) for word in short if word.isalpha())
+
+
+def _namesakes(one: Profile, other: Profile) -> bool:
+    """Whether the first authors share a surname, but no initial."""
+    known = bool(one.initials and other.initials)
+    return known and one.surnames[0] == other.surnames[0] and set(one.initials).isdisjoint(other.initials)
 
 
 def _same_people(one: Sequence[str], other: Sequence[str]) -> bool:
@@ -146,8 +156,12 @@ def _likeness(one: Profile, other: Profile) -> Likeness:
         unlike = [(a, b) for a, b in zip(short, long, strict=True) if a != b]
         # A prefix makes another word: linear and nonlinear, TeX and LaTeX.
         slips = all(_misspelt(a, b) and not _prefixed(a, b) for a, b in unlike)
-        return "close" if slips and len(unlike) <= 2 else "different"
-    return "shortened" if long[: len(short)] == short else "different"
+        if slips and len(unlike) <= 2:
+            return "close"
+    rest = iter(long)
+    words_lost = len(short) * 3 >= len(long) * 2 and all(word in rest for word in short)
+    shortened = long[: len(short)] == short
+    return "loose" if shortened or words_lost or _misspelt(one.letters, other.letters) else "different"
 
 
 def _prefixed(one: str, other: str) -> bool:

@@ -80,8 +80,6 @@ class _Draft:
 
     def __init__(self, entry: Entry) -> None:
         self._document = parse(entry.source)
-        if len(self._document.blocks) != 1 or entry.syntax.closer is None:
-            raise EditError(f"{entry.key} has a syntax problem: mend that before merging")
 
     @property
     def entry(self) -> Entry:
@@ -104,6 +102,9 @@ def merge_change(
     """Merge `drop` into `keep`. Also gives the citation renames to pass to `Library.apply`."""
     if keep is drop:
         raise EditError("an entry cannot be merged with itself")
+    for entry in (keep, drop):
+        if any(problem.code != "comment-in-entry" for problem in entry.syntax.problems):
+            raise EditError(f"{entry.key} has a syntax problem: mend that before merging")
     kinds = {row.kind for row in take_from_drop}
     key = drop.key if "key" in kinds else keep.key
     renames = {entry: key for entry in (keep, drop) if entry.key != key}

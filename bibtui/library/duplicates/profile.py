@@ -17,6 +17,8 @@ _UMLAUT = re.compile(r"(?<=[aou])e")
 _ORDINAL = re.compile(r"(?<=[0-9])(?:st|nd|rd|th)\b")
 _PREPRINT = re.compile(r"arxiv|biorxiv|medrxiv|preprint|^corr$|ssrn")
 _FIRST_PAGE = re.compile(r"[a-z]{0,3}[0-9]+(?::[0-9]+)?|\b[ivxlc]+\b")
+_ET_AL = re.compile(r",? et\.?[ ~]al\.?")
+_INITIALS = re.compile(r"(?:[A-Z]\.?){1,3}")
 _SMALL_WORDS = frozenset(("a", "an", "the", "and", "of", "on", "in", "for"))
 _NOT_NAMES = frozenset(("", "others", "anonymous", "anon", "al", "unknown"))
 _NUMBERS = {
@@ -35,7 +37,8 @@ _KINDS = {
         "part": "inproceedings incollection inbook bookinbook suppbook suppcollection inreference",
         "book": "book collection proceedings reference periodical",
         "volumes": "mvbook mvcollection mvproceedings mvreference",
-        "thesis": "thesis",
+        "thesis": "thesis phdthesis",
+        "lesser thesis": "mastersthesis",
         "report": "report manual booklet",
         "patent": "patent",
     }.items()
@@ -57,6 +60,8 @@ class Profile(NamedTuple):
     letters: str
     """The title's words run together."""
     surnames: tuple[str, ...]
+    initials: str
+    """Of the first author's first names."""
     year: int | None
     day: str
     venue: tuple[str, ...]
@@ -76,7 +81,7 @@ class Profiler:
     def __init__(self, macros: TexMacros) -> None:
         self._macros = macros
         self._words = lru_cache(_MOST_CACHED)(self._read_words)
-        self._surnames = lru_cache(_MOST_CACHED)(self._read_surnames)
+        self._people = lru_cache(_MOST_CACHED)(self._read_people)
 
     def profile(self, entry_type: str, fields: Mapping[str, str]) -> Profile:
         """The profile of a work."""
@@ -85,11 +90,12 @@ class Profiler:
         venue = self._words(get("journal") or get("journaltitle") or get("booktitle") or "")
         doi = (doi_of(fields) or "").lower()
         arxiv_id = arxiv_id_of(fields) or ""
-        kind = _KINDS.get(TYPE_ALIASES.get(entry_type, entry_type), "")
+        kind = _KINDS.get(entry_type) or _KINDS.get(TYPE_ALIASES.get(entry_type, ""), "")
         preprint = bool(_PREPRINT.search(" ".join(venue))) or (
             bool(arxiv_id) and not venue and kind != "book"
         )
         pages = [] if preprint else _FIRST_PAGE.findall(get("pages", "")[:_LONGEST_TEXT].lower())
+        surnames, initials = self._people(creators_of(fields))
         isbn = clean_isbn(fields["isbn"]) if "isbn" in fields else None
         return Profile(
             kind="" if preprint else kind,
@@ -98,7 +104,8 @@ class Profiler:
             arxiv_id=arxiv_id,
             title=title,
             letters="".join(title),
-            surnames=self._surnames(creators_of(fields)),
+            surnames=surnames,
+            initials=initials,
             year=year_of(fields),
             day=fields["date"][5:10] if len(get("date", "")) >= 10 else "",
             venue=() if preprint or kind not in ("article", "part", "") else venue,
@@ -129,14 +136,15 @@ class Profiler:
         kept = [word for word in words[:-1] if word not in _SMALL_WORDS] + words[-1:]
         return tuple(_NUMBERS.get(word, word) for word in kept)
 
-    def _read_surnames(self, value: str) -> tuple[str, ...]:
-        surnames = []
+    def _read_people(self, value: str) -> tuple[tuple[str, ...], str]:
+        """The surnames, and the first person's initials."""
+        people = []
         for start, end in split_names(value[:_LONGEST_TEXT])[:_MOST_NAMES]:
-            name = parse_name(re.sub(r",? et\.?[ ~]al\.?", "", value[start:end]))
+            first, _, last, _ = parse_name(_ET_AL.sub("", value[start:end]))
             # In `Smith JH`, what BibTeX takes for the last name is the initials.
-            initials = (
-                name.first and not name.first.isupper() and re.fullmatch(r"(?:[A-Z]\.?){1,3}", name.last)
-            )
-            words = _WORD.findall(self._plain(name.first if initials else name.last))
-            surnames += words[-1:]
-        return tuple(surname for surname in surnames if surname not in _NOT_NAMES)
+            if first and not first.isupper() and _INITIALS.fullmatch(last):
+                first, last = " ".join(last), first
+            surname = "".join(_WORD.findall(self._plain(last))[-1:])
+            if surname not in _NOT_NAMES:
+                people.append((surname, "".join(word[0] for word in _WORD.findall(self._plain(first)))))
+        return tuple(surname for surname, _ in people), people[0][1] if people else ""

@@ -13,7 +13,7 @@ def first_file(names: Iterable[str], folders: Iterable[Path]) -> Path | None:
     names = list(names)
     for folder in folders:
         for name in names:
-            if os.path.isfile(folder / name):  # noqa: PTH113 (never raises)
+            if os.path.isfile(folder / name):
                 return folder / name
     return None
 

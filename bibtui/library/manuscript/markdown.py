@@ -43,7 +43,8 @@ def scan_markdown(text: str) -> Scan:
     body = blank(body, _code_blocks(body))
     prose = head + blank(body, _literals(body))
     raw_latex = scan_commands(prose)
-    scan = Scan(raw_latex.mentions, labels=set(_EXAMPLE.findall(prose)), cites_all=raw_latex.cites_all)
+    mentions = [mention for mention in raw_latex.mentions if "@" not in mention.key]
+    scan = Scan(mentions, labels=set(_EXAMPLE.findall(prose)), cites_all=raw_latex.cites_all)
     scan.includes = [Include(name) for name in _INCLUDE.findall(prose) + children]
     scan.bibliographies = bibliographies_in_yaml(head) + raw_latex.bibliographies
     for citation in _CITATION.finditer(prose):

@@ -39,17 +39,16 @@ class Manuscript:
     cites_all: bool
     """Whether it asks for every entry, as `\\nocite{*}` does."""
 
-    def __init__(self, path: Path, encoding: str | None = None) -> None:
+    def __init__(self, path: Path) -> None:
         if not is_manuscript(path):
             raise FileError(f"{path} is not a manuscript: its name must end in one of {' '.join(READERS)}")
         self.path = path
-        self._encoding = encoding
         self._half_renamed: dict[tuple[Path, str], str] = {}
         """The former text of each file that a failed rename wrote and could not put back."""
         self._read()
 
     def _read(self) -> None:
-        tree = self._tree = Tree(self.path, self._encoding, self._half_renamed)
+        tree = self._tree = Tree(self.path, self._half_renamed)
         scans = [source.scan for source in tree.sources]
         self.bibliographies: list[Path] = tree.bibliographies
         self.warnings: list[str] = tree.warnings
@@ -105,7 +104,7 @@ class Manuscript:
     def citations_of(self, entry: Entry, pending: Mapping[str, str]) -> list[Citation]:
         """Where the entry is cited, by its key or an alias."""
         by_key, keys = self._by_key(pending), [entry.key]
-        if "ids" in entry.text or "IDS" in entry.text or "Ids" in entry.text or "IDs" in entry.text:
+        if "ids" in entry.text.lower():
             keys += split_keys(entry.fields.get("ids", ""))
         return [citation for key in keys for citation in by_key.get(self._comparable(key), ())]
 

@@ -83,13 +83,9 @@ class Source:
         return replace(self.text, replacements)
 
 
-def read_text(path: Path, encoding: str | None) -> tuple[str, Encoding]:
+def read_text(path: Path) -> tuple[str, Encoding]:
     """A file's text, or FileError naming the cause."""
-    data = files.read_bytes(path)
-    try:
-        text, detected = decode(data, encoding)
-    except BibError as error:
-        raise FileError(f"cannot read {path}: {error}") from error
+    text, detected = decode(files.read_bytes(path))
     if "\0" in text or text.startswith("%PDF-"):
         raise FileError(f"{path} holds binary data, not a manuscript")
     return text, detected

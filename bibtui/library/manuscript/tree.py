@@ -31,9 +31,9 @@ def stamp(path: Path) -> Stamp:
 class Tree:
     """A manuscript's files as they were at one moment. FileError if the main one cannot be read."""
 
-    def __init__(self, main: Path, encoding: str | None, earlier: Mapping[tuple[Path, str], str]) -> None:
+    def __init__(self, main: Path, earlier: Mapping[tuple[Path, str], str]) -> None:
         """`earlier` gives the text to take in place of what a file holds."""
-        self._main, self._encoding, self._earlier = main, encoding, earlier
+        self._main, self._earlier = main, earlier
         self._reader = READERS[main.suffix.lower()]
         self._searches = 0
         self.sources: list[Source] = []
@@ -71,7 +71,7 @@ class Tree:
 
     def _read(self, path: Path) -> Source:
         self.stamps[path] = stamp(path)
-        text, encoding = read_text(path, self._encoding)
+        text, encoding = read_text(path)
         text = self._earlier.get((path, text), text)
         return Source(path, text, encoding, READERS.get(path.suffix.lower(), self._reader)(readable(text)))
 
@@ -125,7 +125,7 @@ class Tree:
         if project := first_file([_QUARTO_PROJECT], [folder, *folder.absolute().parents]):
             self.stamps[project] = stamp(project)
             try:
-                for name in bibliographies_in_yaml(read_text(project, None)[0]):
+                for name in bibliographies_in_yaml(read_text(project)[0]):
                     self._add_bibliography(name, project, folder)
             except FileError as error:
                 self.warnings.append(str(error))

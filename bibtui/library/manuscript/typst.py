@@ -5,7 +5,7 @@ import re
 from bibtui.library.manuscript.scan import Include, Mention, Scan, after
 
 _NAME = r"[\w-]++(?:[:.]++[\w-]++)*+"
-_STRING = r'"(?:[^"\\]|\\.)*+"'
+_STRING = r'"(?:[^"\\]|\\.)*+"?'
 _ANYWHERE = rf"(?P<line>//[^\r\n]*+)|(?P<block>/\*)|(?P<raw>`++)|<(?P<label>{_NAME})>"
 _MARKUP = re.compile(
     rf"\\.|https?://[^\s\]]*+|{_ANYWHERE}|(?<=\w)@[\w-]++(?:\.[\w-]++)++|@(?P<reference>{_NAME})"
