@@ -1,4 +1,4 @@
-"""The installed app in a real terminal."""
+"""The app in a real terminal."""
 
 import os
 import shlex
@@ -17,8 +17,8 @@ class Terminal:
         require("tmux")
         self._tmux = ["tmux", "-u", "-f", os.devnull, "-L", f"bibtui-test-{uuid.uuid4().hex}"]
         command = ["env", f"PYTHONPATH={ROOT}", *env, sys.executable, "-m", "bibtui", *map(str, arguments)]
-        start = ["new-session", "-d", "-x", "120", "-y", "35", "-c", str(cwd), f"exec {shlex.join(command)}"]
-        self.tmux("set", "-g", "remain-on-exit", "on", ";", *start)
+        script = f"{shlex.join(command)}; echo exit status $?; read line"
+        self.tmux("new-session", "-d", "-x", "120", "-y", "35", "-c", str(cwd), "sh", "-c", script)
 
     def __enter__(self):
         return self
@@ -31,7 +31,8 @@ class Terminal:
 
     @property
     def pid(self):
-        return int(self.tmux("display", "-p", "#{pane_pid}"))
+        shell = self.tmux("display", "-p", "#{pane_pid}").strip()
+        return int(subprocess.run(["pgrep", "-P", shell], capture_output=True, check=True).stdout)
 
     def press(self, *keys):
         self.tmux("send-keys", *keys)

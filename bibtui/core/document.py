@@ -115,7 +115,10 @@ class Document:
     @property
     def name(self) -> str:
         """The path as the user gave it, for messages."""
-        return "<stdin>" if self.path is None else str(self.path)
+        if self.path is None:
+            return "<stdin>"
+        # In an ASCII locale Python cannot spell the name, though it is almost surely UTF-8.
+        return str(self.path).encode("utf-8", "surrogateescape").decode("utf-8", "surrogateescape")
 
     @property
     def text(self) -> str:

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 _LINE_BREAK = re.compile(r"\r\n?|\n")
 _WORD_AND_SPACE = re.compile(r"([ \t\r\n]*)([^ \t\r\n]+)")
-_TOKEN = re.compile(r"\r\n?|\n|[ \t]+|[^ \t\r\n]+")
+_TOKEN = re.compile(r"\r\n?|\n|[ \t]+|[A-Za-z0-9]+|.")
 _NOT_IN_KEY = re.compile(r"""[\s,{}%#\\~"\x00-\x1f]""")
 _TRAILING_COMMENT = re.compile(r"[ \t]*+,?[ \t]*+%[^\r\n]*+")
 _REST_OF_LINE = re.compile(r"[ \t]*+(?:\r\n?|\n)")

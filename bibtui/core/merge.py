@@ -234,7 +234,8 @@ class Merge:
         for anchor, texts in inserted.items():
             text = re.sub(r"\r\n?|\n", newline, "".join(texts))
             if anchor is None:
-                edits.insert(0, Edit(blocks[0], 0, 0, text.lstrip(SPACE) + newline * 2))
+                top_gap = newline * len(re.findall(r"\r\n?|\n", _gap(self._ours[0])))
+                edits.insert(0, Edit(blocks[0], 0, 0, text.lstrip(SPACE) + (top_gap or newline)))
             else:
                 ending = "" if _gap(anchor.text).strip(" \t") else newline
                 edits.append(Edit(anchor, len(anchor.source), len(anchor.source), text + ending))

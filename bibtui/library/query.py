@@ -52,7 +52,7 @@ class Term(NamedTuple):
 def spellings(text: str) -> tuple[str, ...]:
     """The folded forms under which typed text is looked for."""
     shown = to_unicode(text)
-    forms = (" ".join(form.split()) for form in (fold(shown), fold_german(shown), fold(text)))
+    forms = (" ".join(form.split()) for form in (fold(shown), fold_german(shown), fold(text).strip("{}")))
     return tuple(dict.fromkeys(form for form in forms if form))
 
 

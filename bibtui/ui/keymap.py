@@ -82,6 +82,6 @@ class Keymap:
             (key, "clear" if pane == "search" else "back") for key in self.keys["back"][:1] if pane != "table"
         ]
         if pane == "table":  # what a newcomer needs most must fit in 80 columns
-            order = ["search", "fields", "add", "source", "problems", "save", "commands", "quit"]
+            order = ["search", "fields", "add", "problems", "save", "quit", "commands", "source"]
             return sorted(hints, key=lambda hint: order.index(hint[1]) if hint[1] in order else len(order))
         return [*hints[: min(own, 4)], *back, *hints[min(own, 4) :]]

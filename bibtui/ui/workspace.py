@@ -191,9 +191,12 @@ class Workspace(KeyScreen):
 
     def focus_pane(self, pane: LineList | LineBox) -> None:
         """Give a pane the keys."""
+        crossing = (self._pane == "fields") != (pane is self.detail)
         self._pane = pane.id or "table"
         self._arrange()
         self.set_focus(pane, scroll_visible=False)
+        if crossing:
+            self.detail.start_over()
 
     def catch_up(self) -> None:
         """Make the panes and bars agree with the cursor and the library."""
@@ -265,10 +268,13 @@ class Workspace(KeyScreen):
             self.upkeep.background.hurry()
 
     def on_line_list_clicked(self, event: LineList.Clicked) -> None:
+        item = self.detail.item if event.sender is self.detail else None
         self.focus_pane(event.sender)
+        if item:
+            self.detail.select_like(item)
         self.catch_up()
         pane = event.sender.id or ""
-        if not self.host.busy and (pane == "sidebar" or event.again):
+        if not self.host.busy and event.on_row and (pane == "sidebar" or event.again):
             self.perform(BY_ID[_ON_DOUBLE_CLICK.get(pane, "filter")])
 
     def on_entry_table_header_clicked(self, event: EntryTable.HeaderClicked) -> None:
@@ -277,7 +283,8 @@ class Workspace(KeyScreen):
         sort_by(self, event.column)
 
     def on_descendant_focus(self) -> None:
-        self._pane = self.pane
+        if self.pane != self._pane and isinstance(self.focused, LineBox):  # a click in the search box
+            self.focus_pane(self.focused)
         self.catch_up()
 
     def on_resize(self) -> None:

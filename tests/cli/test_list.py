@@ -6,7 +6,10 @@ import pytest
 
 from tests.support import EXAMPLE, ROOT, run_bibtui
 
-TEXT = '% top\n@Book{g, title = {G{\\"o}del--Escher}, url = {a~b--c}, month = jan}\n@misc{b, note = {x} year = 1}\n'
+TEXT = r"""% top
+@Book{g, title = {G{\"o}del--Escher}, url = {a~b--c}, month = jan}
+@misc{b, note = {x} year = 1}
+"""
 
 
 def test_json():

@@ -63,11 +63,13 @@ def test_no_command_imports_textual():
     [
         (
             "bash",
-            'eval "$(bibtui completion bash)"; COMP_WORDS=(bibtui ch); COMP_CWORD=1; _bibtui_completion bibtui; echo $COMPREPLY',
+            'eval "$(bibtui completion bash)"; COMP_WORDS=(bibtui ch); COMP_CWORD=1;'
+            "_bibtui_completion bibtui; echo $COMPREPLY",
         ),
         (
             "zsh",
-            'compdef() { :; }; _describe() { print ${(P)3} }; eval "$(bibtui completion zsh)"; words=(bibtui ch); CURRENT=2; _bibtui_completion',
+            'compdef() { :; }; _describe() { print ${(P)3} }; eval "$(bibtui completion zsh)";'
+            "words=(bibtui ch); CURRENT=2; _bibtui_completion",
         ),
         ("fish", "bibtui completion fish | source; complete -C 'bibtui ch'"),
     ],

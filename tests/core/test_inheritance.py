@@ -1,8 +1,9 @@
+import re
 import subprocess
 
 import pytest
 
-from bibtui.core import load, parse
+from bibtui.core import parse
 from tests.support import require
 
 BIBLATEX = """
@@ -21,16 +22,29 @@ BIBLATEX = """
 
 def test_biblatex_inherits_as_biber_does(tmp_path):
     require("biber")
+    require("pdflatex")
     (tmp_path / "in.bib").write_text(BIBLATEX)
-    options = ["--tool", "--quiet", "--nolog", "--output-resolve", "--output-file", "out.bib"]
-    subprocess.run(["biber", *options, "in.bib"], cwd=tmp_path, check=True, capture_output=True)
-    ours, biber = parse(BIBLATEX), load(tmp_path / "out.bib")
-
-    def content(fields):
-        return {name: value for name, value in fields.items() if name not in ("crossref", "xdata")}
-
-    for key in ("works", "one", "part", "talk", "paper", "own"):
-        assert content(ours.resolved(ours[key])) == content(biber[key].fields), key
+    paper = r"\documentclass{article}\usepackage{biblatex}\addbibresource{in.bib}\begin{document}\nocite{*}"
+    (tmp_path / "paper.tex").write_text(paper + r"x\end{document}")
+    for command in (["pdflatex", "-halt-on-error", "paper"], ["biber", "paper"]):
+        subprocess.run(command, cwd=tmp_path, check=True, capture_output=True, stdin=subprocess.DEVNULL)
+    written = dict(
+        re.findall(r"\\entry\{(\w+)\}(.*?)\\endentry", (tmp_path / "paper.bbl").read_text(), re.DOTALL)
+    )
+    document = parse(BIBLATEX)
+    assert len(written) == 8
+    for key, text in written.items():
+        theirs = dict(re.findall(r"\\field\{(\w+)\}\{(.*)\}", text))
+        theirs |= dict(re.findall(r"\\list\{(\w+)\}\{1\}\{%\s*\{(.*)\}%", text))
+        theirs |= dict(re.findall(r"\\name\{(\w+)\}.*?family=\{(\w+)\}", text, re.DOTALL))
+        theirs["date"] = theirs.pop("year")
+        ours = {name: value.partition(",")[0] for name, value in document.resolved(document[key]).items()}
+        content = [
+            name
+            for name in {*ours, *theirs}
+            if not re.match("label|sortinit|dateera|extra|crossref|xdata|pages", name)
+        ]
+        assert {name: ours.get(name) for name in content} == {name: theirs.get(name) for name in content}, key
 
 
 def test_the_origin_of_a_value_is_known():

@@ -11,7 +11,8 @@ FORMAT_1 = (
     b'{"version": 1, "path": "/home/pia/refs.bib", "encoding": ["iso8859-1", false]}\n'
     b'{"base": 20}\n@misc{a, note={\xc3\xa9}}\n'
     b'{"patches": [[6, "a", "b"]], "encoding": ["iso8859-1", false], "renames": {}, "manuscript": null}\n'
-    b'{"patches": [[16, "", "\\u0141"]], "encoding": ["utf-8", false], "renames": {"a": "b"}, "manuscript": "/p.tex"}\n'
+    b'{"patches": [[16, "", "\\u0141"]], "encoding": ["utf-8", false], '
+    b'"renames": {"a": "b"}, "manuscript": "/p.tex"}\n'
 )
 
 

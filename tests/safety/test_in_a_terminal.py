@@ -41,7 +41,7 @@ def test_edits_outlive_the_process(bib, how):
     with Terminal(bib) as terminal:
         terminal.see("Restore unsaved edits?")
         terminal.press("Enter", "C-s", "q")
-        terminal.see("Pane is dead (status 0")
+        terminal.see("exit status 0")
     assert bib.read_text() == SAMPLE.replace("{Peat}", "{Peat and quick undue fixes}")
     assert abandoned_journals(bib) == []
 
@@ -53,8 +53,8 @@ def test_two_instances_keep_each_others_edits(bib):
             append_to_title(other, "moss", "?")  # the first one's journal is in use, and not offered
             one.press("C-s", "q")
             other.press("C-s", "q")
-            one.see("Pane is dead (status 0")
-            other.see("Pane is dead (status 0")
+            one.see("exit status 0")
+            other.see("exit status 0")
     assert bib.read_text() == SAMPLE.replace("{Peat}", "{Peat!}").replace("{North}}", "{North}?}")
 
 
@@ -96,5 +96,5 @@ def test_the_example(tmp_path):
     with Terminal("--example", cwd=tmp_path, env=[f"TMPDIR={tmp_path}"]) as terminal:
         terminal.see("classics.bib · 40 entries")
         terminal.press("d", "C-s", "q")
-        terminal.see("Pane is dead (status 0")
+        terminal.see("exit status 0")
     assert [len(load(path).entries) for path in tmp_path.rglob("*.bib")] == [39]

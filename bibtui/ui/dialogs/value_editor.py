@@ -68,6 +68,8 @@ class ValueEditor(Prompt[Change]):
         return typed
 
     def _reading(self, typed: str) -> str:
+        if self.as_source and not is_value(typed.strip(SPACE)):
+            return ""
         value, macros = self._value(typed)[:400], self._library.database.tex_macros
         name = self._field_name
         shown = display_names(value, macros) if name in NAME_FIELDS else field_text(name, value, macros)

@@ -14,7 +14,9 @@ from bibtui.exchange.enriching import Update, look_up_entry, update_change
 from bibtui.exchange.sources import Source, fetch, identify
 from bibtui.exchange.work import Work
 from bibtui.library.completion import Suggestion
-from bibtui.ui.dialogs.progress import in_thread
+from bibtui.library.duplicates import DuplicateIndex
+from bibtui.ui.background import SLICE
+from bibtui.ui.dialogs.progress import UNKNOWN, Job, in_thread
 from bibtui.ui.dialogs.prompt import Prompt
 from bibtui.ui.dialogs.viewer import Viewer
 from bibtui.ui.flows.committing import commit, preview, show_added
@@ -100,9 +102,14 @@ def _in_background(
 
 async def _offer(ui: Workspace, works: Sequence[Work]) -> None:
     document = ui.document
-    addition = await ui.run_job(
-        "Looking for duplicates", in_thread(lambda: plan_addition(ui.library, document, works))
-    )
+
+    def plan() -> Job[Addition]:
+        index = DuplicateIndex(ui.library)
+        while not index.work(SLICE):
+            yield UNKNOWN
+        return (yield from in_thread(lambda: plan_addition(ui.library, document, works, index)))
+
+    addition = await ui.run_job("Looking for duplicates", plan())
     if addition is None:
         return
     total, repeats = len(addition.items), sum(item.is_duplicate for item in addition.items)

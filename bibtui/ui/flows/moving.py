@@ -41,8 +41,9 @@ def to_table(ui: Workspace) -> None:
 def to_fields(ui: Workspace) -> None:
     """Give the fields the keys, in place of the source if that is shown."""
     ui.detail.shows_source = False
-    ui.detail.show(ui.entry)
+    entry = ui.entry
     ui.focus_pane(ui.detail)
+    ui.detail.show(entry)
     ui.detail.go(ui.detail.cursor)
 
 

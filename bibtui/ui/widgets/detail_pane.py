@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from bibtui.lint.rule import Finding
 
 _WIDEST_LABEL = 15
+_ROOM_FOR_ALL = 13
+_IN_HEADING = ("key", "type", "author", "title", "year")
 _MOST_SOURCE = 30_000
 
 
@@ -51,6 +53,7 @@ class DetailPane(LineList):
         self.rebuild()
 
     def rebuild(self) -> None:
+        before = list(self._items.values())
         place = list(self._items).index(self.cursor) if self.item else None
         self._lines, self._items, self._extents = [], {}, {}
         entry = self.entry
@@ -61,6 +64,9 @@ class DetailPane(LineList):
         self.border_subtitle = plain(entry.document.name) if entry and several else None
         self.set_count(len(self._lines))
         starts = list(self._items) or [0]
+        names = [(item.kind, item.name) for item in self._items.values()]
+        if place is not None and len(names) != len(before) and before[place][:2] in names:
+            place = names.index((before[place].kind, before[place].name))
         self.cursor = starts[min(2 if place is None else place, len(starts) - 1)]
         if place is not None and self.screen.focused is self:
             self.go(self.cursor)
@@ -68,6 +74,9 @@ class DetailPane(LineList):
     def _lay_out_fields(self, entry: Entry) -> None:
         ink, query, width = self.ink, self._view.query, self.line_width - 2
         items, notes = detail_items.items(entry, self._library, self._findings(entry), query, ink)
+        if self.screen.focused is not self and self.size.height < _ROOM_FOR_ALL:
+            # What the table and the heading say already gives way to the other fields.
+            items = [item for item in items if item.notes or item.name not in _IN_HEADING] or items
         for text in [*detail_items.heading(entry, self._library, query, ink), *notes, Text()]:
             self._add(*wrap(text, width))
         label_width = min(max(cell_len(item.name) for item in items), _WIDEST_LABEL, max(width // 3, 3)) + 2
@@ -104,6 +113,11 @@ class DetailPane(LineList):
             self.go((exact or fields or named)[0])
         return bool(named)
 
+    def select_like(self, item: Item) -> None:
+        """Put the cursor back on an item from before the pane was laid out again."""
+        same = (at for at, each in self._items.items() if (each[:2], each.field) == (item[:2], item.field))
+        self.go(next(same, self.cursor))
+
     def select_part(self, kind: str) -> None:
         """Put the cursor on the key or the type."""
         self.go(next((start for start, item in self._items.items() if item.kind == kind), self.cursor))
@@ -125,6 +139,12 @@ class DetailPane(LineList):
             super().move(rows)
             if self.cursor == min(self._items) and rows < 0:
                 self.scroll_to_row(min(max(self.cursor + 1 - self.page, 0), self.cursor))
+
+    def start_over(self) -> None:
+        """Lay the entry out again for a new focus, with the cursor on its first field."""
+        self._items = {}
+        self.scroll_to_row(0)
+        self.rebuild()
 
     def row(self, index: int, selected: bool) -> Text:
         return Text.assemble("▸" if selected and index == self.cursor else " ", self._lines[index])

@@ -21,6 +21,7 @@ class LineList(ScrollView, can_focus=True):
     """Subclasses say how many rows there are, and what each shows."""
 
     ALLOW_SELECT = False
+    FOCUS_ON_CLICK = False  # `Clicked` moves it, once the row is known: the focus changes the layout
     header_lines = 0
 
     @dataclass
@@ -29,6 +30,7 @@ class LineList(ScrollView, can_focus=True):
 
         sender: "LineList"
         again: bool
+        on_row: bool = True
 
     def __init__(self, id: str | None = None) -> None:
         super().__init__(id=id)
@@ -192,6 +194,8 @@ class LineList(ScrollView, can_focus=True):
         elif index < self.count:
             self.go(index, -1 if self.extent(index) != 1 else 1)
             self.post_message(self.Clicked(self, event.chain > 1))
+        elif self.can_focus:
+            self.post_message(self.Clicked(self, again=False, on_row=False))
 
     def header_clicked(self, x: int) -> None:
         """The header was clicked at this cell."""
