@@ -1,5 +1,6 @@
 """`bibtui check`."""
 
+import gc
 import sys
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
@@ -75,6 +76,10 @@ def command(
     The files are read together, as in \\bibliography{abbrev,refs}. Errors and warnings make it exit 1.
     With --fix, the file - is written to standard output and the findings to standard error.
     """
+    # Nothing here becomes garbage, and looking for it takes a fifth of the time on a large file.
+    if gc.isenabled():
+        gc.disable()
+        click.get_current_context().call_on_close(gc.enable)
     library = open_library(paths, encoding, dialect)
     rules = [rule for rule in select or library.linter.rules if rule not in (ignore or ())]
     if select and len(select) < len(named_rules(["all"])):

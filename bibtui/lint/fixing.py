@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from bisect import bisect_left, insort
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 from bibtui.core.blocks import Block
@@ -12,6 +11,7 @@ from bibtui.core.changes import Change, Edit
 from bibtui.core.database import Database
 from bibtui.core.diffing import changed_runs
 from bibtui.core.document import Document
+from bibtui.core.errors import EditError
 from bibtui.lint.engine import Linter
 from bibtui.lint.ignoring import ignore_edits
 from bibtui.lint.rule import Finding, Fix, Rule
@@ -68,10 +68,12 @@ def plan_fixes(
 def plan_fixes_in_steps(
     database: Database, rules: Sequence[Rule], wanted: Callable[[Finding], bool], label: str
 ) -> Generator[Progress, None, FixPlan]:
-    """`plan_fixes` in slices; the plan is the generator's return value, for the text as it was at the start.
+    """`plan_fixes` in slices; the plan is the generator's return value.
 
     `wanted` sees only findings that have a fix. Their `block` is the live one, where there is one.
+    Raises EditError if the files have changed by the end, as the plan would take that change back.
     """
+    texts = [document.texts() for document in database.documents]
     origins: dict[Block, Block] = {}
     scratch = Database([_copy(document, origins) for document in database.documents], database.dialect)
     linter = Linter(scratch, rules)
@@ -81,18 +83,29 @@ def plan_fixes_in_steps(
             yield Progress(total if fixed else max(total - linter.pending, 0), total)
         batch = _Batch()
         for number, finding in enumerate(linter.all_findings(), 1):
-            if finding.fix and wanted(replace(finding, block=origins.get(finding.block, finding.block))):
+            if finding.fix and _is_wanted(finding, origins, wanted):
                 batch.offer(finding.fix.edits)
-                if number % _SLICE_FIXES == 0:
-                    yield Progress(total, total)
+            if number % _SLICE_FIXES == 0:
+                yield Progress(total, total)
         if not batch.edits:
             break
         fixed += batch.fixes
         outcome = scratch.apply(Change(label, batch.edits))
         yield Progress(total, total)
         linter.follow(outcome)
+    if texts != [document.texts() for document in database.documents]:
+        raise EditError("the files changed while the fixes were being worked out: try again")
     pairs = zip(database.documents, scratch.documents, strict=True) if fixed else ()
     return FixPlan(Change(label, [edit for pair in pairs for edit in _differences(*pair, origins)]), fixed)
+
+
+def _is_wanted(finding: Finding, origins: Mapping[Block, Block], wanted: Callable[[Finding], bool]) -> bool:
+    """Ask about a finding as if it were in the live block. Copying each would cost more than its check."""
+    scratch = finding.block
+    finding.block = origins.get(scratch, scratch)
+    verdict = wanted(finding)
+    finding.block = scratch
+    return verdict
 
 
 class _Batch:

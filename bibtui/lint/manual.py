@@ -74,8 +74,14 @@ every rule, and `--ignore R,R` leaves rules out.
 
 `--format github` prints annotations for GitHub Actions, and `--format json` an array of
 `{file, line, column, key, field, rule, severity, message, fix}`. This repository defines the
-[pre-commit](https://pre-commit.com) hooks `bibtui-check` and `bibtui-fix`. They read all the `.bib` files
-of a commit together; give each independent bibliography a hook of its own with `files:`.
+[pre-commit](https://pre-commit.com) hooks `bibtui-check` and `bibtui-fix`. They read the `.bib` files of
+a commit together. If files depend on each other, or are separate bibliographies, give each set its own hook:
+
+```yaml
+- id: bibtui-check
+  args: [abbrev.bib, refs.bib]
+  pass_filenames: false
+```
 """
 
 

@@ -82,7 +82,7 @@ class FieldReader:
                 value = Value(name, text, "braced" if raw[0] == "{" else "quoted", self._dialect)
                 flaws = [(rule, _shifted(flaw, 1)) for rule, flaw in _run(rules, value)]
             if "  " in text or not text.isprintable():
-                text = fold_space(text)
+                text = " ".join(text.split()) if text.isascii() else fold_space(text)
             reading = Reading(name, text.strip(" "), (), flaws)
         else:
             reading = self._read_pieces(name, ValueReader(raw).read_value(), scope)

@@ -80,7 +80,8 @@ class Subject:
         if entry.irregular is None and entry.key.isascii():
             start = entry.text.index(entry.key, len(entry.type) + 2)
             return Place(start, start + len(entry.key), part="key")
-        return Place(entry.syntax.key_start, entry.syntax.key_end, part="key")
+        end = entry.syntax.key_end
+        return Place(end - len(entry.key), end, part="key")
 
     def type_place(self) -> Place:
         """The entry's type, with its @."""

@@ -76,6 +76,7 @@ SAFE = [
     ("author={Pia Oru and\n    \\emph{et al.}}", "author={Pia Oru\n    and others}"),
     ("author={Pia Oru, and Ugo Lind,}", "author={Pia Oru and Ugo Lind}"),
     ("doi={https://dx.doi.org/10.1000/a%3Cb}", "doi={10.1000/a<b}"),
+    ("doi={{10.1000/182}}, pages={pp. 3-7}", "doi={10.1000/182}, pages={pp. 3--7}"),
     ("doi={DOI: 10.1000/182}", "doi={10.1000/182}"),
     ('month="3", year={{2021}}', "month=mar, year={2021}"),
     ("note={x}, note={x}", "note={x}"),
@@ -85,7 +86,7 @@ UNSAFE = [
     ("keywords={moss}, keywords={peat}", "keywords={moss, peat}"),
     ("Online First Date={2021}", "Online-First-Date={2021}"),
     ("title={A $9 Lens}", "title={A \\$9 Lens}"),
-    ("title={H_2O}", "title={H\\_{2O}}"),
+    ("title={H_2O at 10^{3} K in file_1}", "title={H$_{2}$O at 10$^{3}$ K in file\\_1}"),
     ("note={See http://a.org/b_c.}", "note={See \\url{http://a.org/b_c}.}"),
     ("author={Pia Oru, Ugo Lind,\n    Mila Horn}", "author={Pia Oru and Ugo Lind and\n    Mila Horn}"),
     ("author={Oru, P., Lind, U., \\& Horn, M.}", "author={Oru, P. and Lind, U. and Horn, M.}"),
@@ -208,6 +209,16 @@ def test_duplicate_keys_each_get_a_free_one():
     assert (keys[0], keys[3]) == ("a", "ab")
 
 
+def test_an_entry_without_a_key_gets_one_made_of_its_content():
+    source = "@misc{\n  author = {Oru, Pia}, title = {On Tides}, year = 2001}\n"
+    assert fixed(source) == source.replace("{\n", "{oru2001tides,\n")
+
+
+def test_a_copy_of_an_entry_without_a_key_is_kept():
+    [finding] = lint("@misc{, year=1}\n@misc{b, year=1}\n", "duplicate-entry")
+    assert finding.fix is None
+
+
 def test_removing_a_twin_keeps_its_children():
     source = "@misc{c, crossref={b}}\n@misc{a, year=1}\n@misc{b, YEAR={1}}\n"
     assert fixed(source) == "@misc{c, crossref={a}}\n@misc{a, year=1}\n"
@@ -221,6 +232,28 @@ def test_a_fix_is_spelt_in_tex_or_withheld_where_the_encoding_lacks_its_text():
 def test_stray_bytes_outside_a_fix_stay():
     source = "@misc{a, title={ü & ".encode() + b"\xe9}}\n"
     assert fixed(source, dialect="biblatex") == source.replace(b"&", b"\\&")
+
+
+def test_only_latin_text_is_spelt_in_part():
+    assert (
+        fixed("@misc{a, author={Đinh, Zoë}, title={«Мох»}}")
+        == '@misc{a, author={Đinh, Zo{\\"e}}, title={«Мох»}}'
+    )
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "@misc{b, titl=e = jb}\n",
+        "@misc{a, jounral =={Bogs}}\n",
+        '@strin{jb = "Bogs"}\n',
+        "@misc{c, year=1}\n@misc{d} @misc{c} \n",
+        "@misc{d} @misc{e, crossref={gone}} \n",
+    ],
+)
+def test_damage_that_no_safe_fix_may_touch(source):
+    assert "error" in {finding.severity for finding in lint(source)}
+    assert fixed(source, unsafe=False) == source
 
 
 def test_files_are_checked_together():

@@ -6,6 +6,7 @@ import pytest
 
 from bibtui.core import editing, parse
 from bibtui.core.changes import Change
+from bibtui.core.errors import EditError
 from bibtui.library.library import Library
 from bibtui.lint.engine import Linter
 from bibtui.lint.fixing import ignore_change, plan_fixes, plan_fixes_in_steps
@@ -102,6 +103,15 @@ def test_a_plan_can_be_made_in_steps():
     assert stop.value.value.fixed == 300
     assert len(seen) > 5
     assert seen == sorted(seen)
+
+
+def test_a_plan_refuses_to_take_back_an_edit_made_meanwhile():
+    database = open_database(FILLER.replace("Moss", "&"))
+    steps = plan_fixes_in_steps(database, rules_for(""), lambda finding: True, "Fix")
+    next(steps)
+    database.documents[0].set_field(database.entries[0], "year", "2001")
+    with pytest.raises(EditError, match="changed while"):
+        list(steps)
 
 
 IGNORABLE = (

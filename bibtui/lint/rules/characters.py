@@ -13,6 +13,7 @@ from bibtui.lint.subject import Subject
 from bibtui.lint.value import HIDDEN, PRINTED, UNUSED, Flaw, Value, hide, mended
 
 _TEXT = PRINTED | {UNUSED}
+_LATIN = "[\xc0-\u024f\u1e00-\u1eff]"
 _NON_ASCII = r"[^\x00-\x7f]"
 # What the later bytes of a UTF-8 sequence look like in Windows-1252 or Latin-1.
 _TAIL = "[\x80-\xbf€‚ƒ„…†‡ˆ‰Š‹ŒŽ‘’“”•–—˜™š›œžŸ]"
@@ -111,8 +112,8 @@ def invisible_character(value: Value) -> Flaw | None:
     "warning",
     """A printed field or a key holds a character beyond ASCII
     BibTeX works on bytes: it sorts such letters last, cannot change their case, and may cut one in half for
-    an initial or a label. The fix writes the TeX spelling, where every character has one. Switch the rule off
-    if you use bibtexu or a Unicode engine.""",
+    an initial or a label. The fix writes the TeX spelling of the characters that have one. Switch the rule
+    off if you use bibtexu or a Unicode engine.""",
     "@misc{a, author = {Gödel, Kurt}}",
     dialects=("bibtex",),
     fields=_TEXT | {"url", "doi"},
@@ -132,9 +133,13 @@ def non_ascii(value: Value) -> Flaw | None:
     shown = " ".join(
         each if unicodedata.category(each)[0] in "LNPS" else _named(each) for each in characters[:5]
     )
-    message = f"{shown}{' …' * (len(characters) > 5)} {'is' if len(characters) == 1 else 'are'} not ASCII"
+    more = f" and {len(characters) - 5} more" if len(characters) > 5 else ""
+    message = f"{shown}{more} {'is' if len(characters) == 1 else 'are'} not ASCII"
     replacements = [Replacement(*run.span(), _spelling(value, run)) for run in runs]
-    if is_verbatim(value.field) or not all(each.text.isascii() for each in replacements):
+    replacements = [each for each in replacements if each.text != text[each.start : each.end]]
+    # In text of another script, spelling the odd quote or letter helps nobody.
+    unspelt = [each for each in characters if not to_tex(each).isascii() and not unicodedata.combining(each)]
+    if is_verbatim(value.field) or not replacements or not all(re.match(_LATIN, each) for each in unspelt):
         return Flaw(*runs[0].span(), message)
     # Greek words would be spelt as a row of math symbols.
     safe = not re.search("[\u0370-\u03ff]{3}", text) and not value.odd_dollars and not re.search("://", text)

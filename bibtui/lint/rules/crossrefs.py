@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from bibtui.core import editing
 from bibtui.core.blocks import Entry
 from bibtui.core.changes import Edit
-from bibtui.core.style import document_style
 from bibtui.lint.ledger import Ledger
 from bibtui.lint.rule import Fix, Report, block_rule, excerpt
 from bibtui.lint.subject import Subject
@@ -84,9 +83,9 @@ def crossref_order(subject: Subject) -> Iterator[Report]:
 
 def _move(parent: Entry, ledger: Ledger) -> list[Edit]:
     child = ledger.last_child(parent)
-    end, gap = len(child.source), document_style(parent.document).gap
-    # In front of a child that is never closed, or whose line goes on, the parent would not be read.
-    if child.syntax.closer is None:
-        return []
-    ending = "" if child.text.endswith(("\n", "\r")) else parent.document.newline
+    if child.irregular and child.irregular.closer is None:
+        return []  # the parent would become part of it
+    end, newline = len(child.source), parent.document.newline
+    gap = newline * min(max(parent.text.count(newline, len(parent.source)), 1), 2)
+    ending = "" if child.text.endswith(("\n", "\r")) else newline
     return [*editing.remove_blocks([parent]), Edit(child, end, end, gap + parent.source + ending)]

@@ -46,7 +46,9 @@ def _rename(entry: Entry, stem: str, skipped: int = 0) -> list[Edit]:
     """Give the entry `stem` as its key, with letters after it if that is taken."""
     stem = _NOT_FOR_KEY.sub("", stem if stem.isascii() else fold(stem))[:200] or "entry"
     keys = (stem + _letters(number) for number in count(skipped))
-    return editing.set_key(entry, next(key for key in keys if not entry.document.database.with_key(key)))
+    [edit] = editing.set_key(entry, next(key for key in keys if not entry.document.database.with_key(key)))
+    # A key that is not there goes right behind the opening brace.
+    return [edit if entry.key else edit._replace(start=edit.end)]
 
 
 def _name_after_content(entry: Entry) -> list[Edit]:
@@ -68,7 +70,7 @@ def _remove_twin(entry: Entry, ledger: Ledger) -> list[Edit]:
     edits = editing.remove_blocks([entry])
     twin = ledger.first_twin(entry)
     if ledger.database.find(entry.key) is entry and not _NOT_FOR_KEY.search(twin.key):
-        for child in ledger.children.get(entry.key.lower(), ()):
+        for child in sorted(ledger.children.get(entry.key.lower(), ()), key=ledger.database.position):
             if child is not entry and child.fields.get("crossref", "").lower() == entry.key.lower():
                 edits += editing.set_field(child, "crossref", twin.key)
     return edits
@@ -159,7 +161,12 @@ def duplicate_entry(subject: Subject) -> Iterator[Report]:
         distinct = one.fields.get("bibtui-distinct", "") if "bibtui-distinct" in one.text.lower() else ""
         if other.key.lower() in split_keys(distinct.lower()):
             return
-    fix = Fix("Remove this copy", False, _remove_twin, entry, subject.ledger)
+    # The copy may be the only one of the two that can be cited.
+    fix = (
+        Fix("Remove this copy", False, _remove_twin, entry, subject.ledger)
+        if twin.key or not entry.key
+        else None
+    )
     yield Report(subject.key_place(), f"an exact copy of {excerpt(twin.key) or 'an earlier entry'}", fix)
 
 

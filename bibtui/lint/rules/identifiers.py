@@ -62,6 +62,8 @@ def doi_malformed(value: Value) -> Flaw | None:
         if text[-1] in ".,;" and _DOI.fullmatch(text.rstrip(".,;")):
             return value.flaw(f"the DOI ends in a stray {text[-1]}", text.rstrip(".,;"))
         return None
+    if re.fullmatch(r"\{[^{}\"]++\}", text) and _DOI.fullmatch(text[1:-1]):
+        return value.flaw("the braces around the DOI become part of its link", text[1:-1], safe=True)
     message = f'"{excerpt(text)}" is not a DOI, which looks like 10.1000/xyz'
     inside = _DOI.search(re.sub(r"\s+", "", text.strip("{}")))
     if inside and len(_DOI.findall(text)) <= 1 and not re.search(r'[{}"]', inside[0]):

@@ -31,6 +31,7 @@ _HARM = {
     "&": "stops LaTeX",
     "#": "stops LaTeX",
     "_": "outside math stops LaTeX",
+    "^": "outside math stops LaTeX",
     "%": "makes LaTeX drop the rest of the line",
 }
 
@@ -65,16 +66,16 @@ def has_html(value: Value) -> bool:
 @value_rule(
     "unescaped-special",
     "error",
-    """One of & % # _ stands in text without a backslash
-    LaTeX stops at & # and _, and drops the rest of the line after %. Math, \\url{...} and fields such as url
-    and doi are exempt. The fix adds the backslash, or puts a web address in \\url{...}; it is unsafe where _
-    looks like a subscript.""",
+    """One of & % # _ ^ stands in text without a backslash
+    LaTeX stops at & # _ and ^, and drops the rest of the line after %. Math, \\url{...} and fields such as
+    url and doi are exempt. The fix adds the backslash. It is unsafe where it puts a web address in
+    \\url{...}, or a subscript in math.""",
     "@misc{a, title = {Moss & peat}}",
     fields=(PRINTED - DATE_FIELDS) | _COPIED_BY_BIBER,
-    trigger="[&%#_]",
+    trigger="[&%#_^]",
 )
 def unescaped_special(value: Value) -> Flaw | None:
-    signs = "&%#" if value.odd_dollars else "&%#_"
+    signs = "&%#" if value.odd_dollars else "&%#_^"
     if value.field in _COPIED_BY_BIBER:
         signs = "%" if value.dialect == "biblatex" else ""
     # In TeX code, & and # have their own meaning.
@@ -87,8 +88,15 @@ def unescaped_special(value: Value) -> Flaw | None:
     addresses = "(?!)" if value.field in _COPIED_BY_BIBER else ADDRESS
     for found in re.finditer(rf"(?s)\\(?:string|char ?`)\\?.|\\.|({addresses})|([{signs}])", text):
         start, end = found.span()
-        if found[2]:
-            replacements.append(Replacement(start, end, "\\" + found[2]))
+        if replacements and start < replacements[-1].end:
+            continue
+        if found[2] and (script := _script_at(text, start)):
+            replacements.append(
+                Replacement(start, start + len(script), f"${script[0]}{{{script[1:].strip('{}')}}}$")
+            )
+            safe = False
+        elif found[2]:
+            replacements.append(Replacement(start, end, "\\" + found[2] + "{}" * (found[2] == "^")))
             safe = safe and _is_plainly_text(text, start)
         elif found[1] and (bare := re.search(rf"(?<!\\)[{signs}]", found[1])):
             address = re.sub(r"\\([&%#_])", r"\1", found[1])
@@ -101,8 +109,17 @@ def unescaped_special(value: Value) -> Flaw | None:
         return None
     sign = text[first]
     message = f'the {sign} in "{_around(value.text, first)}" {_HARM[sign]}'
-    description = f"Write \\{sign}" if len(replacements[0].text) == 2 else "Put the address in \\url{...}"
+    description = f"Write {excerpt(replacements[0].text)}"
     return mended(message, description, replacements, safe=safe)._replace(start=first, end=first + 1)
+
+
+def _script_at(text: str, at: int) -> str:
+    """The subscript or superscript that lacks its `$` here, as in CO_2 or 10^{3}, if it looks like one."""
+    script = re.match(
+        r"[_^](?:\{[A-Za-z0-9+, -]{1,20}\}|-?[0-9]{1,3}(?![0-9])|[A-Za-z+]\b)", text[at : at + 30]
+    )
+    base = re.search(r"[A-Za-z0-9})]*\Z", text[max(at - 10, 0) : at])
+    return script[0] if script and base and not re.search("[a-z]{3}", base[0]) else ""
 
 
 def _is_plainly_text(text: str, at: int) -> bool:
@@ -110,8 +127,10 @@ def _is_plainly_text(text: str, at: int) -> bool:
     before, after = text[max(at - 40, 0) : at], text[at + 1 : at + 40]
     if re.search(r"\\(?!emph|text|mkbib|enquote|mbox)[a-zA-Z]{2,}\{[^{}]*\Z", before):
         return False  # a command of the author's own may take its argument verbatim
-    if text[at] == "_":
-        return bool(re.match(r"[A-Za-z]{2}", after) and re.search(r"[A-Za-z0-9]{2}\Z", before))
+    if text[at] in "_^":
+        return text[at] == "_" and bool(
+            re.match(r"[A-Za-z]{2}", after) and re.search(r"[A-Za-z0-9]{2}\Z", before)
+        )
     return text[at] != "%" or before.rstrip()[-1:].isdigit() or not after.lstrip(" ").startswith(("\n", "\r"))
 
 

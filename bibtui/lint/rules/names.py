@@ -55,7 +55,8 @@ _NOT_INITIALS = {
     "WG",
 }
 _COMPANY = (
-    r"(?i:\b(?:inc|ltd|llc|corp|co|gmbh|university|institute|department|society|committee|group|team)\b)"
+    r"(?i:\b(?:inc|ltd|llc|corp|co|gmbh|university|"
+    r"institute|department|dept|ministry|society|committee|group|team)\b)"
 )
 
 
@@ -146,6 +147,7 @@ def empty_name(value: Value) -> Flaw | None:
     message = "a name ends in a comma" if comma else 'an "and" has no name on one side'
     # The name that belongs beside a stray "and" may have been lost.
     safe = all("," in each[0] or each[0][0] in "aA" for each in found)
+    safe = safe and not re.search(_COMPANY, value.unbraced)  # whose own comma it may be
     removals = [Replacement(*each.span(), "") for each in found]
     return mended(message, "Remove the comma" if comma else 'Remove the "and"', removals, safe=safe)
 
@@ -214,7 +216,7 @@ def _check_separators(name: _Written, neighbours_have_commas: bool) -> Flaw | No
         commas = list(re.finditer(r"(?<!\\),", name.bare))
         signs, what = [commas[index] for index in chosen], "a comma"
     message = f'"{excerpt(name.text)}" is read as one name: {what} does not separate names'
-    if re.search(_COMPANY, name.bare):
+    if re.search(_COMPANY, name.bare) and not re.search(r"\b[A-Z]\.", name.bare):
         message = f'"{excerpt(name.text)}" is split like a person\'s name; an organisation needs braces'
         braces = [Replacement(name.start, name.start, "{"), Replacement(name.end, name.end, "}")]
         flaw = mended(message, "Put it in braces", braces, safe=False)

@@ -9,7 +9,7 @@ from bibtui.lint.value import Flaw, Value, mended
 
 _PAGE = r"[A-Za-z]{0,3}[0-9]{1,9}(?:[:.][0-9]{1,9})?[A-Za-z]?|[ivxlc]{1,9}|[IVXLC]{1,9}"
 _RANGE = re.compile(
-    rf"(?:^|[,;])[\s{{]*+(?P<first>{_PAGE})(?P<dash>\s*+(?:-++|[‐‑‒–—−])\s*+)(?P<last>{_PAGE})(?=[\s}}]*+(?:[,;]|\Z))"
+    rf"(?:^|[,;])[\s{{]*+(?:pp?\.[\s~]*+)?(?P<first>{_PAGE})(?P<dash>\s*+(?:-++|[‐‑‒–—−])\s*+)(?P<last>{_PAGE})(?=[\s}}]*+(?:[,;]|\Z))"
 )
 _NUMBERED = re.compile(r"([A-Za-z]*)([0-9]+)")
 # With this many digits it is an article's number, and what follows a page within it.

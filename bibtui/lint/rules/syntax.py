@@ -208,11 +208,15 @@ def report_problems(
         problems = [each for each in problems if each.code != "stray-at"] + _strays_for_biber(block, problems)
     fields = block.syntax.fields if isinstance(block, Command) else []
     starts = [field.start for field in fields]
+    # A value that cannot be mended would take in the closing brace too.
+    swallowing = any(
+        each.code in ("unquoted-value", "unclosed-value") and not each.repair for each in problems
+    )
     for code, start, end, message, repair in problems:
         fix = None
-        if repair:
+        if repair and not (code == "unclosed-entry" and swallowing):
             edits = [Edit(block, *replacement) for replacement in repair.replacements]
-            fix = Fix(readable(repair.description), repair.safe, edits)
+            fix = Fix(readable(repair.description), repair.safe and not _is_risky(code, block), edits)
         elif code == "fields-after-end":
             fix = _reopen(block)
         place = Place(start, end)
@@ -222,6 +226,17 @@ def report_problems(
         elif code in ("space-in-key", "illegal-type"):
             place = Place(start, end, part="key" if code == "space-in-key" else "type")
         yield code, Report(place, readable(message), fix)
+
+
+def _is_risky(code: str, block: Block) -> bool:
+    """Whether a repair that is plain by itself could bring BibTeX new trouble in this entry."""
+    if not isinstance(block, Entry):
+        return False
+    if code == "lost-on-last-line":
+        namesakes = block.document.database.with_key(block.key)
+        return len(namesakes) > 1 or "crossref" in block.fields or bool(block.syntax.problems)
+    # What BibTeX has taken for the key would become a field's name.
+    return code == "missing-comma" and not block.key
 
 
 def _strays_for_biber(block: Block, problems: Sequence[SyntaxProblem]) -> list[SyntaxProblem]:

@@ -55,11 +55,13 @@ _ABBREVIATIONS = frozenset(
     }
 )
 _LOWER_WORD = re.compile(r" [A-Z]?[a-z]{2}")
+_INNER_CAPITAL = re.compile(r"[^\s{][A-Z]")
+_SHALLOW_GROUP = re.compile(r"\{(?:[^{}]++|\{(?:[^{}]++|\{[^{}]*+\})*+\})*+\}")
 _LETTER = "0-9A-Za-zÀ-ÖØ-öø-ɏ\u0300-\u03ff"
 # A command takes along the word that may be its argument, unless it only switches the font.
 _TOKEN = (
     rf"{ADDRESS}|(?P<logo>\\(?:[A-Za-z]*TeXe?)(?![a-zA-Z]))|\\(?:em|it|bf|sc|tt|sl|rm|sf)\b"
-    rf"|\\[a-zA-Z]++\s*+[{_LETTER}]*+|\\[`'^~=.\"]\s*+[{_LETTER}]*+|\\."
+    rf"|\\[a-zA-Z]++\s*+[{_LETTER}]*+|\\[`'^~=.\"]\s*+[{_LETTER}]*+|\\.|[_^][{_LETTER}]*+"
     rf"|(?P<word>(?:[A-Z]\.){{2,}}+|[{_LETTER}]++(?:['’][A-Z][{_LETTER}]*+)?)"
 )
 
@@ -73,8 +75,9 @@ def _is_in_capitals(value: Value) -> bool:
     if sum(map(str.islower, text)) * 10 >= sum(map(str.isupper, text)):
         return False
     words = re.findall(r"[^\W\d_]{2,}", text)
+    unprotected = text if _is_wrapped(value) else value.unbraced
     spoken = [
-        word for word in re.findall(r"[^\W\d_]{4,}", value.unbraced) if re.search("[^B-DF-HJ-NP-TV-XZ]", word)
+        word for word in re.findall(r"[^\W\d_]{4,}", unprotected) if re.search("[^B-DF-HJ-NP-TV-XZ]", word)
     ]
     has_small_word = any(word.lower() in _SMALL_WORDS for word in words)
     return (
@@ -101,10 +104,13 @@ def _unprotected(value: Value) -> list[re.Match[str]]:
     \\latex, which is undefined. For biblatex, whose standard styles keep the case, this is a hint.""",
     "@misc{a, title = {Decay of mRNA in moss}}",
     fields={"title"},
-    trigger=r"[^\s{][A-Z]",
+    trigger=_INNER_CAPITAL.pattern,
 )
 def unprotected_capitals(value: Value) -> Flaw | None:
-    words = [] if _is_wrapped(value) else _unprotected(value)
+    # Most titles that have inner capitals have them in braces, which this shows quickly.
+    if not _INNER_CAPITAL.search(_SHALLOW_GROUP.sub(" ", value.text)):
+        return None
+    words = _unprotected(value)
     if not words or _is_in_capitals(value) or value.odd_dollars or garbled(value.text) or has_html(value):
         return None
     braced = [Replacement(*word.span(), f"{{{word[0]}}}") for word in words]
@@ -153,8 +159,8 @@ def title_capitals(value: Value) -> Flaw | None:
 
 
 def _is_wrapped(value: Value) -> bool:
-    start, end = value.span
-    return value.text.startswith("{", start) and group_end(value.text, start) == end
+    text = value.text.strip(" \t\r\n")
+    return text.startswith("{") and group_end(text, 0) == len(text)
 
 
 @value_rule(
