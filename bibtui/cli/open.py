@@ -39,6 +39,8 @@ def command(paths: Sequence[Path], example: bool, dialect: Dialect | None, encod
     _require_terminal()
     # Textual draws on a timer; a faster one shortens the wait after a key.
     os.environ.setdefault("TEXTUAL_FPS", "240")
+    # Its threads that read keys and write the screen must not wait behind indexing.
+    sys.setswitchinterval(0.0005)
     from bibtui.ui.app import BibtuiApp
 
     app = BibtuiApp(library)

@@ -7,17 +7,18 @@ from functools import lru_cache
 from typing import TYPE_CHECKING
 
 from bibtui.core.encoding import readable
-from bibtui.core.grammar import COMMAND, PLAIN_FIELD, SPACE, brace_depth, fold_space
+from bibtui.core.grammar import COMMAND, PLAIN_FIELD, READY_FIELD, SPACE, brace_depth, fold_space
 from bibtui.core.limits import MAX_BRACE_DEPTH, MAX_EXPANSION
 from bibtui.core.macros import Scope
 from bibtui.core.reader import read_syntax
-from bibtui.core.syntax import Field, Piece, Syntax, SyntaxProblem
+from bibtui.core.syntax import Field, Syntax, SyntaxProblem
 from bibtui.core.value_reader import CONFLICT_MESSAGE, ValueReader, mend
 
 if TYPE_CHECKING:
     from bibtui.core.document import Document
 
 _CONFLICT_EDGE = re.compile(r"(?<![^\r\n])(?:<{7}|>{7})(?: [^\r\n]*)?(?![^\r\n])")
+_ODD_SPACE = re.compile(r"[\x0b\x0c\x1c-\x1f\x85\xa0\u1680\u2000-\u200a\u2028\u2029\u202f\u205f\u3000]")
 _FIELD_START = re.compile(r""",?\s*+[A-Za-z][\w-]*+[ \t]*+=[ \t]*+[{"\w]""")
 
 
@@ -256,23 +257,23 @@ LOWER_CASE = _LowerCase()
 
 @lru_cache(maxsize=1024)
 def _plain_fields(text: str, scope: Scope) -> dict[str, str]:
-    fields: dict[str, str] = {}
-    for name, raw in PLAIN_FIELD.findall(readable(text)):
-        if "#" in raw:
-            value = scope.expand(_pieces(raw)).text.strip(" ")
-        elif raw[0] in '{"':
-            value = raw[1:-1]
-            if "  " in value or not value.isprintable():
-                value = fold_space(value)
-            value = value.strip(" ")
-        elif raw[0] <= "9":
-            value = raw
-        else:
-            value = scope.get(raw) or ""
-            value = value.strip(" ") if len(value) <= MAX_EXPANSION else ""
-        fields.setdefault(LOWER_CASE[name], value)
+    found = READY_FIELD.findall(readable(text))
+    fields = {LOWER_CASE[name]: quoted or braced or _read(raw, scope) for name, quoted, braced, raw in found}
+    if len(fields) < len(found):  # of repeated fields, BibTeX takes the first
+        for name, quoted, braced, raw in reversed(found):
+            fields[LOWER_CASE[name]] = quoted or braced or _read(raw, scope)
     return fields
 
 
-def _pieces(raw: str) -> tuple[Piece, ...]:
-    return ValueReader(raw).read_value()
+def _read(raw: str, scope: Scope) -> str:
+    if raw[0] not in '{"' or "#" in raw:
+        return raw if raw.isdigit() else _expand(raw, scope)
+    # Python knows more kinds of white space than BibTeX; only with those is the slow way needed.
+    if _ODD_SPACE.search(raw) is None:
+        return " ".join(raw[1:-1].split())
+    return fold_space(raw[1:-1]).strip(" ")
+
+
+@lru_cache(maxsize=256)
+def _expand(raw: str, scope: Scope) -> str:
+    return scope.expand(ValueReader(raw).read_value()).text.strip(" ")

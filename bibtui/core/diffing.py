@@ -13,6 +13,8 @@ from bibtui.core.changes import Patch
 _LINE = re.compile(r"[^\n]*\n|[^\n]+")
 # difflib is quadratic, so it gets only stretches with fewer pairs than this.
 _SMALL = 40_000
+# Long equal stretches are compared this many items at a time.
+_STRIDE = 512
 
 
 class Run(NamedTuple):
@@ -45,6 +47,13 @@ def _pairs(run: Run) -> int:
 
 def _trim(old: Sequence[str], new: Sequence[str], run: Run) -> Run | None:
     old_start, old_end, new_start, new_end = run
+    while min(old_end - old_start, new_end - new_start) > _STRIDE:
+        if old[old_start : old_start + _STRIDE] == new[new_start : new_start + _STRIDE]:
+            old_start, new_start = old_start + _STRIDE, new_start + _STRIDE
+        elif old[old_end - _STRIDE : old_end] == new[new_end - _STRIDE : new_end]:
+            old_end, new_end = old_end - _STRIDE, new_end - _STRIDE
+        else:
+            break
     while old_start < old_end and new_start < new_end and old[old_start] == new[new_start]:
         old_start, new_start = old_start + 1, new_start + 1
     while old_start < old_end and new_start < new_end and old[old_end - 1] == new[new_end - 1]:
@@ -87,9 +96,10 @@ def _refine(old: Sequence[str], new: Sequence[str], run: Run) -> list[Run]:
 
 def patches_between(old: Sequence[str], new: Sequence[str]) -> list[Patch]:
     """The patches that turn the joined `old` into the joined `new`."""
-    starts = [0, *accumulate(map(len, old))]
+    runs = changed_runs(old, new)
+    starts = list(accumulate(map(len, old[: runs[-1].old_end]), initial=0)) if runs else []
     patches = []
-    for run in changed_runs(old, new):
+    for run in runs:
         before, after = old[run.old_start : run.old_end], new[run.new_start : run.new_end]
         if len(before) == len(after):
             places = starts[run.old_start : run.old_end]

@@ -40,6 +40,8 @@ def year_of(fields: Mapping[str, str]) -> int | None:
     """The year of publication, from `year` or biblatex's `date`."""
     for name in ("year", "date"):
         value = fields.get(name, "")
+        if len(value) == 4 and value.isascii() and value.isdigit():
+            return int(value)
         if found := _SHORT_YEAR.fullmatch(value.partition("/")[0]) or _YEAR.search(value):
             return int(found[0])
     return None

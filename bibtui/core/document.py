@@ -49,7 +49,12 @@ class Document:
         self.lost_on_last_line = find_lost_on_last_line(self.blocks)
         self.stored: files.Stored | None = None
         """What the file on disk held when it was last read or written."""
+        self.signature: files.Signature = None
+        """The file's state just before it was loaded."""
         self._line_counts: dict[Block, int] = {}
+        # Kept beside the blocks, as visiting 50,000 of them would be most of an edit's cost.
+        self._texts: list[str] | None = None
+        self._lengths: list[int] | None = None
         self._forget_order()
         Database([self])
 
@@ -127,14 +132,19 @@ class Document:
 
     def texts(self) -> list[str]:
         """Each block's text: a snapshot that copies no characters."""
-        return [block.text for block in self.blocks]
+        return self._current_texts().copy()
+
+    def _current_texts(self) -> list[str]:
+        if self._texts is None:
+            self._texts = [block.text for block in self.blocks]
+        return self._texts
 
     @property
     def modified(self) -> bool:
         """Whether saving would change the file."""
         if self.stored is None:
-            return self.texts() != [""]
-        return self.encoding != self.stored.encoding or self.texts() != self.stored.texts
+            return self._current_texts() != [""]
+        return self.encoding != self.stored.encoding or self._current_texts() != self.stored.texts
 
     @property
     def newline(self) -> str:
@@ -194,7 +204,8 @@ class Document:
 
     def _starts(self) -> list[int]:
         if self._offsets is None:
-            self._offsets = list(accumulate([len(block.text) for block in self.blocks], initial=0))
+            self._lengths = self._lengths or list(map(len, self._current_texts()))
+            self._offsets = list(accumulate(self._lengths, initial=0))
         return self._offsets
 
     def edits_for(self, patches: Sequence[Patch]) -> list[Edit]:
@@ -262,6 +273,10 @@ class Document:
                     outcome.changed.append(block)
                 block.scope = scope
                 scope = block.scope_after if isinstance(block, StringBlock) else scope
+        if self._texts is not None:
+            self._texts[splice.start : splice.end] = [block.text for block in new]
+        if self._lengths is not None:
+            self._lengths[splice.start : splice.end] = [len(block.text) for block in new]
         if new == old:
             return False
         kept = set(new)
@@ -309,8 +324,10 @@ def parse(source: str | bytes, *, encoding: str | None = None) -> Document:
 def load(path: str | os.PathLike[str], *, encoding: str | None = None) -> Document:
     """Read a .bib file. Raises OSError, naming the cause, if it cannot be read or is another kind of file."""
     path = Path(path)
+    signature = files.signature(path)
     text, detected = files.read_bib(path, encoding)
     document = Document(text, path, detected)
+    document.signature = signature
     document.encoding_override = encoding
     document.stored = files.Stored(document.texts(), detected)
     return document

@@ -33,6 +33,9 @@ _ENTRY_LINE = re.compile(r"(?:^|\r)[ \t]*@\w+\s*[{(]", re.MULTILINE)
 _HEAD_LENGTH = 65536
 
 
+Signature = tuple[int, int, int, int] | None
+
+
 class Stored(NamedTuple):
     """A file's content on disk, as block texts."""
 
@@ -46,6 +49,15 @@ class MissingFileError(FileError, FileNotFoundError):
 
 class WriteError(FileError):
     """The file could not be written, and is as it was."""
+
+
+def signature(path: Path) -> Signature:
+    """What changes when a file is written. No program can set the change time back."""
+    try:
+        status = path.stat()
+    except (OSError, ValueError):
+        return None
+    return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
 
 
 def read_bytes(path: Path) -> bytes:

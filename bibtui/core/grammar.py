@@ -41,6 +41,11 @@ PLAIN_ENTRY = re.compile(
     rf"(?:,{WS}{_ASCII_NAME}{WS}={WS}{_VALUE}{WS})*+,?+{WS}\}}{WS}"
 )
 PLAIN_FIELD = re.compile(rf",{WS}({_ASCII_NAME}){WS}={WS}({_VALUE}){WS}")
+# The same, with a group of its own for the usual value, which reads just as it is written.
+_WORDS = r'[^"{}\x00-\x20]++(?: [^"{}\x00-\x20]++)*+'
+READY_FIELD = re.compile(
+    rf',{WS}({_ASCII_NAME}){WS}={WS}(?:(?:"({_WORDS})"|\{{({_WORDS})\}})(?!{WS}\#)|({_VALUE}))'
+)
 
 WHITE_SPACE = re.compile(WS)
 KEY = {"}": re.compile(rf"[^, \t\r\n}}]{_KEY_LENGTH}"), ")": re.compile(rf"[^, \t\r\n]{_KEY_LENGTH}")}
@@ -52,7 +57,7 @@ _NAME_ALONE = re.compile(NAME)
 _SHALLOW_TEXT = re.compile(_balanced(2))
 _QUOTE_OR_BRACE = re.compile(r'["{}]')
 _BRACE = re.compile(r"[{}]")
-_SPACE_RUN = re.compile(r"[ \t\r\n]+")
+_SPACE_RUN = re.compile(r"[\t\r\n][ \t\r\n]*+| [ \t\r\n]++")
 
 UNCLOSED = -1
 UNBALANCED = -2

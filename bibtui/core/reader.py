@@ -73,6 +73,7 @@ class _Reader(ValueReader):
             self.skip_gap()
             start = self.position
             end = self._damaged_key_end(start)
+            start = min(start, end)
         self.syntax.key_start, self.syntax.key_end, self.position = start, end, end
 
     def _damaged_key_end(self, start: int) -> int:
@@ -81,7 +82,6 @@ class _Reader(ValueReader):
         if _AFTER_KEY[self.closer].match(text, end):
             return end
         if _FIELD_NAME.match(text, start):
-            assert self.syntax.type_end <= start
             return self.syntax.opener + 1 if self.syntax.opener is not None else start
         if spaced := _KEY_WITH_SPACES.match(text, start):
             key = spaced[0].rstrip(SPACE)

@@ -9,7 +9,8 @@ from bibtui.core.blocks import Entry
 from bibtui.core.datamodel import NAME_FIELDS, VENUE_FIELDS
 from bibtui.core.display import creators_of, field_text, printable, venue_of, year_of
 from bibtui.core.names import short_names
-from bibtui.library.index import SearchIndex, searchable
+from bibtui.core.tex import fold
+from bibtui.library.index import SearchIndex
 
 # No column is wider than this, so a megabyte-long value costs a row nothing.
 _MOST_SHOWN = 400
@@ -74,7 +75,7 @@ def _sort_key(column: str, index: SearchIndex) -> Callable[[Entry], Any]:
         return next(filter(None, map(record.get, VENUE_FIELDS)), "")
 
     keys: dict[str, Callable[[Entry], Any]] = {
-        "key": lambda entry: searchable(entry.key),
+        "key": lambda entry: fold(entry.key),
         "type": lambda entry: entry.type,
         "source": lambda entry: entry.document.name,
         "author": index.surname_key,

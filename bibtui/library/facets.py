@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 from bibtui.core.blocks import Entry
 from bibtui.core.display import field_text
-from bibtui.core.tex import fold
-from bibtui.library.index import VARIANT, SearchIndex
+from bibtui.library.index import VARIANT, SearchIndex, flatten
 
 KINDS = ("groups", "keywords", "readstatus", "type", "year", "decade")
 _SEPARATOR = re.compile(r"\s*[,;]\s*")
@@ -84,4 +83,4 @@ def _label(entry: Entry, kind: str, value: str) -> str:
     if kind in ("type", "year", "decade"):
         return value + "s" * (kind == "decade")
     written = field_text(kind, entry.document.resolved(entry).get(kind, ""))
-    return next((item for item in split_list(written) if fold(item) == value), value)
+    return next((item for item in split_list(written) if flatten(item) == value), value)

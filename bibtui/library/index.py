@@ -1,7 +1,8 @@
 """What search and sorting need to know of each entry, worked out once and only when needed."""
 
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
+from functools import lru_cache
 from typing import NamedTuple
 
 from bibtui.core.blocks import Entry
@@ -11,10 +12,12 @@ from bibtui.core.datamodel import NAME_FIELDS
 from bibtui.core.display import creators_of, field_text, year_of
 from bibtui.core.names import surname_key
 from bibtui.core.tex import TexMacros, fold, fold_german
+from bibtui.core.tex.folding import has_german_spelling
 
 # Between spellings of one value. Like the line break between values, no query can hold it.
 VARIANT = "\t"
-_MOST_CACHED_VALUES = 30_000
+# Journals, authors and macros repeat, so each is converted once.
+_MOST_CACHED_VALUES = 4096
 # Macros can repeat a huge text in every entry; the index takes no more than the entry itself plus this.
 _MOST_FROM_MACROS = 20_000
 
@@ -34,31 +37,26 @@ class Record(NamedTuple):
         return "" if line is None else self.text.split("\n", line + 1)[line]
 
 
-def searchable(text: str) -> str:
-    """Unicode text folded, followed by its German transliteration if that differs."""
-    folded = fold(text)
-    if text.isascii():
-        return folded
-    german = fold_german(text)
-    return folded if german == folded else f"{folded}{VARIANT}{german}"
+def flatten(text: str) -> str:
+    """Text folded, without braces, and with TeX's ties, dashes and quotes as their plain look-alikes."""
+    text = text.replace("{", "").replace("}", "").replace("~", " ")
+    text = text.replace("---", "-").replace("--", "-")
+    if "`" in text or "'" in text:
+        text = text.replace("``", '"').replace("''", '"').replace("`", "'")
+    return fold(text)
 
 
-class _FoldedValues(dict[tuple[str, str], str]):
-    """Journals, publishers and authors repeat, so each is converted once."""
+def _spell_out(name: str, value: str, macros: TexMacros) -> str:
+    """What `flatten` cannot do: commands, math, and the other ways in which the value is looked for."""
+    text = field_text(name, value, macros).replace("\n", " ")
+    if name in NAME_FIELDS and "," in text:
+        # Names are shown first name first.
+        text += VARIANT + " and ".join(" ".join(each.split(", ")[::-1]) for each in text.split(" and "))
+    return _with_german(text)
 
-    def __init__(self, macros: Callable[[], TexMacros]) -> None:
-        self._macros = macros
 
-    def __missing__(self, item: tuple[str, str]) -> str:
-        name, value = item
-        text = field_text(name, value, self._macros())
-        if name in NAME_FIELDS and "," in text:
-            # Names are shown first name first, so they are searched for that way too.
-            text += VARIANT + " and ".join(" ".join(each.split(", ")[::-1]) for each in text.split(" and "))
-        if len(self) >= _MOST_CACHED_VALUES:
-            self.clear()
-        folded = self[item] = searchable(text).replace("\n", " ")
-        return folded
+def _with_german(text: str) -> str:
+    return f"{fold(text)}{VARIANT}{fold_german(text)}" if has_german_spelling(text) else fold(text)
 
 
 class SearchIndex(dict[Entry, Record]):
@@ -66,7 +64,9 @@ class SearchIndex(dict[Entry, Record]):
 
     def __init__(self, database: Database) -> None:
         self._database = database
-        self._values = _FoldedValues(lambda: database.tex_macros)
+        self._spell_out = lru_cache(_MOST_CACHED_VALUES)(
+            lambda name, value: _spell_out(name, value, database.tex_macros)
+        )
         self._layouts: dict[tuple[str, ...], dict[str, int]] = {}
         self._surnames: dict[str, str] = {}
         self._waiting: list[Entry] | None = None
@@ -77,10 +77,17 @@ class SearchIndex(dict[Entry, Record]):
         names = tuple(fields)
         if names not in self._layouts:
             self._layouts[names] = {name: line for line, name in enumerate(names, 1)}
-        values = list(map(self._values.__getitem__, fields.items()))
-        text = "\n".join([searchable(entry.key), *values])
+        spell_out = self._spell_out
+        values = [
+            value
+            if value.isascii() and "\\" not in value and "$" not in value and name not in NAME_FIELDS
+            else spell_out(name, value)
+            for name, value in fields.items()
+        ]
+        text = "\n".join([_with_german(entry.key), *values])
         if len(text) > (most := 4 * len(entry.text) + _MOST_FROM_MACROS):
-            text = "\n".join([searchable(entry.key), *(value[:most] for value in values)])
+            text = "\n".join(line[:most] for line in text.split("\n"))
+        text = flatten(text)
         record = self[entry] = Record(text, self._layouts[names], year_of(fields), creators_of(fields))
         return record
 
@@ -122,7 +129,7 @@ class SearchIndex(dict[Entry, Record]):
         """Forget what a change outdates."""
         if outcome.macros_changed:
             self.clear()
-            self._values.clear()
+            self._spell_out.cache_clear()
             self._surnames.clear()
             self._waiting = None
             return

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from bibtui.core.blocks import Entry
 from bibtui.core.datamodel import BIBLATEX_FIELDS, ENTRY_TYPES, FIELD_ALIASES, VENUE_FIELDS
-from bibtui.core.tex import fold, fold_german, to_unicode
-from bibtui.library.index import SearchIndex
+from bibtui.core.tex import fold_german, to_unicode
+from bibtui.library.index import SearchIndex, flatten
 
 SYNTAX = {
     "godel logic": "Every word, in any field or the key, whatever its case, accents or TeX",
@@ -52,7 +52,7 @@ class Term(NamedTuple):
 def spellings(text: str) -> tuple[str, ...]:
     """The folded forms under which typed text is looked for."""
     shown = to_unicode(text)
-    forms = (" ".join(form.split()) for form in (fold(shown), fold_german(shown), fold(text).strip("{}")))
+    forms = (" ".join(form.split()) for form in map(flatten, (shown, fold_german(shown), text)))
     return tuple(dict.fromkeys(form for form in forms if form))
 
 

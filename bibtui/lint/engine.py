@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import time
+from bisect import bisect_left, bisect_right
 from collections import Counter, deque
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -35,6 +36,7 @@ class Linter:
         self._found: dict[Block, tuple[Finding, ...]] = {}
         self._by_rule: dict[str, dict[Block, None]] = {}
         self._listed: dict[str, list[Finding]] = {}
+        self._outdated: dict[str, set[Block]] = {}
         self._order = self._blocks()
         self._queue = deque(self._order)
         # Free text that bears on its neighbours, or they on it, each with the blocks that followed it.
@@ -81,7 +83,8 @@ class Linter:
 
     def of_rule(self, name: str) -> list[Finding]:
         """The known findings of one rule, in reading order. The list is replaced, never modified."""
-        if name not in self._listed:
+        outdated = self._outdated.pop(name, set())
+        if name not in self._listed or len(outdated) > _FEW_BLOCKS:
             blocks: Iterable[Block] = self._by_rule.get(name, ())
             if self.rule_counts[name] * 20 > len(self._order):
                 blocks = filter(self._by_rule[name].__contains__, self._order)
@@ -89,7 +92,18 @@ class Linter:
                 blocks = sorted(blocks, key=self.database.position)
             found = self._found
             self._listed[name] = [each for block in blocks for each in found[block] if each.rule.name == name]
+        elif outdated:
+            self._listed[name] = self._patched(name, outdated)
         return self._listed[name]
+
+    def _patched(self, name: str, outdated: set[Block]) -> list[Finding]:
+        """A rule's list with the findings of a few blocks brought up to date."""
+        listed, position = self._listed[name].copy(), self.database.position
+        for block in outdated:
+            start = bisect_left(listed, position(block), key=lambda each: position(each.block))
+            end = bisect_right(listed, position(block), start, key=lambda each: position(each.block))
+            listed[start:end] = [each for each in self.known(block) if each.rule.name == name]
+        return listed
 
     def _check(self, block: Block) -> None:
         findings = self._found[block] = self._checker.check(block)
@@ -109,7 +123,8 @@ class Linter:
             name = finding.rule.name
             self.counts[finding.severity] += step
             self.rule_counts[name] += step
-            self._listed.pop(name, None)
+            if name in self._listed:
+                self._outdated.setdefault(name, set()).add(finding.block)
             if not self.rule_counts[name]:
                 del self.rule_counts[name]
 
@@ -131,6 +146,9 @@ class Linter:
         ledger = self._ledger
         touched = [*outcome.added, *outcome.changed, *outcome.removed]
         ledger.withdraw(touched)
+        for block in outcome.removed:  # it has no position by which to find it in a list
+            for finding in self.known(block):
+                self._listed.pop(finding.rule.name, None)
         affected = [*touched, *outcome.heirs, *self._neighbours(touched, outcome.reordered)]
         if outcome.macros_changed or any(isinstance(block, StringBlock) for block in touched):
             affected += self._follow_macros()

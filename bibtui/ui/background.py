@@ -1,16 +1,19 @@
 """Work that goes on between keys: searching, indexing, linting, counting."""
 
 import asyncio
+import math
 import time
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import contextmanager
 
 # Long enough to get somewhere, short enough that a key never waits noticeably.
-SLICE = 0.006
+SLICE = 0.004
 # After a key, the screen gets the processor until it has been drawn.
 _QUIET_AFTER_KEY = 0.02
+# Turns of the event loop that take a key from the terminal to its action.
+_TURNS_FOR_A_KEY = 6
 _BURST_GAP = 0.002
-_FIRST_REPORT = 0.06
+_SLICES_TO_FIRST_REPORT = 15
 _REPORT_EVERY = 0.3
 
 Task = Callable[[float], bool]
@@ -32,6 +35,7 @@ class Background:
         self._urgent, self._tasks, self._report = urgent, tasks, report
         self._wanted = asyncio.Event()
         self._quiet_until = self._report_at = 0.0
+        self._slices_to_report = 0
         self._awaited = self._paused = self._reporting = False
 
     @property
@@ -50,8 +54,8 @@ class Background:
 
     def hurry(self) -> None:
         """The user waits for the urgent task: start once the keys typed ahead are in, and report early."""
-        now = time.perf_counter()
-        self._quiet_until, self._report_at, self._awaited = now + _BURST_GAP, now + _FIRST_REPORT, True
+        self._quiet_until, self._report_at = time.perf_counter() + _BURST_GAP, math.inf
+        self._awaited, self._slices_to_report = True, _SLICES_TO_FIRST_REPORT
         self._wanted.set()
 
     @contextmanager
@@ -66,8 +70,10 @@ class Background:
     async def run(self) -> None:
         """Work until cancelled."""
         while await self._wanted.wait():
-            await asyncio.sleep(0.05 if self._paused else 0.001)
+            for _ in range(_TURNS_FOR_A_KEY):
+                await asyncio.sleep(0)
             if self._paused or time.perf_counter() < self._quiet_until:
+                await asyncio.sleep(0.05 if self._paused else 0.001)
                 continue
             answered = self._urgent(SLICE)
             news = answered and self._awaited
@@ -75,7 +81,8 @@ class Background:
             done = answered and not news and all(task(SLICE) for task in self._tasks)
             if done:
                 self._wanted.clear()
-            if done or news or time.perf_counter() > self._report_at:
+            self._slices_to_report -= 1
+            if done or news or self._slices_to_report == 0 or time.perf_counter() > self._report_at:
                 self._reporting = True
                 self._report()
                 self._reporting = False

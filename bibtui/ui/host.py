@@ -6,6 +6,7 @@ is finished, dialogs opened and focus moved, before the next is looked at.
 """
 
 import asyncio
+import os
 from collections import deque
 from collections.abc import Awaitable, Callable
 from typing import ClassVar, Protocol, TypeVar, runtime_checkable
@@ -73,7 +74,8 @@ class Host(App[Result]):
     NOTIFICATION_TIMEOUT: ClassVar[float] = 8
 
     def __init__(self, settings: Settings) -> None:
-        super().__init__()
+        # Without this, Textual would turn colours into greys, which is not what NO_COLOR asks.
+        super().__init__(ansi_color=True if "NO_COLOR" in os.environ else None)
         for theme in THEMES:
             self.register_theme(theme)
         known = [*(theme.name for theme in THEMES), *BUILTIN_THEMES]

@@ -1,12 +1,15 @@
 """Building styled text from users' text. Nothing here interprets markup or lets a control through."""
 
 import re
+from bisect import bisect_left
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 
 from rich.cells import cell_len, set_cell_size
 from rich.console import Console
+from rich.segment import Segment
 from rich.style import Style
-from rich.text import Text
+from rich.text import Span, Text
 
 from bibtui.core.display import printable
 from bibtui.core.tex import fold, fold_german
@@ -25,7 +28,8 @@ _SOURCE = re.compile(
 
 def plain(text: str, style: Style | str = "") -> Text:
     """Users' text on one line."""
-    return Text.assemble((printable(text), style), end="")
+    text = printable(text)
+    return Text(text, end="", spans=[Span(0, len(text), style)] if style and text else None)
 
 
 def fit(text: str, width: int) -> str:
@@ -44,6 +48,25 @@ def fitted(text: Text, width: int) -> Text:
     return text
 
 
+def to_segments(text: Text, width: int, base: Style) -> list[Segment]:
+    """One line of exactly `width` cells. Rich's own rendering is general, and several times slower."""
+    characters = fit(text.plain, width)
+    base += _style(text.style)
+    edges = sorted(
+        {0, len(characters), *(min(edge, len(characters)) for span in text.spans for edge in span[:2])}
+    )
+    styles = [base] * len(edges)
+    for start, end, style in text.spans:
+        for at in range(bisect_left(edges, start), min(bisect_left(edges, end), len(edges))):
+            styles[at] += _style(style)
+    parts = zip(pairwise(edges), styles, strict=False)
+    return [Segment(characters[start:end], style) for (start, end), style in parts]
+
+
+def _style(style: Style | str) -> Style:
+    return Style.parse(style) if isinstance(style, str) else style
+
+
 def spread(left: Text, right: Text, width: int) -> Text:
     """One line with a part at each end; the left gives way."""
     return Text.assemble(fitted(left, width - right.cell_len - 1), " ", right) if right else left
@@ -53,6 +76,13 @@ def wrap(text: Text, width: int) -> list[Text]:
     """Lines of at most `width` cells."""
     if text.cell_len <= width and "\n" not in text.plain:
         return [text]
+    characters = text.plain
+    if width > 1 and characters.isascii() and "\n" not in characters:  # as Rich does it, but quicker
+        starts = [line.start() for line in re.finditer(rf".{{1,{width}}}(?: +|$)|.{{{width}}}", characters)]
+        lines = list(text.divide(starts[1:]))
+        for line in lines:
+            line.rstrip()
+        return lines
     return list(text.wrap(_CONSOLE, max(width, 2), overflow="fold"))
 
 
@@ -60,7 +90,17 @@ def hanging(label: Text, body: Text, width: int) -> list[Text]:
     """`body` wrapped beside `label`."""
     indent = Text(" " * label.cell_len)
     lines = wrap(body, width - label.cell_len)
-    return [Text.assemble(indent if number else label, line) for number, line in enumerate(lines)]
+    return [joined(indent if number else label, line) for number, line in enumerate(lines)]
+
+
+def joined(*parts: Text) -> Text:
+    """The parts in a row, each in its own style."""
+    spans, start = [], 0
+    for part in parts:
+        end = start + len(part)
+        spans += [Span(start, end, part.style)] * bool(part.style) + [span.move(start) for span in part.spans]
+        start = end
+    return Text("".join(part.plain for part in parts), spans=spans)
 
 
 def source_lines(source: str) -> list[str]:

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import asyncio
 import gc
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
+from contextlib import contextmanager
 from functools import partial
+from importlib import import_module
 from typing import TYPE_CHECKING
 
 from textual.worker import Worker
@@ -21,6 +24,17 @@ if TYPE_CHECKING:
 POLL_SECONDS = 0.5
 # Enough to check the entries an edit touched before the screen is drawn again.
 _LINT_AT_ONCE = 0.008
+_MANY = 1000
+
+
+@contextmanager
+def _long_lived(many: bool) -> Iterator[None]:
+    """Hide what is made from the garbage collector, whose full passes would stall the keys for 0.2 s."""
+    if many:
+        gc.collect(1)
+    yield
+    if many:
+        gc.freeze()
 
 
 class Upkeep:
@@ -48,20 +62,31 @@ class Upkeep:
         gc.enable()
         self.journal = Journal(self._library)
         self.journal.follow()
-        ui.linting = True
-        ui.show_rows(ui.table.entry if ui.table.cursor else None)
         ui.run_worker(self.background.run())
+        ui.run_worker(self._load_the_rest())
         ui.set_interval(POLL_SECONDS, self._poll)
         ui.start(partial(offer_recovery, ui))
 
+    async def _load_the_rest(self) -> None:
+        """An import cannot be sliced, so it goes to a thread, which at least takes turns with the keys."""
+        ui = self._ui
+        await asyncio.to_thread(import_module, "bibtui.lint.selection")
+        await asyncio.to_thread(import_module, "bibtui.lint.engine")
+        ui.linting = True
+        ui.report_progress(everything=True)
+        self.background.wake()
+        for flows in ("moving", "fields", "problems", "history", "files"):
+            await asyncio.to_thread(import_module, f"bibtui.ui.flows.{flows}")
+
     def _index(self, seconds: float) -> bool:
-        done = self._library.index.work(seconds)
-        # What these make lives long; keeping it from the collector spares the keys its pauses.
-        gc.freeze()
-        return done
+        with _long_lived(not self._library.index.complete):
+            return self._library.index.work(seconds)
 
     def _lint(self, seconds: float) -> bool:
-        return self._library.linter.work(seconds)
+        if not self._ui.linting:
+            return True
+        with _long_lived(self._library.linter.pending > _MANY):
+            return self._library.linter.work(seconds)
 
     def _count(self, seconds: float) -> bool:
         if self._counted or not self._ui.sidebar.display:
@@ -82,8 +107,7 @@ class Upkeep:
     def follow(self) -> None:
         """The entries have changed."""
         self._counting, self._counted = None, False
-        if self._ui.linting:
-            self._lint(_LINT_AT_ONCE)
+        self._lint(_LINT_AT_ONCE)
 
     def alerts(self) -> list[str]:
         """What the title bar should warn of."""

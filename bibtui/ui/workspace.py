@@ -71,6 +71,8 @@ class Workspace(KeyScreen):
         )
         self.upkeep = Upkeep(self)
         self._pane = "table"
+        self._followed: Finding | None = None
+        self._shown_rows: Sequence[Entry] | None = None
         self._wanted: Entry | None = None
         """The entry to put the cursor on once a search or sort under way has reached it."""
         library.listeners.append(self._follow)
@@ -185,6 +187,7 @@ class Workspace(KeyScreen):
         self.view.work(patience)
         self.upkeep.background.wake()
         found = self.table.show_rows(keep)
+        self._shown_rows = self.view.rows if self.view.complete else None
         self._wanted = None if found or self.view.complete else keep
         self.detail.show(self.table.entry)
         self.catch_up()
@@ -203,17 +206,27 @@ class Workspace(KeyScreen):
         if self.panel.display and self.linting:
             self.panel.show(self.table.entry)
             finding = self.panel.list.finding if self.pane == "problems" else None
-            if finding and isinstance(finding.block, Entry) and self.table.show_rows(finding.block):
-                self.detail.show(finding.block)
-                self.detail.select(finding.field or "", finding.start)
+            if finding is not self._followed:
+                self._followed = finding
+                self._show_place_of(finding)
         if self.detail.entry is not self.table.entry:
             self.detail.show(self.table.entry)
         self._arrange()
         for bar in (*self._bars, self.footer):
-            bar.refresh()
+            bar.update()
 
-    def report_progress(self) -> None:
+    def _show_place_of(self, finding: Finding | None) -> None:
+        if finding and isinstance(finding.block, Entry) and self.table.show_rows(finding.block):
+            if self.detail.entry is not finding.block:
+                self.detail.show(finding.block)
+            self.detail.select(finding.field or "", finding.start)
+
+    def report_progress(self, *, everything: bool = False) -> None:
         """Background work has moved on."""
+        same_rows = self.view.complete and self._shown_rows is self.view.rows
+        if same_rows and not (everything or self.upkeep.background.idle):
+            self.catch_up()  # only the counts are new
+            return
         at_top = self.table.cursor == 0 and self._wanted is None and self.pane in ("table", "search")
         self.show_rows(
             None if at_top and not self.host.busy else self._wanted or self.table.entry, patience=0

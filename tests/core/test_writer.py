@@ -115,6 +115,14 @@ def test_a_new_entry_copies_the_file(before, after):
     assert edited(before, add) == after
 
 
+@pytest.mark.parametrize("space", ["", "\n  ", " % no key\n"])
+def test_giving_a_key_to_an_entry_without_one(space):
+    text = f"@misc{{{space}title = {{T}}}}"
+    assert edited(text, lambda document: editing.set_key(document.entries[0], "k")) == text.replace(
+        "{", "{k,", 1
+    )
+
+
 def test_an_entry_stays_the_same_object_through_edits():
     document = parse("@misc{a, year=1}\n@misc{a, year=2}\n")
     first, second = document.entries

@@ -143,7 +143,7 @@ async def test_export(bib, paper):
         await app.type("cited", "enter")
         await app.type("csl", "enter")
         await app.replace(str(bib), "enter")
-        assert "is open here" in app.screen
+        assert "choose another" in " ".join(app.screen.replace("┃", "").split())
         await app.replace(str(bib.with_suffix(".json")), "enter")
     assert [entry.key for entry in load(bib.with_name("refs-export.bib")).entries] == ["lind2001", "bogs"]
     assert [item["id"] for item in json.loads(bib.with_suffix(".json").read_text())] == ["oru2019"]

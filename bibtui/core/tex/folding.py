@@ -36,12 +36,24 @@ class _Folded(dict[int, str]):
 
 _FOLDED = _Folded()
 
+_GERMAN_LETTER = re.compile(f"[{''.join(map(chr, _GERMAN))}]")
+_NOT_ASCII = re.compile(r"[^\x00-\x7f]+")
+
 
 def fold(text: str) -> str:
     """Text without case, accents or typographic variants; `fold(a + b) == fold(a) + fold(b)`."""
-    return text.lower() if text.isascii() else text.translate(_FOLDED)
+    return (text if text.isascii() else _NOT_ASCII.sub(_fold_run, text)).lower()
+
+
+def _fold_run(run: re.Match[str]) -> str:
+    return run[0].translate(_FOLDED)
 
 
 def fold_german(text: str) -> str:
     """Like `fold`, but ä, ö, ü, ø and å become ae, oe, ue, oe and aa."""
-    return text.lower() if text.isascii() else fold(text.translate(_GERMAN))
+    return fold(text.translate(_GERMAN) if has_german_spelling(text) else text)
+
+
+def has_german_spelling(text: str) -> bool:
+    """Whether `fold_german` may differ from `fold`."""
+    return not text.isascii() and _GERMAN_LETTER.search(text) is not None

@@ -97,7 +97,7 @@ def _in_background(
         upkeep.look_up, upkeep.looking_up = None, ""
         ui.catch_up()
 
-    upkeep.look_up, upkeep.looking_up = ui.run_worker(work()), doing
+    upkeep.look_up, upkeep.looking_up = ui.run_worker(work), doing
 
 
 async def _offer(ui: Workspace, works: Sequence[Work]) -> None:

@@ -9,7 +9,7 @@ from textual.widget import Widget
 
 from bibtui.ui.host import KeyScreen
 from bibtui.ui.keymap import key_label
-from bibtui.ui.text import fitted, plain
+from bibtui.ui.text import plain, to_segments
 
 _HINT_GAP = "  "
 
@@ -22,10 +22,16 @@ class Bar(Widget):
     def __init__(self, draw: Callable[[int], Text], id: str | None = None) -> None:
         super().__init__(id=id)
         self._draw = draw
+        self._shown = Text()
 
     def render_line(self, y: int) -> Strip:
-        line = Text.assemble(fitted(self._draw(self.size.width), self.size.width), end="")
-        return Strip(line.render(self.app.console)).apply_style(self.rich_style)
+        self._shown = self._draw(self.size.width)
+        return Strip(to_segments(self._shown, self.size.width, self.rich_style))
+
+    def update(self) -> None:
+        """Draw again if there is something else to show."""
+        if self._draw(self.size.width) != self._shown:
+            self.refresh()
 
 
 class KeyHints(Bar):

@@ -12,7 +12,7 @@ from bibtui.core.blocks import Entry
 from bibtui.core.display import printable
 from bibtui.library.library import Library
 from bibtui.library.view import View
-from bibtui.ui.text import fit, hanging, highlight, highlight_source, plain, source_lines, wrap
+from bibtui.ui.text import fit, hanging, highlight, highlight_source, joined, plain, source_lines, wrap
 from bibtui.ui.widgets import detail_items
 from bibtui.ui.widgets.detail_items import Item
 from bibtui.ui.widgets.line_list import LineList
@@ -20,6 +20,7 @@ from bibtui.ui.widgets.line_list import LineList
 if TYPE_CHECKING:
     from bibtui.lint.rule import Finding
 
+_POINTER, _NO_POINTER = Text("▸"), Text(" ")
 _WIDEST_LABEL = 15
 _ROOM_FOR_ALL = 13
 _IN_HEADING = ("key", "type", "author", "title", "year")
@@ -36,6 +37,7 @@ class DetailPane(LineList):
         self._library, self._view, self._findings = library, view, findings
         self.entry: Entry | None = None
         self.shows_source = False
+        self._titles = ("", "")
         self._lines: list[Text] = []
         self._items: dict[int, Item] = {}
         self._extents: dict[int, int] = {}
@@ -59,9 +61,11 @@ class DetailPane(LineList):
         entry = self.entry
         if entry is not None:
             (self._lay_out_source if self.shows_source else self._lay_out_fields)(entry)
-        self.border_title = "Source" if self.shows_source else "Entry"
-        several = entry is not None and len(self._library.documents) > 1 and entry.document.path is not None
-        self.border_subtitle = plain(entry.document.name) if entry and several else None
+        several = entry is not None and len(self._library.documents) > 1
+        titles = "Source" if self.shows_source else "Entry", entry.document.name if entry and several else ""
+        if titles != self._titles:
+            self._titles = titles
+            self.border_title, self.border_subtitle = titles[0], plain(titles[1]) or None
         self.set_count(len(self._lines))
         starts = list(self._items) or [0]
         names = [(item.kind, item.name) for item in self._items.values()]
@@ -147,7 +151,7 @@ class DetailPane(LineList):
         self.rebuild()
 
     def row(self, index: int, selected: bool) -> Text:
-        return Text.assemble("▸" if selected and index == self.cursor else " ", self._lines[index])
+        return joined(_POINTER if selected and index == self.cursor else _NO_POINTER, self._lines[index])
 
     def selectable(self, index: int) -> bool:
         return index in self._items

@@ -5,16 +5,18 @@ from dataclasses import dataclass
 from rich.style import Style
 from rich.text import Text
 from textual import events
-from textual.geometry import Size
+from textual.geometry import Region, Size
 from textual.message import Message
 from textual.scroll_view import ScrollView
 from textual.strip import Strip
 
 from bibtui.ui.host import KeyScreen
 from bibtui.ui.ink import Ink
-from bibtui.ui.text import fitted
+from bibtui.ui.text import to_segments
 
 _MOST_CACHED_ROWS = 400
+# What every cached row depends on: the width, the theme, the base style and the two sides of the frame.
+_Look = tuple[int, Ink, Style, tuple[Strip, Strip]]
 
 
 class LineList(ScrollView, can_focus=True):
@@ -38,7 +40,7 @@ class LineList(ScrollView, can_focus=True):
         self.count = 0
         self._height_asked: tuple[int, int] | None = None
         self._drawn: dict[tuple[int, Style | None], Strip] = {}
-        self._drawn_for: tuple[int, Ink, Style] | None = None
+        self._look: _Look | None = None
 
     @property
     def ink(self) -> Ink:
@@ -83,9 +85,12 @@ class LineList(ScrollView, can_focus=True):
         """There are other rows now."""
         self.count = count
         self.cursor = max(min(self.cursor, count - 1), 0)
-        # A new virtual size costs a layout, which rows that fit anyway do not need.
         height = count + self.header_lines
-        self.virtual_size = Size(0, height if height > self.size.height else 0)
+        if self.show_vertical_scrollbar:  # assigning the size would lay the whole screen out again
+            self.set_reactive(LineList.virtual_size, Size(0, height))
+            self.vertical_scrollbar.window_virtual_size = height if height > self.size.height else 0
+        else:
+            self.virtual_size = Size(0, height)
         if self.scroll_offset.y > max(count - self.page, 0):
             self.scroll_to_row(count - self.page)
         self.redraw()
@@ -107,7 +112,8 @@ class LineList(ScrollView, can_focus=True):
 
     def scroll_to_row(self, top: int) -> None:
         """Put a row at the top."""
-        self.scroll_to(y=max(top, 0), animate=False, force=True, immediate=True)
+        if max(top, 0) != self.scroll_offset.y:
+            self.scroll_to(y=max(top, 0), animate=False, force=True, immediate=True)
 
     def go(self, index: int, direction: int = 1) -> None:
         """Put the cursor on the nearest row that can take it, and bring that into view."""
@@ -139,39 +145,59 @@ class LineList(ScrollView, can_focus=True):
             self.move(steps[key])
         return key in steps
 
-    def render_line(self, y: int) -> Strip:
-        width, base = self.line_width, self.rich_style
-        if self._drawn_for != (width, self.ink, base):
-            self._drawn_for = (width, self.ink, base)
+    def render_lines(self, crop: Region) -> list[Strip]:
+        """Frame cached rows with one sample of the border, as framing each anew is most of a key's cost."""
+        inside = Region(*self.styles.gutter.top_left, self.line_width, self.size.height)
+        if not inside.height or not crop.overlaps(inside):
+            return super().render_lines(crop)
+        width = self.outer_size.width
+        [sample] = super().render_lines(Region(0, inside.y, width, 1))
+        sides = sample.crop(0, inside.x), sample.crop(inside.right, width)
+        look = (inside.width, self.ink, self.rich_style, sides)
+        if look != self._look:
+            self._look = look
             self._drawn.clear()
-        if y < self.header_lines:
-            return self._strip(self.header(), base)
-        if not self.count:
-            lines = self.empty_lines()
-            return self._strip(
-                lines[y - self.header_lines] if y - self.header_lines < len(lines) else Text(), base
+        top, cursor_style, lines = self.scroll_offset.y, self.cursor_style(), []
+        chosen = range(self.cursor, self.cursor + self.extent(self.cursor) * self.selectable(self.cursor))
+        for y in crop.line_range:
+            if not inside.y <= y < inside.bottom:
+                lines += super().render_lines(Region(crop.x, y, crop.width, 1))
+                continue
+            # The header and the lines of an empty list stand still; they get the indexes below 0.
+            line = y - inside.y - self.header_lines
+            index = min(top + line, self.count) if line >= 0 and self.count else -2 - line
+            key = (index, cursor_style if index in chosen else None)
+            if key not in self._drawn:
+                self._drawn[key] = self._draw(*key, look)
+            lines.append(
+                self._drawn[key] if crop.width == width else self._drawn[key].crop(crop.x, crop.right)
             )
-        index = self.scroll_offset.y + y - self.header_lines
-        if index >= self.count:
-            return Strip.blank(width, base)
-        cursor = None
-        if self.cursor <= index < self.cursor + self.extent(self.cursor) and self.selectable(self.cursor):
-            cursor = self.cursor_style()
-        if (index, cursor) not in self._drawn:
-            if len(self._drawn) > _MOST_CACHED_ROWS:
-                self._drawn.clear()
-            self._drawn[index, cursor] = self._strip(self.row(index, cursor is not None), base + cursor)
-        return self._drawn[index, cursor]
+        if len(self._drawn) > _MOST_CACHED_ROWS:
+            self._drawn.clear()
+        return lines
+
+    def render_line(self, y: int) -> Strip:
+        return Strip.blank(self.line_width, self.rich_style)
+
+    def _draw(self, index: int, cursor: Style | None, look: _Look) -> Strip:
+        width, _, base, (left, right) = look
+        if index == -1:
+            text = self.header()
+        elif index < 0:
+            text = next(iter(self.empty_lines()[-2 - index :]), Text())
+        else:
+            text = self.row(index, cursor is not None) if index < self.count else Text()
+        segments = to_segments(text, width, base + cursor)
+        if self.app.no_color:
+            for line_filter in self.get_line_filters():
+                segments = line_filter.apply(segments, self.background_colors[1])
+        return Strip([*left, *segments, *right], left.cell_length + width + right.cell_length)
 
     def cursor_style(self) -> Style | None:
         """How the cursor's rows stand out; None hides the cursor."""
         return (
             self.ink.cursor if self.screen.focused is self or not self.can_focus else self.ink.resting_cursor
         )
-
-    def _strip(self, text: Text, style: Style) -> Strip:
-        line = Text.assemble(fitted(text, self.line_width), end="")
-        return Strip(line.render(self.app.console)).apply_style(style)
 
     def on_resize(self) -> None:
         self.rebuild()

@@ -1,0 +1,71 @@
+"""What is measured without a screen: whole commands, and parsing beside other libraries."""
+
+import subprocess
+import sys
+import time
+from collections.abc import Sequence
+from pathlib import Path
+
+from benchmarks.screens import BIBTUI, Figures
+
+TIDY = "bibtex-tidy@1.14.0"
+# Each reads `text` and touches every field's value. Imports are not timed.
+PARSERS = {
+    "bibtui": ("from bibtui.core import parse", "[list(e.fields.values()) for e in parse(text).entries]"),
+    "bibtexparser": (
+        "from bibtexparser import parse_string",
+        "[[f.value for f in e.fields] for e in parse_string(text).entries]",
+    ),
+    "pybtex": (
+        "from pybtex.database import parse_string",
+        "[list(e.fields.values()) for e in parse_string(text, 'bibtex').entries.values()]",
+    ),
+    "citerra": ("from citerra import parse", "[list(e.values()) for e in parse(text).to_dicts()]"),
+}
+_TIMED = """
+import sys, time
+{}
+text = open(sys.argv[1], encoding="utf-8").read()
+start = time.perf_counter()
+entries = {}
+print(time.perf_counter() - start, len(entries))
+"""
+COMMANDS = {
+    "check": ["check"],
+    "dups": ["dups"],
+    "clean": ["clean"],
+    "fix-all": ["check", "--fix", "--unsafe-fixes"],
+}
+
+
+def install_tidy(folder: Path) -> Path:
+    subprocess.run(["npm", "install", "--silent", "--prefix", str(folder), TIDY], check=True)
+    return folder / "node_modules" / ".bin" / "bibtex-tidy"
+
+
+def parsing(path: Path, entries: int) -> Figures:
+    for name, code in PARSERS.items():
+        done = subprocess.run(
+            [sys.executable, "-c", _TIMED.format(*code), path], capture_output=True, check=True
+        )
+        seconds, found = done.stdout.split()
+        if int(found) != entries:
+            raise RuntimeError(f"{name} read {int(found)} entries, not {entries}")
+        yield f"parse {name}", float(seconds)
+
+
+def _whole_process(command: Sequence[str | Path], original: Path) -> float:
+    copy = original.with_name("scratch.bib")
+    copy.write_bytes(original.read_bytes())
+    start = time.perf_counter()
+    done = subprocess.run([*command, copy], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, check=False)
+    if done.returncode > 1 or b"Traceback" in done.stderr:
+        raise RuntimeError(f"{command} failed: {done.stderr.decode()}")
+    return time.perf_counter() - start
+
+
+def commands(files: dict[str, Path], tidy: Path) -> Figures:
+    yield "bibtex-tidy", _whole_process([tidy], files["single"])
+    for name, arguments in COMMANDS.items():
+        for size, path in files.items():
+            yield f"{name} {size}", _whole_process([*BIBTUI, *arguments], path)
