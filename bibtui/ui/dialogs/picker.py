@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Generic, NamedTuple, TypeVar
 
+from rich.style import Style
 from rich.text import Text
 from textual.app import ComposeResult
 
@@ -32,6 +33,8 @@ class OptionRows(LineList, Generic[Value], can_focus=False):
         self.options: Sequence[Option[Value]] = []
         self._words: Sequence[str] = []
         self._empty = empty
+        self.tentative = False
+        """Whether the cursor only shows what Tab would take, and Enter would not."""
 
     @property
     def current(self) -> Option[Value] | None:
@@ -50,6 +53,9 @@ class OptionRows(LineList, Generic[Value], can_focus=False):
         right = plain(note[:300], self.ink.muted)
         most = max(self.line_width // 3, self.line_width - left.cell_len - 3)
         return spread(left, fitted(right, most) if right.cell_len > most else right, self.line_width - 1)
+
+    def cursor_style(self) -> Style | None:
+        return self.ink.resting_cursor if self.tentative else self.ink.cursor
 
     def empty_lines(self) -> list[Text]:
         return [Text(f"  {self._empty}", self.ink.muted)]

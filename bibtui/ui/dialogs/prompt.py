@@ -37,7 +37,6 @@ class Prompt(Dialog[Answer]):
         self.box = TextBox(draft, placeholder=placeholder)
         self._typed = self.box.draft
         self._description = ""
-        self._chosen = False  # whether the arrows have picked an offer, which Enter then takes
         self._description_bar = Bar(self._draw_description)
         self._description_bar.display = describe is not None
         self.offers: OptionRows[Suggestion] = OptionRows()
@@ -87,11 +86,11 @@ class Prompt(Dialog[Answer]):
         self._description = self._describe(self._typed) if self._describe else ""
         self._description_bar.refresh()
         self.key_hints.refresh()
-        self._chosen = False
+        self.offers.tentative = True
 
     def press(self, key: str) -> bool:
         offer = self.offers.current
-        if key == "tab" or (key == "enter" and self._chosen):
+        if key == "tab" or (key == "enter" and offer and not self.offers.tentative):
             if offer:
                 self.complete(offer.value)
         elif key in ("enter", "ctrl+s"):
@@ -100,8 +99,8 @@ class Prompt(Dialog[Answer]):
             self.box.type_text("\n")
             self.text_changed()
         elif key in ("up", "down") and offer:
-            self.offers.navigate(key)
-            self._chosen = True
+            self.offers.move(0 if self.offers.tentative else 1 if key == "down" else -1)
+            self.offers.tentative = False
         else:
             return False
         return True

@@ -1,0 +1,9 @@
+"""The keys that lead to the main screens of the example, for the snapshots and the README's pictures."""
+
+SIZE = (124, 32)
+SCENES = {
+    "browsing": [*"/algorithms", "enter", *"jj"],
+    "fixing": [*"ljjj"],
+    "editing": [*"jjjjjjjjj", "enter", "enter", "space", *"and", "space", *"ne"],
+    "merging": ["D", "enter", *"jjj", "right"],
+}
