@@ -1,4 +1,4 @@
-"""The docs' examples work, and their generated parts are current. `python -m tests.test_docs` rewrites those."""
+"""The docs' examples work, and their generated parts, which running this module rewrites, are current."""
 
 import doctest
 import re

@@ -3,22 +3,20 @@
 from __future__ import annotations
 
 import re
-from functools import lru_cache
 from typing import TYPE_CHECKING
 
 from bibtui.core.encoding import readable
-from bibtui.core.grammar import COMMAND, PLAIN_FIELD, READY_FIELD, SPACE, brace_depth, fold_space
+from bibtui.core.grammar import COMMAND, PLAIN_FIELD, SPACE, brace_depth
 from bibtui.core.limits import MAX_BRACE_DEPTH, MAX_EXPANSION
 from bibtui.core.macros import Scope
-from bibtui.core.reader import read_syntax
+from bibtui.core.plain import plain_fields, plain_syntax
 from bibtui.core.syntax import Field, Syntax, SyntaxProblem
-from bibtui.core.value_reader import CONFLICT_MESSAGE, ValueReader, mend
+from bibtui.core.value_reader import CONFLICT_MESSAGE, mend
 
 if TYPE_CHECKING:
     from bibtui.core.document import Document
 
 _CONFLICT_EDGE = re.compile(r"(?<![^\r\n])(?:<{7}|>{7})(?: [^\r\n]*)?(?![^\r\n])")
-_ODD_SPACE = re.compile(r"[\x0b\x0c\x1c-\x1f\x85\xa0\u1680\u2000-\u200a\u2028\u2029\u202f\u205f\u3000]")
 _FIELD_START = re.compile(r""",?\s*+[A-Za-z][\w-]*+[ \t]*+=[ \t]*+[{"\w]""")
 
 
@@ -63,8 +61,8 @@ class Block:
                 for marker in _CONFLICT_EDGE.finditer(self.text)
                 if marker.start() not in known
             ]
-        if self in self.document.lost_on_last_line:
-            message = "BibTeX stops reading after the first entry that ends on a file's last line"
+        if self in self.document.lost_on_last_line and not self.commented:
+            message = "BibTeX stops reading after the first entry or @comment that ends on a file's last line"
             repair = mend("Start a new line", 0, 0, self.document.newline)
             problems.append(SyntaxProblem("lost-on-last-line", 0, 1, message, repair))
         return sorted(problems, key=lambda problem: problem.start) if problems else problems
@@ -89,21 +87,29 @@ class FreeText(Block):
     def _own_problems(self) -> list[SyntaxProblem]:
         problems = []
         for command in COMMAND.finditer(self.text):
-            if (command[1] or "").lower() != "comment":
+            after_word = self.text[command.end(1) : command.end(1) + 1]
+            if (command[1] or "").lower() != "comment" or after_word not in ("", "{", "(", *SPACE):
                 start = command.start()
                 before = " " if self.text[start - 1 : start].strip() else ""
                 after = " " if self.text[start + 1 : start + 2].strip() else ""
                 repair = mend("Write (at)", start, start + 1, f"{before}(at){after}", safe=False)
                 message = "BibTeX takes every @ for the start of an entry, even in a comment"
                 problems.append(SyntaxProblem("stray-at", start, start + 1, message, repair))
-        if _FIELD_START.match(self.text):
+        if self.starts_like_a_field:
             problems += self._orphans()
         return problems
 
+    @property
+    def starts_like_a_field(self) -> bool:
+        """Whether it may be the rest of the entry before it."""
+        return _FIELD_START.match(self.text) is not None
+
     def _orphans(self) -> list[SyntaxProblem]:
         previous = self.document.before(self)
-        if not isinstance(previous, Entry) or previous.commented or not self.text.startswith(","):
+        if not isinstance(previous, Entry) or previous.commented:
             return []
+        if not self.text.startswith(",") and self.text.count("}") <= self.text.count("{"):
+            return []  # a field that was put outside on purpose
         message = f"one }} too many ended {previous.key} early: BibTeX ignores the fields from here on"
         return [SyntaxProblem("fields-after-end", 0, 1, message)]
 
@@ -129,7 +135,7 @@ class Command(Block):
     @property
     def syntax(self) -> Syntax:
         """Where the block's parts stand."""
-        return self.irregular or _plain_syntax(self.text)
+        return self.irregular or plain_syntax(self.text)
 
     def raw(self, field: Field) -> str:
         """A field's value as written, with its delimiters."""
@@ -221,7 +227,7 @@ class Entry(Command):
     def fields(self) -> dict[str, str]:
         """Lower-case name to value as BibTeX reads it. Changing the dict does not change the entry."""
         if self.irregular is None:
-            return _plain_fields(self.text, self.scope).copy()
+            return plain_fields(self.text, self.scope).copy()
         fields: dict[str, str] = {}
         for field in self.irregular.fields:
             fields.setdefault(readable(field.name), self.value(field))
@@ -237,43 +243,3 @@ class Entry(Command):
         assert isinstance(other, Entry)
         super().adopt(other)
         self.type, self.key = other.type, other.key
-
-
-@lru_cache(maxsize=512)
-def _plain_syntax(text: str) -> Syntax:
-    return read_syntax(text)
-
-
-class _LowerCase(dict[str, str]):
-    """Lower-case spellings, shared so that 50,000 entries hold one copy of each name."""
-
-    def __missing__(self, name: str) -> str:
-        lower = self[name] = name.lower()
-        return lower
-
-
-LOWER_CASE = _LowerCase()
-
-
-@lru_cache(maxsize=1024)
-def _plain_fields(text: str, scope: Scope) -> dict[str, str]:
-    found = READY_FIELD.findall(readable(text))
-    fields = {LOWER_CASE[name]: quoted or braced or _read(raw, scope) for name, quoted, braced, raw in found}
-    if len(fields) < len(found):  # of repeated fields, BibTeX takes the first
-        for name, quoted, braced, raw in reversed(found):
-            fields[LOWER_CASE[name]] = quoted or braced or _read(raw, scope)
-    return fields
-
-
-def _read(raw: str, scope: Scope) -> str:
-    if raw[0] not in '{"' or "#" in raw:
-        return raw if raw.isdigit() else _expand(raw, scope)
-    # Python knows more kinds of white space than BibTeX; only with those is the slow way needed.
-    if _ODD_SPACE.search(raw) is None:
-        return " ".join(raw[1:-1].split())
-    return fold_space(raw[1:-1]).strip(" ")
-
-
-@lru_cache(maxsize=256)
-def _expand(raw: str, scope: Scope) -> str:
-    return scope.expand(ValueReader(raw).read_value()).text.strip(" ")

@@ -71,6 +71,11 @@ def _anchors(old: Sequence[str], new: Sequence[str], run: Run) -> list[tuple[int
         for at in range(run.new_start, run.new_end)
         if new[at] in places and new_counts[new[at]] == 1
     ]
+    return longest_rising(pairs)
+
+
+def longest_rising(pairs: Sequence[tuple[int, int]]) -> list[tuple[int, int]]:
+    """The longest subsequence of distinct pairs that is in order."""
     tails: list[tuple[int, int]] = []
     previous: dict[tuple[int, int], tuple[int, int] | None] = {}
     for pair in pairs:

@@ -149,8 +149,8 @@ class Document:
     @property
     def newline(self) -> str:
         """The line end that most of the file's last lines use."""
-        ends = _NEWLINE.findall("".join(block.text[-2000:] for block in self.blocks[-20:]))
-        return max(("\n", "\r\n", "\r"), key=ends.count)
+        end = "".join(block.text[-500:] for block in self.blocks[-20:])
+        return max(("\n", "\r\n", "\r"), key=_NEWLINE.findall(end).count) if "\r" in end else "\n"
 
     def holds(self, block: Block) -> bool:
         """Whether `block` is still part of the document."""
@@ -314,6 +314,8 @@ def parse(source: str | bytes, *, encoding: str | None = None) -> Document:
     """Read .bib text or bytes. Bad syntax never raises: see `Document.problems`."""
     if isinstance(source, str):
         marked = source.startswith("\ufeff")
+        if lacking := Encoding().lacks(source):  # lone surrogates, which no file can hold
+            source = source.translate(dict.fromkeys(map(ord, lacking), "\ufffd"))
         return Document(source[marked:], encoding=Encoding(bom=marked))
     text, detected = decode(bytes(source), encoding)
     document = Document(text, encoding=detected)

@@ -24,6 +24,8 @@ _WORD_AND_SPACE = re.compile(r"([ \t\r\n]*)([^ \t\r\n]+)")
 _TOKEN = re.compile(r"\r\n?|\n|[ \t]+|[A-Za-z0-9]+|.")
 _NOT_IN_KEY = re.compile(r"""[\s,{}%#\\~"\x00-\x1f]""")
 _TRAILING_COMMENT = re.compile(r"[ \t]*+,?[ \t]*+%[^\r\n]*+")
+_ENDS_FIELD = re.compile(r"[ \t\r\n]*+(?:[})]|,(?![ \t]*+%))")
+_COMMENTED_LINE = re.compile(r"[\r\n]([ \t]*+%[% \t]*+)\Z")
 _REST_OF_LINE = re.compile(r"[ \t]*+(?:\r\n?|\n)")
 
 
@@ -163,6 +165,15 @@ def add_fields(entry: Entry, fields: Iterable[tuple[str, str]]) -> list[Edit]:
             return [Edit(entry, syntax.key_end, syntax.closer, style.first_lead + body + style.tail)]
         return [Edit(entry, syntax.key_end, syntax.key_end, style.first_lead + body)]
     last = syntax.fields[-1]
+    if commented := _COMMENTED_LINE.search(entry.text, 0, last.start):
+        return [
+            Edit(
+                entry,
+                last.end,
+                last.end,
+                "".join(f",{style.newline}{commented[1]}{each}" for each in written),
+            )
+        ]
     comment = _TRAILING_COMMENT.match(entry.text, last.end)
     if comment is None:
         return [Edit(entry, last.end, last.end, style.lead + body)]
@@ -193,15 +204,15 @@ def remove_fields(block: Command, fields: Collection[Field]) -> list[Edit]:
             comma_before_is_free = (
                 text[previous_end : field.start].strip(SPACE) == "," and cut_until <= previous_end
             )
-            if comma_before_is_free and not _TRAILING_COMMENT.match(text, field.end):
+            if comma_before_is_free and _ENDS_FIELD.match(text, field.end):
                 edits.append(Edit(block, previous_end, field.end, ""))
             else:
                 start, end = _span_with_own_comma(text, field)
                 edits.append(Edit(block, max(start, cut_until), end, ""))
         previous_end = field.end
-    if edits and edits[0].start == syntax.key_end and block.source.endswith(")"):
+    if edits and edits[0].start == syntax.key_end and text[syntax.opener or 0] == "(":
         rest = replace(text, [Replacement(*edit[1:]) for edit in edits])[syntax.key_end :]
-        if rest.startswith(")"):  # which BibTeX would take for part of the key
+        if rest.startswith((")", "}")):  # which BibTeX would take for part of the key
             edits[0] = edits[0]._replace(text=",")
     return edits
 

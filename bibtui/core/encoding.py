@@ -15,7 +15,11 @@ _MARKS = ((codecs.BOM_UTF8, "utf-8"), (codecs.BOM_UTF16_LE, "utf-16-le"), (codec
 _LABELS = {"cp1252": "Windows-1252", "iso8859-1": "Latin-1", "utf-16-le": "UTF-16LE", "utf-16-be": "UTF-16BE"}
 DECLARATION = re.compile(r"^% ?Encoding: ?([\w.:-]+)", re.MULTILINE)
 _SURROGATE = re.compile(r"[\ud800-\udfff]")
-_UTF8_SEQUENCE = re.compile(rb"[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}")
+# A lone two-byte sequence counts only if it is Latin, Greek or Cyrillic: `ß“` in Windows-1252 is valid too.
+_UTF8_SEQUENCE = re.compile(
+    rb"[\xc2-\xc5\xc8\xcc\xce-\xd1][\x80-\xbf]|(?:[\xc6-\xdf][\x80-\xbf]){2}"
+    rb"|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}"
+)
 _WINDOWS_ONLY = re.compile(rb"[\x80-\x9f]")
 _LEGACY = {chr(0xDC00 + byte): bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0x100)}
 _BLOCKS_PER_CHUNK = 1000
@@ -64,10 +68,10 @@ class Encoding:
 
     def _holds(self, text: str) -> bool:
         try:
-            text.encode(self.name, self._errors)
+            # Some encodings silently take a character for another, as Shift JIS does ¥.
+            return text.encode(self.name, self._errors).decode(self.name, self._errors) == text
         except UnicodeError:
             return False
-        return True
 
     def _mark(self) -> bytes:
         return "\ufeff".encode(self.name) if self.bom else b""
@@ -135,7 +139,7 @@ def _named(name: str, data: bytes) -> Encoding | None:
     java_spelling = re.sub(r"^(?:x-|MS(?=9))", "", name)
     try:
         codec = codecs.lookup(java_spelling).name
-        "@".encode(codec)  # rejects codecs such as base64, which are not text encodings
+        "@".encode(codec, "replace")  # rejects codecs such as base64 and idna, which are not for files
     except (LookupError, ValueError):
         return None
     if codec == "utf-16":

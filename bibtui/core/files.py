@@ -117,8 +117,8 @@ def holds(path: Path, chunks: Iterable[bytes]) -> bool:
 
 def write_atomically(path: Path, chunks: Iterable[bytes], check: Callable[[], None] = lambda: None) -> None:
     """Write aside, sync, then replace. `check` runs last thing before the swap, and may raise to stop it."""
-    target = Path(os.path.realpath(path))
     try:
+        target = Path(os.path.realpath(path))
         original = _writable_status(target)
         with _locked_folder(target.parent) as folder:
             _sweep(target)
@@ -137,14 +137,14 @@ def write_atomically(path: Path, chunks: Iterable[bytes], check: Callable[[], No
                     os.fsync(folder)
     except BibError:
         raise
-    except (OSError, UnicodeError) as error:
+    except (OSError, ValueError) as error:
         raise WriteError(f"cannot write {path}: {_cause(error)}") from error
 
 
 def rescue_path(path: Path) -> Path:
     """Where the whole new content waits while a file is overwritten in place."""
     target = Path(os.path.realpath(path))
-    return target.with_name(f"{target.name[:200]}.bibtui-rescue")
+    return target.with_name(f"{target.name[:55]}.bibtui-rescue")
 
 
 def _aside_prefix(target: Path) -> str:

@@ -96,7 +96,7 @@ class Scope:
         room = MAX_EXPANSION
         if defining:
             room = min(room, MAX_TOTAL_EXPANSION - self._table.size)
-        parts = []
+        parts: list[str] = []
         complete = True
         for piece in pieces:
             text = piece.text
@@ -105,8 +105,13 @@ class Scope:
                 if len(text) > room:
                     text, complete = "", False
                 room -= len(text)
-            parts.append(text)
-        return Expansion(fold_space("".join(parts)), complete)
+            else:
+                text = fold_space(text)  # a macro's text is folded already, and may be long
+            if parts and parts[-1].endswith(" "):
+                text = text.removeprefix(" ")
+            if text:
+                parts.append(text)
+        return Expansion("".join(parts), complete)
 
     def with_definition(self, name: str, text: str) -> "Scope":
         """The scope after one more definition. Only the newest scope may be extended."""

@@ -53,6 +53,8 @@ def find_lost_on_last_line(blocks: Sequence[Block]) -> set[Block]:
             text = text[:-1]  # BibTeX reads CRLF as two line ends, so such a file ends in an empty line
         if isinstance(block, Command) and not _LINE_BREAK.search(text, len(block.source)):
             commands.append(block)
+        elif isinstance(block, Comment) and not _LINE_BREAK.search(text):
+            commands.append(block)  # to BibTeX, the word @comment is a whole command
         if _LINE_BREAK.search(text):
             break
-    return set(commands[:-1])
+    return {block for block in commands[:-1] if isinstance(block, Command)}

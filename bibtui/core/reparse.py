@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from bibtui.core.blocks import Block, Command, Entry
-from bibtui.core.scanner import scan
+from bibtui.core.scanner import ends_recovery, scan
 
 # Beyond this many separate places, one pass over the file is quicker.
 _MOST_WINDOWS = 200
@@ -24,11 +24,10 @@ class Splice(NamedTuple):
 
 def reparse(blocks: Sequence[Block], texts: Mapping[int, str]) -> list[Splice]:
     """The splices, in order, that give the blocks at these indexes these texts."""
-    simple: dict[int, Block] = {}
-    for index, text in texts.items():
-        undisturbed = index == 0 or not _reads_ahead(blocks[index - 1 : index])
-        if undisturbed and _is_anchor(blocks, index) and (fresh := _as_plain_entry(text)):
-            simple[index] = fresh
+    alone = {index: scan(text) for index, text in texts.items()}
+    if _entries_move(blocks, alone):
+        return [_rescan(blocks, texts, range(len(blocks)))]
+    simple = {index: fresh[0] for index, fresh in alone.items() if _is_simple(blocks, index, fresh)}
     windows = _windows(blocks, texts, sorted(texts.keys() - simple.keys()))
     if windows and (len(windows) > _MOST_WINDOWS or _reads_ahead(blocks[: windows[-1].stop])):
         return [_rescan(blocks, texts, range(len(blocks)))]
@@ -47,14 +46,39 @@ def _is_plain(block: Block) -> bool:
 
 
 def _is_anchor(blocks: Sequence[Block], index: int) -> bool:
-    """A plain entry at which recovery from earlier damage stops, as it does unless a word touches it."""
-    return _is_plain(blocks[index]) and (index == 0 or blocks[index - 1].text[-1] in " \t\r\n}")
+    """A plain entry at which recovery from earlier damage surely stops."""
+    return _is_plain(blocks[index]) and (
+        index == 0 or ends_recovery(blocks[index - 1].text[-200:], blocks[index].text)
+    )
 
 
-def _as_plain_entry(text: str) -> Block | None:
+def _entries_move(blocks: Sequence[Block], alone: Mapping[int, list[Block]]) -> bool:
+    """Whether a key leaves one place and turns up at another, which only a look at both can tell."""
+    leaving, arriving = set(), set()
+    for index, fresh in alone.items():
+        before, after = {_key(blocks[index])}, set(map(_key, fresh))
+        leaving |= before - after
+        arriving |= after - before
+    return bool(leaving & arriving - {None})
+
+
+def _is_simple(blocks: Sequence[Block], index: int, fresh: list[Block]) -> bool:
     """One plain entry in place of another changes nothing around it: its braces and quotes pair up."""
-    fresh = scan(text)
-    return fresh[0] if len(fresh) == 1 and _is_plain(fresh[0]) else None
+    before = blocks[max(index - 1, 0) : index]
+    return (
+        len(fresh) == 1
+        and _is_anchor(blocks, index)
+        and _is_anchor([*before, *fresh], len(before))
+        and not _reads_ahead(before)
+        and _may_continue(blocks[index], fresh[0])
+    )
+
+
+def _may_continue(old: Block, new: Block) -> bool:
+    """Whether `new` can be `old` after an edit, rather than another work in its place."""
+    if not (isinstance(old, Entry) and isinstance(new, Entry)) or old.key == new.key or old.irregular:
+        return True
+    return old.raw_fields() == new.raw_fields()
 
 
 def _windows(blocks: Sequence[Block], texts: Mapping[int, str], indexes: list[int]) -> list[range]:
@@ -104,7 +128,7 @@ def _rescan(blocks: Sequence[Block], texts: Mapping[int, str], window: range) ->
 
 
 def _match(old: Sequence[Block], parts: Sequence[str], fresh: Sequence[Block]) -> dict[Block, Block]:
-    """Pair fresh blocks with the old ones they continue: by place and text, by text, by key, by place."""
+    """Pair fresh blocks with the old ones they continue: by place and text, text, fields, key, place."""
     origins: dict[Block, Block] = {}
     index, part_end, position = 0, len(parts[0]), 0
     for block in fresh:
@@ -124,7 +148,7 @@ def _match(old: Sequence[Block], parts: Sequence[str], fresh: Sequence[Block]) -
     for block in fresh:
         if origins[block].text == block.text or origins[block].source == block.source:
             pair(block, origins[block])
-    for likeness in (_source, _key):
+    for likeness in (_source, _fields, _key):
         waiting: defaultdict[str | None, deque[Block]] = defaultdict(deque)
         for origin in free:
             waiting[likeness(origin)].append(origin)
@@ -133,13 +157,17 @@ def _match(old: Sequence[Block], parts: Sequence[str], fresh: Sequence[Block]) -
             if block not in heirs and (alike := waiting.get(likeness(block))):
                 pair(block, alike.popleft())
     for block in fresh:
-        if block not in heirs:
+        if block not in heirs and _may_continue(origins[block], block):
             pair(block, origins[block])
     return heirs
 
 
 def _source(block: Block) -> str | None:
     return block.source
+
+
+def _fields(block: Block) -> str | None:
+    return str(block.raw_fields() or "") or None if isinstance(block, Entry) else None
 
 
 def _key(block: Block) -> str | None:

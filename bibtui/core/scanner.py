@@ -2,24 +2,29 @@
 
 import re
 
-from bibtui.core.blocks import LOWER_CASE, Block, Command, Comment, Entry, FreeText, Preamble, StringBlock
+from bibtui.core.blocks import Block, Command, Comment, Entry, FreeText, Preamble, StringBlock
 from bibtui.core.encoding import readable
 from bibtui.core.grammar import COMMAND, PLAIN_ENTRY, WHITE_SPACE, WS, Delimiters, skip, strict_end
+from bibtui.core.plain import LOWER_CASE
 from bibtui.core.reader import read_syntax
+from bibtui.core.syntax import Syntax
 
-_KEY_AND_COMMA = r"[ \t]*+[^\s,{}()]{0,200}+[ \t]*+,"
+_KEY_AND_COMMA = r"\s{0,200}+[^\s,{}()]{0,200}+[ \t]*+,"
 _FIELD = r"\s{0,200}+[A-Za-z][\w-]{0,50}+[ \t]*+="
-# What a person takes for the start of an entry, though BibTeX rejects it. Recovery from a broken
+# An @ with a key and a first field is an entry wherever it stands.
+_SURE_HEAD = re.compile(rf"@[\w \xa0-]{{0,50}}+\s{{0,200}}+[{{(]{_KEY_AND_COMMA}{_FIELD}")
+# What a person takes for the start of an entry, though BibTeX may reject it. Recovery from a broken
 # entry stops at the next of these, so that it never hides its neighbour.
 _HEAD = re.compile(
-    r"@(?<![\w\\]@)(?:"
-    r"[A-Za-z]{1,50}+\s{0,200}+\{"
-    rf"|[A-Za-z]{{1,50}}+[ \t]*+\((?:{_KEY_AND_COMMA}|{_FIELD}|[^\s()]{{0,200}}+\)[ \t]*+[\r\n])"
+    r"@(?:(?<![\w\\]@)(?:"
+    r"[A-Za-z][\w-]{0,49}+\s{0,200}+\{"
+    rf"|[A-Za-z]{{1,50}}+\s{{0,200}}+\((?:{_KEY_AND_COMMA}|{_FIELD}|[^\s()]{{0,200}}+\)[ \t]*+[\r\n])"
     r"""|(?i:preamble)[ \t]*+["(]"""
-    rf"|[\w \xa0-]{{0,50}}+[{{(]{_KEY_AND_COMMA}{_FIELD}"
     rf"|[A-Za-z]{{1,50}}+[ \t]{_KEY_AND_COMMA}{_FIELD}"
-    r")"
+    rf")|(?<![^\r\n]@)[ \t]++[A-Za-z]{{1,50}}+\{{|{_SURE_HEAD.pattern[1:]})"
 )
+# How many doubtful heads, such as `@home{x}` in mid-line, a broken entry's values may hold.
+_MOST_DOUBTS = 4
 _COMMENT = re.compile(rf"@{WS}comment(?![^\x00-\x20\"#%'(),={{}}])(?:{WS}(\{{)|[^\r\n]*+)", re.IGNORECASE)
 _PERCENT_LINE = re.compile(r"%[^\r\n]*+\Z")
 _LOOK_BACK = 200
@@ -60,9 +65,8 @@ def _read_command(text: str, start: int, gap_start: int, delimiters: Delimiters)
         syntax = read_syntax(text[start:reached])
         end = reached
     elif _HEAD.match(text, start):
-        following = _HEAD.search(text, start + 1)
         commented = _PERCENT_LINE.search(text[max(gap_start, start - _LOOK_BACK) : start]) is not None
-        syntax = read_syntax(text[start : following.start() if following else None], commented=commented)
+        syntax = _recover(text, start, commented=commented)
         end = start + syntax.end
     else:
         return None
@@ -75,6 +79,26 @@ def _read_command(text: str, start: int, gap_start: int, delimiters: Delimiters)
         return Preamble(source, syntax, overruns)
     key = source[syntax.key_start : syntax.key_end]
     return Entry(source, readable(command), readable(key), syntax, overruns)
+
+
+def ends_recovery(before: str, text: str) -> bool:
+    """Whether a broken entry cannot reach into `text`, which starts with a head and follows `before`."""
+    return before.rstrip(" \t%").endswith(("\n", "\r")) or _SURE_HEAD.match(text) is not None
+
+
+def _recover(text: str, start: int, *, commented: bool) -> Syntax:
+    """Read up to the next head, or past doubtful ones if they stand inside a value that does close."""
+    readings, position = [], start
+    for _ in range(_MOST_DOUBTS):
+        following = _HEAD.search(text, position + 1)
+        position = following.start() if following else len(text)
+        readings.append(read_syntax(text[start:position], commented=commented))
+        if not any(problem.code == "unclosed-value" for problem in readings[-1].problems):
+            return readings[-1]
+        before = text[max(position - _LOOK_BACK, 0) : position]
+        if not following or ends_recovery(before, text[position : position + 1000]):
+            break
+    return readings[0]
 
 
 def _split_gap(gap: str) -> list[Block]:

@@ -7,6 +7,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import TYPE_CHECKING, Literal, TypeVar
 
 from bibtui.core.blocks import Entry
@@ -85,7 +86,13 @@ def fits_in_quotes(text: str) -> bool:
 def document_style(document: Document) -> Style:
     """The style of the file's last entries, beside which new ones go."""
     entries = document.entries[-_SAMPLE:] or document.database.entries[-_SAMPLE:]
-    return _infer(entries, document.newline)
+    return _infer_once(tuple((entry, entry.text) for entry in entries), document.newline)
+
+
+@lru_cache(maxsize=4)
+def _infer_once(entries: tuple[tuple[Entry, str], ...], newline: str) -> Style:
+    """A change to many entries asks for the file's style once for each. The texts keep the answer current."""
+    return _infer([entry for entry, _ in entries], newline)
 
 
 def entry_style(entry: Entry) -> Style:

@@ -1,11 +1,12 @@
 """Keeping a document and its file in step when other programs write to the file too."""
 
+import os
 import re
 from collections.abc import Callable
 from pathlib import Path
 
 from bibtui.core import files
-from bibtui.core.blocks import Command
+from bibtui.core.blocks import Command, Comment
 from bibtui.core.diffing import patches_between
 from bibtui.core.document import Document, load
 from bibtui.core.encoding import Encoding, readable
@@ -88,13 +89,14 @@ def _is_cut_short(base: list[str], disk: Document) -> bool:
     unfinished = _UNFINISHED_HEAD.search(last.text[-200:]) is not None or (
         command is not None and command.overruns
     )
+    unfinished |= isinstance(last, Comment) and last.text.count("{") > last.text.count("}")
     return unfinished and not "".join(base[-3:]).endswith(last.text)
 
 
 def _is_start_of(base: list[str], texts: list[str]) -> bool:
-    """Whether the file has lost its end, and is otherwise the same."""
+    """Whether the file has lost more of its end than one deleted entry, and is otherwise the same."""
     last = len(texts) - 1
-    return last < len(base) - 1 and texts[:last] == base[:last] and base[last].startswith(texts[last])
+    return last < len(base) - 2 and texts[:last] == base[:last] and base[last].startswith(texts[last])
 
 
 def is_current(document: Document) -> bool:
@@ -138,6 +140,10 @@ def write_as(document: Document, path: Path) -> None:
     document.path, document.stored = path, files.Stored(texts, document.encoding)
 
 
+def _is_same_file(one: Path, other: Path) -> bool:
+    return "\0" not in str(one) and os.path.realpath(one) == os.path.realpath(other)
+
+
 def _absorb(change: OutsideChange) -> None:
     document = change.document
     texts, encoding = change.merged()
@@ -151,7 +157,7 @@ def save_merging(
     document: Document, path: Path | None = None, absorb: Callable[[OutsideChange], object] = _absorb
 ) -> None:
     """Save, first merging in outside changes. Raises ConflictError where that needs a person."""
-    if path is not None and (document.path is None or path.resolve() != document.path.resolve()):
+    if path is not None and (document.path is None or not _is_same_file(path, document.path)):
         write_as(document, path)
         return
     for _ in range(_ATTEMPTS):

@@ -18,7 +18,7 @@ import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from bibtui.core.changes import Outcome, Patch, replace
 from bibtui.core.diffing import patches_between
@@ -173,6 +173,7 @@ class Recovery:
     written: float
     base: str
     text: str
+    stored_as: Encoding | None = None
     encoding: Encoding | None = None
     """The encoding the file was converted to, if it was."""
     renames: dict[str, str] = field(default_factory=dict)
@@ -210,7 +211,7 @@ def read_journal(journal: Path) -> Recovery:
         ) from error
 
 
-def _replay(file: BinaryIO, recovery: Recovery, stored_encoding: object) -> Recovery:
+def _replay(file: BinaryIO, recovery: Recovery, stored_encoding: Any) -> Recovery:
     parts: list[bytes] = []
     text = None
     while (line := file.readline()).endswith(b"\n"):
@@ -222,6 +223,7 @@ def _replay(file: BinaryIO, recovery: Recovery, stored_encoding: object) -> Reco
             text = recovery.base = b"".join(parts).decode("utf-8", "surrogatepass")
         patches = (Replacement(start, start + len(old), new) for start, old, new in record["patches"])
         text = recovery.text = replace(text, patches)
+        recovery.stored_as = Encoding(*stored_encoding)
         recovery.encoding = None if record["encoding"] == stored_encoding else Encoding(*record["encoding"])
         recovery.renames, recovery.manuscript = record["renames"], record["manuscript"]
     return recovery

@@ -113,9 +113,15 @@ class Library:
     ) -> Outcome:
         """Give a document other content as one undo step, touching only the blocks that differ."""
         patches = patches_between(document.texts(), texts)
-        return self._record(
-            label, self.database.apply_patches({document: patches}, {document: encoding}), renames
-        )
+        outcome = self.database.apply_patches({document: patches}, {document: encoding})
+        # Citations that wait to follow a key go on following its entry.
+        awaited = set(self.renames.mapping.values())
+        followed = {
+            key: entry.key
+            for entry, key in outcome.old_keys.items()
+            if key in awaited and isinstance(entry, Entry)
+        }
+        return self._record(label, outcome, {**followed, **(renames or {})})
 
     def _record(self, label: str, outcome: Outcome, renames: Mapping[str, str] | None = None) -> Outcome:
         if outcome.patches or outcome.encodings or renames:

@@ -56,14 +56,14 @@ def deletion(entries: Sequence[Entry]) -> Change:
     return Change(f"Delete {what}", editing.remove_blocks(entries))
 
 
-def template(document: Document, dialect: Dialect, entry_type: str) -> str:
-    """An entry in the file's style, with its key and the fields its type requires left empty."""
+def template(document: Document, dialect: Dialect, entry_type: str, key: str) -> str:
+    """An entry in the file's style, with the fields its type requires left empty."""
     known = ENTRY_TYPES[dialect].get(entry_type)
     names = [group[0] for group in known.required] if known else []
     if len(names) < 2 and entry_type not in ("set", "xdata"):
         names = list(dict.fromkeys(["author", "title", *names, "year" if dialect == "bibtex" else "date"]))
     style = document_style(document)
-    return style.entry(entry_type, "", [(name, style.delimit("")) for name in names])
+    return style.entry(entry_type, key, [(name, style.delimit("")) for name in names])
 
 
 def count_macro_uses(database: Database) -> Generator[float, None, Counter[str]]:

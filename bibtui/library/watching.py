@@ -13,6 +13,10 @@ class Watcher:
         self._seen = {document: document.signature for document in documents}
         self._checked = dict(self._seen)
 
+    def look_again(self, document: Document) -> None:
+        """Report the file at the next poll, touched or not."""
+        self._checked[document] = (0, 0, 0, 0)
+
     def poll(self) -> list[Document]:
         """The files that differ from when they were last reported, and are the same as at the last poll."""
         touched = []

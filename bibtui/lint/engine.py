@@ -111,7 +111,7 @@ class Linter:
             self._count(findings, 1)
             for finding in findings:
                 self._by_rule.setdefault(finding.rule.name, {})[block] = None
-        if isinstance(block, FreeText) and (IGNORE in block.text or block.text.startswith(",")):
+        if isinstance(block, FreeText) and (IGNORE in block.text or block.starts_like_a_field):
             self._touchy[block] = _following(block)
         if self._ledger.outdated:
             self._queue += self._drop(self._ledger.outdated)

@@ -8,12 +8,13 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
-from bibtui.core.blocks import LOWER_CASE, Command, Entry
+from bibtui.core.blocks import Command, Entry
 from bibtui.core.datamodel import Dialect
 from bibtui.core.encoding import readable
 from bibtui.core.grammar import fold_space
 from bibtui.core.limits import MAX_EXPANSION
 from bibtui.core.macros import Scope
+from bibtui.core.plain import LOWER_CASE
 from bibtui.core.syntax import Field, Piece, Replacement
 from bibtui.core.value_reader import ValueReader
 from bibtui.lint.rule import Rule

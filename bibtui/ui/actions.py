@@ -86,7 +86,7 @@ ACTIONS = [
     ),
     *_in("table",
         ("fields", "enter", "Go to the entry's fields", "moving.to_fields", "fields"),
-        ("add-entry", "a", "Add from a DOI, arXiv id, ISBN, BibTeX, file or template", "adding.add", "add"),
+        ("add-entry", "a", "Add or import: DOI, arXiv id, ISBN, BibTeX, file, template", "adding.add", "add"),
         ("delete-entry", "d", "Delete the entry, or the marked ones", "entries.delete", "delete"),
         ("sort", "s", "Sort by a column", "appearance.choose_sort", "sort"),
         ("reverse", "S", "Reverse the sort", "appearance.reverse_sort", ""),

@@ -88,7 +88,7 @@ def unified_lines(diff: Iterable[str], ink: Ink) -> list[Text]:
         if is_header:
             lines.append(Text(line[4:], ink.heading))
         elif hunk := re.match(r"@@ \S+ \+(\d+)", line):
-            lines.append(Text(f"line {hunk[1]}", ink.name))
+            lines.append(Text(f"from line {hunk[1]}", ink.name))
         elif raw and not ends_header:
             lines.append(_signed(" ", line[1:], ink))
     if len(shown) > _MOST_LINES:

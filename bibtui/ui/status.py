@@ -8,6 +8,7 @@ from rich.text import Text
 
 from bibtui.core.display import plural
 from bibtui.ui.ink import SEVERITY_SIGNS
+from bibtui.ui.keymap import key_label
 from bibtui.ui.text import fit, plain, spread
 
 if TYPE_CHECKING:
@@ -23,7 +24,9 @@ def title(ui: Workspace, width: int) -> Text:
     encodings = (document.encoding.label for document in library.documents)
     facts += [Text(label, ink.warning) for label in dict.fromkeys(encodings) if label != "UTF-8"]
     if library.manuscript:
-        facts.append(plain(library.manuscript.path.name))
+        missing = ui.upkeep.missing_keys
+        warning = f" ({missing:,} missing: {ui.keymap.label('manuscript')})" if missing else ""
+        facts.append(plain(library.manuscript.path.name) + plain(warning, ink.error))
     rest = Text.assemble((" ● unsaved" * ui.unsaved, ink.warning))
     for fact in facts:
         rest.append(" · ", ink.muted).append_text(fact)
@@ -83,4 +86,7 @@ def advice(ui: Workspace) -> str:
         return "Searching…"
     if ui.view.query.needs_manuscript and ui.library.manuscript is None:
         return f"No manuscript is open. Leave the search box and press {label('manuscript')} to name one."
-    return f"Nothing matches. {label('back')} clears the search; {label('help')} explains its syntax."
+    # In the search box, a printable key is typed.
+    keys = [key for key in ui.keymap.keys["help"] if ui.pane != "search" or len(key) > 1]
+    helping = key_label(keys[0]) if keys else "the help"
+    return f"Nothing matches. {label('back')} clears the search; {helping} explains its syntax."

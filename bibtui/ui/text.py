@@ -86,6 +86,23 @@ def wrap(text: Text, width: int) -> list[Text]:
     return list(text.wrap(_CONSOLE, max(width, 2), overflow="fold"))
 
 
+def wrap_at_most(text: Text, width: int, most: int) -> list[Text]:
+    """Like `wrap`, with an ellipsis in place of the lines that are too many."""
+    lines = wrap(text, width)
+    return (
+        lines
+        if len(lines) <= most
+        else [*lines[: most - 1], fitted(joined(lines[most - 1], Text(" …")), width)]
+    )
+
+
+def fit_key(key: str, width: int) -> str:
+    """Like `fit`, but cut in the middle: keys tend to differ at the end."""
+    if len(key) <= width or width < 8 or not key.isascii():
+        return fit(key, width)
+    return f"{key[: width - 1 - width // 3]}…{key[-(width // 3) :]}"
+
+
 def hanging(label: Text, body: Text, width: int) -> list[Text]:
     """`body` wrapped beside `label`."""
     indent = Text(" " * label.cell_len)

@@ -42,7 +42,9 @@ class Upkeep:
 
     def __init__(self, ui: Workspace) -> None:
         self._ui, self._library = ui, ui.library
-        self.background = Background(ui.view.work, (self._index, self._count, self._lint), ui.report_progress)
+        self.background = Background(
+            ui.view.work, (self._index, self._count, self._count_missing, self._lint), ui.report_progress
+        )
         self.journal: Journal | None = None
         self.troubles: dict[Document, str] = {}
         """Files that changed on disk in a way that could not be taken in unasked."""
@@ -51,6 +53,8 @@ class Upkeep:
         self._watcher = Watcher(self._library.documents)
         self._counting: Generator[float, None, list[FacetCount]] | None = None
         self._counted = False
+        self.missing_keys: int | None = None
+        """How many cited keys have no entry; None until they are counted."""
 
     def start(self) -> None:
         """Load what the first screen could do without, and offer to restore unsaved edits."""
@@ -99,6 +103,17 @@ class Upkeep:
             self._ui.sidebar.show(end.value)
         return self._counted
 
+    def _count_missing(self, seconds: float) -> bool:
+        if self.missing_keys is None and self._library.manuscript:
+            self.missing_keys = len(self._library.manuscript.missing(self._library))
+        return True
+
+    def follow_manuscript(self) -> None:
+        """The manuscript is another, or reads differently."""
+        self.missing_keys = None
+        self._ui.view.restart()
+        self._ui.show_rows(self._ui.table.entry)
+
     def count_now(self) -> None:
         """Fill the sidebar at once if the library is small."""
         self._count(0.05)
@@ -107,6 +122,9 @@ class Upkeep:
     def follow(self) -> None:
         """The entries have changed."""
         self._counting, self._counted = None, False
+        for document in self.troubles:
+            if not document.modified:  # undoing our side has ended the conflict
+                self._watcher.look_again(document)
         self._lint(_LINT_AT_ONCE)
 
     def alerts(self) -> list[str]:
@@ -129,5 +147,4 @@ class Upkeep:
 
             ui.start(partial(take_outside_changes, ui, touched))
         if self._library.manuscript and self._library.manuscript.refresh():
-            ui.view.restart()
-            ui.show_rows(ui.table.entry)
+            self.follow_manuscript()

@@ -39,7 +39,7 @@ if TYPE_CHECKING:
 
 LAYOUTS = ("auto", "side", "stacked", "table")
 _SIDE_BY_SIDE_FROM = 110
-_ROOMY_FROM = 32
+_ROOMY_FROM = 40
 # How long a key may wait for rows; the rest come in the background.
 _SEARCH_AT_ONCE = 0.03
 _ON_DOUBLE_CLICK = {"table": "fields", "fields": "edit-field", "problems": "go-to-problem"}
@@ -61,7 +61,9 @@ class Workspace(KeyScreen):
         self.detail = DetailPane(library, self.view, self._findings)
         self.detail.shows_source = self.remembered.source
         self.panel = ProblemsPanel(library, keymap)
-        self.panel.display = False
+        self.problems_open = False
+        self.drafts: dict[object, str] = {}
+        """Text that was cancelled or failed, to be offered again."""
         self.sidebar = Sidebar(self.view)
         self.sidebar.display = self.remembered.sidebar
         self.footer = KeyHints(lambda: keymap.hints(self.pane), id="footer")
@@ -166,7 +168,9 @@ class Workspace(KeyScreen):
     def apply(self, change: Change, renames: Mapping[str, str] | None = None) -> Outcome:
         """Make a change as one undo step, and say so."""
         outcome = self.library.apply(change, renames)
-        self.say(change.label if outcome.patches or outcome.encodings or renames else "Nothing changed")
+        self.say(
+            f"✓ {change.label}" if outcome.patches or outcome.encodings or renames else "Nothing changed"
+        )
         return outcome
 
     def go_to(self, entry: Entry) -> None:
@@ -307,10 +311,13 @@ class Workspace(KeyScreen):
         size, layout = self.app.size, self.remembered.layout
         narrow = size.width < _SIDE_BY_SIDE_FROM
         stacked = layout == "stacked" or (layout != "side" and narrow)
-        crowded = stacked and self.panel.display and size.height < _ROOMY_FROM + 8
-        self.detail.display = self._pane == "fields" or not (layout == "table" or crowded)
-        short = size.height < _ROOMY_FROM
-        classes = {"narrow": narrow, "stacked": stacked, "short": short, "in-fields": self._pane == "fields"}
+        # Without room for three panes, the problems and the entry take turns.
+        crowded = stacked and size.height < _ROOMY_FROM
+        self.panel.display = self.problems_open and (self._pane == "problems" or not crowded)
+        self.detail.display = self._pane == "fields" or not (
+            layout == "table" or (crowded and self.panel.display)
+        )
+        classes = {"narrow": narrow, "stacked": stacked, "in-fields": self._pane == "fields"}
         classes["in-problems"] = self._pane == "problems"
         if any(self.has_class(name) != wanted for name, wanted in classes.items()):
             self.update_classes(classes)
@@ -329,6 +336,7 @@ class Workspace(KeyScreen):
         self.unsaved = self.library.modified
         self.view.follow(outcome, keep=entry)
         self.upkeep.follow()
-        if outcome.reordered or outcome.old_keys:
+        if outcome.reordered or outcome.old_keys or not outcome.patches:
+            self.upkeep.missing_keys = None
             self.table.measure()
         self.show_rows(entry)

@@ -99,3 +99,15 @@ def test_folders_missing_and_huge_files_are_named(tmp_path):
         sparse.truncate(600_000_000)
     with pytest.raises(OSError, match="over the limit of 500 MB"):
         load(tmp_path / "huge.bib")
+
+
+def test_a_chance_utf8_sequence_does_not_outweigh_legacy_text():
+    document = parse("@book{k, title={„Der Fuß“ und die Füße}}".encode("cp1252"))
+    assert (document.encoding.name, document["k"].fields["title"]) == ("cp1252", "„Der Fuß“ und die Füße")
+
+
+def test_odd_codecs():
+    assert parse(b"% Encoding: idna\n@misc{a}").encoding.name == "utf-8"
+    document = parse(b"@misc{a}", encoding="shift_jis")
+    with pytest.raises(ValueError, match="cannot hold ¥"):
+        document.set_field(document["a"], "note", "¥100")

@@ -26,7 +26,7 @@ def merge(base, ours, theirs):
             BASE.replace("= 1", "= 2").replace("Moss", "Fen"),
         ),
         (BASE.replace("= 1", "= 2"), BASE.replace("= 1", "= 2"), BASE.replace("= 1", "= 2")),
-        (BASE + "\n@misc{c}\n", BASE + "\n@misc{d}\n", BASE + "\n@misc{c}\n\n@misc{d}\n"),
+        (BASE + "\n@misc{c}\n", BASE + "\n@misc{d}\n", BASE + "\n@misc{d}\n\n@misc{c}\n"),
         (BASE + "\n@misc{c}\n", BASE + "\n@misc{c}\n", BASE + "\n@misc{c}\n"),
         (f"% top\n{A}", BASE.replace("Moss", "Fen"), f"% top\n{A}".replace("Moss", "Fen")),
         (
@@ -77,6 +77,67 @@ def test_the_same_thing_is_asked_about_and_either_side_can_win(ours, theirs, con
         assert [e.fields for e in parse(result.result({found: side})).entries] == [
             e.fields for e in parse(text).entries
         ]
+
+
+def lines(*texts):
+    return "".join(f"{text}\n" for text in texts)
+
+
+MOSS, PEAT = "@misc{k, title={Moss}, pages={1}}", "@misc{k, title={Peat}, pages={2}}"
+MINE = MOSS.replace("}}", "}, doi={x}}")
+STRING, USE = "@string{j={J}}", "@misc{u, journal=j}"
+
+
+@pytest.mark.parametrize(
+    ("base", "ours", "theirs", "merged"),
+    [
+        # An edit follows the work, not a key that is repeated or has moved on.
+        (
+            (MOSS, PEAT),
+            (MINE, PEAT),
+            (MOSS.replace("{k", "{m"), PEAT.replace("2", "3")),
+            (MINE.replace("{k", "{m"), PEAT.replace("2", "3")),
+        ),
+        (
+            (MOSS, PEAT),
+            (MINE, PEAT),
+            (PEAT.replace("2", "3"), MOSS.replace("1", "4")),
+            (PEAT.replace("2", "3"), MINE.replace("1", "4")),
+        ),
+        (
+            ("% A", MOSS, "% @misc{old}", USE),
+            ("% A", "% @misc{old}", USE),
+            ("% A", MOSS, "% @misc{old}", PEAT, USE),
+            ("% A", "% @misc{old}", PEAT, USE),
+        ),
+        (
+            ("% A", USE, "% B", MOSS, "% C"),
+            ("% A", "% B", MOSS, "% C"),
+            ("% A", USE, "% B", "% C"),
+            ("% A", "% B", "% C"),
+        ),
+        ((USE, MOSS, STRING), (STRING, USE, MOSS), (USE, MINE, STRING), (STRING, USE, MINE)),
+        ((STRING, MOSS), (STRING, MOSS, USE), (MOSS, STRING), (MOSS, STRING, USE)),
+        ((USE, MOSS), (STRING, USE, MOSS), (USE, MOSS, STRING), (STRING, USE, MOSS)),
+        ((MOSS,), (MOSS, USE), ("@comment{", MOSS, "}"), ("@comment{", MOSS, "}", USE)),
+        ((MOSS,), (MINE, USE), (f"{MOSS} % retracted",), (f"{MINE} % retracted", USE)),
+    ],
+)
+def test_comments_moves_and_namesakes(base, ours, theirs, merged):
+    result = merge(lines(*base), lines(*ours), lines(*theirs))
+    assert (result.conflicts, result.result()) == ([], lines(*merged))
+
+
+@pytest.mark.parametrize(
+    ("base", "ours", "theirs"),
+    [
+        ((MOSS, PEAT), (MINE, PEAT), (PEAT.replace("2", "3"),)),
+        ((MOSS,), (MINE,), (MOSS.replace("{k", "{other").replace("1", "7"),)),
+        ((MOSS,), (MOSS.replace("{k", "{u"),), (MOSS, USE)),
+    ],
+)
+def test_an_edit_never_lands_on_another_work_unasked(base, ours, theirs):
+    assert len(merge(lines(*base), lines(*ours), lines(*theirs)).conflicts) == 1
 
 
 def steps(fields):
@@ -140,3 +201,20 @@ def test_both_sides_characters_survive_a_change_of_encoding(path):
     path.write_bytes(BASE.replace("Peat", "Café").encode("latin-1"))
     document.save()
     assert path.read_text() == BASE.replace("{N}", "{Ł}").replace("Peat", "Café")
+
+
+def test_an_entry_is_still_itself_after_a_reorder_on_disk(path):
+    document = load(path)
+    first = document["a"]
+    path.write_text(f"% top\n{B}\n{A}")
+    document.save()
+    assert (first.key, document.entries[1]) == ("a", first)
+
+
+def test_a_file_cut_in_its_last_comment_is_not_saved_over(path):
+    path.write_text(BASE + "@comment{jabref-meta: grouping:\n1 StaticGroup:Moss;\n}\n")
+    document = load(path)
+    document.set_field(document["a"], "year", "2")
+    path.write_text(BASE + "@comment{jabref-meta: grouping:\n1 Stat")
+    with pytest.raises(BibError, match="half written"):
+        document.save()

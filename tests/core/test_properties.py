@@ -11,6 +11,7 @@ from bibtui.core.changes import Change, Edit
 from bibtui.core.diffing import changed_runs
 from bibtui.core.errors import EditError
 from bibtui.core.grammar import Delimiters, fold_space, strict_end, unpaired_braces
+from bibtui.core.reader import read_syntax
 from bibtui.library.library import Library
 
 FRAGMENTS = [
@@ -64,6 +65,7 @@ def test_we_see_a_problem_just_where_bibtex_does(text):
     for block in document.blocks:
         if isinstance(block, Command):
             accepted = strict_end(block.text, 0, Delimiters(block.text)).accepted
+            assert block.irregular or block.syntax == read_syntax(block.text)
             codes = {problem.code for problem in block.syntax.problems}
             assert codes <= {"odd-space"} if accepted else codes
 

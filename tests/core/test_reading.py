@@ -79,6 +79,11 @@ DAMAGED = [
             TIDES,
             ["conflict-marker"] * 3,
         ),
+        ("@misc{a, title={Tides}}\n year=2001\n}", TIDES, ["fields-after-end"]),
+        ("@misc{a, title={Tides}}\n year={2001}\n", TIDES, []),
+        ("@comment,\n@misc{a, title={Tides}}", TIDES, ["stray-at"]),
+        ("@comment{x} @misc{a, title={Tides}}\n", TIDES, ["lost-on-last-line"]),
+        ("@misc{a, x=1 note={me @home{x}}}", [("a", {"x": "1", "note": "me @home{x}"})], ["missing-comma"]),
         ("=======\n@misc{a, title={Tides}}", TIDES, []),
         (
             "@misc{a, title={Moss @ {HOME}}, note={see\n@mossfans}}",
@@ -180,3 +185,11 @@ def test_deep_braces_are_kept_and_reported():
 @pytest.mark.parametrize("entry", ["@misc{k, title={x", '@misc{k, title="x', "@misc{k, title={x},"])
 def test_each_of_many_unclosed_entries_is_found(entry, separator):
     assert len(parse((entry + separator) * 3000).entries) == 3000
+
+
+@pytest.mark.parametrize(
+    "head", ["@misc{b,", "\n@misc(\n b,", "\n@misc\n(b,", "\n@ misc{b,", "\n@my-type{\nb,"]
+)
+def test_a_cut_entry_does_not_hide_the_next(head):
+    closer = ")" if "(" in head else "}"
+    assert parse(f"@misc{{a, title={{Mo{head} title={{Peat}}{closer}\n")["b"].fields == {"title": "Peat"}

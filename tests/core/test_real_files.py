@@ -71,7 +71,7 @@ def test_fast_and_careful_paths_agree(path):
         if PLAIN_ENTRY.fullmatch(entry.text):
             syntax = read_syntax(entry.text)
             assert strict_end(entry.text, 0, Delimiters(entry.text)) == (True, len(entry.source))
-            assert not syntax.problems
+            assert syntax == entry.syntax
             assert readable(entry.text[syntax.key_start : syntax.key_end]) == entry.key
             assert entry.fields == {field.name: entry.value(field) for field in reversed(syntax.fields)}
 

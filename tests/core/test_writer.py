@@ -156,3 +156,14 @@ def test_patch_applies_our_diff(tmp_path, ending):
     diff = "".join(unified_diff(old, new, "f"))
     subprocess.run(["patch", "--fuzz=0", "-s", "f"], input=diff, text=True, cwd=tmp_path, check=True)
     assert (tmp_path / "f").read_text() == new
+
+
+def test_edits_to_damaged_and_commented_entries_stay_inside_them():
+    junk = edited(
+        "@book{b,\n title = {}U},\n}", lambda document: editing.remove_field(document["b"], "title")
+    )
+    assert parse(junk).entries[0].key == "b"
+    commented = edited(
+        "% @misc{a,\n%  year = 1\n% }\n", lambda document: editing.set_field(document["a"], "x", "2")
+    )
+    assert commented == "% @misc{a,\n%  year = 1,\n%  x = 2\n% }\n"

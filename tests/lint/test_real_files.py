@@ -40,7 +40,15 @@ def test_safe_fixes_add_no_bibtex_error_lose_no_entry_and_alter_no_address(path)
         ("biblatex-examples.bib", {"unprotected-capitals"}),
         (
             "tugboat.bib",
-            {"doi-url", "name-initials", "page-backwards", "page-dash", "page-shortened", "repeated-field"}
+            {
+                "corporate-name",
+                "doi-url",
+                "name-initials",
+                "page-backwards",
+                "page-dash",
+                "page-shortened",
+                "repeated-field",
+            }
             | {"unprotected-capitals"},
         ),
     ],

@@ -19,6 +19,11 @@ def each(field, *values):
 
 
 NEAR_MISSES = {
+    "lone-capital": each(
+        "title", "X rays", "Moss: B sides", "A tale I tell", "Of {D} and $X Y$", "On J. Moor", "\\v S"
+    ),
+    "corporate-name": each("author", "{World Health Organization}", "Team, Pia", "Ugo Teamster", "Society"),
+    "unsortable": [*misc("key = {T}"), "@manual{a, organization = {Fen}}", "@article{a, title = {T}}"],
     "missing-comma": ["@misc{a, title = {Moss} # {peat}, year = 2001}", "@misc{a}"],
     "extra-comma": misc("title = {Moss,, peat},"),
     "missing-equals": misc("title\n  = {Tides}"),

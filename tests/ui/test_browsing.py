@@ -174,3 +174,23 @@ async def test_tugboat_find_change_save(tmp_path):
     )
     assert path.read_bytes() == original.replace(before, before.replace(b'}",', b'} and more",'))
     assert path.read_bytes() != original
+
+
+@pytest.mark.parametrize("keys", ["e", "enter enter", "?", "ctrl+p", "D enter", "l S", "a", "enter a", "@"])
+async def test_dialogs_fit_a_small_terminal(example, keys):
+    example.write_text(f"@misc{{long, abstract = {{{'very long 語 ' * 400}}}}}\n" + example.read_text())
+    async with running(example, size=(80, 24)) as app:
+        await app.press(*keys.split())
+        await app.see("Esc ")
+        await app.until(lambda: app.app.screen.region.contains_region(app.app.screen.frame.region))
+        assert app.app.screen.key_hints.region.bottom == app.app.screen.frame.region.bottom - 1
+
+
+async def test_each_pane_has_room_in_a_small_terminal(example):
+    async with running(example, size=(80, 24)) as app:
+        await app.type("syear", "enter")
+        for keys in ("l", "escape", "enter", "l"):
+            await app.press(keys)
+            await app.see("Year▲")
+            assert app.ui.table.size.height >= 3
+            assert app.ui.detail.display != app.ui.panel.display

@@ -187,3 +187,14 @@ async def test_quitting_with_unsaved_work(bib, answer, saved, quits):
         await app.send(answer)
         assert (app.app.return_code is not None) == quits
     assert ("oru2019" not in bib.read_text()) == saved
+
+
+async def test_a_cancelled_draft_is_offered_again_and_ctrl_s_saves(bib):
+    async with running(bib) as app:
+        await app.press("j", "enter", "j", "enter")
+        await app.type(" bogs", "escape")
+        assert not app.ui.unsaved
+        await app.press("enter", "tab", "ctrl+s")
+        assert bib.read_text() == SAMPLE.replace("{Peat}", "{Peat bogs}")
+        await app.press("e", "x", "ctrl+c")
+        assert app.in_dialog

@@ -40,7 +40,9 @@ async def test_a_look_up_leaves_the_keys_working_and_can_be_cancelled(bib, serve
         assert "looking up" in app.screen
         await app.press("escape")
         server.release()
-        await app.type(f"a{services.UNKNOWN_DOI}", "enter")
+        await app.press("a")
+        assert app.app.screen.box.draft == services.SLOW_DOI
+        await app.replace(services.UNKNOWN_DOI, "enter")
         await app.until(lambda: app.ui.upkeep.look_up is None)
         await app.see(services.UNKNOWN_DOI)
         assert not app.in_dialog
@@ -214,3 +216,14 @@ async def test_macros_and_preamble(bib):
         await app.type("bog", "tab", "B", "ctrl+s", "escape", "ctrl+s")
         assert "Journal of Moss!" in app.screen
     assert "Moss!}}\n\n@preamble{{\\def\\x{y}}}\n\n@string{bog = {B}}\n\n@article" in bib.read_text()
+
+
+async def test_an_entry_for_a_missing_key_gets_that_key(bib, paper, server):
+    async with running(paper) as app:
+        await app.see("paper.tex (1 missing: m)")
+        await app.type("mmissing", "enter")
+        await app.type(f"a{services.DOI}", "enter")
+        await app.see("Add 1 entry")
+        await app.press("enter", "ctrl+s")
+        assert "missing" not in app.screen
+    assert load(bib)["lind201"].fields["doi"] == services.DOI

@@ -122,3 +122,46 @@ async def test_a_pending_rename_is_restored_with_its_manuscript(bib):
         await app.press("enter", "ctrl+s")
     assert paper.read_text() == "\\cite{oru2019x}\\bibliography{refs}\n"
     assert "oru2019x" in load(bib)
+
+
+async def test_marks_and_cursor_follow_their_entries_when_the_file_is_sorted(bib):
+    entries = [f"@misc{{{key}, title = {{{key}}}}}\n" for key in "abcde"]
+    bib.write_text("".join(entries))
+    async with running(bib) as app:
+        await app.press("space")
+        bib.write_text("".join(reversed(entries)))
+        await app.see("reloaded")
+        assert (app.ui.entry.key, [entry.key for entry in app.ui.library.marked]) == ("b", ["a"])
+
+
+async def test_undoing_our_side_ends_the_conflict(bib):
+    async with running(bib) as app:
+        await set_year(app, "2020")
+        bib.write_text(SAMPLE.replace("{2019}", "{1999}"))
+        await app.see("conflict on disk")
+        await app.press("u")
+        await app.see("reloaded")
+        assert (app.ui.entry.fields["year"], app.ui.alerts()) == ("1999", [])
+
+
+async def test_citations_follow_the_key_that_wins_a_conflict(bib, no_polls):
+    paper = bib.with_name("paper.tex")
+    paper.write_text("\\cite{oru2019}\\bibliography{refs}\n")
+    async with running(paper) as app:
+        await app.press("r", "x", "enter", "enter")
+        bib.write_text(SAMPLE.replace("oru2019", "theirs"))
+        await app.press("ctrl+s", "right", "enter")
+    assert ("theirs" in load(bib), paper.read_text()) == (True, "\\cite{theirs}\\bibliography{refs}\n")
+
+
+@pytest.mark.parametrize("vanishes", [False, True])
+async def test_a_restore_keeps_the_encoding_that_was_asked_for(tmp_path, vanishes):
+    path = tmp_path / f"{'文' * 80}.bib"
+    path.write_bytes("@misc{a, title = {Мох}, note = {Торф}}\n".encode("koi8-r"))
+    async with running(path, encoding="koi8-r") as app:
+        await app.press("enter", "enter", "и", "enter")
+    if vanishes:
+        path.unlink()
+    async with running(path) as app:
+        await app.press("enter", "ctrl+s")
+    assert path.read_bytes().decode("koi8-r") == "@misc{a, title = {Мохи}, note = {Торф}}\n"

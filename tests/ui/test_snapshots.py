@@ -7,10 +7,11 @@ from bibtui.ui.app import BibtuiApp
 from tests.ui.driver import Driver
 from tests.ui.scenes import SCENES, SIZE
 
+SCREENS = [pytest.param(scene, SIZE, id=scene) for scene in SCENES]
+SCREENS.append(pytest.param("fixing", (80, 24), id="small"))
 
-@pytest.mark.parametrize(
-    ("scene", "size"), [*((scene, SIZE) for scene in SCENES), ("fixing", (80, 24))], ids=str
-)
+
+@pytest.mark.parametrize(("scene", "size"), SCREENS)
 def test_screen(snap_compare, example, monkeypatch, scene, size):
     monkeypatch.delenv("COLORFGBG", raising=False)
 

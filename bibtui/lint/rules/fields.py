@@ -16,7 +16,7 @@ from bibtui.core.datamodel import (
     Dialect,
 )
 from bibtui.core.grammar import is_name
-from bibtui.lint.rule import Fix, Report, block_rule, excerpt
+from bibtui.lint.rule import Fix, Place, Report, block_rule, excerpt
 from bibtui.lint.spelling import nearest_spelling
 from bibtui.lint.subject import Subject
 from bibtui.lint.value import BOOKKEEPING
@@ -56,6 +56,12 @@ _LIST_SEPARATORS = dict.fromkeys(
 _TEXT_SEPARATORS = {
     "file": ";",
     **dict.fromkeys(("note", "annote", "annotation", "comment", "abstract"), "; "),
+}
+_SORTED_BY = {
+    "misc": ("author", "key"),
+    "booklet": ("author", "key"),
+    "manual": ("author", "organization", "key"),
+    "proceedings": ("editor", "organization", "key"),
 }
 
 
@@ -102,6 +108,24 @@ def missing_field(subject: Subject) -> Iterator[Report]:
     for names in missing:
         if not any(name in explained or (name in inherited and inherited[name].value) for name in names):
             yield _report_missing(subject, names)
+
+
+@block_rule(
+    "unsortable",
+    "hint",
+    """An entry has nothing to be sorted by
+    Where the type needs no author, BibTeX's standard styles still warn unless there is an author, editor,
+    organization or key field to sort by.""",
+    "@misc{a, title = {Tides}}",
+    dialects=("bibtex",),
+    default=False,
+)
+def unsortable(subject: Subject) -> Iterator[Report]:
+    names = _SORTED_BY.get(subject.entry.type, ())
+    if names and not any(map(subject.database.resolved(subject.entry).get, names)):
+        yield Report(
+            Place(0, subject.entry.syntax.key_end, names[0]), f"to sort, it needs {' or '.join(names)}"
+        )
 
 
 def _report_missing(subject: Subject, names: tuple[str, ...]) -> Report:

@@ -110,6 +110,8 @@ def unescaped_special(value: Value) -> Flaw | None:
     sign = text[first]
     message = f'the {sign} in "{_around(value.text, first)}" {_HARM[sign]}'
     description = f"Write {excerpt(replacements[0].text)}"
+    if value.dialect == "bibtex" and any(each.text.startswith("\\url") for each in replacements):
+        description += "; the paper then needs \\usepackage{url} or hyperref"
     return mended(message, description, replacements, safe=safe)._replace(start=first, end=first + 1)
 
 

@@ -13,6 +13,10 @@ from bibtui.lint.rules.markup import has_html
 from bibtui.lint.value import HIDDEN, Flaw, Value, mended
 
 _NAMES = NAME_FIELDS - {"sortname", "shortauthor", "shorteditor", "holder"}
+_ORGANISATION = (
+    r"\b(?:Organi[sz]ation|Consortium|Collaboration|Association|Committee|Commission|Institute|Society|Council"
+    r"|Foundation|University|Agency|Department|Ministry|Corporation|Laboratory|Team|Group)\b"
+)
 _AND = re.compile(r"\sand\s++")
 _LAST_FIRST = re.compile(r"(?:[^\s~,;&]++,)?[^,;&]*+")
 _ET_AL = r"(?i:\bet\.?[\s~]*+al(?:ii|ia)?\b\.?)"
@@ -410,3 +414,29 @@ def name_order(value: Value) -> Flaw | None:
         if parts.first and not cut and "," in (new := last_first(parts)) and parse_name(new) == parts:
             names.append(Replacement(name.start, name.end, new))
     return _rewritten(value, names, 'is not in the order "Last, First"', safe=True)
+
+
+@value_rule(
+    "corporate-name",
+    "warning",
+    """An organisation's name is not in braces
+    Its last word is taken for a surname, so this prints as "W. H. Organization" and is sorted under O. The
+    fix is unsafe because an organisation is told only by the words in its name.""",
+    "@misc{a, author = {World Health Organization}}",
+    fields=_NAMES,
+    trigger=_ORGANISATION,
+)
+def corporate_name(value: Value) -> Flaw | None:
+    bodies = [
+        name
+        for name in _names(value)
+        if len(name.bare) < 200
+        and len(name.bare.split()) > 1
+        and "," not in name.bare
+        and re.search(_ORGANISATION, name.bare)
+    ]
+    if not bodies:
+        return None
+    braced = [Replacement(name.start, name.end, f"{{{name.text}}}") for name in bodies]
+    message = f'"{excerpt(bodies[0].text)}" is split like a person\'s name'
+    return mended(message, f"Write {excerpt(braced[0].text)}", braced, safe=False)

@@ -54,6 +54,7 @@ _ABBREVIATIONS = frozenset(
         "nov",
     }
 )
+_ARGUMENT = re.compile(r"\\(?:[a-zA-Z]+|.)\s*\Z")
 _LOWER_WORD = re.compile(r" [A-Z]?[a-z]{2}")
 _INNER_CAPITAL = re.compile(r"[^\s{][A-Z]")
 _SHALLOW_GROUP = re.compile(r"\{(?:[^{}]++|\{(?:[^{}]++|\{[^{}]*+\})*+\})*+\}")
@@ -236,3 +237,33 @@ def journal_capitals(value: Value) -> Flaw | None:
         return None
     capitals = [Replacement(word.start(), word.start() + 1, word[0][0].upper()) for word in words]
     return mended(f'"{excerpt(words[0][0])}" is in lower case', "Capitalise the words", capitals, safe=False)
+
+
+@value_rule(
+    "lone-capital",
+    "hint",
+    """A single capital, as in "vitamin D", is not in braces
+    A style that puts titles in lower case prints "vitamin d" and "37 °c". The fix is unsafe because the
+    capital may be there only for title case.""",
+    "@misc{a, title = {Moss as a source of vitamin D}}",
+    dialects=("bibtex",),
+    fields={"title"},
+    trigger=r"[^A-Za-z{\\][B-HJ-Z](?![A-Za-z])",
+)
+def lone_capital(value: Value) -> Flaw | None:
+    # Styles keep the first letter and one after a colon; A and I are mostly words, and "J." is an initial.
+    candidates = re.finditer(
+        rf"(?<=[\s~(°{HIDDEN}])(?<!:\s)[B-HJ-Z](?![{_LETTER}{HIDDEN}]|\.\S|\. [A-Z])", value.unbraced
+    )
+    letters = [
+        letter
+        for letter in candidates
+        if value.text[: letter.start()].strip()
+        and not _ARGUMENT.search(value.text, max(letter.start() - 20, 0), letter.start())
+    ]
+    if not letters or _is_in_capitals(value) or value.odd_dollars or garbled(value.text) or has_html(value):
+        return None
+    braced = [Replacement(*letter.span(), f"{{{letter[0]}}}") for letter in letters]
+    return mended(
+        f"a style may put the {letters[0][0]} in lower case", f"Write {braced[0].text}", braced, safe=False
+    )

@@ -44,8 +44,10 @@ class _Columns(LineList, can_focus=False):
         return self._starts.get(self.cursor)
 
     def _widths(self) -> tuple[int, int]:
-        label = min(max((cell_len(row.name) for row in self._rows), default=4), self.line_width // 5) + 1
-        return label, max((self.line_width - label - 8) // 2, 2)
+        label = (
+            min(max((cell_len(row.name) for row in self._rows), default=4), max(self.line_width // 6, 9)) + 1
+        )
+        return label, max((self.line_width - label - 10) // 2, 2)
 
     def rebuild(self) -> None:
         place = list(self._starts).index(self.cursor) if self.current else 0
@@ -65,14 +67,14 @@ class _Columns(LineList, can_focus=False):
                 )
                 for (sign, _), text in zip(sides, pair, strict=True):
                     line.append(f" {' ' if number else sign} ", self.ink.good).append_text(
-                        fitted(text, width)
+                        fitted(text, width + 1)
                     )
                 self._lines.append(line)
             if not row.same:
                 self._starts[start], self._extents[start] = row, len(self._lines) - start
         self.cursor = list(self._starts)[place] if self._starts else 0
         self.set_count(len(self._lines))
-        self.ask_height(len(self._lines) + 1, chrome=8)
+        self.ask_height(len(self._lines) + 1, chrome=9)
 
     def _side(self, row: Row, value: str | None, chosen: bool) -> tuple[str, Text]:
         shown = (
@@ -87,7 +89,7 @@ class _Columns(LineList, can_focus=False):
     def header(self) -> Text:
         label, width = self._widths()
         left, right = (fit(printable(side), width) for side in self._sides)
-        return Text(f"{' ' * (label + 4)}{left}   {right}", self.ink.heading)
+        return Text(f"{' ' * (label + 4)}{left}    {right}", self.ink.heading)
 
     def row(self, index: int, selected: bool) -> Text:
         return Text.assemble("▸" if selected and index == self.cursor else " ", self._lines[index])
@@ -103,7 +105,7 @@ class _Columns(LineList, can_focus=False):
         super().on_click(event)
         label, width = self._widths()
         if (row := self.current) and event.x > label:
-            row.right_chosen = event.x > label + width + 3
+            row.right_chosen = event.x > label + width + 4
             self.rebuild()
 
 

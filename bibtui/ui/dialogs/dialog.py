@@ -48,13 +48,17 @@ class Dialog(KeyScreen, Generic[Answer]):
         """The keys to show."""
         raise NotImplementedError
 
-    def take_key(self, key: str) -> bool:
-        cancels = key in ("escape", "ctrl+q") or (
+    def cancels(self, key: str) -> bool:
+        """Whether a key means "leave". With a selection, Ctrl+C copies."""
+        return key in ("escape", "ctrl+q") or (
             key == "ctrl+c" and not getattr(self.focused, "selected_text", "")
         )
-        if cancels:
+
+    def take_key(self, key: str) -> bool:
+        if self.cancels(key):
             self.finish(None)
-        return cancels or self.press(key)
+            return True
+        return self.press(key)
 
     def press(self, key: str) -> bool:
         """Act on any other key, or return False to leave it to the text box."""

@@ -49,7 +49,9 @@ class OptionRows(LineList, Generic[Value], can_focus=False):
 
     def row(self, index: int, selected: bool) -> Text:
         _, label, note = self.options[index]
-        left = Text("▸ " if selected else "  ") + highlight(plain(label[:300]), self._words, self.ink)
+        left = Text("▸ " if selected and not self.tentative else "  ") + highlight(
+            plain(label[:300]), self._words, self.ink
+        )
         right = plain(note[:300], self.ink.muted)
         most = max(self.line_width // 3, self.line_width - left.cell_len - 3)
         return spread(left, fitted(right, most) if right.cell_len > most else right, self.line_width - 1)

@@ -36,6 +36,9 @@ class Prompt(Dialog[Answer]):
         self._accept, self._suggest, self._describe, self._over = accept, suggest, describe, over
         self.box = TextBox(draft, placeholder=placeholder)
         self._typed = self.box.draft
+        self.cancelled_before: Suggestion | None = None
+        self.saving = False
+        """Whether it was accepted with the key that saves."""
         self._description = ""
         self._description_bar = Bar(self._draw_description)
         self._description_bar.display = describe is not None
@@ -61,6 +64,8 @@ class Prompt(Dialog[Answer]):
         self.set_focus(self.box)
         self.box.move_cursor(self.box.document.end)
         self._update(suggesting=not self._typed)
+        if self.cancelled_before:
+            self._offer([self.cancelled_before])
 
     def on_mount(self) -> None:
         if self._over:
@@ -79,7 +84,9 @@ class Prompt(Dialog[Answer]):
 
     def _update(self, *, suggesting: bool) -> None:
         self._typed = self.box.draft
-        offers = self._suggest(self._typed) if suggesting and self.box.cursor_at_end_of_text else ()
+        self._offer(self._suggest(self._typed) if suggesting and self.box.cursor_at_end_of_text else ())
+
+    def _offer(self, offers: Sequence[Suggestion]) -> None:
         self.offers.show([Option(offer, offer.label, offer.note) for offer in offers])
         self.offers.display = bool(offers)
         self.offers.styles.height = len(offers)
@@ -94,6 +101,7 @@ class Prompt(Dialog[Answer]):
             if offer:
                 self.complete(offer.value)
         elif key in ("enter", "ctrl+s"):
+            self.saving = key == "ctrl+s"
             self.attempt(lambda: self._accept(self.box.draft))
         elif key in _NEW_LINE_KEYS:
             self.box.type_text("\n")

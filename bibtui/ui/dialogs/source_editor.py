@@ -42,9 +42,9 @@ class SourceEditor(Dialog[Change]):
             self._try()
 
     def take_key(self, key: str) -> bool:
-        if key == "escape" and self.box.draft not in (self._start, self._warned_of):
+        if self.cancels(key) and self.box.draft not in (self._start, self._warned_of):
             self._warned_of = self.box.draft
-            self.refuse("Esc again throws these edits away; Ctrl+S accepts them")
+            self.refuse("Esc now throws these edits away; Ctrl+S accepts them")
             return True
         return super().take_key(key)
 

@@ -28,6 +28,7 @@ from bibtui.ui.workspace import Workspace
 
 Found = TypeVar("Found")
 _MOST_SHOWN = 200
+_LOOK_UP = "look-up"
 
 
 def _describe(typed: str) -> str:
@@ -41,23 +42,31 @@ def _suggest(typed: str) -> list[Suggestion]:
     return suggest_paths(typed) if 0 < len(typed) < 300 and "\n" not in typed else []
 
 
-async def add(ui: Workspace, draft: str = "", refusal: str = "") -> None:
+async def add(ui: Workspace, draft: str = "", refusal: str = "", key: str = "") -> None:
+    """`key` is the one the new entry should have: the manuscript cites it."""
+    draft = draft or ui.drafts.pop(_LOOK_UP, "")
+
     def accept(typed: str) -> tuple[str, Source | None]:
         return typed, identify(typed) if typed.strip() else None
 
     placeholder = "DOI, arXiv id, ISBN, URL, BibTeX, or a .bib, RIS or CSL-JSON file"
-    prompt = Prompt("Add", accept, draft, placeholder=placeholder, describe=_describe, suggest=_suggest)
+    prompt = Prompt(
+        f"Add {key}".strip(), accept, draft, placeholder=placeholder, describe=_describe, suggest=_suggest
+    )
     prompt.refuse(refusal)
     answer = await ui.ask(prompt)
     if answer is None:
         return
     typed, source = answer
     if source is None:
-        await add_from_template(ui)
+        await add_from_template(ui, key)
     elif source.needs_network:
-        _in_background(ui, "looking up", partial(fetch, source, ui.library.settings), partial(_offer, ui))
+        ui.drafts[_LOOK_UP] = typed  # until it succeeds, so that a slip can be corrected
+        _in_background(
+            ui, "looking up", partial(fetch, source, ui.library.settings), partial(_offer, ui, key=key)
+        )
     else:
-        await _add_local(ui, typed, source)
+        await _add_local(ui, typed, source, key)
 
 
 async def add_pasted(ui: Workspace, text: str) -> None:
@@ -72,13 +81,13 @@ async def add_pasted(ui: Workspace, text: str) -> None:
         await add(ui, text.strip()[:MOST_EDITABLE])
 
 
-async def _add_local(ui: Workspace, typed: str, source: Source) -> None:
+async def _add_local(ui: Workspace, typed: str, source: Source, key: str = "") -> None:
     try:
-        await _offer(ui, await fetch(source, ui.library.settings))
+        await _offer(ui, await fetch(source, ui.library.settings), key)
     except BibError as error:
         if len(typed) > MOST_EDITABLE:
             raise
-        await add(ui, typed, str(error))
+        await add(ui, typed, str(error), key)
 
 
 def _in_background(
@@ -100,8 +109,11 @@ def _in_background(
     upkeep.look_up, upkeep.looking_up = ui.run_worker(work), doing
 
 
-async def _offer(ui: Workspace, works: Sequence[Work]) -> None:
+async def _offer(ui: Workspace, works: Sequence[Work], key: str = "") -> None:
     document = ui.document
+    ui.drafts.pop(_LOOK_UP, None)
+    if key and len(works) == 1:
+        works[0].key = key
 
     def plan() -> Job[Addition]:
         index = DuplicateIndex(ui.library)
@@ -127,6 +139,11 @@ async def _offer(ui: Workspace, works: Sequence[Work]) -> None:
 def _preview_lines(ui: Workspace, addition: Addition) -> list[Text]:
     ink = ui.ink
     lines = [plain(f"· {note}", ink.muted) for note in addition.notes[:20]]
+    if any(item.duplicates for item in addition.items):
+        advice = (
+            f"To take details from a repeat, add it with A and merge it with {ui.keymap.label('duplicates')}."
+        )
+        lines.insert(0, Text(advice, "bold"))
     for item in sorted(addition.items, key=lambda item: not item.is_duplicate)[:_MOST_SHOWN]:
         lines += [Text()] * bool(lines)
         lines += [

@@ -14,6 +14,7 @@ from bibtui.library.duplicates import (
 from bibtui.ui.dialogs.chooser import Chooser, Row
 from bibtui.ui.dialogs.picker import Option, Picker
 from bibtui.ui.flows.keys import apply_with_citations
+from bibtui.ui.text import fit_key
 from bibtui.ui.workspace import Workspace
 
 
@@ -38,7 +39,9 @@ async def find(ui: Workspace) -> None:
 
 
 def _keys(group: DuplicateGroup) -> str:
-    return " = ".join(entry.key for entry in group.entries[:4]) + " = …" * (len(group.entries) > 4)
+    return " = ".join(fit_key(entry.key, 24).rstrip() for entry in group.entries[:4]) + " = …" * (
+        len(group.entries) > 4
+    )
 
 
 async def _settle(ui: Workspace, group: DuplicateGroup) -> None:
@@ -49,9 +52,9 @@ async def _settle(ui: Workspace, group: DuplicateGroup) -> None:
         compared = compare(keep, other)
         rows = [_row(each, keep) for each in compared]
         answers = {"enter": "merge", "n": "not a duplicate"}
-        chooser = Chooser(
-            "Merge duplicates", f"Why: {group.reason}", (keep.key, other.key), rows, answers, "(none)"
-        )
+        sides = _heading(ui, keep), _heading(ui, other)
+        note = f"Why: {group.reason}. {_about_citations(ui, keep, other)}"
+        chooser = Chooser("Merge duplicates", note, sides, rows, answers, "(none)")
         answer = await ui.ask(chooser)
         if answer == "n":
             ui.apply(distinct_change(ui.library, [keep, other]))
@@ -64,6 +67,22 @@ async def _settle(ui: Workspace, group: DuplicateGroup) -> None:
         del group.entries[1]
         # To keep crossrefs legal, a merge may have left the entry in the other one's place.
         group.entries[0] = keep if keep.document.holds(keep) else other
+
+
+def _heading(ui: Workspace, entry: Entry) -> str:
+    path = entry.document.path
+    return f"{path.name}: {entry.key}" if path and len(ui.library.documents) > 1 else entry.key
+
+
+def _about_citations(ui: Workspace, keep: Entry, other: Entry) -> str:
+    if keep.key == other.key:
+        return "The right one is merged into the left."
+    if ui.library.manuscript:
+        return "Citations of the key that goes follow in the manuscript."
+    if ui.library.database.dialect == "biblatex":
+        return "The key that goes stays citable, through ids."
+    key = ui.keymap.label("manuscript")
+    return f"Citations of the key that goes will fail, unless you open the manuscript first ({key})."
 
 
 def _row(row: MergeRow, entry: Entry) -> Row:

@@ -38,13 +38,15 @@ async def change_type(ui: Workspace, entry: Entry | None = None) -> None:
         ui.apply(Change(f"Change {entry.key} to @{chosen}", editing.set_type(entry, chosen)))
 
 
-async def add_from_template(ui: Workspace) -> None:
+async def add_from_template(ui: Workspace, key: str = "") -> None:
     from bibtui.ui.flows.source import edit_draft
 
     entry_type = await _choose_type(ui, "New entry of type")
     if entry_type:
         document = ui.document
-        draft = organising.template(document, ui.library.database.dialect, entry_type).replace("\r\n", "\n")
+        draft = organising.template(document, ui.library.database.dialect, entry_type, key).replace(
+            "\r\n", "\n"
+        )
         first_value = max(draft.find("{}", 1), draft.find('""')) + 1
         title = f"New {entry_type}: an empty key is generated, and empty fields are left out"
         show_added(
@@ -61,7 +63,7 @@ async def delete(ui: Workspace) -> None:
         await preview(ui, change)
     else:
         ui.apply(change)
-        ui.say(f"{change.label}; {ui.keymap.label('undo')} brings it back")
+        ui.say(f"✓ {change.label}; {ui.keymap.label('undo')} brings it back")
 
 
 def to_parent(ui: Workspace) -> None:

@@ -6,10 +6,11 @@ from bibtui.core.changes import Change
 from bibtui.core.datamodel import is_verbatim
 from bibtui.core.errors import BibError
 from bibtui.core.syntax import Field
-from bibtui.library.completion import field_names
+from bibtui.library.completion import Suggestion, field_names
 from bibtui.ui.dialogs.picker import Option, Picker
 from bibtui.ui.dialogs.value_editor import ValueEditor, draft_of
 from bibtui.ui.flows.committing import commit
+from bibtui.ui.flows.files import save
 from bibtui.ui.flows.moving import to_fields
 from bibtui.ui.flows.source import check_size
 from bibtui.ui.widgets.detail_items import Item
@@ -47,10 +48,16 @@ async def edit_value(ui: Workspace, entry: Entry, name: str, field: Field | None
         editor = ValueEditor(
             ui.library, entry, name, field, draft, ui.detail.editing_region() if on_row else None
         )
+        if cancelled := ui.drafts.pop((entry, name, draft[1]), None):
+            editor.cancelled_before = Suggestion(cancelled, cancelled, "your last draft", draft[1])
         change = await ui.ask(editor)
         if change is None:
+            if editor.box.draft != draft[0]:
+                ui.drafts[entry, name, editor.as_source] = editor.box.draft
             return False
         if await commit(ui, change, is_tex=not is_verbatim(name)):
+            if editor.saving:
+                await save(ui)
             return True
         draft = editor.box.draft, editor.as_source
 

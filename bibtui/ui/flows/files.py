@@ -27,15 +27,17 @@ async def save(ui: Workspace) -> bool:
     changed = [
         each for each in library.documents if each.modified or each in ui.upkeep.troubles or not each.stored
     ]
-    citations, steps = bool(library.renames.mapping), len(library.history.done)
+    steps, papers = len(library.history.done), []
     try:
         for document in changed:
             if not await _save_document(ui, document):
                 return False
+        if library.manuscript and library.renames.mapping:
+            papers = library.manuscript.check_rename(library.renames.mapping)
         library.save()
     finally:
         _saved(ui)
-    names = [each.path.name for each in changed if each.path] + ["the citations"] * citations
+    names = [each.path.name for each in changed if each.path] + [path.name for path in papers]
     merged = ", with the changes that were made on disk" * (len(library.history.done) > steps)
     ui.say(f"Saved {', '.join(names)}{merged}" if names else "No unsaved changes")
     return True

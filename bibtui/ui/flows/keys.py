@@ -22,9 +22,9 @@ async def apply_with_citations(
     manuscript = ui.library.manuscript
     # The files on disk may still hold keys from before earlier, unsaved renames.
     on_disk = {old: renames[now] for old, now in ui.library.renames.mapping.items() if now in renames}
-    diff = manuscript.preview_rename({**renames, **on_disk}) if manuscript and renames else []
-    if not diff:
+    if not (manuscript and renames and manuscript.preview_rename({**renames, **on_disk})):
         return await (preview(ui, change) if always_preview else commit(ui, change, is_tex=False))
+    diff = manuscript.preview_rename({**renames, **ui.library.renames.mapping, **on_disk})
     note = Text("These citations follow when you save:", "bold")
     return await preview(ui, change, renames, [note, *unified_lines(diff, ui.ink)])
 

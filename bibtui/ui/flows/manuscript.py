@@ -63,8 +63,7 @@ async def _choose(ui: Workspace) -> None:
         )
     if manuscript := await ask_path(ui, "Manuscript (.tex, .md, .typ, .aux or .bcf)", _read):
         ui.library.manuscript = manuscript
-        ui.view.restart()
-        ui.show_rows(ui.table.entry)
+        ui.upkeep.follow_manuscript()
 
 
 async def _filter(ui: Workspace, query: str) -> None:
@@ -88,7 +87,7 @@ async def _show_missing(ui: Workspace, missing: MissingKey) -> None:
     if answer == "a":
         from bibtui.ui.flows.adding import add
 
-        await add(ui)
+        await add(ui, key=missing.key)
     elif answer and missing.nearest:
         change = Change(f"Cite {missing.nearest} in place of {missing.key}", [])
         await apply_with_citations(ui, change, {missing.key: missing.nearest})

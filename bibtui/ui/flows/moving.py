@@ -49,7 +49,7 @@ def to_fields(ui: Workspace) -> None:
 
 def _cycle(ui: Workspace, step: int) -> None:
     panes: list[LineList | LineBox] = [ui.table, ui.detail]
-    panes += [ui.panel.list] * ui.panel.display + [ui.sidebar] * ui.sidebar.display
+    panes += [ui.panel.list] * ui.problems_open + [ui.sidebar] * ui.sidebar.display
     names = [pane.id for pane in panes]
     ui.focus_pane(panes[(names.index(ui.pane) + step) % len(panes)] if ui.pane in names else ui.table)
 
@@ -79,13 +79,13 @@ def back(ui: Workspace) -> None:
         ui.library.marked.clear()
         ui.table.redraw()
     else:
-        ui.panel.display = False
+        ui.problems_open = False
 
 
 def toggle_problems(ui: Workspace) -> None:
     """Open the panel, go to it if it is open, or close it from inside."""
-    ui.panel.display = ui.pane != "problems"
-    ui.focus_pane(ui.panel.list if ui.panel.display else ui.table)
+    ui.problems_open = ui.pane != "problems"
+    ui.focus_pane(ui.panel.list if ui.problems_open else ui.table)
 
 
 def toggle_sidebar(ui: Workspace) -> None:

@@ -53,6 +53,8 @@ async def ask_destination(ui: Workspace, title: str, draft: str) -> Path | None:
             os.path.realpath(each.path) for each in ui.library.documents if each.path
         ):
             raise BibError(f"{path} is open here: choose another name")
+        if ui.library.manuscript and os.path.realpath(path) == os.path.realpath(ui.library.manuscript.path):
+            raise BibError(f"{path} is the manuscript: choose another name")
         if os.path.isdir(path):
             raise BibError(f"{path} is a folder")
         if not os.path.isdir(path.parent):

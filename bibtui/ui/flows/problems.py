@@ -59,7 +59,7 @@ async def _choose(ui: Workspace, finding: Finding) -> Fix | None:
             *fix_lines(choice, ui.ink),
             Text(),
         ]
-    answers = {**dict.fromkeys(choices, "take"), "e": "edit by hand"}
+    answers = {**dict.fromkeys(choices, ""), "1": f"to {len(choices)} choose", "e": "edit by hand"}
     answer = await ui.ask(Viewer(finding.message, lines[:-1], answers))
     if answer == "e":
         await _edit(ui, finding)

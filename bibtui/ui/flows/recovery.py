@@ -41,7 +41,9 @@ async def _offer(ui: Workspace, document: Document, recovery: Recovery) -> None:
     lines += unified_lines(unified_diff(recovery.base, recovery.text, document.name), ui.ink)
     answer = await ui.ask(Viewer("Restore unsaved edits?", lines, {"enter": "restore", "X": "discard them"}))
     if answer == "enter":
-        reunion = Reunion(document, recovery.base, recovery.text, recovery.encoding)
+        _read_as_before(ui, document, recovery)
+        encoding = recovery.encoding or (recovery.stored_as if document.stored is None else None)
+        reunion = Reunion(document, recovery.base, recovery.text, encoding)
         choices = await resolve(ui, reunion.conflicts, f"{document.name} has changed since", "In the file")
         if choices is None:
             return
@@ -53,6 +55,17 @@ async def _offer(ui: Workspace, document: Document, recovery: Recovery) -> None:
         ui.say(f"Restored; {ui.keymap.label('save')} saves")
     if answer and not (answer == "enter" and ui.upkeep.journal and ui.upkeep.journal.failure):
         recovery.discard()
+
+
+def _read_as_before(ui: Workspace, document: Document, recovery: Recovery) -> None:
+    """The edits were made under `--encoding`, which beats this start's guess."""
+    from bibtui.core.document import load
+    from bibtui.core.sync import OutsideChange
+
+    before, now = recovery.stored_as, document.encoding
+    if document.path and before and now.guessed and before != now and not before.name.startswith("utf"):
+        document.encoding_override = before.name
+        ui.library.absorb(OutsideChange(document, load(document.path, encoding=before.name)))
 
 
 def _open_manuscript(ui: Workspace, path: Path) -> None:

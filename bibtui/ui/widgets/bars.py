@@ -47,7 +47,7 @@ class KeyHints(Bar):
         assert isinstance(self.screen, KeyScreen)
         ink = self.screen.ink
         line = plain(self.message, ink.good)
-        hints = list(self._hints())
+        hints = [hint for hint in self._hints() if hint[1]]
         # Help leads to all the others, so it is the last to go.
         kept = [hint for hint in hints if hint[1] == "help"]
         room = width - line.cell_len - sum(len(f"{key_label(key)} {word}{_HINT_GAP}") for key, word in kept)

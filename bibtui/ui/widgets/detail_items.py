@@ -65,7 +65,7 @@ def problem_note(finding: "Finding", ink: Ink) -> Text:
 def heading(entry: Entry, library: Library, query: Query, ink: Ink) -> list[Text]:
     """The title, who wrote it and when, and where the entry stands and is cited."""
     fields, macros = library.database.resolved(entry), library.database.tex_macros
-    title = styled_value("title", fields.get("title", ""), macros)[:400] or Text("(no title)", ink.muted)
+    title = styled_value("title", fields.get("title", ""), macros)[:1000] or Text("(no title)", ink.muted)
     title.stylize_before("bold")
     people = styled_value("author", creators_of(fields), macros, most_names=6)
     if people and not fields.get("author"):

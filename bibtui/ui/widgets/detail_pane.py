@@ -12,7 +12,17 @@ from bibtui.core.blocks import Entry
 from bibtui.core.display import printable
 from bibtui.library.library import Library
 from bibtui.library.view import View
-from bibtui.ui.text import fit, hanging, highlight, highlight_source, joined, plain, source_lines, wrap
+from bibtui.ui.text import (
+    fit,
+    hanging,
+    highlight,
+    highlight_source,
+    joined,
+    plain,
+    source_lines,
+    wrap,
+    wrap_at_most,
+)
 from bibtui.ui.widgets import detail_items
 from bibtui.ui.widgets.detail_items import Item
 from bibtui.ui.widgets.line_list import LineList
@@ -21,7 +31,7 @@ if TYPE_CHECKING:
     from bibtui.lint.rule import Finding
 
 _POINTER, _NO_POINTER = Text("▸"), Text(" ")
-_WIDEST_LABEL = 15
+_WIDEST_LABEL = 13
 _ROOM_FOR_ALL = 13
 _IN_HEADING = ("key", "type", "author", "title", "year")
 _MOST_SOURCE = 30_000
@@ -82,8 +92,8 @@ class DetailPane(LineList):
             # What the table and the heading say already gives way to the other fields.
             items = [item for item in items if item.notes or item.name not in _IN_HEADING] or items
         for text in [*detail_items.heading(entry, self._library, query, ink), *notes, Text()]:
-            self._add(*wrap(text, width))
-        label_width = min(max(cell_len(item.name) for item in items), _WIDEST_LABEL, max(width // 3, 3)) + 2
+            self._add(*wrap_at_most(text, width, 2 if self.size.height < _ROOM_FOR_ALL else 4))
+        label_width = min(max(cell_len(item.name) for item in items), _WIDEST_LABEL, max(width // 4, 9)) + 2
         for item in items:
             label = Text(
                 fit(printable(item.name), label_width - 2) + "  ", ink.name if item.field else ink.muted
@@ -149,6 +159,10 @@ class DetailPane(LineList):
         self._items = {}
         self.scroll_to_row(0)
         self.rebuild()
+
+    def keep_cursor_in_view(self) -> None:
+        if self.screen.focused is self:
+            super().keep_cursor_in_view()
 
     def row(self, index: int, selected: bool) -> Text:
         return joined(_POINTER if selected and index == self.cursor else _NO_POINTER, self._lines[index])

@@ -14,7 +14,7 @@ from bibtui.library.columns import cells, fields_behind
 from bibtui.library.library import Library
 from bibtui.library.view import View
 from bibtui.ui.ink import SEVERITY_SIGNS
-from bibtui.ui.text import fit, match_spans, wrap
+from bibtui.ui.text import fit, fit_key, match_spans, wrap
 from bibtui.ui.widgets.line_list import LineList
 
 if TYPE_CHECKING:
@@ -143,9 +143,11 @@ class EntryTable(LineList):
             if column == "key" and (entry.commented or not cell):
                 cell, style = "% " * entry.commented + (cell or "(no key)"), ink.muted
             line.append(gap)
-            start, shown, gap = len(line), fit(cell, width), " " * _GAP
+            start, shown, gap = len(line), (fit_key if column == "key" else fit)(cell, width), " " * _GAP
             line.append(shown, style)
-            for a, b in match_spans(cell, self._view.query.highlights(*fields_behind(column))):
+            for a, b in match_spans(
+                shown if column == "key" else cell, self._view.query.highlights(*fields_behind(column))
+            ):
                 if a < len(shown):
                     line.stylize(ink.match, start + a, start + min(b, len(shown)))
         return line

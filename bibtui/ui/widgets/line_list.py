@@ -202,6 +202,10 @@ class LineList(ScrollView, can_focus=True):
     def on_resize(self) -> None:
         self.rebuild()
         self.set_count(self.count)
+        self.keep_cursor_in_view()
+
+    def keep_cursor_in_view(self) -> None:
+        """Scroll, if need be, after a change of size."""
         self.go(self.cursor)
 
     def on_focus(self) -> None:

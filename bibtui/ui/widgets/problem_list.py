@@ -14,7 +14,7 @@ from bibtui.core.blocks import Entry
 from bibtui.core.display import printable
 from bibtui.library.library import Library
 from bibtui.ui.ink import SEVERITY_SIGNS
-from bibtui.ui.text import fit, plain, spread, wrap
+from bibtui.ui.text import fit_key, plain, spread, wrap
 from bibtui.ui.widgets.line_list import LineList
 
 if TYPE_CHECKING:
@@ -122,7 +122,7 @@ class ProblemList(LineList):
         block = finding.block
         subject = block.key or "(no key)" if isinstance(block, Entry) else f"line {block.line}"
         line = Text("▸  " if selected else "   ")
-        line.append(fit(printable(subject), min(self.line_width // 5, 26)), ink.key).append(" ")
+        line.append(fit_key(printable(subject), min(self.line_width // 5, 26)), ink.key).append(" ")
         line.append_text(plain(finding.message[:300]))
         remedy = (
             "choose"

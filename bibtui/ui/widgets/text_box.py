@@ -23,6 +23,7 @@ class TextBox(TextArea):
     ) -> None:
         self._stand_ins: dict[str, str] = {}
         self.colours = colours
+        self._chrome = 8 if numbered else 14  # a prompt has suggestions below it
         super().__init__(
             self._disguise(draft),
             compact=True,
@@ -31,6 +32,7 @@ class TextBox(TextArea):
             placeholder=placeholder,
         )
         self.cursor_blink = False
+        self.styles.height = max(min(self.document.line_count, self.app.size.height - self._chrome), 1)
 
     def _disguise(self, text: str) -> str:
         text = readable(re.sub(r"\r\n?", "\n", text))
@@ -58,6 +60,16 @@ class TextBox(TextArea):
         """Put the cursor at a position in the draft."""
         before = self.text[:position]
         self.move_cursor((before.count("\n"), len(before.rpartition("\n")[2])))
+
+    def on_resize(self) -> None:
+        self.call_after_refresh(self.fit_height)
+
+    def on_text_area_changed(self) -> None:
+        self.fit_height()
+
+    def fit_height(self) -> None:
+        """Grow with the text, as far as the dialog still fits on the screen."""
+        self.styles.height = max(min(self.wrapped_document.height, self.app.size.height - self._chrome), 1)
 
     def get_line(self, line_index: int) -> Text:
         line = super().get_line(line_index)
