@@ -65,6 +65,8 @@ class Outcome:
     """Untouched entries that inherit, or inherited, from a touched one."""
     reordered: bool = False
     """Whether the list of blocks is different."""
+    moved: bool = False
+    """Whether blocks that stayed have changed places."""
     macros_changed: bool = False
     """Whether a @string or @preamble changed, so that any value may read differently."""
 

@@ -17,7 +17,8 @@ def _type(required: str, optional: str = "") -> EntryType:
     return EntryType(tuple(tuple(group.split("/")) for group in required.split()), tuple(optional.split()))
 
 
-def _names(names: str) -> frozenset[str]:
+def word_set(names: str) -> frozenset[str]:
+    """The words of a text, as a set: shorter to write and to read than a list of strings."""
     return frozenset(names.split())
 
 
@@ -103,18 +104,18 @@ FIELD_ALIASES = {
     "school": "institution",
 }
 
-NAME_FIELDS = _names(
+NAME_FIELDS = word_set(
     "afterword annotator author bookauthor commentator editor editora editorb editorc foreword holder "
     "introduction namea nameb namec shortauthor shorteditor sortname translator"
 )
-DATE_FIELDS = _names("date eventdate origdate urldate")
+DATE_FIELDS = word_set("date eventdate origdate urldate")
 # Fields that name other entries.
-KEY_FIELDS = _names("crossref xref xdata related entryset")
-_VERBATIM_FIELDS = KEY_FIELDS | _names(
+KEY_FIELDS = word_set("crossref xref xdata related entryset")
+_VERBATIM_FIELDS = KEY_FIELDS | word_set(
     "doi eprint file files pdf ps ids verba verbb verbc ee link path uri biburl bibsource source"
 )
 
-BIBTEX_FIELDS = _names(
+BIBTEX_FIELDS = word_set(
     "address annote author booktitle chapter crossref edition editor howpublished institution journal key "
     "month note number organization pages publisher school series title type volume year"
 )
@@ -128,7 +129,7 @@ BIBLATEX_FIELDS = (
     | {f"{prefix}titleaddon" for prefix in ("", "book", "event", "issue", "journal", "main")}
     | {f"{prefix}{letter}" for prefix in ("user", "list") for letter in "abcdef"}
     | {f"{prefix}{letter}type" for prefix in ("editor", "name") for letter in "abc"}
-    | _names(
+    | word_set(
         "abstract addendum authortype bookpagination doi editortype eid entrysubtype eprint eventtitle "
         "execute gender ids indexsorttitle indextitle isan isbn ismn isrn issn issue iswc keywords label "
         "langidopts language library nameaddon options origlanguage origlocation origpublisher origtitle "

@@ -260,12 +260,10 @@ class Document:
 
     def _splice(self, splice: Splice, outcome: Outcome) -> bool:
         old = self.blocks[splice.start : splice.end]
-        definitions = [(block, block.source) for block in old if isinstance(block, StringBlock | Preamble)]
+        definitions = _definitions(old)
         scope = old[0].scope
         new = [self._take(fresh, splice.heirs.get(fresh), outcome) for fresh in splice.fresh]
-        if definitions != [
-            (block, block.source) for block in new if isinstance(block, StringBlock | Preamble)
-        ]:
+        if definitions != _definitions(new):
             outcome.macros_changed = True
         if not outcome.macros_changed:
             for block in new:
@@ -279,7 +277,8 @@ class Document:
             self._lengths[splice.start : splice.end] = [len(block.text) for block in new]
         if new == old:
             return False
-        kept = set(new)
+        kept = set(new).intersection(old)
+        outcome.moved |= list(filter(kept.__contains__, old)) != list(filter(kept.__contains__, new))
         for block in old:
             if block not in kept:
                 outcome.removed.append(block)
@@ -302,6 +301,15 @@ class Document:
             outcome.old_keys[heir] = heir.key
         heir.adopt(fresh)
         return heir
+
+
+def _definitions(blocks: Sequence[Block]) -> list[object]:
+    """All that the macros and the preamble depend on."""
+    return [
+        (block, block.source, block.irregular)
+        for block in blocks
+        if isinstance(block, StringBlock | Preamble)
+    ]
 
 
 def _count_lines(text: str) -> int:

@@ -142,7 +142,7 @@ class Inheritance:
         blocks = (*outcome.added, *outcome.changed, *outcome.removed)
         touched = {block for block in blocks if isinstance(block, Entry)}
         keys = [entry.key for entry in touched] + list(outcome.old_keys.values())
-        if outcome.macros_changed or (outcome.reordered and not outcome.added and not outcome.removed):
+        if outcome.macros_changed or outcome.moved:
             keys = list(self._children)
         affected: set[Entry] = set()
         while keys:

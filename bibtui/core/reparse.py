@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict, deque
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from typing import NamedTuple
 
 from bibtui.core.blocks import Block, Command, Entry
@@ -28,11 +28,11 @@ def reparse(blocks: Sequence[Block], texts: Mapping[int, str]) -> list[Splice]:
     if _entries_move(blocks, alone):
         return [_rescan(blocks, texts, range(len(blocks)))]
     simple = {index: fresh[0] for index, fresh in alone.items() if _is_simple(blocks, index, fresh)}
-    windows = _windows(blocks, texts, sorted(texts.keys() - simple.keys()))
+    windows = _windows(blocks, texts.keys() - simple.keys())
     if windows and (len(windows) > _MOST_WINDOWS or _reads_ahead(blocks[: windows[-1].stop])):
         return [_rescan(blocks, texts, range(len(blocks)))]
     splices = [_rescan(blocks, texts, window) for window in windows]
-    if not all(_is_contained(blocks, splice) for splice in splices):
+    if not all(_is_contained(blocks, texts, splice) for splice in splices):
         return [_rescan(blocks, texts, range(len(blocks)))]
     for window in windows:
         for index in window:
@@ -81,16 +81,16 @@ def _may_continue(old: Block, new: Block) -> bool:
     return old.raw_fields() == new.raw_fields()
 
 
-def _windows(blocks: Sequence[Block], texts: Mapping[int, str], indexes: list[int]) -> list[range]:
-    """Stretches around `indexes` that begin and end with an unedited plain entry, or with the file."""
+def _windows(blocks: Sequence[Block], indexes: Set[int]) -> list[range]:
+    """Stretches around `indexes` that begin and end with an anchor outside them, or with the file."""
     windows: list[range] = []
-    for index in indexes:
+    for index in sorted(indexes):
         if windows and index < windows[-1].stop:
             continue
         start = end = index
-        while start > 0 and (start in texts or not _is_anchor(blocks, start)):
+        while start > 0 and (start in indexes or not _is_anchor(blocks, start)):
             start -= 1
-        while end < len(blocks) - 1 and (end in texts or not _is_anchor(blocks, end)):
+        while end < len(blocks) - 1 and (end in indexes or not _is_anchor(blocks, end)):
             end += 1
         if windows and start < windows[-1].stop:
             start = windows.pop().start
@@ -112,11 +112,13 @@ def _has_stray_opening(block: Block) -> bool:
     return "@" in block.text and _OPENING.search(block.text) is not None
 
 
-def _is_contained(blocks: Sequence[Block], splice: Splice) -> bool:
+def _is_contained(blocks: Sequence[Block], texts: Mapping[int, str], splice: Splice) -> bool:
     if splice.end == len(blocks):
         return True
     fresh = splice.fresh
-    unharmed = _is_anchor(fresh, len(fresh) - 1) and fresh[-1].text == blocks[splice.end - 1].text
+    unharmed = _is_anchor(fresh, len(fresh) - 1) and fresh[-1].text == texts.get(
+        splice.end - 1, blocks[splice.end - 1].text
+    )
     return unharmed and not _reads_ahead(fresh)
 
 

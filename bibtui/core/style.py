@@ -91,7 +91,7 @@ def document_style(document: Document) -> Style:
 
 @lru_cache(maxsize=4)
 def _infer_once(entries: tuple[tuple[Entry, str], ...], newline: str) -> Style:
-    """A change to many entries asks for the file's style once for each. The texts keep the answer current."""
+    """One edit asks for a style several times, and many edits for the file's. The texts keep it current."""
     return _infer([entry for entry, _ in entries], newline)
 
 
@@ -100,7 +100,7 @@ def entry_style(entry: Entry) -> Style:
     found = re.search(r"\r\n?|\n", entry.text)
     newline = found[0] if found else entry.document.newline
     if entry.syntax.fields:
-        own = _infer([entry], newline)
+        own = _infer_once(((entry, entry.text),), newline)
         usual = document_style(entry.document)
         if own.field_case == usual.field_case:
             own = replace(own, spellings={**usual.spellings, **own.spellings})
@@ -114,8 +114,8 @@ def entry_style(entry: Entry) -> Style:
 
 
 def _usual(habits: Iterable[Habit], default: Habit) -> Habit:
-    ranked = Counter(habits).most_common(1)
-    return ranked[0][0] if ranked else default
+    seen = list(habits)
+    return max(dict.fromkeys(seen), key=seen.count, default=default)
 
 
 def _infer(entries: Sequence[Entry], newline: str) -> Style:
@@ -159,13 +159,19 @@ def _separators(entries: Sequence[Entry]) -> tuple[list[str], list[str], list[st
         syntax = entry.syntax
         end = syntax.key_end
         for index, each in enumerate(syntax.fields):
-            between = re.sub(r"[ \t]*%[^\r\n]*", "", entry.text[end : each.start])
-            if _LEAD.fullmatch(between):
-                (leads if index else first_leads).append(re.sub(r"(\r\n?|\n)\s*[\r\n]", r"\1", between))
+            if lead := _clean_lead(entry.text[end : each.start]):
+                (leads if index else first_leads).append(lead)
             end = each.end
         if syntax.fields and syntax.closer and _TAIL.fullmatch(entry.text, end, syntax.closer):
             tails.append(entry.text[end : syntax.closer])
     return first_leads, leads, tails
+
+
+@lru_cache(maxsize=64)
+def _clean_lead(between: str) -> str:
+    """What stands between two fields, without comments and blank lines; "" if it is no separator."""
+    between = re.sub(r"[ \t]*%[^\r\n]*", "", between)
+    return re.sub(r"(\r\n?|\n)\s*[\r\n]", r"\1", between) if _LEAD.fullmatch(between) else ""
 
 
 def _alignment(fields: Sequence[tuple[str, Field]]) -> tuple[str, Literal["equals", "value"] | None, int]:

@@ -119,7 +119,12 @@ class View:
         """Take in a change. `keep` stays on show even if it no longer matches, as it is being worked on."""
         added = [block for block in outcome.added if isinstance(block, Entry)]
         touched = [block for block in (*outcome.changed, *outcome.heirs) if isinstance(block, Entry)]
-        if outcome.macros_changed or len(added) + len(touched) > _FEW_ENTRIES or not self.complete:
+        if (
+            outcome.macros_changed
+            or outcome.moved
+            or len(added) + len(touched) > _FEW_ENTRIES
+            or not self.complete
+        ):
             self.reset()
             return
         if self.order is None:

@@ -84,7 +84,9 @@ class Linter:
     def of_rule(self, name: str) -> list[Finding]:
         """The known findings of one rule, in reading order. The list is replaced, never modified."""
         outdated = self._outdated.pop(name, set())
-        if name not in self._listed or len(outdated) > _FEW_BLOCKS:
+        # A removed block has no position by which to find it in the list.
+        patchable = len(outdated) <= _FEW_BLOCKS and all(each.document.holds(each) for each in outdated)
+        if name not in self._listed or not patchable:
             blocks: Iterable[Block] = self._by_rule.get(name, ())
             if self.rule_counts[name] * 20 > len(self._order):
                 blocks = filter(self._by_rule[name].__contains__, self._order)
@@ -146,9 +148,6 @@ class Linter:
         ledger = self._ledger
         touched = [*outcome.added, *outcome.changed, *outcome.removed]
         ledger.withdraw(touched)
-        for block in outcome.removed:  # it has no position by which to find it in a list
-            for finding in self.known(block):
-                self._listed.pop(finding.rule.name, None)
         affected = [*touched, *outcome.heirs, *self._neighbours(touched, outcome.reordered)]
         if outcome.macros_changed or any(isinstance(block, StringBlock) for block in touched):
             affected += self._follow_macros()

@@ -64,6 +64,7 @@ class Upkeep:
         ui = self._ui
         gc.freeze()
         gc.enable()
+        gc.set_threshold(20_000, 10, 100)  # a large change makes many objects, and hardly any garbage
         self.journal = Journal(self._library)
         self.journal.follow()
         ui.run_worker(self.background.run())

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import asyncio
 import inspect
 from collections.abc import Generator, Mapping, Sequence
 from functools import partial
@@ -24,6 +25,7 @@ from bibtui.ui.background import advance
 from bibtui.ui.host import Flow, KeyScreen
 from bibtui.ui.ink import SEVERITY_SIGNS
 from bibtui.ui.keymap import Keymap
+from bibtui.ui.layout import arrange
 from bibtui.ui.upkeep import Upkeep
 from bibtui.ui.widgets.bars import Bar, KeyHints
 from bibtui.ui.widgets.detail_pane import DetailPane
@@ -37,11 +39,9 @@ if TYPE_CHECKING:
     from bibtui.lint.rule import Finding, Severity
     from bibtui.ui.dialogs.dialog import Answer, Dialog
 
-LAYOUTS = ("auto", "side", "stacked", "table")
-_SIDE_BY_SIDE_FROM = 110
-_ROOMY_FROM = 40
 # How long a key may wait for rows; the rest come in the background.
 _SEARCH_AT_ONCE = 0.03
+_MANY_EDITS = 2000
 _ON_DOUBLE_CLICK = {"table": "fields", "fields": "edit-field", "problems": "go-to-problem"}
 
 
@@ -172,6 +172,12 @@ class Workspace(KeyScreen):
             f"✓ {change.label}" if outcome.patches or outcome.encodings or renames else "Nothing changed"
         )
         return outcome
+
+    async def announce(self, doing: str, edits: int) -> None:
+        """A change is made in one go, so one that will take a while is told of beforehand."""
+        if edits > _MANY_EDITS:
+            self.say(f"{doing}…")
+            await asyncio.sleep(0.15)
 
     def go_to(self, entry: Entry) -> None:
         """Put the table's cursor on an entry, dropping a search that hides it."""
@@ -308,19 +314,10 @@ class Workspace(KeyScreen):
         self._arrange()
 
     def _arrange(self) -> None:
-        size, layout = self.app.size, self.remembered.layout
-        narrow = size.width < _SIDE_BY_SIDE_FROM
-        stacked = layout == "stacked" or (layout != "side" and narrow)
-        # Without room for three panes, the problems and the entry take turns.
-        crowded = stacked and size.height < _ROOMY_FROM
-        self.panel.display = self.problems_open and (self._pane == "problems" or not crowded)
-        self.detail.display = self._pane == "fields" or not (
-            layout == "table" or (crowded and self.panel.display)
-        )
-        classes = {"narrow": narrow, "stacked": stacked, "in-fields": self._pane == "fields"}
-        classes["in-problems"] = self._pane == "problems"
-        if any(self.has_class(name) != wanted for name, wanted in classes.items()):
-            self.update_classes(classes)
+        layout = arrange(self.app.size, self.remembered.layout, self._pane, problems_open=self.problems_open)
+        self.panel.display, self.detail.display = layout.shows_problems, layout.shows_entry
+        if any(self.has_class(name) != wanted for name, wanted in layout.classes.items()):
+            self.update_classes(layout.classes)
 
     # The library
 

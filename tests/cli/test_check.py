@@ -109,7 +109,7 @@ def test_select_and_ignore(bib):
     assert (done.returncode, rules_in(done)) == (0, ["page-shortened"])
     assert rules_in(check(bib, "--ignore", "page-shortened,unescaped-special")) == ["misspelt-field"]
     bib.write_text('@misc{a, title = "Moss"}\n')
-    assert rules_in(check(bib, "--select", "all")) == ["quotes-to-braces"]
+    assert rules_in(check(bib, "--select", "all")) == ["unsortable", "quotes-to-braces"]
     assert "not run" in check(bib, "--select", "invalid-date").err
 
 

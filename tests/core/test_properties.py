@@ -2,13 +2,14 @@
 
 import contextlib
 
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from bibtui.core import editing, parse
 from bibtui.core.blocks import Command, Entry
 from bibtui.core.changes import Change, Edit
-from bibtui.core.diffing import changed_runs
+from bibtui.core.diffing import changed_runs, patches_between
 from bibtui.core.errors import EditError
 from bibtui.core.grammar import Delimiters, fold_space, strict_end, unpaired_braces
 from bibtui.core.reader import read_syntax
@@ -63,11 +64,12 @@ def test_we_see_a_problem_just_where_bibtex_does(text):
     document = parse(text)
     assert document.text == text
     for block in document.blocks:
-        if isinstance(block, Command):
+        if isinstance(block, Command) and not block.commented:  # whose `%` signs we read past
             accepted = strict_end(block.text, 0, Delimiters(block.text)).accepted
             assert block.irregular or block.syntax == read_syntax(block.text)
             codes = {problem.code for problem in block.syntax.problems}
-            assert codes <= {"odd-space"} if accepted else codes
+            # BibTeX accepts a no-break space as part of a name, where we deliberately see a gap.
+            assert bool(codes) != accepted or (accepted and "\u00a0" in block.text)
 
 
 @given(bib_text, st.data())
@@ -137,3 +139,22 @@ def test_changed_runs_turn_one_sequence_into_the_other(old, new):
     for old_start, old_end, new_start, new_end in reversed(changed_runs(old, new)):
         patched[old_start:old_end] = new[new_start:new_end]
     assert patched == new
+
+
+@pytest.mark.parametrize(
+    ("before", "after"),
+    [
+        # How a broken @string reads depends on the text behind it.
+        ("@string{a=;\\\r@", "@string{a=;\\\r12@misc{a, note=a}\n@"),
+        # What a grandchild inherits depends on its place.
+        (
+            "@misc{b, crossref={a}}\n@misc{c, crossref={b}}\n@misc{a, note={N}}\n",
+            "@misc{c, crossref={b}}\n@misc{b, crossref={a}}\n@misc{a, note={N}}\n@misc{d}\n",
+        ),
+    ],
+)
+def test_what_depends_on_untouched_text_is_worked_out_again(before, after):
+    document = parse(before)
+    state(document)
+    document.database.apply_patches({document: patches_between(document.texts(), parse(after).texts())}, {})
+    assert state(document) == state(parse(after))

@@ -180,6 +180,7 @@ NEAR_MISSES = {
 }
 # Only a person can mend these.
 WITHOUT_FIX = {
+    "unsortable",
     *("unreadable-text", "conflict-marker", "over-limit", "crossref-missing", "crossref-cycle"),
     *("missing-field", "page-backwards", "invalid-isbn", "invalid-issn"),
 }

@@ -29,7 +29,7 @@ async def test_fix_one_then_the_rest_as_one_step(tmp_path):
         await app.press("f")
         assert app.ui.panel.list.finding.block.key == "k4"
         await app.press("F")
-        assert "Fix 3 " in app.screen
+        assert "Apply 3 page-dash fixes" in app.screen
         await app.press("enter", "ctrl+s")
         assert path.read_text() == DASHES.replace("1-", "1--")
         await app.press("u", "ctrl+s")

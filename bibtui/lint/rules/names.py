@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from bibtui.core.datamodel import NAME_FIELDS
+from bibtui.core.datamodel import NAME_FIELDS, word_set
 from bibtui.core.grammar import unpaired_braces
 from bibtui.core.names import is_extended, last_first, parse_name, split_names
 from bibtui.core.syntax import Replacement
@@ -22,42 +22,9 @@ _LAST_FIRST = re.compile(r"(?:[^\s~,;&]++,)?[^,;&]*+")
 _ET_AL = r"(?i:\bet\.?[\s~]*+al(?:ii|ia)?\b\.?)"
 _SUFFIX = r"(?i:[JS]n?r\.?|junior|senior|fils|p[eè]re|filho|neto|[2-9](?:nd|rd|th|d)\.?)|(?:II|III|IV)\.?"
 _INITIALS = rf"(?:[A-Z{HIDDEN}]{{1,3}}+(?:\.[\s~-]*+|[\s~-]++|\Z))++"
-_PARTICLES = {
-    "van",
-    "von",
-    "de",
-    "del",
-    "della",
-    "di",
-    "da",
-    "dos",
-    "du",
-    "la",
-    "le",
-    "el",
-    "al",
-    "ben",
-    "st.",
-}
+_PARTICLES = word_set("van von de del della di da dos du la le el al ben st.")
 # After a company's name, these are not initials.
-_NOT_INITIALS = {
-    "II",
-    "III",
-    "IV",
-    "AG",
-    "SA",
-    "BV",
-    "NV",
-    "LLC",
-    "PLC",
-    "INC",
-    "LTD",
-    "USA",
-    "UK",
-    "EU",
-    "AI",
-    "WG",
-}
+_NOT_INITIALS = word_set("II III IV AG SA BV NV LLC PLC INC LTD USA UK EU AI WG")
 _COMPANY = (
     r"(?i:\b(?:inc|ltd|llc|corp|co|gmbh|university|"
     r"institute|department|dept|ministry|society|committee|group|team)\b)"

@@ -3,6 +3,7 @@
 import re
 
 from bibtui.core.casing import group_end
+from bibtui.core.datamodel import word_set
 from bibtui.core.syntax import Replacement
 from bibtui.lint.rule import excerpt, value_rule
 from bibtui.lint.rules.characters import garbled
@@ -12,48 +13,8 @@ from bibtui.lint.value import HIDDEN, Flaw, Value, mended
 _SMALL_WORDS = frozenset(
     {"the", "a", "an", "but", "for", "and", "or", "nor", "to", "from", "on", "in", "of", "at", "by", "with"}
 )
-_FOREIGN_SMALL_WORDS = frozenset(
-    {
-        "de",
-        "des",
-        "du",
-        "la",
-        "le",
-        "les",
-        "et",
-        "der",
-        "die",
-        "das",
-        "und",
-        "für",
-        "zur",
-        "di",
-        "del",
-        "y",
-        "e",
-    }
-)
-_ABBREVIATIONS = frozenset(
-    {
-        "al",
-        "etc",
-        "inc",
-        "ltd",
-        "co",
-        "corp",
-        "jr",
-        "sr",
-        "vs",
-        "ed",
-        "eds",
-        "vol",
-        "no",
-        "st",
-        "sp",
-        "spp",
-        "nov",
-    }
-)
+_FOREIGN_SMALL_WORDS = word_set("de des du la le les et der die das und für zur di del y e")
+_ABBREVIATIONS = word_set("al etc inc ltd co corp jr sr vs ed eds vol no st sp spp nov")
 _ARGUMENT = re.compile(r"\\(?:[a-zA-Z]+|.)\s*\Z")
 _LOWER_WORD = re.compile(r" [A-Z]?[a-z]{2}")
 _INNER_CAPITAL = re.compile(r"[^\s{][A-Z]")
@@ -253,7 +214,7 @@ def journal_capitals(value: Value) -> Flaw | None:
 def lone_capital(value: Value) -> Flaw | None:
     # Styles keep the first letter and one after a colon; A and I are mostly words, and "J." is an initial.
     candidates = re.finditer(
-        rf"(?<=[\s~(°{HIDDEN}])(?<!:\s)[B-HJ-Z](?![{_LETTER}{HIDDEN}]|\.\S|\. [A-Z])", value.unbraced
+        rf"(?<=[\s~(°{HIDDEN}])(?<!:\s)[B-HJ-Z](?![{_LETTER}{HIDDEN}#\\]|\.\S|\. [A-Z])", value.unbraced
     )
     letters = [
         letter

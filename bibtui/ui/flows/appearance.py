@@ -3,14 +3,8 @@
 from bibtui.core.errors import BibError
 from bibtui.library.settings import store_theme
 from bibtui.ui.dialogs.picker import Option, Picker
-from bibtui.ui.workspace import LAYOUTS, Workspace
-
-_LAYOUT_NAMES = {
-    "auto": "to suit the width",
-    "side": "side by side",
-    "stacked": "stacked",
-    "table": "table alone",
-}
+from bibtui.ui.layout import LAYOUTS
+from bibtui.ui.workspace import Workspace
 
 
 def sort_by(ui: Workspace, column: str) -> None:
@@ -48,10 +42,11 @@ def toggle_source(ui: Workspace) -> None:
 
 
 def next_layout(ui: Workspace) -> None:
-    current = LAYOUTS.index(ui.remembered.layout) if ui.remembered.layout in LAYOUTS else 0
-    ui.remembered.layout = LAYOUTS[(current + 1) % len(LAYOUTS)]
+    names = list(LAYOUTS)
+    current = names.index(ui.remembered.layout) if ui.remembered.layout in LAYOUTS else 0
+    ui.remembered.layout = names[(current + 1) % len(names)]
     ui.remembered.store()
-    ui.say(f"Layout: {_LAYOUT_NAMES[ui.remembered.layout]}")
+    ui.say(f"Layout: {LAYOUTS[ui.remembered.layout]}")
 
 
 async def choose_theme(ui: Workspace) -> None:

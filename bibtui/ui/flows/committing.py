@@ -21,6 +21,7 @@ async def commit(
     ui: Workspace, change: Change, renames: Mapping[str, str] | None = None, *, is_tex: bool = True
 ) -> Outcome | None:
     """Apply a change. If the encoding lacks a character, offer the ways out; None if none is taken."""
+    await ui.announce("Applying", len(change.edits))
     try:
         return ui.apply(change, renames)
     except UnencodableError as error:

@@ -1,16 +1,25 @@
 """Undo, redo and the diff of what is unsaved."""
 
+from collections.abc import Sequence
+
 from bibtui.core.blocks import Entry
 from bibtui.core.changes import Outcome
+from bibtui.library.history import Step
 from bibtui.ui.workspace import Workspace
 
 
-def undo(ui: Workspace) -> None:
+async def undo(ui: Workspace) -> None:
+    await ui.announce("Undoing", _size_of_last(ui.library.history.done))
     _show(ui, "Undone", ui.library.undo(), "Nothing to undo")
 
 
-def redo(ui: Workspace) -> None:
+async def redo(ui: Workspace) -> None:
+    await ui.announce("Redoing", _size_of_last(ui.library.history.undone))
     _show(ui, "Redone", ui.library.redo(), "Nothing to redo")
+
+
+def _size_of_last(steps: Sequence[Step]) -> int:
+    return sum(len(patches) for step in steps[-1:] for patches in step.patches.values())
 
 
 def _show(ui: Workspace, verb: str, step: tuple[str, Outcome] | None, otherwise: str) -> None:

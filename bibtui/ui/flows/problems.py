@@ -111,20 +111,22 @@ def _planning(
 
 
 async def _fix_many(
-    ui: Workspace, what: str, rules: Sequence[Rule], wanted: Callable[[Finding], bool]
+    ui: Workspace, kind: str, rules: Sequence[Rule], wanted: Callable[[Finding], bool]
 ) -> bool:
     """Preview and apply fixes within the panel's scope. False if there were none."""
     scope = None if ui.panel.list.whole_library or not ui.panel.display else ui.entry
     job = _planning(ui, rules, lambda finding: wanted(finding) and scope in (None, finding.block))
     plan = await ui.run_job("Working out the fixes", job)
     if plan and plan.fixed:
-        await preview(ui, replace(plan.change, label=f"Fix {plural(plan.fixed, what)}"))
+        await preview(
+            ui, replace(plan.change, label=f"Apply {plural(plan.fixed, f'{kind} fix', f'{kind} fixes')}")
+        )
     return plan is None or plan.fixed > 0
 
 
 async def fix_rule(ui: Workspace) -> None:
     rule = _selected(ui).rule
-    if not await _fix_many(ui, f"{rule.name} problem", [rule], lambda finding: True):
+    if not await _fix_many(ui, rule.name, [rule], lambda finding: True):
         raise BibError(
             f"Only you can fix these. Press {ui.keymap.label('fix')} to go through them one by one."
         )
@@ -132,7 +134,7 @@ async def fix_rule(ui: Workspace) -> None:
 
 async def fix_safe(ui: Workspace) -> None:
     if not await _fix_many(
-        ui, "safe problem", ui.library.linter.rules, lambda each: bool(each.fix and each.fix.safe)
+        ui, "safe", ui.library.linter.rules, lambda each: bool(each.fix and each.fix.safe)
     ):
         ui.say("No safe fixes are left")
 

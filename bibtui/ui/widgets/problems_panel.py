@@ -51,7 +51,7 @@ def describe(finding: Finding, keymap: Keymap, ink: Ink) -> list[Text]:
         ]
     else:
         text = finding.block.text
-        start = max(text.rfind("\n", 0, finding.start) + 1, finding.start - 100)
+        start = max(text.rfind("\n", 0, finding.start) + 1, finding.start - 30)
         written = source_lines(text[start : finding.start + 200])[0].strip()
         lines += [
             key + plain(f"Edit {finding.part or finding.field or 'the source'}"),
