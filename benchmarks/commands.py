@@ -17,10 +17,14 @@ PARSERS = {
         "[[f.value for f in e.fields] for e in parse_string(text).entries]",
     ),
     "pybtex": (
-        "from pybtex.database import parse_string",
+        "from pybtex import errors; errors.set_strict_mode(False); from pybtex.database import parse_string",
         "[list(e.fields.values()) for e in parse_string(text, 'bibtex').entries.values()]",
     ),
-    "citerra": ("from citerra import parse", "[list(e.values()) for e in parse(text).to_dicts()]"),
+    "citerra": (
+        "from citerra import parse",
+        "[list(e.values()) for e in parse(text, expand_values=True, capture_source=False,"
+        " preserve_raw=False).to_dicts()]",
+    ),
 }
 _TIMED = """
 import sys, time

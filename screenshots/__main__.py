@@ -20,6 +20,7 @@ async def photograph(name: str, folder: Path) -> None:
             await app.press(key)
         picture = app.app.export_screenshot(title=f"bibtui {path.name}")
     target = Path(__file__).with_name(f"{name}.png")
+    picture = picture.replace("<svg ", '<svg xml:space="preserve" ', 1)  # else rsvg drops leading spaces
     subprocess.run(["rsvg-convert", "--output", target], input=picture.encode(), check=True)
     print(target.name)
 

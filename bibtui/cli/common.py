@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-from bibtui.cli.output import warn, write_bytes
+from bibtui.cli.output import reading, warn, write_bytes
 from bibtui.core import files
 from bibtui.core.blocks import Entry
 from bibtui.core.datamodel import DIALECTS, Dialect
@@ -39,7 +39,8 @@ def open_library(
     """The files as one library, with their settings. `-` is standard input, whose document has no path."""
     on_disk = [path for path in paths if path != STDIN]
     settings = load_settings(on_disk[0] if on_disk else None)
-    documents = open_documents(on_disk, encoding, create=create)
+    with reading(on_disk):
+        documents = open_documents(on_disk, encoding, create=create)
     if STDIN in paths:
         documents.insert(list(paths).index(STDIN), _read_standard_input(encoding))
     for document in documents:

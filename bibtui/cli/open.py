@@ -9,7 +9,7 @@ from pathlib import Path
 import click
 
 from bibtui.cli.common import PATH, STDIN, dialect_option, encoding_option
-from bibtui.cli.output import warn
+from bibtui.cli.output import reading, warn
 from bibtui.core.datamodel import Dialect
 from bibtui.core.errors import BibError
 from bibtui.library.library import Library, open_documents
@@ -69,7 +69,8 @@ def open_for_app(
         if not paths:
             raise BibError(f"{papers[0]} names no .bib file; name one too: bibtui {papers[0]} refs.bib")
     settings = load_settings(paths[0])
-    return Library(open_documents(paths, encoding, create=True), settings, dialect, manuscript)
+    with reading(paths):
+        return Library(open_documents(paths, encoding, create=True), settings, dialect, manuscript)
 
 
 def _require_terminal() -> None:

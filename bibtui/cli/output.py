@@ -6,18 +6,22 @@ import re
 import sys
 import time
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
 from typing import TypeVar
 
 import click
 
 from bibtui.core.display import printable
 from bibtui.core.encoding import Encoding, readable
+from bibtui.core.files import signature
 
 Item = TypeVar("Item")
 
 _UNESCAPED_CONTROL = re.compile(r"[\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 _DIFF_COLOURS = {"+": "green", "-": "red", "@": "cyan"}
 _QUIET_SECONDS = 0.5
+_LARGE_BYTES = 20_000_000
 
 
 def wants_colour() -> bool:
@@ -70,6 +74,18 @@ def write_diff(lines: Iterable[str]) -> None:
         write_lines(paint(line.rstrip("\r\n").expandtabs(), _DIFF_COLOURS.get(line[:1])) for line in lines)
     else:
         write_bytes("".join(printable(line, keep="\r\n\t") for line in lines).encode())
+
+
+@contextmanager
+def reading(paths: Sequence[Path]) -> Iterator[None]:
+    """Say on a terminal's standard error that large files are being read, for as long as that lasts."""
+    size = sum(found[1] for path in paths if (found := signature(path)))
+    line = f"Reading {size / 1e6:.0f} MB…" if size > _LARGE_BYTES and sys.stderr.isatty() else ""
+    click.echo(line, nl=False, err=True)
+    try:
+        yield
+    finally:
+        click.echo(line and f"\r{' ' * len(line)}\r", nl=False, err=True)
 
 
 def with_progress(items: Sequence[Item], doing: str) -> Iterator[Item]:

@@ -17,7 +17,7 @@ from bibtui.core.tex.folding import has_german_spelling
 # Between spellings of one value. Like the line break between values, no query can hold it.
 VARIANT = "\t"
 # Journals, authors and macros repeat, so each is converted once.
-_MOST_CACHED_VALUES = 4096
+_MOST_CACHED_VALUES = 16_384
 # Macros can repeat a huge text in every entry; the index takes no more than the entry itself plus this.
 _MOST_FROM_MACROS = 20_000
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from bibtui.core.blocks import Entry
@@ -49,6 +50,7 @@ class Term(NamedTuple):
         return self.field not in ("", *_OPERATORS, *_SYNONYMS) and self.field not in BIBLATEX_FIELDS
 
 
+@lru_cache(maxsize=256)
 def spellings(text: str) -> tuple[str, ...]:
     """The folded forms under which typed text is looked for."""
     shown = to_unicode(text)

@@ -87,4 +87,5 @@ class Background:
                 self._report()
                 self._reporting = False
                 self._report_at = time.perf_counter() + _REPORT_EVERY
-                self.give_way()
+                if news or not answered:  # new rows are worth drawing undisturbed
+                    self.give_way()

@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from itertools import islice
+from itertools import accumulate, islice
 
+from rich.style import Style
 from rich.text import Text
 
 from bibtui.core.blocks import Block, Entry
@@ -13,27 +14,35 @@ from bibtui.core.display import plural, printable
 from bibtui.ui.ink import Ink
 from bibtui.ui.text import plain, source_lines
 
-_WORD = re.compile(r"\w+|.")
+_WORD = re.compile(r"\w+|.", re.DOTALL)
 _INVISIBLE = re.compile(r"[\xa0\xad\u2000-\u200f\u202f\u2060\ufeff]")
 _MOST_BLOCKS = 300
 _MOST_LINES = 5000
 _WIDEST_LINE = 2000
+_WIDEST_CONTEXT = 100
 
 
 def _signed(sign: str, line: str, ink: Ink) -> Text:
-    line = _INVISIBLE.sub("␣", line[:_WIDEST_LINE] + "…" * (len(line) > _WIDEST_LINE))
+    most = _WIDEST_CONTEXT if sign == " " else _WIDEST_LINE
+    line = _INVISIBLE.sub("␣", line[:most] + "…" * (len(line) > most))
     return Text(f"{sign} {line}", {"-": ink.error, "+": ink.good}.get(sign, ink.muted), end="")
+
+
+def mark_differences(one: Text, other: Text, styles: tuple[Style, Style], start: int = 0) -> None:
+    """Style the words in which two texts differ, from `start` on."""
+    words = [_WORD.findall(text.plain, start) for text in (one, other)]
+    edges = [list(accumulate(map(len, each), initial=start)) for each in words]
+    for a, b, c, d in changed_runs(*words):
+        one.stylize(styles[0], edges[0][a], edges[0][b])
+        other.stylize(styles[1], edges[1][c], edges[1][d])
 
 
 def _replaced(old: Sequence[str], new: Sequence[str], ink: Ink) -> list[Text]:
     before = [_signed("-", line, ink) for line in old[:_MOST_LINES]]
     after = [_signed("+", line, ink) for line in new[:_MOST_LINES]]
     if len(old) == len(new):
-        for one, other, removed, added in zip(old, new, before, after, strict=False):
-            words, new_words = _WORD.findall(one[:_WIDEST_LINE]), _WORD.findall(other[:_WIDEST_LINE])
-            for a, b, c, d in changed_runs(words, new_words):
-                removed.stylize(ink.removed, 2 + len("".join(words[:a])), 2 + len("".join(words[:b])))
-                added.stylize(ink.added, 2 + len("".join(new_words[:c])), 2 + len("".join(new_words[:d])))
+        for removed, added in zip(before, after, strict=True):
+            mark_differences(removed, added, (ink.removed, ink.added), start=2)
     return before + after
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import zip_longest
 
 from rich.cells import cell_len
+from rich.style import Style
 from rich.text import Text
 from textual import events
 from textual.app import ComposeResult
@@ -12,10 +13,12 @@ from textual.widgets import Static
 
 from bibtui.core.display import printable
 from bibtui.ui.dialogs.dialog import Dialog
+from bibtui.ui.diffs import mark_differences
 from bibtui.ui.text import fit, fitted, plain, wrap
 from bibtui.ui.widgets.line_list import LineList
 
 _MOST_CHARACTERS = 4000
+_DIFFERENT = Style(underline=True)
 
 
 @dataclass
@@ -59,6 +62,8 @@ class _Columns(LineList, can_focus=False):
                 self._side(row, row.left, not row.right_chosen),
                 self._side(row, row.right, row.right_chosen),
             ]
+            if row.left and row.right:
+                mark_differences(sides[0][1], sides[1][1], (_DIFFERENT, _DIFFERENT))
             for number, pair in enumerate(
                 zip_longest(*(wrap(text, width) for _, text in sides), fillvalue=Text())
             ):

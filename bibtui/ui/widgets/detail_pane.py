@@ -144,11 +144,9 @@ class DetailPane(LineList):
         return Region(inside.x, inside.y + self.cursor - self.scroll_offset.y, inside.width, 1)
 
     def move(self, rows: int) -> None:
-        top = self.scroll_offset.y
-        end = self.cursor + self.extent(self.cursor)
-        last = self.cursor >= max(self._items, default=0)
-        if not self._items or (rows == 1 and (self.count if last else end) > top + self.page):
-            self.scroll_to_row(top + rows)  # reading on in a long value, or in the source
+        top, at_last = self.scroll_offset.y, self.cursor >= max(self._items, default=0)
+        if not self._items or (rows == 1 and at_last and self.count > top + self.page):
+            self.scroll_to_row(top + rows)  # reading on in the source, or in the citations
         else:
             super().move(rows)
             if self.cursor == min(self._items) and rows < 0:

@@ -134,8 +134,14 @@ class LineList(ScrollView, can_focus=True):
                 self.refresh_lines(start + self.header_lines, self.extent(start))
 
     def move(self, rows: int) -> None:
-        """Move the cursor up or down."""
-        self.go(self.cursor + rows, rows)
+        """Move the cursor up or down. Within an item that is taller than the list, read on by a line."""
+        if (
+            rows == 1
+            and self.cursor + self.extent(self.cursor) > self.scroll_offset.y + self.page >= self.cursor + 1
+        ):
+            self.scroll_to_row(self.scroll_offset.y + 1)
+        else:
+            self.go(self.cursor + rows, rows)
 
     def navigate(self, key: str) -> bool:
         """Follow an arrow or page key in a dialog, where keys are not settings."""
