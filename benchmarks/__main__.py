@@ -53,9 +53,10 @@ def measure(folder: Path, runs: int, only: str | None) -> Medians:
 
     def one_run() -> screens.Figures:
         if only != "commands":
-            yield from screens.floor()
-            for name, path in files.items():
-                yield from screens.launch(name, path)
+            for _ in range(3):  # launches vary the most
+                yield from screens.floor()
+                for name, path in files.items():
+                    yield from screens.launch(name, path)
             yield from screens.search(
                 files["tenfold"], found[35].key, f"{len(found) * 10:,} of {entries * 10:,}"
             )

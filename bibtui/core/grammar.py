@@ -35,10 +35,11 @@ _IN_BRACES = _balanced(5)
 _IN_QUOTES = rf'[^"{{}}]*+(?:\{{{_balanced(4)}\}}[^"{{}}]*+)*+'
 _PIECE = rf'(?:\{{{_IN_BRACES}\}}|"{_IN_QUOTES}"|[0-9]++|{_ASCII_NAME})'
 _VALUE = rf"{_PIECE}(?:{WS}\#{WS}{_PIECE})*+"
+_FLAT_VALUE = r'(?:"[^"{}]*+"|\{[^{}]*+\})'  # a short cut for most values
 
 PLAIN_ENTRY = re.compile(
     rf"@(?!(?i:string|preamble|comment)\{{)([A-Za-z]{{1,50}}+)\{{{WS}([^,\x00-\x20{{}}\"]{_KEY_LENGTH}){WS}"
-    rf"(?:,{WS}{_ASCII_NAME}{WS}={WS}{_VALUE}{WS})*+,?+{WS}\}}{WS}"
+    rf"(?:,{WS}{_ASCII_NAME}{WS}={WS}(?:{_FLAT_VALUE}(?=,)|{_VALUE}{WS}))*+,?+{WS}\}}{WS}"
 )
 PLAIN_FIELD = re.compile(rf",{WS}({_ASCII_NAME}){WS}={WS}({_VALUE}){WS}")
 # The same, with a group of its own for the usual value, which reads just as it is written.

@@ -98,6 +98,12 @@ class Journal:
                     log.base = Stored([], Encoding())  # it may end in half a record, so start anew next time
         self.failure = failure
 
+    def prepare(self, document: Document) -> None:
+        """An edit is coming: write the file's text down now, so that the edit need not wait for it."""
+        if document.path and document not in self._logs:
+            with contextlib.suppress(OSError):  # `follow` will meet the same trouble, and tell
+                self._logs[document] = self._start(document, document.path)
+
     def _follow(self, document: Document, outcome: Outcome | None) -> None:
         log = self._logs.get(document)
         if document.path is None or not document.modified:

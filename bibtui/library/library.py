@@ -59,7 +59,10 @@ class Library:
         manuscript: Manuscript | None = None,
     ) -> None:
         self.settings = settings or Settings()
-        self.database = Database(documents, dialect or self.settings.dialect)
+        alone = len(documents) == 1 and documents[0].database.documents == list(documents)
+        self.database = documents[0].database if alone else Database(documents)
+        if dialect := dialect or self.settings.dialect:
+            self.database.dialect = dialect
         self.documents = self.database.documents
         self.manuscript = manuscript
         self.history = History(self.database)

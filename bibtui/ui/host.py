@@ -83,7 +83,12 @@ class Host(App[Result]):
             raise settings.complain(
                 "theme", f"there is no theme {settings.theme}{suggest(settings.theme, known)}"
             )
-        self.theme = COLOURLESS_THEME if self.no_color else settings.theme or default_theme()
+        theme_name = COLOURLESS_THEME if self.no_color else settings.theme or default_theme()
+        if self.available_themes[theme_name].ansi or not self.available_themes[theme_name].dark:
+            self.theme = theme_name
+        else:  # only the colours differ from Textual's start, and assigning would draw everything twice
+            self.set_reactive(App.theme, theme_name)
+            self.stylesheet.set_variables(self.get_css_variables())
         self._warned = False
         self._inks: dict[str, Ink] = {}
         self._flows: deque[Flow] = deque()

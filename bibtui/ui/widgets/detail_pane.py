@@ -69,7 +69,7 @@ class DetailPane(LineList):
         place = list(self._items).index(self.cursor) if self.item else None
         self._lines, self._items, self._extents = [], {}, {}
         entry = self.entry
-        if entry is not None:
+        if entry is not None and self.size.width:  # without one yet, `on_resize` comes back here
             (self._lay_out_source if self.shows_source else self._lay_out_fields)(entry)
         several = entry is not None and len(self._library.documents) > 1
         titles = "Source" if self.shows_source else "Entry", entry.document.name if entry and several else ""
