@@ -35,7 +35,9 @@ _IN_BRACES = _balanced(5)
 _IN_QUOTES = rf'[^"{{}}]*+(?:\{{{_balanced(4)}\}}[^"{{}}]*+)*+'
 _PIECE = rf'(?:\{{{_IN_BRACES}\}}|"{_IN_QUOTES}"|[0-9]++|{_ASCII_NAME})'
 _VALUE = rf"{_PIECE}(?:{WS}\#{WS}{_PIECE})*+"
-_FLAT_VALUE = r'(?:"[^"{}]*+"|\{[^{}]*+\})'  # a short cut for most values
+# A short cut for most values. `re` is quicker with these ranges than with "not a quote or brace".
+_FLAT_TEXT = r"[\x00-!#-z|~-\xff]*+"
+_FLAT_VALUE = rf'(?:"{_FLAT_TEXT}"|\{{{_FLAT_TEXT}\}})'
 
 PLAIN_ENTRY = re.compile(
     rf"@(?!(?i:string|preamble|comment)\{{)([A-Za-z]{{1,50}}+)\{{{WS}([^,\x00-\x20{{}}\"]{_KEY_LENGTH}){WS}"

@@ -40,8 +40,8 @@ def scan(text: str) -> list[Block]:
         while plain := match_plain(text, position):
             if done < position:
                 blocks += _split_gap(text[done:position])
-            source, entry_type, key = plain.group(0, 1, 2)
-            append(Entry(source, LOWER_CASE[entry_type], key if key.isascii() else readable(key)))
+            key = plain[2]
+            append(Entry(plain[0], LOWER_CASE[plain[1]], key if key.isascii() else readable(key)))
             done = position = plain.end()
         if not text.startswith("@", position):
             position = text.find("@", position)

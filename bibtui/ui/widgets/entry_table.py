@@ -114,6 +114,8 @@ class EntryTable(LineList):
 
     def header(self) -> Text:
         order = self._view.order
+        if not self._widths:  # the first drawing comes before the first word of a size
+            self.rebuild()
         line = Text(" " * _MARGIN, self.ink.muted)
         for column, width in self._widths.items():
             arrow = ("▼" if order.reverse else "▲") if order and order.column == column else ""
