@@ -86,7 +86,7 @@ UNSAFE = [
     ("keywords={moss}, keywords={peat}", "keywords={moss, peat}"),
     ("Online First Date={2021}", "Online-First-Date={2021}"),
     ("title={A $9 Lens}", "title={A \\$9 Lens}"),
-    ("title={H_2O at 10^{3} K in file_1}", "title={H$_{2}$O at 10$^{3}$ {K} in file\\_1}"),
+    ("title={H_2O at 10^{3} K in file_1}", "title={H$_{2}${O} at 10$^{3}$ {K} in file\\_1}"),
     ("note={See http://a.org/b_c.}", "note={See \\url{http://a.org/b_c}.}"),
     ("author={Pia Oru, Ugo Lind,\n    Mila Horn}", "author={Pia Oru and Ugo Lind and\n    Mila Horn}"),
     ("author={Oru, P., Lind, U., \\& Horn, M.}", "author={Oru, P. and Lind, U. and Horn, M.}"),

@@ -198,3 +198,11 @@ async def test_a_cancelled_draft_is_offered_again_and_ctrl_s_saves(bib):
         assert bib.read_text() == SAMPLE.replace("{Peat}", "{Peat bogs}")
         await app.press("e", "x", "ctrl+c")
         assert app.in_dialog
+
+
+async def test_keys_typed_ahead_into_a_pane_that_was_hidden(bib):
+    async with running(bib) as app:
+        await app.press("z", "z", "z")
+        assert not app.ui.detail.display
+        await app.press("j", "enter", "j", "enter", "!", "ctrl+s")
+    assert bib.read_text() == SAMPLE.replace("{Peat}", "{Peat!}")

@@ -57,6 +57,10 @@ class DetailPane(LineList):
         """The key, type or field under the cursor."""
         return self._items.get(self.cursor)
 
+    @property
+    def _text_width(self) -> int:
+        return self.line_width - 2 if self.size.width else 60
+
     def show(self, entry: Entry | None) -> None:
         """Show an entry, or the same one again after a change."""
         if entry is not self.entry:
@@ -69,7 +73,8 @@ class DetailPane(LineList):
         place = list(self._items).index(self.cursor) if self.item else None
         self._lines, self._items, self._extents = [], {}, {}
         entry = self.entry
-        if entry is not None and self.size.width:  # without one yet, `on_resize` comes back here
+        # Without a size, `on_resize` will come back here; but keys typed ahead need the fields now.
+        if entry is not None and (self.size.width or self.screen.focused is self):
             (self._lay_out_source if self.shows_source else self._lay_out_fields)(entry)
         several = entry is not None and len(self._library.documents) > 1
         titles = "Source" if self.shows_source else "Entry", entry.document.name if entry and several else ""
@@ -86,7 +91,7 @@ class DetailPane(LineList):
             self.go(self.cursor)
 
     def _lay_out_fields(self, entry: Entry) -> None:
-        ink, query, width = self.ink, self._view.query, self.line_width - 2
+        ink, query, width = self.ink, self._view.query, self._text_width
         items, notes = detail_items.items(entry, self._library, self._findings(entry), query, ink)
         if self.screen.focused is not self and self.size.height < _ROOM_FOR_ALL:
             # What the table and the heading say already gives way to the other fields.
@@ -110,7 +115,7 @@ class DetailPane(LineList):
         needles = self._view.query.highlights(*entry.fields)
         for line in source_lines(entry.source[:_MOST_SOURCE] + "…" * (len(entry.source) > _MOST_SOURCE)):
             text = highlight(highlight_source(line, self.ink), needles, self.ink)
-            self._add(*wrap(text, self.line_width - 2))
+            self._add(*wrap(text, self._text_width))
         self._add(Text(), Text(f"line {entry.line}", self.ink.muted))
 
     def _add(self, *lines: Text) -> None:
