@@ -60,5 +60,5 @@ if __name__ == "__main__":
     gc.disable()
     print("| Input | 5,000 | 20,000 | Ratio (4 is linear) |\n|---|---|---|---|")
     for kind in sys.argv[1:] or KINDS:
-        small, large = seconds(KINDS[kind](5000)), seconds(KINDS[kind](20_000))
+        small, large = (min(seconds(KINDS[kind](size)) for _ in range(3)) for size in (5000, 20_000))
         print(f"| {kind.capitalize()} | {small:.2f} s | {large:.2f} s | {large / small:.1f} |", flush=True)

@@ -160,3 +160,15 @@ def test_what_biblatex_writes(read, tmp_path):
     assert (keys(control), control.bibliographies) == ("a&b c d", [tmp_path / "refs.bib"])
     assert control.cites_all
     assert keys(read("p.aux", "\\abx@aux@cite{0}{a}\n\\abx@aux@cite{b}\n\\bibcite{a}{1}\n")) == "a b"
+
+
+def test_the_bcf_that_biblatex_really_writes(read, tmp_path):
+    require("pdflatex")
+    preamble = r"\documentclass{article}\usepackage{biblatex}\addbibresource{refs.bib}"
+    paper = read(
+        "p.tex", preamble + r"\begin{document}\textcite{moss}\parencites{peat}[3]{fen,bog}\end{document}"
+    )
+    subprocess.run(["pdflatex", "-halt-on-error", "p"], cwd=tmp_path, check=True, capture_output=True)
+    for each in (paper, Manuscript(tmp_path / "p.bcf")):
+        assert [citation.key for citation in each.citations] == ["moss", "peat", "fen", "bog"]
+        assert each.bibliographies == [tmp_path / "refs.bib"]
