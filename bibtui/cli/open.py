@@ -66,8 +66,9 @@ def open_for_app(
         if papers:
             manuscript = Manuscript(papers[0])
             paths = [path for path in paths if path not in papers] or manuscript.bibliographies
-        if not paths:
-            raise BibError(f"{papers[0]} names no .bib file; name one too: bibtui {papers[0]} refs.bib")
+        if manuscript and not paths:
+            cause = manuscript.warnings[0] if manuscript.warnings else f"{papers[0]} names no .bib file"
+            raise BibError(f"{cause}; to open or start one, run: bibtui {papers[0]} refs.bib")
     settings = load_settings(paths[0])
     with reading(paths):
         return Library(open_documents(paths, encoding, create=True), settings, dialect, manuscript)

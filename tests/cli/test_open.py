@@ -45,6 +45,16 @@ def test_the_app_says_why_it_cannot_start(arguments, cause):
     assert cause in done.err
 
 
+@pytest.mark.parametrize(
+    ("text", "cause"), [("\\bibliography{gone}", "gone"), ("Text.", "names no .bib file")]
+)
+def test_a_manuscript_without_a_bibliography(tmp_path, text, cause):
+    (tmp_path / "p.tex").write_text(text)
+    done = run_bibtui("p.tex", cwd=tmp_path)
+    assert done.returncode == 2
+    assert cause in done.err
+
+
 def test_no_command_imports_textual():
     script = (
         "import sys; from bibtui.cli import COMMANDS, bibtui\n"

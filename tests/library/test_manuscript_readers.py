@@ -164,6 +164,7 @@ def test_what_biblatex_writes(read, tmp_path):
 
 def test_the_bcf_that_biblatex_really_writes(read, tmp_path):
     require("pdflatex")
+    (tmp_path / "refs.bib").touch()
     preamble = r"\documentclass{article}\usepackage{biblatex}\addbibresource{refs.bib}"
     paper = read(
         "p.tex", preamble + r"\begin{document}\textcite{moss}\parencites{peat}[3]{fen,bog}\end{document}"
