@@ -73,10 +73,9 @@ def _as_json(entry: Entry) -> dict[str, object]:
 
 
 def _table(entries: Sequence[Entry]) -> Iterator[str]:
-    from rich.cells import cell_len, set_cell_size
+    from rich.cells import cell_len
 
-    def fit(text: str, width: int) -> str:
-        return set_cell_size(text, width) if cell_len(text) <= width else set_cell_size(text, width - 1) + "…"
+    from bibtui.library.widths import fit
 
     if not entries:
         return

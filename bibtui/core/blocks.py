@@ -155,10 +155,6 @@ class Command(Block):
         ]
 
     def _overflows(self) -> list[Field]:
-        if (
-            self.scope.longest * len(self.text) <= MAX_EXPANSION * 2
-        ):  # a macro and its `#` take two characters
-            return []
         if self.scope.longest * (self.text.count("#") + 1) <= MAX_EXPANSION:
             return []
         return [field for field in self.syntax.fields if not self.scope.expand(field.pieces).complete]

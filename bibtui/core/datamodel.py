@@ -111,6 +111,8 @@ NAME_FIELDS = word_set(
 DATE_FIELDS = word_set("date eventdate origdate urldate")
 # Fields that name other entries.
 KEY_FIELDS = word_set("crossref xref xdata related entryset")
+# bibtui's own notes in an entry, which say nothing about the work.
+BOOKKEEPING = word_set("bibtui-ignore bibtui-distinct")
 _VERBATIM_FIELDS = KEY_FIELDS | word_set(
     "doi eprint file files pdf ps ids verba verbb verbc ee link path uri biburl bibsource source"
 )

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import re
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from itertools import accumulate
@@ -16,11 +15,10 @@ from bibtui.core.changes import Change, Edit, Outcome, Patch, by_block, replace
 from bibtui.core.database import Database
 from bibtui.core.encoding import Encoding, decode
 from bibtui.core.errors import EditError
+from bibtui.core.grammar import LINE_BREAK
 from bibtui.core.placement import find_commented, find_lost_on_last_line
 from bibtui.core.reparse import Splice, reparse
 from bibtui.core.scanner import scan
-
-_NEWLINE = re.compile(r"\r\n?|\n")
 
 
 class Problem(NamedTuple):
@@ -128,7 +126,7 @@ class Document:
     @property
     def text(self) -> str:
         """The whole text."""
-        return "".join(self.texts())
+        return "".join(self._current_texts())
 
     def texts(self) -> list[str]:
         """Each block's text: a snapshot that copies no characters."""
@@ -150,7 +148,7 @@ class Document:
     def newline(self) -> str:
         """The line end that most of the file's last lines use."""
         end = "".join(block.text[-500:] for block in self.blocks[-20:])
-        return max(("\n", "\r\n", "\r"), key=_NEWLINE.findall(end).count) if "\r" in end else "\n"
+        return max(("\n", "\r\n", "\r"), key=LINE_BREAK.findall(end).count) if "\r" in end else "\n"
 
     def holds(self, block: Block) -> bool:
         """Whether `block` is still part of the document."""
@@ -181,7 +179,7 @@ class Document:
             counts.update((each, _count_lines(each.text)) for each in self.blocks if each not in counts)
             self._first_lines = list(accumulate(map(counts.__getitem__, self.blocks), initial=1))
         index = self.index(block)
-        line_starts = [found.end() for found in _NEWLINE.finditer(block.text, 0, max(offsets, default=0))]
+        line_starts = [found.end() for found in LINE_BREAK.finditer(block.text, 0, max(offsets, default=0))]
         places = []
         for offset in offsets:
             lines = bisect_right(line_starts, offset)

@@ -12,14 +12,13 @@ from bibtui.core.changes import Change, Edit, replace
 from bibtui.core.diffing import changed_runs
 from bibtui.core.encoding import DECLARATION, Encoding, readable
 from bibtui.core.errors import EditError
-from bibtui.core.grammar import SPACE, is_name, is_value, unpaired_braces
+from bibtui.core.grammar import LINE_BREAK, SPACE, first_line_end, is_name, is_value, unpaired_braces
 from bibtui.core.style import document_style, entry_style, fits_in_quotes
 from bibtui.core.syntax import Field, Replacement
 
 if TYPE_CHECKING:
     from bibtui.core.document import Document
 
-_LINE_BREAK = re.compile(r"\r\n?|\n")
 _WORD_AND_SPACE = re.compile(r"([ \t\r\n]*)([^ \t\r\n]+)")
 _TOKEN = re.compile(r"\r\n?|\n|[ \t]+|[A-Za-z0-9]+|.")
 _NOT_IN_KEY = re.compile(r"""[\s,{}%#\\~"\x00-\x1f]""")
@@ -108,7 +107,7 @@ def set_raw(block: Command, field: Field, raw: str) -> list[Edit]:
 
 def _keep_wrapping(old: str, new: str) -> str:
     """`new`, with the line breaks of `old` before the words that the two share."""
-    if _LINE_BREAK.search(new) or not _LINE_BREAK.search(old):
+    if LINE_BREAK.search(new) or not LINE_BREAK.search(old):
         return new
     before, after = _WORD_AND_SPACE.findall(readable(old)), _WORD_AND_SPACE.findall(new)
     spaces = [space for space, _ in after]
@@ -119,7 +118,7 @@ def _keep_wrapping(old: str, new: str) -> str:
         shared = old_start - old_at + (old_start < old_end and new_start < new_end)
         for step in range(shared):
             space = before[old_at + step][0]
-            if _LINE_BREAK.search(space) and (new_at + step == 0) == (old_at + step == 0):
+            if LINE_BREAK.search(space) and (new_at + step == 0) == (old_at + step == 0):
                 spaces[new_at + step] = space
         old_at, new_at = old_end, new_end
     trailing = new[len(new.rstrip(SPACE)) :] or (old[len(old.rstrip(SPACE)) :] if after else "")
@@ -130,12 +129,11 @@ def rewrite_span(block: Block, start: int, end: int, text: str) -> list[Edit]:
     """Make a span read as `text`. Words that stay keep their bytes, and line ends follow the block's."""
     old = _TOKEN.findall(block.text[start:end])
     new = _TOKEN.findall(text)
-    found = _LINE_BREAK.search(block.text)
-    newline = found[0] if found else block.document.newline if _LINE_BREAK.search(text) else "\n"
+    newline = first_line_end(block.text) or block.document.newline
     starts = list(accumulate(map(len, old), initial=start))
     runs = changed_runs(*([_comparable(token) for token in tokens] for tokens in (old, new)))
     return [
-        Edit(block, starts[a], starts[b], _LINE_BREAK.sub(newline, "".join(new[c:d]))) for a, b, c, d in runs
+        Edit(block, starts[a], starts[b], LINE_BREAK.sub(newline, "".join(new[c:d]))) for a, b, c, d in runs
     ]
 
 
@@ -155,7 +153,7 @@ def add_fields(entry: Entry, fields: Iterable[tuple[str, str]]) -> list[Edit]:
     for name, raw in fields:
         check_name(name)
         check_raw(raw)
-        written.append(style.field(name, _LINE_BREAK.sub(style.newline, raw)))
+        written.append(style.field(name, LINE_BREAK.sub(style.newline, raw)))
     if not written:
         return []
     _refuse_if_swallowed(entry)
@@ -294,7 +292,7 @@ def append_blocks(document: Document, sources: Sequence[str]) -> list[Edit]:
     if index < 0:
         return insert_before(document.blocks[0], sources)
     style, last = document_style(document), document.blocks[index]
-    text = style.gap.join(_LINE_BREAK.sub(style.newline, source) for source in sources)
+    text = style.gap.join(LINE_BREAK.sub(style.newline, source) for source in sources)
     if not last.source:
         return [Edit(last, len(last.text), len(last.text), text + style.newline)]
     ending = "" if last.text != last.source or last is not document.blocks[-1] else style.newline
@@ -304,7 +302,7 @@ def append_blocks(document: Document, sources: Sequence[str]) -> list[Edit]:
 def insert_before(block: Block, sources: Sequence[str]) -> list[Edit]:
     """Add entries or other blocks in front of `block`."""
     style = document_style(block.document)
-    return [Edit(block, 0, 0, "".join(_LINE_BREAK.sub(style.newline, each) + style.gap for each in sources))]
+    return [Edit(block, 0, 0, "".join(LINE_BREAK.sub(style.newline, each) + style.gap for each in sources))]
 
 
 def convert_to_utf8(document: Document) -> Change:

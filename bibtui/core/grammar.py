@@ -50,6 +50,7 @@ READY_FIELD = re.compile(
     rf',{WS}({_ASCII_NAME}){WS}={WS}(?:(?:"({_WORDS})"|\{{({_WORDS})\}})(?!{WS}\#)|({_VALUE}))'
 )
 
+LINE_BREAK = re.compile(r"\r\n?|\n")
 WHITE_SPACE = re.compile(WS)
 KEY = {"}": re.compile(rf"[^, \t\r\n}}]{_KEY_LENGTH}"), ")": re.compile(rf"[^, \t\r\n]{_KEY_LENGTH}")}
 CLOSER = {"{": "}", "(": ")"}
@@ -74,6 +75,12 @@ def is_name(text: str) -> bool:
 def fold_space(text: str) -> str:
     """Each run of white space as one space. A no-break space is not white space to BibTeX."""
     return _SPACE_RUN.sub(" ", text)
+
+
+def first_line_end(text: str) -> str:
+    """The line end that `text` uses first, or "" if it is one line."""
+    found = LINE_BREAK.search(text)
+    return found[0] if found else ""
 
 
 def skip(pattern: re.Pattern[str], text: str, position: int) -> int:

@@ -11,12 +11,11 @@ from bibtui.core.changes import Change, Edit
 from bibtui.core.diffing import changed_runs
 from bibtui.core.document import Document
 from bibtui.core.errors import EditError
-from bibtui.core.grammar import SPACE
+from bibtui.core.grammar import LINE_BREAK, SPACE, first_line_end
 from bibtui.core.matching import Unit, align, essence, gap_of, split_units
 
 Side = Literal["ours", "theirs"]
 
-_LINE_BREAK = re.compile(r"\r\n?|\n")
 _JABREF_META = re.compile(r"@comment\s*\{\s*jabref-meta", re.IGNORECASE)
 
 
@@ -37,8 +36,7 @@ class Merge:
         self._base, self._ours, self._theirs = map(split_units, (base, ours, theirs))
         self._our_fate, self._their_fate = align(self._base, self._ours), align(self._base, self._theirs)
         self._their_additions = {_mark(self._theirs[at]): at for at in reversed(self._their_fate.added)}
-        found = _LINE_BREAK.search("".join(theirs[-20:]))
-        self._newline = found[0] if found else "\n"
+        self._newline = first_line_end("".join(theirs[-20:])) or "\n"
         self._choices: dict[Conflict, Side] = {}
         self.conflicts: list[Conflict] = []
         self._text = self._build()
@@ -90,7 +88,7 @@ class Merge:
     def _merge_unit(self, base_text: str | None, our_text: str, their_text: str) -> str:
         if base_text == their_text and not self._their_additions:
             return our_text.rstrip(SPACE)
-        ours = our_text if base_text == their_text else _LINE_BREAK.sub(self._newline, our_text)
+        ours = our_text if base_text == their_text else LINE_BREAK.sub(self._newline, our_text)
         mine, other = Unit(ours), Unit(their_text)
         if base_text is not None:
             base = Unit(base_text)
@@ -176,7 +174,7 @@ class Merge:
         units: list[tuple[str, str]] = []  # each with the white space after it
 
         def our_gap(mine: int) -> str:
-            return _LINE_BREAK.sub(self._newline, gap_of(self._ours[mine]))
+            return LINE_BREAK.sub(self._newline, gap_of(self._ours[mine]))
 
         for at in range(-1, len(self._theirs)):
             if at >= 0 and merged.get(at, "") is not None:
@@ -192,7 +190,7 @@ class Merge:
                 if at < len(self._theirs) - 1:
                     gap = our_gap(mine) if mine < len(self._ours) - 1 else gap
                 units.append(
-                    (_LINE_BREAK.sub(self._newline, text.rstrip(SPACE)), _ending_line(gap, self._newline))
+                    (LINE_BREAK.sub(self._newline, text.rstrip(SPACE)), _ending_line(gap, self._newline))
                 )
         if units and merged.get(len(self._theirs) - 1, "") is None:
             units[-1] = (units[-1][0], gap_of(self._theirs[-1]))
@@ -200,7 +198,7 @@ class Merge:
 
 
 def _ending_line(gap: str, newline: str) -> str:
-    return gap if _LINE_BREAK.search(gap) else newline
+    return gap if LINE_BREAK.search(gap) else newline
 
 
 def _mark(text: str) -> str:

@@ -11,7 +11,7 @@ from functools import lru_cache
 from typing import TYPE_CHECKING, Literal, TypeVar
 
 from bibtui.core.blocks import Entry
-from bibtui.core.grammar import SPACE, Delimiters
+from bibtui.core.grammar import LINE_BREAK, SPACE, Delimiters, first_line_end
 from bibtui.core.syntax import Field
 
 if TYPE_CHECKING:
@@ -97,8 +97,7 @@ def _infer_once(entries: tuple[tuple[Entry, str], ...], newline: str) -> Style:
 
 def entry_style(entry: Entry) -> Style:
     """The style of one entry, or of the file where the entry has too few fields to tell."""
-    found = re.search(r"\r\n?|\n", entry.text)
-    newline = found[0] if found else entry.document.newline
+    newline = first_line_end(entry.text) or entry.document.newline
     if entry.syntax.fields:
         own = _infer_once(((entry, entry.text),), newline)
         usual = document_style(entry.document)
@@ -127,11 +126,11 @@ def _infer(entries: Sequence[Entry], newline: str) -> Style:
     first_leads, leads, tails = _separators(entries)
     equals, align, column = _alignment(fields)
     gaps = (entry.text[len(entry.source) :] for entry in entries[:-1])
-    breaks = _usual((len(re.findall(r"\r\n?|\n", gap)) for gap in gaps), 2)
+    breaks = _usual((len(LINE_BREAK.findall(gap)) for gap in gaps), 2)
     first_lead = _usual(first_leads, default.first_lead)
 
     def with_newline(text: str) -> str:
-        return re.sub(r"\r\n?|\n", newline, text)
+        return LINE_BREAK.sub(newline, text)
 
     return Style(
         newline=newline,

@@ -2,7 +2,7 @@
 
 import re
 
-from bibtui.core.grammar import NAME, SPACE, Delimiters, unpaired_braces
+from bibtui.core.grammar import NAME, SPACE, Delimiters, first_line_end, unpaired_braces
 from bibtui.core.syntax import Piece, Repair, Replacement, SyntaxProblem
 
 # What web pages and word processors leave where a space belongs; the last are stray legacy bytes.
@@ -45,8 +45,7 @@ class ValueReader:
 
     def newline(self) -> str:
         """The line end this text uses."""
-        found = re.search(r"\r\n?|\n", self.text)
-        return found[0] if found else "\n"
+        return first_line_end(self.text) or "\n"
 
     def skip_gap(self) -> None:
         """Pass white space, and report what only looks like it."""

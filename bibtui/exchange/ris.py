@@ -4,6 +4,7 @@ import re
 from typing import Any
 
 from bibtui.core.errors import BibError
+from bibtui.core.grammar import LINE_BREAK
 from bibtui.exchange.csl import split_name, work_from_csl
 from bibtui.exchange.markup import without_controls
 from bibtui.exchange.work import Work
@@ -60,7 +61,7 @@ def _records(text: str, name: str) -> list[tuple[int, Record]]:
     records: list[tuple[int, Record]] = []
     values: list[list[str]] | None = None  # the open record's lines: a tag, then its text in pieces
     start = 0
-    for number, line in enumerate(re.split(r"\r\n?|\n", text), 1):
+    for number, line in enumerate(LINE_BREAK.split(text), 1):
         found = _LINE.fullmatch(line := without_controls(line))
         tag = (found[1] or found[2]) if found else "ER" if line.strip() == "ER" else ""
         if values is None:

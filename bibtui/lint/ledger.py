@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 from bibtui.core.blocks import Block, Command, Entry, StringBlock
 from bibtui.core.database import Database
+from bibtui.core.datamodel import BOOKKEEPING
 from bibtui.core.inheritance import split_keys
 from bibtui.lint.reading import Use
-from bibtui.lint.value import BOOKKEEPING
 
 # How far a macro's role is followed through other macros; the bound keeps long chains linear.
 _NESTING = 4

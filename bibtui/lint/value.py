@@ -14,7 +14,6 @@ HIDDEN = "\ue000"
 """Stands for each character that a rule must not look at."""
 UNUSED = ""
 """The field name under which a @string that no entry uses is checked."""
-BOOKKEEPING = frozenset({"bibtui-ignore", "bibtui-distinct"})
 
 _NEVER_PRINTED = {
     *("abstract", "annote", "annotation", "keywords", "library", "key", "options", "langidopts"),

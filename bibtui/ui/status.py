@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING
 from rich.text import Text
 
 from bibtui.core.display import plural
+from bibtui.library.widths import fit
 from bibtui.ui.ink import SEVERITY_SIGNS
 from bibtui.ui.keymap import key_label
-from bibtui.ui.text import fit, plain, spread
+from bibtui.ui.text import plain, spread
 
 if TYPE_CHECKING:
     from bibtui.ui.workspace import Workspace

@@ -5,18 +5,18 @@ from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
-from rich.cells import cell_len, set_cell_size
 from rich.console import Console
 from rich.segment import Segment
 from rich.style import Style
 from rich.text import Span, Text
 
 from bibtui.core.display import printable
+from bibtui.core.grammar import LINE_BREAK
 from bibtui.core.tex import fold, fold_german
+from bibtui.library.widths import fit
 from bibtui.ui.ink import Ink
 
 _CONSOLE = Console()
-_LINE_BREAK = re.compile(r"\r\n?|\n")
 _SOURCE = re.compile(
     r"(?P<type>@\s*\w+)(?:\s*[{(]\s*(?P<key>[^\s,={}\"]+)(?=\s*(?:,|$)))?"
     r"|(?:^|(?<=[,{(]))\s*+(?P<name>[A-Za-z][\w.:+/-]*+)\s*+=(?:\s*+(?P<macro>[A-Za-z][\w.:+/-]*+))?"
@@ -30,15 +30,6 @@ def plain(text: str, style: Style | str = "") -> Text:
     """Users' text on one line."""
     text = printable(text)
     return Text(text, end="", spans=[Span(0, len(text), style)] if style and text else None)
-
-
-def fit(text: str, width: int) -> str:
-    """Exactly `width` cells: padded, or cut with an ellipsis."""
-    if width <= 0:
-        return ""
-    if text.isascii():
-        return text.ljust(width) if len(text) <= width else text[: width - 1] + "…"
-    return set_cell_size(text, width) if cell_len(text) <= width else set_cell_size(text, width - 1) + "…"
 
 
 def fitted(text: Text, width: int) -> Text:
@@ -122,7 +113,7 @@ def joined(*parts: Text) -> Text:
 
 def source_lines(source: str) -> list[str]:
     """Source text as printable lines."""
-    return [printable(line.expandtabs(4)) for line in _LINE_BREAK.split(source)]
+    return [printable(line.expandtabs(4)) for line in LINE_BREAK.split(source)]
 
 
 def highlight_source(line: str, ink: Ink) -> Text:

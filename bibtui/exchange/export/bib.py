@@ -8,12 +8,11 @@ from bibtui.core import editing
 from bibtui.core.blocks import Command, Entry, StringBlock
 from bibtui.core.changes import Change, Edit, by_block, replace
 from bibtui.core.database import Database
-from bibtui.core.datamodel import KEY_FIELDS
+from bibtui.core.datamodel import BOOKKEEPING, KEY_FIELDS
 from bibtui.core.document import Document
 from bibtui.core.encoding import readable
 from bibtui.core.errors import BibError
 from bibtui.core.inheritance import split_keys
-from bibtui.exchange.export.items import BOOKKEEPING
 
 _ANY_MACRO = re.compile(r"""[=#]\s*+[^\s{"0-9]""")
 _MOST_MENDING_ROUNDS = 5

@@ -16,7 +16,6 @@ from bibtui.library.identifiers import arxiv_id_of, doi_of
 Item = dict[str, Any]
 Render = Callable[[str, TexMacros], str]
 
-BOOKKEEPING = ("bibtui-ignore", "bibtui-distinct")
 _TYPES = {
     name: csl_type
     for csl_type, names in {

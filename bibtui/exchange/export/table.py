@@ -6,11 +6,10 @@ import re
 from collections.abc import Sequence
 
 from bibtui.core.blocks import Entry
-from bibtui.core.datamodel import NAME_FIELDS
+from bibtui.core.datamodel import BOOKKEEPING, NAME_FIELDS
 from bibtui.core.display import field_text, printable
 from bibtui.core.macros import MONTHS
 from bibtui.core.names import split_names
-from bibtui.exchange.export.items import BOOKKEEPING
 
 _FIRST_COLUMNS = ("author", "editor", "title", "year", "date", "journal", "journaltitle", "booktitle")
 _MONTH = "|".join([*MONTHS.values(), "sept", *MONTHS])

@@ -11,10 +11,11 @@ from bibtui.core import files
 from bibtui.core.blocks import Entry
 from bibtui.core.diffing import unified_diff
 from bibtui.core.errors import BibError, FileError
+from bibtui.core.files import signature
 from bibtui.core.inheritance import split_keys
 from bibtui.library.keys import aliases
 from bibtui.library.manuscript.source import READERS, Citation, Source, is_manuscript
-from bibtui.library.manuscript.tree import Tree, stamp
+from bibtui.library.manuscript.tree import Tree
 
 if TYPE_CHECKING:
     from bibtui.library.library import Library
@@ -71,12 +72,12 @@ class Manuscript:
     def refresh(self) -> bool:
         """Read the files again if any has changed, and say whether one had."""
         stamps = self._tree.stamps
-        if all(stamp(path) == known for path, known in stamps.items()):
+        if all(signature(path) == known for path, known in stamps.items()):
             return False
         try:
             self._read()
         except FileError as error:  # an editor may be halfway through saving
-            stamps.update({path: stamp(path) for path in stamps})
+            stamps.update({path: signature(path) for path in stamps})
             self.warnings = [str(error)]
         return True
 

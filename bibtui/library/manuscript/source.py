@@ -1,6 +1,5 @@
 """One file of a manuscript."""
 
-import re
 from bisect import bisect_right
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -11,6 +10,7 @@ from bibtui.core import files
 from bibtui.core.changes import replace
 from bibtui.core.encoding import Encoding, decode, readable
 from bibtui.core.errors import BibError, FileError
+from bibtui.core.grammar import LINE_BREAK
 from bibtui.core.syntax import Replacement
 from bibtui.library.manuscript.control_file import scan_control_file
 from bibtui.library.manuscript.latex import scan_latex
@@ -27,7 +27,6 @@ READERS: dict[str, Reader] = {
     ".typ": scan_typst,
 }
 _GENERATED = (".aux", ".bcf")
-_LINE_BREAK = re.compile(r"\r\n?|\n")
 _CONTEXT = 100
 
 
@@ -64,7 +63,7 @@ class Source:
     def citations(self) -> Iterator[Citation]:
         """Where each mention stands."""
         text = self.text
-        starts = [0, *(found.end() for found in _LINE_BREAK.finditer(text)), len(text) + 1]
+        starts = [0, *(found.end() for found in LINE_BREAK.finditer(text)), len(text) + 1]
         for key, start, end, _ in self.scan.mentions:
             line = bisect_right(starts, start)
             context = text[max(starts[line - 1], start - _CONTEXT) : min(starts[line], end + _CONTEXT)]

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from bibtui.core.encoding import readable
 from bibtui.core.errors import FileError
+from bibtui.core.files import Signature, signature
 from bibtui.library.manuscript.latex import scan_latex
 from bibtui.library.manuscript.locating import first_file, on_search_path
 from bibtui.library.manuscript.markdown import bibliographies_in_yaml, scan_markdown
@@ -15,17 +16,6 @@ from bibtui.library.manuscript.source import READERS, Source, read_text
 _OTHER_BIBLIOGRAPHIES = (".json", ".yaml", ".yml", ".ris", ".xml")
 _QUARTO_PROJECT = "_quarto.yml"
 _MOST_SEARCHES = 50
-
-Stamp = tuple[int, int, int] | None
-
-
-def stamp(path: Path) -> Stamp:
-    """What changes when the file does."""
-    try:
-        status = path.stat()
-    except (OSError, ValueError):
-        return None
-    return status.st_mtime_ns, status.st_size, status.st_ino
 
 
 class Tree:
@@ -41,7 +31,7 @@ class Tree:
         self.warnings: list[str] = []
         self.unreadable: list[str] = []
         """The warnings about files that exist, and may hold citations."""
-        self.stamps: dict[Path, Stamp] = {}
+        self.stamps: dict[Path, Signature] = {}
         self._follow()
         if not self.bibliographies and self._reader is scan_markdown:
             self._read_quarto_project()
@@ -70,7 +60,7 @@ class Tree:
             waiting += filter(None, reversed(found))
 
     def _read(self, path: Path) -> Source:
-        self.stamps[path] = stamp(path)
+        self.stamps[path] = signature(path)
         text, encoding = read_text(path)
         text = self._earlier.get((path, text), text)
         return Source(path, text, encoding, READERS.get(path.suffix.lower(), self._reader)(readable(text)))
@@ -98,7 +88,7 @@ class Tree:
         for folder in folders:
             if found := first_file(names, [folder]):
                 return found, base if include.folder is None else folder
-        self.stamps.update((folders[0] / each, stamp(folders[0] / each)) for each in names)
+        self.stamps.update((folders[0] / each, signature(folders[0] / each)) for each in names)
         if self._reader is scan_latex and (found := self._search(name, "TEXINPUTS")):
             # TeX's own files are no part of the manuscript.
             return None if any("texmf" in part for part in found.parts) else (found, base)
@@ -115,7 +105,7 @@ class Tree:
             folders.append(includer.parent / "..")
         found = first_file([name], folders) or self._search(name, "BIBINPUTS")
         if found is None:
-            self.stamps[folders[0] / name] = stamp(folders[0] / name)
+            self.stamps[folders[0] / name] = signature(folders[0] / name)
             self.warnings.append(f"{includer}: cannot find the bibliography {name}")
         elif not any(found.samefile(known) for known in self.bibliographies):
             self.bibliographies.append(found)
@@ -123,7 +113,7 @@ class Tree:
     def _read_quarto_project(self) -> None:
         folder = self._main.parent
         if project := first_file([_QUARTO_PROJECT], [folder, *folder.absolute().parents]):
-            self.stamps[project] = stamp(project)
+            self.stamps[project] = signature(project)
             try:
                 for name in bibliographies_in_yaml(read_text(project)[0]):
                     self._add_bibliography(name, project, folder)

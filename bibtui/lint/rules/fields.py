@@ -9,6 +9,7 @@ from bibtui.core.changes import Edit
 from bibtui.core.datamodel import (
     BIBLATEX_FIELDS,
     BIBTEX_FIELDS,
+    BOOKKEEPING,
     ENTRY_TYPES,
     FIELD_ALIASES,
     KEY_FIELDS,
@@ -19,7 +20,6 @@ from bibtui.core.grammar import is_name
 from bibtui.lint.rule import Fix, Place, Report, block_rule, excerpt
 from bibtui.lint.spelling import nearest_spelling
 from bibtui.lint.subject import Subject
-from bibtui.lint.value import BOOKKEEPING
 
 _WIDELY_KNOWN = frozenset({"url", "doi", "pmc", "pmid", "keywords", "issn", "isbn", "eprint"}) | BOOKKEEPING
 _KNOWN: dict[Dialect, frozenset[str]] = {

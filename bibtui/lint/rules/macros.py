@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from bibtui.core import editing
 from bibtui.core.blocks import Command, StringBlock
 from bibtui.core.changes import Edit
-from bibtui.core.datamodel import KEY_FIELDS
+from bibtui.core.datamodel import BOOKKEEPING, KEY_FIELDS
 from bibtui.core.encoding import readable
 from bibtui.core.macros import JOURNALS, MONTHS
 from bibtui.core.syntax import Piece
@@ -13,7 +13,7 @@ from bibtui.lint.reading import Use
 from bibtui.lint.rule import Fix, Place, Report, Severity, block_rule, excerpt
 from bibtui.lint.rules.dates import month_macro_for
 from bibtui.lint.subject import Subject
-from bibtui.lint.value import BOOKKEEPING, PRINTED
+from bibtui.lint.value import PRINTED
 
 # Searching for the nearest name takes time in proportion to the names there are.
 _MOST_CANDIDATES = 5000

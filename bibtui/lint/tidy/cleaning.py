@@ -10,6 +10,7 @@ from bibtui.core.blocks import Block, Command, Entry, Preamble, StringBlock
 from bibtui.core.datamodel import (
     BIBLATEX_FIELDS,
     BIBTEX_FIELDS,
+    BOOKKEEPING,
     KEY_FIELDS,
     NAME_FIELDS,
     Dialect,
@@ -30,7 +31,6 @@ from bibtui.lint.tidy.ordering import natural, postpone, refuse_conflicts, sort_
 from bibtui.lint.tidy.record import Record
 from bibtui.lint.tidy.repeats import find_repeats
 from bibtui.lint.tidy.values import clean_text
-from bibtui.lint.value import BOOKKEEPING
 
 _ALWAYS_BLESSED = BOOKKEEPING | {
     *("url", "doi", "pmc", "pmid", "keywords", "issn", "isbn", "journaltitle", "date", "biblint__options")

@@ -12,8 +12,8 @@ from bibtui.core.document import Document
 from bibtui.core.editing import check_name
 from bibtui.core.encoding import DECLARATION
 from bibtui.core.errors import BibError
-from bibtui.core.grammar import SPACE
-from bibtui.lint.tidy.layout import LINE_BREAK, laid_out
+from bibtui.core.grammar import LINE_BREAK, SPACE
+from bibtui.lint.tidy.layout import laid_out
 from bibtui.lint.tidy.ordering import natural, postpone, refuse_conflicts, sort_by, sort_text
 
 _BLANK_LINE = re.compile(r"(?>\r\n?|\n)(?:[ \t]*+(?>\r\n?|\n))++")

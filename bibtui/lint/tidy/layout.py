@@ -5,9 +5,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from bibtui.core.blocks import Command, Entry, StringBlock
-from bibtui.core.grammar import PLAIN_ENTRY, SPACE
+from bibtui.core.grammar import LINE_BREAK, PLAIN_ENTRY, SPACE
 
-LINE_BREAK = re.compile(r"\r\n?|\n")
 COMMENT_PROBLEM = "comment-in-entry"
 
 _INDENT = "  "

@@ -12,9 +12,10 @@ from textual.app import ComposeResult
 from textual.widgets import Static
 
 from bibtui.core.display import printable
+from bibtui.library.widths import fit
 from bibtui.ui.dialogs.dialog import Dialog
 from bibtui.ui.diffs import mark_differences
-from bibtui.ui.text import fit, fitted, plain, wrap
+from bibtui.ui.text import fitted, plain, wrap
 from bibtui.ui.widgets.line_list import LineList
 
 _MOST_CHARACTERS = 4000

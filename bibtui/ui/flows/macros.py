@@ -13,9 +13,9 @@ from bibtui.core.style import document_style
 from bibtui.core.tex import to_unicode
 from bibtui.library.organising import count_macro_uses
 from bibtui.library.sources import check_source
+from bibtui.library.widths import fit
 from bibtui.ui.dialogs.picker import Option, Picker
 from bibtui.ui.flows.source import edit_block, edit_draft
-from bibtui.ui.text import fit
 from bibtui.ui.workspace import Workspace
 
 Step = Callable[[], Awaitable[object]]

@@ -19,12 +19,10 @@ def _expand(typed: str) -> Path:
 
 def suggest_paths(typed: str) -> list[Suggestion]:
     """The files and folders whose path starts with what was typed."""
-    folder, _, start = typed.rpartition("/")
+    start = typed.rpartition("/")[2]
     prefix = typed.removesuffix(start)
     try:
-        found = sorted(
-            each for each in _expand(prefix or folder or ".").iterdir() if each.name.startswith(start)
-        )
+        found = sorted(each for each in _expand(prefix or ".").iterdir() if each.name.startswith(start))
         shown = [each for each in found if start or not each.name.startswith(".")][:_MOST]
         names = [each.name + "/" * each.is_dir() for each in shown]
     except (OSError, ValueError):

@@ -12,8 +12,8 @@ from bibtui.core.blocks import Entry
 from bibtui.core.display import printable
 from bibtui.library.library import Library
 from bibtui.library.view import View
+from bibtui.library.widths import fit
 from bibtui.ui.text import (
-    fit,
     hanging,
     highlight,
     highlight_source,

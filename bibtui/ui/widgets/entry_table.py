@@ -13,8 +13,9 @@ from bibtui.core.blocks import Entry
 from bibtui.library.columns import cells, fields_behind
 from bibtui.library.library import Library
 from bibtui.library.view import View
+from bibtui.library.widths import fit
 from bibtui.ui.ink import SEVERITY_SIGNS
-from bibtui.ui.text import fit, fit_key, match_spans, wrap
+from bibtui.ui.text import fit_key, match_spans, wrap
 from bibtui.ui.widgets.line_list import LineList
 
 if TYPE_CHECKING:

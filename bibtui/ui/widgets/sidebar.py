@@ -7,7 +7,8 @@ from rich.text import Text
 from bibtui.core.display import printable
 from bibtui.library.facets import Facet, FacetCount
 from bibtui.library.view import View
-from bibtui.ui.text import fit, wrap
+from bibtui.library.widths import fit
+from bibtui.ui.text import wrap
 from bibtui.ui.widgets.line_list import LineList
 
 _HEADINGS = {"groups": "Groups", "keywords": "Keywords", "readstatus": "Read status", "type": "Types"}
