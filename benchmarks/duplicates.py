@@ -17,8 +17,8 @@ from itertools import combinations
 from pathlib import Path
 
 from bibtui.core import load, parse, parse_names, to_unicode
-from bibtui.core.names import last_first
-from bibtui.core.style import Style
+from bibtui.core.edit.style import Style
+from bibtui.core.tex.names import last_first
 from bibtui.library.duplicates import find_duplicates
 from bibtui.library.library import Library
 

@@ -6,8 +6,8 @@ import time
 from collections.abc import Callable
 
 from bibtui.core import parse
-from bibtui.library.columns import cells
 from bibtui.library.library import Library
+from bibtui.library.search.columns import cells
 
 
 def _numbered(template: str, count: int) -> str:

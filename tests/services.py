@@ -12,7 +12,7 @@ from typing import NamedTuple
 from urllib.parse import parse_qs, quote, unquote, urlsplit
 from xml.sax.saxutils import escape
 
-from bibtui.library.settings import Settings
+from bibtui.settings import Settings
 
 DOI = "10.5555/moss.2019.17"
 PUBLISHED_DOI = "10.5555/peat.2022.4"

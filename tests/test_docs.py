@@ -9,9 +9,9 @@ import pytest
 
 from bibtui import core
 from bibtui.cli import COMMANDS, bibtui
-from bibtui.library.query import SYNTAX
-from bibtui.library.settings import READERS, load_settings, user_settings_path
+from bibtui.library.search.query import SYNTAX
 from bibtui.lint.selection import choose_rules
+from bibtui.settings import READERS, load_settings, user_settings_path
 from bibtui.ui.actions import ACTIONS, CONTEXTS
 from bibtui.ui.keymap import Keymap, key_label
 from tests.support import EXAMPLE, ROOT, run_bibtui

@@ -11,8 +11,8 @@ import click
 from click.shell_completion import CompletionItem
 
 from bibtui import __version__
-from bibtui.core.display import printable
 from bibtui.core.errors import BibError
+from bibtui.core.text import printable
 
 COMMANDS = (
     *("open", "list", "set", "check", "clean", "format", "rules"),

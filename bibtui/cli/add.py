@@ -9,15 +9,15 @@ import click
 
 from bibtui.cli.common import STDIN, dialect_option, encoding_option, file_argument, open_library, save
 from bibtui.cli.output import warn, with_progress, write_bytes, write_lines
-from bibtui.core.datamodel import Dialect
-from bibtui.core.display import printable
 from bibtui.core.errors import BibError
 from bibtui.core.limits import MAX_FILE_BYTES
+from bibtui.core.model.datamodel import Dialect
 from bibtui.core.tex import to_unicode
-from bibtui.exchange.adding import Item, plan_addition
-from bibtui.exchange.sources import Source, fetch, fetch_bytes, identify
+from bibtui.core.text import printable
+from bibtui.exchange.importing.adding import Item, plan_addition
+from bibtui.exchange.importing.sources import Source, fetch, fetch_bytes, identify
 from bibtui.exchange.work import Work
-from bibtui.library.settings import Settings
+from bibtui.settings import Settings
 
 
 @click.command("add")

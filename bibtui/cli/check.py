@@ -13,9 +13,9 @@ import click
 
 from bibtui.cli.common import STDIN, dialect_option, encoding_option, files_argument, open_library, save
 from bibtui.cli.output import paint, warn, with_progress, write_diff, write_json, write_lines
-from bibtui.core.blocks import Entry
-from bibtui.core.datamodel import Dialect
-from bibtui.core.display import plural, printable
+from bibtui.core.model.blocks import Entry
+from bibtui.core.model.datamodel import Dialect
+from bibtui.core.text import plural, printable
 from bibtui.library.library import Library
 from bibtui.lint.engine import Linter
 from bibtui.lint.rule import SEVERITIES, Finding, Rule

@@ -7,10 +7,11 @@ import click
 
 from bibtui.cli.common import PATH, dialect_option, encoding_option, open_library
 from bibtui.cli.output import paint, warn, write_json, write_lines
-from bibtui.core.blocks import Entry
-from bibtui.core.datamodel import Dialect
 from bibtui.core.errors import BibError
-from bibtui.library.manuscript import Manuscript, MissingKey, cited_entries, unused_entries
+from bibtui.core.model.blocks import Entry
+from bibtui.core.model.datamodel import Dialect
+from bibtui.library.usage import cited_entries, unused_entries
+from bibtui.manuscript import Manuscript, MissingKey
 
 
 @click.command("cited")

@@ -10,9 +10,9 @@ import click
 
 from bibtui.cli.common import STDIN, dialect_option, encoding_option, file_argument, open_library
 from bibtui.cli.output import warn, with_progress, write_bytes
-from bibtui.core.datamodel import Dialect
 from bibtui.core.errors import BibError
-from bibtui.lint.tidy.cleaning import CleanOptions, clean
+from bibtui.core.model.datamodel import Dialect
+from bibtui.tidy.cleaning import CleanOptions, clean
 
 _BIBLINT_OPTION = re.compile(r"--?(sort|reverse|blessed|quiet|merge-journal-names)(?:=(.*))?", re.DOTALL)
 _SWITCHES = ("reverse", "quiet")

@@ -7,15 +7,15 @@ from pathlib import Path
 import click
 
 from bibtui.cli.output import reading, warn, write_bytes
-from bibtui.core import files
-from bibtui.core.blocks import Entry
-from bibtui.core.datamodel import DIALECTS, Dialect
-from bibtui.core.display import plural
-from bibtui.core.document import Document
 from bibtui.core.errors import BibError
 from bibtui.core.limits import MAX_FILE_BYTES
+from bibtui.core.model.blocks import Entry
+from bibtui.core.model.datamodel import DIALECTS, Dialect
+from bibtui.core.model.document import Document, Stored
+from bibtui.core.storage import files
+from bibtui.core.text import plural
 from bibtui.library.library import Library, open_documents
-from bibtui.library.settings import load_settings
+from bibtui.settings import load_settings
 
 STDIN = Path("-")
 # Click checks nothing here: `core.files` names the cause better, in one line.
@@ -57,7 +57,7 @@ def _read_standard_input(encoding: str | None) -> Document:
         raise BibError(f"standard input is over the limit of {MAX_FILE_BYTES // 1_000_000} MB")
     text, detected = files.decode_bib(data, "standard input", encoding)
     document = Document(text, None, detected)
-    document.stored = files.Stored(document.texts(), detected)
+    document.stored = Stored(document.texts(), detected)
     return document
 
 

@@ -7,8 +7,9 @@ import click
 
 from bibtui.cli.common import dialect_option, encoding_option, files_argument, open_library
 from bibtui.cli.output import paint, warn, with_progress, write_json, write_lines
-from bibtui.core.datamodel import Dialect
-from bibtui.core.display import field_text, plural
+from bibtui.core.model.datamodel import Dialect
+from bibtui.core.model.fields import field_text
+from bibtui.core.text import plural
 from bibtui.library.duplicates import DuplicateGroup, scan_duplicates
 from bibtui.library.library import Library
 

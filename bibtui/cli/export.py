@@ -8,13 +8,12 @@ import click
 
 from bibtui.cli.common import PATH, STDIN, dialect_option, encoding_option, files_argument, open_library
 from bibtui.cli.output import warn, write_bytes
-from bibtui.core.blocks import Entry
-from bibtui.core.datamodel import Dialect
-from bibtui.core.display import plural
-from bibtui.exchange.carrying import some_of
+from bibtui.core.model.blocks import Entry
+from bibtui.core.model.datamodel import Dialect
+from bibtui.core.text import plural, some_of
 from bibtui.exchange.export import FORMATS, export, write_export
 from bibtui.library.library import Library
-from bibtui.library.query import Query
+from bibtui.library.search.query import Query
 
 
 @click.command("export")
@@ -41,7 +40,8 @@ def command(
         raise click.UsageError("is:cited and is:uncited need a manuscript: give --cited-in PAPER")
     among = library.entries
     if paper is not None:
-        from bibtui.library.manuscript import Manuscript, cited_entries
+        from bibtui.library.usage import cited_entries
+        from bibtui.manuscript import Manuscript
 
         library.manuscript = Manuscript(paper)
         for warning in library.manuscript.warnings:

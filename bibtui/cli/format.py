@@ -7,12 +7,12 @@ import click
 
 from bibtui.cli.common import encoding_option, files_argument, open_library, save
 from bibtui.cli.output import warn, write_diff
-from bibtui.core.display import plural
-from bibtui.core.document import Document
 from bibtui.core.errors import BibError
+from bibtui.core.model.document import Document
+from bibtui.core.text import plural
 from bibtui.library.library import Library
-from bibtui.lint.tidy import format_change
-from bibtui.lint.tidy.formatting import broken_blocks
+from bibtui.tidy import format_change
+from bibtui.tidy.formatting import broken_blocks
 
 
 @click.command("format")

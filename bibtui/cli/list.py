@@ -9,12 +9,13 @@ import click
 
 from bibtui.cli.common import dialect_option, encoding_option, files_argument, open_library
 from bibtui.cli.output import paint, warn, with_progress, write_json, write_lines
-from bibtui.core.blocks import Entry
-from bibtui.core.datamodel import Dialect
-from bibtui.core.display import field_text, plural, printable
-from bibtui.library.columns import cells
+from bibtui.core.model.blocks import Entry
+from bibtui.core.model.datamodel import Dialect
+from bibtui.core.model.fields import field_text
+from bibtui.core.text import plural, printable
 from bibtui.library.library import Library
-from bibtui.library.query import Query
+from bibtui.library.search.columns import cells
+from bibtui.library.search.query import Query
 
 _COLUMNS = ("key", "author", "year", "title")
 _WIDEST_AUTHOR = 28
@@ -75,7 +76,7 @@ def _as_json(entry: Entry) -> dict[str, object]:
 def _table(entries: Sequence[Entry]) -> Iterator[str]:
     from rich.cells import cell_len
 
-    from bibtui.library.widths import fit
+    from bibtui.ui.widths import fit
 
     if not entries:
         return

@@ -10,10 +10,10 @@ import click
 
 from bibtui.cli.common import PATH, STDIN, dialect_option, encoding_option
 from bibtui.cli.output import reading, warn
-from bibtui.core.datamodel import Dialect
 from bibtui.core.errors import BibError
+from bibtui.core.model.datamodel import Dialect
 from bibtui.library.library import Library, open_documents
-from bibtui.library.settings import load_settings
+from bibtui.settings import load_settings
 
 EXAMPLE = Path(__file__).parent.parent / "examples" / "classics.bib"
 _MOST_CHOICES = 200
@@ -58,7 +58,7 @@ def open_for_app(
     """The .bib files among `paths`; if there are none, those that the manuscript among them names."""
     manuscript = None
     if any(path.suffix.lower() != ".bib" for path in paths):
-        from bibtui.library.manuscript import Manuscript, is_manuscript
+        from bibtui.manuscript import Manuscript, is_manuscript
 
         papers = [path for path in paths if is_manuscript(path)]
         if len(papers) > 1:

@@ -12,9 +12,9 @@ from typing import TypeVar
 
 import click
 
-from bibtui.core.display import printable
 from bibtui.core.encoding import Encoding, readable
-from bibtui.core.files import signature
+from bibtui.core.storage.files import signature
+from bibtui.core.text import printable
 
 Item = TypeVar("Item")
 

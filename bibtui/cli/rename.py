@@ -15,10 +15,10 @@ from bibtui.cli.common import (
     save,
 )
 from bibtui.cli.output import warn, write_diff
-from bibtui.core.datamodel import Dialect
 from bibtui.core.errors import BibError
-from bibtui.library.keys import citation_renames, rename_change
-from bibtui.library.manuscript import Manuscript
+from bibtui.core.model.datamodel import Dialect
+from bibtui.library.keys.making import citation_renames, rename_change
+from bibtui.manuscript import Manuscript
 
 
 @click.command("rename")

@@ -6,9 +6,9 @@ from pathlib import Path
 import click
 
 from bibtui.cli.common import encoding_option, file_argument, find_entry, open_library, save
-from bibtui.core import editing
-from bibtui.core.changes import Change
+from bibtui.core.edit import editing
 from bibtui.core.errors import BibError, EditError, UnencodableError
+from bibtui.core.model.changes import Change
 from bibtui.core.tex import to_tex
 
 

@@ -1,11 +1,12 @@
 """Reading and writing .bib files. The names in `__all__` are the supported interface."""
 
-from bibtui.core.blocks import Entry
-from bibtui.core.casing import change_case
-from bibtui.core.document import Document, Problem, load, parse
 from bibtui.core.errors import BibError
-from bibtui.core.names import Name, parse_names
+from bibtui.core.model.blocks import Entry
+from bibtui.core.model.document import Problem
+from bibtui.core.public import Document, load, parse
 from bibtui.core.tex import to_unicode
+from bibtui.core.tex.casing import change_case
+from bibtui.core.tex.names import Name, parse_names
 
 __all__ = [
     "BibError",

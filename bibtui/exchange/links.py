@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from urllib.parse import quote, unquote
 
-from bibtui.core.blocks import Entry
+from bibtui.core.model.blocks import Entry
 from bibtui.library.identifiers import arxiv_id_of, doi_of
 
 _URL_COMMAND = re.compile(r"\\(?:url|href) ?\{([^{}]++)\}")

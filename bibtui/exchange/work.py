@@ -4,8 +4,8 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from bibtui.core.blocks import Entry
-from bibtui.core.macros import MONTHS
+from bibtui.core.model.blocks import Entry
+from bibtui.core.model.macros import MONTHS
 
 ISO_DATE = re.compile(r"(-?[0-9]{4})(?:-(0[1-9]|1[0-2])(?:-(0[1-9]|[12][0-9]|3[01]))?)?")
 MONTH_MACROS = tuple(MONTHS)

@@ -6,14 +6,14 @@ from collections.abc import Iterable
 from itertools import islice
 from typing import NamedTuple
 
-from bibtui.core.blocks import Entry
-from bibtui.core.datamodel import ENTRY_TYPES, FIELDS, KEY_FIELDS, NAME_FIELDS
-from bibtui.core.display import field_text
-from bibtui.core.macros import MONTHS
-from bibtui.core.names import split_names
+from bibtui.core.model.blocks import Entry
+from bibtui.core.model.datamodel import ENTRY_TYPES, FIELDS, KEY_FIELDS, NAME_FIELDS
+from bibtui.core.model.fields import field_text
+from bibtui.core.model.macros import MONTHS
 from bibtui.core.tex import fold, to_unicode
-from bibtui.library.facets import split_list
+from bibtui.core.tex.names import split_names
 from bibtui.library.library import Library
+from bibtui.library.search.facets import split_list
 
 _MOST = 6
 _SAMPLE = 150

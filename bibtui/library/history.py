@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from bibtui.core.changes import Outcome, Patch, inverse
-from bibtui.core.database import Database
-from bibtui.core.document import Document
 from bibtui.core.encoding import Encoding
+from bibtui.core.model.changes import Outcome, Patch, inverse
+from bibtui.core.model.database import Database
+from bibtui.core.model.document import Document
 
 
 @dataclass(frozen=True)

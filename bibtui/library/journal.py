@@ -20,15 +20,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from bibtui.core.changes import Outcome, Patch, replace
-from bibtui.core.diffing import patches_between
-from bibtui.core.document import Document
 from bibtui.core.encoding import Encoding
 from bibtui.core.errors import BibError
-from bibtui.core.files import Stored
-from bibtui.core.syntax import Replacement
+from bibtui.core.merge.diffing import patches_between
+from bibtui.core.model.changes import Outcome, Patch
+from bibtui.core.model.document import Document, Stored
+from bibtui.core.text import Replacement, replace
 from bibtui.library.library import Library
-from bibtui.library.settings import state_folder
+from bibtui.settings import state_folder
 
 VERSION = 1
 _BLOCKS_PER_RECORD = 1000

@@ -8,25 +8,26 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from bibtui.core.blocks import Entry
-from bibtui.core.changes import Change, Outcome
-from bibtui.core.database import Database
-from bibtui.core.datamodel import Dialect
-from bibtui.core.diffing import patches_between, unified_diff
-from bibtui.core.document import Document, load
 from bibtui.core.encoding import Encoding, decode
 from bibtui.core.errors import FileError
+from bibtui.core.merge.diffing import patches_between, unified_diff
+from bibtui.core.model.blocks import Entry
+from bibtui.core.model.changes import Change, Outcome
+from bibtui.core.model.database import Database
+from bibtui.core.model.datamodel import Dialect
+from bibtui.core.model.document import Document
+from bibtui.core.public import load
 from bibtui.library.history import History, Step
-from bibtui.library.index import SearchIndex
-from bibtui.library.query import Query
 from bibtui.library.renames import PendingRenames
-from bibtui.library.settings import Settings
+from bibtui.library.search.index import SearchIndex
+from bibtui.library.search.query import Query
+from bibtui.settings import Settings
 
 if TYPE_CHECKING:
-    from bibtui.core.merge import Conflict, Side
-    from bibtui.core.sync import OutsideChange
-    from bibtui.library.manuscript import Manuscript
+    from bibtui.core.merge.three_way import Conflict, Side
+    from bibtui.core.storage.sync import OutsideChange
     from bibtui.lint.engine import Linter
+    from bibtui.manuscript import Manuscript
 
 
 def open_documents(
@@ -203,7 +204,7 @@ class Library:
 
     def save(self) -> None:
         """Write what has changed, merging in outside changes. Raises BibError if something stays unsaved."""
-        from bibtui.core.sync import save_merging
+        from bibtui.core.storage.sync import save_merging
 
         for document in self.documents:
             if document.path and (document.modified or not document.path.exists()):

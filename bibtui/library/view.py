@@ -3,12 +3,12 @@
 import time
 from collections.abc import Sequence
 
-from bibtui.core.blocks import Entry
-from bibtui.core.changes import Outcome
-from bibtui.library.columns import SortOrder
-from bibtui.library.facets import Facet, keep_matching
+from bibtui.core.model.blocks import Entry
+from bibtui.core.model.changes import Outcome
 from bibtui.library.library import Library
-from bibtui.library.query import Query
+from bibtui.library.search.columns import SortOrder
+from bibtui.library.search.facets import Facet, keep_matching
+from bibtui.library.search.query import Query
 
 # Entries per step, sized so that a step takes a few milliseconds.
 _INDEXED_STEP, _UNINDEXED_STEP = 1500, 25

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from bibtui.core.document import Document
-from bibtui.core.files import signature
+from bibtui.core.model.document import Document
+from bibtui.core.storage.files import signature
 
 
 class Watcher:

@@ -5,17 +5,18 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from operator import attrgetter
 
-from bibtui.core.blocks import Block, Command, Entry, StringBlock
-from bibtui.core.changes import Edit
-from bibtui.core.datamodel import is_verbatim
-from bibtui.core.syntax import Repair, Replacement, SyntaxProblem
+from bibtui.core.model.blocks import Block, Command, Entry, StringBlock
+from bibtui.core.model.changes import Edit
+from bibtui.core.model.datamodel import is_verbatim
+from bibtui.core.syntax.spans import Repair, SyntaxProblem
 from bibtui.core.tex import to_tex
+from bibtui.core.text import Replacement
+from bibtui.lint.checked_block import Subject
+from bibtui.lint.field_reader import FieldReader
 from bibtui.lint.ignoring import IGNORE, without_ignored
-from bibtui.lint.ledger import Ledger
-from bibtui.lint.reading import FieldReader
+from bibtui.lint.relations import Ledger
 from bibtui.lint.rule import Finding, Fix, Report, Rule
 from bibtui.lint.rules.syntax import DAMAGE, commented_entry, report_commented, report_problems
-from bibtui.lint.subject import Subject
 from bibtui.lint.value import UNUSED, Flaw
 
 _FLAWS = attrgetter("flaws")

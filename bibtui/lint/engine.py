@@ -7,12 +7,12 @@ from bisect import bisect_left, bisect_right
 from collections import Counter, deque
 from collections.abc import Iterable, Iterator, Sequence
 
-from bibtui.core.blocks import Block, Entry, FreeText, StringBlock
-from bibtui.core.changes import Outcome
-from bibtui.core.database import Database
+from bibtui.core.model.blocks import Block, Entry, FreeText, StringBlock
+from bibtui.core.model.changes import Outcome
+from bibtui.core.model.database import Database
 from bibtui.lint.checker import Checker
 from bibtui.lint.ignoring import IGNORE, REACH
-from bibtui.lint.ledger import Ledger
+from bibtui.lint.relations import Ledger
 from bibtui.lint.rule import Finding, Rule, Severity
 
 # With no more than this waiting, `findings` finishes the work rather than answer from part of it.

@@ -6,12 +6,12 @@ from bisect import bisect_left, insort
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from bibtui.core.blocks import Block
-from bibtui.core.changes import Change, Edit
-from bibtui.core.database import Database
-from bibtui.core.diffing import changed_runs
-from bibtui.core.document import Document
 from bibtui.core.errors import EditError
+from bibtui.core.model.blocks import Block
+from bibtui.core.model.changes import Change, Edit
+from bibtui.core.model.database import Database
+from bibtui.core.model.document import Document
+from bibtui.core.runs import changed_runs
 from bibtui.lint.engine import Linter
 from bibtui.lint.ignoring import ignore_edits
 from bibtui.lint.rule import Finding, Fix, Rule

@@ -2,10 +2,10 @@
 
 import re
 
-from bibtui.core import editing
-from bibtui.core.blocks import Block, Entry, FreeText
-from bibtui.core.changes import Edit
-from bibtui.core.inheritance import split_keys
+from bibtui.core.edit import editing
+from bibtui.core.model.blocks import Block, Entry, FreeText
+from bibtui.core.model.changes import Edit
+from bibtui.core.model.inheritance import split_keys
 from bibtui.lint.rule import Finding
 
 IGNORE = "bibtui-ignore"

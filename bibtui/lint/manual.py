@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from bibtui.core.database import Database
-from bibtui.core.document import Document
+from bibtui.core.model.database import Database
+from bibtui.core.model.document import Document
 from bibtui.lint.engine import Linter
 from bibtui.lint.fixing import fix_change
 from bibtui.lint.rule import Rule

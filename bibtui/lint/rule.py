@@ -7,12 +7,12 @@ from collections.abc import Callable, Container, Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal, NamedTuple, TypedDict, Unpack, get_args
 
-from bibtui.core.blocks import Block
-from bibtui.core.changes import Edit
-from bibtui.core.datamodel import DIALECTS, Dialect
+from bibtui.core.model.blocks import Block
+from bibtui.core.model.changes import Edit
+from bibtui.core.model.datamodel import DIALECTS, Dialect
 
 if TYPE_CHECKING:
-    from bibtui.lint.subject import Subject
+    from bibtui.lint.checked_block import Subject
     from bibtui.lint.value import Flaw, Value
 
 Severity = Literal["error", "warning", "hint"]

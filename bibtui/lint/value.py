@@ -5,9 +5,10 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
-from bibtui.core.casing import group_end
-from bibtui.core.datamodel import BIBLATEX_FIELDS, Dialect, is_verbatim
-from bibtui.core.syntax import PieceKind, Repair, Replacement
+from bibtui.core.model.datamodel import BIBLATEX_FIELDS, Dialect, is_verbatim
+from bibtui.core.syntax.spans import PieceKind, Repair
+from bibtui.core.tex.casing import group_end
+from bibtui.core.text import Replacement
 from bibtui.lint.rule import Severity
 
 HIDDEN = "\ue000"

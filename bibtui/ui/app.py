@@ -3,7 +3,7 @@
 from textual.screen import Screen
 
 from bibtui.library.library import Library
-from bibtui.ui.host import Host
+from bibtui.ui.key_dispatch import Host
 from bibtui.ui.keymap import Keymap
 from bibtui.ui.workspace import Workspace
 

@@ -7,12 +7,12 @@ from itertools import accumulate, islice
 from rich.style import Style
 from rich.text import Text
 
-from bibtui.core.blocks import Block, Entry
-from bibtui.core.changes import Change
-from bibtui.core.diffing import changed_runs
-from bibtui.core.display import plural, printable
-from bibtui.ui.ink import Ink
+from bibtui.core.model.blocks import Block, Entry
+from bibtui.core.model.changes import Change
+from bibtui.core.runs import changed_runs
+from bibtui.core.text import plural, printable
 from bibtui.ui.text import plain, source_lines
+from bibtui.ui.theme import Ink
 
 _WORD = re.compile(r"\w+|.", re.DOTALL)
 _INVISIBLE = re.compile(r"[\xa0\xad\u2000-\u200f\u202f\u2060\ufeff]")

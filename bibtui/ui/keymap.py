@@ -2,7 +2,8 @@
 
 import re
 
-from bibtui.library.settings import Settings, suggest
+from bibtui.core.text import suggest
+from bibtui.settings import Settings
 from bibtui.ui.actions import ACTIONS, BY_ID, PANE_CONTEXTS, Action
 
 _LABELS = {

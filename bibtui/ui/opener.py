@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from bibtui.library.settings import Settings
+from bibtui.settings import Settings
 from bibtui.ui.dialogs.picker import Option, Picker
-from bibtui.ui.host import Host
+from bibtui.ui.key_dispatch import Host
 
 
 def _new_file(name: str) -> Path:

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 
 from rich.text import Text
 
-from bibtui.core.display import plural
-from bibtui.library.widths import fit
-from bibtui.ui.ink import SEVERITY_SIGNS
+from bibtui.core.text import plural
 from bibtui.ui.keymap import key_label
 from bibtui.ui.text import plain, spread
+from bibtui.ui.theme import SEVERITY_SIGNS
+from bibtui.ui.widths import fit
 
 if TYPE_CHECKING:
     from bibtui.ui.workspace import Workspace

@@ -10,11 +10,11 @@ from rich.segment import Segment
 from rich.style import Style
 from rich.text import Span, Text
 
-from bibtui.core.display import printable
-from bibtui.core.grammar import LINE_BREAK
+from bibtui.core.syntax.grammar import LINE_BREAK
 from bibtui.core.tex import fold, fold_german
-from bibtui.library.widths import fit
-from bibtui.ui.ink import Ink
+from bibtui.core.text import printable
+from bibtui.ui.theme import Ink
+from bibtui.ui.widths import fit
 
 _CONSOLE = Console()
 _SOURCE = re.compile(

@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING
 
 from textual.worker import Worker
 
-from bibtui.core.document import Document
-from bibtui.library.facets import FacetCount, count_facets
+from bibtui.core.model.document import Document
+from bibtui.library.search.facets import FacetCount, count_facets
 from bibtui.library.watching import Watcher
 from bibtui.ui.background import Background, advance
 

@@ -12,20 +12,20 @@ from rich.text import Text
 from textual.app import ComposeResult
 from textual.containers import Container, Horizontal
 
-from bibtui.core.blocks import Entry
-from bibtui.core.changes import Change, Outcome
-from bibtui.core.document import Document
 from bibtui.core.errors import BibError
+from bibtui.core.model.blocks import Entry
+from bibtui.core.model.changes import Change, Outcome
+from bibtui.core.model.document import Document
 from bibtui.library.library import Library
-from bibtui.library.remembered import Remembered
 from bibtui.library.view import View
 from bibtui.ui import status
 from bibtui.ui.actions import BY_ID, Action
 from bibtui.ui.background import advance
-from bibtui.ui.host import Flow, KeyScreen
-from bibtui.ui.ink import SEVERITY_SIGNS
+from bibtui.ui.key_dispatch import Flow, KeyScreen
 from bibtui.ui.keymap import Keymap
 from bibtui.ui.layout import arrange
+from bibtui.ui.remembered import Remembered
+from bibtui.ui.theme import SEVERITY_SIGNS
 from bibtui.ui.upkeep import Upkeep
 from bibtui.ui.widgets.bars import Bar, KeyHints
 from bibtui.ui.widgets.detail_pane import DetailPane

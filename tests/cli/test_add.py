@@ -72,5 +72,5 @@ def test_one_failure_adds_nothing(refs, services, source, message):
 
 def test_importing_loads_neither_the_network_nor_the_screen(refs):
     done = run_bibtui("add", refs, "-", stdin=RIS.encode(), env={"PYTHONPROFILEIMPORTTIME": "1"})
-    assert "bibtui.exchange.sources" in done.err
+    assert "bibtui.exchange.importing.sources" in done.err
     assert "httpx" not in done.err and "textual" not in done.err

@@ -2,7 +2,8 @@ import codecs
 
 import pytest
 
-from bibtui.core import BibError, editing, load, parse
+from bibtui.core import BibError, load, parse
+from bibtui.core.edit import editing
 
 CLEAN = "@misc{gödel,\n  title = {Über Sätze},\n  year = 1931,\n}\n"
 STRAY = CLEAN.encode().replace("ä".encode(), b"\xe4")

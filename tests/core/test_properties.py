@@ -6,13 +6,15 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from bibtui.core import editing, parse
-from bibtui.core.blocks import Command, Entry
-from bibtui.core.changes import Change, Edit
-from bibtui.core.diffing import changed_runs, patches_between
+from bibtui.core import parse
+from bibtui.core.edit import editing
 from bibtui.core.errors import EditError
-from bibtui.core.grammar import Delimiters, fold_space, strict_end, unpaired_braces
-from bibtui.core.reader import read_syntax
+from bibtui.core.merge.diffing import patches_between
+from bibtui.core.model.blocks import Command, Entry
+from bibtui.core.model.changes import Change, Edit
+from bibtui.core.runs import changed_runs
+from bibtui.core.syntax.grammar import Delimiters, fold_space, strict_end, unpaired_braces
+from bibtui.core.syntax.reader import read_syntax
 from bibtui.library.library import Library
 
 FRAGMENTS = [

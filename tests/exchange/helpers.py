@@ -7,10 +7,10 @@ import subprocess
 import pytest
 
 from bibtui.core import parse
-from bibtui.exchange.adding import plan_addition
-from bibtui.exchange.sources import fetch, identify
+from bibtui.exchange.importing.adding import plan_addition
+from bibtui.exchange.importing.sources import fetch, identify
 from bibtui.library.library import Library
-from bibtui.library.settings import Settings
+from bibtui.settings import Settings
 from tests.support import require
 
 CLOSED = "http://127.0.0.1:9"

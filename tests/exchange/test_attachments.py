@@ -6,8 +6,8 @@ import pytest
 
 from bibtui.core import load
 from bibtui.core.errors import BibError
-from bibtui.exchange.attachments import Target, attach_change, missing_files, open_target, targets
-from bibtui.library.settings import Settings
+from bibtui.exchange.attachments.files import Target, attach_change, missing_files, open_target, targets
+from bibtui.settings import Settings
 
 NONE = Settings()
 

@@ -1,10 +1,11 @@
 import pytest
 
-from bibtui.core import BibError, editing
-from bibtui.core.changes import Change
+from bibtui.core import BibError
+from bibtui.core.edit import editing
+from bibtui.core.model.changes import Change
 from bibtui.library.journal import Journal, abandoned_journals, read_journal
 from bibtui.library.library import Library, open_documents
-from bibtui.library.settings import state_folder
+from bibtui.settings import state_folder
 
 # What format 1 looks like on disk. Every later release must restore this.
 FORMAT_1 = (

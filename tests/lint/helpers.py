@@ -1,7 +1,7 @@
 """Linting and fixing a piece of text."""
 
 from bibtui.core import parse
-from bibtui.core.database import Database
+from bibtui.core.model.database import Database
 from bibtui.lint.engine import Linter
 from bibtui.lint.fixing import plan_fixes
 from bibtui.lint.selection import choose_rules, named_rules

@@ -4,9 +4,10 @@ import subprocess
 
 import pytest
 
-from bibtui.core import editing, parse
-from bibtui.core.changes import Change
+from bibtui.core import parse
+from bibtui.core.edit import editing
 from bibtui.core.errors import EditError
+from bibtui.core.model.changes import Change
 from bibtui.library.library import Library
 from bibtui.lint.engine import Linter
 from bibtui.lint.fixing import ignore_change, plan_fixes, plan_fixes_in_steps

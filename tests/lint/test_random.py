@@ -6,13 +6,14 @@ from random import Random
 
 import pytest
 
-from bibtui.core import editing, parse
-from bibtui.core.changes import Change, Edit
-from bibtui.core.database import Database
+from bibtui.core import parse
+from bibtui.core.edit import editing
+from bibtui.core.model.changes import Change, Edit
+from bibtui.core.model.database import Database
 from bibtui.library.library import Library
-from bibtui.library.settings import Settings
 from bibtui.lint.engine import Linter
 from bibtui.lint.fixing import fix_change, ignore_change
+from bibtui.settings import Settings
 from tests.lint import generate
 from tests.lint.helpers import described, fix_all, open_database, rules_for
 from tests.oracle import read_with_bibtex

@@ -5,7 +5,7 @@ from collections import Counter
 import pytest
 
 from bibtui.core import load, parse
-from bibtui.core.database import Database
+from bibtui.core.model.database import Database
 from bibtui.lint.engine import Linter
 from tests.lint.helpers import fix_all, names, rules_for
 from tests.oracle import read_with_bibtex, run_style

@@ -224,7 +224,7 @@ def test_is_off_in_the_other_dialect(rule):
 
 
 def test_every_problem_of_the_parser_is_a_rule():
-    source = "".join(path.read_text() for path in (ROOT / "bibtui" / "core").glob("*.py"))
+    source = "".join(path.read_text() for path in (ROOT / "bibtui" / "core").rglob("*.py"))
     codes = set(re.findall(r'(?:self\.report|SyntaxProblem)\(\s*"([a-z-]+)"', source))
     assert len(codes) > 20
     assert codes <= RULES.keys()

@@ -11,7 +11,7 @@ import time
 import pytest
 
 from bibtui.core import load
-from bibtui.core.files import rescue_path
+from bibtui.core.storage.files import rescue_path
 from tests.support import ROOT, run_bibtui
 
 OLD = "".join(f"@misc{{k{n}, note = {{{'x' * 200}}}, year = 1}}\n" for n in range(3000)).encode()

@@ -1,7 +1,7 @@
 import pytest
 
 from bibtui.core.errors import BibError
-from bibtui.library.settings import user_settings_path
+from bibtui.settings import user_settings_path
 from bibtui.ui.actions import ACTIONS
 from tests.support import texlive_file
 from tests.ui.driver import SAMPLE, running

@@ -3,7 +3,7 @@
 import pytest
 
 from bibtui.core import load
-from bibtui.library.settings import state_folder
+from bibtui.settings import state_folder
 from tests.ui.driver import SAMPLE, running
 
 APPENDED = "\n@misc{new, title = {Peat again}}\n"

@@ -5,10 +5,10 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from bibtui.core import files
-from bibtui.core.blocks import Entry
 from bibtui.core.encoding import readable
 from bibtui.core.errors import BibError
+from bibtui.core.model.blocks import Entry
+from bibtui.core.storage import files
 from bibtui.exchange.export.bib import entries_source, write_bib
 from bibtui.exchange.export.csl import write_csl_json
 from bibtui.exchange.export.references import formatted_reference, write_markdown, write_text
@@ -61,7 +61,7 @@ def write_export(library: Library, path: Path, data: bytes) -> None:
     """Write an export atomically. BibError if `path` is, under any name, a file that was read for it."""
     inputs = [document.path for document in library.documents if document.path]
     if library.manuscript is not None and os.path.lexists(path):
-        from bibtui.library.manuscript.tree import Tree
+        from bibtui.manuscript.tree import Tree
 
         tree = Tree(library.manuscript.path, {})
         inputs += [*tree.bibliographies, *(source.path for source in tree.sources)]

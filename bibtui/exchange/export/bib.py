@@ -4,15 +4,16 @@ import re
 from collections.abc import Iterable, Sequence
 from graphlib import CycleError, TopologicalSorter
 
-from bibtui.core import editing
-from bibtui.core.blocks import Command, Entry, StringBlock
-from bibtui.core.changes import Change, Edit, by_block, replace
-from bibtui.core.database import Database
-from bibtui.core.datamodel import BOOKKEEPING, KEY_FIELDS
-from bibtui.core.document import Document
+from bibtui.core.edit import editing
 from bibtui.core.encoding import readable
 from bibtui.core.errors import BibError
-from bibtui.core.inheritance import split_keys
+from bibtui.core.model.blocks import Command, Entry, StringBlock
+from bibtui.core.model.changes import Change, Edit, by_block
+from bibtui.core.model.database import Database
+from bibtui.core.model.datamodel import BOOKKEEPING, KEY_FIELDS
+from bibtui.core.model.document import Document
+from bibtui.core.model.inheritance import split_keys
+from bibtui.core.text import replace
 
 _ANY_MACRO = re.compile(r"""[=#]\s*+[^\s{"0-9]""")
 _MOST_MENDING_ROUNDS = 5

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Sequence
 
-from bibtui.core.blocks import Entry
+from bibtui.core.model.blocks import Entry
 from bibtui.core.tex import TexMacros, to_spans, to_unicode
 from bibtui.exchange.export.items import csl_item
 

@@ -4,11 +4,11 @@ import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from bibtui.core.blocks import Entry
-from bibtui.core.display import year_of
 from bibtui.core.encoding import readable
-from bibtui.core.names import parse_names
+from bibtui.core.model.blocks import Entry
+from bibtui.core.model.fields import year_of
 from bibtui.core.tex import TexMacros, to_unicode
+from bibtui.core.tex.names import parse_names
 from bibtui.exchange.links import urls_of
 from bibtui.exchange.work import date_parts, first_of, month_number
 from bibtui.library.identifiers import arxiv_id_of, doi_of

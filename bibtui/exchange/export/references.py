@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple
 from urllib.parse import quote
 
-from bibtui.core.blocks import Entry
-from bibtui.core.display import printable
+from bibtui.core.model.blocks import Entry
+from bibtui.core.text import printable
 from bibtui.exchange.export.items import Item, csl_item, surname
 from bibtui.exchange.links import arxiv_page, doi_path
 

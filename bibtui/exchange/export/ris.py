@@ -3,10 +3,10 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from bibtui.core.blocks import Entry
+from bibtui.core.model.blocks import Entry
 from bibtui.exchange.export.items import Item, csl_item, surname
-from bibtui.exchange.markup import plain
-from bibtui.exchange.ris import RIS_NAMES, RIS_TAGS, RIS_TYPES
+from bibtui.exchange.formats.markup import plain
+from bibtui.exchange.formats.ris import RIS_NAMES, RIS_TAGS, RIS_TYPES
 from bibtui.exchange.work import first_of
 
 

@@ -5,11 +5,12 @@ import io
 import re
 from collections.abc import Sequence
 
-from bibtui.core.blocks import Entry
-from bibtui.core.datamodel import BOOKKEEPING, NAME_FIELDS
-from bibtui.core.display import field_text, printable
-from bibtui.core.macros import MONTHS
-from bibtui.core.names import split_names
+from bibtui.core.model.blocks import Entry
+from bibtui.core.model.datamodel import BOOKKEEPING, NAME_FIELDS
+from bibtui.core.model.fields import field_text
+from bibtui.core.model.macros import MONTHS
+from bibtui.core.tex.names import split_names
+from bibtui.core.text import printable
 
 _FIRST_COLUMNS = ("author", "editor", "title", "year", "date", "journal", "journaltitle", "booktitle")
 _MONTH = "|".join([*MONTHS.values(), "sept", *MONTHS])

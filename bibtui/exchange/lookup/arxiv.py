@@ -4,13 +4,13 @@ from typing import NamedTuple
 from urllib.parse import quote
 
 from bibtui.core.errors import BibError
-from bibtui.exchange.csl import work_from_csl
+from bibtui.exchange.formats.csl import work_from_csl
+from bibtui.exchange.formats.markup import from_markup, plain
 from bibtui.exchange.links import arxiv_page
 from bibtui.exchange.lookup.service import Service
-from bibtui.exchange.markup import from_markup, plain
 from bibtui.exchange.work import Work
 from bibtui.library.identifiers import clean_doi
-from bibtui.library.settings import Settings
+from bibtui.settings import Settings
 
 INTERVAL_SECONDS = 3.0
 _ATOM, _ARXIV = "{http://www.w3.org/2005/Atom}", "{http://arxiv.org/schemas/atom}"

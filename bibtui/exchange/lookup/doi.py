@@ -1,11 +1,11 @@
 """A DOI's record, as CSL-JSON from whichever agency registered it."""
 
 from bibtui.core.errors import BibError
-from bibtui.exchange.csl import work_from_csl
+from bibtui.exchange.formats.csl import work_from_csl
 from bibtui.exchange.links import doi_path
 from bibtui.exchange.lookup.service import Service
 from bibtui.exchange.work import Work
-from bibtui.library.settings import Settings
+from bibtui.settings import Settings
 
 INTERVAL_SECONDS = 0.2
 _FAILURES = {

@@ -3,10 +3,10 @@
 from urllib.parse import quote
 
 from bibtui.core.errors import BibError
-from bibtui.exchange.csl import work_from_csl
+from bibtui.exchange.formats.csl import work_from_csl
 from bibtui.exchange.lookup.service import Service
 from bibtui.exchange.work import Work
-from bibtui.library.settings import Settings
+from bibtui.settings import Settings
 
 INTERVAL_SECONDS = 1.0
 

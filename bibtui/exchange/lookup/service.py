@@ -14,7 +14,7 @@ from urllib.parse import quote
 
 from bibtui import __version__
 from bibtui.core.errors import BibError
-from bibtui.library.settings import Settings
+from bibtui.settings import Settings
 
 if TYPE_CHECKING:
     import httpx

@@ -7,11 +7,11 @@ from collections.abc import Generator, Hashable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
-from bibtui.core.blocks import Entry
-from bibtui.core.inheritance import split_keys
+from bibtui.core.model.blocks import Entry
+from bibtui.core.model.inheritance import split_keys
 from bibtui.library.duplicates.matching import contradict, reason_to_match
 from bibtui.library.duplicates.profile import Profile, Profiler
-from bibtui.library.keys import DISTINCT_FIELD
+from bibtui.library.keys.making import DISTINCT_FIELD
 
 if TYPE_CHECKING:
     from bibtui.library.library import Library

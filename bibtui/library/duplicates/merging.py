@@ -5,20 +5,20 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
-from bibtui.core import editing
-from bibtui.core.blocks import Entry
-from bibtui.core.changes import Change, Edit
-from bibtui.core.datamodel import FIELD_ALIASES
-from bibtui.core.display import field_text
-from bibtui.core.document import parse
+from bibtui.core.edit import editing
+from bibtui.core.edit.style import entry_style
 from bibtui.core.encoding import readable
 from bibtui.core.errors import EditError
-from bibtui.core.inheritance import split_keys
-from bibtui.core.style import entry_style
-from bibtui.core.syntax import Field
-from bibtui.library import keys
+from bibtui.core.model.blocks import Entry
+from bibtui.core.model.changes import Change, Edit
+from bibtui.core.model.datamodel import FIELD_ALIASES
+from bibtui.core.model.fields import field_text
+from bibtui.core.model.inheritance import split_keys
+from bibtui.core.public import parse
+from bibtui.core.syntax.spans import Field
 from bibtui.library.duplicates.profile import Profiler
-from bibtui.library.keys import DISTINCT_FIELD, LINK_FIELDS
+from bibtui.library.keys import making as keys
+from bibtui.library.keys.making import DISTINCT_FIELD, LINK_FIELDS
 
 if TYPE_CHECKING:
     from bibtui.library.library import Library

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
-from bibtui.core.datamodel import TYPE_ALIASES
-from bibtui.core.display import creators_of, year_of
-from bibtui.core.names import parse_name, split_names
+from bibtui.core.model.datamodel import TYPE_ALIASES
+from bibtui.core.model.fields import creators_of, year_of
 from bibtui.core.tex import TexMacros, fold, to_unicode
+from bibtui.core.tex.names import parse_name, split_names
 from bibtui.library.identifiers import arxiv_id_of, clean_isbn, doi_of
 
 _WORD = re.compile(r"[0-9]++|[^\W_0-9]++(?:\+\+|\#)?")

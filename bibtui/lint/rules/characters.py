@@ -5,11 +5,11 @@ import unicodedata
 from collections.abc import Iterator
 from dataclasses import replace
 
-from bibtui.core.datamodel import KEY_FIELDS, is_verbatim
-from bibtui.core.syntax import Replacement
+from bibtui.core.model.datamodel import KEY_FIELDS, is_verbatim
 from bibtui.core.tex import to_tex
+from bibtui.core.text import Replacement
+from bibtui.lint.checked_block import Subject
 from bibtui.lint.rule import Report, excerpt, value_rule
-from bibtui.lint.subject import Subject
 from bibtui.lint.value import HIDDEN, PRINTED, UNUSED, Flaw, Value, hide, mended
 
 _TEXT = PRINTED | {UNUSED}

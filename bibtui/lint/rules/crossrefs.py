@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from bibtui.core import editing
-from bibtui.core.blocks import Entry
-from bibtui.core.changes import Edit
-from bibtui.lint.ledger import Ledger
+from bibtui.core.edit import editing
+from bibtui.core.model.blocks import Entry
+from bibtui.core.model.changes import Edit
+from bibtui.lint.checked_block import Subject
+from bibtui.lint.relations import Ledger
 from bibtui.lint.rule import Fix, Report, block_rule, excerpt
-from bibtui.lint.subject import Subject
 
 
 @block_rule(

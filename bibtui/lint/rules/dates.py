@@ -2,9 +2,9 @@
 
 import re
 
-from bibtui.core.datamodel import DATE_FIELDS
-from bibtui.core.macros import MONTHS
-from bibtui.core.syntax import Replacement
+from bibtui.core.model.datamodel import DATE_FIELDS
+from bibtui.core.model.macros import MONTHS
+from bibtui.core.text import Replacement
 from bibtui.lint.rule import excerpt, value_rule
 from bibtui.lint.value import Flaw, Value, mended
 

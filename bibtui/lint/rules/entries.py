@@ -6,19 +6,19 @@ from collections.abc import Iterator
 from functools import lru_cache
 from itertools import count
 
-from bibtui.core import editing
-from bibtui.core.blocks import Entry
-from bibtui.core.changes import Edit
-from bibtui.core.datamodel import ENTRY_TYPES, Dialect
-from bibtui.core.display import creators_of, year_of
-from bibtui.core.grammar import is_name
-from bibtui.core.inheritance import split_keys
-from bibtui.core.names import parse_names
+from bibtui.core.edit import editing
+from bibtui.core.model.blocks import Entry
+from bibtui.core.model.changes import Edit
+from bibtui.core.model.datamodel import ENTRY_TYPES, Dialect
+from bibtui.core.model.fields import creators_of, year_of
+from bibtui.core.model.inheritance import split_keys
+from bibtui.core.syntax.grammar import is_name
 from bibtui.core.tex import fold, to_unicode
-from bibtui.lint.ledger import Ledger
+from bibtui.core.tex.names import parse_names
+from bibtui.lint.checked_block import Subject
+from bibtui.lint.relations import Ledger
 from bibtui.lint.rule import Fix, Report, block_rule, excerpt
 from bibtui.lint.spelling import nearest_spelling
-from bibtui.lint.subject import Subject
 
 _ILLEGAL = {
     "bibtex": re.compile(r"[{%#\\~\x00-\x1f\x7f-\xa0\u2000-\u200f\u2028-\u202f\u2060\ufeff]"),

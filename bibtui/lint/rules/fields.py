@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 
-from bibtui.core import editing
-from bibtui.core.blocks import Entry
-from bibtui.core.changes import Edit
-from bibtui.core.datamodel import (
+from bibtui.core.edit import editing
+from bibtui.core.model.blocks import Entry
+from bibtui.core.model.changes import Edit
+from bibtui.core.model.datamodel import (
     BIBLATEX_FIELDS,
     BIBTEX_FIELDS,
     BOOKKEEPING,
@@ -16,10 +16,10 @@ from bibtui.core.datamodel import (
     NAME_FIELDS,
     Dialect,
 )
-from bibtui.core.grammar import is_name
+from bibtui.core.syntax.grammar import is_name
+from bibtui.lint.checked_block import Subject
 from bibtui.lint.rule import Fix, Place, Report, block_rule, excerpt
 from bibtui.lint.spelling import nearest_spelling
-from bibtui.lint.subject import Subject
 
 _WIDELY_KNOWN = frozenset({"url", "doi", "pmc", "pmid", "keywords", "issn", "isbn", "eprint"}) | BOOKKEEPING
 _KNOWN: dict[Dialect, frozenset[str]] = {

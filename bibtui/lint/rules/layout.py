@@ -2,8 +2,8 @@
 
 import re
 
-from bibtui.core.datamodel import is_verbatim
-from bibtui.core.syntax import Replacement
+from bibtui.core.model.datamodel import is_verbatim
+from bibtui.core.text import Replacement
 from bibtui.lint.rule import value_rule
 from bibtui.lint.value import UNUSED, Fields, Flaw, Value, mended, substitutions
 

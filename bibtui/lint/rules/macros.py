@@ -2,17 +2,17 @@
 
 from collections.abc import Iterator
 
-from bibtui.core import editing
-from bibtui.core.blocks import Command, StringBlock
-from bibtui.core.changes import Edit
-from bibtui.core.datamodel import BOOKKEEPING, KEY_FIELDS
+from bibtui.core.edit import editing
 from bibtui.core.encoding import readable
-from bibtui.core.macros import JOURNALS, MONTHS
-from bibtui.core.syntax import Piece
-from bibtui.lint.reading import Use
+from bibtui.core.model.blocks import Command, StringBlock
+from bibtui.core.model.changes import Edit
+from bibtui.core.model.datamodel import BOOKKEEPING, KEY_FIELDS
+from bibtui.core.model.macros import JOURNALS, MONTHS
+from bibtui.core.syntax.spans import Piece
+from bibtui.lint.checked_block import Subject
+from bibtui.lint.field_reader import Use
 from bibtui.lint.rule import Fix, Place, Report, Severity, block_rule, excerpt
 from bibtui.lint.rules.dates import month_macro_for
-from bibtui.lint.subject import Subject
 from bibtui.lint.value import PRINTED
 
 # Searching for the nearest name takes time in proportion to the names there are.

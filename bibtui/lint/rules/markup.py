@@ -2,10 +2,10 @@
 
 import re
 
-from bibtui.core.datamodel import DATE_FIELDS, NAME_FIELDS
-from bibtui.core.grammar import unpaired_braces
-from bibtui.core.syntax import Replacement
+from bibtui.core.model.datamodel import DATE_FIELDS, NAME_FIELDS
+from bibtui.core.syntax.grammar import unpaired_braces
 from bibtui.core.tex import escape_text, to_tex
+from bibtui.core.text import Replacement
 from bibtui.lint.rule import excerpt, value_rule
 from bibtui.lint.value import HIDDEN, PRINTED, Flaw, Value, hide, mended
 

@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from bibtui.core.datamodel import NAME_FIELDS, word_set
-from bibtui.core.grammar import unpaired_braces
-from bibtui.core.names import is_extended, last_first, parse_name, split_names
-from bibtui.core.syntax import Replacement
+from bibtui.core.model.datamodel import NAME_FIELDS, word_set
+from bibtui.core.syntax.grammar import unpaired_braces
+from bibtui.core.tex.names import is_extended, last_first, parse_name, split_names
+from bibtui.core.text import Replacement
 from bibtui.lint.rule import excerpt, value_rule
 from bibtui.lint.rules.markup import has_html
 from bibtui.lint.value import HIDDEN, Flaw, Value, mended

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from bibtui.core.syntax import Replacement
+from bibtui.core.text import Replacement
 from bibtui.lint.rule import excerpt, value_rule
 from bibtui.lint.value import Flaw, Value, mended
 

@@ -4,11 +4,11 @@ import re
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 
-from bibtui.core.blocks import Block, Command, Comment, Entry
-from bibtui.core.changes import Edit
-from bibtui.core.datamodel import DIALECTS, Dialect
 from bibtui.core.encoding import readable
-from bibtui.core.syntax import SyntaxProblem
+from bibtui.core.model.blocks import Block, Command, Comment, Entry
+from bibtui.core.model.changes import Edit
+from bibtui.core.model.datamodel import DIALECTS, Dialect
+from bibtui.core.syntax.spans import SyntaxProblem
 from bibtui.lint.rule import Fix, Place, Report, Rule, excerpt, split_about
 
 DAMAGE = frozenset({"unclosed-value", "unbalanced-brace", "unreadable-text", "conflict-marker", "over-limit"})

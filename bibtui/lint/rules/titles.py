@@ -2,9 +2,9 @@
 
 import re
 
-from bibtui.core.casing import group_end
-from bibtui.core.datamodel import word_set
-from bibtui.core.syntax import Replacement
+from bibtui.core.model.datamodel import word_set
+from bibtui.core.tex.casing import group_end
+from bibtui.core.text import Replacement
 from bibtui.lint.rule import excerpt, value_rule
 from bibtui.lint.rules.characters import garbled
 from bibtui.lint.rules.markup import ADDRESS, has_html

@@ -11,12 +11,12 @@ from textual import events
 from textual.app import ComposeResult
 from textual.widgets import Static
 
-from bibtui.core.display import printable
-from bibtui.library.widths import fit
+from bibtui.core.text import printable
 from bibtui.ui.dialogs.dialog import Dialog
 from bibtui.ui.diffs import mark_differences
 from bibtui.ui.text import fitted, plain, wrap
 from bibtui.ui.widgets.line_list import LineList
+from bibtui.ui.widths import fit
 
 _MOST_CHARACTERS = 4000
 _DIFFERENT = Style(underline=True)

@@ -10,7 +10,7 @@ from textual.containers import Vertical
 from textual.widgets import Static
 
 from bibtui.core.errors import BibError
-from bibtui.ui.host import KeyScreen
+from bibtui.ui.key_dispatch import KeyScreen
 from bibtui.ui.text import plain
 from bibtui.ui.widgets.bars import KeyHints
 from bibtui.ui.widgets.line_list import LineList

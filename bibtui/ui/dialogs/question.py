@@ -6,7 +6,7 @@ from rich.text import Text
 from textual.app import ComposeResult
 from textual.widgets import Static
 
-from bibtui.core.display import printable
+from bibtui.core.text import printable
 from bibtui.ui.dialogs.dialog import Dialog
 
 

@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 
 from textual.app import ComposeResult
 
-from bibtui.core.changes import Change
 from bibtui.core.errors import BibError
-from bibtui.library.sources import SourceError
+from bibtui.core.model.changes import Change
+from bibtui.library.source_edits import SourceError
 from bibtui.ui.dialogs.dialog import Dialog
 from bibtui.ui.widgets.text_box import TextBox
 

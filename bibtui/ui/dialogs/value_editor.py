@@ -4,19 +4,19 @@ from collections.abc import Sequence
 
 from textual.geometry import Region
 
-from bibtui.core import editing
-from bibtui.core.blocks import Entry
-from bibtui.core.changes import Change
-from bibtui.core.datamodel import NAME_FIELDS
-from bibtui.core.display import field_text
+from bibtui.core.edit import editing
+from bibtui.core.edit.style import entry_style
 from bibtui.core.encoding import readable
 from bibtui.core.errors import EditError
-from bibtui.core.grammar import SPACE, fold_space, is_value
-from bibtui.core.macros import MONTHS
-from bibtui.core.names import display_names
-from bibtui.core.style import entry_style
-from bibtui.core.syntax import Field
-from bibtui.core.value_reader import ValueReader
+from bibtui.core.model.blocks import Entry
+from bibtui.core.model.changes import Change
+from bibtui.core.model.datamodel import NAME_FIELDS
+from bibtui.core.model.fields import field_text
+from bibtui.core.model.macros import MONTHS
+from bibtui.core.syntax.grammar import SPACE, fold_space, is_value
+from bibtui.core.syntax.spans import Field
+from bibtui.core.syntax.value_reader import ValueReader
+from bibtui.core.tex.names import display_names
 from bibtui.library.completion import Suggestion, suggest_values
 from bibtui.library.library import Library
 from bibtui.ui.dialogs.prompt import Prompt

@@ -6,12 +6,12 @@ from typing import TypeVar
 
 from rich.text import Text
 
-from bibtui.core.blocks import Entry
-from bibtui.core.display import plural
 from bibtui.core.errors import BibError
-from bibtui.exchange.adding import Addition, plan_addition
-from bibtui.exchange.enriching import Update, look_up_entry, update_change
-from bibtui.exchange.sources import Source, fetch, identify
+from bibtui.core.model.blocks import Entry
+from bibtui.core.text import plural
+from bibtui.exchange.importing.adding import Addition, plan_addition
+from bibtui.exchange.importing.enriching import Update, look_up_entry, update_change
+from bibtui.exchange.importing.sources import Source, fetch, identify
 from bibtui.exchange.work import Work
 from bibtui.library.completion import Suggestion
 from bibtui.library.duplicates import DuplicateIndex

@@ -1,7 +1,7 @@
 """Sort order, layout and theme. Each is remembered for the next start."""
 
 from bibtui.core.errors import BibError
-from bibtui.library.settings import store_theme
+from bibtui.settings import store_theme
 from bibtui.ui.dialogs.picker import Option, Picker
 from bibtui.ui.layout import LAYOUTS
 from bibtui.ui.workspace import Workspace

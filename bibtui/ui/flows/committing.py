@@ -5,11 +5,11 @@ from dataclasses import replace
 
 from rich.text import Text
 
-from bibtui.core import editing
-from bibtui.core.blocks import Entry
-from bibtui.core.changes import Change, Outcome
-from bibtui.core.document import Document
+from bibtui.core.edit import editing
 from bibtui.core.errors import UnencodableError
+from bibtui.core.model.blocks import Entry
+from bibtui.core.model.changes import Change, Outcome
+from bibtui.core.model.document import Document
 from bibtui.core.tex import to_tex
 from bibtui.ui.dialogs.question import Question
 from bibtui.ui.dialogs.viewer import Viewer

@@ -1,8 +1,8 @@
 """Finding duplicates, and merging them side by side."""
 
-from bibtui.core.blocks import Entry
-from bibtui.core.display import field_text, plural
-from bibtui.library.columns import cells
+from bibtui.core.model.blocks import Entry
+from bibtui.core.model.fields import field_text
+from bibtui.core.text import plural
 from bibtui.library.duplicates import (
     DuplicateGroup,
     MergeRow,
@@ -11,6 +11,7 @@ from bibtui.library.duplicates import (
     merge_change,
     scan_duplicates,
 )
+from bibtui.library.search.columns import cells
 from bibtui.ui.dialogs.chooser import Chooser, Row
 from bibtui.ui.dialogs.picker import Option, Picker
 from bibtui.ui.flows.keys import apply_with_citations

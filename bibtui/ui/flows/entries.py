@@ -1,12 +1,12 @@
 """Whole entries: a new one from a template, its type, its parent, deleting."""
 
-from bibtui.core import editing
-from bibtui.core.blocks import Entry
-from bibtui.core.changes import Change
-from bibtui.core.datamodel import ENTRY_TYPES
+from bibtui.core.edit import editing
 from bibtui.core.errors import BibError
-from bibtui.library import organising
-from bibtui.library.sources import new_entry_change
+from bibtui.core.model.blocks import Entry
+from bibtui.core.model.changes import Change
+from bibtui.core.model.datamodel import ENTRY_TYPES
+from bibtui.library import bulk_edits
+from bibtui.library.source_edits import new_entry_change
 from bibtui.ui.dialogs.picker import Option, Picker
 from bibtui.ui.flows.committing import preview, show_added
 from bibtui.ui.workspace import Workspace
@@ -44,7 +44,7 @@ async def add_from_template(ui: Workspace, key: str = "") -> None:
     entry_type = await _choose_type(ui, "New entry of type")
     if entry_type:
         document = ui.document
-        draft = organising.template(document, ui.library.database.dialect, entry_type, key).replace(
+        draft = bulk_edits.template(document, ui.library.database.dialect, entry_type, key).replace(
             "\r\n", "\n"
         )
         first_value = max(draft.find("{}", 1), draft.find('""')) + 1
@@ -58,7 +58,7 @@ async def add_from_template(ui: Workspace, key: str = "") -> None:
 
 
 async def delete(ui: Workspace) -> None:
-    change = organising.deletion(ui.selection)
+    change = bulk_edits.deletion(ui.selection)
     if ui.library.marked:
         await preview(ui, change)
     else:

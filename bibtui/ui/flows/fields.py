@@ -1,11 +1,11 @@
 """Editing, adding and deleting the current entry's fields."""
 
-from bibtui.core import editing
-from bibtui.core.blocks import Entry
-from bibtui.core.changes import Change
-from bibtui.core.datamodel import is_verbatim
+from bibtui.core.edit import editing
 from bibtui.core.errors import BibError
-from bibtui.core.syntax import Field
+from bibtui.core.model.blocks import Entry
+from bibtui.core.model.changes import Change
+from bibtui.core.model.datamodel import is_verbatim
+from bibtui.core.syntax.spans import Field
 from bibtui.library.completion import Suggestion, field_names
 from bibtui.ui.dialogs.picker import Option, Picker
 from bibtui.ui.dialogs.value_editor import ValueEditor, draft_of
@@ -13,7 +13,7 @@ from bibtui.ui.flows.committing import commit
 from bibtui.ui.flows.files import save
 from bibtui.ui.flows.moving import to_fields
 from bibtui.ui.flows.source import check_size
-from bibtui.ui.widgets.detail_items import Item
+from bibtui.ui.widgets.detail_rows import Item
 from bibtui.ui.workspace import Workspace
 
 

@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 
-from bibtui.core import editing, sync
-from bibtui.core.changes import Change
-from bibtui.core.document import Document
+from bibtui.core.edit import editing
 from bibtui.core.errors import BibError, FileError
-from bibtui.core.files import WriteError
-from bibtui.core.merge import Conflict, Side
+from bibtui.core.merge.three_way import Conflict, Side
+from bibtui.core.model.changes import Change
+from bibtui.core.model.document import Document
+from bibtui.core.storage import sync
+from bibtui.core.storage.files import WriteError
 from bibtui.ui.dialogs.question import Question
 from bibtui.ui.workspace import Workspace
 
@@ -181,7 +182,7 @@ def _trouble(ui: Workspace, document: Document, short: str, message: str) -> Non
 
 
 async def format_files(ui: Workspace) -> None:
-    from bibtui.lint.tidy import format_change
+    from bibtui.tidy import format_change
     from bibtui.ui.dialogs.progress import in_thread
     from bibtui.ui.flows.committing import preview
 

@@ -2,7 +2,7 @@
 
 from rich.text import Text
 
-from bibtui.library.query import SYNTAX
+from bibtui.library.search.query import SYNTAX
 from bibtui.ui.actions import ACTIONS, CONTEXTS, PANE_CONTEXTS, Action
 from bibtui.ui.dialogs.picker import Option, Picker
 from bibtui.ui.dialogs.viewer import Viewer

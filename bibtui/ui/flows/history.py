@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from bibtui.core.blocks import Entry
-from bibtui.core.changes import Outcome
+from bibtui.core.model.blocks import Entry
+from bibtui.core.model.changes import Outcome
 from bibtui.library.history import Step
 from bibtui.ui.workspace import Workspace
 

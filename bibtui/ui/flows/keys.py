@@ -4,10 +4,10 @@ from collections.abc import Mapping
 
 from rich.text import Text
 
-from bibtui.core.blocks import Entry
-from bibtui.core.changes import Change, Outcome
+from bibtui.core.model.blocks import Entry
+from bibtui.core.model.changes import Change, Outcome
 from bibtui.library.completion import Suggestion
-from bibtui.library.keys import KeyMaker, citation_renames, rename_change
+from bibtui.library.keys.making import KeyMaker, citation_renames, rename_change
 from bibtui.ui.dialogs.progress import in_thread
 from bibtui.ui.dialogs.prompt import Prompt
 from bibtui.ui.diffs import unified_lines

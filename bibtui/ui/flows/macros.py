@@ -4,18 +4,18 @@ from collections import Counter
 from collections.abc import Awaitable, Callable
 from functools import partial
 
-from bibtui.core import editing
-from bibtui.core.blocks import Command, Entry, StringBlock
-from bibtui.core.changes import Change
-from bibtui.core.display import plural
+from bibtui.core.edit import editing
+from bibtui.core.edit.style import document_style
 from bibtui.core.errors import BibError
-from bibtui.core.style import document_style
+from bibtui.core.model.blocks import Command, Entry, StringBlock
+from bibtui.core.model.changes import Change
 from bibtui.core.tex import to_unicode
-from bibtui.library.organising import count_macro_uses
-from bibtui.library.sources import check_source
-from bibtui.library.widths import fit
+from bibtui.core.text import plural
+from bibtui.library.bulk_edits import count_macro_uses
+from bibtui.library.source_edits import check_source
 from bibtui.ui.dialogs.picker import Option, Picker
 from bibtui.ui.flows.source import edit_block, edit_draft
+from bibtui.ui.widths import fit
 from bibtui.ui.workspace import Workspace
 
 Step = Callable[[], Awaitable[object]]

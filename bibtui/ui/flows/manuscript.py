@@ -6,10 +6,11 @@ from pathlib import Path
 
 from rich.text import Text
 
-from bibtui.core.changes import Change
-from bibtui.core.display import plural
 from bibtui.core.errors import BibError
-from bibtui.library.manuscript import Manuscript, MissingKey, cited_entries, is_manuscript
+from bibtui.core.model.changes import Change
+from bibtui.core.text import plural
+from bibtui.library.usage import cited_entries
+from bibtui.manuscript import Manuscript, MissingKey, is_manuscript
 from bibtui.ui.dialogs.picker import Option, Picker
 from bibtui.ui.dialogs.viewer import Viewer
 from bibtui.ui.flows.keys import apply_with_citations

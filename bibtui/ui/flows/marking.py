@@ -4,12 +4,12 @@ from collections import Counter
 from collections.abc import Callable, Generator, Sequence
 from functools import partial
 
-from bibtui.core import editing
-from bibtui.core.blocks import Entry
-from bibtui.core.changes import Change, Edit
-from bibtui.core.display import plural
+from bibtui.core.edit import editing
 from bibtui.core.errors import EditError
-from bibtui.library import organising
+from bibtui.core.model.blocks import Entry
+from bibtui.core.model.changes import Change, Edit
+from bibtui.core.text import plural
+from bibtui.library import bulk_edits
 from bibtui.library.completion import Suggestion, field_names, suggest_values
 from bibtui.ui.dialogs.picker import Option, Picker
 from bibtui.ui.dialogs.prompt import Prompt
@@ -73,7 +73,7 @@ async def set_field(ui: Workspace) -> None:
     options = [Option(name, name, why) for name, why in field_names(ui.library, None)]
     name = await ui.ask(Picker(f"Set a field in {whom}", options, invent=legal_field_name))
     if name and (text := await _ask_text(ui, f"{name} of {whom}", name)):
-        await _change_each(ui, f"Set {name} in", partial(organising.set_or_remove, name=name, text=text))
+        await _change_each(ui, f"Set {name} in", partial(bulk_edits.set_or_remove, name=name, text=text))
 
 
 async def remove_field(ui: Workspace) -> None:
@@ -91,7 +91,7 @@ async def remove_field(ui: Workspace) -> None:
 async def _add_to_list(ui: Workspace, name: str, noun: str) -> None:
     if item := await _ask_text(ui, f"Add a {noun} to {_whom(ui.selection)}", name):
         await _change_each(
-            ui, f"Add {noun} {item} to", partial(organising.add_to_list, name=name, items=item)
+            ui, f"Add {noun} {item} to", partial(bulk_edits.add_to_list, name=name, items=item)
         )
 
 
@@ -104,6 +104,6 @@ async def add_group(ui: Workspace) -> None:
 
 
 async def cycle_read_status(ui: Workspace) -> None:
-    status = organising.next_read_status(ui.selection[0])
-    edit = partial(organising.set_or_remove, name="readstatus", text=status)
+    status = bulk_edits.next_read_status(ui.selection[0])
+    edit = partial(bulk_edits.set_or_remove, name="readstatus", text=status)
     await _change_each(ui, f"Mark as {status or 'unread'}:", edit)

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 from rich.text import Text
 
-from bibtui.core.blocks import Entry
-from bibtui.core.display import plural
 from bibtui.core.errors import BibError
-from bibtui.library.settings import switch_off_rule
+from bibtui.core.model.blocks import Entry
+from bibtui.core.text import plural
 from bibtui.lint.fixing import FixPlan, fix_change, ignore_change, plan_fixes_in_steps
 from bibtui.lint.rule import Finding, Fix, Rule
 from bibtui.lint.rules import RULES
+from bibtui.settings import switch_off_rule
 from bibtui.ui.dialogs.picker import Option, Picker
 from bibtui.ui.dialogs.viewer import Viewer
 from bibtui.ui.diffs import block_title

@@ -3,9 +3,9 @@
 from datetime import datetime
 from pathlib import Path
 
-from bibtui.core.document import Document
 from bibtui.core.errors import BibError
-from bibtui.core.files import rescue_path
+from bibtui.core.model.document import Document
+from bibtui.core.storage.files import rescue_path
 from bibtui.library.journal import Recovery, abandoned_journals, read_journal
 from bibtui.ui.workspace import Workspace
 
@@ -26,8 +26,8 @@ async def offer_recovery(ui: Workspace) -> None:
 async def _offer(ui: Workspace, document: Document, recovery: Recovery) -> None:
     from rich.text import Text
 
-    from bibtui.core.diffing import unified_diff
-    from bibtui.core.sync import Reunion
+    from bibtui.core.merge.diffing import unified_diff
+    from bibtui.core.storage.sync import Reunion
     from bibtui.ui.dialogs.viewer import Viewer
     from bibtui.ui.diffs import unified_lines
     from bibtui.ui.flows.files import resolve
@@ -59,8 +59,8 @@ async def _offer(ui: Workspace, document: Document, recovery: Recovery) -> None:
 
 def _read_as_before(ui: Workspace, document: Document, recovery: Recovery) -> None:
     """The edits were made under `--encoding`, which beats this start's guess."""
-    from bibtui.core.document import load
-    from bibtui.core.sync import OutsideChange
+    from bibtui.core.public import load
+    from bibtui.core.storage.sync import OutsideChange
 
     before, now = recovery.stored_as, document.encoding
     if document.path and before and now.guessed and before != now and not before.name.startswith("utf"):
@@ -69,7 +69,7 @@ def _read_as_before(ui: Workspace, document: Document, recovery: Recovery) -> No
 
 
 def _open_manuscript(ui: Workspace, path: Path) -> None:
-    from bibtui.library.manuscript import Manuscript
+    from bibtui.manuscript import Manuscript
 
     try:
         ui.library.manuscript = Manuscript(path)

@@ -4,12 +4,11 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
-from bibtui.core.blocks import Entry
-from bibtui.core.changes import Change
-from bibtui.core.display import plural, printable
 from bibtui.core.errors import BibError
+from bibtui.core.model.blocks import Entry
+from bibtui.core.model.changes import Change
+from bibtui.core.text import plural, printable
 from bibtui.exchange import attachments
-from bibtui.exchange.clipboard import copy_locally
 from bibtui.exchange.export import (
     FORMATS,
     cite_command,
@@ -18,6 +17,7 @@ from bibtui.exchange.export import (
     formatted_reference,
     write_export,
 )
+from bibtui.ui.clipboard import copy_locally
 from bibtui.ui.dialogs.picker import Option, Picker
 from bibtui.ui.dialogs.progress import in_thread
 from bibtui.ui.flows.committing import commit
@@ -50,7 +50,7 @@ def copy_reference(ui: Workspace) -> None:
 
 
 async def _entries_to_export(ui: Workspace) -> Sequence[Entry] | None:
-    from bibtui.library.manuscript import cited_entries
+    from bibtui.library.usage import cited_entries
 
     library = ui.library
     ui.show_rows(ui.entry, patience=float("inf"))

@@ -13,11 +13,11 @@ from pathlib import Path
 
 from textual.app import SuspendNotSupported
 
-from bibtui.core.blocks import Block
-from bibtui.core.changes import Change, Outcome
 from bibtui.core.encoding import decode, readable
 from bibtui.core.errors import BibError
-from bibtui.library.sources import source_change
+from bibtui.core.model.blocks import Block
+from bibtui.core.model.changes import Change, Outcome
+from bibtui.library.source_edits import source_change
 from bibtui.ui.dialogs.source_editor import SourceEditor
 from bibtui.ui.diffs import block_title
 from bibtui.ui.flows.committing import commit

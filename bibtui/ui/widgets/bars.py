@@ -7,7 +7,7 @@ from textual import events
 from textual.strip import Strip
 from textual.widget import Widget
 
-from bibtui.ui.host import KeyScreen
+from bibtui.ui.key_dispatch import KeyScreen
 from bibtui.ui.keymap import key_label
 from bibtui.ui.text import plain, to_segments
 

@@ -8,11 +8,10 @@ from rich.style import Style
 from rich.text import Text
 from textual.geometry import Region
 
-from bibtui.core.blocks import Entry
-from bibtui.core.display import printable
+from bibtui.core.model.blocks import Entry
+from bibtui.core.text import printable
 from bibtui.library.library import Library
 from bibtui.library.view import View
-from bibtui.library.widths import fit
 from bibtui.ui.text import (
     hanging,
     highlight,
@@ -23,9 +22,10 @@ from bibtui.ui.text import (
     wrap,
     wrap_at_most,
 )
-from bibtui.ui.widgets import detail_items
-from bibtui.ui.widgets.detail_items import Item
+from bibtui.ui.widgets import detail_rows
+from bibtui.ui.widgets.detail_rows import Item
 from bibtui.ui.widgets.line_list import LineList
+from bibtui.ui.widths import fit
 
 if TYPE_CHECKING:
     from bibtui.lint.rule import Finding
@@ -92,11 +92,11 @@ class DetailPane(LineList):
 
     def _lay_out_fields(self, entry: Entry) -> None:
         ink, query, width = self.ink, self._view.query, self._text_width
-        items, notes = detail_items.items(entry, self._library, self._findings(entry), query, ink)
+        items, notes = detail_rows.items(entry, self._library, self._findings(entry), query, ink)
         if self.screen.focused is not self and self.size.height < _ROOM_FOR_ALL:
             # What the table and the heading say already gives way to the other fields.
             items = [item for item in items if item.notes or item.name not in _IN_HEADING] or items
-        for text in [*detail_items.heading(entry, self._library, query, ink), *notes, Text()]:
+        for text in [*detail_rows.heading(entry, self._library, query, ink), *notes, Text()]:
             self._add(*wrap_at_most(text, width, 2 if self.size.height < _ROOM_FOR_ALL else 4))
         label_width = min(max(cell_len(item.name) for item in items), _WIDEST_LABEL, max(width // 4, 9)) + 2
         for item in items:
@@ -108,7 +108,7 @@ class DetailPane(LineList):
             for note in item.notes:
                 self._add(*hanging(Text(" " * label_width) + note[:2], note[2:], width))
             self._items[start], self._extents[start] = item, len(self._lines) - start
-        if cited := detail_items.citations(entry, self._library, ink):
+        if cited := detail_rows.citations(entry, self._library, ink):
             self._add(Text(), *(line for text in cited for line in wrap(text, width)))
 
     def _lay_out_source(self, entry: Entry) -> None:

@@ -9,14 +9,14 @@ from rich.style import Style
 from rich.text import Text
 from textual.message import Message
 
-from bibtui.core.blocks import Entry
-from bibtui.library.columns import cells, fields_behind
+from bibtui.core.model.blocks import Entry
 from bibtui.library.library import Library
+from bibtui.library.search.columns import cells, fields_behind
 from bibtui.library.view import View
-from bibtui.library.widths import fit
-from bibtui.ui.ink import SEVERITY_SIGNS
 from bibtui.ui.text import fit_key, match_spans, wrap
+from bibtui.ui.theme import SEVERITY_SIGNS
 from bibtui.ui.widgets.line_list import LineList
+from bibtui.ui.widths import fit
 
 if TYPE_CHECKING:
     from bibtui.lint.rule import Severity

@@ -2,7 +2,7 @@
 
 from textual.widgets import Input
 
-from bibtui.core.display import printable
+from bibtui.core.text import printable
 
 
 class LineBox(Input):

@@ -10,9 +10,9 @@ from textual.message import Message
 from textual.scroll_view import ScrollView
 from textual.strip import Strip
 
-from bibtui.ui.host import KeyScreen
-from bibtui.ui.ink import Ink
+from bibtui.ui.key_dispatch import KeyScreen
 from bibtui.ui.text import to_segments
+from bibtui.ui.theme import Ink
 
 _MOST_CACHED_ROWS = 400
 # What every cached row depends on: the width, the theme, the base style and the two sides of the frame.

@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING
 from rich.style import Style
 from rich.text import Text
 
-from bibtui.core.blocks import Entry
-from bibtui.core.display import printable
+from bibtui.core.model.blocks import Entry
+from bibtui.core.text import printable
 from bibtui.library.library import Library
-from bibtui.ui.ink import SEVERITY_SIGNS
 from bibtui.ui.text import fit_key, plain, spread, wrap
+from bibtui.ui.theme import SEVERITY_SIGNS
 from bibtui.ui.widgets.line_list import LineList
 
 if TYPE_CHECKING:

@@ -7,16 +7,16 @@ from typing import TYPE_CHECKING
 from rich.text import Text
 from textual.containers import Container
 
-from bibtui.core.blocks import Entry
-from bibtui.core.changes import Change
-from bibtui.core.display import plural
 from bibtui.core.errors import BibError
+from bibtui.core.model.blocks import Entry
+from bibtui.core.model.changes import Change
+from bibtui.core.text import plural
 from bibtui.library.library import Library
 from bibtui.ui.diffs import block_diff
-from bibtui.ui.ink import Ink
 from bibtui.ui.keymap import Keymap
 from bibtui.ui.text import plain, source_lines
-from bibtui.ui.widgets.detail_items import problem_note
+from bibtui.ui.theme import Ink
+from bibtui.ui.widgets.detail_rows import problem_note
 from bibtui.ui.widgets.pager import Pager
 from bibtui.ui.widgets.problem_list import ProblemList
 

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 from rich.text import Text
 
-from bibtui.core.display import printable
-from bibtui.library.facets import Facet, FacetCount
+from bibtui.core.text import printable
+from bibtui.library.search.facets import Facet, FacetCount
 from bibtui.library.view import View
-from bibtui.library.widths import fit
 from bibtui.ui.text import wrap
 from bibtui.ui.widgets.line_list import LineList
+from bibtui.ui.widths import fit
 
 _HEADINGS = {"groups": "Groups", "keywords": "Keywords", "readstatus": "Read status", "type": "Types"}
 _TIME = ("year", "decade")

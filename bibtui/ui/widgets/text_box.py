@@ -5,9 +5,9 @@ import re
 from rich.text import Text
 from textual.widgets import TextArea
 
-from bibtui.core.display import printable
 from bibtui.core.encoding import readable
-from bibtui.ui.host import KeyScreen
+from bibtui.core.text import printable
+from bibtui.ui.key_dispatch import KeyScreen
 from bibtui.ui.text import highlight_source
 
 # The editor wraps all of its text at once, which beyond this takes seconds.

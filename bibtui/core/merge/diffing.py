@@ -1,0 +1,62 @@
+"""The difference between two texts, as patches or as a unified diff."""
+
+import re
+from collections.abc import Iterator, Sequence
+from itertools import accumulate
+
+from bibtui.core.model.changes import Patch
+from bibtui.core.runs import Run, changed_runs
+
+_LINE = re.compile(r"[^\n]*\n|[^\n]+")
+
+
+def patches_between(old: Sequence[str], new: Sequence[str]) -> list[Patch]:
+    """The patches that turn the joined `old` into the joined `new`."""
+    runs = changed_runs(old, new)
+    starts = list(accumulate(map(len, old[: runs[-1].old_end]), initial=0)) if runs else []
+    patches = []
+    for run in runs:
+        before, after = old[run.old_start : run.old_end], new[run.new_start : run.new_end]
+        if len(before) == len(after):
+            places = starts[run.old_start : run.old_end]
+            patches += [Patch(*each) for each in zip(places, before, after, strict=True)]
+        else:
+            patches.append(Patch(starts[run.old_start], "".join(before), "".join(after)))
+    return patches
+
+
+def unified_diff(old: str, new: str, name: str, context: int = 3) -> Iterator[str]:
+    """The lines of a diff that `patch` applies, each with its line end."""
+    old_lines, new_lines = _LINE.findall(old), _LINE.findall(new)
+    hunks: list[list[Run]] = []
+    for run in changed_runs(old_lines, new_lines):
+        if hunks and run.old_start - hunks[-1][-1].old_end <= 2 * context:
+            hunks[-1].append(run)
+        else:
+            hunks.append([run])
+    if hunks:
+        yield from (f"--- {name}\n", f"+++ {name}\n")
+    for hunk in hunks:
+        before = min(context, hunk[0].old_start)
+        after = min(context, len(old_lines) - hunk[-1].old_end)
+        position = hunk[0].old_start - before
+        old_range = _line_range(position, hunk[-1].old_end + after)
+        yield f"@@ -{old_range} +{_line_range(hunk[0].new_start - before, hunk[-1].new_end + after)} @@\n"
+        for run in hunk:
+            yield from _signed(" ", old_lines[position : run.old_start])
+            yield from _signed("-", old_lines[run.old_start : run.old_end])
+            yield from _signed("+", new_lines[run.new_start : run.new_end])
+            position = run.old_end
+        yield from _signed(" ", old_lines[position : position + after])
+
+
+def _line_range(start: int, end: int) -> str:
+    return f"{start + (end > start)},{end - start}"
+
+
+def _signed(sign: str, lines: Sequence[str]) -> Iterator[str]:
+    for line in lines:
+        if line.endswith("\n"):
+            yield sign + line
+        else:
+            yield from (f"{sign}{line}\n", "\\ No newline at end of file\n")

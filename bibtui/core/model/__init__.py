@@ -1,0 +1,1 @@
+"""What files say: blocks, macros, keys and inheritance, kept in step with changes."""

@@ -1,0 +1,172 @@
+"""Files read together, as in `\\bibliography{abbrev,refs}`: macros, keys and inheritance span them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING
+
+from bibtui.core.encoding import Encoding
+from bibtui.core.errors import EditError, UnencodableError
+from bibtui.core.model.blocks import Block, Entry, Preamble, StringBlock
+from bibtui.core.model.changes import Change, Edit, Outcome, Patch
+from bibtui.core.model.datamodel import Dialect
+from bibtui.core.model.dialect import detect_dialect
+from bibtui.core.model.inheritance import Inheritance, Inherited
+from bibtui.core.model.macros import Scope
+
+if TYPE_CHECKING:
+    from bibtui.core.model.document import Document
+    from bibtui.core.tex import TexMacros
+
+
+class Database:
+    """Documents in reading order. Every modification of one goes through `apply`."""
+
+    def __init__(self, documents: Sequence[Document], dialect: Dialect | None = None) -> None:
+        self.documents = list(documents)
+        for document in self.documents:
+            document.database = self
+        self._dialect = dialect
+        self._entries: list[Entry] | None = None
+        self._by_key: dict[str, list[Entry]] | None = None
+        self.inheritance = Inheritance(self)
+        self._link_macros()
+
+    def _link_macros(self) -> None:
+        scope = Scope()
+        self.strings: list[StringBlock] = []
+        self.preambles: list[Preamble] = []
+        for document in self.documents:
+            for block in document.blocks:
+                block.scope = scope
+                if type(block) is Entry:
+                    continue
+                if isinstance(block, StringBlock):
+                    scope = block.define(scope)
+                    self.strings.append(block)
+                elif isinstance(block, Preamble):
+                    self.preambles.append(block)
+        self.scope = scope
+        """The macros in force after the last file."""
+        self._tex_macros: TexMacros | None = None
+
+    @property
+    def dialect(self) -> Dialect:
+        """The dialect that was asked for, else the one the files show. Edits do not change it."""
+        if self._dialect is None:
+            self._dialect = detect_dialect(self.documents)
+        return self._dialect
+
+    @dialect.setter
+    def dialect(self, dialect: Dialect) -> None:
+        self._dialect = dialect
+        self.inheritance.forget()
+
+    @property
+    def tex_macros(self) -> TexMacros:
+        """The TeX commands that the preambles define."""
+        if self._tex_macros is None:
+            from bibtui.core.tex import read_macros
+
+            self._tex_macros = read_macros(" ".join(preamble.tex for preamble in self.preambles))
+        return self._tex_macros
+
+    @property
+    def entries(self) -> list[Entry]:
+        """Every file's entries in order. The list is replaced, never modified, when they change."""
+        if self._entries is None:
+            self._entries = [entry for document in self.documents for entry in document.entries]
+        return self._entries
+
+    def position(self, block: Block) -> tuple[int, int]:
+        """A key that sorts blocks into reading order."""
+        return self.documents.index(block.document), block.document.index(block)
+
+    def is_live(self, block: Block) -> bool:
+        """Whether the dialect's program reads the block: Biber skips what is commented out."""
+        return self.dialect == "bibtex" or not block.commented
+
+    def with_key(self, key: str) -> Sequence[Entry]:
+        """The entries with that key in any letter case, in order."""
+        if self._by_key is None:
+            self._by_key = {}
+            for entry in self.entries:
+                self._by_key.setdefault(entry.key.lower(), []).append(entry)
+        return self._by_key.get(key.lower(), ())
+
+    def find(self, key: str) -> Entry | None:
+        """The entry that a citation or crossref of `key` reaches."""
+        return next((entry for entry in self.with_key(key) if self.is_live(entry)), None)
+
+    def inherited(self, entry: Entry) -> Mapping[str, Inherited]:
+        """The fields the entry lacks and takes from others."""
+        return self.inheritance.of(entry)
+
+    def resolved(self, entry: Entry) -> dict[str, str]:
+        """The entry's own fields and its inherited ones."""
+        fields = entry.fields
+        if "crossref" in fields or "xdata" in fields:
+            fields.update((name, each.value) for name, each in self.inheritance.of(entry).items())
+        return fields
+
+    def apply(self, change: Change) -> Outcome:
+        """Make a change wholly, or raise EditError and make none of it."""
+        edits: dict[Document, list[Edit]] = {}
+        for edit in change.edits:
+            document = edit.block.document
+            encoding = change.encodings.get(document, document.encoding)
+            if lacking := encoding.lacks(edit.text):
+                raise UnencodableError(lacking, encoding.label.removesuffix(" (guessed)"))
+            edits.setdefault(document, []).append(edit)
+        return self._apply(edits, change.encodings)
+
+    def apply_patches(
+        self, patches: Mapping[Document, Sequence[Patch]], encodings: Mapping[Document, Encoding]
+    ) -> Outcome:
+        """Like `apply`, for text that has been in the file before: undo, redo, reload."""
+        return self._apply(
+            {document: document.edits_for(each) for document, each in patches.items()}, encodings
+        )
+
+    def _apply(self, edits: Mapping[Document, list[Edit]], encodings: Mapping[Document, Encoding]) -> Outcome:
+        if any(document.database is not self for document in edits):
+            raise EditError("that entry belongs to a file that is not open")
+        plans = {document: document.plan(each) for document, each in edits.items()}
+        outcome = Outcome()
+        for document, (patches, texts) in plans.items():
+            if texts:
+                outcome.patches[document] = patches
+                document.rewrite(texts, outcome)
+        for document, encoding in encodings.items():
+            if encoding != document.encoding:
+                outcome.encodings[document] = (document.encoding, encoding)
+                document.encoding = encoding
+        added = set(outcome.added)
+        outcome.changed = [block for block in dict.fromkeys(outcome.changed) if block not in added]
+        if outcome.reordered:
+            self._entries = None
+        if outcome.macros_changed:
+            self._link_macros()
+        self._update_keys(outcome)
+        outcome.heirs = list(self.inheritance.update(outcome))
+        return outcome
+
+    def _update_keys(self, outcome: Outcome) -> None:
+        if self._by_key is None or not (outcome.reordered or outcome.old_keys):
+            return
+        leaving = [(entry, entry.key) for entry in _entries(outcome.removed)] + list(outcome.old_keys.items())
+        arriving = _entries([*outcome.added, *outcome.old_keys])
+        if len(leaving) + len(arriving) > 100:
+            self._by_key = None
+            return
+        for block, key in leaving:
+            self._by_key[key.lower()] = [entry for entry in self._by_key[key.lower()] if entry is not block]
+        for entry in arriving:
+            self._by_key.setdefault(entry.key.lower(), []).append(entry)
+        for namesakes in self._by_key.values():
+            if len(namesakes) > 1:
+                namesakes.sort(key=self.position)
+
+
+def _entries(blocks: Iterable[Block]) -> list[Entry]:
+    return [block for block in blocks if isinstance(block, Entry)]

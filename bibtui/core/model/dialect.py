@@ -1,0 +1,47 @@
+"""Telling a BibTeX file from a biblatex one."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from bibtui.core.model.blocks import Comment
+from bibtui.core.model.datamodel import ENTRY_TYPES, Dialect
+
+if TYPE_CHECKING:
+    from bibtui.core.model.document import Document
+
+# Types such as @online and @software are left out: many BibTeX styles have them too.
+_SHARED_TYPES = {"online", "electronic", "www", "software", "dataset", "patent", "periodical", "standard"}
+_BIBLATEX_TYPES = ENTRY_TYPES["biblatex"].keys() - ENTRY_TYPES["bibtex"].keys() - _SHARED_TYPES
+_BIBLATEX_FIELDS = {"journaltitle", "xdata", "maintitle", "eventtitle", "origdate", "sortname", "titleaddon"}
+_SAMPLE = 200
+_JABREF_META = re.compile(
+    r"@comment\s*\{\s*jabref-meta:\s*([^:]+):(.*?);?\s*\}\s*\Z", re.IGNORECASE | re.DOTALL
+)
+
+
+def jabref_meta(document: Document) -> dict[str, str]:
+    """The settings in JabRef's `@Comment{jabref-meta: key:value;}` blocks, still escaped."""
+    comments = (_JABREF_META.match(block.text) for block in document.blocks if type(block) is Comment)
+    return {comment[1].strip(): comment[2].strip() for comment in comments if comment}
+
+
+def detect_dialect(documents: Sequence[Document]) -> Dialect:
+    """JabRef's `databaseType` if a file has one; else biblatex if its habits show in enough entries."""
+    for document in documents:
+        declared = jabref_meta(document).get("databaseType", "").lower()
+        if declared in ("bibtex", "biblatex"):
+            return "bibtex" if declared == "bibtex" else "biblatex"
+    entries = [entry for document in documents for entry in document.entries]
+    modern = classic = 0
+    for entry in entries[:: len(entries) // _SAMPLE + 1]:
+        names = {name.lower() for name, _ in entry.raw_fields()}
+        dated = "date" in names and "year" not in names
+        if dated or entry.type in _BIBLATEX_TYPES or names & _BIBLATEX_FIELDS:
+            modern += 1
+        elif "year" in names or "journal" in names:
+            classic += 1
+    # A few entries pasted from a biblatex export are mistakes in a BibTeX file, not a new dialect.
+    return "biblatex" if modern and modern * 4 >= classic else "bibtex"

@@ -1,0 +1,170 @@
+"""Fields that entries take from their crossref parent and from xdata entries."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, NamedTuple
+
+from bibtui.core.model.blocks import Entry
+from bibtui.core.model.changes import Outcome
+from bibtui.core.model.datamodel import FIELD_ALIASES, TYPE_ALIASES
+
+if TYPE_CHECKING:
+    from bibtui.core.model.database import Database
+
+
+class Inherited(NamedTuple):
+    """A value, with the entry and field in which it is written."""
+
+    value: str
+    source: Entry
+    field: str
+
+
+_BOOK_PARTS = {"inbook", "bookinbook", "suppbook"}
+_COLLECTION_PARTS = {"incollection", "inreference", "suppcollection"}
+# biblatex's defaults: a parent's title becomes the child's `<prefix>title`.
+_TITLE_PREFIXES = (
+    ({"mvbook"}, {"book", *_BOOK_PARTS}, "main"),
+    ({"mvcollection", "mvreference"}, {"collection", "reference", *_COLLECTION_PARTS}, "main"),
+    ({"mvproceedings"}, {"proceedings", "inproceedings"}, "main"),
+    ({"book"}, _BOOK_PARTS, "book"),
+    ({"collection", "reference"}, _COLLECTION_PARTS, "book"),
+    ({"proceedings"}, {"inproceedings"}, "book"),
+    ({"periodical"}, {"article", "suppperiodical"}, "journal"),
+)
+_TITLE_VARIANTS = ("shorttitle", "sorttitle", "indextitle", "indexsorttitle")
+_NEVER_INHERITED = frozenset(
+    {
+        *("ids", "crossref", "xref", "xdata", "entryset", "entrysubtype", "execute", "label", "options"),
+        *("presort", "related", "relatedoptions", "relatedstring", "relatedtype", "shorthand"),
+        *("shorthandintro", "sortkey"),
+    }
+)
+_DATE_PARTS = frozenset({"date", "year", "month", "day"})
+_SYNONYMS = FIELD_ALIASES | {modern: old for old, modern in FIELD_ALIASES.items()}
+
+
+def split_keys(value: str) -> list[str]:
+    """The keys of a comma-separated list, as in `xdata`, `related` or `ids`."""
+    return [key for part in value.split(",") if (key := part.strip())]
+
+
+class Inheritance:
+    """Works out inherited fields on demand, and knows whom an edit affects."""
+
+    def __init__(self, database: Database) -> None:
+        self._database = database
+        self._known: dict[Entry, dict[str, Inherited]] = {}
+        self._cyclic: set[Entry] = set()
+        self._children: dict[str, set[Entry]] = {}
+
+    def forget(self) -> None:
+        """Drop all that was worked out."""
+        self._known.clear()
+        self._cyclic.clear()
+        self._children.clear()
+
+    def parent_keys(self, entry: Entry) -> list[tuple[str, str]]:
+        """The field and key of each entry that this one asks to inherit from."""
+        fields = entry.fields
+        keys = []
+        if self._database.dialect == "biblatex":
+            keys = [("xdata", key) for key in split_keys(fields.get("xdata", ""))]
+        return [*keys, ("crossref", fields["crossref"])] if fields.get("crossref") else keys
+
+    def is_cyclic(self, entry: Entry) -> bool:
+        """Whether following the entry's parents leads back to it."""
+        self.of(entry)
+        return entry in self._cyclic
+
+    def of(self, entry: Entry) -> Mapping[str, Inherited]:
+        """What the entry inherits."""
+        if entry not in self._known:
+            if not self.parent_keys(entry):
+                return {}
+            self._resolve(entry)
+        return self._known[entry]
+
+    def _parents(self, entry: Entry) -> list[tuple[str, Entry]]:
+        parents = []
+        for field, key in self.parent_keys(entry):
+            self._children.setdefault(key.lower(), set()).add(entry)
+            if parent := self._database.find(key):
+                parents.append((field, parent))
+        return parents
+
+    def _resolve(self, entry: Entry) -> None:
+        # Depth first without recursion: chains may be thousands long.
+        path = [(entry, self._parents(entry))]
+        depths = {entry: 0}
+        while path:
+            child, parents = path[-1]
+            waiting = next((p for _, p in parents if p not in self._known and p not in depths), None)
+            if waiting is not None:
+                depths[waiting] = len(path)
+                path.append((waiting, self._parents(waiting)))
+                continue
+            for _, parent in parents:
+                if parent in depths:
+                    self._cyclic.update(member for member, _ in path[depths[parent] :])
+            self._known[child] = self._inherit(child, parents)
+            del depths[child]
+            path.pop()
+
+    def _inherit(self, child: Entry, parents: list[tuple[str, Entry]]) -> dict[str, Inherited]:
+        database = self._database
+        own = child.fields
+        inherited: dict[str, Inherited] = {}
+        for link, parent in parents:
+            offered = {name: Inherited(value, parent, name) for name, value in parent.fields.items()}
+            # BibTeX fills entries in one pass, so a parent passes on only what it already has.
+            in_time = database.dialect == "biblatex" or database.position(parent) < database.position(child)
+            if in_time and not (parent in self._cyclic and child in self._cyclic):
+                offered = {**offered, **self._known.get(parent, {})}
+            if database.dialect == "bibtex":
+                inherited = {name: each for name, each in offered.items() if name not in own}
+            elif link == "xdata":
+                # Biber lets xdata replace even the entry's own fields, and later xdata earlier.
+                inherited.update((name, offered[name]) for name in offered if name not in ("ids", "xdata"))
+            else:
+                taken = {*own, *inherited}
+                taken |= {_SYNONYMS[name] for name in taken & _SYNONYMS.keys()}
+                if taken & {"date", "year"}:
+                    taken |= _DATE_PARTS
+                for name, each in _mapped(offered, parent.type, child.type):
+                    if name not in taken:
+                        inherited.setdefault(name, each)
+        return inherited
+
+    def update(self, outcome: Outcome) -> set[Entry]:
+        """Drop what a change outdates, and return the untouched entries it affects."""
+        blocks = (*outcome.added, *outcome.changed, *outcome.removed)
+        touched = {block for block in blocks if isinstance(block, Entry)}
+        keys = [entry.key for entry in touched] + list(outcome.old_keys.values())
+        if outcome.macros_changed or outcome.moved:
+            keys = list(self._children)
+        affected: set[Entry] = set()
+        while keys:
+            children = self._children.pop(keys.pop().lower(), set()) - affected
+            affected |= children
+            keys += [child.key for child in children]
+        for entry in affected | touched:
+            self._known.pop(entry, None)
+            self._cyclic.discard(entry)
+        return {entry for entry in affected - touched if entry.document.holds(entry)}
+
+
+def _mapped(offered: Mapping[str, Inherited], parent: str, child: str) -> Iterable[tuple[str, Inherited]]:
+    """The parent's fields under the names biblatex gives them in the child, renamed ones first."""
+    parent, child = TYPE_ALIASES.get(parent, parent), TYPE_ALIASES.get(child, child)
+    renamed: dict[str, str] = {}
+    dropped = set(_NEVER_INHERITED)
+    for parents, children, prefix in _TITLE_PREFIXES:
+        if parent in parents and child in children:
+            renamed = {name: prefix + name for name in ("title", "subtitle", "titleaddon")}
+            dropped.update(renamed, _TITLE_VARIANTS)
+    if parent in ("mvbook", "book") and child in _BOOK_PARTS:
+        renamed["author"] = "bookauthor"
+    yield from ((target, offered[name]) for name, target in renamed.items() if name in offered)
+    yield from ((name, each) for name, each in offered.items() if name not in dropped)

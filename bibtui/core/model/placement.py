@@ -1,0 +1,60 @@
+"""What a block's place in the file means for it: commented out, or lost on the last line."""
+
+import re
+from collections.abc import Sequence
+
+from bibtui.core.model.blocks import Block, Command, Comment, FreeText
+from bibtui.core.syntax.grammar import unpaired_braces
+
+_LINE_BREAK = re.compile(r"[\r\n]")
+_OPEN_COMMENT = re.compile(r"@\s*comment\s*\{", re.IGNORECASE)
+
+
+def find_commented(blocks: Sequence[Block]) -> set[Block]:
+    """The commands that stand behind a `%` or `@comment` on their line, or inside `@comment{...}`."""
+    commented: set[Block] = set()
+    opened: list[int | None] = []  # per unclosed brace, the block of the @comment that it opens
+    spans: list[range] = []
+    for index in [index for index, block in enumerate(blocks) if isinstance(block, FreeText)]:
+        block = blocks[index]
+        opens_comment = isinstance(block, Comment) and _OPEN_COMMENT.match(block.text)
+        if opened or opens_comment:
+            for at in unpaired_braces(block.text):
+                if block.text[at] == "{":
+                    opened.append(index if opens_comment and at == opens_comment.end() - 1 else None)
+                elif opened and (start := opened.pop()) is not None:
+                    while spans and spans[-1].start > start:
+                        spans.pop()
+                    spans.append(range(start, index))
+        last_line = block.text[max(block.text.rfind("\n"), block.text.rfind("\r")) + 1 :]
+        if "%" in last_line or (isinstance(block, Comment) and not opens_comment and last_line == block.text):
+            commented.update(_rest_of_line(blocks, index + 1))
+    commented.update(blocks[index] for span in spans for index in span if isinstance(blocks[index], Command))
+    return commented
+
+
+def _rest_of_line(blocks: Sequence[Block], index: int) -> list[Block]:
+    commands: list[Block] = []
+    while index < len(blocks) and isinstance(blocks[index], Command):
+        commands.append(blocks[index])
+        if _LINE_BREAK.search(blocks[index].text):
+            break
+        index += 1
+    return commands
+
+
+def find_lost_on_last_line(blocks: Sequence[Block]) -> set[Block]:
+    """The commands BibTeX never reaches: it stops once it has finished one on the last line."""
+    commands: list[Block] = []
+    for index in range(len(blocks) - 1, -1, -1):
+        block = blocks[index]
+        text = block.text
+        if index == len(blocks) - 1 and text.endswith(("\n", "\r")):
+            text = text[:-1]  # BibTeX reads CRLF as two line ends, so such a file ends in an empty line
+        if isinstance(block, Command) and not _LINE_BREAK.search(text, len(block.source)):
+            commands.append(block)
+        elif isinstance(block, Comment) and not _LINE_BREAK.search(text):
+            commands.append(block)  # to BibTeX, the word @comment is a whole command
+        if _LINE_BREAK.search(text):
+            break
+    return {block for block in commands[:-1] if isinstance(block, Command)}

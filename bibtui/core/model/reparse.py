@@ -1,0 +1,176 @@
+"""Reading again only the blocks that edits can affect, with the result of a fresh parse."""
+
+import re
+from collections import defaultdict, deque
+from collections.abc import Mapping, Sequence, Set
+from typing import NamedTuple
+
+from bibtui.core.model.blocks import Block, Command, Entry, read_blocks
+from bibtui.core.syntax.scanner import ends_recovery
+
+# Beyond this many separate places, one pass over the file is quicker.
+_MOST_WINDOWS = 200
+_OPENING = re.compile(r"@(?!\s*+(?i:comment)[\s{(])\s*+[^\s{(@]*+\s*+[{(]")
+
+
+class Splice(NamedTuple):
+    """`blocks[start:end]` becomes `fresh`; `heirs` maps some of those to the old blocks they continue."""
+
+    start: int
+    end: int
+    fresh: list[Block]
+    heirs: dict[Block, Block]
+
+
+def reparse(blocks: Sequence[Block], texts: Mapping[int, str]) -> list[Splice]:
+    """The splices, in order, that give the blocks at these indexes these texts."""
+    alone = {index: read_blocks(text) for index, text in texts.items()}
+    if _entries_move(blocks, alone):
+        return [_rescan(blocks, texts, range(len(blocks)))]
+    simple = {index: fresh[0] for index, fresh in alone.items() if _is_simple(blocks, index, fresh)}
+    windows = _windows(blocks, texts.keys() - simple.keys())
+    if windows and (len(windows) > _MOST_WINDOWS or _reads_ahead(blocks[: windows[-1].stop])):
+        return [_rescan(blocks, texts, range(len(blocks)))]
+    splices = [_rescan(blocks, texts, window) for window in windows]
+    if not all(_is_contained(blocks, texts, splice) for splice in splices):
+        return [_rescan(blocks, texts, range(len(blocks)))]
+    for window in windows:
+        for index in window:
+            simple.pop(index, None)
+    splices += [Splice(index, index + 1, [new], {new: blocks[index]}) for index, new in simple.items()]
+    return sorted(splices, key=lambda splice: splice.start)
+
+
+def _is_plain(block: Block) -> bool:
+    return isinstance(block, Entry) and block.irregular is None
+
+
+def _is_anchor(blocks: Sequence[Block], index: int) -> bool:
+    """A plain entry at which recovery from earlier damage surely stops."""
+    return _is_plain(blocks[index]) and (
+        index == 0 or ends_recovery(blocks[index - 1].text[-200:], blocks[index].text)
+    )
+
+
+def _entries_move(blocks: Sequence[Block], alone: Mapping[int, list[Block]]) -> bool:
+    """Whether a key leaves one place and turns up at another, which only a look at both can tell."""
+    leaving, arriving = set(), set()
+    for index, fresh in alone.items():
+        before, after = {_key(blocks[index])}, set(map(_key, fresh))
+        leaving |= before - after
+        arriving |= after - before
+    return bool(leaving & arriving - {None})
+
+
+def _is_simple(blocks: Sequence[Block], index: int, fresh: list[Block]) -> bool:
+    """One plain entry in place of another changes nothing around it: its braces and quotes pair up."""
+    before = blocks[max(index - 1, 0) : index]
+    return (
+        len(fresh) == 1
+        and _is_anchor(blocks, index)
+        and _is_anchor([*before, *fresh], len(before))
+        and not _reads_ahead(before)
+        and _may_continue(blocks[index], fresh[0])
+    )
+
+
+def _may_continue(old: Block, new: Block) -> bool:
+    """Whether `new` can be `old` after an edit, rather than another work in its place."""
+    if not (isinstance(old, Entry) and isinstance(new, Entry)) or old.key == new.key or old.irregular:
+        return True
+    return old.raw_fields() == new.raw_fields()
+
+
+def _windows(blocks: Sequence[Block], indexes: Set[int]) -> list[range]:
+    """Stretches around `indexes` that begin and end with an anchor outside them, or with the file."""
+    windows: list[range] = []
+    for index in sorted(indexes):
+        if windows and index < windows[-1].stop:
+            continue
+        start = end = index
+        while start > 0 and (start in indexes or not _is_anchor(blocks, start)):
+            start -= 1
+        while end < len(blocks) - 1 and (end in indexes or not _is_anchor(blocks, end)):
+            end += 1
+        if windows and start < windows[-1].stop:
+            start = windows.pop().start
+        windows.append(range(start, end + 1))
+    return windows
+
+
+def _reads_ahead(blocks: Sequence[Block]) -> bool:
+    """Whether BibTeX's reading of one of these blocks may run on into later text."""
+    return any(
+        block.overruns if isinstance(block, Command) else _has_stray_opening(block)
+        for block in blocks
+        if not isinstance(block, Entry) or block.irregular
+    )
+
+
+def _has_stray_opening(block: Block) -> bool:
+    # `me@example.org{x, a={` is free text only as long as nothing later closes it.
+    return "@" in block.text and _OPENING.search(block.text) is not None
+
+
+def _is_contained(blocks: Sequence[Block], texts: Mapping[int, str], splice: Splice) -> bool:
+    if splice.end == len(blocks):
+        return True
+    fresh = splice.fresh
+    unharmed = _is_anchor(fresh, len(fresh) - 1) and fresh[-1].text == texts.get(
+        splice.end - 1, blocks[splice.end - 1].text
+    )
+    return unharmed and not _reads_ahead(fresh)
+
+
+def _rescan(blocks: Sequence[Block], texts: Mapping[int, str], window: range) -> Splice:
+    parts = [texts.get(index, blocks[index].text) for index in window]
+    fresh = read_blocks("".join(parts))
+    old = [blocks[index] for index in window]
+    return Splice(window.start, window.stop, fresh, _match(old, parts, fresh))
+
+
+def _match(old: Sequence[Block], parts: Sequence[str], fresh: Sequence[Block]) -> dict[Block, Block]:
+    """Pair fresh blocks with the old ones they continue: by place and text, text, fields, key, place."""
+    origins: dict[Block, Block] = {}
+    index, part_end, position = 0, len(parts[0]), 0
+    for block in fresh:
+        while position >= part_end and index + 1 < len(parts):
+            index += 1
+            part_end += len(parts[index])
+        origins[block] = old[index]
+        position += len(block.text)
+    heirs: dict[Block, Block] = {}
+    free = dict.fromkeys(old)
+
+    def pair(block: Block, origin: Block) -> None:
+        if origin in free and type(origin) is type(block):
+            heirs[block] = origin
+            del free[origin]
+
+    for block in fresh:
+        if origins[block].text == block.text or origins[block].source == block.source:
+            pair(block, origins[block])
+    for likeness in (_source, _fields, _key):
+        waiting: defaultdict[str | None, deque[Block]] = defaultdict(deque)
+        for origin in free:
+            waiting[likeness(origin)].append(origin)
+        waiting.pop(None, None)
+        for block in fresh:
+            if block not in heirs and (alike := waiting.get(likeness(block))):
+                pair(block, alike.popleft())
+    for block in fresh:
+        if block not in heirs and _may_continue(origins[block], block):
+            pair(block, origins[block])
+    return heirs
+
+
+def _source(block: Block) -> str | None:
+    return block.source
+
+
+def _fields(block: Block) -> str | None:
+    return str(block.raw_fields() or "") or None if isinstance(block, Entry) else None
+
+
+def _key(block: Block) -> str | None:
+    return block.key if isinstance(block, Entry) else None

@@ -1,0 +1,1 @@
+"""Files on disk: reading, writing, and keeping in step with other programs."""

@@ -1,0 +1,241 @@
+"""Reading files with clear errors, and replacing them so that a failure leaves the original whole."""
+
+import contextlib
+import os
+import re
+import stat
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+
+from bibtui.core.encoding import Encoding, decode
+from bibtui.core.errors import BibError, FileError
+from bibtui.core.limits import MAX_FILE_BYTES
+
+_SIGNATURES = {
+    b"%PDF-": "a PDF",
+    b"PK\x03\x04": "a zip archive or office document",
+    b"\x1f\x8b": "a gzip archive",
+    b"\x89PNG": "an image",
+    b"\xff\xd8\xff": "an image",
+    b"SQLite format": "an SQLite database",
+    b"\xd0\xcf\x11\xe0": "an office document",
+    b"{\\rtf": "an RTF document",
+}
+_IMPORT_ADVICE = ": import it with `bibtui add refs.bib FILE`"
+_TEXT_FORMATS = (
+    (re.compile(r"^TY  ?- ", re.MULTILINE), "a RIS file", _IMPORT_ADVICE),
+    (re.compile(r'\A\s*(?:\[\s*)?\{\s*"'), "a JSON file", _IMPORT_ADVICE),
+    (re.compile(r"\A\s*<(?:\?xml|!doctype|html)", re.IGNORECASE), "an XML or HTML file", ""),
+)
+_ENTRY_LINE = re.compile(r"(?:^|\r)[ \t]*@\w+\s*[{(]", re.MULTILINE)
+_HEAD_LENGTH = 65536
+
+
+Signature = tuple[int, int, int, int] | None
+
+
+class MissingFileError(FileError, FileNotFoundError):
+    """The file is not there."""
+
+
+class WriteError(FileError):
+    """The file could not be written, and is as it was."""
+
+
+def signature(path: Path) -> Signature:
+    """What changes when a file is written. No program can set the change time back."""
+    try:
+        status = path.stat()
+    except (OSError, ValueError):
+        return None
+    return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
+
+
+def read_bytes(path: Path) -> bytes:
+    """A file's bytes, or FileError naming the cause."""
+    try:
+        status = path.stat()
+        if stat.S_ISDIR(status.st_mode):
+            raise FileError(f"{path} is a folder, not a file")
+        with path.open("rb") as file:
+            if status.st_size > MAX_FILE_BYTES:
+                data = None
+            else:  # pipes and devices have no size, and may have no end
+                data = file.read() if stat.S_ISREG(status.st_mode) else file.read(MAX_FILE_BYTES + 1)
+    except FileError:
+        raise
+    except FileNotFoundError as error:
+        raise MissingFileError(f"cannot read {path}: no such file") from error
+    except (OSError, ValueError) as error:
+        raise FileError(f"cannot read {path}: {_cause(error)}") from error
+    if data is None or len(data) > MAX_FILE_BYTES:
+        raise FileError(f"{path} is over the limit of {MAX_FILE_BYTES // 1_000_000} MB: split it")
+    return data
+
+
+def read_bib(path: Path, encoding: str | None = None) -> tuple[str, Encoding]:
+    """The text of a .bib file."""
+    return decode_bib(read_bytes(path), str(path), encoding)
+
+
+def decode_bib(data: bytes, name: str, encoding: str | None = None) -> tuple[str, Encoding]:
+    """Decode `data`, or raise FileError if it is plainly another kind of file."""
+    for signature, kind in _SIGNATURES.items():
+        if data.startswith(signature):
+            raise FileError(f"{name} is {kind}, not a .bib file")
+    try:
+        text, detected = decode(data, encoding)
+    except BibError as error:
+        raise FileError(f"cannot read {name}: {error}") from error
+    head = text[:_HEAD_LENGTH]
+    if not _ENTRY_LINE.search(head):
+        if "\0" in head:
+            raise FileError(f"{name} holds binary data, not .bib text")
+        for pattern, kind, advice in _TEXT_FORMATS:
+            if pattern.search(head):
+                raise FileError(f"{name} is {kind}, not a .bib file{advice}")
+    return text, detected
+
+
+def holds(path: Path, chunks: Iterable[bytes]) -> bool:
+    """Whether the file is exactly these bytes."""
+    try:
+        with path.open("rb") as file:
+            return all(file.read(len(chunk)) == chunk for chunk in chunks) and not file.read(1)
+    except OSError:
+        return False
+
+
+def write_atomically(path: Path, chunks: Iterable[bytes], check: Callable[[], None] = lambda: None) -> None:
+    """Write aside, sync, then replace. `check` runs last thing before the swap, and may raise to stop it."""
+    try:
+        target = Path(os.path.realpath(path))
+        original = _writable_status(target)
+        with _locked_folder(target.parent) as folder:
+            _sweep(target)
+            aside = target.with_name(f"{_aside_prefix(target)}{os.getpid()}.tmp")
+            try:
+                in_place = _write_aside(aside, chunks, target, original)
+                check()
+                if in_place:
+                    _overwrite(target, aside)
+                else:
+                    aside.replace(target)
+            finally:
+                aside.unlink(missing_ok=True)
+            if folder is not None:
+                with contextlib.suppress(OSError):  # some network file systems cannot sync a folder
+                    os.fsync(folder)
+    except BibError:
+        raise
+    except (OSError, ValueError) as error:
+        raise WriteError(f"cannot write {path}: {_cause(error)}") from error
+
+
+def rescue_path(path: Path) -> Path:
+    """Where the whole new content waits while a file is overwritten in place."""
+    target = Path(os.path.realpath(path))
+    return target.with_name(f"{target.name[:55]}.bibtui-rescue")
+
+
+def _aside_prefix(target: Path) -> str:
+    return f".{target.name[:50]}.bibtui-"
+
+
+def _sweep(target: Path) -> None:
+    """Remove what a killed save left. The folder's lock shows that no other save is under way."""
+    prefix = _aside_prefix(target)
+    with contextlib.suppress(OSError):
+        for left in target.parent.iterdir():
+            if left.name.startswith(prefix) and left.name.endswith(".tmp"):
+                left.unlink()
+
+
+def _writable_status(target: Path) -> os.stat_result | None:
+    try:
+        status = target.stat()
+    except FileNotFoundError:
+        if not target.parent.is_dir():
+            raise WriteError(f"cannot write {target}: the folder {target.parent} does not exist") from None
+        return None
+    if not stat.S_ISREG(status.st_mode):
+        raise WriteError(f"cannot write {target}: it is not a regular file")
+    # Renaming would get round the file's permissions, and root passes os.access regardless.
+    if not status.st_mode & 0o222 or not os.access(target, os.W_OK):
+        raise WriteError(f"cannot write {target}: the file is read-only")
+    return status
+
+
+@contextlib.contextmanager
+def _locked_folder(folder: Path) -> Iterator[int | None]:
+    """Keep other bibtui processes out between the last check and the swap."""
+    if sys.platform == "win32":
+        yield None
+        return
+    import fcntl
+
+    descriptor = os.open(folder, os.O_RDONLY)
+    try:
+        with contextlib.suppress(OSError):  # some network file systems have no locks
+            fcntl.flock(descriptor, fcntl.LOCK_EX)
+        yield descriptor
+    finally:
+        os.close(descriptor)
+
+
+def _write_aside(aside: Path, chunks: Iterable[bytes], target: Path, original: os.stat_result | None) -> bool:
+    """Write the new content, and say whether a rename would lose links or ownership."""
+    flags = os.O_WRONLY | os.O_CREAT | os.O_EXCL | getattr(os, "O_BINARY", 0)
+    with os.fdopen(os.open(aside, flags, 0o666 if original is None else 0o600), "wb") as file:
+        file.writelines(chunks)
+        file.flush()
+        os.fsync(file.fileno())
+    if original is None:
+        return False
+    ownership_kept = _copy_ownership(aside, original)
+    aside.chmod(stat.S_IMODE(original.st_mode))
+    if sys.platform == "linux":
+        with contextlib.suppress(OSError):  # access lists and tags, where the file system has them
+            for name in os.listxattr(target):
+                os.setxattr(aside, name, os.getxattr(target, name))
+    return original.st_nlink > 1 or not ownership_kept
+
+
+def _copy_ownership(aside: Path, original: os.stat_result) -> bool:
+    status = aside.stat()
+    if sys.platform != "win32" and (status.st_uid, status.st_gid) != (original.st_uid, original.st_gid):
+        try:
+            os.chown(aside, original.st_uid, original.st_gid)
+        except OSError:
+            return False
+    return True
+
+
+def _overwrite(target: Path, aside: Path) -> None:
+    """Copy the new content into the same file. A failure puts the old back; a kill leaves a rescue copy."""
+    old, new = target.read_bytes(), aside.read_bytes()
+    rescue = rescue_path(target)
+    with target.open("r+b", buffering=0) as file:
+        aside.replace(rescue)
+        try:
+            _replace_content(file.fileno(), new)
+        except OSError:
+            _replace_content(file.fileno(), old)
+            rescue.unlink()
+            raise
+    rescue.unlink()
+
+
+def _replace_content(descriptor: int, data: bytes) -> None:
+    os.lseek(descriptor, 0, os.SEEK_SET)
+    rest = memoryview(data)
+    while rest:
+        rest = rest[os.write(descriptor, rest) :]
+    os.ftruncate(descriptor, len(data))
+    os.fsync(descriptor)
+
+
+def _cause(error: Exception) -> str:
+    text = getattr(error, "strerror", None) or str(error)
+    return text[:1].lower() + text[1:]

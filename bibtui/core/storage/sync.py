@@ -1,0 +1,184 @@
+"""Keeping a document and its file in step when other programs write to the file too."""
+
+import os
+import re
+from collections.abc import Callable
+from pathlib import Path
+
+from bibtui.core.encoding import Encoding, readable
+from bibtui.core.errors import BibError, ConflictError, FileError
+from bibtui.core.merge.diffing import patches_between
+from bibtui.core.merge.three_way import Conflict, Merge, Side
+from bibtui.core.model.blocks import Command, Comment, read_blocks
+from bibtui.core.model.document import Document, Stored
+from bibtui.core.storage import files
+from bibtui.core.storage.loading import from_file
+from bibtui.core.syntax.grammar import SPACE
+
+_ATTEMPTS = 20
+_UNFINISHED_HEAD = re.compile(r"(?:^|[\r\n])@(?!comment\Z)\w*\Z|\0\Z", re.IGNORECASE)
+
+
+class StaleError(ConflictError):
+    """The file no longer holds what the document last read or wrote."""
+
+
+class OutsideChange:
+    """What another program made of a document's file, and the document's own changes merged into it."""
+
+    def __init__(self, document: Document, disk: Document) -> None:
+        assert disk.stored is not None
+        self.document, self.stored = document, disk.stored
+        base = document.stored.texts if document.stored else [""]
+        # A write may also stall between two entries. Reloading that is harmless, but saving on top is not.
+        self.half_written = _is_cut_short(base, disk) or (
+            document.modified and _is_start_of(base, disk.stored.texts)
+        )
+        """Whether the file looks like the start of a write that has not finished."""
+        self.has_conflict_markers = any(
+            "<<<<<<<" in block.text and any(problem.code == "conflict-marker" for problem in block.problems)
+            for block in disk.blocks
+        )
+        self._merge = Merge(base, document.texts(), disk.texts()) if document.modified else None
+        self.conflicts: list[Conflict] = list(self._merge.conflicts) if self._merge else []
+
+    def merged(self, choices: dict[Conflict, Side] | None = None) -> tuple[list[str], Encoding]:
+        """The block texts and encoding that hold both sides' changes."""
+        if self._merge is None:
+            return self.stored
+        document = self.document
+        converted = document.stored is not None and document.encoding != document.stored.encoding
+        return _storable(
+            self._merge.result(choices), document.encoding if converted else self.stored.encoding
+        )
+
+
+class Reunion:
+    """Edits that were made to an earlier text of a document, merged into the present one."""
+
+    def __init__(self, document: Document, base: str, edited: str, encoding: Encoding | None) -> None:
+        self._edited, self._encoding = edited, encoding or document.encoding
+        present = document.text
+        # A file that a failed write emptied or cut short has nothing to add.
+        damaged = base.startswith(present) and _is_cut_short([base], document)
+        self._merge = (
+            None if damaged or present == base else Merge(_texts(base), _texts(edited), document.texts())
+        )
+        self.conflicts: list[Conflict] = list(self._merge.conflicts) if self._merge else []
+
+    def merged(self, choices: dict[Conflict, Side]) -> tuple[list[str], Encoding]:
+        """The block texts and encoding that hold the edits and all later changes."""
+        return _storable(self._merge.result(choices) if self._merge else self._edited, self._encoding)
+
+
+def _texts(text: str) -> list[str]:
+    return [block.text for block in read_blocks(text)]
+
+
+def _storable(text: str, encoding: Encoding) -> tuple[list[str], Encoding]:
+    """Where one side wrote what the other's encoding lacks, only UTF-8 can hold both."""
+    return (_texts(readable(text)), Encoding()) if encoding.lacks(text) else (_texts(text), encoding)
+
+
+def _is_cut_short(base: list[str], disk: Document) -> bool:
+    """Whether the file is empty or ends in the middle of a command, as its earlier text did not."""
+    last = disk.blocks[-1]
+    if len(disk.blocks) == 1 and not last.text.strip(SPACE + "\0"):
+        return bool("".join(base[:2]).strip(SPACE))
+    command = next((block for block in reversed(disk.blocks[-3:]) if isinstance(block, Command)), None)
+    unfinished = _UNFINISHED_HEAD.search(last.text[-200:]) is not None or (
+        command is not None and command.overruns
+    )
+    unfinished |= isinstance(last, Comment) and last.text.count("{") > last.text.count("}")
+    return unfinished and not "".join(base[-3:]).endswith(last.text)
+
+
+def _is_start_of(base: list[str], texts: list[str]) -> bool:
+    """Whether the file has lost more of its end than one deleted entry, and is otherwise the same."""
+    last = len(texts) - 1
+    return last < len(base) - 2 and texts[:last] == base[:last] and base[last].startswith(texts[last])
+
+
+def is_current(document: Document) -> bool:
+    """Whether the file holds just what the document last read or wrote. Timestamps do not count."""
+    assert document.path is not None
+    if document.stored is None:
+        return not document.path.exists()
+    return files.holds(document.path, document.stored.encoding.chunks(document.stored.texts))
+
+
+def outside_change(document: Document) -> OutsideChange | None:
+    """What changed on disk, if anything. Raises FileError if the file is gone or cannot be read."""
+    assert document.path is not None
+    if is_current(document):
+        return None
+    disk = from_file(Document, document.path, document.encoding_override)
+    if disk.encoding == Encoding() and not document.encoding.name.startswith("utf") and disk.text.isascii():
+        disk.stored = Stored(disk.texts(), document.encoding)  # ASCII does not show the encoding
+    return OutsideChange(document, disk)
+
+
+def write(document: Document, *, force: bool = False) -> None:
+    """Save, unless the file has changed since it was read (StaleError). A vanished file is written anew."""
+    path = document.path
+    if path is None:
+        raise FileError("the document has no file name: give save() a path")
+
+    def check() -> None:
+        if not force and path.exists() and not is_current(document):
+            raise StaleError(f"{path} changed on disk")
+
+    texts = document.texts()
+    files.write_atomically(path, document.encoding.chunks(texts), check)
+    document.stored = Stored(texts, document.encoding)
+
+
+def write_as(document: Document, path: Path) -> None:
+    """Save under another name, which becomes the document's."""
+    texts = document.texts()
+    files.write_atomically(path, document.encoding.chunks(texts))
+    document.path, document.stored = path, Stored(texts, document.encoding)
+
+
+def _is_same_file(one: Path, other: Path) -> bool:
+    return "\0" not in str(one) and os.path.realpath(one) == os.path.realpath(other)
+
+
+def _absorb(change: OutsideChange) -> None:
+    document = change.document
+    texts, encoding = change.merged()
+    document.database.apply_patches(
+        {document: patches_between(document.texts(), texts)}, {document: encoding}
+    )
+    document.stored = change.stored
+
+
+def save_merging(
+    document: Document, path: Path | None = None, absorb: Callable[[OutsideChange], object] = _absorb
+) -> None:
+    """Save, first merging in outside changes. Raises ConflictError where that needs a person."""
+    if path is not None and (document.path is None or not _is_same_file(path, document.path)):
+        write_as(document, path)
+        return
+    for _ in range(_ATTEMPTS):
+        try:
+            write(document)
+        except StaleError:
+            change = outside_change(document)
+        else:
+            return
+        if change is not None:
+            if change.half_written or change.conflicts:
+                raise UnmergedError(change)
+            absorb(change)
+    raise BibError(f"{document.path} keeps changing on disk: nothing was written")
+
+
+class UnmergedError(ConflictError):
+    """An outside change needs a person's decision; `change` has the details."""
+
+    def __init__(self, change: OutsideChange) -> None:
+        subjects = ", ".join(f"{each.subject} {each.field}".strip() for each in change.conflicts[:5])
+        cause = "looks half written" if change.half_written else f"has other changes to {subjects}"
+        super().__init__(f"{change.document.path} {cause} on disk: nothing was written")
+        self.change = change

@@ -1,0 +1,5 @@
+"""The files and links that belong to an entry."""
+
+from bibtui.exchange.attachments.files import Target, attach_change, missing_files, open_target, targets
+
+__all__ = ["Target", "attach_change", "missing_files", "open_target", "targets"]

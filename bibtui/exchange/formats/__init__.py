@@ -1,0 +1,1 @@
+"""Reading BibTeX, CSL-JSON and RIS as works."""

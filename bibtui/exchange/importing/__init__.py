@@ -1,0 +1,1 @@
+"""Bringing works into a file, and filling in those that are there."""

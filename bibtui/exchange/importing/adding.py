@@ -1,0 +1,248 @@
+"""Planning how works enter a file: their keys, text and place, and whether they are there already."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from bibtui.core.edit import editing
+from bibtui.core.edit.style import document_style
+from bibtui.core.errors import EditError
+from bibtui.core.model.blocks import Entry, StringBlock
+from bibtui.core.model.changes import Change, Edit
+from bibtui.core.model.document import Document
+from bibtui.core.model.inheritance import split_keys
+from bibtui.core.text import plural, some_of
+from bibtui.exchange.importing.dialects import Adapter, Value
+from bibtui.exchange.importing.needed_macros import MacroCarrier, missing_preambles, written_values
+from bibtui.exchange.importing.repeats import Duplicates, find_repeats
+from bibtui.exchange.work import Work
+from bibtui.library.duplicates import DuplicateIndex
+from bibtui.library.keys.making import LINK_FIELDS, KeyMaker, aliases
+from bibtui.library.library import Library
+
+
+@dataclass(frozen=True)
+class Item:
+    """One entry that would be added."""
+
+    key: str
+    source: str
+    """Its text, in the file's own style and dialect."""
+    duplicates: Duplicates
+    """The entries that seem to be the same work, each with the reason."""
+    repeats: str | None
+    """The key of an earlier item of this addition that is the same work."""
+    work: Work
+
+    @property
+    def is_duplicate(self) -> bool:
+        """Whether `without_duplicates` leaves it out."""
+        return bool(self.duplicates) or self.repeats is not None
+
+
+@dataclass(frozen=True)
+class Addition:
+    """A change that adds entries. It holds for the library as it was when it was planned."""
+
+    change: Change
+    items: list[Item]
+    notes: list[str]
+    preview: str
+    """All the new text: preambles, macros and entries."""
+    _planner: _Planner = field(repr=False, compare=False)
+
+    def without_duplicates(self) -> Addition:
+        """The addition of only the new works. Their crossrefs lead to the entries that are already there."""
+        if not any(item.is_duplicate for item in self.items):
+            return self
+        return self._planner.plan([item.work for item in self.items if not item.is_duplicate])
+
+
+def plan_addition(
+    library: Library, document: Document, works: Sequence[Work], index: DuplicateIndex | None = None
+) -> Addition:
+    """How `works` would be added to `document`. `index` may have been filled ahead, to spare the wait."""
+    return _Planner(library, document, works, index or DuplicateIndex(library)).plan(works)
+
+
+class _Planner:
+    def __init__(
+        self, library: Library, document: Document, works: Sequence[Work], index: DuplicateIndex
+    ) -> None:
+        self._library, self._database, self._document = library, library.database, document
+        self._works = works
+        self._adapter, self._style = Adapter(document), document_style(document)
+        self._duplicates, self._repeats = find_repeats(library, works, index)
+        self._values = {work: written_values(work.entry) for work in works if work.entry}
+        self._by_key: dict[tuple[Document | None, str], Work] = {}
+        for work in works:
+            if work.entry and work.key:
+                self._by_key.setdefault((work.entry.document, work.key.lower()), work)
+                self._by_key.setdefault((None, work.key.lower()), work)
+
+    def plan(self, works: Sequence[Work]) -> Addition:
+        keys = self._choose_keys(works)
+        parents = {work: self._linked(work, work.fields.get("crossref", ""), keys) for work in works}
+        places = _places(parents) if self._adapter.is_bibtex else dict.fromkeys(works, (0, None))
+        carrier = MacroCarrier(self._database)
+        items = {}
+        for work in works:
+            source = self._source(work, keys, carrier, self._anchor(places[work][1]))
+            repeated = keys.get(self._repeats[work]) if work in self._repeats else None
+            items[work] = Item(keys[work], source, self._duplicates[work], repeated, work)
+        preambles = missing_preambles(
+            self._database, dict.fromkeys(work.entry.document for work in works if work.entry)
+        )
+        definitions = [self._command("preamble", "", tex) for tex in preambles]
+        definitions += [
+            self._command("string", f"{name} = ", text) for name, text in carrier.brought.values()
+        ]
+        groups: dict[Entry | None, list[str]] = {None: definitions.copy()}
+        for work in _children_first(works, parents, places):
+            groups.setdefault(self._anchor(places[work][1]), []).append(items[work].source)
+        edits: list[Edit] = []
+        for anchor, sources in groups.items():
+            edits += (
+                editing.insert_before(anchor, sources)
+                if anchor
+                else editing.append_blocks(self._document, sources)
+            )
+        preview = "\n\n".join([*definitions, *(item.source for item in items.values())])
+        notes = [note for work in self._works for note in work.notes] + carrier.notes()
+        notes += ["the @preamble was brought along"] if preambles else []
+        notes += self._notes(keys, parents, preview)
+        label = f"Add {keys[works[0]]}" if len(works) == 1 else f"Add {plural(len(works), 'entry')}"
+        return Addition(Change(label, edits), list(items.values()), notes, preview, self)
+
+    def _choose_keys(self, works: Sequence[Work]) -> dict[Work, str]:
+        maker = KeyMaker(self._library)
+        taken = set(aliases(self._library)) if any(work.key for work in works) else set()
+        keys: dict[Work, str] = {}
+        # The keys that can stay are settled first, so that no fresh key takes one of them.
+        for work in works:
+            is_free = work.key.lower() not in taken and not self._database.with_key(work.key)
+            if is_free and self._is_legal(work.key):
+                keys[work] = work.key
+                taken.add(work.key.lower())
+        for work in works:
+            while work not in keys:
+                if (key := maker.fresh(work.resolved(), entry_type=work.type)).lower() not in taken:
+                    keys[work] = key
+        return keys
+
+    def _is_legal(self, key: str) -> bool:
+        try:
+            editing.check_key(key)
+        except EditError:
+            return False
+        return key.isprintable() and not self._document.encoding.lacks(key)
+
+    def _linked(self, work: Work, key: str, keys: Mapping[Work, str]) -> Work | Entry | None:
+        """What a key in one of the work's fields means: a work that is added, or an entry that is there."""
+        if not key or work.entry is None:
+            return None
+        other = self._by_key.get((work.entry.document, key.lower()))
+        if other is None and (entry := self._database.find(key)):
+            return entry
+        other = other or self._by_key.get((None, key.lower()))
+        if other is not None and other not in keys:
+            other = self._repeats.get(other, other)
+        if other is None or other in keys:
+            return other
+        return self._duplicates[other][0][0]
+
+    def _anchor(self, parent: Entry | None) -> Entry | None:
+        return parent if parent and parent.document is self._document and not parent.commented else None
+
+    def _source(
+        self, work: Work, keys: Mapping[Work, str], carrier: MacroCarrier, anchor: Entry | None
+    ) -> str:
+        values, comments = self._values.get(work), ""
+        if values is not None and work.entry is not None:
+            beside = anchor or self._document.blocks[-1]
+            scope = beside.scope_after if isinstance(beside, StringBlock) else beside.scope
+            values = [
+                self._relink(work, each, keys)
+                if each.name in LINK_FIELDS and each.text
+                else carrier.carry(each, work.entry.scope, scope, may_define=anchor is None)
+                for each in values
+            ]
+            comments = _comments(work.entry, self._style.newline)
+        entry_type, values = self._adapter.adapt(work, values)
+        fields = [(each.name, self._adapter.raw(each, self._style)) for each in values]
+        return comments + self._style.entry(entry_type, keys[work], fields)
+
+    def _relink(self, work: Work, value: Value, keys: Mapping[Work, str]) -> Value:
+        old = split_keys(value.text)
+        linked = [self._linked(work, key, keys) for key in old]
+        new = [
+            keys[other] if isinstance(other, Work) else other.key if other else key
+            for key, other in zip(old, linked, strict=True)
+        ]
+        return Value(value.name, value.text if new == old else ", ".join(new))
+
+    def _command(self, name: str, lead: str, text: str) -> str:
+        value = self._adapter.spell(name, text) if name == "string" else text
+        return f"@{self._style.type_name(name)}{{{lead}{self._style.delimit(value) if value else '{}'}}}"
+
+    def _notes(
+        self, keys: Mapping[Work, str], parents: Mapping[Work, Work | Entry | None], preview: str
+    ) -> list[str]:
+        order = self._database.documents.index
+        groups = {
+            "keys replaced, as they are taken or not legal": [
+                f"{work.key} → {key}"
+                for work, key in keys.items()
+                if work.entry and work.key not in ("", key)
+            ],
+            "crossrefs that lead nowhere": [
+                work.fields["crossref"]
+                for work, to in parents.items()
+                if work.fields.get("crossref") and not to
+            ],
+            "crossref parents in an earlier file, where BibTeX may miss them": [
+                parent.key
+                for parent in parents.values()
+                if self._adapter.is_bibtex
+                and isinstance(parent, Entry)
+                and order(parent.document) < order(self._document)
+            ],
+            "characters with no TeX spelling, for which the file must be converted to UTF-8": list(
+                self._document.encoding.lacks(preview)
+            ),
+        }
+        return [f"{what}: {some_of(list(dict.fromkeys(names)))}" for what, names in groups.items() if names]
+
+
+def _comments(entry: Entry, newline: str) -> str:
+    """The `%` comments inside an entry, as lines to stand above it. BibTeX trips over an @ even there."""
+    spans = (each for each in entry.problems if each.code == "comment-in-entry")
+    return "".join(entry.text[each.start : each.end].replace("@", "(at)") + newline for each in spans)
+
+
+def _places(parents: Mapping[Work, Work | Entry | None]) -> dict[Work, tuple[int, Entry | None]]:
+    """For each work, how many of its ancestors are new, and the first one that is already there."""
+    places: dict[Work, tuple[int, Entry | None]] = {}
+    for work in parents:
+        chain: dict[Work, None] = {}
+        current: Work | Entry | None = work
+        while isinstance(current, Work) and current not in places and current not in chain:
+            chain[current] = None
+            current = parents[current]
+        depth, root = places.get(current, (-1, None)) if isinstance(current, Work) else (-1, current)
+        for steps, member in enumerate(reversed(chain), 1):
+            places[member] = (depth + steps, root)
+    return places
+
+
+def _children_first(
+    works: Sequence[Work],
+    parents: Mapping[Work, Work | Entry | None],
+    places: Mapping[Work, tuple[int, Entry | None]],
+) -> Sequence[Work]:
+    """The works in their own order, unless BibTeX would meet a parent before its child."""
+    order = {work: index for index, work in enumerate(works)}
+    if any(isinstance(parent, Work) and order[parent] < order[work] for work, parent in parents.items()):
+        return sorted(works, key=lambda work: -places[work][0])
+    return works

@@ -1,0 +1,99 @@
+"""The macros and preambles that imported entries need in their new file."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+from bibtui.core.model.blocks import Entry
+from bibtui.core.model.database import Database
+from bibtui.core.model.document import Document
+from bibtui.core.model.macros import Scope
+from bibtui.core.syntax.grammar import fold_space
+from bibtui.core.syntax.spans import Piece
+from bibtui.core.syntax.value_reader import ValueReader
+from bibtui.core.tex import read_macros
+from bibtui.core.text import some_of
+from bibtui.exchange.importing.dialects import Part, Value
+from bibtui.exchange.work import month_number
+
+
+def written_values(entry: Entry) -> list[Value]:
+    """Every field of the entry, repeats included, with its macros unexpanded."""
+    fields, raws = entry.fields, entry.raw_fields()
+    if entry.irregular or len(fields) < len(raws):
+        return [_value(each.name, entry.value(each), each.pieces) for each in entry.syntax.fields]
+    # Reading only the values that may hold a macro is many times quicker than `syntax`.
+    return [
+        _value(name, text, ValueReader(raw).read_value() if "#" in raw or raw[0] not in '{"' else ())
+        for (name, text), (_, raw) in zip(fields.items(), raws, strict=True)
+    ]
+
+
+def _value(name: str, text: str, pieces: Sequence[Piece]) -> Value:
+    if not any(piece.kind == "macro" for piece in pieces):
+        return Value(name, text)
+    return Value(name, text, tuple(Part(fold_space(piece.text), piece.kind == "macro") for piece in pieces))
+
+
+class MacroCarrier:
+    """Decides for each macro whether it stays, comes along or is written out."""
+
+    def __init__(self, database: Database) -> None:
+        self._database = database
+        self.brought: dict[str, tuple[str, str]] = {}
+        """By lower-case name, the name as written and the text of each macro to define."""
+        self.clashes: dict[str, None] = {}
+        self.undefined: dict[str, None] = {}
+
+    def carry(self, value: Value, source: Scope, target: Scope, *, may_define: bool) -> Value:
+        """`value`, written so that it reads in `target` as it did in `source`."""
+        if not value.parts:
+            return value
+        parts: list[Part] = []
+        for part in value.parts:
+            part = self._carry(part, value.name, source, target, may_define) if part.is_macro else part
+            if parts and not part.is_macro and not parts[-1].is_macro:
+                part = Part(parts.pop().text + part.text)
+            parts.append(part)
+        return value._replace(parts=tuple(parts))
+
+    def _carry(self, macro: Part, field: str, source: Scope, target: Scope, may_define: bool) -> Part:
+        name = macro.text.lower()
+        known = self._database.scope.get(name)
+        if not source.defines(name):  # so it means whatever the library or the style makes of it
+            if known is None and not (field == "month" and month_number(name)):
+                self.undefined[macro.text] = None
+            return Part(known) if known is not None and target.get(name) is None else macro
+        text = source.get(name) or ""
+        if target.get(name) == text:
+            return macro
+        if may_define and known is None and self.brought.setdefault(name, (macro.text, text))[1] == text:
+            return macro
+        if known is not None and known != text:
+            self.clashes[macro.text] = None
+        return Part(text)
+
+    def notes(self) -> list[str]:
+        """What was done with macros, in words."""
+        groups: dict[str, Iterable[str]] = {
+            "macros brought along": [name for name, _ in self.brought.values()],
+            "macros written out, as they mean something else here": self.clashes,
+            "macros that are not defined": self.undefined,
+        }
+        return [f"{what}: {some_of(list(names))}" for what, names in groups.items() if names]
+
+
+def missing_preambles(database: Database, sources: Iterable[Document]) -> list[str]:
+    """The TeX of the sources' preambles that the library does not have yet."""
+    present = fold_space(" ".join(preamble.tex for preamble in database.preambles))
+    defined = set(database.tex_macros.definitions)
+    missing = []
+    for preamble in (each for source in sources for each in source.database.preambles if not each.commented):
+        tex = preamble.tex.strip()
+        if tex in present:
+            continue
+        names = read_macros(tex).definitions.keys()
+        # Defining a command twice stops LaTeX.
+        missing.append(re.sub(r"\\newcommand\b", r"\\providecommand", tex) if names & defined else tex)
+        present += f" {tex}"
+        defined |= names
+    return missing

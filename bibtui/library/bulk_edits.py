@@ -1,0 +1,88 @@
+"""Changes to many entries at once, new entries from a template, and the uses of macros."""
+
+from collections import Counter
+from collections.abc import Generator, Sequence
+
+from bibtui.core.edit import editing
+from bibtui.core.edit.style import document_style
+from bibtui.core.model.blocks import Entry
+from bibtui.core.model.changes import Change, Edit
+from bibtui.core.model.database import Database
+from bibtui.core.model.datamodel import ENTRY_TYPES, Dialect
+from bibtui.core.model.document import Document
+from bibtui.core.model.macros import MONTHS
+from bibtui.core.syntax.spans import Piece
+from bibtui.core.syntax.value_reader import ValueReader
+from bibtui.core.tex import fold, to_unicode
+from bibtui.core.text import plural
+from bibtui.library.search.facets import split_list
+
+# JabRef's values of `readstatus`, in the order that one key cycles through them.
+READ_STATUSES = ("", "read", "skimmed")
+
+
+def add_to_list(entry: Entry, name: str, items: str) -> list[Edit]:
+    """Add the keywords or groups that the entry lacks. The list keeps its separator and its macros."""
+    editing.check_text(items)
+    value = entry.fields.get(name, "")
+    present = {fold(to_unicode(each)) for each in split_list(value)}
+    new = [item for item in split_list(items) if fold(to_unicode(item)) not in present]
+    if not new:
+        return []
+    separator = "; " if ";" in value and "," not in value else ", "
+    addition = (separator if value and value[-1] not in ",;" else " " if value else "") + separator.join(new)
+    field = entry.syntax.field(name)
+    if field and value and not field.is_literal:
+        return editing.set_raw(entry, field, f"{entry.raw(field)} # {{{addition}}}")
+    return editing.set_field(entry, name, value + addition)
+
+
+def next_read_status(entry: Entry) -> str:
+    """The status that follows the entry's own; "" is unread."""
+    status = entry.fields.get("readstatus", "")
+    return READ_STATUSES[(READ_STATUSES.index(status) + 1) % 3] if status in READ_STATUSES else "read"
+
+
+def set_or_remove(entry: Entry, name: str, text: str) -> list[Edit]:
+    """Set a field, or remove it if the text is empty. A month's macro is written as that macro."""
+    if name == "month" and text in MONTHS:
+        return editing.set_raw_field(entry, name, text)
+    return editing.set_field(entry, name, text) if text else editing.remove_field(entry, name)
+
+
+def deletion(entries: Sequence[Entry]) -> Change:
+    """Remove entries."""
+    what = entries[0].key or "the entry" if len(entries) == 1 else plural(len(entries), "entry")
+    return Change(f"Delete {what}", editing.remove_blocks(entries))
+
+
+def template(document: Document, dialect: Dialect, entry_type: str, key: str) -> str:
+    """An entry in the file's style, with the fields its type requires left empty."""
+    known = ENTRY_TYPES[dialect].get(entry_type)
+    names = [group[0] for group in known.required] if known else []
+    if len(names) < 2 and entry_type not in ("set", "xdata"):
+        names = list(dict.fromkeys(["author", "title", *names, "year" if dialect == "bibtex" else "date"]))
+    style = document_style(document)
+    return style.entry(entry_type, key, [(name, style.delimit("")) for name in names])
+
+
+def count_macro_uses(database: Database) -> Generator[float, None, Counter[str]]:
+    """How many values use each macro. Yields the fraction done now and then."""
+    uses: Counter[str] = Counter()
+
+    def count(pieces: Sequence[Piece]) -> None:
+        uses.update(piece.text.lower() for piece in pieces if piece.kind == "macro")
+
+    for block in (*database.strings, *database.preambles):
+        for field in block.syntax.fields:
+            count(field.pieces)
+    entries = database.entries
+    for done, entry in enumerate(entries):
+        for _, raw in entry.raw_fields():
+            if "#" in raw:
+                count(ValueReader(raw).read_value())
+            elif raw[:1] not in '{"':
+                uses[raw.lower()] += 1
+        if done % 100 == 0:
+            yield done / len(entries)
+    return uses

@@ -1,0 +1,89 @@
+"""The columns of an entry table: what each shows, and how it sorts."""
+
+import re
+from collections.abc import Callable, Sequence
+from itertools import filterfalse
+from typing import Any
+
+from bibtui.core.model.blocks import Entry
+from bibtui.core.model.datamodel import NAME_FIELDS, VENUE_FIELDS
+from bibtui.core.model.fields import creators_of, field_text, venue_of, year_of
+from bibtui.core.tex import fold
+from bibtui.core.tex.names import short_names
+from bibtui.core.text import printable
+from bibtui.library.search.index import SearchIndex
+
+# No column is wider than this, so a megabyte-long value costs a row nothing.
+_MOST_SHOWN = 400
+_LEADING_SIGNS = re.compile(r"\W*")
+_NUMBER = re.compile(r"\d{1,18}")
+
+
+def fields_behind(column: str) -> tuple[str, ...]:
+    """The fields whose text a column may show."""
+    return {"author": ("author", "editor"), "venue": VENUE_FIELDS}.get(column, (column,))
+
+
+def cells(entry: Entry, columns: Sequence[str]) -> list[str]:
+    """An entry's text in each column, safe to print."""
+    database = entry.document.database
+    fields, macros = database.resolved(entry), database.tex_macros
+
+    def cell(column: str) -> str:
+        match column:
+            case "key":
+                return entry.key
+            case "type":
+                return entry.type
+            case "source":
+                return entry.document.path.name if entry.document.path else entry.document.name
+            case "author":
+                return short_names(creators_of(fields), macros)
+            case "year" if (year := year_of(fields)) is not None:
+                return str(year)
+            case "venue":
+                return field_text("journal", venue_of(fields), macros)
+        value = fields.get(column, "")
+        return short_names(value, macros) if column in NAME_FIELDS else field_text(column, value, macros)
+
+    return [printable(cell(column)[:_MOST_SHOWN]) for column in columns]
+
+
+class SortOrder(dict[Entry, Any]):
+    """Sorting by one column. It maps each entry to its key, so that sorting again after an edit is quick."""
+
+    def __init__(self, column: str, index: SearchIndex, *, reverse: bool = False) -> None:
+        self.column, self.reverse = column, reverse
+        self._key = _sort_key(column, index)
+
+    def __missing__(self, entry: Entry) -> Any:
+        key = self[entry] = self._key(entry)
+        return key
+
+    def arrange(self, entries: Sequence[Entry]) -> list[Entry]:
+        """Entries that have nothing in the column come last either way, and ties keep their order."""
+        key = self.__getitem__
+        return [*sorted(filter(key, entries), key=key, reverse=self.reverse), *filterfalse(key, entries)]
+
+
+def _sort_key(column: str, index: SearchIndex) -> Callable[[Entry], Any]:
+    def from_first_letter(text: str) -> str:
+        signs = None if text[:1].isalnum() else _LEADING_SIGNS.match(text)
+        return text[signs.end() :] or text if signs else text
+
+    def venue(entry: Entry) -> str:
+        record = index[entry]
+        return next(filter(None, map(record.get, VENUE_FIELDS)), "")
+
+    keys: dict[str, Callable[[Entry], Any]] = {
+        "key": lambda entry: fold(entry.key),
+        "type": lambda entry: entry.type,
+        "source": lambda entry: entry.document.name,
+        "author": index.surname_key,
+        "year": lambda entry: index[entry].year,
+        "title": lambda entry: from_first_letter(index[entry].get("title")),
+        "venue": venue,
+    }
+    return keys.get(
+        column, lambda entry: _NUMBER.sub(lambda digits: digits[0].zfill(18), index[entry].get(column))
+    )

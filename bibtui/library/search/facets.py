@@ -1,0 +1,86 @@
+"""Sidebar filters: by keyword, JabRef static group, read status, type and year."""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Generator, Sequence
+from typing import NamedTuple
+
+from bibtui.core.model.blocks import Entry
+from bibtui.core.model.fields import field_text
+from bibtui.library.search.index import VARIANT, SearchIndex, flatten
+
+KINDS = ("groups", "keywords", "readstatus", "type", "year", "decade")
+_SEPARATOR = re.compile(r"\s*[,;]\s*")
+# With more distinct years than this, a bar for each would not be a small histogram.
+_MOST_YEARS = 14
+
+
+class Facet(NamedTuple):
+    """One filter. `value` is folded, so spellings that differ in case or accents count together."""
+
+    kind: str
+    value: str
+
+
+class FacetCount(NamedTuple):
+    """A filter, what to call it, and how many entries pass it."""
+
+    facet: Facet
+    label: str
+    entries: int
+
+
+def split_list(value: str) -> list[str]:
+    """The items of a keyword or group list."""
+    return [item for item in _SEPARATOR.split(value.strip()) if item]
+
+
+def _values(entry: Entry, kind: str, index: SearchIndex) -> Collection[str]:
+    if kind == "type":
+        return (entry.type,)
+    record = index[entry]
+    if kind in ("year", "decade"):
+        return (
+            () if record.year is None else (str(record.year if kind == "year" else record.year // 10 * 10),)
+        )
+    if kind not in record.lines:
+        return ()
+    return set(split_list(record.get(kind).partition(VARIANT)[0]))
+
+
+def keep_matching(entries: list[Entry], facets: Collection[Facet], index: SearchIndex) -> list[Entry]:
+    """The entries that pass one filter of each kind chosen."""
+    for kind in {facet.kind for facet in facets}:
+        wanted = {facet.value for facet in facets if facet.kind == kind}
+        entries = [entry for entry in entries if not wanted.isdisjoint(_values(entry, kind, index))]
+    return entries
+
+
+def count_facets(entries: Sequence[Entry], index: SearchIndex) -> Generator[float, None, list[FacetCount]]:
+    """Every filter worth offering, by kind. Yields the fraction done now and then."""
+    counts: dict[str, Counter[str]] = {kind: Counter() for kind in KINDS}
+    labels: dict[Facet, str] = {}
+    for done, entry in enumerate(entries):
+        for kind, counted in counts.items():
+            for value in _values(entry, kind, index):
+                if value not in counted:
+                    labels[Facet(kind, value)] = _label(entry, kind, value)
+                counted[value] += 1
+        if done % 50 == 0:
+            yield done / len(entries)
+    del counts["year" if len(counts["year"]) > _MOST_YEARS else "decade"]
+    found = []
+    for kind, counted in counts.items():
+        by_time = kind in ("year", "decade")
+        ranked = sorted(counted, key=lambda value: (-(int(value) if by_time else counted[value]), value))
+        found += [
+            FacetCount(Facet(kind, value), labels[Facet(kind, value)], counted[value]) for value in ranked
+        ]
+    return found
+
+
+def _label(entry: Entry, kind: str, value: str) -> str:
+    if kind in ("type", "year", "decade"):
+        return value + "s" * (kind == "decade")
+    written = field_text(kind, entry.document.resolved(entry).get(kind, ""))
+    return next((item for item in split_list(written) if flatten(item) == value), value)

@@ -1,0 +1,89 @@
+"""One block as the block rules see it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+from bibtui.core.model.blocks import Command, Entry
+from bibtui.core.syntax.grammar import PLAIN_FIELD
+from bibtui.lint.rule import Place
+
+if TYPE_CHECKING:
+    from bibtui.lint.field_reader import Reading
+    from bibtui.lint.relations import Ledger
+
+
+class FieldSpan(NamedTuple):
+    """Where a field's parts stand in its block."""
+
+    start: int
+    name_end: int
+    value_start: int
+    end: int
+
+
+class Subject:
+    """A command with its fields read. Positions are worked out only when a rule asks for one."""
+
+    entry: Entry
+    """The block, if it is an entry."""
+
+    def __init__(self, block: Command, readings: Sequence[Reading], ledger: Ledger) -> None:
+        self.block = block
+        if isinstance(block, Entry):
+            self.entry = block
+        self.readings = readings
+        """One for each field, in order, repeats included."""
+        self.fields = {reading.name: reading.value for reading in reversed(readings)}
+        """Each field's first value, as BibTeX reads it."""
+        self.uses = tuple([use for reading in readings if reading.uses for use in reading.uses])
+        self.ledger = ledger
+        self.database = ledger.database
+        self.dialect = ledger.database.dialect
+
+    @property
+    def links(self) -> list[tuple[str, str]]:
+        """The field and key of each entry that this one asks to inherit from."""
+        if "crossref" not in self.fields and "xdata" not in self.fields:
+            return []
+        return self.database.inheritance.parent_keys(self.entry)
+
+    @cached_property
+    def spans(self) -> list[FieldSpan]:
+        """Where each of `readings` stands."""
+        if self.block.irregular:
+            fields = self.block.irregular.fields
+            return [FieldSpan(each.start, each.name_end, each.value_start, each.end) for each in fields]
+        return [FieldSpan(*found.span(1), *found.span(2)) for found in PLAIN_FIELD.finditer(self.block.text)]
+
+    @cached_property
+    def indexes(self) -> dict[str, list[int]]:
+        """Where in `readings` each name is."""
+        indexes: dict[str, list[int]] = {}
+        for index, reading in enumerate(self.readings):
+            indexes.setdefault(reading.name, []).append(index)
+        return indexes
+
+    def name_place(self, index: int) -> Place:
+        """The name of the field at `index`."""
+        return Place(*self.spans[index][:2], self.readings[index].name)
+
+    def value_place(self, index: int) -> Place:
+        """The value of the field at `index`, with its delimiters."""
+        return Place(*self.spans[index][2:], self.readings[index].name)
+
+    def key_place(self) -> Place:
+        """The entry's key."""
+        entry = self.entry
+        if entry.irregular is None and entry.key.isascii():
+            start = entry.text.index(entry.key, len(entry.type) + 2)
+            return Place(start, start + len(entry.key), part="key")
+        end = entry.syntax.key_end
+        return Place(end - len(entry.key), end, part="key")
+
+    def type_place(self) -> Place:
+        """The entry's type, with its @."""
+        irregular = self.block.irregular
+        return Place(0, irregular.type_end if irregular else len(self.entry.type) + 1, part="type")

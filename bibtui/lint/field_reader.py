@@ -1,0 +1,177 @@
+"""Reading fields and running the value rules on them, once for each distinct field."""
+
+from __future__ import annotations
+
+import re
+from bisect import bisect_right
+from collections.abc import Callable, Iterator, Sequence
+from itertools import accumulate
+from typing import NamedTuple
+
+from bibtui.core.encoding import readable
+from bibtui.core.limits import MAX_EXPANSION
+from bibtui.core.model.blocks import Command, Entry
+from bibtui.core.model.datamodel import Dialect
+from bibtui.core.model.macros import Scope
+from bibtui.core.syntax.fast_path import LOWER_CASE
+from bibtui.core.syntax.grammar import fold_space
+from bibtui.core.syntax.spans import Field, Piece
+from bibtui.core.syntax.value_reader import ValueReader
+from bibtui.core.text import Replacement
+from bibtui.lint.rule import Rule
+from bibtui.lint.value import Flaw, Value
+
+_MEMO_SIZE = 4096
+Flaws = Sequence[tuple[Rule, Flaw]]
+
+
+class Use(NamedTuple):
+    """A macro in a field: whether it is all of the value, and its text if a @string or style gives one."""
+
+    macro: str
+    field: str
+    alone: bool
+    text: str | None
+    own: bool
+    """Whether a @string gives the text."""
+
+
+class Reading(NamedTuple):
+    """A field's lower-case name and its value, and what is wrong with it by position in its source."""
+
+    name: str
+    value: str
+    uses: tuple[Use, ...]
+    flaws: Flaws
+
+
+class FieldReader:
+    """Reads fields. Most recur word for word, so the latest are remembered."""
+
+    def __init__(self, rules: Sequence[Rule], dialect: Dialect) -> None:
+        self._rules = [rule for rule in rules if rule.check_value]
+        self._dialect = dialect
+        self._by_field: dict[str, list[tuple[Callable[[str], object], Rule]]] = {}
+        self._memo: dict[tuple[str, str], Reading] = {}
+        self._scope: Scope | None = None
+
+    def read(self, block: Command) -> list[Reading]:
+        """The block's fields. Only an entry's are checked, as a @string's role is not known here."""
+        if block.irregular:
+            checked, sound = isinstance(block, Entry), not block.irregular.problems
+            return [
+                self._read_pieces(readable(field.name), _pieces(field), block.scope, checked, sound)
+                for field in block.irregular.fields
+            ]
+        assert isinstance(block, Entry)
+        if block.scope is not self._scope or len(self._memo) > _MEMO_SIZE:
+            self._scope, self._memo = block.scope, {}
+        known = self._memo.get
+        return [known(pair) or self._read_plain(pair, block.scope) for pair in block.raw_fields()]
+
+    def check_definition(self, field: Field, scope: Scope, role: str, alone: bool) -> Flaws:
+        """The flaws of a @string's value where it serves as the field `role`, or as part of it."""
+        pieces = _pieces(field)
+        flaws = self._check_joined(role, pieces, _texts(pieces, scope))
+        return [(rule, flaw) for rule, flaw in flaws if alone or not rule.whole]
+
+    def _read_plain(self, pair: tuple[str, str], scope: Scope) -> Reading:
+        name, raw = LOWER_CASE[pair[0]], readable(pair[1])
+        if raw[0] in '{"' and "#" not in raw:
+            text = raw[1:-1]
+            flaws: Flaws = ()
+            if rules := self._triggered(name, text):
+                value = Value(name, text, "braced" if raw[0] == "{" else "quoted", self._dialect)
+                flaws = [(rule, _shifted(flaw, 1)) for rule, flaw in _run(rules, value)]
+            if "  " in text or not text.isprintable():
+                text = " ".join(text.split()) if text.isascii() else fold_space(text)
+            reading = Reading(name, text.strip(" "), (), flaws)
+        else:
+            reading = self._read_pieces(name, ValueReader(raw).read_value(), scope)
+        self._memo[pair] = reading
+        return reading
+
+    def _read_pieces(
+        self, name: str, pieces: Sequence[Piece], scope: Scope, checked: bool = True, sound: bool = True
+    ) -> Reading:
+        texts = _texts(pieces, scope)
+        alone = len(pieces) == 1
+        macros = [piece.text.lower() for piece in pieces if piece.kind == "macro"]
+        uses = tuple(Use(macro, name, alone, scope.get(macro), scope.defines(macro)) for macro in macros)
+        flaws: Flaws = ()
+        if checked and alone and not uses and pieces[0].kind != "bare":
+            # Amid broken syntax, the delimiters may be all that keeps a value from its neighbours.
+            value = Value(name, texts[0], pieces[0].kind if sound else None, self._dialect)
+            found = _run(self._triggered(name, texts[0]), value)
+            flaws = [(rule, _shifted(flaw, pieces[0].text_start)) for rule, flaw in found]
+        elif checked and len(pieces) > 1 and all(use.text is not None for use in uses):
+            flaws = list(self._check_joined(name, pieces, texts))
+        return Reading(name, fold_space("".join(texts)).strip(" "), uses, flaws)
+
+    def _triggered(self, name: str, text: str) -> list[Rule]:
+        checks = self._by_field.get(name)
+        if checks is None:
+            checks = [(re.compile(rule.trigger).search, rule) for rule in self._rules if name in rule.fields]
+            self._by_field[name] = checks
+        return [rule for trigger, rule in checks if trigger(text)]
+
+    def _check_joined(
+        self, name: str, pieces: Sequence[Piece], texts: Sequence[str]
+    ) -> Iterator[tuple[Rule, Flaw]]:
+        """Check pieces as one text. What lies in a macro is left to its @string."""
+        text = "".join(texts)
+        starts = list(accumulate(map(len, texts), initial=0))
+
+        def in_source(start: int, end: int, new: str = "") -> Replacement | None:
+            index = bisect_right(starts, start, hi=len(pieces)) - 1
+            piece = pieces[index]
+            if piece.kind not in ("braced", "quoted") or end > starts[index + 1]:
+                return None
+            shift = piece.text_start - starts[index]
+            return Replacement(start + shift, end + shift, new)
+
+        for rule, flaw in _run(self._triggered(name, text), Value(name, text, None, self._dialect)):
+            wanted = flaw.repair.replacements if flaw.repair else ()
+            possible = tuple(filter(None, (in_source(*each) for each in wanted)))
+            span = in_source(flaw.start, flaw.end) or next(iter(possible), None)
+            index = bisect_right(starts, flaw.start, hi=len(pieces)) - 1
+            if span is None and not rule.whole and flaw.end <= starts[index + 1]:
+                continue
+            repair = None
+            if flaw.repair and possible and (len(possible) == len(wanted) or not rule.whole):
+                repair = flaw.repair._replace(replacements=possible)
+            start, end = span[:2] if span else (pieces[index].start, pieces[-1].end)
+            yield rule, flaw._replace(start=start, end=end, repair=repair)
+
+
+def _run(rules: Sequence[Rule], value: Value) -> Flaws:
+    return [(rule, flaw) for rule in rules if rule.check_value and (flaw := rule.check_value(value))]
+
+
+def _shifted(flaw: Flaw, shift: int) -> Flaw:
+    repair = flaw.repair
+    if repair:
+        moved = tuple(Replacement(start + shift, end + shift, new) for start, end, new in repair.replacements)
+        repair = repair._replace(replacements=moved)
+    return Flaw(flaw.start + shift, flaw.end + shift, flaw.message, repair, flaw.severity)
+
+
+def _pieces(field: Field) -> list[Piece]:
+    """A field's pieces, by position in its value."""
+    shift = field.value_start
+    return [
+        Piece(kind, start - shift, end - shift, readable(text)) for kind, start, end, text in field.pieces
+    ]
+
+
+def _texts(pieces: Sequence[Piece], scope: Scope) -> list[str]:
+    """What each piece stands for; past the limit on expansion, a macro stands for nothing."""
+    texts = []
+    room = MAX_EXPANSION
+    for piece in pieces:
+        text = piece.text
+        if piece.kind == "macro":
+            text = scope.get(text) or ""
+            room -= len(text)
+        texts.append("" if room < 0 and piece.kind == "macro" else text)
+    return texts

@@ -1,0 +1,216 @@
+"""What checked blocks have shown that bears on others: twins, children and the uses of macros."""
+
+from __future__ import annotations
+
+from bisect import bisect_left
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from bibtui.core.model.blocks import Block, Command, Entry, StringBlock
+from bibtui.core.model.database import Database
+from bibtui.core.model.datamodel import BOOKKEEPING
+from bibtui.core.model.inheritance import split_keys
+from bibtui.lint.field_reader import Use
+
+# How far a macro's role is followed through other macros; the bound keeps long chains linear.
+_NESTING = 4
+Role = tuple[str, bool]
+
+
+class _Record(NamedTuple):
+    signature: int | None
+    uses: tuple[Use, ...]
+    parents: tuple[str, ...]
+    aliases: Sequence[str] = ()
+
+
+class Ledger:
+    """Grows as blocks are checked. Blocks whose findings a new fact outdates gather in `outdated`."""
+
+    def __init__(self, database: Database) -> None:
+        self.database = database
+        self.outdated: list[Block] = []
+        self.children: dict[str, set[Entry]] = {}
+        """By lower-case key, the entries that inherit from it."""
+        self.aliases: Counter[str] = Counter()
+        """The other keys that entries go by, in their `ids`."""
+        self._records: dict[Block, _Record] = {}
+        self._shared_uses: dict[tuple[Use, ...], tuple[Use, ...]] = {}
+        self._users: Counter[tuple[Use, ...]] = Counter()
+        self._twins: dict[int, list[Entry]] = {}
+        self._roles: dict[str, Counter[Role]] = {}
+        self._last_children: dict[str, Entry] = {}
+        self._read_definitions()
+
+    def _read_definitions(self) -> None:
+        self.definitions: dict[str, list[tuple[StringBlock, str]]] = {}
+        """By macro, each @string that defines it, and as what."""
+        self._inner: dict[str, set[str]] = {}
+        self._outer: dict[str, set[str]] = {}
+        for block in self.database.strings:
+            for (name, text), field in zip(block.definitions, block.syntax.fields, strict=True):
+                if self.database.is_live(block):
+                    self.definitions.setdefault(name, []).append((block, text))
+                for inner in (piece.text.lower() for piece in field.pieces if piece.kind == "macro"):
+                    self._inner.setdefault(name, set()).add(inner)
+                    self._outer.setdefault(inner, set()).add(name)
+        self.redefines = any(len({text for _, text in each}) > 1 for each in self.definitions.values())
+        """Whether some macro has two meanings."""
+        self.macro_names = list(self.definitions)
+        self.macros_by_text: dict[str, list[str]] = {}
+        for name, definitions in self.definitions.items():
+            self.macros_by_text.setdefault(definitions[0][1], []).append(name)
+
+    def enter(self, block: Command, fields: dict[str, str], uses: tuple[Use, ...]) -> None:
+        """Note a block's facts, unless they are known."""
+        if block in self._records:
+            return
+        uses = self._shared_uses.setdefault(uses, uses)
+        if not isinstance(block, Entry):
+            self._records[block] = _Record(None, uses, ())
+            return
+        parents: tuple[str, ...] = ()
+        if "crossref" in fields or "xdata" in fields:
+            parents = (fields.get("crossref", "").lower(), *split_keys(fields.get("xdata", "").lower()))
+            for key in parents:
+                self.children.setdefault(key, set()).add(block)
+                self._last_children.pop(key, None)
+        aliases = split_keys(fields["ids"]) if "ids" in fields else ()
+        self._records[block] = _Record(self._enter_twin(block, fields, uses), uses, parents, aliases)
+        self._count_aliases(aliases, 1)
+        self._count_roles(uses, 1)
+
+    def _enter_twin(self, entry: Entry, fields: dict[str, str], uses: Sequence[Use]) -> int | None:
+        if not BOOKKEEPING.isdisjoint(fields):
+            fields = {name: value for name, value in fields.items() if name not in BOOKKEEPING}
+        if not fields:
+            return None
+        # Undefined macros all read as nothing, but two of them are not the same.
+        undefined = frozenset([use for use in uses if use.text is None])
+        signature = hash((entry.type, frozenset(fields.items()), undefined))
+        twins = self._twins.setdefault(signature, [])
+        position = self.database.position
+        if not twins or position(twins[-1]) < position(entry):
+            twins.append(entry)
+        else:
+            twins.insert(bisect_left(twins, position(entry), key=position), entry)
+            if twins[0] is entry:
+                self.outdated += twins[1:]
+        return signature
+
+    def _count_aliases(self, aliases: Iterable[str], step: int) -> None:
+        for alias in aliases:
+            self.aliases[alias] += step
+            if self.aliases[alias] == (step > 0):
+                self.outdated += self.children.get(alias.lower(), ())
+
+    def _count_roles(self, uses: tuple[Use, ...], step: int) -> None:
+        # Thousands of entries use the same macros in the same way: only the first and the last matter.
+        users = self._users[uses] = self._users[uses] + step
+        if users != (step > 0):
+            return
+        if not users:
+            del self._users[uses]
+        for macro, field, alone, _, own in uses:
+            if own:
+                roles = self._roles.get(macro) or self._roles.setdefault(macro, Counter())
+                count = roles[field, alone] = roles[field, alone] + step
+                if count == (step > 0):
+                    self._outdate_definitions(_reachable([macro], self._inner))
+
+    def _outdate_definitions(self, macros: Iterable[str]) -> None:
+        self.outdated += [block for macro in macros for block, _ in self.definitions.get(macro, ())]
+
+    def withdraw(self, blocks: Iterable[Block]) -> None:
+        """Forget the facts of blocks that have changed or gone."""
+        self._last_children.clear()
+        signatures = set()
+        for block in blocks:
+            record = self._records.pop(block, None)
+            if record and isinstance(block, Entry):
+                self._count_roles(record.uses, -1)
+                self._count_aliases(record.aliases, -1)
+                for key in record.parents:
+                    self.children[key].discard(block)
+                if record.signature is not None:
+                    signatures.add(record.signature)
+        for signature in signatures:
+            first = self._twins[signature][0]
+            twins = self._twins[signature] = [
+                each for each in self._twins[signature] if each in self._records
+            ]
+            if not twins:
+                del self._twins[signature]
+            elif twins[0] is not first:
+                self.outdated += twins
+
+    def follow_macros(self) -> list[Block]:
+        """Read the @strings again. Gives the blocks in which a macro now means something else."""
+        before, inner_before = self.definitions, self._inner
+        self._read_definitions()
+        names = {*before, *self.definitions}
+        self._outdate_definitions(name for name in names if before.get(name) != self.definitions.get(name))
+        rewired = [
+            name for name in {*inner_before, *self._inner} if inner_before.get(name) != self._inner.get(name)
+        ]
+        self._outdate_definitions(_reachable(rewired, inner_before) | _reachable(rewired, self._inner))
+        self._shared_uses.clear()
+        verdicts: dict[tuple[object, int], bool] = {}
+        users = []
+        for block, (_, uses, _, _) in self._records.items():
+            case = (scope := block.scope, id(uses))
+            if case not in verdicts:
+                verdicts[case] = any(
+                    (scope.get(use.macro), scope.defines(use.macro)) != (use.text, use.own) for use in uses
+                )
+            if verdicts[case]:
+                users.append(block)
+        return users
+
+    def follow_move(self) -> None:
+        """Blocks have changed places."""
+        for twins in self._twins.values():
+            if len(twins) > 1:
+                first = twins[0]
+                twins.sort(key=self.database.position)
+                self.outdated += twins if twins[0] is not first else ()
+        self.outdate_children()
+
+    def outdate_children(self) -> None:
+        """Have every entry that inherits checked again."""
+        self.outdated += [child for children in self.children.values() for child in children]
+
+    def first_twin(self, entry: Entry) -> Entry:
+        """The first entry with the same type and fields: often the entry itself."""
+        signature = self._records[entry].signature
+        return entry if signature is None else self._twins[signature][0]
+
+    def last_child(self, parent: Entry) -> Entry:
+        """The last entry in the parent's file that inherits from it."""
+        key = parent.key.lower()
+        if key not in self._last_children:
+            children = (child for child in self.children[key] if child.document is parent.document)
+            self._last_children[key] = max(children, key=parent.document.index)
+        return self._last_children[key]
+
+    def roles(self, macro: str) -> list[Role]:
+        """The fields in which a macro's text ends up, each with whether it is all of the value."""
+        roles = {
+            (field, alone and user == macro)
+            for user in _reachable([macro], self._outer)
+            for (field, alone), count in self._roles.get(user, {}).items()
+            if count
+        }
+        return sorted(roles)
+
+
+def _reachable(macros: Iterable[str], links: dict[str, set[str]]) -> set[str]:
+    reached = set(macros)
+    latest = reached
+    for _ in range(_NESTING):
+        latest = {linked for macro in latest for linked in links.get(macro, ())} - reached
+        if not latest:
+            break
+        reached |= latest
+    return reached

@@ -1,0 +1,201 @@
+"""A manuscript as one whole: what it cites, and renaming that."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+from bibtui.core.errors import BibError, FileError
+from bibtui.core.merge.diffing import unified_diff
+from bibtui.core.model.blocks import Entry
+from bibtui.core.model.inheritance import split_keys
+from bibtui.core.storage import files
+from bibtui.core.storage.files import signature
+from bibtui.library.keys.making import aliases
+from bibtui.manuscript.source import READERS, Citation, Source, is_manuscript
+from bibtui.manuscript.tree import Tree
+
+if TYPE_CHECKING:
+    from bibtui.library.library import Library
+
+_LEAST_LIKENESS = 70
+_MOST_COMPARISONS = 20_000_000
+
+
+class MissingKey(NamedTuple):
+    """A cited key that no entry has."""
+
+    key: str
+    citations: list[Citation]
+    nearest: str | None
+
+
+class Manuscript:
+    """A main file with all it includes. Raises BibError if that file cannot be read."""
+
+    citations: list[Citation]
+    """File by file, in order."""
+    cites_all: bool
+    """Whether it asks for every entry, as `\\nocite{*}` does."""
+
+    def __init__(self, path: Path) -> None:
+        if not is_manuscript(path):
+            raise FileError(f"{path} is not a manuscript: its name must end in one of {' '.join(READERS)}")
+        self.path = path
+        self._half_renamed: dict[tuple[Path, str], str] = {}
+        """The former text of each file that a failed rename wrote and could not put back."""
+        self._read()
+
+    def _read(self) -> None:
+        tree = self._tree = Tree(self.path, self._half_renamed)
+        scans = [source.scan for source in tree.sources]
+        self.bibliographies: list[Path] = tree.bibliographies
+        self.warnings: list[str] = tree.warnings
+        self.cites_all = any(scan.cites_all for scan in scans)
+        self._ignores_case = any(s.uses_bibtex for s in scans) and not any(s.uses_biber for s in scans)
+        self._labels = {label for scan in scans for label in scan.labels}
+        self.citations = [
+            citation
+            for source in tree.sources
+            for citation in source.citations()
+            if citation.key not in self._labels
+        ]
+        self._grouped: tuple[dict[str, str], dict[str, list[Citation]]] | None = None
+
+    @property
+    def generated(self) -> bool:
+        """Whether it is an .aux or .bcf file, whose citations a rename leaves alone."""
+        return self._tree.sources[0].generated
+
+    def refresh(self) -> bool:
+        """Read the files again if any has changed, and say whether one had."""
+        stamps = self._tree.stamps
+        if all(signature(path) == known for path, known in stamps.items()):
+            return False
+        try:
+            self._read()
+        except FileError as error:  # an editor may be halfway through saving
+            stamps.update({path: signature(path) for path in stamps})
+            self.warnings = [str(error)]
+        return True
+
+    def _comparable(self, key: str) -> str:
+        return key.lower() if self._ignores_case else key
+
+    def _new_keys(self, renames: Mapping[str, str]) -> dict[str, str]:
+        """What each cited key becomes."""
+        loose = {self._comparable(old): new for old, new in renames.items()}
+        keys = {citation.key for citation in self.citations}
+        return {key: renames.get(key) or loose.get(self._comparable(key), key) for key in keys}
+
+    def _by_key(self, pending: Mapping[str, str]) -> dict[str, list[Citation]]:
+        if self._grouped is None or self._grouped[0] != pending:
+            new_keys = self._new_keys(pending)
+            self._grouped = (dict(pending), {})
+            for citation in self.citations:
+                self._grouped[1].setdefault(self._comparable(new_keys[citation.key]), []).append(citation)
+        return self._grouped[1]
+
+    def cites(self, entry: Entry, pending: Mapping[str, str]) -> bool:
+        """Whether the entry is cited, once the `pending` renames are written."""
+        return self.cites_all or bool(self.citations_of(entry, pending))
+
+    def citations_of(self, entry: Entry, pending: Mapping[str, str]) -> list[Citation]:
+        """Where the entry is cited, by its key or an alias."""
+        by_key, keys = self._by_key(pending), [entry.key]
+        if "ids" in entry.text.lower():
+            keys += split_keys(entry.fields.get("ids", ""))
+        return [citation for key in keys for citation in by_key.get(self._comparable(key), ())]
+
+    def missing(self, library: Library) -> list[MissingKey]:
+        """The cited keys that the library lacks, in order of first citation."""
+        database = library.database
+        lacking = {
+            key: citations
+            for key, citations in self._by_key(library.renames.mapping).items()
+            if not any(self._comparable(e.key) == key and database.is_live(e) for e in database.with_key(key))
+        }
+        known_aliases = aliases(library) if lacking else {}
+        lacking = {key: citations for key, citations in lacking.items() if key.lower() not in known_aliases}
+        if not lacking:
+            return []
+        from rapidfuzz import fuzz, process
+
+        keys = [entry.key for entry in library.entries if entry.key and database.is_live(entry)]
+        lower = [key.lower() for key in keys]
+        new_keys = self._new_keys(library.renames.mapping)
+        missing: list[MissingKey] = []
+        for key, citations in lacking.items():
+            nearest = None
+            if len(missing) * len(keys) <= _MOST_COMPARISONS:
+                nearest = process.extractOne(
+                    key.lower(), lower, scorer=fuzz.ratio, score_cutoff=_LEAST_LIKENESS
+                )
+            missing.append(MissingKey(new_keys[citations[0].key], citations, nearest and keys[nearest[2]]))
+        return missing
+
+    def _rewritten(self, mapping: Mapping[str, str]) -> list[tuple[Source, str]]:
+        new_keys = self._new_keys(mapping)
+        editable = [source for source in self._tree.sources if not source.generated]
+        texts = [(source, source.renamed(lambda key: new_keys.get(key, key))) for source in editable]
+        half_renamed = {path for path, _ in self._half_renamed}
+        return [
+            (source, text) for source, text in texts if text != source.text or source.path in half_renamed
+        ]
+
+    def preview_rename(self, mapping: Mapping[str, str]) -> list[str]:
+        """What `rename` would do, as the lines of a unified diff, each with its line end."""
+        self.refresh()
+        return [
+            line
+            for source, text in self._rewritten(mapping)
+            for line in unified_diff(source.text, text, str(source.path))
+        ]
+
+    def check_rename(self, mapping: Mapping[str, str]) -> list[Path]:
+        """The files that `rename` would write. Raises BibError if it could not."""
+        self._read()
+        for trouble in self._tree.unreadable:
+            raise FileError(f"{trouble}; no citation was renamed")
+        paths = [source.path for source, _ in self._rewritten(mapping)]
+        for path in paths:
+            if not path.stat().st_mode & 0o222 or not os.access(path, os.W_OK):
+                raise FileError(f"cannot write {path}: the file is read-only; no citation was renamed")
+            if not os.access(path.resolve().parent, os.W_OK):
+                raise FileError(f"cannot write {path}: its folder is read-only; no citation was renamed")
+        return paths
+
+    def rename(self, mapping: Mapping[str, str]) -> None:
+        """Change cited keys in the files as they are on disk now: in all, or with BibError in none."""
+        self.check_rename(mapping)
+        written: list[tuple[Source, str]] = []
+        try:
+            for source, text in self._rewritten(mapping):
+                self._write(source, text)
+                written.append((source, text))
+        except BibError:
+            for source, text in written:
+                self._put_back(source, text)
+            raise
+        self._half_renamed.clear()
+        self._read()
+
+    def _write(self, source: Source, text: str) -> None:
+        expected = [source.text, *(held for path, held in self._half_renamed if path == source.path)]
+
+        def check() -> None:
+            if not any(files.holds(source.path, [source.encoding.encode(each)]) for each in expected):
+                raise FileError(f"{source.path} changed while its citations were being renamed: try again")
+
+        files.write_atomically(source.path, [source.encoding.encode(text)], check)
+
+    def _put_back(self, source: Source, text: str) -> None:
+        # Noted first: should this fail too, a retry must not swap the same keys a second time.
+        self._half_renamed[source.path, text] = source.text
+        try:
+            self._write(source, source.text)
+        except BibError:
+            return
+        del self._half_renamed[source.path, text]

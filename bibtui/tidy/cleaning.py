@@ -1,0 +1,310 @@
+"""`clean`: a file written anew in a normal form, without what no citation needs."""
+
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
+
+from bibtui.core.encoding import DECLARATION
+from bibtui.core.model.blocks import Block, Command, Entry, Preamble, StringBlock
+from bibtui.core.model.datamodel import (
+    BIBLATEX_FIELDS,
+    BIBTEX_FIELDS,
+    BOOKKEEPING,
+    KEY_FIELDS,
+    NAME_FIELDS,
+    Dialect,
+    is_verbatim,
+)
+from bibtui.core.model.document import Document
+from bibtui.core.model.inheritance import split_keys
+from bibtui.core.syntax.grammar import fold_space
+from bibtui.core.syntax.spans import Piece
+from bibtui.core.syntax.value_reader import ValueReader
+from bibtui.core.text import plural
+from bibtui.lint.rules.dates import month_macro_for
+from bibtui.tidy.journals import merge_journals
+from bibtui.tidy.layout import COMMENT_PROBLEM, entry_text
+from bibtui.tidy.macros import Macros
+from bibtui.tidy.ordering import natural, postpone, refuse_conflicts, sort_by, sort_text
+from bibtui.tidy.record import Record
+from bibtui.tidy.repeats import find_repeats
+from bibtui.tidy.values import clean_text
+
+_ALWAYS_BLESSED = BOOKKEEPING | {
+    *("url", "doi", "pmc", "pmid", "keywords", "issn", "isbn", "journaltitle", "date", "biblint__options")
+}
+BLESSED: dict[Dialect, frozenset[str]] = {
+    "bibtex": _ALWAYS_BLESSED | BIBTEX_FIELDS - {"annote"},
+    "biblatex": _ALWAYS_BLESSED | BIBLATEX_FIELDS,
+}
+_FIELD_ORDER = {
+    name: rank
+    for rank, name in enumerate(
+        (
+            *("author", "editor", "title", "subtitle", "journal", "journaltitle", "booktitle", "school"),
+            *("institution", "publisher", "year", "date", "month", "volume", "number", "pages"),
+        )
+    )
+}
+_MOST_CACHED = 50_000
+_MOST_NAMESAKES = 20
+
+
+@dataclass(frozen=True)
+class CleanOptions:
+    """What `bibtui clean` takes."""
+
+    sort: str | None = "year"
+    reverse: bool = True
+    blessed: Collection[str] = ()
+    merge_journals: int = 0
+    """How often a journal must be named to get a macro; 0 for never."""
+
+
+class Cleaned(NamedTuple):
+    """The new text, and a line for each thing that was dropped or needs a look."""
+
+    text: str
+    notes: list[str]
+
+
+def clean(
+    document: Document,
+    options: CleanOptions | None = None,
+    watch: Callable[[Sequence[Entry]], Iterable[Entry]] = iter,
+) -> Cleaned:
+    """The document in normal form; it is not changed. The entries are read through `watch`."""
+    refuse_conflicts(document)
+    return _Cleaner(document, options or CleanOptions()).run(watch)
+
+
+def _is_readable(block: Command) -> bool:
+    """Whether what the block means is certain, so that writing it anew loses nothing."""
+    problems = block.irregular.problems if block.irregular else ()
+    return all(
+        each.code == COMMENT_PROBLEM or (each.repair and each.repair.safe) for each in problems
+    ) and not any(each.code == "over-limit" for each in block.problems)
+
+
+class _Cleaner:
+    def __init__(self, document: Document, options: CleanOptions) -> None:
+        self._document, self._options, self._database = document, options, document.database
+        self._dialect = self._database.dialect
+        self._blessed = BLESSED[self._dialect] | {name.lower() for name in options.blessed}
+        self._notes: list[str] = []
+        self._dropped: dict[str, Counter[str]] = {
+            why: Counter() for why in ("unblessed", "empty", "repeated")
+        }
+        self._orphans: dict[Block | None, str] = {}
+        self._definitions = [
+            block
+            for block in document.blocks
+            if isinstance(block, StringBlock | Preamble) and self._database.is_live(block)
+        ]
+        readable = list(filter(_is_readable, self._definitions))
+        self._macros = Macros(
+            [block for block in readable if isinstance(block, StringBlock)],
+            [block for block in readable if isinstance(block, Preamble)],
+            self._dialect,
+        )
+        self._literal = lru_cache(_MOST_CACHED)(self._clean_literal)
+
+    def run(self, watch: Callable[[Sequence[Entry]], Iterable[Entry]]) -> Cleaned:
+        self._read_free_text()
+        records = [self._read(entry) for entry in watch(self._live_entries())]
+        if self._options.merge_journals > 0:
+            self._notes += merge_journals(records, self._macros, self._options.merge_journals)
+        records = self._sorted(self._without_repeats(records))
+        self._note_namesakes(records)
+        for why, counts in self._dropped.items():
+            if counts:
+                listed = [f"{name} ({count:,})" for name, count in counts.most_common()]
+                self._notes.append(f"dropped {plural(counts.total(), f'{why} field')}: {', '.join(listed)}")
+        return Cleaned(self._write(records), self._notes)
+
+    def _read_free_text(self) -> None:
+        comments = 0
+        for block in self._document.blocks:
+            if isinstance(block, Command):
+                problems = block.irregular.problems if block.irregular and _is_readable(block) else ()
+                comments += sum(each.code == COMMENT_PROBLEM for each in problems)
+                if not isinstance(block, Entry) and not self._database.is_live(block):
+                    comments += 1
+            elif any(each.code == "fields-after-end" for each in block.problems):
+                self._orphans[self._document.before(block)] = block.source
+                self._notes.append(f"kept the fields that stand outside any entry at line {block.line}")
+            elif DECLARATION.sub("", block.text, count=1).strip():
+                comments += 1
+        if comments:
+            self._notes.append(f"dropped {plural(comments, 'comment')}")
+
+    def _live_entries(self) -> list[Entry]:
+        """All but those commented out, unless BibTeX needs one of them as a parent."""
+        entries = self._document.entries
+        if not self._document.commented:
+            return entries
+        parents = {self._database.find(entry.fields.get("crossref") or ",") for entry in entries}
+        unwanted = [entry for entry in entries if entry.commented and entry not in parents]
+        self._notes += [f"dropped {each.key} (line {each.line}), which is commented out" for each in unwanted]
+        return [entry for entry in entries if not entry.commented or entry in parents]
+
+    def _read(self, entry: Entry) -> Record:
+        if not _is_readable(entry):
+            record = Record(entry, None, entry.fields)
+            self._notes.append(f"kept {record.place} as written: {entry.problems[0].message}")
+            return record
+        values: dict[str, str | Sequence[Piece]] = {}
+        for name, value in _fields(entry):
+            if name not in self._blessed and name.partition("+")[0] not in self._blessed:
+                self._dropped["unblessed"][name] += 1
+                continue
+            if name in values:
+                self._dropped["repeated"][name] += 1
+            if name not in values or self._dialect == "biblatex":  # BibTeX takes the first, Biber the last
+                values[name] = value
+        sources, texts = {}, {}
+        inherits = "crossref" in values or "xdata" in values
+        for name, value in values.items():
+            source, text = (
+                self._literal(name, value) if isinstance(value, str) else self._joined(entry, value)
+            )
+            # An empty field keeps the parent's value out.
+            if source == "{}" and not (inherits and self._is_offered(entry, name)):
+                self._dropped["empty"][name] += 1
+            else:
+                sources[name], texts[name] = source, text
+        return Record(entry, sources, texts)
+
+    def _is_offered(self, entry: Entry, name: str) -> bool:
+        parents = (self._database.find(key) for _, key in self._database.inheritance.parent_keys(entry))
+        return any(
+            parent and (self._dialect == "biblatex" or self._database.resolved(parent).get(name))
+            for parent in parents
+        )
+
+    def _clean_literal(self, name: str, written: str) -> tuple[str, str]:
+        """The source and the text of a value that has no macro."""
+        written = fold_space(written).strip(" ")
+        text = clean_text(name, written, self._dialect)
+        if is_verbatim(name) or name in BOOKKEEPING or not text:
+            return f"{{{text}}}", text
+        if text.isascii() and text.isdigit():
+            return text, text
+        macro = month_macro_for(text) if name == "month" else None
+        if not macro and name not in NAME_FIELDS:
+            macro = self._macros.named(written)
+        if macro := macro or self._macros.named(text):
+            return macro, self._database.scope.get(macro) or ""
+        return f"{{{text}}}", text
+
+    def _joined(self, entry: Entry, pieces: Sequence[Piece]) -> tuple[str, str]:
+        source = self._macros.source(entry, pieces)
+        known = all(entry.scope.get(piece.text) is not None for piece in pieces if piece.kind == "macro")
+        return source, entry.scope.expand(pieces).text.strip(" ") if known else source
+
+    def _without_repeats(self, records: list[Record]) -> list[Record]:
+        kept_for = find_repeats(records)
+        remaining = [record for record in records if record not in kept_for]
+        keys = {record.entry.key.lower() for record in remaining}
+        successors: dict[str, str] = {}
+        aliases: dict[Record, list[str]] = {}
+        for record in records:
+            if kept := kept_for.get(record):
+                key = record.entry.key
+                gone = key and key.lower() not in keys and key.lower() not in successors
+                advice = f": cite {kept.entry.key} instead" if gone and self._dialect == "bibtex" else ""
+                self._notes.append(f"dropped {record.place}, which repeats {kept.place}{advice}")
+                if gone:
+                    successors[key.lower()] = kept.entry.key
+                    aliases.setdefault(kept, split_keys(kept.texts.get("ids", ""))).append(key)
+        for record in remaining if successors else ():
+            if record in aliases and self._dialect == "biblatex":
+                record.set_text("ids", ", ".join(aliases[record]))
+            for name in KEY_FIELDS & record.texts.keys():
+                listed = split_keys(record.texts[name])
+                if any(key.lower() in successors for key in listed):
+                    record.set_text(name, ", ".join(successors.get(key.lower(), key) for key in listed))
+        return remaining
+
+    def _sorted(self, records: list[Record]) -> list[Record]:
+        name, reverse = self._options.sort, self._options.reverse
+        by_key: dict[str, list[Record]] = {}
+        for record in records:
+            by_key.setdefault(record.entry.key.lower(), []).append(record)
+        if name:
+            # Of namesakes that tie, biblint puts the later one first when it reverses.
+            ties = sorted(records[::-1] if reverse else records, key=lambda each: natural(each.entry.key))
+            records = sort_by(ties, lambda each: self._sort_text(each, name), descending=reverse)
+        parents = (
+            (record, parent)
+            for record in records
+            for parent in by_key.get(record.texts.get("crossref", "").lower() or ",", ())[:_MOST_NAMESAKES]
+        )
+        # An unclosed value would swallow what follows it.
+        return sorted(
+            postpone(records, parents), key=lambda each: each.sources is None and each.entry.overruns
+        )
+
+    def _sort_text(self, record: Record, name: str) -> str:
+        entry, texts = record.entry, record.texts
+        if name == "key" and name not in texts:
+            return natural(entry.key)
+        if name not in texts and ("crossref" in texts or "xdata" in texts):
+            texts = self._database.resolved(entry)
+        return sort_text(name, texts, self._database.tex_macros)
+
+    def _note_namesakes(self, records: Sequence[Record]) -> None:
+        first: dict[str, Record] = {}
+        for record in records:
+            if (earlier := first.setdefault(record.entry.key.lower(), record)) is not record:
+                self._notes.append(
+                    f"{record.place} differs from {earlier.place}, which now comes first and hides it"
+                )
+
+    def _write(self, records: Sequence[Record]) -> str:
+        newline = self._document.newline
+        declared = DECLARATION.search(self._document.blocks[0].text.replace("\r", "\n"))
+        header = declared[0] if declared and not isinstance(self._document.blocks[0], Command) else ""
+        broken = [block for block in self._definitions if not _is_readable(block)]
+        self._notes += [f"kept line {block.line} as written: {block.problems[0].message}" for block in broken]
+        parts = [header, newline.join(self._macros.blocks())]
+        parts += [block.source for block in broken if not block.overruns]
+        for record in records:
+            parts.append(_entry_source(record, newline) + self._orphans.pop(record.entry, ""))
+        parts += [*self._orphans.values(), *(block.source for block in broken if block.overruns)]
+        text = (newline * 2).join(filter(None, parts))
+        return text and text + newline
+
+
+def _fields(entry: Entry) -> Iterator[tuple[str, str | Sequence[Piece]]]:
+    """Each field's lower-case name, with its text if it has no macro, else its pieces."""
+    if entry.irregular:
+        return ((field.name, _plainly(field.pieces)) for field in entry.irregular.fields)
+    return (
+        (name.lower(), raw[1:-1] if raw[0] in '{"' and "#" not in raw else _read_value(raw))
+        for name, raw in entry.raw_fields()
+    )
+
+
+def _plainly(pieces: Sequence[Piece]) -> str | Sequence[Piece]:
+    return pieces if any(piece.kind == "macro" for piece in pieces) else "".join(p.text for p in pieces)
+
+
+@lru_cache(maxsize=4096)
+def _read_value(raw: str) -> str | Sequence[Piece]:
+    return _plainly(ValueReader(raw).read_value())
+
+
+def _entry_source(record: Record, newline: str) -> str:
+    entry, sources = record.entry, record.sources
+    if sources is None:
+        return entry.source
+    names = sorted(sources, key=lambda name: (_FIELD_ORDER.get(name, len(_FIELD_ORDER)), name))
+    # A key may hold bytes that `entry.key` shows as other characters, or a brace.
+    key = entry.key if entry.key.isascii() else entry.text[entry.syntax.key_start : entry.syntax.key_end]
+    opener, closer = "()" if "}" in key else "{}"
+    return entry_text(
+        f"@{entry.type}{opener}{key}", [(name, sources[name]) for name in names], closer, newline
+    )

@@ -1,0 +1,114 @@
+"""How `clean` rewrites the text of one field."""
+
+import re
+
+from bibtui.core.model.datamodel import NAME_FIELDS, Dialect, is_verbatim
+from bibtui.core.tex.casing import group_end
+from bibtui.core.tex.names import is_extended, last_first, parse_name, parse_names, split_names
+from bibtui.core.text import Replacement, replace
+from bibtui.lint.rule import Rule
+from bibtui.lint.rules.names import et_al
+from bibtui.lint.rules.pages import page_dash
+from bibtui.lint.rules.titles import journal_capitals, unprotected_capitals
+from bibtui.lint.value import HIDDEN, Value
+
+JOURNAL_FIELDS = ("journal", "journaltitle")
+
+_TITLE_FIELDS = ("title", "booktitle")
+_PAGE_RANGE = re.compile(r"([1-9][0-9]{0,4})--([0-9]{1,4})")
+_FINAL_PERIOD = re.compile(r"(?<=[a-z])\.\Z")
+_CAPITAL_IN_COMMAND = re.compile(r"\\[a-z]*+[A-Z]")
+# BibTeX splits a name at these, so turning it round would part an accent from its letter.
+_FRAGILE_NAME = re.compile(r"\\[~ ,-]|\\[a-zA-Z]++\s|\$")
+
+
+def clean_text(name: str, text: str, dialect: Dialect) -> str:
+    """A field's text, whose white space is already folded, as `clean` writes it."""
+    if is_verbatim(name):
+        return text
+    if name == "author":
+        return _last_names_first(_fixed(et_al, Value(name, text, "braced", dialect)), dialect)
+    if text.startswith("{") and name not in NAME_FIELDS:
+        text = _unwrapped(Value(name, text, "braced", dialect))
+    if name == "title":
+        text = _FINAL_PERIOD.sub("", text)
+    if name in _TITLE_FIELDS:
+        text = _words_braced(Value(name, text, "braced", dialect))
+        return _fixed(unprotected_capitals, Value(name, text, "braced", dialect))
+    if name in JOURNAL_FIELDS:
+        return _fixed(journal_capitals, Value(name, text, "braced", dialect))
+    if name == "pages":
+        text = _fixed(page_dash, Value(name, text, "braced", dialect))
+        if pages := _PAGE_RANGE.fullmatch(text):
+            first, last = pages.groups()
+            return f"{first}--{first[: max(len(first) - len(last), 0)]}{last}"
+    return text
+
+
+def _fixed(rule: Rule, value: Value) -> str:
+    flaw = rule.check_value(value) if rule.check_value else None
+    if flaw is None or flaw.repair is None:
+        return value.text
+    # TeX drops the space after a command, and would keep it after a brace.
+    harmless = (
+        each
+        for each in flaw.repair.replacements
+        if not (each.text.startswith("{\\") and value.text.startswith(" ", each.end))
+    )
+    return replace(value.text, harmless)
+
+
+def _unwrapped(value: Value) -> str:
+    """The text without braces around all of it, unless they do a job that nothing else would."""
+    text = value.text
+    if group_end(text, 0) < len(text) or text.startswith("{\\") or text.endswith("\\}"):
+        return text
+    inner = Value(value.field, text[1:-1].strip(" "), value.kind, value.dialect)
+    if value.dialect == "biblatex" and " and " in inner.unbraced and "title" not in value.field:
+        return text  # they keep a publisher from being read as two
+    if value.field in _TITLE_FIELDS and _case_matters(inner.text):
+        return text
+    return inner.text
+
+
+def _case_matters(text: str) -> bool:
+    """Whether a style that lowers the text would turn a command or formula into another."""
+    if "\\" not in text and "$" not in text:
+        return False
+    outside, position = [], 0
+    while (start := text.find("{", position)) >= 0:
+        outside.append(text[position:start])
+        position = group_end(text, start)
+    bare = HIDDEN.join([*outside, text[position:]])
+    return bool(_CAPITAL_IN_COMMAND.search(bare)) or any(
+        part != part.lower() for part in bare.split("$")[1::2]
+    )
+
+
+def _words_braced(value: Value) -> str:
+    """Braces around each word that holds a quote, or is made of several groups."""
+    text = value.text
+    if '"' not in text and "}{" not in text:
+        return text
+    braced, follows_command = [], False
+    for found in re.finditer(r"\S+", value.unbraced):
+        word, bare = text[found.start() : found.end()], found[0]
+        several_groups = not bare.strip(HIDDEN) and word[0] == "{" and group_end(word, 0) < len(word)
+        fragile = follows_command or "$" in word or re.search(r"\A\{?\\|\\[a-zA-Z]|\\\"?\Z", word)
+        if ('"' in bare or several_groups) and not fragile:
+            braced.append(Replacement(*found.span(), f"{{{word}}}"))
+        follows_command = "\\" in bare and re.search(r"\\(?:[a-zA-Z]++|\W)\Z", bare) is not None
+    return replace(text, braced)
+
+
+def _last_names_first(text: str, dialect: Dialect) -> str:
+    bare = Value("author", text, "braced", dialect).unbraced
+    turned = []
+    for start, end in split_names(text):
+        written = text[start:end]
+        if bare.count(",", start, end) <= 2 and not _FRAGILE_NAME.search(bare, start, end):
+            name = parse_name(written)
+            new = last_first(name)
+            if new != written and not is_extended(written) and parse_names(new) == [name]:
+                turned.append(Replacement(start, end, new))
+    return replace(text, turned)

@@ -1,0 +1,179 @@
+"""An app that takes keys strictly in order, and runs flows that ask questions in dialogs.
+
+Textual delivers a key to whichever widget has the focus when the key arrives, and runs bindings
+later. In a burst, as over SSH, `/knuth` would then reach the table, where `u` undoes. Here each key
+is finished, dialogs opened and focus moved, before the next is looked at.
+"""
+
+import asyncio
+import os
+from collections import deque
+from collections.abc import Awaitable, Callable
+from typing import ClassVar, Protocol, TypeVar, runtime_checkable
+
+from textual import events
+from textual.app import App
+from textual.screen import Screen
+from textual.theme import BUILTIN_THEMES
+
+from bibtui.core.errors import BibError
+from bibtui.core.text import printable, suggest
+from bibtui.settings import Settings
+from bibtui.ui.theme import COLOURLESS_THEME, THEMES, Ink, default_theme
+
+Result = TypeVar("Result")
+Answer = TypeVar("Answer")
+Flow = Callable[[], Awaitable[object]]
+
+
+@runtime_checkable
+class TextBox(Protocol):
+    """A widget that can be typed into."""
+
+    def type_text(self, text: str) -> None:
+        """Put text in place of the selection."""
+
+
+class KeyScreen(Screen[None]):
+    """A screen that the host gives keys to."""
+
+    AUTO_FOCUS = ""
+    ALLOW_SELECT = False
+
+    @property
+    def host(self) -> "Host[object]":
+        """The app."""
+        assert isinstance(self.app, Host)
+        return self.app
+
+    @property
+    def ink(self) -> Ink:
+        """The text styles of the current theme."""
+        return self.host.ink
+
+    def take_key(self, key: str) -> bool:
+        """Act on a key, or return False to leave it to the focused text box."""
+        raise NotImplementedError
+
+    def take_paste(self, text: str) -> None:
+        """Text was pasted while no text box had the focus."""
+
+    def text_changed(self) -> None:
+        """The focused text box may hold something else now."""
+
+    def opened(self) -> None:
+        """The screen is mounted, and about to get keys."""
+
+
+class Host(App[Result]):
+    """See the module's description."""
+
+    CSS_PATH = "app.tcss"
+    ENABLE_COMMAND_PALETTE = False
+    TITLE = "bibtui"
+    NOTIFICATION_TIMEOUT: ClassVar[float] = 8
+
+    def __init__(self, settings: Settings) -> None:
+        # Without this, Textual would turn colours into greys, which is not what NO_COLOR asks.
+        super().__init__(ansi_color=True if "NO_COLOR" in os.environ else None)
+        for theme in THEMES:
+            self.register_theme(theme)
+        known = [*(theme.name for theme in THEMES), *BUILTIN_THEMES]
+        if settings.theme and settings.theme not in known:
+            raise settings.complain(
+                "theme", f"there is no theme {settings.theme}{suggest(settings.theme, known)}"
+            )
+        theme_name = COLOURLESS_THEME if self.no_color else settings.theme or default_theme()
+        if self.available_themes[theme_name].ansi or not self.available_themes[theme_name].dark:
+            self.theme = theme_name
+        else:  # only the colours differ from Textual's start, and assigning would draw everything twice
+            self.set_reactive(App.theme, theme_name)
+            self.stylesheet.set_variables(self.get_css_variables())
+        self._warned = False
+        self._inks: dict[str, Ink] = {}
+        self._flows: deque[Flow] = deque()
+        self._ready_for_keys = asyncio.Event()
+        self._ready_for_keys.set()
+
+    @property
+    def ink(self) -> Ink:
+        """The text styles of the current theme."""
+        if self.theme not in self._inks:
+            self._inks[self.theme] = Ink(self.current_theme.to_color_system().generate())
+        return self._inks[self.theme]
+
+    @property
+    def busy(self) -> bool:
+        """Whether a flow is under way."""
+        return bool(self._flows)
+
+    async def on_event(self, event: events.Event) -> None:
+        if not isinstance(event, events.Key | events.Paste) or event.is_forwarded:
+            await super().on_event(event)
+            return
+        await self._ready_for_keys.wait()
+        screen = self.screen
+        if isinstance(screen, KeyScreen):
+            if isinstance(event, events.Key):
+                await self._press(screen, event)
+            elif isinstance(screen.focused, TextBox):
+                screen.focused.type_text(event.text)
+                screen.text_changed()
+            else:
+                screen.take_paste(event.text)
+        await self._ready_for_keys.wait()
+
+    async def _press(self, screen: KeyScreen, event: events.Key) -> None:
+        typed = (
+            event.character if event.is_printable and not event.key.startswith(("ctrl+", "alt+")) else None
+        )
+        if self._warned and event.key == "escape":
+            self._warned = False
+            self.clear_notifications()
+        box = screen.focused
+        if screen.take_key(typed if typed and typed != " " else event.key) or not isinstance(box, TextBox):
+            return
+        if typed:
+            box.type_text(typed)
+        elif (bound := screen.active_bindings.get(event.key)) and bound.node is box:
+            await self.run_action(bound.binding.action, bound.node)
+        screen.text_changed()
+
+    def start(self, flow: Flow) -> None:
+        """Run a flow, after those that are under way. A BibError from it becomes a message."""
+        self._flows.append(flow)
+        if len(self._flows) == 1:
+            self._ready_for_keys.clear()
+            self.run_worker(self._run_flows())
+
+    async def _run_flows(self) -> None:
+        try:
+            while self._flows:
+                try:
+                    await self._flows[0]()
+                except BibError as error:
+                    self.warn(str(error))
+                self._flows.popleft()
+        finally:
+            self._ready_for_keys.set()
+
+    async def show(self, dialog: KeyScreen, answer: "asyncio.Future[Answer]") -> Answer:
+        """Within a flow: keep a dialog open until it has its answer."""
+        await self.push_screen(dialog)
+        dialog.opened()
+        if not answer.done():
+            self._ready_for_keys.set()
+        result = await answer
+        self.pop_screen()
+        return result
+
+    def hold_keys(self) -> None:
+        """A dialog is answered: keys wait until its flow asks again or ends."""
+        self._ready_for_keys.clear()
+
+    def warn(self, message: str) -> None:
+        """Say why something was refused or failed."""
+        if self._warned:
+            self.clear_notifications()
+        self._warned = True
+        self.notify(printable(message[:1000], keep="\n"), severity="warning", markup=False)

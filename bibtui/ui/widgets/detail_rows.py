@@ -1,0 +1,142 @@
+"""What the detail pane says about an entry, before it is laid out."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Literal, NamedTuple
+
+from rich.style import Style
+from rich.text import Text
+
+from bibtui.core.model.blocks import Entry
+from bibtui.core.model.datamodel import NAME_FIELDS, is_verbatim
+from bibtui.core.model.fields import creators_of, year_of
+from bibtui.core.syntax.spans import Field
+from bibtui.core.tex import TexMacros, to_spans
+from bibtui.core.tex.names import display_names, split_names
+from bibtui.core.text import plural, printable
+from bibtui.library.library import Library
+from bibtui.library.search.query import Query
+from bibtui.ui.text import highlight, plain
+from bibtui.ui.theme import SEVERITY_SIGNS, Ink
+
+if TYPE_CHECKING:
+    from bibtui.lint.rule import Finding
+
+_MOST_CHARACTERS = 3000
+_MOST_NAMES = 40
+_MOST_FIELDS = 300
+_MOST_NOTES = 5
+
+Kind = Literal["key", "type", "field", "inherited"]
+
+
+class Item(NamedTuple):
+    """One thing that the cursor can rest on."""
+
+    kind: Kind
+    name: str
+    value: Text
+    field: Field | None = None
+    notes: Sequence[Text] = ()
+
+
+def styled_value(name: str, value: str, macros: TexMacros, most_names: int = _MOST_NAMES) -> Text:
+    """A value in Unicode, italic and bold where its TeX says so, and cut short if it is huge."""
+    if name in NAME_FIELDS:
+        people = split_names(value)
+        more = f" … {len(people) - most_names:,} more" if len(people) > most_names else ""
+        shown = display_names(value[: people[most_names - 1][1]] if more else value, macros)
+        return plain(shown[:_MOST_CHARACTERS] + more)
+    more = f" … {len(value) - _MOST_CHARACTERS:,} more characters" if len(value) > _MOST_CHARACTERS else ""
+    if is_verbatim(name):
+        return plain(value[:_MOST_CHARACTERS] + more)
+    text = Text(end="")
+    for span in to_spans(value[:_MOST_CHARACTERS], macros):
+        styled = span.italic or span.bold
+        text.append(printable(span.text), Style(italic=span.italic, bold=span.bold) if styled else None)
+    return text.append(more)
+
+
+def problem_note(finding: "Finding", ink: Ink) -> Text:
+    """A problem as one line."""
+    return plain(
+        f"{SEVERITY_SIGNS[finding.severity]} {finding.message[:300]}", ink.severity[finding.severity]
+    )
+
+
+def heading(entry: Entry, library: Library, query: Query, ink: Ink) -> list[Text]:
+    """The title, who wrote it and when, and where the entry stands and is cited."""
+    fields, macros = library.database.resolved(entry), library.database.tex_macros
+    title = styled_value("title", fields.get("title", ""), macros)[:1000] or Text("(no title)", ink.muted)
+    title.stylize_before("bold")
+    people = styled_value("author", creators_of(fields), macros, most_names=6)
+    if people and not fields.get("author"):
+        people.append(" (ed.)")
+    year = year_of(fields)
+    byline = Text(" · ").join(
+        filter(None, (people, plain("" if year is None else str(year)), plain(entry.type)))
+    )
+    byline.stylize_before(ink.muted)
+    lines = [
+        highlight(title, query.highlights("title"), ink),
+        highlight(byline, query.highlights("author"), ink),
+    ]
+    if entry.commented:
+        lines.append(Text("% Commented out: BibTeX still reads it, Biber does not.", ink.warning))
+    return lines
+
+
+def citations(entry: Entry, library: Library, ink: Ink) -> list[Text]:
+    """Where the manuscript cites the entry."""
+    if library.manuscript is None:
+        return []
+    found = library.manuscript.citations_of(entry, library.renames.mapping)
+    if not found:
+        return [Text("Cited by \\nocite{*}" if library.is_cited(entry) else "Not cited", ink.muted)]
+    places = [
+        plain(f"{each.path.name}:{each.line}  ", ink.name) + plain(each.context.strip()[:160], ink.muted)
+        for each in found[:20]
+    ]
+    return [Text(f"Cited {plural(len(found), 'time')}", "bold"), *places]
+
+
+def items(
+    entry: Entry, library: Library, findings: Sequence["Finding"], query: Query, ink: Ink
+) -> tuple[list[Item], list[Text]]:
+    """The entry's key, type and fields with their problems, and the problems that belong to none."""
+    macros = library.database.tex_macros
+    unplaced = list(findings[:200])
+
+    def notes(kind: Kind, field: Field | None = None) -> list[Text]:
+        mine = [
+            each
+            for each in unplaced
+            if (field.start <= each.start <= field.end if field else each.part == kind)
+        ]
+        for each in mine:
+            unplaced.remove(each)
+        return [problem_note(each, ink) for each in mine[:_MOST_NOTES]]
+
+    key = highlight(plain(entry.key[:200], ink.key), query.highlights("key"), ink) or Text(
+        "(none)", ink.muted
+    )
+    found = [
+        Item("key", "key", key, notes=notes("key")),
+        Item("type", "type", plain(entry.type), notes=notes("type")),
+    ]
+    inherited = library.database.inherited(entry)
+    for field in entry.syntax.fields[:_MOST_FIELDS]:
+        value = highlight(
+            styled_value(field.name, entry.value(field), macros), query.highlights(field.name), ink
+        )
+        used = dict.fromkeys(piece.text for piece in field.pieces[:20] if piece.kind == "macro")
+        if used:
+            names = (name if entry.scope.get(name) is not None else f"{name} (undefined)" for name in used)
+            value.append(printable(f"{'  ' if value else ''}← {', '.join(names)}"), ink.macro)
+        found.append(
+            Item("field", field.name, value or Text("(empty)", ink.muted), field, notes("field", field))
+        )
+    for name, (text, source, written_as) in inherited.items():
+        value = highlight(styled_value(name, text, macros), query.highlights(name), ink)
+        origin = source.key if written_as == name else f"{source.key}'s {written_as}"
+        found.append(Item("inherited", name, value.append(printable(f"  ↑ from {origin}"), ink.macro)))
+    return found, [problem_note(each, ink) for each in unplaced[:_MOST_NOTES]]
