@@ -14,7 +14,7 @@ from bibtui.core.limits import MAX_FILE_BYTES
 from bibtui.core.model.datamodel import Dialect
 from bibtui.core.tex import to_unicode
 from bibtui.core.text import printable
-from bibtui.exchange.importing.adding import Item, plan_addition
+from bibtui.exchange.importing.adding import PlannedEntry, plan_addition
 from bibtui.exchange.importing.sources import Source, fetch, fetch_bytes, identify
 from bibtui.exchange.work import Work
 from bibtui.settings import Settings
@@ -79,7 +79,7 @@ async def _fetch_all(
     return works
 
 
-def _about_duplicate(item: Item, allowed: bool) -> str:
+def _about_duplicate(item: PlannedEntry, allowed: bool) -> str:
     name = item.work.key or f"“{to_unicode(item.work.fields.get('title', item.key))[:60]}”"
     if item.duplicates:
         entry, reason = item.duplicates[0]

@@ -16,7 +16,7 @@ from bibtui.core.encoding import Encoding, readable
 from bibtui.core.storage.files import signature
 from bibtui.core.text import printable
 
-Item = TypeVar("Item")
+Element = TypeVar("Element")
 
 _UNESCAPED_CONTROL = re.compile(r"[\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 _DIFF_COLOURS = {"+": "green", "-": "red", "@": "cyan"}
@@ -88,7 +88,7 @@ def reading(paths: Sequence[Path]) -> Iterator[None]:
         click.echo(line and f"\r{' ' * len(line)}\r", nl=False, err=True)
 
 
-def with_progress(items: Sequence[Item], doing: str) -> Iterator[Item]:
+def with_progress(items: Sequence[Element], doing: str) -> Iterator[Element]:
     """Yield `items`, and show how far it is on a terminal's standard error once that takes a while."""
     if not sys.stderr.isatty():
         yield from items

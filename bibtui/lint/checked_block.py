@@ -11,8 +11,8 @@ from bibtui.core.syntax.grammar import PLAIN_FIELD
 from bibtui.lint.rule import Place
 
 if TYPE_CHECKING:
-    from bibtui.lint.field_reader import Reading
-    from bibtui.lint.relations import Ledger
+    from bibtui.lint.field_reader import FieldReading
+    from bibtui.lint.relations import Relations
 
 
 class FieldSpan(NamedTuple):
@@ -24,13 +24,13 @@ class FieldSpan(NamedTuple):
     end: int
 
 
-class Subject:
+class CheckedBlock:
     """A command with its fields read. Positions are worked out only when a rule asks for one."""
 
     entry: Entry
     """The block, if it is an entry."""
 
-    def __init__(self, block: Command, readings: Sequence[Reading], ledger: Ledger) -> None:
+    def __init__(self, block: Command, readings: Sequence[FieldReading], relations: Relations) -> None:
         self.block = block
         if isinstance(block, Entry):
             self.entry = block
@@ -39,9 +39,9 @@ class Subject:
         self.fields = {reading.name: reading.value for reading in reversed(readings)}
         """Each field's first value, as BibTeX reads it."""
         self.uses = tuple([use for reading in readings if reading.uses for use in reading.uses])
-        self.ledger = ledger
-        self.database = ledger.database
-        self.dialect = ledger.database.dialect
+        self.relations = relations
+        self.database = relations.database
+        self.dialect = relations.database.dialect
 
     @property
     def links(self) -> list[tuple[str, str]]:

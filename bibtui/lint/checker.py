@@ -11,23 +11,23 @@ from bibtui.core.model.datamodel import is_verbatim
 from bibtui.core.syntax.spans import Repair, SyntaxProblem
 from bibtui.core.tex import to_tex
 from bibtui.core.text import Replacement
-from bibtui.lint.checked_block import Subject
+from bibtui.lint.checked_block import CheckedBlock
 from bibtui.lint.field_reader import FieldReader
 from bibtui.lint.ignoring import IGNORE, without_ignored
-from bibtui.lint.relations import Ledger
-from bibtui.lint.rule import Finding, Fix, Report, Rule
+from bibtui.lint.relations import Relations
+from bibtui.lint.rule import BlockProblem, Finding, Fix, Rule
 from bibtui.lint.rules.syntax import DAMAGE, commented_entry, report_commented, report_problems
-from bibtui.lint.value import UNUSED, Flaw
+from bibtui.lint.value import UNUSED, ValueProblem
 
-_FLAWS = attrgetter("flaws")
+_PROBLEMS = attrgetter("problems")
 
 
 class Checker:
-    """Finds what is wrong with one block, and enters its facts in the ledger."""
+    """Finds what is wrong with one block, and enters its facts in the relations."""
 
-    def __init__(self, ledger: Ledger, rules: Sequence[Rule]) -> None:
-        self._ledger = ledger
-        self._dialect = ledger.database.dialect
+    def __init__(self, relations: Relations, rules: Sequence[Rule]) -> None:
+        self._relations = relations
+        self._dialect = relations.database.dialect
         self._rules = {rule.name: rule for rule in rules if self._dialect in rule.dialects}
         active = list(self._rules.values())
         self._reader = FieldReader(active, self._dialect)
@@ -50,64 +50,68 @@ class Checker:
             problems = block.problems
             if problems:
                 findings += [
-                    _finding(self._rules[code], block, report)
-                    for code, report in report_problems(block, problems, self._dialect)
+                    _finding(self._rules[code], block, problem)
+                    for code, problem in report_problems(block, problems, self._dialect)
                     if code in self._rules
                 ]
             if isinstance(block, Command):
-                subject = Subject(block, self._reader.read(block), self._ledger)
-                self._check_command(subject, problems, findings)
-                listed = subject.fields.get(IGNORE, "")
+                checked = CheckedBlock(block, self._reader.read(block), self._relations)
+                self._check_command(checked, problems, findings)
+                listed = checked.fields.get(IGNORE, "")
         if not findings:
             return ()
         findings.sort(key=attrgetter("start"))
         return tuple(without_ignored(block, findings, listed))
 
     def _check_command(
-        self, subject: Subject, problems: list[SyntaxProblem], findings: list[Finding]
+        self, checked: CheckedBlock, problems: list[SyntaxProblem], findings: list[Finding]
     ) -> None:
-        block = subject.block
-        self._ledger.enter(block, subject.fields, subject.uses)
+        block = checked.block
+        self._relations.enter(block, checked.fields, checked.uses)
         # Where a value's end is unknown, whatever else could be said about the fields is a guess.
         damaged = bool(problems) and any(problem.code in DAMAGE for problem in problems)
         for rule, check in self._block_rules[type(block)]:
             if rule.structural or not damaged:
-                for report in check(subject):
-                    findings.append(_finding(rule, block, report))
+                for problem in check(checked):
+                    findings.append(_finding(rule, block, problem))
         if damaged:
             return
         if isinstance(block, StringBlock):
-            findings += self._check_definitions(block, subject)
-        elif any(map(_FLAWS, subject.readings)):
-            for index, reading in enumerate(subject.readings):
-                findings += [_flaw_finding(rule, subject, index, flaw) for rule, flaw in reading.flaws]
+            findings += self._check_definitions(block, checked)
+        elif any(map(_PROBLEMS, checked.readings)):
+            for index, reading in enumerate(checked.readings):
+                findings += [
+                    _value_finding(rule, checked, index, problem) for rule, problem in reading.problems
+                ]
 
-    def _check_definitions(self, block: StringBlock, subject: Subject) -> Iterator[Finding]:
+    def _check_definitions(self, block: StringBlock, checked: CheckedBlock) -> Iterator[Finding]:
         """Check each macro's text as the fields that it ends up in."""
         for index, field in enumerate(block.syntax.fields):
             if not field.pieces:
                 continue
-            roles = self._ledger.roles(field.name) or [(UNUSED, False)]
-            flaws: dict[Rule, Flaw] = {}
+            roles = self._relations.roles(field.name) or [(UNUSED, False)]
+            problems: dict[Rule, ValueProblem] = {}
             for role, alone in roles:
-                for rule, flaw in self._reader.check_definition(field, block.scope, role, alone):
-                    if flaw.repair and any(is_verbatim(other) and other != role for other, _ in roles):
-                        flaw = flaw._replace(repair=flaw.repair._replace(safe=False))
-                    flaws.setdefault(rule, flaw)
-            yield from (_flaw_finding(rule, subject, index, flaw) for rule, flaw in flaws.items())
+                for rule, problem in self._reader.check_definition(field, block.scope, role, alone):
+                    if problem.repair and any(is_verbatim(other) and other != role for other, _ in roles):
+                        problem = problem._replace(repair=problem.repair._replace(safe=False))
+                    problems.setdefault(rule, problem)
+            yield from (_value_finding(rule, checked, index, problem) for rule, problem in problems.items())
 
 
-def _finding(rule: Rule, block: Block, report: Report) -> Finding:
-    (start, end, field, part), message, fix, choices, severity = report
+def _finding(rule: Rule, block: Block, problem: BlockProblem) -> Finding:
+    (start, end, field, part), message, fix, choices, severity = problem
     return Finding(rule, severity or rule.severity, block, start, end, field, message, fix, choices, part)
 
 
-def _flaw_finding(rule: Rule, subject: Subject, index: int, flaw: Flaw) -> Finding:
-    block, shift = subject.block, subject.spans[index].value_start
-    repair = flaw.repair and _storable(flaw.repair, block)
+def _value_finding(rule: Rule, checked: CheckedBlock, index: int, problem: ValueProblem) -> Finding:
+    block, shift = checked.block, checked.spans[index].value_start
+    repair = problem.repair and _storable(problem.repair, block)
     fix = repair and Fix(repair.description, repair.safe, _edits, block, shift, repair.replacements)
-    name, severity = subject.readings[index].name, flaw.severity or rule.severity
-    return Finding(rule, severity, block, flaw.start + shift, flaw.end + shift, name, flaw.message, fix)
+    name, severity = checked.readings[index].name, problem.severity or rule.severity
+    return Finding(
+        rule, severity, block, problem.start + shift, problem.end + shift, name, problem.message, fix
+    )
 
 
 def _storable(repair: Repair, block: Block) -> Repair | None:

@@ -12,7 +12,7 @@ from bibtui.core.model.changes import Outcome
 from bibtui.core.model.database import Database
 from bibtui.lint.checker import Checker
 from bibtui.lint.ignoring import IGNORE, REACH
-from bibtui.lint.relations import Ledger
+from bibtui.lint.relations import Relations
 from bibtui.lint.rule import Finding, Rule, Severity
 
 # With no more than this waiting, `findings` finishes the work rather than answer from part of it.
@@ -31,8 +31,8 @@ class Linter:
         """The known findings by rule name; a rule that has none is absent."""
         self.version = 0
         """Grows whenever the known findings change."""
-        self._ledger = Ledger(database)
-        self._checker = Checker(self._ledger, self.rules)
+        self._relations = Relations(database)
+        self._checker = Checker(self._relations, self.rules)
         self._found: dict[Block, tuple[Finding, ...]] = {}
         self._by_rule: dict[str, dict[Block, None]] = {}
         self._listed: dict[str, list[Finding]] = {}
@@ -115,9 +115,9 @@ class Linter:
                 self._by_rule.setdefault(finding.rule.name, {})[block] = None
         if isinstance(block, FreeText) and (IGNORE in block.text or block.starts_like_a_field):
             self._touchy[block] = _following(block)
-        if self._ledger.outdated:
-            self._queue += self._drop(self._ledger.outdated)
-            self._ledger.outdated.clear()
+        if self._relations.outdated:
+            self._queue += self._drop(self._relations.outdated)
+            self._relations.outdated.clear()
 
     def _count(self, findings: Sequence[Finding], step: int) -> None:
         self.version += 1
@@ -145,25 +145,25 @@ class Linter:
 
     def follow(self, outcome: Outcome) -> None:
         """Drop the findings that a change can affect, and queue those blocks first."""
-        ledger = self._ledger
+        relations = self._relations
         touched = [*outcome.added, *outcome.changed, *outcome.removed]
-        ledger.withdraw(touched)
+        relations.withdraw(touched)
         affected = [*touched, *outcome.heirs, *self._neighbours(touched, outcome.reordered)]
         if outcome.macros_changed or any(isinstance(block, StringBlock) for block in touched):
             affected += self._follow_macros()
         keys = {block.key.lower() for block in touched if isinstance(block, Entry)}
         keys.update(key.lower() for key in outcome.old_keys.values())
         if outcome.reordered and self._follow_order(outcome):
-            ledger.follow_move()
+            relations.follow_move()
             uses = Counter(entry.key.lower() for entry in self.database.entries)
             keys.update(key for key, count in uses.items() if count > 1)
             affected += self._with("undefined-macro")
         for key in keys:
-            affected += (*self.database.with_key(key), *ledger.children.get(key, ()))
+            affected += (*self.database.with_key(key), *relations.children.get(key, ()))
         if outcome.encodings:
             affected += [block for blocks in self._by_rule.values() for block in blocks]
-        dropped = self._drop([*affected, *ledger.outdated])
-        ledger.outdated.clear()
+        dropped = self._drop([*affected, *relations.outdated])
+        relations.outdated.clear()
         waiting = [block for block in {*dropped, *touched} if block.document.holds(block)]
         self._queue.extendleft(sorted(waiting, key=self.database.position, reverse=True))
 
@@ -171,14 +171,14 @@ class Linter:
         return list(self._by_rule.get(rule, ()))
 
     def _follow_macros(self) -> list[Block]:
-        ledger = self._ledger
-        users = ledger.follow_macros()
-        ledger.withdraw(users)
+        relations = self._relations
+        users = relations.follow_macros()
+        relations.withdraw(users)
         # What is said of these rests on macros that they do not use themselves.
         affected = [*users, *self._with("undefined-macro"), *self._with("crossref-order")]
         for user in users:
             if isinstance(user, Entry):
-                affected += (*self.database.with_key(user.key), *ledger.children.get(user.key.lower(), ()))
+                affected += (*self.database.with_key(user.key), *relations.children.get(user.key.lower(), ()))
         if any(rule.name == "value-equals-macro" for rule in self.rules):
             affected += self.database.entries
         return affected

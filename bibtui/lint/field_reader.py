@@ -19,13 +19,13 @@ from bibtui.core.syntax.spans import Field, Piece
 from bibtui.core.syntax.value_reader import ValueReader
 from bibtui.core.text import Replacement
 from bibtui.lint.rule import Rule
-from bibtui.lint.value import Flaw, Value
+from bibtui.lint.value import Value, ValueProblem
 
 _MEMO_SIZE = 4096
-Flaws = Sequence[tuple[Rule, Flaw]]
+ValueProblems = Sequence[tuple[Rule, ValueProblem]]
 
 
-class Use(NamedTuple):
+class MacroUse(NamedTuple):
     """A macro in a field: whether it is all of the value, and its text if a @string or style gives one."""
 
     macro: str
@@ -36,13 +36,13 @@ class Use(NamedTuple):
     """Whether a @string gives the text."""
 
 
-class Reading(NamedTuple):
+class FieldReading(NamedTuple):
     """A field's lower-case name and its value, and what is wrong with it by position in its source."""
 
     name: str
     value: str
-    uses: tuple[Use, ...]
-    flaws: Flaws
+    uses: tuple[MacroUse, ...]
+    problems: ValueProblems
 
 
 class FieldReader:
@@ -52,15 +52,15 @@ class FieldReader:
         self._rules = [rule for rule in rules if rule.check_value]
         self._dialect = dialect
         self._by_field: dict[str, list[tuple[Callable[[str], object], Rule]]] = {}
-        self._memo: dict[tuple[str, str], Reading] = {}
+        self._memo: dict[tuple[str, str], FieldReading] = {}
         self._scope: Scope | None = None
 
-    def read(self, block: Command) -> list[Reading]:
+    def read(self, block: Command) -> list[FieldReading]:
         """The block's fields. Only an entry's are checked, as a @string's role is not known here."""
         if block.irregular:
-            checked, sound = isinstance(block, Entry), not block.irregular.problems
+            run_rules, sound = isinstance(block, Entry), not block.irregular.problems
             return [
-                self._read_pieces(readable(field.name), _pieces(field), block.scope, checked, sound)
+                self._read_pieces(readable(field.name), _pieces(field), block.scope, run_rules, sound)
                 for field in block.irregular.fields
             ]
         assert isinstance(block, Entry)
@@ -69,44 +69,44 @@ class FieldReader:
         known = self._memo.get
         return [known(pair) or self._read_plain(pair, block.scope) for pair in block.raw_fields()]
 
-    def check_definition(self, field: Field, scope: Scope, role: str, alone: bool) -> Flaws:
-        """The flaws of a @string's value where it serves as the field `role`, or as part of it."""
+    def check_definition(self, field: Field, scope: Scope, role: str, alone: bool) -> ValueProblems:
+        """The problems of a @string's value where it serves as the field `role`, or as part of it."""
         pieces = _pieces(field)
-        flaws = self._check_joined(role, pieces, _texts(pieces, scope))
-        return [(rule, flaw) for rule, flaw in flaws if alone or not rule.whole]
+        problems = self._check_joined(role, pieces, _texts(pieces, scope))
+        return [(rule, problem) for rule, problem in problems if alone or not rule.whole]
 
-    def _read_plain(self, pair: tuple[str, str], scope: Scope) -> Reading:
+    def _read_plain(self, pair: tuple[str, str], scope: Scope) -> FieldReading:
         name, raw = LOWER_CASE[pair[0]], readable(pair[1])
         if raw[0] in '{"' and "#" not in raw:
             text = raw[1:-1]
-            flaws: Flaws = ()
+            problems: ValueProblems = ()
             if rules := self._triggered(name, text):
                 value = Value(name, text, "braced" if raw[0] == "{" else "quoted", self._dialect)
-                flaws = [(rule, _shifted(flaw, 1)) for rule, flaw in _run(rules, value)]
+                problems = [(rule, _shifted(problem, 1)) for rule, problem in _run(rules, value)]
             if "  " in text or not text.isprintable():
                 text = " ".join(text.split()) if text.isascii() else fold_space(text)
-            reading = Reading(name, text.strip(" "), (), flaws)
+            reading = FieldReading(name, text.strip(" "), (), problems)
         else:
             reading = self._read_pieces(name, ValueReader(raw).read_value(), scope)
         self._memo[pair] = reading
         return reading
 
     def _read_pieces(
-        self, name: str, pieces: Sequence[Piece], scope: Scope, checked: bool = True, sound: bool = True
-    ) -> Reading:
+        self, name: str, pieces: Sequence[Piece], scope: Scope, run_rules: bool = True, sound: bool = True
+    ) -> FieldReading:
         texts = _texts(pieces, scope)
         alone = len(pieces) == 1
         macros = [piece.text.lower() for piece in pieces if piece.kind == "macro"]
-        uses = tuple(Use(macro, name, alone, scope.get(macro), scope.defines(macro)) for macro in macros)
-        flaws: Flaws = ()
-        if checked and alone and not uses and pieces[0].kind != "bare":
+        uses = tuple(MacroUse(macro, name, alone, scope.get(macro), scope.defines(macro)) for macro in macros)
+        problems: ValueProblems = ()
+        if run_rules and alone and not uses and pieces[0].kind != "bare":
             # Amid broken syntax, the delimiters may be all that keeps a value from its neighbours.
             value = Value(name, texts[0], pieces[0].kind if sound else None, self._dialect)
             found = _run(self._triggered(name, texts[0]), value)
-            flaws = [(rule, _shifted(flaw, pieces[0].text_start)) for rule, flaw in found]
-        elif checked and len(pieces) > 1 and all(use.text is not None for use in uses):
-            flaws = list(self._check_joined(name, pieces, texts))
-        return Reading(name, fold_space("".join(texts)).strip(" "), uses, flaws)
+            problems = [(rule, _shifted(problem, pieces[0].text_start)) for rule, problem in found]
+        elif run_rules and len(pieces) > 1 and all(use.text is not None for use in uses):
+            problems = list(self._check_joined(name, pieces, texts))
+        return FieldReading(name, fold_space("".join(texts)).strip(" "), uses, problems)
 
     def _triggered(self, name: str, text: str) -> list[Rule]:
         checks = self._by_field.get(name)
@@ -117,7 +117,7 @@ class FieldReader:
 
     def _check_joined(
         self, name: str, pieces: Sequence[Piece], texts: Sequence[str]
-    ) -> Iterator[tuple[Rule, Flaw]]:
+    ) -> Iterator[tuple[Rule, ValueProblem]]:
         """Check pieces as one text. What lies in a macro is left to its @string."""
         text = "".join(texts)
         starts = list(accumulate(map(len, texts), initial=0))
@@ -130,30 +130,30 @@ class FieldReader:
             shift = piece.text_start - starts[index]
             return Replacement(start + shift, end + shift, new)
 
-        for rule, flaw in _run(self._triggered(name, text), Value(name, text, None, self._dialect)):
-            wanted = flaw.repair.replacements if flaw.repair else ()
+        for rule, problem in _run(self._triggered(name, text), Value(name, text, None, self._dialect)):
+            wanted = problem.repair.replacements if problem.repair else ()
             possible = tuple(filter(None, (in_source(*each) for each in wanted)))
-            span = in_source(flaw.start, flaw.end) or next(iter(possible), None)
-            index = bisect_right(starts, flaw.start, hi=len(pieces)) - 1
-            if span is None and not rule.whole and flaw.end <= starts[index + 1]:
+            span = in_source(problem.start, problem.end) or next(iter(possible), None)
+            index = bisect_right(starts, problem.start, hi=len(pieces)) - 1
+            if span is None and not rule.whole and problem.end <= starts[index + 1]:
                 continue
             repair = None
-            if flaw.repair and possible and (len(possible) == len(wanted) or not rule.whole):
-                repair = flaw.repair._replace(replacements=possible)
+            if problem.repair and possible and (len(possible) == len(wanted) or not rule.whole):
+                repair = problem.repair._replace(replacements=possible)
             start, end = span[:2] if span else (pieces[index].start, pieces[-1].end)
-            yield rule, flaw._replace(start=start, end=end, repair=repair)
+            yield rule, problem._replace(start=start, end=end, repair=repair)
 
 
-def _run(rules: Sequence[Rule], value: Value) -> Flaws:
-    return [(rule, flaw) for rule in rules if rule.check_value and (flaw := rule.check_value(value))]
+def _run(rules: Sequence[Rule], value: Value) -> ValueProblems:
+    return [(rule, problem) for rule in rules if rule.check_value and (problem := rule.check_value(value))]
 
 
-def _shifted(flaw: Flaw, shift: int) -> Flaw:
-    repair = flaw.repair
+def _shifted(problem: ValueProblem, shift: int) -> ValueProblem:
+    repair = problem.repair
     if repair:
         moved = tuple(Replacement(start + shift, end + shift, new) for start, end, new in repair.replacements)
         repair = repair._replace(replacements=moved)
-    return Flaw(flaw.start + shift, flaw.end + shift, flaw.message, repair, flaw.severity)
+    return ValueProblem(problem.start + shift, problem.end + shift, problem.message, repair, problem.severity)
 
 
 def _pieces(field: Field) -> list[Piece]:

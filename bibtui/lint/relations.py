@@ -11,21 +11,21 @@ from bibtui.core.model.blocks import Block, Command, Entry, StringBlock
 from bibtui.core.model.database import Database
 from bibtui.core.model.datamodel import BOOKKEEPING
 from bibtui.core.model.inheritance import split_keys
-from bibtui.lint.field_reader import Use
+from bibtui.lint.field_reader import MacroUse
 
 # How far a macro's role is followed through other macros; the bound keeps long chains linear.
 _NESTING = 4
 Role = tuple[str, bool]
 
 
-class _Record(NamedTuple):
+class _Facts(NamedTuple):
     signature: int | None
-    uses: tuple[Use, ...]
+    uses: tuple[MacroUse, ...]
     parents: tuple[str, ...]
     aliases: Sequence[str] = ()
 
 
-class Ledger:
+class Relations:
     """Grows as blocks are checked. Blocks whose findings a new fact outdates gather in `outdated`."""
 
     def __init__(self, database: Database) -> None:
@@ -35,9 +35,9 @@ class Ledger:
         """By lower-case key, the entries that inherit from it."""
         self.aliases: Counter[str] = Counter()
         """The other keys that entries go by, in their `ids`."""
-        self._records: dict[Block, _Record] = {}
-        self._shared_uses: dict[tuple[Use, ...], tuple[Use, ...]] = {}
-        self._users: Counter[tuple[Use, ...]] = Counter()
+        self._facts: dict[Block, _Facts] = {}
+        self._shared_uses: dict[tuple[MacroUse, ...], tuple[MacroUse, ...]] = {}
+        self._users: Counter[tuple[MacroUse, ...]] = Counter()
         self._twins: dict[int, list[Entry]] = {}
         self._roles: dict[str, Counter[Role]] = {}
         self._last_children: dict[str, Entry] = {}
@@ -62,13 +62,13 @@ class Ledger:
         for name, definitions in self.definitions.items():
             self.macros_by_text.setdefault(definitions[0][1], []).append(name)
 
-    def enter(self, block: Command, fields: dict[str, str], uses: tuple[Use, ...]) -> None:
+    def enter(self, block: Command, fields: dict[str, str], uses: tuple[MacroUse, ...]) -> None:
         """Note a block's facts, unless they are known."""
-        if block in self._records:
+        if block in self._facts:
             return
         uses = self._shared_uses.setdefault(uses, uses)
         if not isinstance(block, Entry):
-            self._records[block] = _Record(None, uses, ())
+            self._facts[block] = _Facts(None, uses, ())
             return
         parents: tuple[str, ...] = ()
         if "crossref" in fields or "xdata" in fields:
@@ -77,11 +77,11 @@ class Ledger:
                 self.children.setdefault(key, set()).add(block)
                 self._last_children.pop(key, None)
         aliases = split_keys(fields["ids"]) if "ids" in fields else ()
-        self._records[block] = _Record(self._enter_twin(block, fields, uses), uses, parents, aliases)
+        self._facts[block] = _Facts(self._enter_twin(block, fields, uses), uses, parents, aliases)
         self._count_aliases(aliases, 1)
         self._count_roles(uses, 1)
 
-    def _enter_twin(self, entry: Entry, fields: dict[str, str], uses: Sequence[Use]) -> int | None:
+    def _enter_twin(self, entry: Entry, fields: dict[str, str], uses: Sequence[MacroUse]) -> int | None:
         if not BOOKKEEPING.isdisjoint(fields):
             fields = {name: value for name, value in fields.items() if name not in BOOKKEEPING}
         if not fields:
@@ -105,7 +105,7 @@ class Ledger:
             if self.aliases[alias] == (step > 0):
                 self.outdated += self.children.get(alias.lower(), ())
 
-    def _count_roles(self, uses: tuple[Use, ...], step: int) -> None:
+    def _count_roles(self, uses: tuple[MacroUse, ...], step: int) -> None:
         # Thousands of entries use the same macros in the same way: only the first and the last matter.
         users = self._users[uses] = self._users[uses] + step
         if users != (step > 0):
@@ -127,19 +127,17 @@ class Ledger:
         self._last_children.clear()
         signatures = set()
         for block in blocks:
-            record = self._records.pop(block, None)
-            if record and isinstance(block, Entry):
-                self._count_roles(record.uses, -1)
-                self._count_aliases(record.aliases, -1)
-                for key in record.parents:
+            facts = self._facts.pop(block, None)
+            if facts and isinstance(block, Entry):
+                self._count_roles(facts.uses, -1)
+                self._count_aliases(facts.aliases, -1)
+                for key in facts.parents:
                     self.children[key].discard(block)
-                if record.signature is not None:
-                    signatures.add(record.signature)
+                if facts.signature is not None:
+                    signatures.add(facts.signature)
         for signature in signatures:
             first = self._twins[signature][0]
-            twins = self._twins[signature] = [
-                each for each in self._twins[signature] if each in self._records
-            ]
+            twins = self._twins[signature] = [each for each in self._twins[signature] if each in self._facts]
             if not twins:
                 del self._twins[signature]
             elif twins[0] is not first:
@@ -158,7 +156,7 @@ class Ledger:
         self._shared_uses.clear()
         verdicts: dict[tuple[object, int], bool] = {}
         users = []
-        for block, (_, uses, _, _) in self._records.items():
+        for block, (_, uses, _, _) in self._facts.items():
             case = (scope := block.scope, id(uses))
             if case not in verdicts:
                 verdicts[case] = any(
@@ -183,7 +181,7 @@ class Ledger:
 
     def first_twin(self, entry: Entry) -> Entry:
         """The first entry with the same type and fields: often the entry itself."""
-        signature = self._records[entry].signature
+        signature = self._facts[entry].signature
         return entry if signature is None else self._twins[signature][0]
 
     def last_child(self, parent: Entry) -> Entry:

@@ -12,8 +12,8 @@ from bibtui.core.model.changes import Edit
 from bibtui.core.model.datamodel import DIALECTS, Dialect
 
 if TYPE_CHECKING:
-    from bibtui.lint.checked_block import Subject
-    from bibtui.lint.value import Flaw, Value
+    from bibtui.lint.checked_block import CheckedBlock
+    from bibtui.lint.value import Value, ValueProblem
 
 Severity = Literal["error", "warning", "hint"]
 SEVERITIES: tuple[Severity, ...] = get_args(Severity)
@@ -56,7 +56,7 @@ class Place(NamedTuple):
     part: Part | None = None
 
 
-class Report(NamedTuple):
+class BlockProblem(NamedTuple):
     """What the check of a block yields. The severity is the rule's unless it is given."""
 
     place: Place
@@ -66,8 +66,8 @@ class Report(NamedTuple):
     severity: Severity | None = None
 
 
-BlockCheck = Callable[["Subject"], Iterable[Report]]
-ValueCheck = Callable[["Value"], "Flaw | None"]
+BlockCheck = Callable[["CheckedBlock"], Iterable[BlockProblem]]
+ValueCheck = Callable[["Value"], "ValueProblem | None"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -51,7 +51,7 @@ class Fields:
         return isinstance(name, str) and self._test(name)
 
 
-class Flaw(NamedTuple):
+class ValueProblem(NamedTuple):
     """What is wrong with a value, by position in its text. Its delimiters are at -1 and at the end."""
 
     start: int
@@ -125,13 +125,13 @@ class Value:
         end = len(self.text.rstrip(" \t\r\n"))
         return min(len(self.text) - len(self.text.lstrip(" \t\r\n")), end), end
 
-    def flaw(
+    def problem(
         self, message: str, new: str | None = None, description: str = "", *, safe: bool = False
-    ) -> Flaw:
-        """A flaw of the value as a whole, mended by writing `new` in its place."""
+    ) -> ValueProblem:
+        """A problem of the value as a whole, mended by writing `new` in its place."""
         start, end = self.span
         if new is None:
-            return Flaw(start, end, message)
+            return ValueProblem(start, end, message)
         return mended(message, description or f"Write {new}", [Replacement(start, end, new)], safe=safe)
 
 
@@ -145,9 +145,11 @@ def hide(text: str, spans: Iterable[tuple[int, int]]) -> str:
     return "".join(parts) + text[position:]
 
 
-def mended(message: str, description: str, replacements: Sequence[Replacement], *, safe: bool) -> Flaw:
-    """A flaw at the first of the replacements that mend it."""
-    return Flaw(*replacements[0][:2], message, Repair(description, tuple(replacements), safe))
+def mended(
+    message: str, description: str, replacements: Sequence[Replacement], *, safe: bool
+) -> ValueProblem:
+    """A problem at the first of the replacements that mend it."""
+    return ValueProblem(*replacements[0][:2], message, Repair(description, tuple(replacements), safe))
 
 
 def substitutions(pattern: str, text: str, new: str) -> list[Replacement]:

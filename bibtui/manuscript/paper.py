@@ -14,8 +14,8 @@ from bibtui.core.model.inheritance import split_keys
 from bibtui.core.storage import files
 from bibtui.core.storage.files import signature
 from bibtui.library.keys.making import aliases
-from bibtui.manuscript.source import READERS, Citation, Source, is_manuscript
-from bibtui.manuscript.tree import Tree
+from bibtui.manuscript.source import READERS, Citation, ManuscriptFile, is_manuscript
+from bibtui.manuscript.tree import FileTree
 
 if TYPE_CHECKING:
     from bibtui.library.library import Library
@@ -49,7 +49,7 @@ class Manuscript:
         self._read()
 
     def _read(self) -> None:
-        tree = self._tree = Tree(self.path, self._half_renamed)
+        tree = self._tree = FileTree(self.path, self._half_renamed)
         scans = [source.scan for source in tree.sources]
         self.bibliographies: list[Path] = tree.bibliographies
         self.warnings: list[str] = tree.warnings
@@ -136,7 +136,7 @@ class Manuscript:
             missing.append(MissingKey(new_keys[citations[0].key], citations, nearest and keys[nearest[2]]))
         return missing
 
-    def _rewritten(self, mapping: Mapping[str, str]) -> list[tuple[Source, str]]:
+    def _rewritten(self, mapping: Mapping[str, str]) -> list[tuple[ManuscriptFile, str]]:
         new_keys = self._new_keys(mapping)
         editable = [source for source in self._tree.sources if not source.generated]
         texts = [(source, source.renamed(lambda key: new_keys.get(key, key))) for source in editable]
@@ -170,7 +170,7 @@ class Manuscript:
     def rename(self, mapping: Mapping[str, str]) -> None:
         """Change cited keys in the files as they are on disk now: in all, or with BibError in none."""
         self.check_rename(mapping)
-        written: list[tuple[Source, str]] = []
+        written: list[tuple[ManuscriptFile, str]] = []
         try:
             for source, text in self._rewritten(mapping):
                 self._write(source, text)
@@ -182,7 +182,7 @@ class Manuscript:
         self._half_renamed.clear()
         self._read()
 
-    def _write(self, source: Source, text: str) -> None:
+    def _write(self, source: ManuscriptFile, text: str) -> None:
         expected = [source.text, *(held for path, held in self._half_renamed if path == source.path)]
 
         def check() -> None:
@@ -191,7 +191,7 @@ class Manuscript:
 
         files.write_atomically(source.path, [source.encoding.encode(text)], check)
 
-    def _put_back(self, source: Source, text: str) -> None:
+    def _put_back(self, source: ManuscriptFile, text: str) -> None:
         # Noted first: should this fail too, a retry must not swap the same keys a second time.
         self._half_renamed[source.path, text] = source.text
         try:

@@ -46,7 +46,7 @@ class Citation(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Source:
+class ManuscriptFile:
     """A file's text, and what its reader finds there."""
 
     path: Path

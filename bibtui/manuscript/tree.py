@@ -11,14 +11,14 @@ from bibtui.manuscript.latex import scan_latex
 from bibtui.manuscript.locating import first_file, on_search_path
 from bibtui.manuscript.markdown import bibliographies_in_yaml, scan_markdown
 from bibtui.manuscript.scan import Include
-from bibtui.manuscript.source import READERS, Source, read_text
+from bibtui.manuscript.source import READERS, ManuscriptFile, read_text
 
 _OTHER_BIBLIOGRAPHIES = (".json", ".yaml", ".yml", ".ris", ".xml")
 _QUARTO_PROJECT = "_quarto.yml"
 _MOST_SEARCHES = 50
 
 
-class Tree:
+class FileTree:
     """A manuscript's files as they were at one moment. FileError if the main one cannot be read."""
 
     def __init__(self, main: Path, earlier: Mapping[tuple[Path, str], str]) -> None:
@@ -26,7 +26,7 @@ class Tree:
         self._main, self._earlier = main, earlier
         self._reader = READERS[main.suffix.lower()]
         self._searches = 0
-        self.sources: list[Source] = []
+        self.sources: list[ManuscriptFile] = []
         self.bibliographies: list[Path] = []
         self.warnings: list[str] = []
         self.unreadable: list[str] = []
@@ -59,11 +59,13 @@ class Tree:
             found = [self._find_include(include, path, base) for include in source.scan.includes]
             waiting += filter(None, reversed(found))
 
-    def _read(self, path: Path) -> Source:
+    def _read(self, path: Path) -> ManuscriptFile:
         self.stamps[path] = signature(path)
         text, encoding = read_text(path)
         text = self._earlier.get((path, text), text)
-        return Source(path, text, encoding, READERS.get(path.suffix.lower(), self._reader)(readable(text)))
+        return ManuscriptFile(
+            path, text, encoding, READERS.get(path.suffix.lower(), self._reader)(readable(text))
+        )
 
     def _folders(self, includer: Path, base: Path) -> list[Path]:
         folders = [base, self._main.parent, includer.parent]

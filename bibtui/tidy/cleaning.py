@@ -24,11 +24,11 @@ from bibtui.core.syntax.spans import Piece
 from bibtui.core.syntax.value_reader import ValueReader
 from bibtui.core.text import plural
 from bibtui.lint.rules.dates import month_macro_for
+from bibtui.tidy.cleaned_entry import CleanedEntry
 from bibtui.tidy.journals import merge_journals
 from bibtui.tidy.layout import COMMENT_PROBLEM, entry_text
 from bibtui.tidy.macros import Macros
 from bibtui.tidy.ordering import natural, postpone, refuse_conflicts, sort_by, sort_text
-from bibtui.tidy.record import Record
 from bibtui.tidy.repeats import find_repeats
 from bibtui.tidy.values import clean_text
 
@@ -150,9 +150,9 @@ class _Cleaner:
         self._notes += [f"dropped {each.key} (line {each.line}), which is commented out" for each in unwanted]
         return [entry for entry in entries if not entry.commented or entry in parents]
 
-    def _read(self, entry: Entry) -> Record:
+    def _read(self, entry: Entry) -> CleanedEntry:
         if not _is_readable(entry):
-            record = Record(entry, None, entry.fields)
+            record = CleanedEntry(entry, None, entry.fields)
             self._notes.append(f"kept {record.place} as written: {entry.problems[0].message}")
             return record
         values: dict[str, str | Sequence[Piece]] = {}
@@ -175,7 +175,7 @@ class _Cleaner:
                 self._dropped["empty"][name] += 1
             else:
                 sources[name], texts[name] = source, text
-        return Record(entry, sources, texts)
+        return CleanedEntry(entry, sources, texts)
 
     def _is_offered(self, entry: Entry, name: str) -> bool:
         parents = (self._database.find(key) for _, key in self._database.inheritance.parent_keys(entry))
@@ -204,12 +204,12 @@ class _Cleaner:
         known = all(entry.scope.get(piece.text) is not None for piece in pieces if piece.kind == "macro")
         return source, entry.scope.expand(pieces).text.strip(" ") if known else source
 
-    def _without_repeats(self, records: list[Record]) -> list[Record]:
+    def _without_repeats(self, records: list[CleanedEntry]) -> list[CleanedEntry]:
         kept_for = find_repeats(records)
         remaining = [record for record in records if record not in kept_for]
         keys = {record.entry.key.lower() for record in remaining}
         successors: dict[str, str] = {}
-        aliases: dict[Record, list[str]] = {}
+        aliases: dict[CleanedEntry, list[str]] = {}
         for record in records:
             if kept := kept_for.get(record):
                 key = record.entry.key
@@ -228,9 +228,9 @@ class _Cleaner:
                     record.set_text(name, ", ".join(successors.get(key.lower(), key) for key in listed))
         return remaining
 
-    def _sorted(self, records: list[Record]) -> list[Record]:
+    def _sorted(self, records: list[CleanedEntry]) -> list[CleanedEntry]:
         name, reverse = self._options.sort, self._options.reverse
-        by_key: dict[str, list[Record]] = {}
+        by_key: dict[str, list[CleanedEntry]] = {}
         for record in records:
             by_key.setdefault(record.entry.key.lower(), []).append(record)
         if name:
@@ -247,7 +247,7 @@ class _Cleaner:
             postpone(records, parents), key=lambda each: each.sources is None and each.entry.overruns
         )
 
-    def _sort_text(self, record: Record, name: str) -> str:
+    def _sort_text(self, record: CleanedEntry, name: str) -> str:
         entry, texts = record.entry, record.texts
         if name == "key" and name not in texts:
             return natural(entry.key)
@@ -255,15 +255,15 @@ class _Cleaner:
             texts = self._database.resolved(entry)
         return sort_text(name, texts, self._database.tex_macros)
 
-    def _note_namesakes(self, records: Sequence[Record]) -> None:
-        first: dict[str, Record] = {}
+    def _note_namesakes(self, records: Sequence[CleanedEntry]) -> None:
+        first: dict[str, CleanedEntry] = {}
         for record in records:
             if (earlier := first.setdefault(record.entry.key.lower(), record)) is not record:
                 self._notes.append(
                     f"{record.place} differs from {earlier.place}, which now comes first and hides it"
                 )
 
-    def _write(self, records: Sequence[Record]) -> str:
+    def _write(self, records: Sequence[CleanedEntry]) -> str:
         newline = self._document.newline
         declared = DECLARATION.search(self._document.blocks[0].text.replace("\r", "\n"))
         header = declared[0] if declared and not isinstance(self._document.blocks[0], Command) else ""
@@ -297,7 +297,7 @@ def _read_value(raw: str) -> str | Sequence[Piece]:
     return _plainly(ValueReader(raw).read_value())
 
 
-def _entry_source(record: Record, newline: str) -> str:
+def _entry_source(record: CleanedEntry, newline: str) -> str:
     entry, sources = record.entry, record.sources
     if sources is None:
         return entry.source

@@ -5,15 +5,15 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 
 from bibtui.core.tex import fold, to_unicode
+from bibtui.tidy.cleaned_entry import CleanedEntry
 from bibtui.tidy.macros import Macros
-from bibtui.tidy.record import Record
 from bibtui.tidy.values import JOURNAL_FIELDS
 
 _WORD = re.compile(r"[^\W_]++")
 _SMALL_WORD = re.compile("the|an?|and|for|of|on|in")
 
 
-def merge_journals(records: Iterable[Record], macros: Macros, least: int) -> Iterator[str]:
+def merge_journals(records: Iterable[CleanedEntry], macros: Macros, least: int) -> Iterator[str]:
     """Give journals that are named `least` times their commonest spelling. Yields what was respelt."""
     uses: dict[str, list[tuple[dict[str, str], dict[str, str], str]]] = {}
     for record in records:

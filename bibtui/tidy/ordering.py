@@ -11,7 +11,7 @@ from bibtui.core.model.fields import creators_of, field_text, year_of
 from bibtui.core.tex import TexMacros, fold
 from bibtui.core.tex.names import surname_key
 
-Item = TypeVar("Item", bound=Hashable)
+Element = TypeVar("Element", bound=Hashable)
 
 _NUMBER = re.compile(r"[0-9]+")
 
@@ -42,14 +42,16 @@ def natural(text: str) -> str:
     return _NUMBER.sub(lambda number: number[0].zfill(10), fold(text))
 
 
-def sort_by(items: Iterable[Item], text_of: Callable[[Item], str], *, descending: bool) -> list[Item]:
+def sort_by(
+    items: Iterable[Element], text_of: Callable[[Element], str], *, descending: bool
+) -> list[Element]:
     """A stable sort that puts items without a text last, whichever the direction."""
     texts = {item: text_of(item) for item in items}
     present = sorted(filter(texts.get, texts), key=texts.__getitem__, reverse=descending)
     return present + [item for item, text in texts.items() if not text]
 
 
-def postpone(items: Sequence[Item], precedences: Iterable[tuple[Item, Item]]) -> list[Item]:
+def postpone(items: Sequence[Element], precedences: Iterable[tuple[Element, Element]]) -> list[Element]:
     """`items` in order, except that the second of each pair waits for the first."""
     ranks = {item: rank for rank, item in enumerate(items)}
     awaited = [0] * len(items)

@@ -2,15 +2,15 @@
 
 from collections.abc import Hashable, Iterator, Sequence
 
-from bibtui.tidy.record import Record
+from bibtui.tidy.cleaned_entry import CleanedEntry
 
 _DISTINCT = "bibtui-distinct"
 
 
-def find_repeats(records: Sequence[Record]) -> dict[Record, Record]:
+def find_repeats(records: Sequence[CleanedEntry]) -> dict[CleanedEntry, CleanedEntry]:
     """Each repeat, with the entry that stands for it. Of equal entries, the last stays."""
-    kept_for: dict[Record, Record] = {}
-    equals: dict[Hashable, Record] = {}
+    kept_for: dict[CleanedEntry, CleanedEntry] = {}
+    equals: dict[Hashable, CleanedEntry] = {}
     for record in reversed(records):
         if record.sources is not None:
             # Entries with nothing to tell them by, or known to be different works, need the same key.
@@ -18,7 +18,7 @@ def find_repeats(records: Sequence[Record]) -> dict[Record, Record]:
             kept = equals.setdefault((record.entry.type, key, *sorted(record.texts.items())), record)
             if kept is not record:
                 kept_for[record] = kept
-    groups: dict[Hashable, list[Record]] = {}
+    groups: dict[Hashable, list[CleanedEntry]] = {}
     for record in equals.values():
         if record.entry.key:
             groups.setdefault((record.entry.type, "key", record.entry.key), []).append(record)
@@ -33,14 +33,14 @@ def find_repeats(records: Sequence[Record]) -> dict[Record, Record]:
     return kept_for
 
 
-def _stands_for(fuller: Record, record: Record) -> bool:
+def _stands_for(fuller: CleanedEntry, record: CleanedEntry) -> bool:
     is_child = fuller.texts.get("crossref", ",").lower() == record.entry.key.lower()
     return record.texts.items() < fuller.texts.items() and not is_child
 
 
-def _contained(group: Sequence[Record]) -> Iterator[tuple[Record, Record]]:
+def _contained(group: Sequence[CleanedEntry]) -> Iterator[tuple[CleanedEntry, CleanedEntry]]:
     """Each record whose fields another has too, with more besides."""
-    holders: dict[tuple[str, str], list[Record]] = {}
+    holders: dict[tuple[str, str], list[CleanedEntry]] = {}
     for record in sorted(group, key=lambda each: -len(each.texts)):
         rarest = min((holders.get(item, []) for item in record.texts.items()), key=len, default=[])
         fuller = next((each for each in rarest if _stands_for(each, record)), None)

@@ -46,13 +46,13 @@ def clean_text(name: str, text: str, dialect: Dialect) -> str:
 
 
 def _fixed(rule: Rule, value: Value) -> str:
-    flaw = rule.check_value(value) if rule.check_value else None
-    if flaw is None or flaw.repair is None:
+    problem = rule.check_value(value) if rule.check_value else None
+    if problem is None or problem.repair is None:
         return value.text
     # TeX drops the space after a command, and would keep it after a brace.
     harmless = (
         each
-        for each in flaw.repair.replacements
+        for each in problem.repair.replacements
         if not (each.text.startswith("{\\") and value.text.startswith(" ", each.end))
     )
     return replace(value.text, harmless)

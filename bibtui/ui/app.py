@@ -3,12 +3,12 @@
 from textual.screen import Screen
 
 from bibtui.library.library import Library
-from bibtui.ui.key_dispatch import Host
+from bibtui.ui.key_dispatch import KeyDispatchApp
 from bibtui.ui.keymap import Keymap
 from bibtui.ui.workspace import Workspace
 
 
-class BibtuiApp(Host[None]):
+class BibtuiApp(KeyDispatchApp[None]):
     """Shows one library. Raises SettingsError if the theme, a key or a rule in the settings is wrong."""
 
     def __init__(self, library: Library) -> None:

@@ -12,7 +12,7 @@ from bibtui.core.model.changes import Change
 from bibtui.core.runs import changed_runs
 from bibtui.core.text import plural, printable
 from bibtui.ui.text import plain, source_lines
-from bibtui.ui.theme import Ink
+from bibtui.ui.theme import ThemeStyles
 
 _WORD = re.compile(r"\w+|.", re.DOTALL)
 _INVISIBLE = re.compile(r"[\xa0\xad\u2000-\u200f\u202f\u2060\ufeff]")
@@ -22,10 +22,10 @@ _WIDEST_LINE = 2000
 _WIDEST_CONTEXT = 100
 
 
-def _signed(sign: str, line: str, ink: Ink) -> Text:
+def _signed(sign: str, line: str, theme: ThemeStyles) -> Text:
     most = _WIDEST_CONTEXT if sign == " " else _WIDEST_LINE
     line = _INVISIBLE.sub("␣", line[:most] + "…" * (len(line) > most))
-    return Text(f"{sign} {line}", {"-": ink.error, "+": ink.good}.get(sign, ink.muted), end="")
+    return Text(f"{sign} {line}", {"-": theme.error, "+": theme.good}.get(sign, theme.muted), end="")
 
 
 def mark_differences(one: Text, other: Text, styles: tuple[Style, Style], start: int = 0) -> None:
@@ -37,16 +37,16 @@ def mark_differences(one: Text, other: Text, styles: tuple[Style, Style], start:
         other.stylize(styles[1], edges[1][c], edges[1][d])
 
 
-def _replaced(old: Sequence[str], new: Sequence[str], ink: Ink) -> list[Text]:
-    before = [_signed("-", line, ink) for line in old[:_MOST_LINES]]
-    after = [_signed("+", line, ink) for line in new[:_MOST_LINES]]
+def _replaced(old: Sequence[str], new: Sequence[str], theme: ThemeStyles) -> list[Text]:
+    before = [_signed("-", line, theme) for line in old[:_MOST_LINES]]
+    after = [_signed("+", line, theme) for line in new[:_MOST_LINES]]
     if len(old) == len(new):
         for removed, added in zip(before, after, strict=True):
-            mark_differences(removed, added, (ink.removed, ink.added), start=2)
+            mark_differences(removed, added, (theme.removed, theme.added), start=2)
     return before + after
 
 
-def block_diff(old: str, new: str, ink: Ink, *, compact: bool = False) -> list[Text]:
+def block_diff(old: str, new: str, theme: ThemeStyles, *, compact: bool = False) -> list[Text]:
     """The lines that differ between two texts. `compact` leaves out indents and alignment."""
     old_lines, new_lines = (source_lines(text.rstrip()) if text.strip() else [] for text in (old, new))
     lines = []
@@ -54,7 +54,7 @@ def block_diff(old: str, new: str, ink: Ink, *, compact: bool = False) -> list[T
         sides = [old_lines[a:b], new_lines[c:d]]
         squeezed = [[re.sub(r" {2,}", " ", line.strip(" ")) for line in side] for side in sides]
         before, after = squeezed if compact and squeezed[0] != squeezed[1] else sides
-        lines += _replaced(before, after, ink)
+        lines += _replaced(before, after, theme)
     return lines
 
 
@@ -65,21 +65,25 @@ def block_title(block: Block) -> str:
     return f"line {block.line}"
 
 
-def change_diff(change: Change, ink: Ink) -> list[Text]:
+def change_diff(change: Change, theme: ThemeStyles) -> list[Text]:
     """What a change would do, entry by entry."""
     previews = change.previews()
     several_files = len({block.document for block, _ in previews}) > 1
     lines = []
     for block, text in previews[:_MOST_BLOCKS]:
-        if differing := block_diff(block.text, text, ink):
+        if differing := block_diff(block.text, text, theme):
             where = f"  {block.document.name}" if several_files else ""
-            lines += [plain(block_title(block), ink.heading) + plain(where, ink.muted), *differing, Text()]
+            lines += [
+                plain(block_title(block), theme.heading) + plain(where, theme.muted),
+                *differing,
+                Text(),
+            ]
     if len(previews) > _MOST_BLOCKS:
-        lines.append(Text(f"… and {plural(len(previews) - _MOST_BLOCKS, 'more entry')}", ink.muted))
-    return lines or [Text("Only white space between entries changes.", ink.muted)]
+        lines.append(Text(f"… and {plural(len(previews) - _MOST_BLOCKS, 'more entry')}", theme.muted))
+    return lines or [Text("Only white space between entries changes.", theme.muted)]
 
 
-def unified_lines(diff: Iterable[str], ink: Ink) -> list[Text]:
+def unified_lines(diff: Iterable[str], theme: ThemeStyles) -> list[Text]:
     """A unified diff in colour."""
     lines: list[Text] = []
     old: list[str] = []
@@ -92,14 +96,14 @@ def unified_lines(diff: Iterable[str], ink: Ink) -> list[Text]:
         if line[:1] in ("-", "+") and not is_header and not ends_header:
             (old if line[0] == "-" else new).append(line[1:])
             continue
-        lines += _replaced(old, new, ink)
+        lines += _replaced(old, new, theme)
         old, new = [], []
         if is_header:
-            lines.append(Text(line[4:], ink.heading))
+            lines.append(Text(line[4:], theme.heading))
         elif hunk := re.match(r"@@ \S+ \+(\d+)", line):
-            lines.append(Text(f"from line {hunk[1]}", ink.name))
+            lines.append(Text(f"from line {hunk[1]}", theme.name))
         elif raw and not ends_header:
-            lines.append(_signed(" ", line[1:], ink))
+            lines.append(_signed(" ", line[1:], theme))
     if len(shown) > _MOST_LINES:
-        lines.append(Text("… and more", ink.muted))
+        lines.append(Text("… and more", theme.muted))
     return lines

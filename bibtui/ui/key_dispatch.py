@@ -5,13 +5,15 @@ later. In a burst, as over SSH, `/knuth` would then reach the table, where `u` u
 is finished, dialogs opened and focus moved, before the next is looked at.
 """
 
+from __future__ import annotations
+
 import asyncio
 import os
 from collections import deque
 from collections.abc import Awaitable, Callable
-from typing import ClassVar, Protocol, TypeVar, runtime_checkable
+from typing import Any, ClassVar, Protocol, TypeVar, runtime_checkable
 
-from textual import events
+from textual import events, getters
 from textual.app import App
 from textual.screen import Screen
 from textual.theme import BUILTIN_THEMES
@@ -19,7 +21,7 @@ from textual.theme import BUILTIN_THEMES
 from bibtui.core.errors import BibError
 from bibtui.core.text import printable, suggest
 from bibtui.settings import Settings
-from bibtui.ui.theme import COLOURLESS_THEME, THEMES, Ink, default_theme
+from bibtui.ui.theme import COLOURLESS_THEME, THEMES, ThemeStyles, default_theme
 
 Result = TypeVar("Result")
 Answer = TypeVar("Answer")
@@ -27,46 +29,15 @@ Flow = Callable[[], Awaitable[object]]
 
 
 @runtime_checkable
-class TextBox(Protocol):
+class Typeable(Protocol):
     """A widget that can be typed into."""
 
     def type_text(self, text: str) -> None:
         """Put text in place of the selection."""
 
 
-class KeyScreen(Screen[None]):
-    """A screen that the host gives keys to."""
-
-    AUTO_FOCUS = ""
-    ALLOW_SELECT = False
-
-    @property
-    def host(self) -> "Host[object]":
-        """The app."""
-        assert isinstance(self.app, Host)
-        return self.app
-
-    @property
-    def ink(self) -> Ink:
-        """The text styles of the current theme."""
-        return self.host.ink
-
-    def take_key(self, key: str) -> bool:
-        """Act on a key, or return False to leave it to the focused text box."""
-        raise NotImplementedError
-
-    def take_paste(self, text: str) -> None:
-        """Text was pasted while no text box had the focus."""
-
-    def text_changed(self) -> None:
-        """The focused text box may hold something else now."""
-
-    def opened(self) -> None:
-        """The screen is mounted, and about to get keys."""
-
-
-class Host(App[Result]):
-    """See the module's description."""
+class KeyDispatchApp(App[Result]):
+    """The base of every app here: it hands keys to `KeyScreen`s, and runs one flow at a time."""
 
     CSS_PATH = "app.tcss"
     ENABLE_COMMAND_PALETTE = False
@@ -90,17 +61,17 @@ class Host(App[Result]):
             self.set_reactive(App.theme, theme_name)
             self.stylesheet.set_variables(self.get_css_variables())
         self._warned = False
-        self._inks: dict[str, Ink] = {}
+        self._styles_by_theme: dict[str, ThemeStyles] = {}
         self._flows: deque[Flow] = deque()
         self._ready_for_keys = asyncio.Event()
         self._ready_for_keys.set()
 
     @property
-    def ink(self) -> Ink:
+    def theme_styles(self) -> ThemeStyles:
         """The text styles of the current theme."""
-        if self.theme not in self._inks:
-            self._inks[self.theme] = Ink(self.current_theme.to_color_system().generate())
-        return self._inks[self.theme]
+        if self.theme not in self._styles_by_theme:
+            self._styles_by_theme[self.theme] = ThemeStyles(self.current_theme.to_color_system().generate())
+        return self._styles_by_theme[self.theme]
 
     @property
     def busy(self) -> bool:
@@ -116,7 +87,7 @@ class Host(App[Result]):
         if isinstance(screen, KeyScreen):
             if isinstance(event, events.Key):
                 await self._press(screen, event)
-            elif isinstance(screen.focused, TextBox):
+            elif isinstance(screen.focused, Typeable):
                 screen.focused.type_text(event.text)
                 screen.text_changed()
             else:
@@ -131,7 +102,7 @@ class Host(App[Result]):
             self._warned = False
             self.clear_notifications()
         box = screen.focused
-        if screen.take_key(typed if typed and typed != " " else event.key) or not isinstance(box, TextBox):
+        if screen.take_key(typed if typed and typed != " " else event.key) or not isinstance(box, Typeable):
             return
         if typed:
             box.type_text(typed)
@@ -157,7 +128,7 @@ class Host(App[Result]):
         finally:
             self._ready_for_keys.set()
 
-    async def show(self, dialog: KeyScreen, answer: "asyncio.Future[Answer]") -> Answer:
+    async def show(self, dialog: KeyScreen, answer: asyncio.Future[Answer]) -> Answer:
         """Within a flow: keep a dialog open until it has its answer."""
         await self.push_screen(dialog)
         dialog.opened()
@@ -177,3 +148,30 @@ class Host(App[Result]):
             self.clear_notifications()
         self._warned = True
         self.notify(printable(message[:1000], keep="\n"), severity="warning", markup=False)
+
+
+class KeyScreen(Screen[None]):
+    """A screen that the app gives keys to."""
+
+    AUTO_FOCUS = ""
+    ALLOW_SELECT = False
+
+    app: getters.app[KeyDispatchApp[Any]] = getters.app(KeyDispatchApp)
+
+    @property
+    def theme(self) -> ThemeStyles:
+        """The text styles of the current theme."""
+        return self.app.theme_styles
+
+    def take_key(self, key: str) -> bool:
+        """Act on a key, or return False to leave it to the focused text box."""
+        raise NotImplementedError
+
+    def take_paste(self, text: str) -> None:
+        """Text was pasted while no text box had the focus."""
+
+    def text_changed(self) -> None:
+        """The focused text box may hold something else now."""
+
+    def opened(self) -> None:
+        """The screen is mounted, and about to get keys."""

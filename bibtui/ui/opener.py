@@ -5,7 +5,7 @@ from pathlib import Path
 
 from bibtui.settings import Settings
 from bibtui.ui.dialogs.picker import Option, Picker
-from bibtui.ui.key_dispatch import Host
+from bibtui.ui.key_dispatch import KeyDispatchApp
 
 
 def _new_file(name: str) -> Path:
@@ -13,7 +13,7 @@ def _new_file(name: str) -> Path:
     return path if path.suffix else path.with_name(f"{path.name}.bib")
 
 
-class Opener(Host[Path]):
+class Opener(KeyDispatchApp[Path]):
     """Exits with the chosen path, or None."""
 
     def __init__(self, settings: Settings, choices: Sequence[tuple[Path, str, str]]) -> None:

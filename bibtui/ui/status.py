@@ -18,19 +18,19 @@ if TYPE_CHECKING:
 
 def title(ui: Workspace, width: int) -> Text:
     """The files and their state at the left, the problem counts at the right."""
-    library, ink = ui.library, ui.ink
+    library, theme = ui.library, ui.theme
     counts = _problem_counts(ui, brief=width < 110)
-    facts = [plain(alert, ink.warning) for alert in ui.alerts()]
+    facts = [plain(alert, theme.warning) for alert in ui.alerts()]
     facts += [Text(plural(len(library.entries), "entry")), Text(library.database.dialect)]
     encodings = (document.encoding.label for document in library.documents)
-    facts += [Text(label, ink.warning) for label in dict.fromkeys(encodings) if label != "UTF-8"]
+    facts += [Text(label, theme.warning) for label in dict.fromkeys(encodings) if label != "UTF-8"]
     if library.manuscript:
         missing = ui.upkeep.missing_keys
         warning = f" ({missing:,} missing: {ui.keymap.label('manuscript')})" if missing else ""
-        facts.append(plain(library.manuscript.path.name) + plain(warning, ink.error))
-    rest = Text.assemble((" ● unsaved" * ui.unsaved, ink.warning))
+        facts.append(plain(library.manuscript.path.name) + plain(warning, theme.error))
+    rest = Text.assemble((" ● unsaved" * ui.unsaved, theme.warning))
     for fact in facts:
-        rest.append(" · ", ink.muted).append_text(fact)
+        rest.append(" · ", theme.muted).append_text(fact)
     names = plain(", ".join(each.path.name if each.path else each.name for each in library.documents), "bold")
     room = max(width - rest.cell_len - counts.cell_len - 2, 16)
     if names.cell_len > room:
@@ -41,11 +41,11 @@ def title(ui: Workspace, width: int) -> Text:
 def _problem_counts(ui: Workspace, *, brief: bool) -> Text:
     if not ui.linting:
         return Text()
-    linter, ink = ui.library.linter, ui.ink
+    linter, theme = ui.library.linter, ui.theme
     parts = [
         Text(
             f"{sign} {linter.counts[name]:,}" if brief else f"{sign} {plural(linter.counts[name], name)}",
-            ink.severity[name],
+            theme.severity[name],
         )
         for name, sign in SEVERITY_SIGNS.items()
         if linter.counts[name]
@@ -54,23 +54,23 @@ def _problem_counts(ui: Workspace, *, brief: bool) -> Text:
         total = sum(len(document.blocks) for document in ui.library.documents)
         index = ui.library.index
         done = 1 - linter.pending / total if index.complete else len(index) / len(ui.library.entries)
-        parts.append(Text(f"{'checking' if index.complete else 'indexing'} {done:.0%}", ink.muted))
-    return Text("  ").join(parts) or Text("✓ no problems", ink.good)
+        parts.append(Text(f"{'checking' if index.complete else 'indexing'} {done:.0%}", theme.muted))
+    return Text("  ").join(parts) or Text("✓ no problems", theme.good)
 
 
 def position(ui: Workspace, width: int) -> Text:
     """How many entries the search finds, and whether that is all of them yet."""
-    view, ink, total = ui.view, ui.ink, len(ui.library.entries)
-    parts = [Text(f"✓ {len(ui.library.marked):,} marked", ink.good)] if ui.library.marked else []
+    view, theme, total = ui.view, ui.theme, len(ui.library.entries)
+    parts = [Text(f"✓ {len(ui.library.marked):,} marked", theme.good)] if ui.library.marked else []
     if view.facets:
-        parts.append(Text(plural(len(view.facets), "filter"), ink.key))
+        parts.append(Text(plural(len(view.facets), "filter"), theme.key))
     if not view.complete:
         doing = "sorting" if view.sorting else f"{len(view.rows):,} so far, searching"
-        parts.append(Text(f"{doing} {view.progress:.0%}", ink.warning))
+        parts.append(Text(f"{doing} {view.progress:.0%}", theme.warning))
     elif view.filtered:
         parts.append(Text(f"{len(view.rows):,} of {total:,}"))
     elif total:
-        parts.append(Text(f"{ui.table.cursor + 1:,}/{total:,}", ink.muted))
+        parts.append(Text(f"{ui.table.cursor + 1:,}/{total:,}", theme.muted))
     line = Text("  ").join(parts)
     return Text(" " * (width - line.cell_len)) + line
 

@@ -13,7 +13,7 @@ from rich.text import Span, Text
 from bibtui.core.syntax.grammar import LINE_BREAK
 from bibtui.core.tex import fold, fold_german
 from bibtui.core.text import printable
-from bibtui.ui.theme import Ink
+from bibtui.ui.theme import ThemeStyles
 from bibtui.ui.widths import fit
 
 _CONSOLE = Console()
@@ -116,10 +116,10 @@ def source_lines(source: str) -> list[str]:
     return [printable(line.expandtabs(4)) for line in LINE_BREAK.split(source)]
 
 
-def highlight_source(line: str, ink: Ink) -> Text:
+def highlight_source(line: str, theme: ThemeStyles) -> Text:
     """One printable line of BibTeX in colour."""
-    styles = {"type": ink.heading, "key": Style(bold=True), "name": ink.name, "macro": ink.macro}
-    styles |= {"comment": ink.muted, "tex": ink.good, "sign": ink.muted}
+    styles = {"type": theme.heading, "key": Style(bold=True), "name": theme.name, "macro": theme.macro}
+    styles |= {"comment": theme.muted, "tex": theme.good, "sign": theme.muted}
     text = Text(line, end="")
     for found in _SOURCE.finditer(line, 0, 5000):
         for group, style in styles.items():
@@ -146,8 +146,8 @@ def _occurrences(folded: str, needles: Sequence[str]) -> Iterable[tuple[int, int
     return (found.span() for needle in needles for found in re.finditer(re.escape(needle), folded))
 
 
-def highlight(text: Text, needles: Sequence[str], ink: Ink) -> Text:
+def highlight(text: Text, needles: Sequence[str], theme: ThemeStyles) -> Text:
     """Mark the search's matches in `text`, and return it."""
     for start, end in match_spans(text.plain, needles):
-        text.stylize(ink.match, start, end)
+        text.stylize(theme.match, start, end)
     return text

@@ -49,7 +49,7 @@ def default_theme() -> str:
     )
 
 
-class Ink:
+class ThemeStyles:
     """Named styles for one theme. Whatever colour tells, a sign or an attribute tells too."""
 
     def __init__(self, variables: Mapping[str, str]) -> None:

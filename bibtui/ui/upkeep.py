@@ -141,7 +141,7 @@ class Upkeep:
         ui = self._ui
         if self.journal and ui.unsaved:
             ui.run_worker(self.journal.sync, thread=True)
-        if ui.host.busy:  # a dialog holds edits made for the text as it is
+        if ui.app.busy:  # a dialog holds edits made for the text as it is
             return
         if touched := self._watcher.poll():
             from bibtui.ui.flows.files import take_outside_changes

@@ -46,7 +46,7 @@ _ON_DOUBLE_CLICK = {"table": "fields", "fields": "edit-field", "problems": "go-t
 
 
 class Workspace(KeyScreen):
-    """See the module's description."""
+    """The table, the entry, the problems and the sidebar of one library."""
 
     def __init__(self, library: Library, keymap: Keymap) -> None:
         super().__init__()
@@ -85,7 +85,7 @@ class Workspace(KeyScreen):
         self._arrange()
         yield self._bars[0]
         with Horizontal(id="search-bar"):
-            yield Bar(lambda width: Text("/", self.ink.heading), "slash")
+            yield Bar(lambda width: Text("/", self.theme.heading), "slash")
             yield self.search_box
             yield self._bars[1]
         with Horizontal(id="body"):
@@ -143,7 +143,7 @@ class Workspace(KeyScreen):
     async def ask(self, dialog: Dialog[Answer]) -> Answer | None:
         """Open a dialog and wait for its answer; None if it is cancelled."""
         self.catch_up()
-        return await self.host.show(dialog, dialog.answer)
+        return await self.app.show(dialog, dialog.answer)
 
     async def confirm(self, title: str, message: str, key: str, word: str) -> bool:
         """Ask a question that one key affirms."""
@@ -238,9 +238,7 @@ class Workspace(KeyScreen):
             self.catch_up()  # only the counts are new
             return
         at_top = self.table.cursor == 0 and self._wanted is None and self.pane in ("table", "search")
-        self.show_rows(
-            None if at_top and not self.host.busy else self._wanted or self.table.entry, patience=0
-        )
+        self.show_rows(None if at_top and not self.app.busy else self._wanted or self.table.entry, patience=0)
 
     # Keys and the mouse
 
@@ -264,7 +262,7 @@ class Workspace(KeyScreen):
         try:
             handler(self)
         except BibError as error:
-            self.host.warn(str(error))
+            self.app.warn(str(error))
         self.catch_up()
 
     def start(self, flow: Flow) -> None:
@@ -277,7 +275,7 @@ class Workspace(KeyScreen):
                 if self.is_attached:
                     self.catch_up()
 
-        self.host.start(run)
+        self.app.start(run)
 
     def take_paste(self, text: str) -> None:
         from bibtui.ui.flows.adding import add_pasted
@@ -297,7 +295,7 @@ class Workspace(KeyScreen):
             self.detail.select_like(item)
         self.catch_up()
         pane = event.sender.id or ""
-        if not self.host.busy and event.on_row and (pane == "sidebar" or event.again):
+        if not self.app.busy and event.on_row and (pane == "sidebar" or event.again):
             self.perform(BY_ID[_ON_DOUBLE_CLICK.get(pane, "filter")])
 
     def on_entry_table_header_clicked(self, event: EntryTable.HeaderClicked) -> None:

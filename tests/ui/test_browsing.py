@@ -29,7 +29,7 @@ async def test_search_typed_in_a_burst_reaches_the_box(bib):
         assert (app.keys, app.ui.pane, app.ui.library.modified) == (["oru2019"], "table", False)
         assert "1 of 3" in app.screen
         styles = {span.style for span in app.ui.table.row(0, False).spans}
-        assert app.ui.ink.match in styles
+        assert app.ui.theme.match in styles
         await app.type("/zzz")
         assert "Nothing matches" in app.screen
         await app.press("escape")

@@ -12,7 +12,7 @@ from bibtui.core.model.document import Document
 from bibtui.core.runs import Run, changed_runs, longest_rising
 from bibtui.core.syntax.grammar import SPACE, fold_space
 
-Item = TypeVar("Item")
+Element = TypeVar("Element")
 
 _LINE = re.compile(r"[ \t\r\n]*+[^\r\n]*+[ \t\r\n]*+")
 _COMMENT = re.compile(r"@\s*comment", re.IGNORECASE)
@@ -156,7 +156,7 @@ def align(base: Sequence[str], side: Sequence[str]) -> Fate:
     return fate
 
 
-def _grouped(items: dict[int, Item], mark: Callable[[Item], Hashable]) -> dict[Hashable, list[int]]:
+def _grouped(items: dict[int, Element], mark: Callable[[Element], Hashable]) -> dict[Hashable, list[int]]:
     groups: dict[Hashable, list[int]] = defaultdict(list)
     for at, item in items.items():
         groups[mark(item)].append(at)

@@ -61,9 +61,9 @@ def write_export(library: Library, path: Path, data: bytes) -> None:
     """Write an export atomically. BibError if `path` is, under any name, a file that was read for it."""
     inputs = [document.path for document in library.documents if document.path]
     if library.manuscript is not None and os.path.lexists(path):
-        from bibtui.manuscript.tree import Tree
+        from bibtui.manuscript.tree import FileTree
 
-        tree = Tree(library.manuscript.path, {})
+        tree = FileTree(library.manuscript.path, {})
         inputs += [*tree.bibliographies, *(source.path for source in tree.sources)]
     for source in inputs:
         if _is_same_file(path, source):

@@ -13,7 +13,7 @@ from bibtui.exchange.links import urls_of
 from bibtui.exchange.work import date_parts, first_of, month_number
 from bibtui.library.identifiers import arxiv_id_of, doi_of
 
-Item = dict[str, Any]
+CslItem = dict[str, Any]
 Render = Callable[[str, TexMacros], str]
 
 _TYPES = {
@@ -54,7 +54,7 @@ _TEXT_FIELDS = {
 }
 
 
-def csl_item(entry: Entry, render_title: Render = to_unicode) -> Item:
+def csl_item(entry: Entry, render_title: Render = to_unicode) -> CslItem:
     """The entry with its inherited fields. Absent values are left out."""
     database = entry.document.database
     fields, macros = database.resolved(entry), database.tex_macros
@@ -95,7 +95,7 @@ def csl_item(entry: Entry, render_title: Render = to_unicode) -> Item:
     return {name: value for name, value in item.items() if value}
 
 
-def _issued(fields: Mapping[str, str], written: str) -> Item | None:
+def _issued(fields: Mapping[str, str], written: str) -> CslItem | None:
     ends = [date_parts(end.rstrip("?~%").partition("T")[0]) for end in fields.get("date", "").split("/")[:2]]
     if ends[0]:
         return {"date-parts": list(filter(None, ends))}
@@ -105,7 +105,7 @@ def _issued(fields: Mapping[str, str], written: str) -> Item | None:
     return {"date-parts": [[year, *list(months)[:1]]]}
 
 
-def _names(value: str, macros: TexMacros) -> list[Item]:
+def _names(value: str, macros: TexMacros) -> list[CslItem]:
     people = []
     for name in parse_names(value):
         given, particle, family, suffix = (to_unicode(part, macros) for part in name)
@@ -117,7 +117,7 @@ def _names(value: str, macros: TexMacros) -> list[Item]:
     return people
 
 
-def surname(person: Item) -> str:
+def surname(person: CslItem) -> str:
     """A CSL name's family name with its particle, or the name of a body."""
     parts = (person.get(part) for part in ("literal", "non-dropping-particle", "family"))
     return " ".join(filter(None, parts))

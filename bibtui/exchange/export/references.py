@@ -7,7 +7,7 @@ from urllib.parse import quote
 
 from bibtui.core.model.blocks import Entry
 from bibtui.core.text import printable
-from bibtui.exchange.export.items import Item, csl_item, surname
+from bibtui.exchange.export.items import CslItem, csl_item, surname
 from bibtui.exchange.links import arxiv_page, doi_path
 
 _MOST_NAMES = 20
@@ -74,7 +74,7 @@ def _runs(entry: Entry) -> Iterator[_Run]:
         yield _Run(item.get("URL") or arxiv_page(item["archive_location"]), "link")
 
 
-def _venue(item: Item) -> Iterator[_Run]:
+def _venue(item: CslItem) -> Iterator[_Run]:
     if "container-title" not in item:
         return
     is_part = item["type"] in ("chapter", "paper-conference")
@@ -89,19 +89,19 @@ def _venue(item: Item) -> Iterator[_Run]:
     yield from (_Run(f", {each}") for each in (numbers, pages) if each)
 
 
-def _editors(item: Item) -> str:
+def _editors(item: CslItem) -> str:
     editors = item.get("editor", [])
     return f"{_people(editors)} ({'Eds.' if len(editors) > 1 else 'Ed.'})" if editors else ""
 
 
-def _people(people: list[Item]) -> str:
+def _people(people: list[CslItem]) -> str:
     names = [_person(person) for person in people[: _MOST_NAMES + 1]]
     if len(names) > _MOST_NAMES or (len(names) > 1 and names[-1] == "others"):
         return f"{', '.join(names[:-1])}, et al."
     return f"{', '.join(names[:-1])}, & {names[-1]}" if len(names) > 1 else "".join(names)
 
 
-def _person(person: Item) -> str:
+def _person(person: CslItem) -> str:
     words = re.findall(r"(-?)([^\W\d_])[^\s.-]*+", person.get("given", ""))
     initials = "".join(f"{hyphen or ' '}{letter}." for hyphen, letter in words).strip()
     return ", ".join(filter(None, (surname(person), initials, person.get("suffix"))))

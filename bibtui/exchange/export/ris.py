@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from bibtui.core.model.blocks import Entry
-from bibtui.exchange.export.items import Item, csl_item, surname
+from bibtui.exchange.export.items import CslItem, csl_item, surname
 from bibtui.exchange.formats.markup import plain
 from bibtui.exchange.formats.ris import RIS_NAMES, RIS_TAGS, RIS_TYPES
 from bibtui.exchange.work import first_of
@@ -20,7 +20,7 @@ def write_ris(entries: Sequence[Entry]) -> str:
     return "\r\n".join(records)
 
 
-def _tags(item: Item) -> Iterator[tuple[str, str]]:
+def _tags(item: CslItem) -> Iterator[tuple[str, str]]:
     yield "TY", RIS_TYPES.get(item["type"], ("GEN",))[0]
     yield "ID", item.get("id", "")
     for role, tags in RIS_NAMES.items():
@@ -40,11 +40,11 @@ def _tags(item: Item) -> Iterator[tuple[str, str]]:
     yield "N1", item.get("note", "")
 
 
-def _name(person: Item) -> str:
+def _name(person: CslItem) -> str:
     if "literal" in person:  # the comma keeps a body's name from being split
         return person["literal"] if person["literal"] == "others" else f"{person['literal']},"
     return ", ".join((surname(person), person.get("given", ""), person.get("suffix", ""))).rstrip(", ")
 
 
-def _date(date: Item) -> str:
+def _date(date: CslItem) -> str:
     return "/".join([*(f"{part:02}" for part in date["date-parts"][0]), "", "", ""][:4])

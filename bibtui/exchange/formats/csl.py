@@ -11,7 +11,7 @@ from bibtui.exchange.formats.markup import from_markup, plain, verbatim
 from bibtui.exchange.work import Work, date_parts, iso_date, month_number
 from bibtui.library.identifiers import arxiv_id_of, clean_arxiv_id, clean_doi
 
-Item = Mapping[str, Any]
+Json = Mapping[str, Any]
 
 # CSL's names, and those that Crossref sends in their place.
 _TYPES = {
@@ -65,7 +65,7 @@ def read_csl_json(text: str, name: str) -> list[Work]:
     return works
 
 
-def work_from_csl(item: Item, *, has_tex: bool = False) -> Work:
+def work_from_csl(item: Json, *, has_tex: bool = False) -> Work:
     """A draft of one item. A value of an unexpected shape counts as absent."""
 
     def tex(*names: str, protect: bool = False) -> str:
@@ -120,7 +120,7 @@ def work_from_csl(item: Item, *, has_tex: bool = False) -> Work:
     return Work(kind, {name: value for name, value in fields.items() if value})
 
 
-def _text(item: Item, *names: str) -> str:
+def _text(item: Json, *names: str) -> str:
     for name in names:
         value = item.get(name)
         if isinstance(value, list):
@@ -135,7 +135,7 @@ def _text(item: Item, *names: str) -> str:
     return ""
 
 
-def _publisher(item: Item, kind: str) -> str:
+def _publisher(item: Json, kind: str) -> str:
     name = _text(item, "publisher")
     institutions = item.get("institution")
     if kind == "thesis" and isinstance(institutions, list) and institutions:
@@ -151,7 +151,7 @@ def _genre(kind: str, genre: str) -> str:
     return genre or ("techreport" if kind == "report" else "")
 
 
-def _eprint(item: Item) -> dict[str, str]:
+def _eprint(item: Json) -> dict[str, str]:
     number = _text(item, "number")
     if _text(item, "archive").lower() == "arxiv":
         found = clean_arxiv_id(_text(item, "archive_location"))

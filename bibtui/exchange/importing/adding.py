@@ -13,8 +13,8 @@ from bibtui.core.model.changes import Change, Edit
 from bibtui.core.model.document import Document
 from bibtui.core.model.inheritance import split_keys
 from bibtui.core.text import plural, some_of
-from bibtui.exchange.importing.dialects import Adapter, Value
-from bibtui.exchange.importing.needed_macros import MacroCarrier, missing_preambles, written_values
+from bibtui.exchange.importing.dialects import Adapter, DraftField
+from bibtui.exchange.importing.needed_macros import NeededMacros, missing_preambles, written_values
 from bibtui.exchange.importing.repeats import Duplicates, find_repeats
 from bibtui.exchange.work import Work
 from bibtui.library.duplicates import DuplicateIndex
@@ -23,7 +23,7 @@ from bibtui.library.library import Library
 
 
 @dataclass(frozen=True)
-class Item:
+class PlannedEntry:
     """One entry that would be added."""
 
     key: str
@@ -46,7 +46,7 @@ class Addition:
     """A change that adds entries. It holds for the library as it was when it was planned."""
 
     change: Change
-    items: list[Item]
+    items: list[PlannedEntry]
     notes: list[str]
     preview: str
     """All the new text: preambles, macros and entries."""
@@ -85,19 +85,17 @@ class _Planner:
         keys = self._choose_keys(works)
         parents = {work: self._linked(work, work.fields.get("crossref", ""), keys) for work in works}
         places = _places(parents) if self._adapter.is_bibtex else dict.fromkeys(works, (0, None))
-        carrier = MacroCarrier(self._database)
+        macros = NeededMacros(self._database)
         items = {}
         for work in works:
-            source = self._source(work, keys, carrier, self._anchor(places[work][1]))
+            source = self._source(work, keys, macros, self._anchor(places[work][1]))
             repeated = keys.get(self._repeats[work]) if work in self._repeats else None
-            items[work] = Item(keys[work], source, self._duplicates[work], repeated, work)
+            items[work] = PlannedEntry(keys[work], source, self._duplicates[work], repeated, work)
         preambles = missing_preambles(
             self._database, dict.fromkeys(work.entry.document for work in works if work.entry)
         )
         definitions = [self._command("preamble", "", tex) for tex in preambles]
-        definitions += [
-            self._command("string", f"{name} = ", text) for name, text in carrier.brought.values()
-        ]
+        definitions += [self._command("string", f"{name} = ", text) for name, text in macros.brought.values()]
         groups: dict[Entry | None, list[str]] = {None: definitions.copy()}
         for work in _children_first(works, parents, places):
             groups.setdefault(self._anchor(places[work][1]), []).append(items[work].source)
@@ -109,7 +107,7 @@ class _Planner:
                 else editing.append_blocks(self._document, sources)
             )
         preview = "\n\n".join([*definitions, *(item.source for item in items.values())])
-        notes = [note for work in self._works for note in work.notes] + carrier.notes()
+        notes = [note for work in self._works for note in work.notes] + macros.notes()
         notes += ["the @preamble was brought along"] if preambles else []
         notes += self._notes(keys, parents, preview)
         label = f"Add {keys[works[0]]}" if len(works) == 1 else f"Add {plural(len(works), 'entry')}"
@@ -156,7 +154,7 @@ class _Planner:
         return parent if parent and parent.document is self._document and not parent.commented else None
 
     def _source(
-        self, work: Work, keys: Mapping[Work, str], carrier: MacroCarrier, anchor: Entry | None
+        self, work: Work, keys: Mapping[Work, str], macros: NeededMacros, anchor: Entry | None
     ) -> str:
         values, comments = self._values.get(work), ""
         if values is not None and work.entry is not None:
@@ -165,7 +163,7 @@ class _Planner:
             values = [
                 self._relink(work, each, keys)
                 if each.name in LINK_FIELDS and each.text
-                else carrier.carry(each, work.entry.scope, scope, may_define=anchor is None)
+                else macros.transfer(each, work.entry.scope, scope, may_define=anchor is None)
                 for each in values
             ]
             comments = _comments(work.entry, self._style.newline)
@@ -173,14 +171,14 @@ class _Planner:
         fields = [(each.name, self._adapter.raw(each, self._style)) for each in values]
         return comments + self._style.entry(entry_type, keys[work], fields)
 
-    def _relink(self, work: Work, value: Value, keys: Mapping[Work, str]) -> Value:
+    def _relink(self, work: Work, value: DraftField, keys: Mapping[Work, str]) -> DraftField:
         old = split_keys(value.text)
         linked = [self._linked(work, key, keys) for key in old]
         new = [
             keys[other] if isinstance(other, Work) else other.key if other else key
             for key, other in zip(old, linked, strict=True)
         ]
-        return Value(value.name, value.text if new == old else ", ".join(new))
+        return DraftField(value.name, value.text if new == old else ", ".join(new))
 
     def _command(self, name: str, lead: str, text: str) -> str:
         value = self._adapter.spell(name, text) if name == "string" else text

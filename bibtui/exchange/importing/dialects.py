@@ -20,7 +20,7 @@ class Part(NamedTuple):
     is_macro: bool = False
 
 
-class Value(NamedTuple):
+class DraftField(NamedTuple):
     """A field of a draft: its name, what it reads as, and how it is written if that is not just the text."""
 
     name: str
@@ -62,16 +62,16 @@ class Adapter:
         self._classic = {old for old, new in _MODERN_NAMES.items() if self.is_bibtex or used[old] > used[new]}
         self._writes_year = self.is_bibtex or used["year"] > used["date"]
 
-    def adapt(self, work: Work, values: Sequence[Value] | None = None) -> tuple[str, list[Value]]:
+    def adapt(self, work: Work, values: Sequence[DraftField] | None = None) -> tuple[str, list[DraftField]]:
         """The type and fields to write. `values` are the fields as written, of a work that was BibTeX."""
-        values = [Value(*item) for item in work.fields.items()] if values is None else list(values)
+        values = [DraftField(*item) for item in work.fields.items()] if values is None else list(values)
         entry_type = work.type
         if self.is_bibtex:
             entry_type, values = self._classic_type(work, values)
         values = [_with_month_macro(value) for value in self._rename(work, entry_type, values)]
         return entry_type, self._with_year(work, values) if self._writes_year else _with_date(work, values)
 
-    def _classic_type(self, work: Work, values: list[Value]) -> tuple[str, list[Value]]:
+    def _classic_type(self, work: Work, values: list[DraftField]) -> tuple[str, list[DraftField]]:
         if work.type == "thesis":
             is_masters = re.search(r"(?i)^ma?thesis|master|\bm\.? ?(?:sc|a)\b", work.fields.get("type", ""))
             entry_type = "mastersthesis" if is_masters else "phdthesis"
@@ -87,7 +87,7 @@ class Adapter:
         said = ("phdthesis", "mathesis", "techreport")
         return entry_type, [each for each in values if not (each.name == "type" and each.text in said)]
 
-    def _rename(self, work: Work, entry_type: str, values: list[Value]) -> list[Value]:
+    def _rename(self, work: Work, entry_type: str, values: list[DraftField]) -> list[DraftField]:
         names = dict((new, old) if old in self._classic else (old, new) for old, new in _MODERN_NAMES.items())
         if "thesis" not in entry_type:
             names.pop("institution", None)
@@ -101,21 +101,21 @@ class Adapter:
             if name in work.fields:
                 renamed.append(value)
             elif name == "archiveprefix" and value.text == "arxiv":
-                renamed.append(Value(name, "arXiv"))
+                renamed.append(DraftField(name, "arXiv"))
             else:
                 renamed.append(value._replace(name=name))
         return renamed
 
-    def _with_year(self, work: Work, values: list[Value]) -> list[Value]:
+    def _with_year(self, work: Work, values: list[DraftField]) -> list[DraftField]:
         date = work.fields.get("date", "")
         parts = date_parts(date.partition("/")[0])
         # A pasted date that says more than year and month can is never dropped.
         says_more = work.entry is not None and (len(parts) > 2 or "/" in date)
         if not parts or "year" in work.fields or (says_more and not self.is_bibtex):
             return values
-        split = [Value("year", str(parts[0]))]
+        split = [DraftField("year", str(parts[0]))]
         split += [
-            _with_month_macro(Value("month", str(month)))
+            _with_month_macro(DraftField("month", str(month)))
             for month in parts[1:2]
             if "month" not in work.fields
         ]
@@ -128,7 +128,7 @@ class Adapter:
             return text
         return to_tex(text) if self.is_bibtex else spell(text, self._encoding.lacks(text))
 
-    def raw(self, value: Value, style: Style) -> str:
+    def raw(self, value: DraftField, style: Style) -> str:
         """A value in source form."""
         return " # ".join(
             part.text if part.is_macro else style.delimit(self.spell(value.name, part.text))
@@ -136,18 +136,18 @@ class Adapter:
         )
 
 
-def _with_month_macro(value: Value) -> Value:
+def _with_month_macro(value: DraftField) -> DraftField:
     # An undefined macro such as `Sept` reads as nothing, but its name tells the month.
     number = value.name == "month" and month_number(value.text or "".join(part.text for part in value.parts))
-    return Value("month", str(number), (Part(MONTH_MACROS[number - 1], True),)) if number else value
+    return DraftField("month", str(number), (Part(MONTH_MACROS[number - 1], True),)) if number else value
 
 
-def _with_date(work: Work, values: list[Value]) -> list[Value]:
+def _with_date(work: Work, values: list[DraftField]) -> list[DraftField]:
     year = work.fields.get("year", "")
     month = next((month_number(value.text) for value in values if value.name == "month"), None)
     names = [value.name for value in values]
     is_plain = re.fullmatch("[0-9]{4}", year) and names.count("year") == 1
     if not is_plain or "date" in names or "day" in names or names.count("month") != bool(month):
         return values
-    date = Value("date", iso_date([int(year), month] if month else [int(year)]))
+    date = DraftField("date", iso_date([int(year), month] if month else [int(year)]))
     return [date if value.name == "year" else value for value in values if value.name != "month"]

@@ -13,7 +13,7 @@ from bibtui.core.model.datamodel import FIELD_ALIASES
 from bibtui.core.model.document import Document
 from bibtui.core.model.fields import venue_of, year_of
 from bibtui.core.tex import fold, to_unicode
-from bibtui.exchange.importing.dialects import Adapter, Value
+from bibtui.exchange.importing.dialects import Adapter, DraftField
 from bibtui.exchange.lookup import look_up_arxiv, look_up_doi, look_up_isbn
 from bibtui.exchange.work import Work, first_of
 from bibtui.library.identifiers import arxiv_id_of, clean_isbn, doi_of
@@ -104,7 +104,7 @@ def _taken(entry: Entry) -> set[str]:
     return {FIELD_ALIASES.get(name, name) for name in names}
 
 
-def _gaps(values: list[Value], taken: set[str], fields: Mapping[str, str]) -> list[Value]:
+def _gaps(values: list[DraftField], taken: set[str], fields: Mapping[str, str]) -> list[DraftField]:
     closed = set(taken)
     if taken & {"year", "date"}:
         closed |= {"year", "date"}

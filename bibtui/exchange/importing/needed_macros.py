@@ -12,11 +12,11 @@ from bibtui.core.syntax.spans import Piece
 from bibtui.core.syntax.value_reader import ValueReader
 from bibtui.core.tex import read_macros
 from bibtui.core.text import some_of
-from bibtui.exchange.importing.dialects import Part, Value
+from bibtui.exchange.importing.dialects import DraftField, Part
 from bibtui.exchange.work import month_number
 
 
-def written_values(entry: Entry) -> list[Value]:
+def written_values(entry: Entry) -> list[DraftField]:
     """Every field of the entry, repeats included, with its macros unexpanded."""
     fields, raws = entry.fields, entry.raw_fields()
     if entry.irregular or len(fields) < len(raws):
@@ -28,13 +28,15 @@ def written_values(entry: Entry) -> list[Value]:
     ]
 
 
-def _value(name: str, text: str, pieces: Sequence[Piece]) -> Value:
+def _value(name: str, text: str, pieces: Sequence[Piece]) -> DraftField:
     if not any(piece.kind == "macro" for piece in pieces):
-        return Value(name, text)
-    return Value(name, text, tuple(Part(fold_space(piece.text), piece.kind == "macro") for piece in pieces))
+        return DraftField(name, text)
+    return DraftField(
+        name, text, tuple(Part(fold_space(piece.text), piece.kind == "macro") for piece in pieces)
+    )
 
 
-class MacroCarrier:
+class NeededMacros:
     """Decides for each macro whether it stays, comes along or is written out."""
 
     def __init__(self, database: Database) -> None:
@@ -44,19 +46,19 @@ class MacroCarrier:
         self.clashes: dict[str, None] = {}
         self.undefined: dict[str, None] = {}
 
-    def carry(self, value: Value, source: Scope, target: Scope, *, may_define: bool) -> Value:
+    def transfer(self, value: DraftField, source: Scope, target: Scope, *, may_define: bool) -> DraftField:
         """`value`, written so that it reads in `target` as it did in `source`."""
         if not value.parts:
             return value
         parts: list[Part] = []
         for part in value.parts:
-            part = self._carry(part, value.name, source, target, may_define) if part.is_macro else part
+            part = self._transfer(part, value.name, source, target, may_define) if part.is_macro else part
             if parts and not part.is_macro and not parts[-1].is_macro:
                 part = Part(parts.pop().text + part.text)
             parts.append(part)
         return value._replace(parts=tuple(parts))
 
-    def _carry(self, macro: Part, field: str, source: Scope, target: Scope, may_define: bool) -> Part:
+    def _transfer(self, macro: Part, field: str, source: Scope, target: Scope, may_define: bool) -> Part:
         name = macro.text.lower()
         known = self._database.scope.get(name)
         if not source.defines(name):  # so it means whatever the library or the style makes of it

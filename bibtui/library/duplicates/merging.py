@@ -23,7 +23,7 @@ from bibtui.library.keys.making import DISTINCT_FIELD, LINK_FIELDS
 if TYPE_CHECKING:
     from bibtui.library.library import Library
 
-Side = Literal["left", "right"]
+Column = Literal["left", "right"]
 
 # Lists that a merge joins by itself.
 _JOINED = ("ids", DISTINCT_FIELD, "bibtui-ignore")
@@ -39,7 +39,7 @@ class MergeRow(NamedTuple):
     left: str | None
     right: str | None
     same: bool
-    suggested: Side
+    suggested: Column
 
 
 def compare(keep: Entry, drop: Entry) -> list[MergeRow]:
@@ -58,7 +58,7 @@ def compare(keep: Entry, drop: Entry) -> list[MergeRow]:
         if name not in _JOINED:
             take = (published and name in _PUBLICATION) or _adds_something(name, left, right, theirs.preprint)
             same = left.get(name) == right.get(name)
-            side: Side = "right" if take and not same else "left"
+            side: Column = "right" if take and not same else "left"
             rows.append(MergeRow("field", name, left.get(name), right.get(name), same, side))
     return rows
 

@@ -18,7 +18,7 @@ from bibtui.core.model.datamodel import KEY_FIELDS
 from bibtui.core.model.dialect import jabref_meta
 from bibtui.core.model.inheritance import split_keys
 from bibtui.core.text import plural
-from bibtui.library.keys.patterns import DEFAULT_PATTERN, KeyPattern, PatternError, Work, infer_pattern
+from bibtui.library.keys.patterns import DEFAULT_PATTERN, KeyMaterial, KeyPattern, PatternError, infer_pattern
 
 if TYPE_CHECKING:
     from bibtui.library.library import Library
@@ -58,7 +58,7 @@ class KeyMaker:
                 return chosen
         database = library.database
         sample = [
-            (entry.key, Work(database.resolved(entry), entry.type, database.tex_macros))
+            (entry.key, KeyMaterial(database.resolved(entry), entry.type, database.tex_macros))
             for entry in library.entries[:: len(library.entries) // _SAMPLE + 1]
             if entry.key
         ]
@@ -74,7 +74,7 @@ class KeyMaker:
 
     def fresh(self, fields: Mapping[str, str], entry: Entry | None = None, entry_type: str = "") -> str:
         """A free key for a work with these fields. `entry`, if it is in the library, may keep its own."""
-        work = Work(fields, entry.type if entry else entry_type, self._library.database.tex_macros)
+        work = KeyMaterial(fields, entry.type if entry else entry_type, self._library.database.tex_macros)
         base = self._compiled.expand(work)[:_LONGEST_KEY]
         if any(document.encoding.lacks(base) for document in self._library.documents):
             base = base.encode("ascii", "ignore").decode()

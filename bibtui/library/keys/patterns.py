@@ -48,7 +48,7 @@ class _People(NamedTuple):
         return joint.join(person.last[:length] for person in self.names[:most])
 
 
-class Work:
+class KeyMaterial:
     """An entry's fields, read for key making."""
 
     def __init__(self, fields: Mapping[str, str], entry_type: str, macros: TexMacros | None = None) -> None:
@@ -201,7 +201,7 @@ def _shape(name: str) -> tuple[str, list[int]]:
     return numbers.sub(lambda _: next(letters, "?"), name), list(map(int, numbers.findall(name)))
 
 
-def _marker(name: str) -> Callable[[Work], str]:
+def _marker(name: str) -> Callable[[KeyMaterial], str]:
     shape, numbers = _shape(name)
     if shape in _MARKERS:
         return lambda work: _MARKERS[shape](work, *numbers)
@@ -209,7 +209,7 @@ def _marker(name: str) -> Callable[[Work], str]:
     spell = _NAME_MARKERS.get(shape.removeprefix("pure").replace("edtr", "auth").replace("editor", "author"))
     if spell:
 
-        def names(work: Work) -> str:
+        def names(work: KeyMaterial) -> str:
             people = work.people(role) if role else work.creators
             return spell(people, *numbers) if people.names else ""
 
@@ -242,7 +242,7 @@ class KeyPattern:
     """A pattern, read once. Raises PatternError if it is wrong."""
 
     def __init__(self, text: str) -> None:
-        self._parts: list[tuple[str, Callable[[Work], str], list[Callable[[str], str]]]] = []
+        self._parts: list[tuple[str, Callable[[KeyMaterial], str], list[Callable[[str], str]]]] = []
         position = 0
         for marker in _MARKER.finditer(text):
             modifiers = [_modifier(each) for each in _MODIFIER.finditer(marker[2])]
@@ -252,7 +252,7 @@ class KeyPattern:
         if not self._parts:
             raise PatternError(f"it has no marker in square brackets, as {DEFAULT_PATTERN} has")
 
-    def expand(self, work: Work) -> str:
+    def expand(self, work: KeyMaterial) -> str:
         """The key for a work. It may be empty, or taken."""
         key = ""
         for before, marker, modifiers in self._parts:
@@ -285,7 +285,7 @@ _MOST_MARKERS = 3
 _LEAST_SHARE = 0.3
 
 
-def infer_pattern(sample: Iterable[tuple[str, Work]]) -> str | None:
+def infer_pattern(sample: Iterable[tuple[str, KeyMaterial]]) -> str | None:
     """The pattern that explains most of these keys, if it explains enough of them."""
     habits = {f"[{habit}]": KeyPattern(f"[{habit}]") for habit in _HABITS}
     votes: Counter[str] = Counter()

@@ -22,7 +22,7 @@ _MOST_CACHED_VALUES = 16_384
 _MOST_FROM_MACROS = 20_000
 
 
-class Record(NamedTuple):
+class IndexedEntry(NamedTuple):
     """An entry's key and values, inherited ones too, folded and one to a line."""
 
     text: str
@@ -59,7 +59,7 @@ def _with_german(text: str) -> str:
     return f"{fold(text)}{VARIANT}{fold_german(text)}" if has_german_spelling(text) else fold(text)
 
 
-class SearchIndex(dict[Entry, Record]):
+class SearchIndex(dict[Entry, IndexedEntry]):
     """Maps an entry to its record, made on first use. `work` makes them ahead of need."""
 
     def __init__(self, database: Database) -> None:
@@ -72,7 +72,7 @@ class SearchIndex(dict[Entry, Record]):
         self._waiting: list[Entry] | None = None
         self._unsorted: list[str] = []
 
-    def __missing__(self, entry: Entry) -> Record:
+    def __missing__(self, entry: Entry) -> IndexedEntry:
         fields = self._database.resolved(entry)
         names = tuple(fields)
         if names not in self._layouts:
@@ -88,7 +88,7 @@ class SearchIndex(dict[Entry, Record]):
         if len(text) > (most := 4 * len(entry.text) + _MOST_FROM_MACROS):
             text = "\n".join(line[:most] for line in text.split("\n"))
         text = flatten(text)
-        record = self[entry] = Record(text, self._layouts[names], year_of(fields), creators_of(fields))
+        record = self[entry] = IndexedEntry(text, self._layouts[names], year_of(fields), creators_of(fields))
         return record
 
     def surname_key(self, entry: Entry) -> str:

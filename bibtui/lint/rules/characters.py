@@ -8,9 +8,9 @@ from dataclasses import replace
 from bibtui.core.model.datamodel import KEY_FIELDS, is_verbatim
 from bibtui.core.tex import to_tex
 from bibtui.core.text import Replacement
-from bibtui.lint.checked_block import Subject
-from bibtui.lint.rule import Report, excerpt, value_rule
-from bibtui.lint.value import HIDDEN, PRINTED, UNUSED, Flaw, Value, hide, mended
+from bibtui.lint.checked_block import CheckedBlock
+from bibtui.lint.rule import BlockProblem, excerpt, value_rule
+from bibtui.lint.value import HIDDEN, PRINTED, UNUSED, Value, ValueProblem, hide, mended
 
 _TEXT = PRINTED | {UNUSED}
 _LATIN = "[\xc0-\u024f\u1e00-\u1eff]"
@@ -61,21 +61,21 @@ def _named(character: str) -> str:
     fields=_TEXT | {"abstract", "keywords"},
     trigger=_NON_ASCII,
 )
-def mojibake(value: Value) -> Flaw | None:
+def mojibake(value: Value) -> ValueProblem | None:
     stretches = garbled(value.typeset)
     if not stretches:
         return None
     meant = [(found, _decoded(found[0])) for found in stretches]
     replacements = [Replacement(*found.span(), text) for found, text in meant if text]
     if not replacements:
-        flaw = Flaw(
+        problem = ValueProblem(
             *stretches[0].span(), f"a character was lost to a wrong encoding, leaving {stretches[0][0]}"
         )
     else:
         start, end, text = replacements[0]
         message = f"{excerpt(value.text[start:end])} is {excerpt(text)} read in the wrong encoding"
-        flaw = mended(message, f"Write {excerpt(text)}", replacements, safe=False)
-    return flaw if value.field in _TEXT else flaw._replace(severity="hint")
+        problem = mended(message, f"Write {excerpt(text)}", replacements, safe=False)
+    return problem if value.field in _TEXT else problem._replace(severity="hint")
 
 
 @value_rule(
@@ -89,7 +89,7 @@ def mojibake(value: Value) -> Flaw | None:
     fields=_TEXT | KEY_FIELDS | {"doi", "url", "eprint"},
     trigger=_INVISIBLE,
 )
-def invisible_character(value: Value) -> Flaw | None:
+def invisible_character(value: Value) -> ValueProblem | None:
     text = hide(value.text, [found.span() for found in garbled(value.text)])
     needed = _DIRECTION_OR_JOINER if re.search(_SCRIPTS_THAT_NEED_THEM, text) else ""
     found = [each for each in re.finditer(_INVISIBLE, text) if each[0] not in needed]
@@ -119,7 +119,7 @@ def invisible_character(value: Value) -> Flaw | None:
     fields=_TEXT | {"url", "doi"},
     trigger=_NON_ASCII,
 )
-def non_ascii(value: Value) -> Flaw | None:
+def non_ascii(value: Value) -> ValueProblem | None:
     # Spelling garbled text in TeX would hide what it was; that and invisible characters have their own rules.
     text = hide(value.text, [found.span() for found in garbled(value.text)])
     foreign = rf"(?:(?!{_INVISIBLE})[^\x00-\x7f{HIDDEN}])"
@@ -140,7 +140,7 @@ def non_ascii(value: Value) -> Flaw | None:
     # In text of another script, spelling the odd quote or letter helps nobody.
     unspelt = [each for each in characters if not to_tex(each).isascii() and not unicodedata.combining(each)]
     if is_verbatim(value.field) or not replacements or not all(re.match(_LATIN, each) for each in unspelt):
-        return Flaw(*runs[0].span(), message)
+        return ValueProblem(*runs[0].span(), message)
     # Greek words would be spelt as a row of math symbols.
     safe = not re.search("[\u0370-\u03ff]{3}", text) and not value.odd_dollars and not re.search("://", text)
     return mended(message, f"Write {excerpt(replacements[0].text)}", replacements, safe=safe)
@@ -155,11 +155,11 @@ def _spelling(value: Value, run: re.Match[str]) -> str:
     return to_tex(f"${run[0]}$")[1:-1] + " " * value.text[end : end + 1].isalpha()
 
 
-def _non_ascii_key(subject: Subject) -> Iterator[Report]:
-    key = subject.entry.key
+def _non_ascii_key(checked: CheckedBlock) -> Iterator[BlockProblem]:
+    key = checked.entry.key
     if not key.isascii() and any(each.isalpha() and not each.isascii() for each in key):
-        yield Report(
-            subject.key_place(), f"the key {excerpt(key)} is not ASCII, which older LaTeX cannot cite"
+        yield BlockProblem(
+            checked.key_place(), f"the key {excerpt(key)} is not ASCII, which older LaTeX cannot cite"
         )
 
 

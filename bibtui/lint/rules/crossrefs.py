@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from bibtui.core.edit import editing
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.changes import Edit
-from bibtui.lint.checked_block import Subject
-from bibtui.lint.relations import Ledger
-from bibtui.lint.rule import Fix, Report, block_rule, excerpt
+from bibtui.lint.checked_block import CheckedBlock
+from bibtui.lint.relations import Relations
+from bibtui.lint.rule import BlockProblem, Fix, block_rule, excerpt
 
 
 @block_rule(
@@ -18,22 +18,22 @@ from bibtui.lint.rule import Fix, Report, block_rule, excerpt
     letter case must match too.""",
     "@misc{a, title = {Tides}, crossref = {proc2001}}",
 )
-def crossref_missing(subject: Subject) -> Iterator[Report]:
-    for field, key in subject.links:
-        parent, fix = subject.database.find(key), None
-        if subject.dialect == "biblatex" and subject.ledger.aliases[key]:
+def crossref_missing(checked: CheckedBlock) -> Iterator[BlockProblem]:
+    for field, key in checked.links:
+        parent, fix = checked.database.find(key), None
+        if checked.dialect == "biblatex" and checked.relations.aliases[key]:
             continue
         if parent is None:
             message = f"no entry has the key {excerpt(key)}"
-        elif subject.dialect == "biblatex" and all(
-            each.key != key for each in subject.database.with_key(key)
+        elif checked.dialect == "biblatex" and all(
+            each.key != key for each in checked.database.with_key(key)
         ):
             message = f"no entry has the key {excerpt(key)}: for Biber, {excerpt(parent.key)} is another key"
-            if field == "crossref" and not subject.block.document.encoding.lacks(parent.key):
-                fix = Fix(f"Write {parent.key}", True, editing.set_field, subject.entry, field, parent.key)
+            if field == "crossref" and not checked.block.document.encoding.lacks(parent.key):
+                fix = Fix(f"Write {parent.key}", True, editing.set_field, checked.entry, field, parent.key)
         else:
             continue
-        yield Report(subject.value_place(subject.indexes[field][0]), message, fix)
+        yield BlockProblem(checked.value_place(checked.indexes[field][0]), message, fix)
 
 
 @block_rule(
@@ -44,12 +44,12 @@ def crossref_missing(subject: Subject) -> Iterator[Report]:
     of what was meant.""",
     "@misc{a, title = {Moss}, crossref = {b}}\n@misc{b, title = {Peat}, crossref = {a}}",
 )
-def crossref_cycle(subject: Subject) -> Iterator[Report]:
-    links = subject.links
-    if links and subject.database.inheritance.is_cyclic(subject.entry):
-        field, own = links[0][0], excerpt(subject.entry.key)
+def crossref_cycle(checked: CheckedBlock) -> Iterator[BlockProblem]:
+    links = checked.links
+    if links and checked.database.inheritance.is_cyclic(checked.entry):
+        field, own = links[0][0], excerpt(checked.entry.key)
         message = f"following {field} from {own} leads back to {own}"
-        yield Report(subject.value_place(subject.indexes[field][0]), message)
+        yield BlockProblem(checked.value_place(checked.indexes[field][0]), message)
 
 
 @block_rule(
@@ -62,8 +62,8 @@ def crossref_cycle(subject: Subject) -> Iterator[Report]:
     "@inproceedings{a, author = {Oru, Pia}, title = {Tides}, crossref = {bogs}}",
     dialects=("bibtex",),
 )
-def crossref_order(subject: Subject) -> Iterator[Report]:
-    key, database, entry = subject.fields.get("crossref"), subject.database, subject.entry
+def crossref_order(checked: CheckedBlock) -> Iterator[BlockProblem]:
+    key, database, entry = checked.fields.get("crossref"), checked.database, checked.entry
     parent = database.find(key) if key else None
     if parent is None or database.position(parent) >= database.position(entry):
         return
@@ -75,14 +75,18 @@ def crossref_order(subject: Subject) -> Iterator[Report]:
     if movable and alone and parent.document is entry.document:
         # A macro that is defined twice may mean something else further down.
         fix = Fix(
-            f"Move {name} behind its last child", not subject.ledger.redefines, _move, parent, subject.ledger
+            f"Move {name} behind its last child",
+            not checked.relations.redefines,
+            _move,
+            parent,
+            checked.relations,
         )
     message = f"{name} stands before this entry, so BibTeX finds it only if it is cited too"
-    yield Report(subject.value_place(subject.indexes["crossref"][0]), message, fix)
+    yield BlockProblem(checked.value_place(checked.indexes["crossref"][0]), message, fix)
 
 
-def _move(parent: Entry, ledger: Ledger) -> list[Edit]:
-    child = ledger.last_child(parent)
+def _move(parent: Entry, relations: Relations) -> list[Edit]:
+    child = relations.last_child(parent)
     if child.irregular and child.irregular.closer is None:
         return []  # the parent would become part of it
     end, newline = len(child.source), parent.document.newline

@@ -6,7 +6,7 @@ from bibtui.core.model.datamodel import DATE_FIELDS
 from bibtui.core.model.macros import MONTHS
 from bibtui.core.text import Replacement
 from bibtui.lint.rule import excerpt, value_rule
-from bibtui.lint.value import Flaw, Value, mended
+from bibtui.lint.value import Value, ValueProblem, mended
 
 _MONTH_NUMBERS = {macro: number for number, macro in enumerate(MONTHS, 1)}
 _DAYS = (31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
@@ -33,15 +33,15 @@ def month_macro_for(word: str) -> str | None:
     trigger="[^0-9]",
     whole=True,
 )
-def non_integer_year(value: Value) -> Flaw | None:
+def non_integer_year(value: Value) -> ValueProblem | None:
     text = value.text.strip()
     if re.fullmatch(r"(?:-?[0-9]+)?", text) or re.match(r"\{?\\[a-zA-Z]*[sS]ort", text):
         return None
     message = f'the year "{excerpt(text)}" is not a whole number'
     years = re.findall(r"(?<![0-9])[0-9]{4}(?![0-9])", text)
     if len(years) != 1 or re.search(r"[0-9]{4}\s*(?:--|/)", text):
-        return value.flaw(message)
-    return value.flaw(message, years[0], safe=text.strip("{}., ") == years[0])
+        return value.problem(message)
+    return value.problem(message, years[0], safe=text.strip("{}., ") == years[0])
 
 
 @value_rule(
@@ -53,7 +53,7 @@ def non_integer_year(value: Value) -> Flaw | None:
     "@misc{a, title = {Tides}, month = {March}}",
     fields={"month"},
 )
-def month_macro(value: Value) -> Flaw | None:
+def month_macro(value: Value) -> ValueProblem | None:
     text = value.text.strip("{} \t\r\n")
     numeric = re.fullmatch(r"0?[1-9]|1[012]", text)
     macro = list(MONTHS)[int(text) - 1] if numeric else month_macro_for(text)
@@ -67,8 +67,8 @@ def month_macro(value: Value) -> Flaw | None:
         message = f'Biber does not understand "{text}" as a month; the macro is {macro}'
     else:
         message = f'a style cannot abbreviate or translate "{text}"; the macro is {macro}'
-    flaw = mended(message, f"Use {macro}", [written], safe=True)
-    return flaw._replace(severity="warning") if numeric or value.dialect == "biblatex" else flaw
+    problem = mended(message, f"Use {macro}", [written], safe=True)
+    return problem._replace(severity="warning") if numeric or value.dialect == "biblatex" else problem
 
 
 @value_rule(
@@ -81,7 +81,7 @@ def month_macro(value: Value) -> Flaw | None:
     fields=DATE_FIELDS,
     whole=True,
 )
-def invalid_date(value: Value) -> Flaw | None:
+def invalid_date(value: Value) -> ValueProblem | None:
     text = value.text.strip()
     if not text or _is_range(text) or text.startswith("xdata="):
         return None
@@ -89,7 +89,7 @@ def invalid_date(value: Value) -> Flaw | None:
     trouble = "is not in the calendar" if impossible else "is not of the form YYYY-MM-DD"
     message = f'"{excerpt(text)}" {trouble}, so Biber drops it'
     meant, safe = _meant_date(" ".join(text.strip("{}").split())) if len(text) < 50 else ("", False)
-    return value.flaw(message, meant, safe=safe) if meant and _is_range(meant) else value.flaw(message)
+    return value.problem(message, meant, safe=safe) if meant and _is_range(meant) else value.problem(message)
 
 
 def _is_range(text: str) -> bool:

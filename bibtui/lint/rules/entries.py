@@ -15,9 +15,9 @@ from bibtui.core.model.inheritance import split_keys
 from bibtui.core.syntax.grammar import is_name
 from bibtui.core.tex import fold, to_unicode
 from bibtui.core.tex.names import parse_names
-from bibtui.lint.checked_block import Subject
-from bibtui.lint.relations import Ledger
-from bibtui.lint.rule import Fix, Report, block_rule, excerpt
+from bibtui.lint.checked_block import CheckedBlock
+from bibtui.lint.relations import Relations
+from bibtui.lint.rule import BlockProblem, Fix, block_rule, excerpt
 from bibtui.lint.spelling import nearest_spelling
 
 _ILLEGAL = {
@@ -65,12 +65,12 @@ def _name_apart(entry: Entry) -> list[Edit]:
     return _rename(entry, entry.key, rank)
 
 
-def _remove_twin(entry: Entry, ledger: Ledger) -> list[Edit]:
+def _remove_twin(entry: Entry, relations: Relations) -> list[Edit]:
     """Remove an entry, and point what inherits from it to its twin."""
     edits = editing.remove_blocks([entry])
-    twin = ledger.first_twin(entry)
-    if ledger.database.find(entry.key) is entry and not _NOT_FOR_KEY.search(twin.key):
-        for child in sorted(ledger.children.get(entry.key.lower(), ()), key=ledger.database.position):
+    twin = relations.first_twin(entry)
+    if relations.database.find(entry.key) is entry and not _NOT_FOR_KEY.search(twin.key):
+        for child in sorted(relations.children.get(entry.key.lower(), ()), key=relations.database.position):
             if child is not entry and child.fields.get("crossref", "").lower() == entry.key.lower():
                 edits += editing.set_field(child, "crossref", twin.key)
     return edits
@@ -84,10 +84,10 @@ def _remove_twin(entry: Entry, ledger: Ledger) -> list[Edit]:
     "@misc{, author = {Oru, Pia}, title = {Tides}, year = 2001}",
     structural=True,
 )
-def empty_key(subject: Subject) -> Iterator[Report]:
-    if not subject.entry.key:
-        fix = Fix("Make a key of the author, year and title", False, _name_after_content, subject.entry)
-        yield Report(subject.key_place(), "this entry has no key, so it cannot be cited", fix)
+def empty_key(checked: CheckedBlock) -> Iterator[BlockProblem]:
+    if not checked.entry.key:
+        fix = Fix("Make a key of the author, year and title", False, _name_after_content, checked.entry)
+        yield BlockProblem(checked.key_place(), "this entry has no key, so it cannot be cited", fix)
 
 
 @block_rule(
@@ -99,12 +99,14 @@ def empty_key(subject: Subject) -> Iterator[Report]:
     "@misc{oru#1, title = {Tides}}",
     structural=True,
 )
-def illegal_key(subject: Subject) -> Iterator[Report]:
-    key = subject.entry.key
-    if illegal := _ILLEGAL[subject.dialect].search(key):
+def illegal_key(checked: CheckedBlock) -> Iterator[BlockProblem]:
+    key = checked.entry.key
+    if illegal := _ILLEGAL[checked.dialect].search(key):
         shown = illegal[0] if "!" <= illegal[0] <= "~" else f"U+{ord(illegal[0]):04X}"
-        fix = Fix("Drop the illegal characters", False, _rename, subject.entry, key)
-        yield Report(subject.key_place(), f"{excerpt(key)} cannot be cited: a key cannot hold {shown}", fix)
+        fix = Fix("Drop the illegal characters", False, _rename, checked.entry, key)
+        yield BlockProblem(
+            checked.key_place(), f"{excerpt(key)} cannot be cited: a key cannot hold {shown}", fix
+        )
 
 
 @block_rule(
@@ -116,9 +118,9 @@ def illegal_key(subject: Subject) -> Iterator[Report]:
     "@misc{Oru2019, title = {Moss}}\n@misc{oru2019, title = {Peat}}",
     structural=True,
 )
-def duplicate_key(subject: Subject) -> Iterator[Report]:
-    entry = subject.entry
-    first = subject.database.find(entry.key)
+def duplicate_key(checked: CheckedBlock) -> Iterator[BlockProblem]:
+    entry = checked.entry
+    first = checked.database.find(entry.key)
     if first is None or first is entry or not entry.key:
         return
     where = "an earlier entry" if first.document is entry.document else f"an entry in {first.document.name}"
@@ -126,20 +128,20 @@ def duplicate_key(subject: Subject) -> Iterator[Report]:
     message = f"{where} has the key {excerpt(first.key)}"
     if first.key != entry.key:
         message += ", which differs only in case"
-    if first.key == entry.key or subject.dialect == "bibtex":
+    if first.key == entry.key or checked.dialect == "bibtex":
         message += ", so this one is skipped"
     fix: Fix | None = Fix("Add a letter to this key", False, _name_apart, entry)
     if first.commented:
         fix = Fix("Remove the @ of the commented-out entry", False, [Edit(first, 0, 1, "")])
-    elif subject.ledger.first_twin(entry).key.lower() == entry.key.lower() and _has_twin(subject):
-        fix = Fix("Remove this exact copy", False, _remove_twin, entry, subject.ledger)
-    yield Report(subject.key_place(), message, fix)
+    elif checked.relations.first_twin(entry).key.lower() == entry.key.lower() and _has_twin(checked):
+        fix = Fix("Remove this exact copy", False, _remove_twin, entry, checked.relations)
+    yield BlockProblem(checked.key_place(), message, fix)
 
 
-def _has_twin(subject: Subject) -> bool:
+def _has_twin(checked: CheckedBlock) -> bool:
     """Whether an earlier entry says the same, and all of this one could be read."""
-    entry = subject.entry
-    return subject.ledger.first_twin(entry) is not entry and not (
+    entry = checked.entry
+    return checked.relations.first_twin(entry) is not entry and not (
         entry.irregular and entry.irregular.problems
     )
 
@@ -152,22 +154,24 @@ def _has_twin(subject: Subject) -> bool:
     change. `bibtui dups` also finds entries that are only alike.""",
     "@misc{a, title = {Tides}, year = 2001}\n@misc{b, title = {Tides}, year = 2001}",
 )
-def duplicate_entry(subject: Subject) -> Iterator[Report]:
-    if not _has_twin(subject):
+def duplicate_entry(checked: CheckedBlock) -> Iterator[BlockProblem]:
+    if not _has_twin(checked):
         return
-    entry = subject.entry
-    twin = subject.ledger.first_twin(entry)
+    entry = checked.entry
+    twin = checked.relations.first_twin(entry)
     for one, other in ((entry, twin), (twin, entry)):
         distinct = one.fields.get("bibtui-distinct", "") if "bibtui-distinct" in one.text.lower() else ""
         if other.key.lower() in split_keys(distinct.lower()):
             return
     # The copy may be the only one of the two that can be cited.
     fix = (
-        Fix("Remove this copy", False, _remove_twin, entry, subject.ledger)
+        Fix("Remove this copy", False, _remove_twin, entry, checked.relations)
         if twin.key or not entry.key
         else None
     )
-    yield Report(subject.key_place(), f"an exact copy of {excerpt(twin.key) or 'an earlier entry'}", fix)
+    yield BlockProblem(
+        checked.key_place(), f"an exact copy of {excerpt(twin.key) or 'an earlier entry'}", fix
+    )
 
 
 @lru_cache(maxsize=256)
@@ -187,11 +191,11 @@ def _meant_type(written: str, dialect: Dialect) -> str | None:
     "@artcle{a, author = {Oru, Pia}, title = {Tides}, journal = {Bogs}, year = 2001}",
     structural=True,
 )
-def misspelt_type(subject: Subject) -> Iterator[Report]:
-    entry = subject.entry
-    if (meant := _meant_type(entry.type, subject.dialect)) and is_name(entry.type):
+def misspelt_type(checked: CheckedBlock) -> Iterator[BlockProblem]:
+    entry = checked.entry
+    if (meant := _meant_type(entry.type, checked.dialect)) and is_name(entry.type):
         fix = Fix(f"Use @{meant}", False, editing.set_type, entry, meant)
-        yield Report(subject.type_place(), f"no style knows @{entry.type}; did you mean @{meant}?", fix)
+        yield BlockProblem(checked.type_place(), f"no style knows @{entry.type}; did you mean @{meant}?", fix)
 
 
 @block_rule(
@@ -203,12 +207,12 @@ def misspelt_type(subject: Subject) -> Iterator[Report]:
     "@blogpost{a, title = {Tides}}",
     structural=True,
 )
-def unknown_type(subject: Subject) -> Iterator[Report]:
-    entry, dialect = subject.entry, subject.dialect
+def unknown_type(checked: CheckedBlock) -> Iterator[BlockProblem]:
+    entry, dialect = checked.entry, checked.dialect
     if entry.type in ENTRY_TYPES[dialect] or entry.type in _STYLE_CONTROLS:
         return
     if is_name(entry.type) and not _meant_type(entry.type, dialect):
         fix = Fix("Use @misc", False, editing.set_type, entry, "misc")
         message = f"the standard {dialect} styles do not know @{excerpt(entry.type)}, and print it as @misc"
         common = entry.type in ENTRY_TYPES["biblatex"]
-        yield Report(subject.type_place(), message, fix, severity="hint" if common else None)
+        yield BlockProblem(checked.type_place(), message, fix, severity="hint" if common else None)

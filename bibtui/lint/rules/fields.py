@@ -17,8 +17,8 @@ from bibtui.core.model.datamodel import (
     Dialect,
 )
 from bibtui.core.syntax.grammar import is_name
-from bibtui.lint.checked_block import Subject
-from bibtui.lint.rule import Fix, Place, Report, block_rule, excerpt
+from bibtui.lint.checked_block import CheckedBlock
+from bibtui.lint.rule import BlockProblem, Fix, Place, block_rule, excerpt
 from bibtui.lint.spelling import nearest_spelling
 
 _WIDELY_KNOWN = frozenset({"url", "doi", "pmc", "pmid", "keywords", "issn", "isbn", "eprint"}) | BOOKKEEPING
@@ -74,8 +74,8 @@ def _renaming(entry: Entry, index: int, name: str) -> list[Edit]:
     return editing.rename_field(entry, entry.syntax.fields[index], name)
 
 
-def _required(subject: Subject) -> tuple[tuple[str, ...], ...]:
-    entry_type = ENTRY_TYPES[subject.dialect].get(subject.entry.type)
+def _required(checked: CheckedBlock) -> tuple[tuple[str, ...], ...]:
+    entry_type = ENTRY_TYPES[checked.dialect].get(checked.entry.type)
     return entry_type.required if entry_type else ()
 
 
@@ -87,27 +87,27 @@ def _required(subject: Subject) -> tuple[tuple[str, ...], ...]:
     alternatives, such as author or editor, is enough, and inherited fields count.""",
     "@article{a, author = {Oru, Pia}, title = {Tides}, year = 2001}",
 )
-def missing_field(subject: Subject) -> Iterator[Report]:
-    fields = subject.fields
+def missing_field(checked: CheckedBlock) -> Iterator[BlockProblem]:
+    fields = checked.fields
     missing = [
-        names for names in _required(subject) if not (fields.get(names[0]) or any(map(fields.get, names)))
+        names for names in _required(checked) if not (fields.get(names[0]) or any(map(fields.get, names)))
     ]
     if not missing:
         return
-    entry = subject.entry
-    inherited = subject.database.inherited(entry) if "crossref" in fields or "xdata" in fields else {}
+    entry = checked.entry
+    inherited = checked.database.inherited(entry) if "crossref" in fields or "xdata" in fields else {}
 
-    if any(subject.database.find(key) is None for _, key in subject.links):
+    if any(checked.database.find(key) is None for _, key in checked.links):
         return  # the missing parent is the problem, and may well have them
     # Those that another rule explains: the value is there, but under a wrong name or in an undefined macro.
     explained = {_meant(name) for name in fields} | {
-        each.name for each in subject.readings if any(use.text is None for use in each.uses)
+        each.name for each in checked.readings if any(use.text is None for use in each.uses)
     }
     if "usetranslator" in fields.get("options", "") and fields.get("translator"):
         explained.add("author")
     for names in missing:
         if not any(name in explained or (name in inherited and inherited[name].value) for name in names):
-            yield _report_missing(subject, names)
+            yield _report_missing(checked, names)
 
 
 @block_rule(
@@ -120,37 +120,37 @@ def missing_field(subject: Subject) -> Iterator[Report]:
     dialects=("bibtex",),
     default=False,
 )
-def unsortable(subject: Subject) -> Iterator[Report]:
-    names = _SORTED_BY.get(subject.entry.type, ())
-    if names and not any(map(subject.database.resolved(subject.entry).get, names)):
-        yield Report(
-            Place(0, subject.entry.syntax.key_end, names[0]), f"to sort, it needs {' or '.join(names)}"
+def unsortable(checked: CheckedBlock) -> Iterator[BlockProblem]:
+    names = _SORTED_BY.get(checked.entry.type, ())
+    if names and not any(map(checked.database.resolved(checked.entry).get, names)):
+        yield BlockProblem(
+            Place(0, checked.entry.syntax.key_end, names[0]), f"to sort, it needs {' or '.join(names)}"
         )
 
 
-def _report_missing(subject: Subject, names: tuple[str, ...]) -> Report:
-    entry, fields = subject.entry, subject.fields
+def _report_missing(checked: CheckedBlock, names: tuple[str, ...]) -> BlockProblem:
+    entry, fields = checked.entry, checked.fields
     if empty := next((name for name in names if name in fields), None):
-        return Report(
-            subject.value_place(subject.indexes[empty][0]), f"{empty} is empty, but @{entry.type} needs it"
+        return BlockProblem(
+            checked.value_place(checked.indexes[empty][0]), f"{empty} is empty, but @{entry.type} needs it"
         )
-    if subject.dialect == "biblatex":
+    if checked.dialect == "biblatex":
         names = tuple(name for name in names if name not in FIELD_ALIASES)
-    place = subject.type_place()._replace(field=names[0], part=None)
+    place = checked.type_place()._replace(field=names[0], part=None)
     message = f"@{entry.type} needs {' or '.join(names)}"
     other = "date" if names == ("year",) else _SYNONYMS.get(names[0], "")
-    if subject.dialect == "biblatex" or not fields.get(other):
-        return Report(place, message)
+    if checked.dialect == "biblatex" or not fields.get(other):
+        return BlockProblem(place, message)
     message += f"; BibTeX's styles do not read {other} in its place"
     if other != "date":
         fix = Fix(
-            f"Rename {other} to {names[0]}", False, _renaming, entry, subject.indexes[other][0], names[0]
+            f"Rename {other} to {names[0]}", False, _renaming, entry, checked.indexes[other][0], names[0]
         )
-        return Report(place, message, fix)
+        return BlockProblem(place, message, fix)
     year = fields["date"].partition("-")[0]
     if len(year) != 4 or not year.isascii() or not year.isdigit():
-        return Report(place, message)
-    return Report(
+        return BlockProblem(place, message)
+    return BlockProblem(
         place,
         message,
         Fix(f"Add year {year}", "/" not in fields["date"], editing.set_field, entry, "year", year),
@@ -165,22 +165,24 @@ def _report_missing(subject: Subject, names: tuple[str, ...]) -> Report:
     removed; otherwise choose one, or merge lists such as keywords.""",
     "@misc{a, title = {Tides}, keywords = {moss}, keywords = {peat}}",
 )
-def repeated_field(subject: Subject) -> Iterator[Report]:
-    if len(subject.fields) == len(subject.readings):
+def repeated_field(checked: CheckedBlock) -> Iterator[BlockProblem]:
+    if len(checked.fields) == len(checked.readings):
         return
-    entry = subject.entry
-    for name, indexes in subject.indexes.items():
+    entry = checked.entry
+    for name, indexes in checked.indexes.items():
         if len(indexes) == 1:
             continue
-        readings = [subject.readings[index] for index in indexes]
-        place = subject.name_place(indexes[1])
+        readings = [checked.readings[index] for index in indexes]
+        place = checked.name_place(indexes[1])
         said = f"{excerpt(name)} is given {'twice' if len(indexes) == 2 else f'{len(indexes)} times'}"
         # No style reads a field such as `comment`, so nothing is lost from the references.
         read = name in BIBLATEX_FIELDS
         keep_first = (_removal, entry, indexes[1:])
         if len({(each.value, tuple(use for use in each.uses if use.text is None)) for each in readings}) == 1:
             fix = Fix("Remove the repeat", True, *keep_first)
-            yield Report(place, f"{said}, with the same value", fix, severity="warning" if read else "hint")
+            yield BlockProblem(
+                place, f"{said}, with the same value", fix, severity="warning" if read else "hint"
+            )
             continue
         choices = [
             Fix(f"Keep the first: {excerpt(readings[0].value) or '(empty)'}", False, *keep_first),
@@ -198,7 +200,7 @@ def repeated_field(subject: Subject) -> Iterator[Report]:
             merge = Fix("Merge them", False, _merger, entry, indexes, separator)
             choices.insert(0, merge)
         message = f"{said}: BibTeX takes the first and Biber the last"
-        yield Report(place, message, merge, choices, None if read else "hint")
+        yield BlockProblem(place, message, merge, choices, None if read else "hint")
 
 
 def _merger(entry: Entry, indexes: Sequence[int], separator: str) -> list[Edit]:
@@ -228,13 +230,13 @@ def _meant(name: str) -> str | None:
     that is spelt right.""",
     "@misc{a, title = {Tides}, jounral = {Bogs}}",
 )
-def misspelt_field(subject: Subject) -> Iterator[Report]:
-    if any(map(_meant, subject.fields)):
-        for name, indexes in subject.indexes.items():
-            if (meant := _meant(name)) and meant not in subject.fields:
-                fix = Fix(f"Rename to {meant}", False, _renaming, subject.entry, indexes[0], meant)
-                yield Report(
-                    subject.name_place(indexes[0]), f"no style reads {name}; did you mean {meant}?", fix
+def misspelt_field(checked: CheckedBlock) -> Iterator[BlockProblem]:
+    if any(map(_meant, checked.fields)):
+        for name, indexes in checked.indexes.items():
+            if (meant := _meant(name)) and meant not in checked.fields:
+                fix = Fix(f"Rename to {meant}", False, _renaming, checked.entry, indexes[0], meant)
+                yield BlockProblem(
+                    checked.name_place(indexes[0]), f"no style reads {name}; did you mean {meant}?", fix
                 )
 
 
@@ -247,16 +249,16 @@ def misspelt_field(subject: Subject) -> Iterator[Report]:
     "@misc{a, title = {Tides}, note = {}}",
     default=False,
 )
-def empty_field(subject: Subject) -> Iterator[Report]:
-    fields = subject.fields
+def empty_field(checked: CheckedBlock) -> Iterator[BlockProblem]:
+    fields = checked.fields
     if all(fields.values()) or fields.get("crossref") or fields.get("xdata"):
         return
-    needed = {name for names in _required(subject) if not any(map(fields.get, names)) for name in names}
-    for name, (index, *repeats) in subject.indexes.items():
-        _, _, start, end = subject.spans[index]
-        if not (fields[name] or repeats or name in needed or subject.readings[index].uses) and start < end:
-            fix = Fix("Remove the field", name not in ("url", "file"), _removal, subject.entry, [index])
-            yield Report(subject.name_place(index), f"{excerpt(name)} is empty", fix)
+    needed = {name for names in _required(checked) if not any(map(fields.get, names)) for name in names}
+    for name, (index, *repeats) in checked.indexes.items():
+        _, _, start, end = checked.spans[index]
+        if not (fields[name] or repeats or name in needed or checked.readings[index].uses) and start < end:
+            fix = Fix("Remove the field", name not in ("url", "file"), _removal, checked.entry, [index])
+            yield BlockProblem(checked.name_place(index), f"{excerpt(name)} is empty", fix)
 
 
 @block_rule(
@@ -269,11 +271,11 @@ def empty_field(subject: Subject) -> Iterator[Report]:
     "@misc{a, title = {Tides}, shelf = {B4}}",
     default=False,
 )
-def unknown_field(subject: Subject) -> Iterator[Report]:
-    known = _KNOWN[subject.dialect]
-    for index, reading in enumerate(subject.readings):
+def unknown_field(checked: CheckedBlock) -> Iterator[BlockProblem]:
+    known = _KNOWN[checked.dialect]
+    for index, reading in enumerate(checked.readings):
         # `author+an` annotates a field for Biber.
         if reading.name.partition("+")[0] not in known and not _meant(reading.name):
-            fix = Fix("Remove the field", False, _removal, subject.entry, [index])
-            message = f"{excerpt(reading.name)} is not a standard {subject.dialect} field"
-            yield Report(subject.name_place(index), message, fix)
+            fix = Fix("Remove the field", False, _removal, checked.entry, [index])
+            message = f"{excerpt(reading.name)} is not a standard {checked.dialect} field"
+            yield BlockProblem(checked.name_place(index), message, fix)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from bibtui.lint.rule import excerpt, value_rule
-from bibtui.lint.value import Flaw, Value
+from bibtui.lint.value import Value, ValueProblem
 
 _DOI = re.compile(r"10(?:\.[0-9]{4,9}(?:\.[0-9]+)*+)?/\S+")
 _WRAPPED_DOI = re.compile(
@@ -24,7 +24,7 @@ _ESCAPE = r"\{\\([_&%#])\}|\\([_&%#])"
     trigger="^(?!10)",
     whole=True,
 )
-def doi_url(value: Value) -> Flaw | None:
+def doi_url(value: Value) -> ValueProblem | None:
     wrapped = _WRAPPED_DOI.fullmatch(value.text.strip())
     if wrapped is None or wrapped.start("doi") == 0:
         return None
@@ -35,7 +35,7 @@ def doi_url(value: Value) -> Flaw | None:
         decoded = unquote(doi.replace("\\%", "%"))
         doi = doi if re.search(r'[^!-~]|[{}"]', decoded) else decoded
     prefix = excerpt(wrapped[0][: wrapped.start("doi")])
-    return value.flaw(f"a DOI starts with 10., not with {prefix}", doi, "Keep the DOI alone", safe=True)
+    return value.problem(f"a DOI starts with 10., not with {prefix}", doi, "Keep the DOI alone", safe=True)
 
 
 @value_rule(
@@ -48,7 +48,7 @@ def doi_url(value: Value) -> Flaw | None:
     fields={"doi"},
     whole=True,
 )
-def doi_malformed(value: Value) -> Flaw | None:
+def doi_malformed(value: Value) -> ValueProblem | None:
     text = value.text.strip()
     wrapped = _WRAPPED_DOI.fullmatch(text)
     if not text or (wrapped and wrapped.start("doi")):
@@ -56,19 +56,19 @@ def doi_malformed(value: Value) -> Flaw | None:
     if _DOI.fullmatch(text):
         if value.dialect == "biblatex" and re.search(_ESCAPE, text):
             plain = re.sub(_ESCAPE, r"\1\2", text)
-            return value.flaw(
+            return value.problem(
                 "biblatex prints this DOI with its backslash, and the link breaks", plain, safe=True
             )
         if text[-1] in ".,;" and _DOI.fullmatch(text.rstrip(".,;")):
-            return value.flaw(f"the DOI ends in a stray {text[-1]}", text.rstrip(".,;"))
+            return value.problem(f"the DOI ends in a stray {text[-1]}", text.rstrip(".,;"))
         return None
     if re.fullmatch(r"\{[^{}\"]++\}", text) and _DOI.fullmatch(text[1:-1]):
-        return value.flaw("the braces around the DOI become part of its link", text[1:-1], safe=True)
+        return value.problem("the braces around the DOI become part of its link", text[1:-1], safe=True)
     message = f'"{excerpt(text)}" is not a DOI, which looks like 10.1000/xyz'
     inside = _DOI.search(re.sub(r"\s+", "", text.strip("{}")))
     if inside and len(_DOI.findall(text)) <= 1 and not re.search(r'[{}"]', inside[0]):
-        return value.flaw(message, inside[0])
-    return value.flaw(message)
+        return value.problem(message, inside[0])
+    return value.problem(message)
 
 
 def _numbers(text: str, lengths: tuple[int, ...]) -> Iterator[tuple[int, int, str]]:
@@ -94,7 +94,7 @@ def _check_digit(digits: str) -> str:
     return "0123456789X"[-sum(digit * weight for weight, digit in enumerate(reversed(body), 2)) % 11]
 
 
-def _check_numbers(value: Value, kind: str, lengths: tuple[int, ...]) -> Flaw | None:
+def _check_numbers(value: Value, kind: str, lengths: tuple[int, ...]) -> ValueProblem | None:
     # Catalogues list a number that was misprinted in the book, and say so.
     if "invalid" in value.text.lower():
         return None
@@ -102,9 +102,9 @@ def _check_numbers(value: Value, kind: str, lengths: tuple[int, ...]) -> Flaw | 
         number = excerpt(value.text[start:end])
         if len(digits) not in lengths or "X" in digits[:-1]:
             wanted = " or ".join(map(str, lengths))
-            return Flaw(start, end, f"{number} is not an {kind}, which has {wanted} digits")
+            return ValueProblem(start, end, f"{number} is not an {kind}, which has {wanted} digits")
         if digits[-1] != (check := _check_digit(digits)):
-            return Flaw(
+            return ValueProblem(
                 start, end, f"{kind} {number} has a wrong digit: with the others, it would end in {check}"
             )
     return None
@@ -119,7 +119,7 @@ def _check_numbers(value: Value, kind: str, lengths: tuple[int, ...]) -> Flaw | 
     fields={"isbn", "isbn-13"},
     whole=True,
 )
-def invalid_isbn(value: Value) -> Flaw | None:
+def invalid_isbn(value: Value) -> ValueProblem | None:
     return _check_numbers(value, "ISBN", (10, 13))
 
 
@@ -132,5 +132,5 @@ def invalid_isbn(value: Value) -> Flaw | None:
     fields={"issn", "issn-l", "eissn"},
     whole=True,
 )
-def invalid_issn(value: Value) -> Flaw | None:
+def invalid_issn(value: Value) -> ValueProblem | None:
     return _check_numbers(value, "ISSN", (8,))

@@ -5,7 +5,7 @@ import re
 from bibtui.core.model.datamodel import is_verbatim
 from bibtui.core.text import Replacement
 from bibtui.lint.rule import value_rule
-from bibtui.lint.value import UNUSED, Fields, Flaw, Value, mended, substitutions
+from bibtui.lint.value import UNUSED, Fields, Value, ValueProblem, mended, substitutions
 
 _NOT_VERBATIM = Fields(lambda name: name != UNUSED and not is_verbatim(name))
 
@@ -23,7 +23,7 @@ def _redelimited(value: Value, opener: str, closer: str) -> list[Replacement]:
     default=False,
     fields=Fields(bool),
 )
-def quotes_to_braces(value: Value) -> Flaw | None:
+def quotes_to_braces(value: Value) -> ValueProblem | None:
     if value.kind != "quoted":
         return None
     message = f"{value.field} is in quotes, not braces"
@@ -40,7 +40,7 @@ def quotes_to_braces(value: Value) -> Flaw | None:
     fields=_NOT_VERBATIM,
     trigger=r"\A[1-9][0-9]*+\Z",
 )
-def quoted_integer(value: Value) -> Flaw | None:
+def quoted_integer(value: Value) -> ValueProblem | None:
     if value.kind not in ("braced", "quoted"):
         return None
     message = f"a number needs no {'braces' if value.kind == 'braced' else 'quotes'}"
@@ -58,7 +58,7 @@ def quoted_integer(value: Value) -> Flaw | None:
     fields=_NOT_VERBATIM,
     trigger=r"\t|  |\A | \Z",
 )
-def extra_space(value: Value) -> Flaw | None:
+def extra_space(value: Value) -> ValueProblem | None:
     text = value.unbraced
     runs = substitutions(r"(?<=[^ \t\r\n])(?:[ \t]{2,}+|\t)(?=[^\r\n])", text, " ")
     # In a @string or a concatenation, a space at the end may separate words.

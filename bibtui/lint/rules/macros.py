@@ -9,9 +9,9 @@ from bibtui.core.model.changes import Edit
 from bibtui.core.model.datamodel import BOOKKEEPING, KEY_FIELDS
 from bibtui.core.model.macros import JOURNALS, MONTHS
 from bibtui.core.syntax.spans import Piece
-from bibtui.lint.checked_block import Subject
-from bibtui.lint.field_reader import Use
-from bibtui.lint.rule import Fix, Place, Report, Severity, block_rule, excerpt
+from bibtui.lint.checked_block import CheckedBlock
+from bibtui.lint.field_reader import MacroUse
+from bibtui.lint.rule import BlockProblem, Fix, Place, Severity, block_rule, excerpt
 from bibtui.lint.rules.dates import month_macro_for
 from bibtui.lint.value import PRINTED
 
@@ -29,24 +29,24 @@ _MOST_CANDIDATES = 5000
     "@misc{a, title = {Tides}, month = Sept}",
     target="command",
 )
-def undefined_macro(subject: Subject) -> Iterator[Report]:
+def undefined_macro(checked: CheckedBlock) -> Iterator[BlockProblem]:
     # Biber knows the months, but not the journals of BibTeX's standard styles.
-    lacking = JOURNALS if subject.dialect == "biblatex" else ()
-    if not [use for use in subject.uses if use.text is None or use.macro in lacking]:
+    lacking = JOURNALS if checked.dialect == "biblatex" else ()
+    if not [use for use in checked.uses if use.text is None or use.macro in lacking]:
         return
-    for index, reading in enumerate(subject.readings):
+    for index, reading in enumerate(checked.readings):
         undefined = [
             use for use in reading.uses if use.text is None or (use.macro in lacking and not use.own)
         ]
         if undefined:
             by_name = {use.macro: use for use in undefined}
-            for piece in subject.block.syntax.fields[index].pieces:
+            for piece in checked.block.syntax.fields[index].pieces:
                 if piece.kind == "macro" and (use := by_name.get(readable(piece.text).lower())):
-                    yield _report_undefined(subject, piece, use)
+                    yield _report_undefined(checked, piece, use)
 
 
-def _report_undefined(subject: Subject, piece: Piece, use: Use) -> Report:
-    block, word = subject.block, excerpt(readable(piece.text))
+def _report_undefined(checked: CheckedBlock, piece: Piece, use: MacroUse) -> BlockProblem:
+    block, word = checked.block, excerpt(readable(piece.text))
     place = Place(piece.start, piece.end, use.field or None)
     unprinted = use.field not in PRINTED and not isinstance(block, StringBlock) and use.field
     severity: Severity | None = "warning" if unprinted else None
@@ -56,31 +56,31 @@ def _report_undefined(subject: Subject, piece: Piece, use: Use) -> Report:
 
     if use.text is not None:
         fix = writing(f"Write {use.text}", f"{{{use.text}}}", safe=True)
-        return Report(place, f"Biber does not know {word}, which only BibTeX's styles define", fix)
+        return BlockProblem(place, f"Biber does not know {word}, which only BibTeX's styles define", fix)
     if use.field == "month" and (month := month_macro_for(use.macro)):
         fix = writing(f"Use {month}", month, safe=True)
-        return Report(place, f"{word} is not a macro; the one for {MONTHS[month]} is {month}", fix)
-    if definitions := subject.ledger.definitions.get(use.macro):
-        return Report(
+        return BlockProblem(place, f"{word} is not a macro; the one for {MONTHS[month]} is {month}", fix)
+    if definitions := checked.relations.definitions.get(use.macro):
+        return BlockProblem(
             place, f"{word} is used before its @string", _hoist(definitions[0][0], block), (), severity
         )
     as_text = writing(f"Make it text: {{{word}}}", f"{{{piece.text}}}")
     message = f"no @string defines {word}, so it reads as nothing"
-    if nearest := _nearest(use.macro, subject):
+    if nearest := _nearest(use.macro, checked):
         fix = writing(f"Use {nearest}", nearest)
-        return Report(place, f"{message}; did you mean {nearest}?", fix, (fix, as_text), severity)
+        return BlockProblem(place, f"{message}; did you mean {nearest}?", fix, (fix, as_text), severity)
     # A name such as pub-aw or JBogs is a macro from another file rather than text that lacks its braces.
     if piece.text.isalpha() and (piece.text[1:].islower() or piece.text.isupper()):
-        return Report(place, message, as_text, (), severity)
-    return Report(place, message, None, (as_text,), severity)
+        return BlockProblem(place, message, as_text, (), severity)
+    return BlockProblem(place, message, None, (as_text,), severity)
 
 
-def _nearest(name: str, subject: Subject) -> str | None:
+def _nearest(name: str, checked: CheckedBlock) -> str | None:
     from rapidfuzz import fuzz, process
 
-    block = subject.block
-    names = [*subject.ledger.macro_names[:_MOST_CANDIDATES], *MONTHS]
-    names += JOURNALS if subject.dialect == "bibtex" else ()
+    block = checked.block
+    names = [*checked.relations.macro_names[:_MOST_CANDIDATES], *MONTHS]
+    names += JOURNALS if checked.dialect == "bibtex" else ()
     for near, _, _ in process.extract(name[:200], names, scorer=fuzz.ratio, score_cutoff=75, limit=5):
         if block.scope.get(near) is not None and not block.document.encoding.lacks(near):
             return near
@@ -110,23 +110,25 @@ def _moved_before(definition: StringBlock, user: Command) -> list[Edit]:
     '@string{jb = "Journal of Bogs"}\n@string{jb = "Journal of Bogs"}',
     target="string",
 )
-def macro_redefined(subject: Subject) -> Iterator[Report]:
-    block = subject.block
+def macro_redefined(checked: CheckedBlock) -> Iterator[BlockProblem]:
+    block = checked.block
     assert isinstance(block, StringBlock)
     for index, (name, text) in enumerate(block.definitions):
-        if not block.scope.defines(name) or subject.ledger.definitions[name][0][0] is block:
+        if not block.scope.defines(name) or checked.relations.definitions[name][0][0] is block:
             continue
         earlier, shown = block.scope.get(name) or "", excerpt(readable(name))
         if earlier != text:
-            yield Report(subject.name_place(index), f'{shown} is already defined, as "{excerpt(earlier)}"')
+            yield BlockProblem(
+                checked.name_place(index), f'{shown} is already defined, as "{excerpt(earlier)}"'
+            )
             continue
         fix = None
         if len(block.definitions) == 1 and not block.syntax.problems:
-            first = subject.ledger.definitions[name][0][0]
+            first = checked.relations.definitions[name][0][0]
             # Each file may also be used by itself.
-            safe = first.document is block.document and not first.commented and subject.readings[0].uses == ()
+            safe = first.document is block.document and not first.commented and checked.readings[0].uses == ()
             fix = Fix("Remove this definition", safe, editing.remove_blocks, [block])
-        yield Report(subject.name_place(index), f"{shown} is already defined, with the same text", fix)
+        yield BlockProblem(checked.name_place(index), f"{shown} is already defined, with the same text", fix)
 
 
 @block_rule(
@@ -137,16 +139,16 @@ def macro_redefined(subject: Subject) -> Iterator[Report]:
     '@string{jb = "Journal of Bogs"}\n@misc{a, title = {Tides}, journal = {Journal of Bogs}}',
     default=False,
 )
-def value_equals_macro(subject: Subject) -> Iterator[Report]:
-    block = subject.block
+def value_equals_macro(checked: CheckedBlock) -> Iterator[BlockProblem]:
+    block = checked.block
     if block.irregular and block.irregular.problems:
         return
-    for index, (field, value, uses, _) in enumerate(subject.readings):
-        names = subject.ledger.macros_by_text.get(value, ())
+    for index, (field, value, uses, _) in enumerate(checked.readings):
+        names = checked.relations.macros_by_text.get(value, ())
         if len(names) != 1 or uses or not value or field in KEY_FIELDS or field in BOOKKEEPING:
             continue
         name = names[0]
         if block.scope.defines(name) and block.scope.get(name) == value and name.isascii():
-            place = subject.value_place(index)
+            place = checked.value_place(index)
             fix = Fix(f"Use {name}", True, [Edit(block, place.start, place.end, name)])
-            yield Report(place, f"this is the text of the macro {name}", fix)
+            yield BlockProblem(place, f"this is the text of the macro {name}", fix)

@@ -7,7 +7,7 @@ from bibtui.core.syntax.grammar import unpaired_braces
 from bibtui.core.tex import escape_text, to_tex
 from bibtui.core.text import Replacement
 from bibtui.lint.rule import excerpt, value_rule
-from bibtui.lint.value import HIDDEN, PRINTED, Flaw, Value, hide, mended
+from bibtui.lint.value import HIDDEN, PRINTED, Value, ValueProblem, hide, mended
 
 ADDRESS = r"(?:\b(?:https?|ftp)://|\bwww\.)[^\s{}\"<>\ue000]*[^\s{}\"<>.,;)\ue000]"
 _ENTITY = (
@@ -74,7 +74,7 @@ def has_html(value: Value) -> bool:
     fields=(PRINTED - DATE_FIELDS) | _COPIED_BY_BIBER,
     trigger="[&%#_^]",
 )
-def unescaped_special(value: Value) -> Flaw | None:
+def unescaped_special(value: Value) -> ValueProblem | None:
     signs = "&%#" if value.odd_dollars else "&%#_^"
     if value.field in _COPIED_BY_BIBER:
         signs = "%" if value.dialect == "biblatex" else ""
@@ -153,7 +153,7 @@ def _around(text: str, at: int) -> str:
     trigger=r"\$",
     whole=True,
 )
-def odd_dollar(value: Value) -> Flaw | None:
+def odd_dollar(value: Value) -> ValueProblem | None:
     dollars = value.odd_dollars
     if not dollars:
         return None
@@ -166,7 +166,7 @@ def odd_dollar(value: Value) -> Flaw | None:
     at = prices[0] if mendable else dollars[-1]
     message = f'the $ in "{_around(value.text, at)}" starts math that never ends'
     if not mendable:
-        return Flaw(at, at + 1, message)
+        return ValueProblem(at, at + 1, message)
     return mended(message, "Write \\$", [Replacement(at, at + 1, "\\$") for at in prices], safe=False)
 
 
@@ -180,7 +180,7 @@ def odd_dollar(value: Value) -> Flaw | None:
     fields=PRINTED - DATE_FIELDS - NAME_FIELDS - {"pages", "isbn", "issn", "address", "location"},
     trigger=r"-\s",
 )
-def lone_hyphen(value: Value) -> Flaw | None:
+def lone_hyphen(value: Value) -> ValueProblem | None:
     dashes = []
     text = value.prose
     for found in re.finditer(r"(?<=[ \t\r\n])-(?=[ \t\r\n])", text):
@@ -205,7 +205,7 @@ def lone_hyphen(value: Value) -> Flaw | None:
     fields=PRINTED,
     trigger="&",
 )
-def html_entity(value: Value) -> Flaw | None:
+def html_entity(value: Value) -> ValueProblem | None:
     text = hide(value.prose, [tag.span() for tag in _tags(value)])
     entities = _entities(text)
     if not entities:
@@ -216,8 +216,10 @@ def html_entity(value: Value) -> Flaw | None:
         replacements.append(Replacement(*found.span(), to_tex(spelt) if value.dialect == "bibtex" else spelt))
     message = f"{entities[0][0][0]} is HTML for {entities[0][1]}"
     safe = not any(meant == "\ufffd" for _, meant in entities)
-    flaw = mended(message, f"Write {replacements[0].text}", replacements, safe=safe)
-    return flaw if any(found[0][0] == "&" for found, _ in entities) else flaw._replace(severity="warning")
+    problem = mended(message, f"Write {replacements[0].text}", replacements, safe=safe)
+    return (
+        problem if any(found[0][0] == "&" for found, _ in entities) else problem._replace(severity="warning")
+    )
 
 
 @value_rule(
@@ -230,7 +232,7 @@ def html_entity(value: Value) -> Flaw | None:
     fields=PRINTED,
     trigger="/",
 )
-def html_tag(value: Value) -> Flaw | None:
+def html_tag(value: Value) -> ValueProblem | None:
     tags = _tags(value)
     if not tags:
         return None
@@ -247,7 +249,7 @@ def html_tag(value: Value) -> Flaw | None:
                 written[opener.start()], written[tag.start()] = _TAG_COMMANDS[name], "}"
     replacements = [Replacement(*tag.span(), written[tag.start()]) for tag in tags]
     if any(HIDDEN in tag[0] for tag in tags):
-        return Flaw(*tags[0].span(), f"<{tags[0][2]}> is HTML, which LaTeX prints as it is written")
+        return ValueProblem(*tags[0].span(), f"<{tags[0][2]}> is HTML, which LaTeX prints as it is written")
     safe = all(each.text.strip() for each in replacements)
     description = f"Write {replacements[0].text}...}}" if safe else "Use TeX, or drop the tags"
     message = f"{excerpt(tags[0][0])} is HTML, which LaTeX prints as it is written"

@@ -10,7 +10,7 @@ from bibtui.core.tex.names import is_extended, last_first, parse_name, split_nam
 from bibtui.core.text import Replacement
 from bibtui.lint.rule import excerpt, value_rule
 from bibtui.lint.rules.markup import has_html
-from bibtui.lint.value import HIDDEN, Flaw, Value, mended
+from bibtui.lint.value import HIDDEN, Value, ValueProblem, mended
 
 _NAMES = NAME_FIELDS - {"sortname", "shortauthor", "shorteditor", "holder"}
 _ORGANISATION = (
@@ -75,7 +75,7 @@ def _comma_parts(name: _Written) -> list[str]:
     fields=_NAMES,
     trigger=r"[Aa][Ll](?:\b|i[ai])",
 )
-def et_al(value: Value) -> Flaw | None:
+def et_al(value: Value) -> ValueProblem | None:
     found = re.search(_ET_AL, value.prose)
     if found is None:
         return None
@@ -88,7 +88,7 @@ def et_al(value: Value) -> Flaw | None:
     before = text[:start].rstrip(" \t\r\n~")
     names = re.sub(r"(?i)\sand\Z", "", before).rstrip(" \t\r\n,;")
     if text[end:].strip() or not names or unpaired_braces(names):
-        return Flaw(*found.span(), message)
+        return ValueProblem(*found.span(), message)
     gap = text[len(before) : start] if re.search(r"[\r\n]", text[len(before) : start]) else " "
     others = [Replacement(len(names), end, f"{gap}and others")]
     return mended(message, 'Write "and others"', others, safe=True)._replace(
@@ -106,7 +106,7 @@ def et_al(value: Value) -> Flaw | None:
     trigger=r"(?i),\s*+(?:and\s|\Z)|\band\s++and\s|\band\s*+\Z|\A\s*+and\s",
     whole=True,
 )
-def empty_name(value: Value) -> Flaw | None:
+def empty_name(value: Value) -> ValueProblem | None:
     stray = (
         r"(?i)(?<![\\,\s])\s*+,[,\s]*?(?=\s+and\s|\s*+\Z)|(?<=\s)and\s++(?=and\s)"
         r"|(?<!\s)\s++and(?=\s*+\Z)|\A\s*+and\s++(?=\S)"
@@ -159,25 +159,25 @@ def _separating_commas(name: _Written, neighbours_have_commas: bool) -> list[int
     fields=_NAMES,
     trigger="[,;&]",
 )
-def name_separator(value: Value) -> Flaw | None:
+def name_separator(value: Value) -> ValueProblem | None:
     if all(map(_LAST_FIRST.fullmatch, _roughly(value))) or has_html(value):
         return None
     names = list(_names(value))
     with_commas = sum(len(_comma_parts(name)) > 1 for name in names)
-    flaws = [flaw for name in names if (flaw := _check_separators(name, with_commas > 1))]
-    if not flaws:
+    problems = [problem for name in names if (problem := _check_separators(name, with_commas > 1))]
+    if not problems:
         return None
-    repairs = [each for flaw in flaws if flaw.repair for each in flaw.repair.replacements]
-    flaw = next((flaw for flaw in flaws if flaw.repair), flaws[0])
+    repairs = [each for problem in problems if problem.repair for each in problem.repair.replacements]
+    problem = next((problem for problem in problems if problem.repair), problems[0])
     parts = _comma_parts(names[0])
     # "Pia Oru, Ugo Lind" has the very shape of "Vargas Llosa, Mario Pedro".
-    if len(names) == 1 and len(parts) == 2 and "comma" in flaw.message and not _looks_whole(parts[0]):
+    if len(names) == 1 and len(parts) == 2 and "comma" in problem.message and not _looks_whole(parts[0]):
         message = f'"{excerpt(names[0].text)}" is read as one person; if it is two, write "and"'
-        return Flaw(flaw.start, flaw.end, message, severity="hint")
-    return flaw._replace(repair=flaw.repair and flaw.repair._replace(replacements=tuple(repairs)))
+        return ValueProblem(problem.start, problem.end, message, severity="hint")
+    return problem._replace(repair=problem.repair and problem.repair._replace(replacements=tuple(repairs)))
 
 
-def _check_separators(name: _Written, neighbours_have_commas: bool) -> Flaw | None:
+def _check_separators(name: _Written, neighbours_have_commas: bool) -> ValueProblem | None:
     signs = list(re.finditer(r"(?<!\\);(?=\s*+\S)|(?:,\s++|(?<=\s))\\?&(?=\s)", name.bare))
     what = "a semicolon" if signs and signs[0][0] == ";" else "&"
     if not signs:
@@ -190,13 +190,13 @@ def _check_separators(name: _Written, neighbours_have_commas: bool) -> Flaw | No
     if re.search(_COMPANY, name.bare) and not re.search(r"\b[A-Z]\.", name.bare):
         message = f'"{excerpt(name.text)}" is split like a person\'s name; an organisation needs braces'
         braces = [Replacement(name.start, name.start, "{"), Replacement(name.end, name.end, "}")]
-        flaw = mended(message, "Put it in braces", braces, safe=False)
+        problem = mended(message, "Put it in braces", braces, safe=False)
     elif signs:
         ands = [_and_for(name, sign) for sign in signs]
-        flaw = mended(message, 'Separate the names with "and"', ands, safe=False)
+        problem = mended(message, 'Separate the names with "and"', ands, safe=False)
     else:
-        flaw = Flaw(name.start, name.end, message)
-    return flaw._replace(severity="error") if len(_comma_parts(name)) > 3 else flaw
+        problem = ValueProblem(name.start, name.end, message)
+    return problem._replace(severity="error") if len(_comma_parts(name)) > 3 else problem
 
 
 def _and_for(name: _Written, sign: re.Match[str]) -> Replacement:
@@ -216,7 +216,7 @@ def _and_for(name: _Written, sign: re.Match[str]) -> Replacement:
     fields=_NAMES,
     trigger=r"[JS]r\b|I[IV]\b",
 )
-def name_suffix(value: Value) -> Flaw | None:
+def name_suffix(value: Value) -> ValueProblem | None:
     wrong = []
     for name in _names(value):
         ending = re.search(r"(?<![\s,~])(?:\s*+,\s*+|[\s~]++)([JS]r\.?|II|III|IV)\Z", name.bare)
@@ -228,7 +228,9 @@ def name_suffix(value: Value) -> Flaw | None:
     return _rewritten(value, wrong, "has its suffix taken for a first or last name")
 
 
-def _rewritten(value: Value, names: list[Replacement], trouble: str, *, safe: bool = False) -> Flaw | None:
+def _rewritten(
+    value: Value, names: list[Replacement], trouble: str, *, safe: bool = False
+) -> ValueProblem | None:
     if not names:
         return None
     start, end, new = names[0]
@@ -266,7 +268,7 @@ def _spelt_out(initials: str) -> str:
     fields=_NAMES,
     trigger=r"[A-Z]\.?(?:\s++(?i:and)\s|\s*+\Z)",
 )
-def name_initials(value: Value) -> Flaw | None:
+def name_initials(value: Value) -> ValueProblem | None:
     if all("," in name and name.endswith(".") and "{" not in name for name in _roughly(value)):
         return None
     wrong, swapped = [], []
@@ -290,10 +292,10 @@ def name_initials(value: Value) -> Flaw | None:
         wrong.append(Replacement(name.start, name.end, f"{surname}, {_spelt_out(initials)}"))
         swapped.append(len(parts) == 1)
     trouble = "has its initials taken for " + ("the surname" if swapped[:1] == [True] else "one first name")
-    flaw = _rewritten(value, wrong, trouble)
-    if flaw and len(names) == 1 and _is(r"[^,]+, [A-Z]\.", wrong[0].text):
-        return flaw._replace(severity="hint")
-    return flaw
+    problem = _rewritten(value, wrong, trouble)
+    if problem and len(names) == 1 and _is(r"[^,]+, [A-Z]\.", wrong[0].text):
+        return problem._replace(severity="hint")
+    return problem
 
 
 @value_rule(
@@ -305,7 +307,7 @@ def name_initials(value: Value) -> Flaw | None:
     fields=_NAMES,
     trigger="[A-Z]{3}",
 )
-def name_capitals(value: Value) -> Flaw | None:
+def name_capitals(value: Value) -> ValueProblem | None:
     wrong = []
     for name in _names(value):
         if HIDDEN in name.bare or "\\" in name.bare or _surname_and_initials(name.bare[:200]):
@@ -345,7 +347,7 @@ def _capitalised(found: re.Match[str]) -> str:
     fields=_NAMES,
     trigger="=",
 )
-def extended_name(value: Value) -> Flaw | None:
+def extended_name(value: Value) -> ValueProblem | None:
     spans = [(start, end) for start, end in split_names(value.text) if is_extended(value.text[start:end])]
     names = [Replacement(start, end, last_first(parse_name(value.text[start:end]))) for start, end in spans]
     options = re.search(
@@ -369,7 +371,7 @@ def extended_name(value: Value) -> Flaw | None:
     fields={"author"},
     whole=True,
 )
-def name_order(value: Value) -> Flaw | None:
+def name_order(value: Value) -> ValueProblem | None:
     # Turning round a name that is misread would make the mistake look meant.
     misread = (et_al, empty_name, name_separator, name_suffix, name_initials)
     if any(rule.check_value and rule.check_value(value) for rule in misread):
@@ -393,7 +395,7 @@ def name_order(value: Value) -> Flaw | None:
     fields=_NAMES,
     trigger=_ORGANISATION,
 )
-def corporate_name(value: Value) -> Flaw | None:
+def corporate_name(value: Value) -> ValueProblem | None:
     bodies = [
         name
         for name in _names(value)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from bibtui.core.text import Replacement
 from bibtui.lint.rule import excerpt, value_rule
-from bibtui.lint.value import Flaw, Value, mended
+from bibtui.lint.value import Value, ValueProblem, mended
 
 _PAGE = r"[A-Za-z]{0,3}[0-9]{1,9}(?:[:.][0-9]{1,9})?[A-Za-z]?|[ivxlc]{1,9}|[IVXLC]{1,9}"
 _RANGE = re.compile(
@@ -55,7 +55,7 @@ def _is_backwards(first: str, last: str) -> bool:
     trigger=r"[^-0-9]|(?<!-)-(?!-)|---",
     whole=True,
 )
-def page_dash(value: Value) -> Flaw | None:
+def page_dash(value: Value) -> ValueProblem | None:
     wrong = [(found, first, last) for found, first, last in _ranges(value) if found["dash"] != "--"]
     if not wrong:
         return None
@@ -77,7 +77,7 @@ def page_dash(value: Value) -> Flaw | None:
     fields={"pages"},
     whole=True,
 )
-def page_shortened(value: Value) -> Flaw | None:
+def page_shortened(value: Value) -> ValueProblem | None:
     short = [
         (found, full) for found, first, last in _ranges(value) if (full := _in_full(first, last)) != last
     ]
@@ -100,9 +100,11 @@ def page_shortened(value: Value) -> Flaw | None:
     fields={"pages"},
     whole=True,
 )
-def page_backwards(value: Value) -> Flaw | None:
+def page_backwards(value: Value) -> ValueProblem | None:
     for found, first, last in _ranges(value):
         if _is_backwards(first, last):
             start, end = found.start("first"), found.end("last")
-            return Flaw(start, end, f"the page range {excerpt(value.text[start:end])} ends before it starts")
+            return ValueProblem(
+                start, end, f"the page range {excerpt(value.text[start:end])} ends before it starts"
+            )
     return None

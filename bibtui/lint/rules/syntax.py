@@ -9,7 +9,7 @@ from bibtui.core.model.blocks import Block, Command, Comment, Entry
 from bibtui.core.model.changes import Edit
 from bibtui.core.model.datamodel import DIALECTS, Dialect
 from bibtui.core.syntax.spans import SyntaxProblem
-from bibtui.lint.rule import Fix, Place, Report, Rule, excerpt, split_about
+from bibtui.lint.rule import BlockProblem, Fix, Place, Rule, excerpt, split_about
 
 DAMAGE = frozenset({"unclosed-value", "unbalanced-brace", "unreadable-text", "conflict-marker", "over-limit"})
 """The problems after which it is uncertain what the fields are."""
@@ -189,7 +189,7 @@ commented_entry = Rule(
 )
 
 
-def report_commented(block: Block) -> Report:
+def report_commented(block: Block) -> BlockProblem:
     """What `commented-entry` says of a block that is commented out."""
     assert isinstance(block, Command)
     what = excerpt(block.key) if isinstance(block, Entry) and block.key else "this"
@@ -197,12 +197,12 @@ def report_commented(block: Block) -> Report:
     broken = bool(block.syntax.problems or re.search(r"[\r\n][ \t]*+%", block.source))
     message = f"{what} is commented out, but BibTeX still reads it" + (" and fails on it" if broken else "")
     fix = Fix("Remove the @", False, [Edit(block, 0, 1, "")])
-    return Report(Place(0, block.syntax.type_end), message, fix, severity="error" if broken else None)
+    return BlockProblem(Place(0, block.syntax.type_end), message, fix, severity="error" if broken else None)
 
 
 def report_problems(
     block: Block, problems: Sequence[SyntaxProblem], dialect: Dialect
-) -> Iterator[tuple[str, Report]]:
+) -> Iterator[tuple[str, BlockProblem]]:
     """The parser's problems that matter in the dialect, each with its rule's name."""
     if dialect == "biblatex" and not isinstance(block, Command):
         problems = [each for each in problems if each.code != "stray-at"] + _strays_for_biber(block, problems)
@@ -225,7 +225,7 @@ def report_problems(
             place = Place(start, end, readable(fields[index].name) or None)
         elif code in ("space-in-key", "illegal-type"):
             place = Place(start, end, part="key" if code == "space-in-key" else "type")
-        yield code, Report(place, readable(message), fix)
+        yield code, BlockProblem(place, readable(message), fix)
 
 
 def _is_risky(code: str, block: Block) -> bool:

@@ -8,7 +8,7 @@ from bibtui.core.text import Replacement
 from bibtui.lint.rule import excerpt, value_rule
 from bibtui.lint.rules.characters import garbled
 from bibtui.lint.rules.markup import ADDRESS, has_html
-from bibtui.lint.value import HIDDEN, Flaw, Value, mended
+from bibtui.lint.value import HIDDEN, Value, ValueProblem, mended
 
 _SMALL_WORDS = frozenset(
     {"the", "a", "an", "but", "for", "and", "or", "nor", "to", "from", "on", "in", "of", "at", "by", "with"}
@@ -68,7 +68,7 @@ def _unprotected(value: Value) -> list[re.Match[str]]:
     fields={"title"},
     trigger=_INNER_CAPITAL.pattern,
 )
-def unprotected_capitals(value: Value) -> Flaw | None:
+def unprotected_capitals(value: Value) -> ValueProblem | None:
     # Most titles that have inner capitals have them in braces, which this shows quickly.
     if not _INNER_CAPITAL.search(_SHALLOW_GROUP.sub(" ", value.text)):
         return None
@@ -80,10 +80,10 @@ def unprotected_capitals(value: Value) -> Flaw | None:
     safe = not any(word["logo"] and value.text[word.end() : word.end() + 1].isspace() for word in words)
     safe = safe and not re.fullmatch(r"[A-Z\s]{7,}", value.text)  # ERRATUM is no acronym
     shown = ", ".join(list(dict.fromkeys(excerpt(word[0]) for word in words))[:4])
-    flaw = mended(
+    problem = mended(
         f"a style may put {shown} in lower case", f"Write {excerpt(braced[0].text)}", braced, safe=safe
     )
-    return flaw._replace(severity="hint") if value.dialect == "biblatex" else flaw
+    return problem._replace(severity="hint") if value.dialect == "biblatex" else problem
 
 
 @value_rule(
@@ -97,12 +97,12 @@ def unprotected_capitals(value: Value) -> Flaw | None:
     trigger="[A-Z]{3}",
     whole=True,
 )
-def title_capitals(value: Value) -> Flaw | None:
+def title_capitals(value: Value) -> ValueProblem | None:
     if not _is_in_capitals(value):
         return None
     message = f'"{excerpt(value.text)}" is all in capitals'
     if "\\" in value.prose.replace("\\&", "") or garbled(value.text):
-        return value.flaw(message)
+        return value.problem(message)
     words = []
     text = value.prose if _is_wrapped(value) else value.unbraced
     first = re.search(rf"[\w{HIDDEN}]", text)
@@ -117,7 +117,7 @@ def title_capitals(value: Value) -> Flaw | None:
         ):
             words.append(Replacement(*word.span(), word[0].capitalize()))
     words = [word for word in words if word.text != value.text[word.start : word.end]]
-    return mended(message, "Capitalise each word", words, safe=False) if words else value.flaw(message)
+    return mended(message, "Capitalise each word", words, safe=False) if words else value.problem(message)
 
 
 def _is_wrapped(value: Value) -> bool:
@@ -137,7 +137,7 @@ def _is_wrapped(value: Value) -> bool:
     trigger=r"\A\s*+\{(?!\\)",
     whole=True,
 )
-def title_braces(value: Value) -> Flaw | None:
+def title_braces(value: Value) -> ValueProblem | None:
     if value.kind != "braced" or not _is_wrapped(value):
         return None
     start, end = value.span
@@ -164,7 +164,7 @@ def title_braces(value: Value) -> Flaw | None:
     trigger=r"[a-z]\.\s*+\Z",
     whole=True,
 )
-def title_period(value: Value) -> Flaw | None:
+def title_period(value: Value) -> ValueProblem | None:
     end = value.span[1]
     word = re.search(r"(?<![\w.\\])\w{2,}+\.\Z", value.prose[max(end - 60, 0) : end])
     if word is None or word[0][:-1].lower() in _ABBREVIATIONS:
@@ -185,7 +185,7 @@ def title_period(value: Value) -> Flaw | None:
     fields={"journal", "journaltitle"},
     whole=True,
 )
-def journal_capitals(value: Value) -> Flaw | None:
+def journal_capitals(value: Value) -> ValueProblem | None:
     words = [
         word
         for word in re.finditer(rf"(?<!\S)[a-z][^\s{HIDDEN}]*+", value.unbraced)
@@ -211,7 +211,7 @@ def journal_capitals(value: Value) -> Flaw | None:
     fields={"title"},
     trigger=r"[^A-Za-z{\\][B-HJ-Z](?![A-Za-z])",
 )
-def lone_capital(value: Value) -> Flaw | None:
+def lone_capital(value: Value) -> ValueProblem | None:
     # Styles keep the first letter and one after a colon; A and I are mostly words, and "J." is an initial.
     candidates = re.finditer(
         rf"(?<=[\s~(°{HIDDEN}])(?<!:\s)[B-HJ-Z](?![{_LETTER}{HIDDEN}#\\]|\.\S|\. [A-Z])", value.unbraced

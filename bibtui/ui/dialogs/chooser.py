@@ -69,10 +69,10 @@ class _Columns(LineList, can_focus=False):
                 zip_longest(*(wrap(text, width) for _, text in sides), fillvalue=Text())
             ):
                 line = Text(
-                    fit("" if number else printable(row.name), label), self.ink.muted if row.same else ""
+                    fit("" if number else printable(row.name), label), self.theme.muted if row.same else ""
                 )
                 for (sign, _), text in zip(sides, pair, strict=True):
-                    line.append(f" {' ' if number else sign} ", self.ink.good).append_text(
+                    line.append(f" {' ' if number else sign} ", self.theme.good).append_text(
                         fitted(text, width + 1)
                     )
                 self._lines.append(line)
@@ -89,13 +89,13 @@ class _Columns(LineList, can_focus=False):
             else printable(value[:_MOST_CHARACTERS].expandtabs(2).replace("\r", ""), keep="\n")
         )
         if row.same:
-            return "=", Text(shown, self.ink.muted)
-        return ("●", Text(shown, "bold")) if chosen else ("○", Text(shown, self.ink.muted))
+            return "=", Text(shown, self.theme.muted)
+        return ("●", Text(shown, "bold")) if chosen else ("○", Text(shown, self.theme.muted))
 
     def header(self) -> Text:
         label, width = self._widths()
         left, right = (fit(printable(side), width) for side in self._sides)
-        return Text(f"{' ' * (label + 4)}{left}    {right}", self.ink.heading)
+        return Text(f"{' ' * (label + 4)}{left}    {right}", self.theme.heading)
 
     def row(self, index: int, selected: bool) -> Text:
         return Text.assemble("▸" if selected and index == self.cursor else " ", self._lines[index])

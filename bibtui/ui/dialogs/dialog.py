@@ -67,7 +67,7 @@ class Dialog(KeyScreen, Generic[Answer]):
     def finish(self, answer: Answer | None) -> None:
         """Close, and let the flow go on."""
         if not self.answer.done():
-            self.host.hold_keys()
+            self.app.hold_keys()
             self.answer.set_result(answer)
 
     def attempt(self, make_answer: Callable[[], Answer]) -> None:

@@ -13,35 +13,35 @@ from bibtui.ui.text import fitted, highlight, plain, spread
 from bibtui.ui.widgets.line_box import LineBox
 from bibtui.ui.widgets.line_list import LineList
 
-Value = TypeVar("Value")
+Choice = TypeVar("Choice")
 _MOST_ROWS = 22
 
 
-class Option(NamedTuple, Generic[Value]):
+class Option(NamedTuple, Generic[Choice]):
     """A row: `note` stands at the right, and is searched too."""
 
-    value: Value
+    value: Choice
     label: str
     note: str = ""
 
 
-class OptionRows(LineList, Generic[Value], can_focus=False):
+class OptionRows(LineList, Generic[Choice], can_focus=False):
     """Options, with what was typed highlighted."""
 
     def __init__(self, empty: str = "") -> None:
         super().__init__()
-        self.options: Sequence[Option[Value]] = []
+        self.options: Sequence[Option[Choice]] = []
         self._words: Sequence[str] = []
         self._empty = empty
         self.tentative = False
         """Whether the cursor only shows what Tab would take, and Enter would not."""
 
     @property
-    def current(self) -> Option[Value] | None:
+    def current(self) -> Option[Choice] | None:
         """The option under the cursor."""
         return self.options[self.cursor] if self.options else None
 
-    def show(self, options: Sequence[Option[Value]], words: Sequence[str] = ()) -> None:
+    def show(self, options: Sequence[Option[Choice]], words: Sequence[str] = ()) -> None:
         """Take other options, and start at the first."""
         self.options, self._words = options, words
         self.set_count(len(options))
@@ -50,32 +50,32 @@ class OptionRows(LineList, Generic[Value], can_focus=False):
     def row(self, index: int, selected: bool) -> Text:
         _, label, note = self.options[index]
         left = Text("▸ " if selected and not self.tentative else "  ") + highlight(
-            plain(label[:300]), self._words, self.ink
+            plain(label[:300]), self._words, self.theme
         )
-        right = plain(note[:300], self.ink.muted)
+        right = plain(note[:300], self.theme.muted)
         most = max(self.line_width // 3, self.line_width - left.cell_len - 3)
         return spread(left, fitted(right, most) if right.cell_len > most else right, self.line_width - 1)
 
     def cursor_style(self) -> Style | None:
-        return self.ink.resting_cursor if self.tentative else self.ink.cursor
+        return self.theme.resting_cursor if self.tentative else self.theme.cursor
 
     def empty_lines(self) -> list[Text]:
-        return [Text(f"  {self._empty}", self.ink.muted)]
+        return [Text(f"  {self._empty}", self.theme.muted)]
 
 
-class Picker(Dialog[Value]):
+class Picker(Dialog[Choice]):
     """`invent` makes a value of text that is no option; `extra` are keys with answers of their own."""
 
     def __init__(
         self,
         title: str,
-        options: Sequence[Option[Value]],
+        options: Sequence[Option[Choice]],
         *,
         verb: str = "choose",
         start: int = 0,
-        invent: Callable[[str], Value] | None = None,
-        extra: Mapping[str, tuple[str, Callable[[Value | None], Value]]] | None = None,
-        on_move: Callable[[Value], None] | None = None,
+        invent: Callable[[str], Choice] | None = None,
+        extra: Mapping[str, tuple[str, Callable[[Choice | None], Choice]]] | None = None,
+        on_move: Callable[[Choice], None] | None = None,
         wide: bool = False,
     ) -> None:
         super().__init__(title, "top wide" if wide else "top")
@@ -83,7 +83,7 @@ class Picker(Dialog[Value]):
         self._invent, self._extra, self._on_move = invent, extra or {}, on_move
         self._typed = ""
         self.box = LineBox(placeholder="Type a name" if invent else "Type to narrow the list")
-        self.rows: OptionRows[Value | None] = OptionRows("Nothing matches. Backspace widens the list.")
+        self.rows: OptionRows[Choice | None] = OptionRows("Nothing matches. Backspace widens the list.")
         self.rows.ask_height(min(len(options) + bool(invent), _MOST_ROWS), chrome=10)
 
     def body(self) -> ComposeResult:
@@ -102,10 +102,10 @@ class Picker(Dialog[Value]):
         self.rows.show(self._matching([]))
         self.rows.go(self._start)
 
-    def _matching(self, words: Sequence[str]) -> list[Option[Value | None]]:
+    def _matching(self, words: Sequence[str]) -> list[Option[Choice | None]]:
         typed = " ".join(words)
 
-        def rank(option: Option[Value | None]) -> tuple[bool, bool, bool]:
+        def rank(option: Option[Choice | None]) -> tuple[bool, bool, bool]:
             label = fold(option.label)
             return (
                 label != typed,
@@ -113,7 +113,7 @@ class Picker(Dialog[Value]):
                 not all(f" {word}" in f" {label}" for word in words),
             )
 
-        found: list[Option[Value | None]] = [
+        found: list[Option[Choice | None]] = [
             Option(*option)
             for option in self._options
             if all(

@@ -45,11 +45,11 @@ class Progress(Dialog[Answer]):
         if self._done == UNKNOWN:
             start = int(time.monotonic() * 30) % max(width - 8, 1)
             return Text.assemble(
-                "─" * start, ("━" * 8, self.ink.key), "─" * (width - start - 8), style=self.ink.muted
+                "─" * start, ("━" * 8, self.theme.key), "─" * (width - start - 8), style=self.theme.muted
             )
         filled = round(room * min(self._done, 1))
         return Text.assemble(
-            ("━" * filled, self.ink.key), ("─" * (room - filled), self.ink.muted), f" {self._done:4.0%}"
+            ("━" * filled, self.theme.key), ("─" * (room - filled), self.theme.muted), f" {self._done:4.0%}"
         )
 
     def opened(self) -> None:
@@ -63,6 +63,6 @@ class Progress(Dialog[Answer]):
             except StopIteration as end:
                 self.finish(end.value)
             except BibError as error:
-                self.host.warn(str(error))
+                self.app.warn(str(error))
                 self.finish(None)
             await asyncio.sleep(0.001)

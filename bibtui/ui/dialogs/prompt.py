@@ -51,7 +51,7 @@ class Prompt(Dialog[Answer]):
         yield self.offers
 
     def _draw_description(self, width: int) -> Text:
-        return plain(self._description, self.ink.muted)
+        return plain(self._description, self.theme.muted)
 
     def hints(self) -> Sequence[tuple[str, str]]:
         return [

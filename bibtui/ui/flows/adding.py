@@ -102,7 +102,7 @@ def _in_background(
         try:
             ui.start(partial(then, await find()))
         except BibError as error:
-            ui.host.warn(str(error))
+            ui.app.warn(str(error))
         upkeep.look_up, upkeep.looking_up = None, ""
         ui.catch_up()
 
@@ -137,8 +137,8 @@ async def _offer(ui: Workspace, works: Sequence[Work], key: str = "") -> None:
 
 
 def _preview_lines(ui: Workspace, addition: Addition) -> list[Text]:
-    ink = ui.ink
-    lines = [plain(f"· {note}", ink.muted) for note in addition.notes[:20]]
+    theme = ui.theme
+    lines = [plain(f"· {note}", theme.muted) for note in addition.notes[:20]]
     if any(item.duplicates for item in addition.items):
         advice = (
             f"To take details from a repeat, add it with A and merge it with {ui.keymap.label('duplicates')}."
@@ -147,13 +147,16 @@ def _preview_lines(ui: Workspace, addition: Addition) -> list[Text]:
     for item in sorted(addition.items, key=lambda item: not item.is_duplicate)[:_MOST_SHOWN]:
         lines += [Text()] * bool(lines)
         lines += [
-            plain(f"! Already there as {entry.key}: {reason}", ink.warning)
+            plain(f"! Already there as {entry.key}: {reason}", theme.warning)
             for entry, reason in item.duplicates[:3]
         ]
-        lines += [plain(f"! The same work as {item.repeats}", ink.warning)] * bool(item.repeats)
-        lines += [highlight_source(line[:2000], ink) for line in source_lines(item.source)]
+        lines += [plain(f"! The same work as {item.repeats}", theme.warning)] * bool(item.repeats)
+        lines += [highlight_source(line[:2000], theme) for line in source_lines(item.source)]
     if len(addition.items) > _MOST_SHOWN:
-        lines += [Text(), Text(f"… and {plural(len(addition.items) - _MOST_SHOWN, 'more entry')}", ink.muted)]
+        lines += [
+            Text(),
+            Text(f"… and {plural(len(addition.items) - _MOST_SHOWN, 'more entry')}", theme.muted),
+        ]
     return lines
 
 
@@ -167,6 +170,6 @@ async def _offer_update(ui: Workspace, entry: Entry, update: Update) -> None:
     if not entry.document.holds(entry):
         raise BibError(f"{entry.key} was deleted while it was being looked up.")
     if change := update_change(entry, update):
-        await preview(ui, change, more=[plain(update.summary, ui.ink.muted)])
+        await preview(ui, change, more=[plain(update.summary, ui.theme.muted)])
     else:
         ui.say(update.summary)

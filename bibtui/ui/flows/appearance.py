@@ -51,7 +51,7 @@ def next_layout(ui: Workspace) -> None:
 
 async def choose_theme(ui: Workspace) -> None:
     """Each theme is tried on as the cursor reaches it."""
-    app = ui.host
+    app = ui.app
     if app.no_color:
         raise BibError("NO_COLOR is set, so there are no colours to choose. Unset it and start again.")
     before = app.theme

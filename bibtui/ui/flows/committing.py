@@ -56,7 +56,7 @@ async def preview(
     if not change and not renames:
         ui.say("Nothing to change")
         return None
-    lines = [*(change_diff(change, ui.ink) if change else []), *more]
+    lines = [*(change_diff(change, ui.theme) if change else []), *more]
     if await ui.ask(Viewer(change.label, lines, {"enter": "apply"})):
         return await commit(ui, change, renames)
     return None

@@ -13,11 +13,11 @@ from bibtui.ui.flows.committing import commit
 from bibtui.ui.flows.files import save
 from bibtui.ui.flows.moving import to_fields
 from bibtui.ui.flows.source import check_size
-from bibtui.ui.widgets.detail_rows import Item
+from bibtui.ui.widgets.detail_rows import DetailRow
 from bibtui.ui.workspace import Workspace
 
 
-def _item(ui: Workspace) -> Item:
+def _item(ui: Workspace) -> DetailRow:
     if ui.pane != "fields" or ui.detail.item is None:
         to_fields(ui)
     assert ui.detail.item is not None

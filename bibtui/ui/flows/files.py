@@ -101,7 +101,7 @@ async def _save_as(ui: Workspace, document: Document) -> bool:
         try:
             sync.write_as(document, path)
         except FileError as error:
-            ui.host.warn(str(error))
+            ui.app.warn(str(error))
             draft = str(path)
         else:
             _saved(ui)
@@ -131,7 +131,7 @@ async def quit_app(ui: Workspace) -> None:
             return
     if ui.upkeep.journal:
         ui.upkeep.journal.discard()
-    ui.host.exit()
+    ui.app.exit()
 
 
 async def take_outside_changes(ui: Workspace, documents: Sequence[Document]) -> None:
@@ -171,14 +171,14 @@ async def take_outside_changes(ui: Workspace, documents: Sequence[Document]) -> 
                 _saved(ui)
                 ui.say(f"{name} changed on disk: {'merged with your edits' if merged else 'reloaded'}")
                 if change.has_conflict_markers:
-                    ui.host.warn(
+                    ui.app.warn(
                         f"{name} has Git conflict markers. Press {ui.keymap.label('problems')} to see where."
                     )
 
 
 def _trouble(ui: Workspace, document: Document, short: str, message: str) -> None:
     ui.upkeep.troubles[document] = short
-    ui.host.warn(message)
+    ui.app.warn(message)
 
 
 async def format_files(ui: Workspace) -> None:

@@ -46,7 +46,7 @@ def _where(ui: Workspace, action: Action) -> str:
 
 
 async def show_help(ui: Workspace) -> None:
-    ink = ui.ink
+    theme = ui.theme
     sections = {
         CONTEXTS[context]: [
             (ui.keymap.labels(action.id) or "(palette)", action.title)
@@ -63,6 +63,6 @@ async def show_help(ui: Workspace) -> None:
         *rest,
         ("Signs", list(_SIGNS.items())),
     ]:
-        lines += [Text()] * bool(lines) + [Text(heading, ink.heading)]
-        lines += [(Text(f"  {keys:<{_COLUMN}} ", ink.name), Text(meaning)) for keys, meaning in rows]
+        lines += [Text()] * bool(lines) + [Text(heading, theme.heading)]
+        lines += [(Text(f"  {keys:<{_COLUMN}} ", theme.name), Text(meaning)) for keys, meaning in rows]
     await ui.ask(Viewer("Help", lines))

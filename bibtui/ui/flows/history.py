@@ -48,9 +48,9 @@ async def show_diff(ui: Workspace) -> None:
     if diff is None:
         return
     lines = [
-        plain(f"{each.name}: {each.stored.encoding.label} → {each.encoding.label}", ui.ink.heading)
+        plain(f"{each.name}: {each.stored.encoding.label} → {each.encoding.label}", ui.theme.heading)
         for each in library.documents
         if each.stored and each.stored.encoding != each.encoding
     ]
-    if await ui.ask(Viewer("Unsaved changes", lines + unified_lines(diff, ui.ink), {"ctrl+s": "save"})):
+    if await ui.ask(Viewer("Unsaved changes", lines + unified_lines(diff, ui.theme), {"ctrl+s": "save"})):
         await save(ui)

@@ -26,7 +26,7 @@ async def apply_with_citations(
         return await (preview(ui, change) if always_preview else commit(ui, change, is_tex=False))
     diff = manuscript.preview_rename({**renames, **ui.library.renames.mapping, **on_disk})
     note = Text("These citations follow when you save:", "bold")
-    return await preview(ui, change, renames, [note, *unified_lines(diff, ui.ink)])
+    return await preview(ui, change, renames, [note, *unified_lines(diff, ui.theme)])
 
 
 async def rename(ui: Workspace, entry: Entry | None = None) -> None:

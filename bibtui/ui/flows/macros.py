@@ -1,7 +1,6 @@
 """The @string macros and the preamble."""
 
 from collections import Counter
-from collections.abc import Awaitable, Callable
 from functools import partial
 
 from bibtui.core.edit import editing
@@ -15,10 +14,9 @@ from bibtui.library.bulk_edits import count_macro_uses
 from bibtui.library.source_edits import check_source
 from bibtui.ui.dialogs.picker import Option, Picker
 from bibtui.ui.flows.source import edit_block, edit_draft
+from bibtui.ui.key_dispatch import Flow
 from bibtui.ui.widths import fit
 from bibtui.ui.workspace import Workspace
-
-Step = Callable[[], Awaitable[object]]
 
 
 async def browse(ui: Workspace) -> None:
@@ -35,7 +33,7 @@ async def browse(ui: Workspace) -> None:
             for block, name, text in defined
         ]
         rows += [(block, f"@preamble  {block.tex[:300]}", "") for block in database.preambles]
-        options: list[Option[Step]] = [
+        options: list[Option[Flow]] = [
             Option(partial(edit_block, ui, block), *words) for block, *words in rows
         ]
         options.append(Option(partial(_add, ui, "string"), "Add a macro…"))
@@ -43,16 +41,16 @@ async def browse(ui: Workspace) -> None:
         blocks = {option.value: row[0] for option, row in zip(options, rows, strict=False)}
         extra = {"ctrl+d": ("delete", partial(_deleting, ui, blocks, uses))}
         picker = Picker("Macros and preamble", options, verb="edit", start=start, extra=extra, wide=True)
-        if (step := await ui.ask(picker)) is None:
+        if (flow := await ui.ask(picker)) is None:
             return
-        start = next((at for at, option in enumerate(options) if option.value is step), start)
-        await step()
+        start = next((at for at, option in enumerate(options) if option.value is flow), start)
+        await flow()
 
 
-def _deleting(ui: Workspace, blocks: dict[Step, Command], uses: Counter[str], step: Step | None) -> Step:
-    if step not in blocks:
+def _deleting(ui: Workspace, blocks: dict[Flow, Command], uses: Counter[str], flow: Flow | None) -> Flow:
+    if flow not in blocks:
         raise BibError("move to a macro or preamble first")
-    return partial(_delete, ui, blocks[step], uses)
+    return partial(_delete, ui, blocks[flow], uses)
 
 
 async def _delete(ui: Workspace, block: Command, uses: Counter[str]) -> None:

@@ -80,7 +80,7 @@ async def _show_warnings(ui: Workspace, manuscript: Manuscript) -> None:
 async def _show_missing(ui: Workspace, missing: MissingKey) -> None:
     lines = [Text("No entry has this key. It is cited at:"), Text()]
     lines += [
-        plain(f"{each.path}:{each.line}  ", ui.ink.name) + plain(each.context.strip())
+        plain(f"{each.path}:{each.line}  ", ui.theme.name) + plain(each.context.strip())
         for each in missing.citations[:50]
     ]
     answers = {"enter": f"cite {missing.nearest} instead"} if missing.nearest else {}

@@ -55,8 +55,8 @@ async def _choose(ui: Workspace, finding: Finding) -> Fix | None:
     lines = []
     for digit, choice in choices.items():
         lines += [
-            plain(f"{digit} ", ui.ink.heading) + plain(choice.description, "bold"),
-            *fix_lines(choice, ui.ink),
+            plain(f"{digit} ", ui.theme.heading) + plain(choice.description, "bold"),
+            *fix_lines(choice, ui.theme),
             Text(),
         ]
     answers = {**dict.fromkeys(choices, ""), "1": f"to {len(choices)} choose", "e": "edit by hand"}
@@ -178,13 +178,13 @@ def previous_rule(ui: Workspace) -> None:
 
 def _example(ui: Workspace, rule: Rule) -> list[Text]:
     facts = f"{rule.severity} · {' and '.join(rule.dialects)} · {'on' if rule.default else 'off'} by default"
-    example = [Text("  ") + highlight_source(line, ui.ink) for line in source_lines(rule.example.rstrip())]
-    return [Text(), Text("Example", ui.ink.heading), *example, Text(), Text(facts, ui.ink.muted)]
+    example = [Text("  ") + highlight_source(line, ui.theme) for line in source_lines(rule.example.rstrip())]
+    return [Text(), Text("Example", ui.theme.heading), *example, Text(), Text(facts, ui.theme.muted)]
 
 
 async def explain(ui: Workspace) -> None:
     finding = _selected(ui)
-    lines = describe(finding, ui.keymap, ui.ink) + _example(ui, finding.rule)
+    lines = describe(finding, ui.keymap, ui.theme) + _example(ui, finding.rule)
     if await ui.ask(Viewer(f"{finding.rule.name}: {finding.rule.summary}", lines, {"f": "fix"})):
         await fix(ui)
 

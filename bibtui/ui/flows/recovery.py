@@ -15,12 +15,12 @@ async def offer_recovery(ui: Workspace) -> None:
         if document.path is None:
             continue
         if (rescue := rescue_path(document.path)).exists():
-            ui.host.warn(f"A save of {document.name} was cut short. Its whole content is in {rescue}.")
+            ui.app.warn(f"A save of {document.name} was cut short. Its whole content is in {rescue}.")
         for journal in abandoned_journals(document.path):
             try:
                 await _offer(ui, document, read_journal(journal))
             except BibError as error:
-                ui.host.warn(str(error))
+                ui.app.warn(str(error))
 
 
 async def _offer(ui: Workspace, document: Document, recovery: Recovery) -> None:
@@ -38,7 +38,7 @@ async def _offer(ui: Workspace, document: Document, recovery: Recovery) -> None:
         return
     when = datetime.fromtimestamp(recovery.written).strftime("%d %B at %H:%M")
     lines = [Text(f"bibtui stopped with these edits unsaved, on {when}. Esc keeps them for later."), Text()]
-    lines += unified_lines(unified_diff(recovery.base, recovery.text, document.name), ui.ink)
+    lines += unified_lines(unified_diff(recovery.base, recovery.text, document.name), ui.theme)
     answer = await ui.ask(Viewer("Restore unsaved edits?", lines, {"enter": "restore", "X": "discard them"}))
     if answer == "enter":
         _read_as_before(ui, document, recovery)
@@ -74,4 +74,4 @@ def _open_manuscript(ui: Workspace, path: Path) -> None:
     try:
         ui.library.manuscript = Manuscript(path)
     except BibError as error:
-        ui.host.warn(f"The renamed keys cannot be changed in the manuscript: {error}")
+        ui.app.warn(f"The renamed keys cannot be changed in the manuscript: {error}")

@@ -28,7 +28,7 @@ from bibtui.ui.workspace import Workspace
 def _copy(ui: Workspace, text: str, what: str = "") -> None:
     """Through the terminal, which works over SSH, and through the system's clipboard program."""
     text = printable(text, keep="\r\n\t")
-    ui.host.copy_to_clipboard(text)
+    ui.app.copy_to_clipboard(text)
     ui.run_worker(partial(copy_locally, text), thread=True)
     ui.say(f"Copied {what or text}")
 

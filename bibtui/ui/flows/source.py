@@ -72,7 +72,7 @@ async def edit_outside(ui: Workspace) -> None:
     entry = ui.entry
     draft, failure = _run_editor(ui, re.sub(r"\r\n?", "\n", readable(entry.source)))
     if failure:
-        ui.host.warn(failure)
+        ui.app.warn(failure)
     accept = _accepting(entry)
     try:
         change = accept(draft)
@@ -98,7 +98,7 @@ def _run_editor(ui: Workspace, source: str) -> tuple[str, str]:
         failure = ""
         with contextlib.ExitStack() as stack:
             with contextlib.suppress(SuspendNotSupported):
-                stack.enter_context(ui.host.suspend())
+                stack.enter_context(ui.app.suspend())
             try:
                 path.write_bytes(f"{source}\n".encode())
                 status = subprocess.run(

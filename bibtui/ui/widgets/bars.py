@@ -45,8 +45,8 @@ class KeyHints(Bar):
 
     def _draw_hints(self, width: int) -> Text:
         assert isinstance(self.screen, KeyScreen)
-        ink = self.screen.ink
-        line = plain(self.message, ink.good)
+        theme = self.screen.theme
+        line = plain(self.message, theme.good)
         hints = [hint for hint in self._hints() if hint[1]]
         # Help leads to all the others, so it is the last to go.
         kept = [hint for hint in hints if hint[1] == "help"]
@@ -61,7 +61,7 @@ class KeyHints(Bar):
         for key, word in shown + kept if line.cell_len < width - 10 else []:
             line.append(_HINT_GAP if line else "")
             start = line.cell_len
-            line.append(key_label(key), ink.heading).append(f" {word}", ink.muted)
+            line.append(key_label(key), theme.heading).append(f" {word}", theme.muted)
             self._places[key] = range(start, line.cell_len)
         return line
 

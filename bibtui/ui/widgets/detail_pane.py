@@ -23,7 +23,7 @@ from bibtui.ui.text import (
     wrap_at_most,
 )
 from bibtui.ui.widgets import detail_rows
-from bibtui.ui.widgets.detail_rows import Item
+from bibtui.ui.widgets.detail_rows import DetailRow
 from bibtui.ui.widgets.line_list import LineList
 from bibtui.ui.widths import fit
 
@@ -49,11 +49,11 @@ class DetailPane(LineList):
         self.shows_source = False
         self._titles = ("", "")
         self._lines: list[Text] = []
-        self._items: dict[int, Item] = {}
+        self._items: dict[int, DetailRow] = {}
         self._extents: dict[int, int] = {}
 
     @property
-    def item(self) -> Item | None:
+    def item(self) -> DetailRow | None:
         """The key, type or field under the cursor."""
         return self._items.get(self.cursor)
 
@@ -91,32 +91,32 @@ class DetailPane(LineList):
             self.go(self.cursor)
 
     def _lay_out_fields(self, entry: Entry) -> None:
-        ink, query, width = self.ink, self._view.query, self._text_width
-        items, notes = detail_rows.items(entry, self._library, self._findings(entry), query, ink)
+        theme, query, width = self.theme, self._view.query, self._text_width
+        items, notes = detail_rows.items(entry, self._library, self._findings(entry), query, theme)
         if self.screen.focused is not self and self.size.height < _ROOM_FOR_ALL:
             # What the table and the heading say already gives way to the other fields.
             items = [item for item in items if item.notes or item.name not in _IN_HEADING] or items
-        for text in [*detail_rows.heading(entry, self._library, query, ink), *notes, Text()]:
+        for text in [*detail_rows.heading(entry, self._library, query, theme), *notes, Text()]:
             self._add(*wrap_at_most(text, width, 2 if self.size.height < _ROOM_FOR_ALL else 4))
         label_width = min(max(cell_len(item.name) for item in items), _WIDEST_LABEL, max(width // 4, 9)) + 2
         for item in items:
             label = Text(
-                fit(printable(item.name), label_width - 2) + "  ", ink.name if item.field else ink.muted
+                fit(printable(item.name), label_width - 2) + "  ", theme.name if item.field else theme.muted
             )
             start = len(self._lines)
             self._add(*hanging(label, item.value, width))
             for note in item.notes:
                 self._add(*hanging(Text(" " * label_width) + note[:2], note[2:], width))
             self._items[start], self._extents[start] = item, len(self._lines) - start
-        if cited := detail_rows.citations(entry, self._library, ink):
+        if cited := detail_rows.citations(entry, self._library, theme):
             self._add(Text(), *(line for text in cited for line in wrap(text, width)))
 
     def _lay_out_source(self, entry: Entry) -> None:
         needles = self._view.query.highlights(*entry.fields)
         for line in source_lines(entry.source[:_MOST_SOURCE] + "…" * (len(entry.source) > _MOST_SOURCE)):
-            text = highlight(highlight_source(line, self.ink), needles, self.ink)
+            text = highlight(highlight_source(line, self.theme), needles, self.theme)
             self._add(*wrap(text, self._text_width))
-        self._add(Text(), Text(f"line {entry.line}", self.ink.muted))
+        self._add(Text(), Text(f"line {entry.line}", self.theme.muted))
 
     def _add(self, *lines: Text) -> None:
         self._lines += lines
@@ -132,7 +132,7 @@ class DetailPane(LineList):
             self.go((exact or fields or named)[0])
         return bool(named)
 
-    def select_like(self, item: Item) -> None:
+    def select_like(self, item: DetailRow) -> None:
         """Put the cursor back on an item from before the pane was laid out again."""
         same = (at for at, each in self._items.items() if (each[:2], each.field) == (item[:2], item.field))
         self.go(next(same, self.cursor))
@@ -177,7 +177,7 @@ class DetailPane(LineList):
         return self._extents.get(index, 0)
 
     def cursor_style(self) -> Style | None:
-        return self.ink.cursor if self.screen.focused is self else None
+        return self.theme.cursor if self.screen.focused is self else None
 
     def empty_lines(self) -> list[Text]:
-        return [Text(" No entry is selected.", self.ink.muted)]
+        return [Text(" No entry is selected.", self.theme.muted)]

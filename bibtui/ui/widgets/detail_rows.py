@@ -16,7 +16,7 @@ from bibtui.core.text import plural, printable
 from bibtui.library.library import Library
 from bibtui.library.search.query import Query
 from bibtui.ui.text import highlight, plain
-from bibtui.ui.theme import SEVERITY_SIGNS, Ink
+from bibtui.ui.theme import SEVERITY_SIGNS, ThemeStyles
 
 if TYPE_CHECKING:
     from bibtui.lint.rule import Finding
@@ -29,7 +29,7 @@ _MOST_NOTES = 5
 Kind = Literal["key", "type", "field", "inherited"]
 
 
-class Item(NamedTuple):
+class DetailRow(NamedTuple):
     """One thing that the cursor can rest on."""
 
     kind: Kind
@@ -56,17 +56,17 @@ def styled_value(name: str, value: str, macros: TexMacros, most_names: int = _MO
     return text.append(more)
 
 
-def problem_note(finding: "Finding", ink: Ink) -> Text:
+def problem_note(finding: "Finding", theme: ThemeStyles) -> Text:
     """A problem as one line."""
     return plain(
-        f"{SEVERITY_SIGNS[finding.severity]} {finding.message[:300]}", ink.severity[finding.severity]
+        f"{SEVERITY_SIGNS[finding.severity]} {finding.message[:300]}", theme.severity[finding.severity]
     )
 
 
-def heading(entry: Entry, library: Library, query: Query, ink: Ink) -> list[Text]:
+def heading(entry: Entry, library: Library, query: Query, theme: ThemeStyles) -> list[Text]:
     """The title, who wrote it and when, and where the entry stands and is cited."""
     fields, macros = library.database.resolved(entry), library.database.tex_macros
-    title = styled_value("title", fields.get("title", ""), macros)[:1000] or Text("(no title)", ink.muted)
+    title = styled_value("title", fields.get("title", ""), macros)[:1000] or Text("(no title)", theme.muted)
     title.stylize_before("bold")
     people = styled_value("author", creators_of(fields), macros, most_names=6)
     if people and not fields.get("author"):
@@ -75,33 +75,33 @@ def heading(entry: Entry, library: Library, query: Query, ink: Ink) -> list[Text
     byline = Text(" · ").join(
         filter(None, (people, plain("" if year is None else str(year)), plain(entry.type)))
     )
-    byline.stylize_before(ink.muted)
+    byline.stylize_before(theme.muted)
     lines = [
-        highlight(title, query.highlights("title"), ink),
-        highlight(byline, query.highlights("author"), ink),
+        highlight(title, query.highlights("title"), theme),
+        highlight(byline, query.highlights("author"), theme),
     ]
     if entry.commented:
-        lines.append(Text("% Commented out: BibTeX still reads it, Biber does not.", ink.warning))
+        lines.append(Text("% Commented out: BibTeX still reads it, Biber does not.", theme.warning))
     return lines
 
 
-def citations(entry: Entry, library: Library, ink: Ink) -> list[Text]:
+def citations(entry: Entry, library: Library, theme: ThemeStyles) -> list[Text]:
     """Where the manuscript cites the entry."""
     if library.manuscript is None:
         return []
     found = library.manuscript.citations_of(entry, library.renames.mapping)
     if not found:
-        return [Text("Cited by \\nocite{*}" if library.is_cited(entry) else "Not cited", ink.muted)]
+        return [Text("Cited by \\nocite{*}" if library.is_cited(entry) else "Not cited", theme.muted)]
     places = [
-        plain(f"{each.path.name}:{each.line}  ", ink.name) + plain(each.context.strip()[:160], ink.muted)
+        plain(f"{each.path.name}:{each.line}  ", theme.name) + plain(each.context.strip()[:160], theme.muted)
         for each in found[:20]
     ]
     return [Text(f"Cited {plural(len(found), 'time')}", "bold"), *places]
 
 
 def items(
-    entry: Entry, library: Library, findings: Sequence["Finding"], query: Query, ink: Ink
-) -> tuple[list[Item], list[Text]]:
+    entry: Entry, library: Library, findings: Sequence["Finding"], query: Query, theme: ThemeStyles
+) -> tuple[list[DetailRow], list[Text]]:
     """The entry's key, type and fields with their problems, and the problems that belong to none."""
     macros = library.database.tex_macros
     unplaced = list(findings[:200])
@@ -114,29 +114,31 @@ def items(
         ]
         for each in mine:
             unplaced.remove(each)
-        return [problem_note(each, ink) for each in mine[:_MOST_NOTES]]
+        return [problem_note(each, theme) for each in mine[:_MOST_NOTES]]
 
-    key = highlight(plain(entry.key[:200], ink.key), query.highlights("key"), ink) or Text(
-        "(none)", ink.muted
+    key = highlight(plain(entry.key[:200], theme.key), query.highlights("key"), theme) or Text(
+        "(none)", theme.muted
     )
     found = [
-        Item("key", "key", key, notes=notes("key")),
-        Item("type", "type", plain(entry.type), notes=notes("type")),
+        DetailRow("key", "key", key, notes=notes("key")),
+        DetailRow("type", "type", plain(entry.type), notes=notes("type")),
     ]
     inherited = library.database.inherited(entry)
     for field in entry.syntax.fields[:_MOST_FIELDS]:
         value = highlight(
-            styled_value(field.name, entry.value(field), macros), query.highlights(field.name), ink
+            styled_value(field.name, entry.value(field), macros), query.highlights(field.name), theme
         )
         used = dict.fromkeys(piece.text for piece in field.pieces[:20] if piece.kind == "macro")
         if used:
             names = (name if entry.scope.get(name) is not None else f"{name} (undefined)" for name in used)
-            value.append(printable(f"{'  ' if value else ''}← {', '.join(names)}"), ink.macro)
+            value.append(printable(f"{'  ' if value else ''}← {', '.join(names)}"), theme.macro)
         found.append(
-            Item("field", field.name, value or Text("(empty)", ink.muted), field, notes("field", field))
+            DetailRow(
+                "field", field.name, value or Text("(empty)", theme.muted), field, notes("field", field)
+            )
         )
     for name, (text, source, written_as) in inherited.items():
-        value = highlight(styled_value(name, text, macros), query.highlights(name), ink)
+        value = highlight(styled_value(name, text, macros), query.highlights(name), theme)
         origin = source.key if written_as == name else f"{source.key}'s {written_as}"
-        found.append(Item("inherited", name, value.append(printable(f"  ↑ from {origin}"), ink.macro)))
-    return found, [problem_note(each, ink) for each in unplaced[:_MOST_NOTES]]
+        found.append(DetailRow("inherited", name, value.append(printable(f"  ↑ from {origin}"), theme.macro)))
+    return found, [problem_note(each, theme) for each in unplaced[:_MOST_NOTES]]

@@ -117,10 +117,10 @@ class EntryTable(LineList):
         order = self._view.order
         if not self._widths:  # the first drawing comes before the first word of a size
             self.rebuild()
-        line = Text(" " * _MARGIN, self.ink.muted)
+        line = Text(" " * _MARGIN, self.theme.muted)
         for column, width in self._widths.items():
             arrow = ("▼" if order.reverse else "▲") if order and order.column == column else ""
-            line.append(fit(column.capitalize() + arrow, width), self.ink.heading if arrow else "bold")
+            line.append(fit(column.capitalize() + arrow, width), self.theme.heading if arrow else "bold")
             line.append(" " * _GAP)
         line.rstrip()
         return line
@@ -134,17 +134,17 @@ class EntryTable(LineList):
                 return
 
     def row(self, index: int, selected: bool) -> Text:
-        entry, ink = self._rows[index], self.ink
-        line = Text("▸" if selected else " ", ink.muted if entry.commented else "")
-        line.append("✓" if entry in self._library.marked else " ", ink.good)
+        entry, theme = self._rows[index], self.theme
+        line = Text("▸" if selected else " ", theme.muted if entry.commented else "")
+        line.append("✓" if entry in self._library.marked else " ", theme.good)
         severity = self._severity_of(entry)
-        line.append(SEVERITY_SIGNS[severity] if severity else " ", ink.severity[severity or "hint"])
-        styles = {"key": ink.key, "title": Style(), "author": Style()}
+        line.append(SEVERITY_SIGNS[severity] if severity else " ", theme.severity[severity or "hint"])
+        styles = {"key": theme.key, "title": Style(), "author": Style()}
         gap = " "
         for (column, width), cell in zip(self._widths.items(), cells(entry, list(self._widths)), strict=True):
-            style = styles.get(column, ink.muted)
+            style = styles.get(column, theme.muted)
             if column == "key" and (entry.commented or not cell):
-                cell, style = "% " * entry.commented + (cell or "(no key)"), ink.muted
+                cell, style = "% " * entry.commented + (cell or "(no key)"), theme.muted
             line.append(gap)
             start, shown, gap = len(line), (fit_key if column == "key" else fit)(cell, width), " " * _GAP
             line.append(shown, style)
@@ -152,9 +152,9 @@ class EntryTable(LineList):
                 shown if column == "key" else cell, self._view.query.highlights(*fields_behind(column))
             ):
                 if a < len(shown):
-                    line.stylize(ink.match, start + a, start + min(b, len(shown)))
+                    line.stylize(theme.match, start + a, start + min(b, len(shown)))
         return line
 
     def empty_lines(self) -> list[Text]:
-        lines = wrap(Text(self._advice(), self.ink.muted), self.line_width - _MARGIN - 1)
+        lines = wrap(Text(self._advice(), self.theme.muted), self.line_width - _MARGIN - 1)
         return [Text(), *(Text(" " * _MARGIN) + line for line in lines)]

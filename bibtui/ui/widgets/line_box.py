@@ -6,7 +6,7 @@ from bibtui.core.text import printable
 
 
 class LineBox(Input):
-    """An Input that the host can type into."""
+    """An Input that the app can type into."""
 
     def __init__(self, value: str = "", placeholder: str = "", id: str | None = None) -> None:
         super().__init__(printable(value), placeholder, compact=True, select_on_focus=False, id=id)

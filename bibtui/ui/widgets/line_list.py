@@ -12,11 +12,11 @@ from textual.strip import Strip
 
 from bibtui.ui.key_dispatch import KeyScreen
 from bibtui.ui.text import to_segments
-from bibtui.ui.theme import Ink
+from bibtui.ui.theme import ThemeStyles
 
 _MOST_CACHED_ROWS = 400
 # What every cached row depends on: the width, the theme, the base style and the two sides of the frame.
-_Look = tuple[int, Ink, Style, tuple[Strip, Strip]]
+_Look = tuple[int, ThemeStyles, Style, tuple[Strip, Strip]]
 
 
 class LineList(ScrollView, can_focus=True):
@@ -43,10 +43,10 @@ class LineList(ScrollView, can_focus=True):
         self._look: _Look | None = None
 
     @property
-    def ink(self) -> Ink:
+    def theme(self) -> ThemeStyles:
         """The text styles of the current theme."""
         assert isinstance(self.screen, KeyScreen)
-        return self.screen.ink
+        return self.screen.theme
 
     @property
     def line_width(self) -> int:
@@ -159,7 +159,7 @@ class LineList(ScrollView, can_focus=True):
         width = self.outer_size.width
         [sample] = super().render_lines(Region(0, inside.y, width, 1))
         sides = sample.crop(0, inside.x), sample.crop(inside.right, width)
-        look = (inside.width, self.ink, self.rich_style, sides)
+        look = (inside.width, self.theme, self.rich_style, sides)
         if look != self._look:
             self._look = look
             self._drawn.clear()
@@ -202,7 +202,9 @@ class LineList(ScrollView, can_focus=True):
     def cursor_style(self) -> Style | None:
         """How the cursor's rows stand out; None hides the cursor."""
         return (
-            self.ink.cursor if self.screen.focused is self or not self.can_focus else self.ink.resting_cursor
+            self.theme.cursor
+            if self.screen.focused is self or not self.can_focus
+            else self.theme.resting_cursor
         )
 
     def on_resize(self) -> None:

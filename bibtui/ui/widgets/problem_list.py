@@ -113,16 +113,16 @@ class ProblemList(LineList):
         return 0 <= index < self.count and self._at(index)[1] >= 0
 
     def row(self, index: int, selected: bool) -> Text:
-        (group, place), ink = self._at(index), self.ink
+        (group, place), theme = self._at(index), self.theme
         finding = group[max(place, 0)]
-        colour = ink.severity[finding.severity]
+        colour = theme.severity[finding.severity]
         if place < 0:
             heading = plain(f" {SEVERITY_SIGNS[finding.severity]} {finding.rule.name}", colour + _BOLD)
-            return heading + Text(f"  {len(group):,}  {finding.rule.summary}", ink.muted)
+            return heading + Text(f"  {len(group):,}  {finding.rule.summary}", theme.muted)
         block = finding.block
         subject = block.key or "(no key)" if isinstance(block, Entry) else f"line {block.line}"
         line = Text("▸  " if selected else "   ")
-        line.append(fit_key(printable(subject), min(self.line_width // 5, 26)), ink.key).append(" ")
+        line.append(fit_key(printable(subject), min(self.line_width // 5, 26)), theme.key).append(" ")
         line.append_text(plain(finding.message[:300]))
         remedy = (
             "choose"
@@ -131,14 +131,14 @@ class ProblemList(LineList):
             if finding.fix
             else "edit"
         )
-        return spread(line, Text(f"{remedy} ", ink.good if finding.fix else ink.muted), self.line_width)
+        return spread(line, Text(f"{remedy} ", theme.good if finding.fix else theme.muted), self.line_width)
 
     def empty_lines(self) -> list[Text]:
         what = "problems" if self.severities == "all" else self.severities
         if self.whole_library and self._library.linter.pending:
-            return [Text(" Checking…", self.ink.muted)]
+            return [Text(" Checking…", self.theme.muted)]
         message = f"✓ No {what} in {'the library' if self.whole_library else 'this entry'}."
-        return [Text(" ") + line for line in wrap(Text(message, self.ink.good), self.line_width - 2)]
+        return [Text(" ") + line for line in wrap(Text(message, self.theme.good), self.line_width - 2)]
 
 
 def _order(finding: Finding) -> tuple[int, bool, str]:

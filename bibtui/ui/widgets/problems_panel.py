@@ -15,7 +15,7 @@ from bibtui.library.library import Library
 from bibtui.ui.diffs import block_diff
 from bibtui.ui.keymap import Keymap
 from bibtui.ui.text import plain, source_lines
-from bibtui.ui.theme import Ink
+from bibtui.ui.theme import ThemeStyles
 from bibtui.ui.widgets.detail_rows import problem_note
 from bibtui.ui.widgets.pager import Pager
 from bibtui.ui.widgets.problem_list import ProblemList
@@ -26,28 +26,28 @@ if TYPE_CHECKING:
 _MOST_DIFF_LINES = 40
 
 
-def fix_lines(fix: Fix, ink: Ink) -> list[Text]:
+def fix_lines(fix: Fix, theme: ThemeStyles) -> list[Text]:
     """A fix as lines before and after."""
     try:
         previews = Change("", fix.edits).previews()
     except BibError as error:
-        return [plain(str(error), ink.warning)]
-    lines = [line for block, text in previews for line in block_diff(block.text, text, ink, compact=True)]
-    return lines[:_MOST_DIFF_LINES] + [Text("…", ink.muted)] * (len(lines) > _MOST_DIFF_LINES)
+        return [plain(str(error), theme.warning)]
+    lines = [line for block, text in previews for line in block_diff(block.text, text, theme, compact=True)]
+    return lines[:_MOST_DIFF_LINES] + [Text("…", theme.muted)] * (len(lines) > _MOST_DIFF_LINES)
 
 
-def describe(finding: Finding, keymap: Keymap, ink: Ink) -> list[Text]:
+def describe(finding: Finding, keymap: Keymap, theme: ThemeStyles) -> list[Text]:
     """What is wrong, what the fix key will do, and why it matters."""
-    key = plain(f"{keymap.label('fix')} ", ink.heading)
-    lines = [problem_note(finding, ink)]
+    key = plain(f"{keymap.label('fix')} ", theme.heading)
+    lines = [problem_note(finding, theme)]
     if finding.choices:
         lines.append(key + Text(f"Choose among {plural(len(finding.choices), 'fix', 'fixes')}"))
         lines += [plain(f"  {choice.description}") for choice in finding.choices]
     elif finding.fix:
         caution = "  (safe)" if finding.fix.safe else "  (check it)"
         lines += [
-            key + plain(finding.fix.description[:200]) + Text(caution, ink.muted),
-            *fix_lines(finding.fix, ink),
+            key + plain(finding.fix.description[:200]) + Text(caution, theme.muted),
+            *fix_lines(finding.fix, theme),
         ]
     else:
         text = finding.block.text
@@ -55,9 +55,9 @@ def describe(finding: Finding, keymap: Keymap, ink: Ink) -> list[Text]:
         written = source_lines(text[start : finding.start + 200])[0].strip()
         lines += [
             key + plain(f"Edit {finding.part or finding.field or 'the source'}"),
-            Text(f"  {written}", ink.muted),
+            Text(f"  {written}", theme.muted),
         ]
-    return [*lines, Text(), Text(finding.rule.explanation, ink.muted)]
+    return [*lines, Text(), Text(finding.rule.explanation, theme.muted)]
 
 
 class ProblemsPanel(Container):
@@ -67,15 +67,15 @@ class ProblemsPanel(Container):
         self._library, self._keymap = library, keymap
         self.list = ProblemList(library)
         self._explanation = Pager(self._explain, id="explanation")
-        self._explained: tuple[Finding | None, Ink] | None = None
+        self._explained: tuple[Finding | None, ThemeStyles] | None = None
         super().__init__(self.list, self._explanation, id="panel")
 
     def _explain(self) -> list[Text]:
-        finding, ink, label = self.list.finding, self.list.ink, self._keymap.label
+        finding, theme, label = self.list.finding, self.list.theme, self._keymap.label
         if finding:
-            return describe(finding, self._keymap, ink)
+            return describe(finding, self._keymap, theme)
         scope, severity, close = map(label, ("problem-scope", "severity", "problems"))
-        return [Text(f"{scope} changes the scope, {severity} the severity; {close} closes.", ink.muted)]
+        return [Text(f"{scope} changes the scope, {severity} the severity; {close} closes.", theme.muted)]
 
     def show(self, entry: Entry | None) -> None:
         """Catch up with the linter and the cursor."""
@@ -83,7 +83,7 @@ class ProblemsPanel(Container):
         scope = "whole library" if self.list.whole_library else "this entry"
         severities = "" if self.list.severities == "all" else f" · {self.list.severities}"
         self.border_title = f"Problems · {scope}{severities}"
-        if self._explained != (self.list.finding, self.list.ink):
-            self._explained = (self.list.finding, self.list.ink)
+        if self._explained != (self.list.finding, self.list.theme):
+            self._explained = (self.list.finding, self.list.theme)
             self._explanation.scroll_to_row(0)
             self._explanation.rebuild()

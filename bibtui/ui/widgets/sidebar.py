@@ -54,21 +54,23 @@ class Sidebar(LineList):
         return index < len(self._rows) and isinstance(self._rows[index], FacetCount)
 
     def row(self, index: int, selected: bool) -> Text:
-        row, ink = self._rows[index], self.ink
+        row, theme = self._rows[index], self.theme
         if isinstance(row, str):
-            return Text(f" {row}", ink.heading)
+            return Text(f" {row}", theme.heading)
         count = f" {row.entries:,}"
         room = self.line_width - 3 - len(count)
-        line = Text("▸" if selected else " ").append("✓" if row.facet in self._view.facets else " ", ink.good)
+        line = Text("▸" if selected else " ").append(
+            "✓" if row.facet in self._view.facets else " ", theme.good
+        )
         if row.facet.kind in _TIME:
             eighths = max(round(row.entries / self._tallest * max(self.line_width - 16, 1) * 8), 1)
             line.append(fit(row.label, 6)).append(
-                fit("█" * (eighths // 8) + _EIGHTHS[eighths % 8], room - 6), ink.key
+                fit("█" * (eighths // 8) + _EIGHTHS[eighths % 8], room - 6), theme.key
             )
         else:
             line.append(fit(printable(row.label), room))
-        return line.append(count, ink.muted)
+        return line.append(count, theme.muted)
 
     def empty_lines(self) -> list[Text]:
         message = "Add entries to filter them here." if self._counted else "Counting…"
-        return [Text(" ") + line for line in wrap(Text(message, self.ink.muted), self.line_width - 2)]
+        return [Text(" ") + line for line in wrap(Text(message, self.theme.muted), self.line_width - 2)]

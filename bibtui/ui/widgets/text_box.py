@@ -74,5 +74,5 @@ class TextBox(TextArea):
     def get_line(self, line_index: int) -> Text:
         line = super().get_line(line_index)
         if self.colours and self.is_attached and isinstance(self.screen, KeyScreen):
-            line.spans = highlight_source(line.plain, self.screen.ink).spans
+            line.spans = highlight_source(line.plain, self.screen.theme).spans
         return line

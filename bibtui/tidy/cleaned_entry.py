@@ -6,7 +6,7 @@ from bibtui.core.model.blocks import Entry
 
 
 @dataclass(eq=False, slots=True)
-class Record:
+class CleanedEntry:
     """The fields that an entry will be written with."""
 
     entry: Entry
