@@ -18,6 +18,7 @@ from pathlib import Path
 
 from bibtui.core import load, parse, parse_names, to_unicode
 from bibtui.core.edit.style import Style
+from bibtui.core.jobs import finish
 from bibtui.core.tex.names import last_first
 from bibtui.library.duplicates import find_duplicates
 from bibtui.library.library import Library
@@ -155,7 +156,7 @@ def measure(path: Path, seed: int = 1, each: int = 50) -> Result:
         )
         planted[key] = kind, entry.key
         works[key] = entry.key if kind in SAME_WORK else key
-    groups = find_duplicates(Library([document, parse("\n".join(texts))]))
+    groups = finish(find_duplicates(Library([document, parse("\n".join(texts))])))
     pairs = [(a.key, b.key) for group in groups for a, b in combinations(group.entries, 2)]
     wrong = [(a, b) for a, b in pairs if works.get(a, a) != works.get(b, b)]
     joined = Counter(planted[b][0] for a, b in pairs if b in planted and planted[b][1] == a)

@@ -1,16 +1,23 @@
 """`bibtui add`."""
 
 import asyncio
-import sys
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 import click
 
-from bibtui.cli.common import STDIN, dialect_option, encoding_option, file_argument, open_library, save
-from bibtui.cli.output import warn, with_progress, write_bytes, write_lines
-from bibtui.core.errors import BibError
-from bibtui.core.limits import MAX_FILE_BYTES
+from bibtui.cli.common import (
+    STDIN,
+    dialect_option,
+    encoding_option,
+    file_argument,
+    open_library,
+    read_standard_input,
+    save,
+)
+from bibtui.cli.output import run_job, warn, write_bytes, write_lines
+from bibtui.core.jobs import map_job
 from bibtui.core.model.datamodel import Dialect
 from bibtui.core.tex import to_unicode
 from bibtui.core.text import printable
@@ -46,7 +53,8 @@ def command(
         raise click.UsageError("FILE must be a file; --dry-run prints the entries instead")
     sources = [None if text == "-" else identify(text) for text in dict.fromkeys(texts)]
     library = open_library([path], encoding, dialect, create=True)
-    works = asyncio.run(_fetch_all(sources, library.settings, source_encoding))
+    fetching = map_job(partial(_fetch, library.settings, source_encoding), sources)
+    works = [work for found in run_job("Fetching", fetching) for work in found]
     if not (library.documents[0].text or dialect or library.settings.dialect) and works[0].entry:
         library.set_dialect(works[0].entry.document.database.dialect)  # an empty file has none of its own
     addition = plan_addition(library, library.documents[0], works)
@@ -65,18 +73,10 @@ def command(
         write_lines(printable(item.key) for item in addition.items)
 
 
-async def _fetch_all(
-    sources: Sequence[Source | None], settings: Settings, encoding: str | None
-) -> list[Work]:
-    works = []
-    for source in with_progress(sources, "Fetching"):
-        if source is not None:
-            works += await fetch(source, settings, encoding)
-        elif len(data := sys.stdin.buffer.read(MAX_FILE_BYTES + 1)) > MAX_FILE_BYTES:
-            raise BibError(f"standard input is over the limit of {MAX_FILE_BYTES // 1_000_000} MB")
-        else:
-            works += await fetch_bytes(data, "standard input", settings, encoding)
-    return works
+def _fetch(settings: Settings, encoding: str | None, source: Source | None) -> list[Work]:
+    if source is not None:
+        return asyncio.run(fetch(source, settings, encoding))
+    return asyncio.run(fetch_bytes(read_standard_input(), "standard input", settings, encoding))
 
 
 def _about_duplicate(item: PlannedEntry, allowed: bool) -> str:

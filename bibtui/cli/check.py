@@ -5,14 +5,14 @@ import sys
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import redirect_stdout
-from itertools import groupby, islice
+from itertools import groupby
 from pathlib import Path
 from typing import NamedTuple
 
 import click
 
 from bibtui.cli.common import STDIN, dialect_option, encoding_option, files_argument, open_library, save
-from bibtui.cli.output import paint, warn, with_progress, write_diff, write_json, write_lines
+from bibtui.cli.output import paint, run_job, warn, write_diff, write_json, write_lines
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.datamodel import Dialect
 from bibtui.core.text import plural, printable
@@ -110,8 +110,7 @@ def _warn_of_idle_rules(rules: Sequence[Rule], dialect: Dialect) -> None:
 
 def _findings(library: Library, rules: Sequence[Rule]) -> list[Finding]:
     linter = Linter(library.database, rules)
-    for _ in with_progress(range(linter.pending), "Checking"):
-        linter.work(0)
+    run_job("Checking", linter.checking())
     return linter.all_findings()
 
 
@@ -122,15 +121,7 @@ def _fix(library: Library, rules: Sequence[Rule], unsafe: bool) -> int:
     def wanted(finding: Finding) -> bool:
         return unsafe or (finding.fix is not None and finding.fix.safe)
 
-    total = sum(len(document.blocks) for document in library.documents)
-    ticks, shown = with_progress(range(total), "Fixing"), 0
-
-    def show(done: int, _total: int) -> None:
-        nonlocal shown
-        shown += sum(1 for _ in islice(ticks, max(done - shown, 0)))
-
-    plan = plan_fixes(library.database, rules, wanted, "Fix", show)
-    show(total + 1, total)
+    plan = run_job("Fixing", plan_fixes(library.database, rules, wanted, "Fix"))
     library.apply(plan.change)
     return plan.fixed
 

@@ -10,8 +10,8 @@ from bibtui.cli.output import paint, warn, write_json, write_lines
 from bibtui.core.errors import BibError
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.datamodel import Dialect
-from bibtui.library.usage import cited_entries, unused_entries
-from bibtui.manuscript import Manuscript, MissingKey
+from bibtui.library.usage import MissingKey, cited_entries, missing_keys, unused_entries
+from bibtui.manuscript import Manuscript
 
 
 @click.command("cited")
@@ -34,7 +34,7 @@ def command(
         warn(warning)
     library = open_library(paths or manuscript.bibliographies, encoding, dialect)
     library.manuscript = manuscript
-    missing, unused = manuscript.missing(library), unused_entries(library)
+    missing, unused = missing_keys(library), unused_entries(library)
     if form == "json":
         write_json(_as_json(missing, unused))
     else:

@@ -9,7 +9,7 @@ from pathlib import Path
 import click
 
 from bibtui.cli.common import STDIN, dialect_option, encoding_option, file_argument, open_library
-from bibtui.cli.output import warn, with_progress, write_bytes
+from bibtui.cli.output import run_job, warn, write_bytes
 from bibtui.core.errors import BibError
 from bibtui.core.model.datamodel import Dialect
 from bibtui.tidy.cleaning import CleanOptions, clean
@@ -86,7 +86,7 @@ def command(
         blessed=[name.strip() for names in blessed for name in names.split(",")],
         merge_journals=merge_journal_names,
     )
-    text, notes = clean(document, options, lambda entries: with_progress(entries, "Cleaning"))
+    text, notes = run_job("Cleaning", clean(document, options))
     write_bytes(document.encoding.encode(text), document.encoding)
     for note in () if quiet else notes:
         warn(note)

@@ -42,7 +42,7 @@ def open_library(
     with reading(on_disk):
         documents = open_documents(on_disk, encoding, create=create)
     if STDIN in paths:
-        documents.insert(list(paths).index(STDIN), _read_standard_input(encoding))
+        documents.insert(list(paths).index(STDIN), _standard_input_document(encoding))
     for document in documents:
         if document.encoding.guessed:
             warn(f"{document.name}: read as {document.encoding.label}; --encoding overrides this")
@@ -51,11 +51,16 @@ def open_library(
     return Library(documents, settings, dialect)
 
 
-def _read_standard_input(encoding: str | None) -> Document:
+def read_standard_input() -> bytes:
+    """All of standard input, unless that is too much."""
     data = sys.stdin.buffer.read(MAX_FILE_BYTES + 1)
     if len(data) > MAX_FILE_BYTES:
         raise BibError(f"standard input is over the limit of {MAX_FILE_BYTES // 1_000_000} MB")
-    text, detected = files.decode_bib(data, "standard input", encoding)
+    return data
+
+
+def _standard_input_document(encoding: str | None) -> Document:
+    text, detected = files.decode_bib(read_standard_input(), "standard input", encoding)
     document = Document(text, None, detected)
     document.stored = Stored(document.texts(), detected)
     return document

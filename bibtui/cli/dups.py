@@ -6,12 +6,11 @@ from pathlib import Path
 import click
 
 from bibtui.cli.common import dialect_option, encoding_option, files_argument, open_library
-from bibtui.cli.output import paint, warn, with_progress, write_json, write_lines
+from bibtui.cli.output import paint, run_job, warn, write_json, write_lines
 from bibtui.core.model.datamodel import Dialect
 from bibtui.core.model.fields import field_text
 from bibtui.core.text import plural
-from bibtui.library.duplicates import DuplicateGroup, scan_duplicates
-from bibtui.library.library import Library
+from bibtui.library.duplicates import DuplicateGroup, find_duplicates
 
 
 @click.command("dups")
@@ -21,7 +20,7 @@ from bibtui.library.library import Library
 @encoding_option
 def command(paths: Sequence[Path], form: str, dialect: Dialect | None, encoding: str | None) -> None:
     """Find entries that describe the same work. Exits with 1 if there are any."""
-    groups = _find(open_library(paths, encoding, dialect))
+    groups = run_job("Comparing", find_duplicates(open_library(paths, encoding, dialect)))
     if form == "json":
         write_json(
             {"keys": [entry.key for entry in group.entries], "reason": group.reason} for group in groups
@@ -32,20 +31,6 @@ def command(paths: Sequence[Path], form: str, dialect: Dialect | None, encoding:
         warn(plural(len(groups), "group") + " of duplicates" + advice if groups else "no duplicates")
     if groups:
         raise click.exceptions.Exit(1)
-
-
-def _find(library: Library) -> list[DuplicateGroup]:
-    scan = scan_duplicates(library)
-    total, done = len(library.entries), 0.0
-    try:
-        for number in with_progress(range(total), "Comparing"):
-            while done * total < number:
-                done = next(scan)
-        while True:
-            next(scan)
-    except StopIteration as finished:
-        groups: list[DuplicateGroup] = finished.value
-        return groups
 
 
 def _describe(group: DuplicateGroup) -> Iterator[str]:

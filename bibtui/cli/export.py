@@ -14,6 +14,7 @@ from bibtui.core.text import plural, some_of
 from bibtui.exchange.export import FORMATS, export, write_export
 from bibtui.library.library import Library
 from bibtui.library.search.query import Query
+from bibtui.library.usage import missing_keys
 
 
 @click.command("export")
@@ -46,7 +47,7 @@ def command(
         library.manuscript = Manuscript(paper)
         for warning in library.manuscript.warnings:
             warn(warning)
-        if missing := [each.key for each in library.manuscript.missing(library)]:
+        if missing := [each.key for each in missing_keys(library)]:
             warn(f"cited, but in none of the files: {some_of(missing)}")
         # A query that asks about citations chooses for itself, or is:uncited could find nothing.
         among = among if search.needs_manuscript else cited_entries(library)
@@ -62,7 +63,7 @@ def command(
 def _warn_of_flaws(library: Library, entries: Sequence[Entry]) -> None:
     if not entries:
         warn("no entries to export")
-    if broken := [entry.key for entry in entries if entry.irregular and entry.irregular.problems]:
+    if broken := [entry.key for entry in entries if entry.syntax_problems]:
         warn(f"syntax problems in {plural(len(broken), 'entry')} ({some_of(broken)}); see `bibtui check`")
     if repeated := [
         key for key, count in Counter(entry.key.lower() for entry in entries).items() if count > 1

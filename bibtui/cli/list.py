@@ -8,7 +8,8 @@ from pathlib import Path
 import click
 
 from bibtui.cli.common import dialect_option, encoding_option, files_argument, open_library
-from bibtui.cli.output import paint, warn, with_progress, write_json, write_lines
+from bibtui.cli.output import paint, run_job, warn, write_json, write_lines
+from bibtui.core.jobs import map_job
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.datamodel import Dialect
 from bibtui.core.model.fields import field_text
@@ -40,8 +41,7 @@ def command(
             "is:cited and is:uncited need a manuscript: see `bibtui cited` and `export --cited-in`"
         )
     if search:
-        for entry in with_progress(library.entries, "Indexing"):
-            library.index[entry]
+        run_job("Indexing", map_job(library.index.__getitem__, library.entries))
     entries = library.search(search)
     if form == "json":
         write_json(map(_as_json, entries))
@@ -81,7 +81,7 @@ def _table(entries: Sequence[Entry]) -> Iterator[str]:
     if not entries:
         return
     rows = [[column.capitalize() for column in _COLUMNS]]
-    rows += [cells(entry, _COLUMNS) for entry in with_progress(entries, "Reading")]
+    rows += run_job("Reading", map_job(lambda entry: cells(entry, _COLUMNS), entries))
     widths = [max(cell_len(row[column]) for row in rows) for column in range(3)]
     widths[1] = min(widths[1], _WIDEST_AUTHOR)
     room = max(shutil.get_terminal_size().columns - sum(widths) - 6, 20) if sys.stdout.isatty() else None

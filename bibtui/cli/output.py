@@ -4,7 +4,6 @@ import json
 import os
 import re
 import sys
-import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -13,10 +12,11 @@ from typing import TypeVar
 import click
 
 from bibtui.core.encoding import Encoding, readable
+from bibtui.core.jobs import UNKNOWN, Job, Runner
 from bibtui.core.storage.files import signature
 from bibtui.core.text import printable
 
-Element = TypeVar("Element")
+Result = TypeVar("Result")
 
 _UNESCAPED_CONTROL = re.compile(r"[\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 _DIFF_COLOURS = {"+": "green", "-": "red", "@": "cyan"}
@@ -88,19 +88,16 @@ def reading(paths: Sequence[Path]) -> Iterator[None]:
         click.echo(line and f"\r{' ' * len(line)}\r", nl=False, err=True)
 
 
-def with_progress(items: Sequence[Element], doing: str) -> Iterator[Element]:
-    """Yield `items`, and show how far it is on a terminal's standard error once that takes a while."""
-    if not sys.stderr.isatty():
-        yield from items
-        return
-    due, width = time.monotonic() + _QUIET_SECONDS, 0
+def run_job(doing: str, job: Job[Result]) -> Result:
+    """Finish a job, and show how far it is on a terminal's standard error once that takes a while."""
+    runner, width = Runner(job), 0
     try:
-        for done, item in enumerate(items):
-            if time.monotonic() > due:
-                line = f"{doing} {done:,} of {len(items):,}"
+        while not runner.run_for(0.1 if width else _QUIET_SECONDS):
+            if sys.stderr.isatty():
+                line = f"{doing}…" if runner.progress == UNKNOWN else f"{doing} {runner.progress:4.0%}"
                 click.echo(f"\r{line}", nl=False, err=True)
-                due, width = time.monotonic() + 0.1, len(line)
-            yield item
+                width = len(line)
     finally:
         if width:
             click.echo(f"\r{' ' * width}\r", nl=False, err=True)
+    return runner.result

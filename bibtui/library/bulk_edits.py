@@ -1,18 +1,17 @@
 """Changes to many entries at once, new entries from a template, and the uses of macros."""
 
 from collections import Counter
-from collections.abc import Generator, Sequence
+from collections.abc import Sequence
 
 from bibtui.core.edit import editing
 from bibtui.core.edit.style import document_style
+from bibtui.core.jobs import Job, map_job
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.changes import Change, Edit
 from bibtui.core.model.database import Database
 from bibtui.core.model.datamodel import ENTRY_TYPES, Dialect
 from bibtui.core.model.document import Document
 from bibtui.core.model.macros import MONTHS
-from bibtui.core.syntax.spans import Piece
-from bibtui.core.syntax.value_reader import ValueReader
 from bibtui.core.tex import fold, to_unicode
 from bibtui.core.text import plural
 from bibtui.library.search.facets import split_list
@@ -66,23 +65,9 @@ def template(document: Document, dialect: Dialect, entry_type: str, key: str) ->
     return style.entry(entry_type, key, [(name, style.delimit("")) for name in names])
 
 
-def count_macro_uses(database: Database) -> Generator[float, None, Counter[str]]:
-    """How many values use each macro. Yields the fraction done now and then."""
+def count_macro_uses(database: Database) -> Job[Counter[str]]:
+    """How many values use each macro."""
     uses: Counter[str] = Counter()
-
-    def count(pieces: Sequence[Piece]) -> None:
-        uses.update(piece.text.lower() for piece in pieces if piece.kind == "macro")
-
-    for block in (*database.strings, *database.preambles):
-        for field in block.syntax.fields:
-            count(field.pieces)
-    entries = database.entries
-    for done, entry in enumerate(entries):
-        for _, raw in entry.raw_fields():
-            if "#" in raw:
-                count(ValueReader(raw).read_value())
-            elif raw[:1] not in '{"':
-                uses[raw.lower()] += 1
-        if done % 100 == 0:
-            yield done / len(entries)
+    users = [*database.strings, *database.preambles, *database.entries]
+    yield from map_job(lambda block: uses.update(block.macros_used()), users)
     return uses

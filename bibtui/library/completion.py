@@ -91,9 +91,10 @@ def _offers(holder: Entry, name: str, entry: Entry) -> list[Suggestion]:
     elif name in _LISTS:
         items = split_list(value)
     else:
-        raw = next((raw for written, raw in holder.raw_fields() if written.lower() == name), "")
-        if (entry.scope.get(raw) or "").strip() == value != "":
-            return [_macro(entry, raw.lower(), "")]
+        pieces = next((each for own, each in holder.written_fields() if own == name), "")
+        macro = pieces[0].text.lower() if not isinstance(pieces, str) and len(pieces) == 1 else ""
+        if (entry.scope.get(macro) or "").strip() == value != "":
+            return [_macro(entry, macro, "")]
         items = [value]
     return [Suggestion(item, field_text(name, item)) for item in items]
 

@@ -16,6 +16,7 @@ from bibtui.core.model.changes import Change, Outcome
 from bibtui.core.model.database import Database
 from bibtui.core.model.datamodel import Dialect
 from bibtui.core.model.document import Document
+from bibtui.core.model.inheritance import split_keys
 from bibtui.core.public import load
 from bibtui.library.history import History, Step
 from bibtui.library.renames import PendingRenames
@@ -27,7 +28,7 @@ if TYPE_CHECKING:
     from bibtui.core.merge.three_way import Conflict, Side
     from bibtui.core.storage.sync import OutsideChange
     from bibtui.lint.engine import Linter
-    from bibtui.manuscript import Manuscript
+    from bibtui.manuscript import Citation, Manuscript
 
 
 def open_documents(
@@ -166,7 +167,16 @@ class Library:
 
     def is_cited(self, entry: Entry) -> bool:
         """Whether the manuscript cites the entry, counting renames that are not yet saved."""
-        return self.manuscript is not None and self.manuscript.cites(entry, self.renames.mapping)
+        return self.manuscript is not None and (self.manuscript.cites_all or bool(self.citations_of(entry)))
+
+    def citations_of(self, entry: Entry) -> list[Citation]:
+        """Where the manuscript cites the entry, by its key or an alias."""
+        aliases = split_keys(entry.fields.get("ids", "")) if "ids" in entry.text.lower() else []
+        return (
+            self.manuscript.citations_of([entry.key, *aliases], self.renames.mapping)
+            if self.manuscript
+            else []
+        )
 
     def search(self, query: Query | str, among: Sequence[Entry] | None = None) -> list[Entry]:
         """The entries that match, in the order of `among`: by default all, in reading order."""

@@ -2,15 +2,54 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.datamodel import KEY_FIELDS
 from bibtui.core.model.inheritance import split_keys
-from bibtui.library.keys.making import entry_for
+from bibtui.library.keys.making import aliases, entry_for
+from bibtui.library.library import Library
+from bibtui.manuscript import Citation
 
-if TYPE_CHECKING:
-    from bibtui.library.library import Library
+_LEAST_LIKENESS = 70
+_MOST_COMPARISONS = 20_000_000
+
+
+class MissingKey(NamedTuple):
+    """A cited key that no entry has."""
+
+    key: str
+    citations: list[Citation]
+    nearest: str | None
+
+
+def missing_keys(library: Library) -> list[MissingKey]:
+    """The cited keys that the library lacks, in order of first citation."""
+    database, manuscript = library.database, library.manuscript
+    assert manuscript is not None
+    lacking = {
+        key: citations
+        for key, citations in manuscript.by_key(library.renames.mapping).items()
+        if not any(
+            manuscript.comparable(e.key) == key and database.is_live(e) for e in database.with_key(key)
+        )
+    }
+    known_aliases = aliases(library) if lacking else {}
+    lacking = {key: citations for key, citations in lacking.items() if key.lower() not in known_aliases}
+    if not lacking:
+        return []
+    from rapidfuzz import fuzz, process
+
+    keys = [entry.key for entry in library.entries if entry.key and database.is_live(entry)]
+    lower = [key.lower() for key in keys]
+    new_keys = manuscript.new_keys(library.renames.mapping)
+    missing: list[MissingKey] = []
+    for key, citations in lacking.items():
+        nearest = None
+        if len(missing) * len(keys) <= _MOST_COMPARISONS:
+            nearest = process.extractOne(key.lower(), lower, scorer=fuzz.ratio, score_cutoff=_LEAST_LIKENESS)
+        missing.append(MissingKey(new_keys[citations[0].key], citations, nearest and keys[nearest[2]]))
+    return missing
 
 
 def cited_entries(library: Library) -> list[Entry]:

@@ -1,8 +1,8 @@
 """The entries on show: sorted, searched and filtered, a slice of time at a go."""
 
-import time
 from collections.abc import Sequence
 
+from bibtui.core.jobs import Job
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.changes import Outcome
 from bibtui.library.library import Library
@@ -16,7 +16,7 @@ _FEW_ENTRIES = 200
 
 
 class View:
-    """`rows` is always the start of the right answer; `work` extends it until `complete`."""
+    """`rows` is always the start of the right answer; `completing` extends it until `complete`."""
 
     def __init__(self, library: Library) -> None:
         self._library = library
@@ -83,10 +83,9 @@ class View:
             self.order = None
             self.sort(order.column, reverse=order.reverse)
 
-    def work(self, seconds: float) -> bool:
-        """Go on for about this long. True once complete."""
-        deadline = time.perf_counter() + seconds
-        while not self.complete and time.perf_counter() < deadline:
+    def completing(self) -> Job[None]:
+        """Search and sort to the end. A new job goes on where a dropped one was."""
+        while not self.complete:
             quick = self._library.index.complete and not self.query.needs_linter
             if self._searched < len(self._ordered):
                 step = self._ordered[
@@ -96,7 +95,7 @@ class View:
                 self._searched += len(step)
             else:
                 self._sort_step(_UNINDEXED_STEP * (8 if quick else 1))
-        return self.complete
+            yield self.progress
 
     def _sort_step(self, count: int) -> None:
         assert self.order is not None and self._unkeyed is not None

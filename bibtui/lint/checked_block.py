@@ -4,24 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 from bibtui.core.model.blocks import Command, Entry
-from bibtui.core.syntax.grammar import PLAIN_FIELD
+from bibtui.core.syntax.spans import FieldSpan
 from bibtui.lint.rule import Place
 
 if TYPE_CHECKING:
     from bibtui.lint.field_reader import FieldReading
     from bibtui.lint.relations import Relations
-
-
-class FieldSpan(NamedTuple):
-    """Where a field's parts stand in its block."""
-
-    start: int
-    name_end: int
-    value_start: int
-    end: int
 
 
 class CheckedBlock:
@@ -53,10 +44,7 @@ class CheckedBlock:
     @cached_property
     def spans(self) -> list[FieldSpan]:
         """Where each of `readings` stands."""
-        if self.block.irregular:
-            fields = self.block.irregular.fields
-            return [FieldSpan(each.start, each.name_end, each.value_start, each.end) for each in fields]
-        return [FieldSpan(*found.span(1), *found.span(2)) for found in PLAIN_FIELD.finditer(self.block.text)]
+        return self.block.field_spans()
 
     @cached_property
     def indexes(self) -> dict[str, list[int]]:
@@ -76,14 +64,8 @@ class CheckedBlock:
 
     def key_place(self) -> Place:
         """The entry's key."""
-        entry = self.entry
-        if entry.irregular is None and entry.key.isascii():
-            start = entry.text.index(entry.key, len(entry.type) + 2)
-            return Place(start, start + len(entry.key), part="key")
-        end = entry.syntax.key_end
-        return Place(end - len(entry.key), end, part="key")
+        return Place(*self.entry.key_span, part="key")
 
     def type_place(self) -> Place:
         """The entry's type, with its @."""
-        irregular = self.block.irregular
-        return Place(0, irregular.type_end if irregular else len(self.entry.type) + 1, part="type")
+        return Place(0, self.entry.type_span[1], part="type")

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import time
 from bisect import bisect_left, bisect_right
 from collections import Counter, deque
 from collections.abc import Iterable, Iterator, Sequence
 
+from bibtui.core.jobs import Job, finish
 from bibtui.core.model.blocks import Block, Entry, FreeText, StringBlock
 from bibtui.core.model.changes import Outcome
 from bibtui.core.model.database import Database
@@ -37,16 +37,10 @@ class Linter:
         self._by_rule: dict[str, dict[Block, None]] = {}
         self._listed: dict[str, list[Finding]] = {}
         self._outdated: dict[str, set[Block]] = {}
-        self._order = self._blocks()
+        self._order = self.database.blocks()
         self._queue = deque(self._order)
         # Free text that bears on its neighbours, or they on it, each with the blocks that followed it.
         self._touchy: dict[Block, list[Block]] = {}
-
-    def _blocks(self) -> list[Block]:
-        blocks: list[Block] = []
-        for document in self.database.documents:
-            blocks += document.blocks
-        return blocks
 
     @property
     def pending(self) -> int:
@@ -60,25 +54,22 @@ class Linter:
     def findings(self, block: Block) -> tuple[Finding, ...]:
         """The block's findings. While much is pending, a twin or a macro's use elsewhere may add to them."""
         if self.pending <= _FEW_BLOCKS:
-            self.work(float("inf"))
+            finish(self.checking())
         elif block not in self._found and block.document.holds(block):
             self._check(block)
         return self.known(block)
 
-    def work(self, seconds: float) -> bool:
-        """Check waiting blocks for about that long, and at least one. True when none is left."""
-        deadline = time.perf_counter() + seconds
+    def checking(self) -> Job[None]:
+        """Check the waiting blocks. The job may be dropped at any step, and a new one goes on from there."""
         while self._queue:
             block = self._queue.popleft()
             if block not in self._found and block.document.holds(block):
                 self._check(block)
-                if time.perf_counter() >= deadline:
-                    break
-        return not self.pending
+                yield len(self._found) / len(self._order)
 
     def all_findings(self) -> list[Finding]:
         """Finish the work, and give every finding in reading order."""
-        self.work(float("inf"))
+        finish(self.checking())
         return [finding for block in self._order for finding in self._found[block]]
 
     def of_rule(self, name: str) -> list[Finding]:
@@ -185,7 +176,7 @@ class Linter:
 
     def _follow_order(self, outcome: Outcome) -> bool:
         """Take note of the new list of blocks, and tell whether any that stayed have changed places."""
-        before, self._order = self._order, self._blocks()
+        before, self._order = self._order, self.database.blocks()
         if _without(before, outcome.removed) == _without(self._order, outcome.added):
             return False
         self._listed.clear()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import sys
 from bisect import bisect_right
 from collections.abc import Callable, Iterator, Sequence
 from itertools import accumulate
@@ -13,10 +14,9 @@ from bibtui.core.limits import MAX_EXPANSION
 from bibtui.core.model.blocks import Command, Entry
 from bibtui.core.model.datamodel import Dialect
 from bibtui.core.model.macros import Scope
-from bibtui.core.syntax.fast_path import LOWER_CASE
+from bibtui.core.syntax import literal_kind, literal_text, read_pieces
 from bibtui.core.syntax.grammar import fold_space
 from bibtui.core.syntax.spans import Field, Piece
-from bibtui.core.syntax.value_reader import ValueReader
 from bibtui.core.text import Replacement
 from bibtui.lint.rule import Rule
 from bibtui.lint.value import Value, ValueProblem
@@ -57,17 +57,16 @@ class FieldReader:
 
     def read(self, block: Command) -> list[FieldReading]:
         """The block's fields. Only an entry's are checked, as a @string's role is not known here."""
-        if block.irregular:
-            run_rules, sound = isinstance(block, Entry), not block.irregular.problems
+        if block.syntax_problems or not isinstance(block, Entry):
+            is_entry = isinstance(block, Entry)
             return [
-                self._read_pieces(readable(field.name), _pieces(field), block.scope, run_rules, sound)
-                for field in block.irregular.fields
+                self._read_pieces(readable(field.name), _pieces(field), block.scope, is_entry, sound=False)
+                for field in block.syntax.fields
             ]
-        assert isinstance(block, Entry)
         if block.scope is not self._scope or len(self._memo) > _MEMO_SIZE:
             self._scope, self._memo = block.scope, {}
         known = self._memo.get
-        return [known(pair) or self._read_plain(pair, block.scope) for pair in block.raw_fields()]
+        return [known(pair) or self._read_sound(pair, block.scope) for pair in block.raw_fields()]
 
     def check_definition(self, field: Field, scope: Scope, role: str, alone: bool) -> ValueProblems:
         """The problems of a @string's value where it serves as the field `role`, or as part of it."""
@@ -75,19 +74,18 @@ class FieldReader:
         problems = self._check_joined(role, pieces, _texts(pieces, scope))
         return [(rule, problem) for rule, problem in problems if alone or not rule.whole]
 
-    def _read_plain(self, pair: tuple[str, str], scope: Scope) -> FieldReading:
-        name, raw = LOWER_CASE[pair[0]], readable(pair[1])
-        if raw[0] in '{"' and "#" not in raw:
-            text = raw[1:-1]
+    def _read_sound(self, pair: tuple[str, str], scope: Scope) -> FieldReading:
+        name, raw = sys.intern(readable(pair[0]).lower()), readable(pair[1])
+        if (text := literal_text(raw)) is not None:
             problems: ValueProblems = ()
             if rules := self._triggered(name, text):
-                value = Value(name, text, "braced" if raw[0] == "{" else "quoted", self._dialect)
+                value = Value(name, text, literal_kind(raw), self._dialect)
                 problems = [(rule, _shifted(problem, 1)) for rule, problem in _run(rules, value)]
             if "  " in text or not text.isprintable():
                 text = " ".join(text.split()) if text.isascii() else fold_space(text)
             reading = FieldReading(name, text.strip(" "), (), problems)
         else:
-            reading = self._read_pieces(name, ValueReader(raw).read_value(), scope)
+            reading = self._read_pieces(name, read_pieces(raw), scope)
         self._memo[pair] = reading
         return reading
 

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from bisect import bisect_left, insort
-from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from bibtui.core.errors import EditError
+from bibtui.core.jobs import Job
 from bibtui.core.model.blocks import Block
 from bibtui.core.model.changes import Change, Edit
 from bibtui.core.model.database import Database
@@ -18,7 +19,6 @@ from bibtui.lint.rule import Finding, Fix, Rule
 
 # Far more than real files need; it ends a run in which fixes would undo each other.
 _MOST_ROUNDS = 30
-_SLICE_SECONDS = 0.005
 _SLICE_FIXES = 50
 
 
@@ -27,13 +27,6 @@ class FixPlan(NamedTuple):
 
     change: Change
     fixed: int
-
-
-class Progress(NamedTuple):
-    """How many of the blocks are checked."""
-
-    done: int
-    total: int
 
 
 def fix_change(fix: Fix, label: str) -> Change:
@@ -47,51 +40,32 @@ def ignore_change(finding: Finding) -> Change:
 
 
 def plan_fixes(
-    database: Database,
-    rules: Sequence[Rule],
-    wanted: Callable[[Finding], bool],
-    label: str,
-    progress: Callable[[int, int], None] | None = None,
-) -> FixPlan:
-    """Fix the wanted findings, and those that this uncovers, until none is left. Nothing is applied."""
-    steps = plan_fixes_in_steps(database, rules, wanted, label)
-    while True:
-        try:
-            step = next(steps)
-        except StopIteration as stop:
-            plan: FixPlan = stop.value
-            return plan
-        if progress:
-            progress(*step)
-
-
-def plan_fixes_in_steps(
     database: Database, rules: Sequence[Rule], wanted: Callable[[Finding], bool], label: str
-) -> Generator[Progress, None, FixPlan]:
-    """`plan_fixes` in slices; the plan is the generator's return value.
+) -> Job[FixPlan]:
+    """Fix the wanted findings, and those that this uncovers, until none is left. Nothing is applied.
 
     `wanted` sees only findings that have a fix. Their `block` is the live one, where there is one.
     Raises EditError if the files have changed by the end, as the plan would take that change back.
     """
     texts = [document.texts() for document in database.documents]
-    origins: dict[Block, Block] = {}
-    scratch = Database([_copy(document, origins) for document in database.documents], database.dialect)
+    scratch = database.copy()
+    origins = dict(zip(scratch.blocks(), database.blocks(), strict=True))
     linter = Linter(scratch, rules)
-    total, fixed = len(origins), 0
+    fixed = 0
     for _ in range(_MOST_ROUNDS):
-        while not linter.work(_SLICE_SECONDS):
-            yield Progress(total if fixed else max(total - linter.pending, 0), total)
+        for done in linter.checking():
+            yield 1 if fixed else done  # later rounds check only what the fixes touched
         batch = _Batch()
         for number, finding in enumerate(linter.all_findings(), 1):
             if finding.fix and _is_wanted(finding, origins, wanted):
                 batch.offer(finding.fix.edits)
             if number % _SLICE_FIXES == 0:
-                yield Progress(total, total)
+                yield 1
         if not batch.edits:
             break
         fixed += batch.fixes
         outcome = scratch.apply(Change(label, batch.edits))
-        yield Progress(total, total)
+        yield 1
         linter.follow(outcome)
     if texts != [document.texts() for document in database.documents]:
         raise EditError("the files changed while the fixes were being worked out: try again")
@@ -134,21 +108,6 @@ class _Batch:
             return False
         # Lines put above a block do not disturb each other, and there may be hundreds.
         return spans[index - 1][1] >= edit.start and not (edit.end == spans[index - 1][1] == 0)
-
-
-def _copy(document: Document, origins: dict[Block, Block]) -> Document:
-    """A document to try fixes on. It shares the texts and reads nothing again, so it costs little."""
-    copy = Document("", document.path, document.encoding)
-    copies = {}
-    for block in document.blocks:
-        twin = copies[block] = object.__new__(type(block))
-        twin.adopt(block)
-        twin.document = copy
-        origins[twin] = block
-    copy.blocks = list(copies.values())
-    copy.commented = {copies[block] for block in document.commented}
-    copy.lost_on_last_line = {copies[block] for block in document.lost_on_last_line}
-    return copy
 
 
 def _differences(live: Document, fixed: Document, origins: Mapping[Block, Block]) -> Iterator[Edit]:

@@ -3,33 +3,15 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
 
 from bibtui.core.errors import BibError, FileError
 from bibtui.core.merge.diffing import unified_diff
-from bibtui.core.model.blocks import Entry
-from bibtui.core.model.inheritance import split_keys
 from bibtui.core.storage import files
 from bibtui.core.storage.files import signature
-from bibtui.library.keys.making import aliases
 from bibtui.manuscript.source import READERS, Citation, ManuscriptFile, is_manuscript
 from bibtui.manuscript.tree import FileTree
-
-if TYPE_CHECKING:
-    from bibtui.library.library import Library
-
-_LEAST_LIKENESS = 70
-_MOST_COMPARISONS = 20_000_000
-
-
-class MissingKey(NamedTuple):
-    """A cited key that no entry has."""
-
-    key: str
-    citations: list[Citation]
-    nearest: str | None
 
 
 class Manuscript:
@@ -81,63 +63,30 @@ class Manuscript:
             self.warnings = [str(error)]
         return True
 
-    def _comparable(self, key: str) -> str:
+    def comparable(self, key: str) -> str:
         return key.lower() if self._ignores_case else key
 
-    def _new_keys(self, renames: Mapping[str, str]) -> dict[str, str]:
+    def new_keys(self, renames: Mapping[str, str]) -> dict[str, str]:
         """What each cited key becomes."""
-        loose = {self._comparable(old): new for old, new in renames.items()}
+        loose = {self.comparable(old): new for old, new in renames.items()}
         keys = {citation.key for citation in self.citations}
-        return {key: renames.get(key) or loose.get(self._comparable(key), key) for key in keys}
+        return {key: renames.get(key) or loose.get(self.comparable(key), key) for key in keys}
 
-    def _by_key(self, pending: Mapping[str, str]) -> dict[str, list[Citation]]:
+    def by_key(self, pending: Mapping[str, str]) -> dict[str, list[Citation]]:
         if self._grouped is None or self._grouped[0] != pending:
-            new_keys = self._new_keys(pending)
+            new_keys = self.new_keys(pending)
             self._grouped = (dict(pending), {})
             for citation in self.citations:
-                self._grouped[1].setdefault(self._comparable(new_keys[citation.key]), []).append(citation)
+                self._grouped[1].setdefault(self.comparable(new_keys[citation.key]), []).append(citation)
         return self._grouped[1]
 
-    def cites(self, entry: Entry, pending: Mapping[str, str]) -> bool:
-        """Whether the entry is cited, once the `pending` renames are written."""
-        return self.cites_all or bool(self.citations_of(entry, pending))
-
-    def citations_of(self, entry: Entry, pending: Mapping[str, str]) -> list[Citation]:
-        """Where the entry is cited, by its key or an alias."""
-        by_key, keys = self._by_key(pending), [entry.key]
-        if "ids" in entry.text.lower():
-            keys += split_keys(entry.fields.get("ids", ""))
-        return [citation for key in keys for citation in by_key.get(self._comparable(key), ())]
-
-    def missing(self, library: Library) -> list[MissingKey]:
-        """The cited keys that the library lacks, in order of first citation."""
-        database = library.database
-        lacking = {
-            key: citations
-            for key, citations in self._by_key(library.renames.mapping).items()
-            if not any(self._comparable(e.key) == key and database.is_live(e) for e in database.with_key(key))
-        }
-        known_aliases = aliases(library) if lacking else {}
-        lacking = {key: citations for key, citations in lacking.items() if key.lower() not in known_aliases}
-        if not lacking:
-            return []
-        from rapidfuzz import fuzz, process
-
-        keys = [entry.key for entry in library.entries if entry.key and database.is_live(entry)]
-        lower = [key.lower() for key in keys]
-        new_keys = self._new_keys(library.renames.mapping)
-        missing: list[MissingKey] = []
-        for key, citations in lacking.items():
-            nearest = None
-            if len(missing) * len(keys) <= _MOST_COMPARISONS:
-                nearest = process.extractOne(
-                    key.lower(), lower, scorer=fuzz.ratio, score_cutoff=_LEAST_LIKENESS
-                )
-            missing.append(MissingKey(new_keys[citations[0].key], citations, nearest and keys[nearest[2]]))
-        return missing
+    def citations_of(self, keys: Iterable[str], pending: Mapping[str, str]) -> list[Citation]:
+        """Where these keys are cited, once the `pending` renames are written."""
+        by_key = self.by_key(pending)
+        return [citation for key in keys for citation in by_key.get(self.comparable(key), ())]
 
     def _rewritten(self, mapping: Mapping[str, str]) -> list[tuple[ManuscriptFile, str]]:
-        new_keys = self._new_keys(mapping)
+        new_keys = self.new_keys(mapping)
         editable = [source for source in self._tree.sources if not source.generated]
         texts = [(source, source.renamed(lambda key: new_keys.get(key, key))) for source in editable]
         half_renamed = {path for path, _ in self._half_renamed}

@@ -1,12 +1,13 @@
 """`clean`: a file written anew in a normal form, without what no citation needs."""
 
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
 from bibtui.core.encoding import DECLARATION
+from bibtui.core.jobs import Job, map_job
 from bibtui.core.model.blocks import Block, Command, Entry, Preamble, StringBlock
 from bibtui.core.model.datamodel import (
     BIBLATEX_FIELDS,
@@ -21,7 +22,6 @@ from bibtui.core.model.document import Document
 from bibtui.core.model.inheritance import split_keys
 from bibtui.core.syntax.grammar import fold_space
 from bibtui.core.syntax.spans import Piece
-from bibtui.core.syntax.value_reader import ValueReader
 from bibtui.core.text import plural
 from bibtui.lint.rules.dates import month_macro_for
 from bibtui.tidy.cleaned_entry import CleanedEntry
@@ -70,19 +70,15 @@ class Cleaned(NamedTuple):
     notes: list[str]
 
 
-def clean(
-    document: Document,
-    options: CleanOptions | None = None,
-    watch: Callable[[Sequence[Entry]], Iterable[Entry]] = iter,
-) -> Cleaned:
-    """The document in normal form; it is not changed. The entries are read through `watch`."""
+def clean(document: Document, options: CleanOptions | None = None) -> Job[Cleaned]:
+    """The document in normal form; it is not changed."""
     refuse_conflicts(document)
-    return _Cleaner(document, options or CleanOptions()).run(watch)
+    return _Cleaner(document, options or CleanOptions()).run()
 
 
 def _is_readable(block: Command) -> bool:
     """Whether what the block means is certain, so that writing it anew loses nothing."""
-    problems = block.irregular.problems if block.irregular else ()
+    problems = block.syntax_problems
     return all(
         each.code == COMMENT_PROBLEM or (each.repair and each.repair.safe) for each in problems
     ) and not any(each.code == "over-limit" for each in block.problems)
@@ -111,9 +107,9 @@ class _Cleaner:
         )
         self._literal = lru_cache(_MOST_CACHED)(self._clean_literal)
 
-    def run(self, watch: Callable[[Sequence[Entry]], Iterable[Entry]]) -> Cleaned:
+    def run(self) -> Job[Cleaned]:
         self._read_free_text()
-        records = [self._read(entry) for entry in watch(self._live_entries())]
+        records = yield from map_job(self._read, self._live_entries())
         if self._options.merge_journals > 0:
             self._notes += merge_journals(records, self._macros, self._options.merge_journals)
         records = self._sorted(self._without_repeats(records))
@@ -128,7 +124,7 @@ class _Cleaner:
         comments = 0
         for block in self._document.blocks:
             if isinstance(block, Command):
-                problems = block.irregular.problems if block.irregular and _is_readable(block) else ()
+                problems = block.syntax_problems if _is_readable(block) else ()
                 comments += sum(each.code == COMMENT_PROBLEM for each in problems)
                 if not isinstance(block, Entry) and not self._database.is_live(block):
                     comments += 1
@@ -156,7 +152,7 @@ class _Cleaner:
             self._notes.append(f"kept {record.place} as written: {entry.problems[0].message}")
             return record
         values: dict[str, str | Sequence[Piece]] = {}
-        for name, value in _fields(entry):
+        for name, value in entry.written_fields():
             if name not in self._blessed and name.partition("+")[0] not in self._blessed:
                 self._dropped["unblessed"][name] += 1
                 continue
@@ -276,25 +272,6 @@ class _Cleaner:
         parts += [*self._orphans.values(), *(block.source for block in broken if block.overruns)]
         text = (newline * 2).join(filter(None, parts))
         return text and text + newline
-
-
-def _fields(entry: Entry) -> Iterator[tuple[str, str | Sequence[Piece]]]:
-    """Each field's lower-case name, with its text if it has no macro, else its pieces."""
-    if entry.irregular:
-        return ((field.name, _plainly(field.pieces)) for field in entry.irregular.fields)
-    return (
-        (name.lower(), raw[1:-1] if raw[0] in '{"' and "#" not in raw else _read_value(raw))
-        for name, raw in entry.raw_fields()
-    )
-
-
-def _plainly(pieces: Sequence[Piece]) -> str | Sequence[Piece]:
-    return pieces if any(piece.kind == "macro" for piece in pieces) else "".join(p.text for p in pieces)
-
-
-@lru_cache(maxsize=4096)
-def _read_value(raw: str) -> str | Sequence[Piece]:
-    return _plainly(ValueReader(raw).read_value())
 
 
 def _entry_source(record: CleanedEntry, newline: str) -> str:

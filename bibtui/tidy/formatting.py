@@ -218,7 +218,7 @@ def broken_blocks(document: Document) -> list[Block]:
         block
         for block in document.blocks
         if isinstance(block, Command)
-        and block.irregular
+        and block.syntax_problems
         and not block.commented
         and not laid_out(block, "\n")
     ]

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from bibtui.core.model.blocks import Command, Entry, StringBlock
-from bibtui.core.syntax.grammar import LINE_BREAK, PLAIN_ENTRY, SPACE
+from bibtui.core.syntax.grammar import LINE_BREAK, SPACE
 
 COMMENT_PROBLEM = "comment-in-entry"
 
@@ -52,8 +52,10 @@ def _reindented(raw: str, indent: str, newline: str) -> str:
 def laid_out(block: Command, newline: str) -> str | None:
     """The block's source in the standard layout, or None if it is broken."""
     text = block.text
-    if isinstance(block, Entry) and block.irregular is None and (plain := PLAIN_ENTRY.match(text)):
-        return entry_text(f"@{plain[1]}{{{plain[2]}", block.raw_fields(), "}", newline)
+    if isinstance(block, Entry) and not block.syntax_problems:
+        opener, closer = "()" if block.source.endswith(")") else "{}"
+        head = f"@{text[slice(*block.type_span)]}{opener}{text[slice(*block.key_span)]}"
+        return entry_text(head, block.raw_fields(), closer, newline)
     syntax = block.syntax
     if syntax.opener is None or syntax.closer is None:
         return None

@@ -64,7 +64,7 @@ ACTIONS = [
             "moving.toggle_sidebar", ""),
         ("source", "v", "Switch between an entry's fields and its source", "appearance.toggle_source", ""),
         ("layout", "z", "Change the layout", "appearance.next_layout", ""),
-        ("diff", "=", "Show the unsaved changes", "history.show_diff", ""),
+        ("diff", "=", "Show the unsaved changes", "files.show_diff", ""),
         ("duplicates", "D", "Find and merge duplicates", "duplicates.find", ""),
         ("manuscript", "m", "Manuscript: cited, unused and missing keys", "manuscript.overview", ""),
         ("macros", "@", "View and edit @string macros and the preamble", "macros.browse", ""),

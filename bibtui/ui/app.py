@@ -1,11 +1,19 @@
-"""The app."""
+"""The app: it starts the flows that no key starts, and what runs beside the user."""
+
+import asyncio
+import gc
+from functools import partial
+from importlib import import_module
 
 from textual.screen import Screen
 
 from bibtui.library.library import Library
 from bibtui.ui.key_dispatch import KeyDispatchApp
 from bibtui.ui.keymap import Keymap
+from bibtui.ui.widgets.entry_table import EntryTable
 from bibtui.ui.workspace import Workspace
+
+POLL_SECONDS = 0.5
 
 
 class BibtuiApp(KeyDispatchApp[None]):
@@ -22,6 +30,52 @@ class BibtuiApp(KeyDispatchApp[None]):
         self.workspace = Workspace(self.library, self._keymap_in_use)
         return self.workspace
 
+    def on_workspace_drawn(self) -> None:
+        """Load what the first screen could do without, and offer to restore unsaved edits."""
+        from bibtui.library.journal import Journal
+        from bibtui.ui.flows.recovery import offer_recovery
+
+        ui = self.workspace
+        gc.freeze()
+        gc.enable()
+        gc.set_threshold(20_000, 10, 100)  # a large change makes many objects, and hardly any garbage
+        ui.journal = Journal(self.library)
+        ui.journal.follow()
+        ui.run_worker(ui.background.run())
+        ui.run_worker(self._load_the_rest())
+        ui.set_interval(POLL_SECONDS, self._poll)
+        ui.start(partial(offer_recovery, ui))
+
+    async def _load_the_rest(self) -> None:
+        await self.workspace.background.load_rules()
+        self.workspace.report_progress(everything=True)
+        for flows in ("moving", "fields", "problems", "history", "files"):
+            await asyncio.to_thread(import_module, f"bibtui.ui.flows.{flows}")
+
+    def _poll(self) -> None:
+        ui = self.workspace
+        if ui.journal and ui.unsaved:
+            ui.run_worker(ui.journal.sync, thread=True)
+        if self.busy:  # a dialog holds edits made for the text as it is
+            return
+        if touched := ui.watcher.poll():
+            from bibtui.ui.flows.files import take_outside_changes
+
+            ui.start(partial(take_outside_changes, ui, touched))
+        if self.library.manuscript and self.library.manuscript.refresh():
+            ui.follow_manuscript()
+
+    def take_paste(self, text: str) -> None:
+        from bibtui.ui.flows.adding import add_pasted
+
+        if self.screen is self.workspace:
+            self.workspace.start(partial(add_pasted, self.workspace, text))
+
+    def on_entry_table_header_clicked(self, event: EntryTable.HeaderClicked) -> None:
+        from bibtui.ui.flows.appearance import sort_by
+
+        sort_by(self.workspace, event.column)
+
     def on_unmount(self) -> None:
-        if journal := self.workspace.upkeep.journal:
-            journal.close()
+        if self.workspace.journal:
+            self.workspace.journal.close()

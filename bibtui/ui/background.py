@@ -3,8 +3,10 @@
 import asyncio
 import math
 import time
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+
+from bibtui.core.jobs import Job, Runner
 
 # Long enough to get somewhere, short enough that a key never waits noticeably.
 SLICE = 0.004
@@ -16,23 +18,20 @@ _BURST_GAP = 0.002
 _SLICES_TO_FIRST_REPORT = 15
 _REPORT_EVERY = 0.3
 
-Task = Callable[[float], bool]
-
-
-def advance(job: Generator[float, None, object], seconds: float) -> float:
-    """Run a job for about this long, and give the fraction done. StopIteration carries its result."""
-    deadline = time.perf_counter() + seconds
-    done = next(job)
-    while time.perf_counter() < deadline:
-        done = next(job)
-    return done
-
 
 class Background:
-    """Runs the first unfinished task a slice at a time, since a thread would starve the screen."""
+    """Runs the first unfinished job a slice at a time, since a thread would starve the screen.
 
-    def __init__(self, urgent: Task, tasks: Sequence[Task], report: Callable[[], None]) -> None:
-        self._urgent, self._tasks, self._report = urgent, tasks, report
+    Each job is started anew for every slice, so it always sees the library as it is.
+    """
+
+    def __init__(
+        self,
+        urgent: Callable[[], Job[None]],
+        jobs: Sequence[Callable[[], Job[None]]],
+        report: Callable[[], None],
+    ) -> None:
+        self._urgent, self._jobs, self._report = urgent, jobs, report
         self._wanted = asyncio.Event()
         self._quiet_until = self._report_at = 0.0
         self._slices_to_report = 0
@@ -53,7 +52,7 @@ class Background:
         self._quiet_until = time.perf_counter() + _QUIET_AFTER_KEY
 
     def hurry(self) -> None:
-        """The user waits for the urgent task: start once the keys typed ahead are in, and report early."""
+        """The user waits for the urgent job: start once the keys typed ahead are in, and report early."""
         self._quiet_until, self._report_at = time.perf_counter() + _BURST_GAP, math.inf
         self._awaited, self._slices_to_report = True, _SLICES_TO_FIRST_REPORT
         self._wanted.set()
@@ -75,10 +74,10 @@ class Background:
             if self._paused or time.perf_counter() < self._quiet_until:
                 await asyncio.sleep(0.05 if self._paused else 0.001)
                 continue
-            answered = self._urgent(SLICE)
+            answered = Runner(self._urgent()).run_for(SLICE)
             news = answered and self._awaited
             self._awaited = not answered
-            done = answered and not news and all(task(SLICE) for task in self._tasks)
+            done = answered and not news and all(Runner(job()).run_for(SLICE) for job in self._jobs)
             if done:
                 self._wanted.clear()
             self._slices_to_report -= 1

@@ -91,8 +91,11 @@ class KeyDispatchApp(App[Result]):
                 screen.focused.type_text(event.text)
                 screen.text_changed()
             else:
-                screen.take_paste(event.text)
+                self.take_paste(event.text)
         await self._ready_for_keys.wait()
+
+    def take_paste(self, text: str) -> None:
+        """Text was pasted while no text box had the focus."""
 
     async def _press(self, screen: KeyScreen, event: events.Key) -> None:
         typed = (
@@ -166,9 +169,6 @@ class KeyScreen(Screen[None]):
     def take_key(self, key: str) -> bool:
         """Act on a key, or return False to leave it to the focused text box."""
         raise NotImplementedError
-
-    def take_paste(self, text: str) -> None:
-        """Text was pasted while no text box had the focus."""
 
     def text_changed(self) -> None:
         """The focused text box may hold something else now."""

@@ -25,7 +25,7 @@ def title(ui: Workspace, width: int) -> Text:
     encodings = (document.encoding.label for document in library.documents)
     facts += [Text(label, theme.warning) for label in dict.fromkeys(encodings) if label != "UTF-8"]
     if library.manuscript:
-        missing = ui.upkeep.missing_keys
+        missing = ui.background.missing_keys
         warning = f" ({missing:,} missing: {ui.keymap.label('manuscript')})" if missing else ""
         facts.append(plain(library.manuscript.path.name) + plain(warning, theme.error))
     rest = Text.assemble((" ● unsaved" * ui.unsaved, theme.warning))
@@ -39,7 +39,7 @@ def title(ui: Workspace, width: int) -> Text:
 
 
 def _problem_counts(ui: Workspace, *, brief: bool) -> Text:
-    if not ui.linting:
+    if not ui.background.linting:
         return Text()
     linter, theme = ui.library.linter, ui.theme
     parts = [

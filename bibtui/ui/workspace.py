@@ -4,29 +4,33 @@ from __future__ import annotations
 
 import asyncio
 import inspect
-from collections.abc import Generator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from contextlib import closing
 from functools import partial
 from typing import TYPE_CHECKING
 
 from rich.text import Text
 from textual.app import ComposeResult
 from textual.containers import Container, Horizontal
+from textual.message import Message
 
 from bibtui.core.errors import BibError
+from bibtui.core.jobs import Job, Runner
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.changes import Change, Outcome
 from bibtui.core.model.document import Document
 from bibtui.library.library import Library
 from bibtui.library.view import View
+from bibtui.library.watching import Watcher
 from bibtui.ui import status
 from bibtui.ui.actions import BY_ID, Action
-from bibtui.ui.background import advance
 from bibtui.ui.key_dispatch import Flow, KeyScreen
 from bibtui.ui.keymap import Keymap
 from bibtui.ui.layout import arrange
+from bibtui.ui.library_jobs import LibraryJobs
+from bibtui.ui.look_up import LookUp
 from bibtui.ui.remembered import Remembered
 from bibtui.ui.theme import SEVERITY_SIGNS
-from bibtui.ui.upkeep import Upkeep
 from bibtui.ui.widgets.bars import Bar, KeyHints
 from bibtui.ui.widgets.detail_pane import DetailPane
 from bibtui.ui.widgets.entry_table import EntryTable
@@ -36,6 +40,7 @@ from bibtui.ui.widgets.problems_panel import ProblemsPanel
 from bibtui.ui.widgets.sidebar import Sidebar
 
 if TYPE_CHECKING:
+    from bibtui.library.journal import Journal
     from bibtui.lint.rule import Finding, Severity
     from bibtui.ui.dialogs.dialog import Answer, Dialog
 
@@ -48,14 +53,15 @@ _ON_DOUBLE_CLICK = {"table": "fields", "fields": "edit-field", "problems": "go-t
 class Workspace(KeyScreen):
     """The table, the entry, the problems and the sidebar of one library."""
 
+    class Drawn(Message):
+        """The first screen is up."""
+
     def __init__(self, library: Library, keymap: Keymap) -> None:
         super().__init__()
         self.library, self.keymap = library, keymap
         self.view = View(library)
         self.remembered = Remembered.load()
         self.unsaved = library.modified
-        self.linting = False
-        """False until the first screen is up, so that it does not wait for the rules to load."""
         self.search_box = LineBox(placeholder="Search", id="search")
         self.table = EntryTable(library, self.view, self._severity_of, partial(status.advice, self))
         self.detail = DetailPane(library, self.view, self._findings)
@@ -71,7 +77,11 @@ class Workspace(KeyScreen):
             Bar(partial(status.title, self), "title"),
             Bar(partial(status.position, self), "position"),
         )
-        self.upkeep = Upkeep(self)
+        self.background = LibraryJobs(library, self.view, self.sidebar, self.report_progress)
+        self.watcher = Watcher(library.documents)
+        self.look_up = LookUp(self, self.catch_up)
+        self.journal: Journal | None = None
+        """None until the first screen is up."""
         self._pane = "table"
         self._followed: Finding | None = None
         self._shown_rows: Sequence[Entry] | None = None
@@ -97,7 +107,7 @@ class Workspace(KeyScreen):
     def on_mount(self) -> None:
         self.set_focus(self.table)
         self.show_rows()
-        self.call_after_refresh(self.upkeep.start)
+        self.call_after_refresh(self.post_message, self.Drawn())
 
     # What flows read
 
@@ -130,8 +140,13 @@ class Workspace(KeyScreen):
         return [entry for entry in self.library.entries if entry in marked] if marked else [self.entry]
 
     def alerts(self) -> Sequence[str]:
-        """What is amiss with the files."""
-        return self.upkeep.alerts()
+        """What the title bar should warn of."""
+        alerts = list(dict.fromkeys(self.watcher.troubles.values()))
+        if self.journal and self.journal.failure:
+            alerts.append(f"no crash recovery ({self.journal.failure})")
+        if self.look_up.doing:
+            alerts.append(f"{self.look_up.doing}… {self.keymap.label('back')} cancels")
+        return alerts
 
     # What flows do
 
@@ -151,19 +166,16 @@ class Workspace(KeyScreen):
 
         return await self.ask(Question(title, message, {key: word})) == key
 
-    async def run_job(self, title: str, job: Generator[float, None, Answer]) -> Answer | None:
+    async def run_job(self, title: str, job: Job[Answer]) -> Answer | None:
         """Do long work, behind a progress bar unless it turns out quick. None if it is cancelled."""
         from bibtui.ui.dialogs.progress import Progress
 
-        with self.upkeep.background.paused():
-            try:
-                advance(job, 0.1)
-                return await self.ask(Progress(title, job))
-            except StopIteration as end:
-                result: Answer = end.value
-                return result
-            finally:
-                job.close()
+        runner = Runner(job)
+        with self.background.paused(), closing(job):
+            if runner.run_for(0.1):
+                return runner.result
+            progress = Progress(title, runner)
+            return await self.ask(progress)
 
     def apply(self, change: Change, renames: Mapping[str, str] | None = None) -> Outcome:
         """Make a change as one undo step, and say so."""
@@ -194,13 +206,27 @@ class Workspace(KeyScreen):
 
     def show_rows(self, keep: Entry | None = None, *, patience: float = _SEARCH_AT_ONCE) -> None:
         """Bring the table up to date with the view, with the cursor on `keep` if that is a row."""
-        self.view.work(patience)
-        self.upkeep.background.wake()
+        if patience:
+            Runner(self.view.completing()).run_for(patience)
+        self.background.wake()
         found = self.table.show_rows(keep)
         self._shown_rows = self.view.rows if self.view.complete else None
         self._wanted = None if found or self.view.complete else keep
         self.detail.show(self.table.entry)
         self.catch_up()
+
+    def start_over(self) -> None:
+        """Any entry may read or check differently now, as after a change of dialect, rules or manuscript."""
+        self.view.reset()
+        self.background.follow_entries()
+        self.background.follow_keys()
+        self.show_rows(self.table.entry)
+
+    def follow_manuscript(self) -> None:
+        """The manuscript cites other keys now."""
+        self.background.follow_keys()
+        self.view.restart()
+        self.show_rows(self.table.entry)
 
     def focus_pane(self, pane: LineList | LineBox) -> None:
         """Give a pane the keys."""
@@ -213,7 +239,7 @@ class Workspace(KeyScreen):
 
     def catch_up(self) -> None:
         """Make the panes and bars agree with the cursor and the library."""
-        if self.panel.display and self.linting:
+        if self.panel.display and self.background.linting:
             self.panel.show(self.table.entry)
             finding = self.panel.list.finding if self.pane == "problems" else None
             if finding is not self._followed:
@@ -234,7 +260,7 @@ class Workspace(KeyScreen):
     def report_progress(self, *, everything: bool = False) -> None:
         """Background work has moved on."""
         same_rows = self.view.complete and self._shown_rows is self.view.rows
-        if same_rows and not (everything or self.upkeep.background.idle):
+        if same_rows and not (everything or self.background.idle):
             self.catch_up()  # only the counts are new
             return
         at_top = self.table.cursor == 0 and self._wanted is None and self.pane in ("table", "search")
@@ -243,7 +269,7 @@ class Workspace(KeyScreen):
     # Keys and the mouse
 
     def take_key(self, key: str) -> bool:
-        self.upkeep.background.give_way()
+        self.background.give_way()
         self.footer.message = ""
         action = self.keymap.action(self.pane, key)
         if action:
@@ -277,16 +303,11 @@ class Workspace(KeyScreen):
 
         self.app.start(run)
 
-    def take_paste(self, text: str) -> None:
-        from bibtui.ui.flows.adding import add_pasted
-
-        self.start(partial(add_pasted, self, text))
-
     def text_changed(self) -> None:
         if self.search_box.value != self.view.query.text:
             self.view.search(self.search_box.value)
             self.table.cursor, self._wanted = 0, None
-            self.upkeep.background.hurry()
+            self.background.hurry()
 
     def on_line_list_clicked(self, event: LineList.Clicked) -> None:
         item = self.detail.item if event.sender is self.detail else None
@@ -297,11 +318,6 @@ class Workspace(KeyScreen):
         pane = event.sender.id or ""
         if not self.app.busy and event.on_row and (pane == "sidebar" or event.again):
             self.perform(BY_ID[_ON_DOUBLE_CLICK.get(pane, "filter")])
-
-    def on_entry_table_header_clicked(self, event: EntryTable.HeaderClicked) -> None:
-        from bibtui.ui.flows.appearance import sort_by
-
-        sort_by(self, event.column)
 
     def on_descendant_focus(self) -> None:
         if self.pane != self._pane and isinstance(self.focused, LineBox):  # a click in the search box
@@ -320,7 +336,7 @@ class Workspace(KeyScreen):
     # The library
 
     def _findings(self, entry: Entry) -> Sequence[Finding]:
-        return self.library.linter.findings(entry) if self.linting else ()
+        return self.library.linter.findings(entry) if self.background.linting else ()
 
     def _severity_of(self, entry: Entry) -> Severity | None:
         severities = {finding.severity for finding in self._findings(entry)}
@@ -330,8 +346,9 @@ class Workspace(KeyScreen):
         entry = self.table.entry
         self.unsaved = self.library.modified
         self.view.follow(outcome, keep=entry)
-        self.upkeep.follow()
+        self.watcher.follow_edit()
+        self.background.follow_entries()
         if outcome.reordered or outcome.old_keys or not outcome.patches:
-            self.upkeep.missing_keys = None
+            self.background.follow_keys()
             self.table.measure()
         self.show_rows(entry)

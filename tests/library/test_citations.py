@@ -5,7 +5,7 @@ from bibtui.core.errors import BibError, FileError
 from bibtui.core.storage import files
 from bibtui.library.keys.making import citation_renames, rename_change
 from bibtui.library.library import Library
-from bibtui.library.usage import cited_entries, unused_entries
+from bibtui.library.usage import cited_entries, missing_keys, unused_entries
 from bibtui.manuscript import Manuscript, is_manuscript
 
 REFS = "@misc{oru2001, crossref={book}}\n@misc{lind, ids={old}}\n@misc{spare,}\n@book{book,}\n"
@@ -64,13 +64,13 @@ def test_cited_missing_and_unused(project):
     library = library_of(manuscript)
     assert [entry.key for entry in cited_entries(library)] == ["oru2001", "lind"]
     assert [entry.key for entry in unused_entries(library)] == ["spare"]
-    missing = [(each.key, each.nearest) for each in manuscript.missing(library)]
+    missing = [(each.key, each.nearest) for each in missing_keys(library)]
     assert missing == [("oru2010", "oru2001"), ("zzz", None)]
 
 
 def test_biber_minds_letter_case(project):
     manuscript = project({"p.tex": r"\addbibresource{refs.bib}\cite{Lind}", "refs.bib": REFS})
-    [missing] = manuscript.missing(library_of(manuscript))
+    [missing] = missing_keys(library_of(manuscript))
     assert (missing.key, missing.nearest) == ("Lind", "lind")
 
 
@@ -80,7 +80,7 @@ def test_a_rename_counts_at_once_and_is_written_on_saving(project):
     renames = {library.entries[0]: "new"}
     library.apply(rename_change(library, renames), citation_renames(library, renames))
     assert library.is_cited(library.entries[0])
-    assert manuscript.missing(library) == []
+    assert missing_keys(library) == []
     assert "+\\cite{new}\\bibliography{refs}\n" in manuscript.preview_rename(library.renames.mapping)
     assert "Oru2001" in manuscript.path.read_text()
     library.save()

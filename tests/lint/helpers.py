@@ -1,6 +1,7 @@
 """Linting and fixing a piece of text."""
 
 from bibtui.core import parse
+from bibtui.core.jobs import finish
 from bibtui.core.model.database import Database
 from bibtui.lint.engine import Linter
 from bibtui.lint.fixing import plan_fixes
@@ -26,7 +27,7 @@ def names(findings):
 
 def fix_all(database, rules, *, unsafe):
     """Apply the fixes, and tell how many there were."""
-    plan = plan_fixes(database, rules, lambda finding: unsafe or finding.fix.safe, "Fix")
+    plan = finish(plan_fixes(database, rules, lambda finding: unsafe or finding.fix.safe, "Fix"))
     database.apply(plan.change)
     return plan.fixed
 

@@ -7,10 +7,11 @@ import pytest
 from bibtui.core import parse
 from bibtui.core.edit import editing
 from bibtui.core.errors import EditError
+from bibtui.core.jobs import Runner, finish
 from bibtui.core.model.changes import Change
 from bibtui.library.library import Library
 from bibtui.lint.engine import Linter
-from bibtui.lint.fixing import ignore_change, plan_fixes, plan_fixes_in_steps
+from bibtui.lint.fixing import ignore_change, plan_fixes
 from bibtui.lint.rules import RULES
 from bibtui.lint.selection import choose_rules
 from tests.lint.helpers import lint, names, open_database, rules_for
@@ -34,7 +35,7 @@ def test_work_goes_in_reading_order_and_known_never_computes():
     database = open_database("@misc{a, title={&}}\n" + FILLER + "@misc{z, pages={1-2}}\n")
     linter, (first, *_, last) = Linter(database, rules_for("")), database.entries
     assert (linter.pending, linter.known(first), linter.version) == (302, (), 0)
-    assert linter.work(0) is False
+    assert Runner(linter.checking()).run_for(0) is False
     assert (linter.pending, names(linter.known(first)), linter.known(last)) == (
         301,
         ["unescaped-special"],
@@ -42,7 +43,7 @@ def test_work_goes_in_reading_order_and_known_never_computes():
     )
     assert linter.findings(last) is linter.known(last)
     assert (linter.pending, linter.counts, linter.version) == (300, {"error": 1, "warning": 1}, 2)
-    assert linter.work(60) is True
+    assert Runner(linter.checking()).run_for(60) is True
     assert linter.of_rule("page-dash") == list(linter.known(last))
 
 
@@ -56,7 +57,7 @@ def test_an_edit_queues_only_what_it_can_affect():
     for key, name, waiting in [("f7", "note", 1), ("twin1", "note", 2), ("parent", "year", 2)]:
         set_field(library, key, name, "2001")
         assert linter.pending == waiting
-        linter.work(60)
+        Runner(linter.checking()).run_for(60)
     assert linter.rule_counts == {}
     [string] = library.database.strings
     library.apply(Change("Rename", editing.set_source(string, '@string{k = "Bogs"}')))
@@ -78,7 +79,7 @@ def test_a_plan_touches_nothing_and_is_one_undo_step():
     source = "@misc{a, title={GÃ¶del &amp; DNA}}\n@misc{b,\n % why\n pages={12-9}}\n@misc{c}\n"
     library = Library([parse(source)], dialect="bibtex")
     entries = list(library.entries)
-    plan = plan_fixes(library.database, rules_for(""), lambda finding: True, "Fix all")
+    plan = finish(plan_fixes(library.database, rules_for(""), lambda finding: True, "Fix all"))
     assert library.documents[0].text == source
     assert [block for block, _ in plan.change.previews()] == entries[:2]
     assert plan.fixed == 7
@@ -91,13 +92,15 @@ def test_a_plan_touches_nothing_and_is_one_undo_step():
 
 def test_wanted_sees_the_live_block_in_every_round():
     database = open_database("@misc{a, title={GÃ¶del}}\n@misc{b, title={GÃ¶ran}}\n")
-    plan = plan_fixes(database, rules_for(""), lambda finding: finding.block is database.entries[1], "Fix")
+    plan = finish(
+        plan_fixes(database, rules_for(""), lambda finding: finding.block is database.entries[1], "Fix")
+    )
     assert plan.change.previews() == [(database.entries[1], '@misc{b, title={G{\\"o}ran}}\n')]
 
 
 def test_a_plan_can_be_made_in_steps():
     database = open_database(FILLER.replace("Moss", "&"))
-    steps, seen = plan_fixes_in_steps(database, rules_for(""), lambda finding: True, "Fix"), []
+    steps, seen = plan_fixes(database, rules_for(""), lambda finding: True, "Fix"), []
     with pytest.raises(StopIteration) as stop:
         while True:
             seen.append(next(steps))
@@ -108,7 +111,7 @@ def test_a_plan_can_be_made_in_steps():
 
 def test_a_plan_refuses_to_take_back_an_edit_made_meanwhile():
     database = open_database(FILLER.replace("Moss", "&"))
-    steps = plan_fixes_in_steps(database, rules_for(""), lambda finding: True, "Fix")
+    steps = plan_fixes(database, rules_for(""), lambda finding: True, "Fix")
     next(steps)
     database.documents[0].set_field(database.entries[0], "year", "2001")
     with pytest.raises(EditError, match="changed while"):

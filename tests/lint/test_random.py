@@ -8,6 +8,7 @@ import pytest
 
 from bibtui.core import parse
 from bibtui.core.edit import editing
+from bibtui.core.jobs import Runner
 from bibtui.core.model.changes import Change, Edit
 from bibtui.core.model.database import Database
 from bibtui.library.library import Library
@@ -59,7 +60,7 @@ def walk(seed):
         else:
             library.apply(random_change(random, library))
         if random.random() < 0.3:
-            linter.work(0)
+            Runner(linter.checking()).run_for(0)
             continue
         findings = linter.all_findings()
         assert described(findings) == described(Linter(library.database, linter.rules).all_findings()), (

@@ -20,7 +20,8 @@ NEW = OLD.replace(b"year = 1", b"year = 22", 1)
 # Saves one edit, and kills itself before the Nth line that the saving code runs.
 KILLED_AT_LINE = """
 import os, signal, sys
-from bibtui.core import load, sync
+from bibtui.core import load
+from bibtui.core.storage import sync
 document = load(sys.argv[1])
 document.set_field(document["k0"], "year", "22")
 left = int(sys.argv[2])

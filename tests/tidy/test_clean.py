@@ -2,6 +2,7 @@ import pytest
 
 from bibtui.core import load, parse
 from bibtui.core.errors import BibError
+from bibtui.core.jobs import finish
 from bibtui.tidy.cleaning import CleanOptions, clean
 from tests.oracle import read_with_bibtex, run_style
 from tests.support import CORPUS, real_files, require_corpus, texlive_file
@@ -10,7 +11,7 @@ from tests.support import CORPUS, real_files, require_corpus, texlive_file
 def cleaned(text, dialect="bibtex", **options):
     document = parse(text)
     document.database.dialect = dialect
-    result = clean(document, CleanOptions(**options))
+    result = finish(clean(document, CleanOptions(**options)))
     assert document.text == text
     return result
 
@@ -156,7 +157,7 @@ def read_by_key(data, names):
 def test_bibtex_reads_what_biblint_expects(source):
     require_corpus()
     expected = load(source.with_name(source.name.replace("_in.", "_exp.")))
-    ours = parse(clean(load(source), CleanOptions(merge_journals=2)).text)
+    ours = parse(finish(clean(load(source), CleanOptions(merge_journals=2))).text)
     names = {name for document in (expected, ours) for entry in document for name in entry.fields}
     assert read_by_key(ours.to_bytes(), names) == read_by_key(expected.to_bytes(), names)
     # Entries of one year may stand in any order.
@@ -166,7 +167,7 @@ def test_bibtex_reads_what_biblint_expects(source):
 @pytest.mark.parametrize("path", real_files())
 def test_cleaning_adds_no_error_and_names_each_entry_it_drops(path):
     document = load(path)
-    text, notes = clean(document)
+    text, notes = finish(clean(document))
     dropped = {note.split()[1] for note in notes if note.startswith("dropped")}
     assert {entry.key for entry in document} - {entry.key for entry in parse(text)} <= dropped
     before, after = (
@@ -180,6 +181,6 @@ def test_cleaning_adds_no_error_and_names_each_entry_it_drops(path):
 
 def test_a_style_accepts_the_cleaned_standard_example():
     source = texlive_file("xampl.bib")
-    run = run_style(clean(load(source)).text.encode())
+    run = run_style(finish(clean(load(source))).text.encode())
     assert run.accepted
     assert set(run.warnings) <= set(run_style(source.read_bytes()).warnings)

@@ -74,7 +74,7 @@ class Driver:
 
     async def settle(self):
         await self.until(
-            lambda: not self.app.is_running or (self.ui.linting and self.ui.upkeep.background.idle)
+            lambda: not self.app.is_running or (self.ui.background.linting and self.ui.background.idle)
         )
         if self.app.is_running:
             await self.pilot.pause(0.001)

@@ -43,7 +43,7 @@ async def test_a_look_up_leaves_the_keys_working_and_can_be_cancelled(bib, serve
         await app.press("a")
         assert app.app.screen.box.draft == services.SLOW_DOI
         await app.replace(services.UNKNOWN_DOI, "enter")
-        await app.until(lambda: app.ui.upkeep.look_up is None)
+        await app.until(lambda: not app.ui.look_up.doing)
         await app.see(services.UNKNOWN_DOI)
         assert not app.in_dialog
         assert not app.ui.unsaved

@@ -11,12 +11,12 @@ APPENDED = "\n@misc{new, title = {Peat again}}\n"
 
 @pytest.fixture(autouse=True)
 def quick_polls(monkeypatch):
-    monkeypatch.setattr("bibtui.ui.upkeep.POLL_SECONDS", 0.03)
+    monkeypatch.setattr("bibtui.ui.app.POLL_SECONDS", 0.03)
 
 
 @pytest.fixture
 def no_polls(monkeypatch):
-    monkeypatch.setattr("bibtui.ui.upkeep.POLL_SECONDS", 1000)
+    monkeypatch.setattr("bibtui.ui.app.POLL_SECONDS", 1000)
 
 
 async def set_year(app, year):

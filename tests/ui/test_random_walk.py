@@ -50,7 +50,7 @@ async def test_random_walk(seed, tmp_path, monkeypatch):
             if chance.random() < 0.2:
                 width, height = app.app.size
                 await app.pilot.click(offset=(chance.randrange(width), chance.randrange(height)), times=2)
-        while app.in_dialog or app.ui.pane == "search" or app.ui.upkeep.look_up:
+        while app.in_dialog or app.ui.pane == "search" or app.ui.look_up.doing:
             await app.press("escape")
         await app.press(*"u" * len(app.ui.library.history.done))
         assert app.ui.library.documents[0].to_bytes() == original

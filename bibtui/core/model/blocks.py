@@ -3,22 +3,24 @@
 from __future__ import annotations
 
 import re
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Self
 
 from bibtui.core.encoding import readable
 from bibtui.core.limits import MAX_BRACE_DEPTH, MAX_EXPANSION
 from bibtui.core.model.macros import Scope
-from bibtui.core.syntax.fast_path import plain_fields, plain_syntax
+from bibtui.core.syntax.fast_path import LOWER_CASE, plain_fields, plain_syntax
 from bibtui.core.syntax.grammar import COMMAND, PLAIN_FIELD, SPACE, brace_depth
 from bibtui.core.syntax.scanner import Makers, scan
-from bibtui.core.syntax.spans import Field, Syntax, SyntaxProblem
-from bibtui.core.syntax.value_reader import CONFLICT_MESSAGE, mend
+from bibtui.core.syntax.spans import Field, FieldSpan, Piece, Syntax, SyntaxProblem
+from bibtui.core.syntax.value_reader import CONFLICT_MESSAGE, literal_text, mend, read_pieces
 
 if TYPE_CHECKING:
     from bibtui.core.model.document import Document
 
 _CONFLICT_EDGE = re.compile(r"(?<![^\r\n])(?:<{7}|>{7})(?: [^\r\n]*)?(?![^\r\n])")
 _FIELD_START = re.compile(r""",?\s*+[A-Za-z][\w-]*+[ \t]*+=[ \t]*+[{"\w]""")
+_MAY_USE_MACRO = re.compile(r"""[=#]\s*+[^\s{"0-9]""")
 
 
 class Block:
@@ -75,6 +77,13 @@ class Block:
         """Whether a freshly read block of the same class says just the same."""
         return self.text == other.text
 
+    def copy(self, document: Document) -> Self:
+        """The same block for another document, which must give it its scope."""
+        copy = object.__new__(type(self))
+        copy.adopt(self)
+        copy.document = document
+        return copy
+
     def adopt(self, other: Block) -> None:
         """Take over the content of a freshly read block of the same class."""
         self.text = other.text
@@ -129,7 +138,7 @@ class Command(Block):
     def __init__(self, text: str, irregular: Syntax | None = None, overruns: bool = False) -> None:
         self.text = text
         self.irregular = irregular
-        """The parts of a block that `PLAIN_ENTRY` does not match; others are read on demand."""
+        """The syntax of a block that the fast path cannot read. Only `core` may look at this."""
         self.overruns = overruns
         """Whether BibTeX reads on into later blocks, so that their text bears on where this one ends."""
 
@@ -137,6 +146,42 @@ class Command(Block):
     def syntax(self) -> Syntax:
         """Where the block's parts stand."""
         return self.irregular or plain_syntax(self.text)
+
+    @property
+    def syntax_problems(self) -> Sequence[SyntaxProblem]:
+        """`syntax.problems`, at no cost. Unlike `problems`, they do not depend on where the block stands."""
+        return self.irregular.problems if self.irregular else ()
+
+    def raw_fields(self) -> list[tuple[str, str]]:
+        """Each field's name and value as written, repeats included. Much quicker than `syntax`."""
+        if self.irregular is None:
+            return PLAIN_FIELD.findall(self.text)
+        return [(self.text[field.start : field.name_end], self.raw(field)) for field in self.irregular.fields]
+
+    def field_spans(self) -> list[FieldSpan]:
+        """Where each of `raw_fields` stands. Much quicker than `syntax`."""
+        if self.irregular is None:
+            return [FieldSpan(*found.span(1), *found.span(2)) for found in PLAIN_FIELD.finditer(self.text)]
+        return [
+            FieldSpan(each.start, each.name_end, each.value_start, each.end) for each in self.irregular.fields
+        ]
+
+    def written_fields(self) -> list[tuple[str, str | Sequence[Piece]]]:
+        """Each field's lower-case name, with its unfolded text if it uses no macro, else its pieces."""
+        if self.irregular is not None:
+            return [(field.name, _text_unless_macros(field.pieces)) for field in self.irregular.fields]
+        return [
+            (LOWER_CASE[name], _text_unless_macros(read_pieces(raw)) if text is None else text)
+            for name, raw in self.raw_fields()
+            for text in [literal_text(raw)]
+        ]
+
+    def macros_used(self) -> list[str]:
+        """The lower-case name of the macro at each use of one."""
+        if self.irregular is None and not _MAY_USE_MACRO.search(self.text):
+            return []
+        values = (value for _, value in self.written_fields() if not isinstance(value, str))
+        return [piece.text.lower() for pieces in values for piece in pieces if piece.kind == "macro"]
 
     def raw(self, field: Field) -> str:
         """A field's value as written, with its delimiters."""
@@ -147,7 +192,7 @@ class Command(Block):
         return readable(self.scope.expand(field.pieces).text.strip(" "))
 
     def _own_problems(self) -> list[SyntaxProblem]:
-        problems = list(self.irregular.problems) if self.irregular else []
+        problems = list(self.syntax_problems)
         if self.irregular and brace_depth(self.text) > MAX_BRACE_DEPTH:
             problems.append(SyntaxProblem("over-limit", 0, 1, f"braces nest over {MAX_BRACE_DEPTH:,} deep"))
         message = f"macros expand to over {MAX_EXPANSION:,} characters here, and are left out"
@@ -230,16 +275,35 @@ class Entry(Command):
             fields.setdefault(readable(field.name), self.value(field))
         return fields
 
-    def raw_fields(self) -> list[tuple[str, str]]:
-        """Each field's name and value as written, repeats included. Much quicker than `syntax`."""
-        if self.irregular is None:
-            return PLAIN_FIELD.findall(self.text)
-        return [(self.text[field.start : field.name_end], self.raw(field)) for field in self.irregular.fields]
+    def field_names(self) -> list[str]:
+        """The lower-case name of each field, repeats included."""
+        return [LOWER_CASE[name] for name, _ in self.raw_fields()]
+
+    @property
+    def type_span(self) -> tuple[int, int]:
+        """Where the type stands, without its @. Much quicker than `syntax`."""
+        return (
+            (self.irregular.type_start, self.irregular.type_end)
+            if self.irregular
+            else (1, len(self.type) + 1)
+        )
+
+    @property
+    def key_span(self) -> tuple[int, int]:
+        """Where the key stands. Much quicker than `syntax`."""
+        if self.irregular is None and self.key and self.key.isascii():
+            start = self.text.index(self.key, len(self.type) + 2)
+            return start, start + len(self.key)
+        return self.syntax.key_start, self.syntax.key_end
 
     def adopt(self, other: Block) -> None:
         assert isinstance(other, Entry)
         super().adopt(other)
         self.type, self.key = other.type, other.key
+
+
+def _text_unless_macros(pieces: Sequence[Piece]) -> str | Sequence[Piece]:
+    return pieces if any(piece.kind == "macro" for piece in pieces) else "".join(each.text for each in pieces)
 
 
 _MAKERS: Makers[Block] = Makers(Entry, StringBlock, Preamble, Comment, FreeText)

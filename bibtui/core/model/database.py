@@ -78,6 +78,17 @@ class Database:
             self._entries = [entry for document in self.documents for entry in document.entries]
         return self._entries
 
+    def blocks(self) -> list[Block]:
+        """Every file's blocks in order, as a new list."""
+        blocks: list[Block] = []
+        for document in self.documents:
+            blocks += document.blocks
+        return blocks
+
+    def copy(self) -> Database:
+        """A database to try changes on. It shares the texts and reads nothing again, so it costs little."""
+        return Database([document.copy() for document in self.documents], self.dialect)
+
     def position(self, block: Block) -> tuple[int, int]:
         """A key that sorts blocks into reading order."""
         return self.documents.index(block.document), block.document.index(block)

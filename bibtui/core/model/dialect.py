@@ -37,7 +37,7 @@ def detect_dialect(documents: Sequence[Document]) -> Dialect:
     entries = [entry for document in documents for entry in document.entries]
     modern = classic = 0
     for entry in entries[:: len(entries) // _SAMPLE + 1]:
-        names = {name.lower() for name, _ in entry.raw_fields()}
+        names = set(entry.field_names())
         dated = "date" in names and "year" not in names
         if dated or entry.type in _BIBLATEX_TYPES or names & _BIBLATEX_FIELDS:
             modern += 1

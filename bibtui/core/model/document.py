@@ -61,6 +61,15 @@ class Document:
         self._forget_order()
         Database([self])
 
+    def copy(self) -> Document:
+        """The same text in blocks of its own. Only `Database.copy` calls this, as it must link the macros."""
+        copy = Document("", self.path, self.encoding)
+        copies = {block: block.copy(copy) for block in self.blocks}
+        copy.blocks = list(copies.values())
+        copy.commented = {copies[block] for block in self.commented}
+        copy.lost_on_last_line = {copies[block] for block in self.lost_on_last_line}
+        return copy
+
     def _forget_order(self) -> None:
         self._entries: list[Entry] | None = None
         self._indexes: dict[Block, int] | None = None

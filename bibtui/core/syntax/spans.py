@@ -77,3 +77,12 @@ class Syntax:
     def field(self, name: str) -> Field | None:
         """The first field of that lower-case name: the one BibTeX uses."""
         return next((each for each in self.fields if each.name == name), None)
+
+
+class FieldSpan(NamedTuple):
+    """Where a field's parts stand in its block."""
+
+    start: int
+    name_end: int
+    value_start: int
+    end: int

@@ -1,9 +1,10 @@
 """The forgiving reader's lower half: gaps and values."""
 
 import re
+from functools import lru_cache
 
 from bibtui.core.syntax.grammar import NAME, SPACE, Delimiters, first_line_end, unpaired_braces
-from bibtui.core.syntax.spans import Piece, Repair, SyntaxProblem
+from bibtui.core.syntax.spans import Piece, PieceKind, Repair, SyntaxProblem
 from bibtui.core.text import Replacement
 
 # What web pages and word processors leave where a space belongs; the last are stray legacy bytes.
@@ -194,3 +195,19 @@ class ValueReader:
 def mend(description: str, start: int, end: int, text: str, safe: bool = True) -> Repair:
     """A repair made of one replacement."""
     return Repair(description, (Replacement(start, end, text),), safe)
+
+
+@lru_cache(maxsize=4096)
+def read_pieces(raw: str) -> tuple[Piece, ...]:
+    """The pieces of a value in source form, by position in it."""
+    return ValueReader(raw).read_value()
+
+
+def literal_text(raw: str) -> str | None:
+    """The text of a well-formed value that is surely one piece between delimiters, else None."""
+    return raw[1:-1] if raw[0] in '{"' and "#" not in raw else None
+
+
+def literal_kind(raw: str) -> PieceKind:
+    """How a value that has a `literal_text` is delimited."""
+    return "braced" if raw[0] == "{" else "quoted"

@@ -1,7 +1,7 @@
 """Entries as a .bib file that compiles alone."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from graphlib import CycleError, TopologicalSorter
 
 from bibtui.core.edit import editing
@@ -15,7 +15,6 @@ from bibtui.core.model.document import Document
 from bibtui.core.model.inheritance import split_keys
 from bibtui.core.text import replace
 
-_ANY_MACRO = re.compile(r"""[=#]\s*+[^\s{"0-9]""")
 _MOST_MENDING_ROUNDS = 5
 
 
@@ -65,17 +64,6 @@ def _parents_last(database: Database, entries: list[Entry]) -> list[Entry]:
     return [entry for entry in entries if entry not in children] + parents
 
 
-def _macros(block: Command) -> Iterable[str]:
-    if not _ANY_MACRO.search(block.text) and isinstance(block, Entry):
-        return ()
-    if isinstance(block, Entry) and block.irregular is None:
-        raws = [raw for _, raw in block.raw_fields()]
-        if not any("#" in raw for raw in raws):  # spares the slow, careful reading
-            return [raw.lower() for raw in raws if raw[0] not in '{"']
-    pieces = (piece for field in block.syntax.fields for piece in field.pieces)
-    return [piece.text.lower() for piece in pieces if piece.kind == "macro"]
-
-
 def _needed_strings(database: Database, users: Sequence[Command]) -> list[StringBlock]:
     """Every definition of each macro that is used, directly or through another macro."""
     definitions: dict[str, list[StringBlock]] = {}
@@ -86,7 +74,7 @@ def _needed_strings(database: Database, users: Sequence[Command]) -> list[String
     needed: set[Command] = set()
     waiting = list(users) if definitions else []
     while waiting:
-        for name in _macros(waiting.pop()):
+        for name in waiting.pop().macros_used():
             found = definitions.pop(name, [])
             needed.update(found)
             waiting += found
@@ -105,7 +93,7 @@ def _source(block: Command) -> str:
 
 def _sound_source(block: Command) -> str:
     """The source with its syntax problems mended, as one broken entry can take the next ones with it."""
-    if block.irregular is None or not block.irregular.problems:
+    if not block.syntax_problems:
         return _source(block)
     copy = Document(_source(block) + "\n")
     for _ in range(_MOST_MENDING_ROUNDS):

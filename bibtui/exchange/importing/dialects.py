@@ -57,7 +57,7 @@ class Adapter:
         self.is_bibtex = document.database.dialect == "bibtex"
         sample = document.entries[-_SAMPLE:] or document.database.entries[-_SAMPLE:]
         self._types = {entry.type for entry in sample}
-        used = Counter(name.lower() for entry in sample for name, _ in entry.raw_fields())
+        used = Counter(name for entry in sample for name in entry.field_names())
         # biblatex reads BibTeX's names too, and many of its users keep them.
         self._classic = {old for old, new in _MODERN_NAMES.items() if self.is_bibtex or used[old] > used[new]}
         self._writes_year = self.is_bibtex or used["year"] > used["date"]

@@ -99,7 +99,11 @@ def _doubt(seen: Mapping[str, str], work: Work) -> str:
 
 def _taken(entry: Entry) -> set[str]:
     """The fields that have something in them, under biblatex's names. An undefined macro is something."""
-    names = {name.lower() for name, raw in entry.raw_fields() if raw.strip('{}" \t\r\n')}
+    names = {
+        name
+        for name, value in entry.written_fields()
+        if not isinstance(value, str) or value.strip('{}" \t\r\n')
+    }
     names |= {name for name, each in entry.document.database.inherited(entry).items() if each.value}
     return {FIELD_ALIASES.get(name, name) for name in names}
 

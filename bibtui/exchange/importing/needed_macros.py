@@ -3,13 +3,13 @@
 import re
 from collections.abc import Iterable, Sequence
 
+from bibtui.core.encoding import readable
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.database import Database
 from bibtui.core.model.document import Document
 from bibtui.core.model.macros import Scope
 from bibtui.core.syntax.grammar import fold_space
 from bibtui.core.syntax.spans import Piece
-from bibtui.core.syntax.value_reader import ValueReader
 from bibtui.core.tex import read_macros
 from bibtui.core.text import some_of
 from bibtui.exchange.importing.dialects import DraftField, Part
@@ -18,22 +18,14 @@ from bibtui.exchange.work import month_number
 
 def written_values(entry: Entry) -> list[DraftField]:
     """Every field of the entry, repeats included, with its macros unexpanded."""
-    fields, raws = entry.fields, entry.raw_fields()
-    if entry.irregular or len(fields) < len(raws):
-        return [_value(each.name, entry.value(each), each.pieces) for each in entry.syntax.fields]
-    # Reading only the values that may hold a macro is many times quicker than `syntax`.
-    return [
-        _value(name, text, ValueReader(raw).read_value() if "#" in raw or raw[0] not in '{"' else ())
-        for (name, text), (_, raw) in zip(fields.items(), raws, strict=True)
-    ]
+    return [_draft_field(entry, name, value) for name, value in entry.written_fields()]
 
 
-def _value(name: str, text: str, pieces: Sequence[Piece]) -> DraftField:
-    if not any(piece.kind == "macro" for piece in pieces):
-        return DraftField(name, text)
-    return DraftField(
-        name, text, tuple(Part(fold_space(piece.text), piece.kind == "macro") for piece in pieces)
-    )
+def _draft_field(entry: Entry, name: str, value: str | Sequence[Piece]) -> DraftField:
+    if isinstance(value, str):
+        return DraftField(name, readable(fold_space(value)).strip(" "))
+    parts = tuple(Part(fold_space(piece.text), piece.kind == "macro") for piece in value)
+    return DraftField(name, readable(entry.scope.expand(value).text).strip(" "), parts)
 
 
 class NeededMacros:

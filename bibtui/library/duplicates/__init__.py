@@ -1,6 +1,6 @@
 """Finding entries that describe the same work, and merging them."""
 
-from bibtui.library.duplicates.finder import DuplicateGroup, DuplicateIndex, find_duplicates, scan_duplicates
+from bibtui.library.duplicates.finder import DuplicateGroup, DuplicateIndex, find_duplicates
 from bibtui.library.duplicates.merging import MergeRow, compare, distinct_change, merge_change
 
 __all__ = [
@@ -11,5 +11,4 @@ __all__ = [
     "distinct_change",
     "find_duplicates",
     "merge_change",
-    "scan_duplicates",
 ]

@@ -2,24 +2,21 @@
 
 from __future__ import annotations
 
-import time
-from collections.abc import Generator, Hashable, Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
+from bibtui.core.jobs import UNKNOWN, Job, finish
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.inheritance import split_keys
 from bibtui.library.duplicates.matching import contradict, reason_to_match
 from bibtui.library.duplicates.profile import Profile, Profiler
 from bibtui.library.keys.making import DISTINCT_FIELD
-
-if TYPE_CHECKING:
-    from bibtui.library.library import Library
+from bibtui.library.library import Library
 
 # A column may recur thousands of times; its narrower clues still find a copy that lies further back.
 _MOST_PER_CLUE = 25
 _TITLE_END = 10
-_SLICE_SECONDS = 0.002
 _NOT_WORKS = ("xdata", "set")
 _NOT_INHERITED = ("doi", "url", "eprint")
 
@@ -90,16 +87,14 @@ class _Cluster:
         return not any(contradict(profile, each) and not reason_to_match(profile, each) for each in others)
 
 
-def scan_duplicates(library: Library) -> Generator[float, None, list[DuplicateGroup]]:
-    """Like `find_duplicates`, yielding the fraction done every few milliseconds."""
+def find_duplicates(library: Library) -> Job[list[DuplicateGroup]]:
+    """The groups of entries that describe the same work, in reading order."""
     shelves = _Shelves()
     homes: dict[Profile, list[_Cluster]] = {}
     clusters: list[_Cluster] = []
-    total, due = len(library.entries), 0.0
+    total = len(library.entries)
     for done, (entry, profile, fields) in enumerate(_works(library, Profiler(library.database.tex_macros))):
-        if time.perf_counter() > due:
-            yield done / total
-            due = time.perf_counter() + _SLICE_SECONDS
+        yield done / total
         key, distinct = entry.key.lower(), set(split_keys(fields.get(DISTINCT_FIELD, "").lower()))
         known = profile in homes
         as_itself = reason_to_match(profile, profile) if known else None
@@ -125,17 +120,6 @@ def scan_duplicates(library: Library) -> Generator[float, None, list[DuplicateGr
     return [DuplicateGroup(each.entries, each.reason) for each in clusters if len(each.entries) > 1]
 
 
-def find_duplicates(library: Library) -> list[DuplicateGroup]:
-    """The groups of entries that describe the same work, in reading order."""
-    scan = scan_duplicates(library)
-    while True:
-        try:
-            next(scan)
-        except StopIteration as finished:
-            groups: list[DuplicateGroup] = finished.value
-            return groups
-
-
 class DuplicateIndex:
     """Tells whether a new work is already in the library, as it was when the index was first asked."""
 
@@ -145,20 +129,17 @@ class DuplicateIndex:
         self._shelves = _Shelves()
         self._entries: dict[Profile, list[Entry]] = {}
 
-    def work(self, seconds: float = float("inf")) -> bool:
-        """Read entries ahead of need for about this long. True when none is left."""
-        deadline = time.perf_counter() + seconds
+    def filling(self) -> Job[None]:
+        """Read the entries ahead of need."""
         for entry, profile, _ in self._unread:
             if profile not in self._entries:
                 self._shelves.add(profile)
             self._entries.setdefault(profile, []).append(entry)
-            if time.perf_counter() > deadline:
-                return False
-        return True
+            yield UNKNOWN
 
     def matches(self, entry_type: str, fields: Mapping[str, str]) -> list[tuple[Entry, str]]:
         """The entries that describe this work, each with the reason."""
-        self.work()
+        finish(self.filling())
         profile = self._profiler.profile(entry_type.lower(), fields)
         return [
             (entry, reason)

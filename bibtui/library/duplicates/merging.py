@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 from bibtui.core.edit import editing
 from bibtui.core.edit.style import entry_style
@@ -19,9 +19,7 @@ from bibtui.core.syntax.spans import Field
 from bibtui.library.duplicates.profile import Profiler
 from bibtui.library.keys import making as keys
 from bibtui.library.keys.making import DISTINCT_FIELD, LINK_FIELDS
-
-if TYPE_CHECKING:
-    from bibtui.library.library import Library
+from bibtui.library.library import Library
 
 Column = Literal["left", "right"]
 

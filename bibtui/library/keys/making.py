@@ -7,7 +7,6 @@ from collections.abc import Collection, Iterator, Mapping
 from functools import cached_property
 from itertools import count, product
 from string import ascii_lowercase
-from typing import TYPE_CHECKING
 from weakref import WeakKeyDictionary
 
 from bibtui.core.edit import editing
@@ -19,9 +18,7 @@ from bibtui.core.model.dialect import jabref_meta
 from bibtui.core.model.inheritance import split_keys
 from bibtui.core.text import plural
 from bibtui.library.keys.patterns import DEFAULT_PATTERN, KeyMaterial, KeyPattern, PatternError, infer_pattern
-
-if TYPE_CHECKING:
-    from bibtui.library.library import Library
+from bibtui.library.library import Library
 
 DISTINCT_FIELD = "bibtui-distinct"
 LINK_FIELDS = KEY_FIELDS | {DISTINCT_FIELD}
@@ -175,7 +172,7 @@ def referrers(library: Library, targets: Collection[Entry]) -> list[Entry]:
 def _named_keys(entry: Entry) -> Iterator[str]:
     fields = entry.fields
     values = [fields[name] for name in LINK_FIELDS & fields.keys()]
-    if len(fields) != len(entry.raw_fields()):  # Biber reads the last of repeated fields
+    if len(fields) != len(entry.field_names()):  # Biber reads the last of repeated fields
         values = [entry.value(field) for field in entry.syntax.fields if field.name in LINK_FIELDS]
     return (key for value in values for key in split_keys(value.lower()))
 

@@ -2,9 +2,10 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Generator, Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
+from bibtui.core.jobs import Job
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.fields import field_text
 from bibtui.library.search.index import VARIANT, SearchIndex, flatten
@@ -56,8 +57,8 @@ def keep_matching(entries: list[Entry], facets: Collection[Facet], index: Search
     return entries
 
 
-def count_facets(entries: Sequence[Entry], index: SearchIndex) -> Generator[float, None, list[FacetCount]]:
-    """Every filter worth offering, by kind. Yields the fraction done now and then."""
+def count_facets(entries: Sequence[Entry], index: SearchIndex) -> Job[list[FacetCount]]:
+    """Every filter worth offering, by kind."""
     counts: dict[str, Counter[str]] = {kind: Counter() for kind in KINDS}
     labels: dict[Facet, str] = {}
     for done, entry in enumerate(entries):

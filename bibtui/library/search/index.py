@@ -1,10 +1,10 @@
 """What search and sorting need to know of each entry, worked out once and only when needed."""
 
-import time
 from collections.abc import Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
+from bibtui.core.jobs import Job
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.changes import Outcome
 from bibtui.core.model.database import Database
@@ -60,7 +60,7 @@ def _with_german(text: str) -> str:
 
 
 class SearchIndex(dict[Entry, IndexedEntry]):
-    """Maps an entry to its record, made on first use. `work` makes them ahead of need."""
+    """Maps an entry to its record, made on first use. `filling` makes them ahead of need."""
 
     def __init__(self, database: Database) -> None:
         self._database = database
@@ -110,20 +110,16 @@ class SearchIndex(dict[Entry, IndexedEntry]):
         """Whether every entry has its record."""
         return len(self) >= len(self._database.entries)
 
-    def work(self, seconds: float) -> bool:
-        """Make records, then sort keys, for about this long. True when nothing is left."""
-        deadline = time.perf_counter() + seconds
+    def filling(self) -> Job[None]:
+        """Index the entries, then make their sort keys. A new job goes on where a dropped one was."""
         if self._waiting is None:
             self._waiting = [entry for entry in reversed(self._database.entries) if entry not in self]
         while self._waiting:
             self._unsorted.append(self[self._waiting.pop()].creators)
-            if time.perf_counter() > deadline:
-                return False
+            yield len(self) / len(self._database.entries)
         while self._unsorted:
             self._surname_key(self._unsorted.pop())
-            if time.perf_counter() > deadline:
-                return False
-        return True
+            yield 1
 
     def follow(self, outcome: Outcome) -> None:
         """Forget what a change outdates."""

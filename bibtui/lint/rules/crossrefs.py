@@ -70,7 +70,7 @@ def crossref_order(checked: CheckedBlock) -> Iterator[BlockProblem]:
     if database.inheritance.is_cyclic(entry):
         return
     name, fix = excerpt(parent.key), None
-    movable = not parent.commented and not (parent.irregular and parent.irregular.problems)
+    movable = not parent.commented and not parent.syntax_problems
     alone = len(database.with_key(parent.key)) == 1 and "crossref" not in parent.fields
     if movable and alone and parent.document is entry.document:
         # A macro that is defined twice may mean something else further down.
@@ -87,7 +87,7 @@ def crossref_order(checked: CheckedBlock) -> Iterator[BlockProblem]:
 
 def _move(parent: Entry, relations: Relations) -> list[Edit]:
     child = relations.last_child(parent)
-    if child.irregular and child.irregular.closer is None:
+    if child.syntax.closer is None:
         return []  # the parent would become part of it
     end, newline = len(child.source), parent.document.newline
     gap = newline * min(max(parent.text.count(newline, len(parent.source)), 1), 2)

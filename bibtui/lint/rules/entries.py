@@ -141,9 +141,7 @@ def duplicate_key(checked: CheckedBlock) -> Iterator[BlockProblem]:
 def _has_twin(checked: CheckedBlock) -> bool:
     """Whether an earlier entry says the same, and all of this one could be read."""
     entry = checked.entry
-    return checked.relations.first_twin(entry) is not entry and not (
-        entry.irregular and entry.irregular.problems
-    )
+    return checked.relations.first_twin(entry) is not entry and not entry.syntax_problems
 
 
 @block_rule(

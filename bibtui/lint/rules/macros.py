@@ -141,7 +141,7 @@ def macro_redefined(checked: CheckedBlock) -> Iterator[BlockProblem]:
 )
 def value_equals_macro(checked: CheckedBlock) -> Iterator[BlockProblem]:
     block = checked.block
-    if block.irregular and block.irregular.problems:
+    if block.syntax_problems:
         return
     for index, (field, value, uses, _) in enumerate(checked.readings):
         names = checked.relations.macros_by_text.get(value, ())

@@ -2,19 +2,17 @@
 
 import asyncio
 import time
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 
 from rich.text import Text
 from textual.app import ComposeResult
 
 from bibtui.core.errors import BibError
-from bibtui.ui.background import SLICE, advance
+from bibtui.core.jobs import UNKNOWN, Job, Runner
+from bibtui.ui.background import SLICE
 from bibtui.ui.dialogs.dialog import Answer, Dialog
 from bibtui.ui.widgets.bars import Bar
-
-Job = Generator[float, None, Answer]
-UNKNOWN = -1.0
 
 
 def in_thread(work: Callable[[], Answer]) -> Job[Answer]:
@@ -29,9 +27,9 @@ def in_thread(work: Callable[[], Answer]) -> Job[Answer]:
 class Progress(Dialog[Answer]):
     """The answer is the job's result."""
 
-    def __init__(self, title: str, job: Job[Answer]) -> None:
+    def __init__(self, title: str, runner: Runner[Answer]) -> None:
         super().__init__(title)
-        self._job, self._done = job, 0.0
+        self._runner = runner
         self._bar = Bar(self._draw)
 
     def body(self) -> ComposeResult:
@@ -41,15 +39,15 @@ class Progress(Dialog[Answer]):
         return [("escape", "cancel")]
 
     def _draw(self, width: int) -> Text:
-        room = max(width - 5, 0)
-        if self._done == UNKNOWN:
+        room, done = max(width - 5, 0), self._runner.progress
+        if done == UNKNOWN:
             start = int(time.monotonic() * 30) % max(width - 8, 1)
             return Text.assemble(
                 "─" * start, ("━" * 8, self.theme.key), "─" * (width - start - 8), style=self.theme.muted
             )
-        filled = round(room * min(self._done, 1))
+        filled = round(room * min(done, 1))
         return Text.assemble(
-            ("━" * filled, self.theme.key), ("─" * (room - filled), self.theme.muted), f" {self._done:4.0%}"
+            ("━" * filled, self.theme.key), ("─" * (room - filled), self.theme.muted), f" {done:4.0%}"
         )
 
     def opened(self) -> None:
@@ -59,9 +57,8 @@ class Progress(Dialog[Answer]):
     async def _work(self) -> None:
         while not self.answer.done():
             try:
-                self._done = advance(self._job, SLICE * 4)
-            except StopIteration as end:
-                self.finish(end.value)
+                if self._runner.run_for(SLICE * 4):
+                    self.finish(self._runner.result)
             except BibError as error:
                 self.app.warn(str(error))
                 self.finish(None)

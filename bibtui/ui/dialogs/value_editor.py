@@ -13,9 +13,9 @@ from bibtui.core.model.changes import Change
 from bibtui.core.model.datamodel import NAME_FIELDS
 from bibtui.core.model.fields import field_text
 from bibtui.core.model.macros import MONTHS
+from bibtui.core.syntax import read_pieces
 from bibtui.core.syntax.grammar import SPACE, fold_space, is_value
 from bibtui.core.syntax.spans import Field
-from bibtui.core.syntax.value_reader import ValueReader
 from bibtui.core.tex.names import display_names
 from bibtui.library.completion import Suggestion, suggest_values
 from bibtui.library.library import Library
@@ -64,7 +64,7 @@ class ValueEditor(Prompt[Change]):
 
     def _value(self, typed: str) -> str:
         if self.as_source and is_value(typed.strip(SPACE)):
-            return self._entry.scope.expand(ValueReader(typed.strip(SPACE)).read_value()).text
+            return self._entry.scope.expand(read_pieces(typed.strip(SPACE))).text
         return typed
 
     def _reading(self, typed: str) -> str:
@@ -104,7 +104,7 @@ class ValueEditor(Prompt[Change]):
         except EditError as error:
             raise EditError(f"{error}. For plain text, press Ctrl+T") from error
         known = {piece.text.lower() for piece in field.pieces} if field else set()
-        for piece in ValueReader(typed).read_value():
+        for piece in read_pieces(typed):
             if (
                 piece.kind == "macro"
                 and entry.scope.get(piece.text) is None

@@ -7,6 +7,7 @@ from typing import TypeVar
 from rich.text import Text
 
 from bibtui.core.errors import BibError
+from bibtui.core.jobs import Job
 from bibtui.core.model.blocks import Entry
 from bibtui.core.text import plural
 from bibtui.exchange.importing.adding import Addition, plan_addition
@@ -15,8 +16,7 @@ from bibtui.exchange.importing.sources import Source, fetch, identify
 from bibtui.exchange.work import Work
 from bibtui.library.completion import Suggestion
 from bibtui.library.duplicates import DuplicateIndex
-from bibtui.ui.background import SLICE
-from bibtui.ui.dialogs.progress import UNKNOWN, Job, in_thread
+from bibtui.ui.dialogs.progress import in_thread
 from bibtui.ui.dialogs.prompt import Prompt
 from bibtui.ui.dialogs.viewer import Viewer
 from bibtui.ui.flows.committing import commit, preview, show_added
@@ -94,8 +94,7 @@ def _in_background(
     ui: Workspace, doing: str, find: Callable[[], Awaitable[Found]], then: Callable[[Found], Awaitable[None]]
 ) -> None:
     """Ask a service while the keys keep working, and go on once no dialog is open."""
-    upkeep = ui.upkeep
-    if upkeep.look_up is not None:
+    if ui.look_up.doing:
         raise BibError(f"A look-up is under way. Wait for it, or cancel it with {ui.keymap.label('back')}.")
 
     async def work() -> None:
@@ -103,10 +102,8 @@ def _in_background(
             ui.start(partial(then, await find()))
         except BibError as error:
             ui.app.warn(str(error))
-        upkeep.look_up, upkeep.looking_up = None, ""
-        ui.catch_up()
 
-    upkeep.look_up, upkeep.looking_up = ui.run_worker(work), doing
+    ui.look_up.start(doing, work)
 
 
 async def _offer(ui: Workspace, works: Sequence[Work], key: str = "") -> None:
@@ -117,8 +114,7 @@ async def _offer(ui: Workspace, works: Sequence[Work], key: str = "") -> None:
 
     def plan() -> Job[Addition]:
         index = DuplicateIndex(ui.library)
-        while not index.work(SLICE):
-            yield UNKNOWN
+        yield from index.filling()
         return (yield from in_thread(lambda: plan_addition(ui.library, document, works, index)))
 
     addition = await ui.run_job("Looking for duplicates", plan())

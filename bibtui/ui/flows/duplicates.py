@@ -8,8 +8,8 @@ from bibtui.library.duplicates import (
     MergeRow,
     compare,
     distinct_change,
+    find_duplicates,
     merge_change,
-    scan_duplicates,
 )
 from bibtui.library.search.columns import cells
 from bibtui.ui.dialogs.chooser import Chooser, Row
@@ -24,7 +24,7 @@ async def find(ui: Workspace) -> None:
     if len(ui.library.marked) == 2:
         await _settle(ui, DuplicateGroup(list(ui.selection), "marked by you"))
         return
-    groups = await ui.run_job("Looking for duplicates", scan_duplicates(ui.library))
+    groups = await ui.run_job("Looking for duplicates", find_duplicates(ui.library))
     if groups == []:
         ui.say("No duplicates found. To merge any two entries, mark them first")
     options = [Option(group, _keys(group), cells(group.entries[0], ["title"])[0]) for group in groups or ()]

@@ -17,16 +17,16 @@ def _saved(ui: Workspace) -> None:
     ui.unsaved = ui.library.modified
     for document in ui.library.documents:
         if not document.modified and document.path and document.path.exists():
-            ui.upkeep.troubles.pop(document, None)
-    if ui.upkeep.journal:
-        ui.upkeep.journal.follow()
+            ui.watcher.clear_trouble(document)
+    if ui.journal:
+        ui.journal.follow()
 
 
 async def save(ui: Workspace) -> bool:
     """Save everything, asking where that needs a decision. Says whether nothing is left unsaved."""
     library = ui.library
     changed = [
-        each for each in library.documents if each.modified or each in ui.upkeep.troubles or not each.stored
+        each for each in library.documents if each.modified or each in ui.watcher.troubles or not each.stored
     ]
     steps, papers = len(library.history.done), []
     try:
@@ -114,30 +114,50 @@ async def save_as(ui: Workspace) -> None:
     await _save_as(ui, ui.document)
 
 
+async def show_diff(ui: Workspace) -> None:
+    from bibtui.ui.dialogs.progress import in_thread
+    from bibtui.ui.dialogs.viewer import Viewer
+    from bibtui.ui.diffs import unified_lines
+    from bibtui.ui.text import plain
+
+    library = ui.library
+    if not library.modified:
+        ui.say("No unsaved changes")
+        return
+    diff = await ui.run_job("Comparing", in_thread(lambda: list(library.diff())))
+    if diff is None:
+        return
+    lines = [
+        plain(f"{each.name}: {each.stored.encoding.label} → {each.encoding.label}", ui.theme.heading)
+        for each in library.documents
+        if each.stored and each.stored.encoding != each.encoding
+    ]
+    if await ui.ask(Viewer("Unsaved changes", lines + unified_lines(diff, ui.theme), {"ctrl+s": "save"})):
+        await save(ui)
+
+
 async def quit_app(ui: Workspace) -> None:
-    gone = [each for each in ui.upkeep.troubles if not each.modified]
+    gone = [each for each in ui.watcher.troubles if not each.modified]
     while ui.library.modified or gone:
         names = ", ".join(each.name for each in ui.library.documents if each.modified or each in gone)
         what = "Only bibtui still holds the whole of" if gone else "There are unsaved changes to"
         answers = {"s": "save and quit", "d": "discard and quit", "=": "show them"}
         answer = await ui.ask(Question("Quit", f"{what} {names or 'the citations'}.", answers, "stay"))
         if answer == "=":
-            from bibtui.ui.flows.history import show_diff
-
             await show_diff(ui)
         elif answer == "d" or (answer == "s" and await save(ui)):
             break
         else:
             return
-    if ui.upkeep.journal:
-        ui.upkeep.journal.discard()
+    if ui.journal:
+        ui.journal.discard()
     ui.app.exit()
 
 
 async def take_outside_changes(ui: Workspace, documents: Sequence[Document]) -> None:
     """Reload or merge what needs no decision. The rest waits for the next save, so no key goes astray."""
     for document in documents:
-        ui.upkeep.troubles.pop(document, None)
+        ui.watcher.clear_trouble(document)
         name, saving = document.path.name if document.path else document.name, ui.keymap.label("save")
         try:
             change = sync.outside_change(document)
@@ -177,7 +197,7 @@ async def take_outside_changes(ui: Workspace, documents: Sequence[Document]) -> 
 
 
 def _trouble(ui: Workspace, document: Document, short: str, message: str) -> None:
-    ui.upkeep.troubles[document] = short
+    ui.watcher.note_trouble(document, short)
     ui.app.warn(message)
 
 
@@ -200,7 +220,5 @@ def convert_to_utf8(ui: Workspace) -> None:
 
 def switch_dialect(ui: Workspace) -> None:
     ui.library.set_dialect("bibtex" if ui.library.database.dialect == "biblatex" else "biblatex")
-    ui.view.reset()
-    ui.upkeep.follow()
-    ui.show_rows(ui.table.entry)
+    ui.start_over()
     ui.say(f'Checking as {ui.library.database.dialect}; the "dialect" setting makes that last')

@@ -1,4 +1,4 @@
-"""Undo, redo and the diff of what is unsaved."""
+"""Undo and redo."""
 
 from collections.abc import Sequence
 
@@ -31,26 +31,3 @@ def _show(ui: Workspace, verb: str, step: tuple[str, Outcome] | None, otherwise:
     if touched and ui.table.entry not in touched[:1000] and len(touched) < 1000:
         ui.show_rows(touched[0])
     ui.say(f"{verb}: {label}")
-
-
-async def show_diff(ui: Workspace) -> None:
-    from bibtui.ui.dialogs.progress import in_thread
-    from bibtui.ui.dialogs.viewer import Viewer
-    from bibtui.ui.diffs import unified_lines
-    from bibtui.ui.flows.files import save
-    from bibtui.ui.text import plain
-
-    library = ui.library
-    if not library.modified:
-        ui.say("No unsaved changes")
-        return
-    diff = await ui.run_job("Comparing", in_thread(lambda: list(library.diff())))
-    if diff is None:
-        return
-    lines = [
-        plain(f"{each.name}: {each.stored.encoding.label} → {each.encoding.label}", ui.theme.heading)
-        for each in library.documents
-        if each.stored and each.stored.encoding != each.encoding
-    ]
-    if await ui.ask(Viewer("Unsaved changes", lines + unified_lines(diff, ui.theme), {"ctrl+s": "save"})):
-        await save(ui)

@@ -9,8 +9,8 @@ from rich.text import Text
 from bibtui.core.errors import BibError
 from bibtui.core.model.changes import Change
 from bibtui.core.text import plural
-from bibtui.library.usage import cited_entries
-from bibtui.manuscript import Manuscript, MissingKey, is_manuscript
+from bibtui.library.usage import MissingKey, cited_entries, missing_keys
+from bibtui.manuscript import Manuscript, is_manuscript
 from bibtui.ui.dialogs.picker import Option, Picker
 from bibtui.ui.dialogs.viewer import Viewer
 from bibtui.ui.flows.keys import apply_with_citations
@@ -25,7 +25,7 @@ async def overview(ui: Workspace) -> None:
         await _choose(ui)
     if (manuscript := library.manuscript) is None:
         return
-    cited, missing = len(cited_entries(library)), manuscript.missing(library)
+    cited, missing = len(cited_entries(library)), missing_keys(library)
     options: list[Option[Callable[[], Awaitable[None]]]] = [
         Option(partial(_filter, ui, "is:cited"), "Show the cited entries", f"{cited:,}"),
         Option(
@@ -64,7 +64,7 @@ async def _choose(ui: Workspace) -> None:
         )
     if manuscript := await ask_path(ui, "Manuscript (.tex, .md, .typ, .aux or .bcf)", _read):
         ui.library.manuscript = manuscript
-        ui.upkeep.follow_manuscript()
+        ui.follow_manuscript()
 
 
 async def _filter(ui: Workspace, query: str) -> None:

@@ -1,11 +1,12 @@
 """Marking entries, and changing all that are marked, or else the current one."""
 
 from collections import Counter
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 
 from bibtui.core.edit import editing
 from bibtui.core.errors import EditError
+from bibtui.core.jobs import map_job
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.changes import Change, Edit
 from bibtui.core.text import plural
@@ -40,17 +41,14 @@ def _whom(entries: Sequence[Entry]) -> str:
 async def _change_each(ui: Workspace, label: str, edit: Callable[[Entry], list[Edit]]) -> None:
     entries = ui.selection
 
-    def plan() -> Generator[float, None, Change]:
-        edits: list[Edit] = []
-        for done, entry in enumerate(entries):
-            try:
-                edits += edit(entry)
-            except EditError as error:
-                raise EditError(f"{entry.key}: {error}") from error
-            yield done / len(entries)
-        return Change(f"{label} {_whom(entries)}", edits)
+    def edit_one(entry: Entry) -> list[Edit]:
+        try:
+            return edit(entry)
+        except EditError as error:
+            raise EditError(f"{entry.key}: {error}") from error
 
-    if (change := await ui.run_job(label, plan())) is not None:
+    if (edits := await ui.run_job(label, map_job(edit_one, entries))) is not None:
+        change = Change(f"{label} {_whom(entries)}", [each for own in edits for each in own])
         await (preview if len(entries) > 1 else commit)(ui, change)
 
 

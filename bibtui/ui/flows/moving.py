@@ -64,9 +64,8 @@ def previous_pane(ui: Workspace) -> None:
 
 def back(ui: Workspace) -> None:
     """One step towards the plain table: each press undoes the innermost thing."""
-    if ui.upkeep.look_up is not None:
-        ui.upkeep.look_up.cancel()
-        ui.upkeep.look_up, ui.upkeep.looking_up = None, ""
+    if ui.look_up.doing:
+        ui.look_up.cancel()
         ui.say("Look-up cancelled")
     elif ui.pane not in ("table", "search"):
         to_table(ui)
@@ -91,7 +90,7 @@ def toggle_problems(ui: Workspace) -> None:
 def toggle_sidebar(ui: Workspace) -> None:
     ui.sidebar.display = ui.remembered.sidebar = not ui.sidebar.display
     ui.remembered.store()
-    ui.upkeep.count_now()
+    ui.background.count_facets_now()
     ui.focus_pane(ui.sidebar if ui.sidebar.display else ui.table)
 
 

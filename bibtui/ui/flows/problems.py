@@ -1,6 +1,6 @@
 """Fixing, ignoring and explaining problems."""
 
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from rich.text import Text
@@ -8,7 +8,7 @@ from rich.text import Text
 from bibtui.core.errors import BibError
 from bibtui.core.model.blocks import Entry
 from bibtui.core.text import plural
-from bibtui.lint.fixing import FixPlan, fix_change, ignore_change, plan_fixes_in_steps
+from bibtui.lint.fixing import fix_change, ignore_change, plan_fixes
 from bibtui.lint.rule import Finding, Fix, Rule
 from bibtui.lint.rules import RULES
 from bibtui.settings import switch_off_rule
@@ -97,25 +97,14 @@ async def go_to(ui: Workspace) -> None:
     await _edit(ui, finding)
 
 
-def _planning(
-    ui: Workspace, rules: Sequence[Rule], wanted: Callable[[Finding], bool]
-) -> Generator[float, None, FixPlan]:
-    steps = plan_fixes_in_steps(ui.library.database, rules, wanted, "")
-    try:
-        while True:
-            done, total = next(steps)
-            yield done / max(total, 1)
-    except StopIteration as end:
-        plan: FixPlan = end.value
-        return plan
-
-
 async def _fix_many(
     ui: Workspace, kind: str, rules: Sequence[Rule], wanted: Callable[[Finding], bool]
 ) -> bool:
     """Preview and apply fixes within the panel's scope. False if there were none."""
     scope = None if ui.panel.list.whole_library or not ui.panel.display else ui.entry
-    job = _planning(ui, rules, lambda finding: wanted(finding) and scope in (None, finding.block))
+    job = plan_fixes(
+        ui.library.database, rules, lambda each: wanted(each) and scope in (None, each.block), ""
+    )
     plan = await ui.run_job("Working out the fixes", job)
     if plan and plan.fixed:
         await preview(
@@ -150,8 +139,7 @@ async def switch_off(ui: Workspace) -> None:
     if path and await ui.confirm("Switch off a rule", message, "enter", "switch it off"):
         settings, written = switch_off_rule(ui.library.settings, name, path)
         ui.library.change_settings(settings)
-        ui.upkeep.follow()
-        ui.show_rows(ui.table.entry)
+        ui.start_over()
         ui.say(f"{name} is switched off in {written}")
 
 

@@ -53,7 +53,7 @@ async def _offer(ui: Workspace, document: Document, recovery: Recovery) -> None:
             "Restore unsaved edits", document, *reunion.merged(choices), recovery.renames
         )
         ui.say(f"Restored; {ui.keymap.label('save')} saves")
-    if answer and not (answer == "enter" and ui.upkeep.journal and ui.upkeep.journal.failure):
+    if answer and not (answer == "enter" and ui.journal and ui.journal.failure):
         recovery.discard()
 
 

@@ -89,7 +89,7 @@ def citations(entry: Entry, library: Library, theme: ThemeStyles) -> list[Text]:
     """Where the manuscript cites the entry."""
     if library.manuscript is None:
         return []
-    found = library.manuscript.citations_of(entry, library.renames.mapping)
+    found = library.citations_of(entry)
     if not found:
         return [Text("Cited by \\nocite{*}" if library.is_cited(entry) else "Not cited", theme.muted)]
     places = [

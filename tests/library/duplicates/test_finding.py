@@ -2,12 +2,12 @@ import pytest
 
 from benchmarks.duplicates import LISTED_TWICE, OTHER_WORK, measure
 from bibtui.core import load, parse
+from bibtui.core.jobs import finish
 from bibtui.library.duplicates import (
     DuplicateIndex,
     distinct_change,
     find_duplicates,
     finder,
-    scan_duplicates,
 )
 from bibtui.library.library import Library
 from tests.support import texlive_file
@@ -35,7 +35,7 @@ def library_of(*changes):
 
 
 def keys(library):
-    return [[entry.key for entry in group.entries] for group in find_duplicates(library)]
+    return [[entry.key for entry in group.entries] for group in finish(find_duplicates(library))]
 
 
 @pytest.mark.parametrize(
@@ -56,7 +56,7 @@ def keys(library):
     ],
 )
 def test_the_same_work(one, other, reason):
-    [group] = find_duplicates(library_of(one, other))
+    [group] = finish(find_duplicates(library_of(one, other)))
     assert group.reason.startswith(reason)
 
 
@@ -113,7 +113,7 @@ def test_not_a_duplicate_is_remembered_in_the_file():
 
 
 def test_the_scan_reports_progress():
-    fractions = list(scan_duplicates(library_of(*({"pages": str(page)} for page in range(1000)))))
+    fractions = list(find_duplicates(library_of(*({"pages": str(page)} for page in range(1000)))))
     assert len(fractions) > 1
     assert fractions == sorted(fractions)
     assert 0 <= fractions[0] < fractions[-1] < 1

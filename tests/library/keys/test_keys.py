@@ -3,6 +3,7 @@ import pytest
 from bibtui.core import parse
 from bibtui.core.edit import editing
 from bibtui.core.errors import BibError, EditError
+from bibtui.core.jobs import Runner
 from bibtui.core.model.changes import Change
 from bibtui.library.keys.making import KeyMaker, citation_renames, rename_change
 from bibtui.library.library import Library
@@ -136,7 +137,7 @@ def test_a_key_fits_the_encoding():
 def test_references_follow_across_files(indexed):
     child = '@misc{c, CrossRef = "BOG1", related={x,bog1 , bog10}, note={bog1}, bibtui-distinct={bog1}}\n'
     library = library_of(child, "@set{s, entryset={bog1}, xref={bog1}, xdata={bog1}}\n@book{bog1, year=1}\n")
-    library.index.work(float("inf") if indexed else 0)
+    Runner(library.index.filling()).run_for(float("inf") if indexed else 0)
     library.apply(rename_change(library, {library.entries[-1]: "fen"}))
     assert [document.text for document in library.documents] == [
         '@misc{c, CrossRef = "fen", related={x,fen , bog10}, note={bog1}, bibtui-distinct={fen}}\n',

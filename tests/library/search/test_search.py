@@ -4,6 +4,7 @@ from hypothesis import strategies as st
 
 from bibtui.core import parse
 from bibtui.core.edit import editing
+from bibtui.core.jobs import Runner, finish
 from bibtui.core.model.changes import Change
 from bibtui.library.library import Library
 from bibtui.library.search.facets import Facet, count_facets
@@ -87,7 +88,7 @@ def test_no_query_is_an_error(parts):
 
 
 def shown(view):
-    assert view.work(10)
+    assert Runner(view.completing()).run_for(10)
     return " ".join(entry.key for entry in view.rows)
 
 
@@ -129,7 +130,7 @@ def test_a_search_under_way_is_a_true_start_and_says_it_is_partial():
     library = Library([parse("".join(f"@misc{{k{n}, note={{n{n % 7}}}}}\n" for n in range(3000)))])
     view, starts = View(library), []
     view.search("n3")
-    while not view.work(1e-4):
+    while not Runner(view.completing()).run_for(1e-4):
         starts.append(list(view.rows))
     assert view.rows == library.entries[3::7]
     assert len(starts) > 5
@@ -137,11 +138,8 @@ def test_a_search_under_way_is_a_true_start_and_says_it_is_partial():
 
 
 def test_facets(library):
-    with pytest.raises(StopIteration) as end:
-        counting = count_facets(library.entries, library.index)
-        while True:
-            next(counting)
-    keywords = [(each.label, each.entries) for each in end.value.value if each.facet.kind == "keywords"]
+    counts = finish(count_facets(library.entries, library.index))
+    keywords = [(each.label, each.entries) for each in counts if each.facet.kind == "keywords"]
     assert keywords == [("Moss", 2), ("bogs", 1), ("genes", 1)]
     view = View(library)
     for facet in (Facet("keywords", "bogs"), Facet("keywords", "genes"), Facet("year", "1999")):

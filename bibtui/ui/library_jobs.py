@@ -1,0 +1,88 @@
+"""What is worked out between keys: the search index, the problems, and the counts."""
+
+import asyncio
+import gc
+from collections.abc import Callable
+from importlib import import_module
+
+from bibtui.core.jobs import Job, Runner
+from bibtui.library.library import Library
+from bibtui.library.search.facets import FacetCount, count_facets
+from bibtui.library.usage import missing_keys
+from bibtui.library.view import View
+from bibtui.ui.background import Background
+from bibtui.ui.widgets.sidebar import Sidebar
+
+# Enough to check the entries an edit touched before the screen is drawn again.
+_LINT_AT_ONCE = 0.008
+_COUNT_AT_ONCE = 0.05
+_MANY_BLOCKS = 1000
+
+
+def _hidden_from_collector(job: Job[None]) -> Job[None]:
+    """For a job whose objects stay: the garbage collector's passes over them would stall the keys."""
+    gc.collect(1)
+    try:
+        yield from job
+    finally:
+        gc.freeze()
+
+
+class LibraryJobs(Background):
+    """The background jobs of one workspace, in the order of their urgency."""
+
+    def __init__(self, library: Library, view: View, sidebar: Sidebar, report: Callable[[], None]) -> None:
+        jobs = (self._index, self._count_facets, self._count_missing_keys, self._lint)
+        super().__init__(view.completing, jobs, report)
+        self._library, self._sidebar = library, sidebar
+        self._facets: Runner[list[FacetCount]] | None = None
+        self.linting = False
+        """False until the rules are loaded, so that the first screen does not wait for them."""
+        self.missing_keys: int | None = None
+        """How many cited keys have no entry; None until they are counted."""
+
+    async def load_rules(self) -> None:
+        """An import cannot be sliced, so it goes to a thread, which at least takes turns with the keys."""
+        await asyncio.to_thread(import_module, "bibtui.lint.selection")
+        await asyncio.to_thread(import_module, "bibtui.lint.engine")
+        self.linting = True
+        self.wake()
+
+    def follow_entries(self) -> None:
+        """The entries have changed."""
+        self._facets = None
+        Runner(self._lint()).run_for(_LINT_AT_ONCE)
+
+    def follow_keys(self) -> None:
+        """The keys or the citations have changed."""
+        self.missing_keys = None
+
+    def count_facets_now(self) -> None:
+        """Fill the sidebar at once if the library is small."""
+        Runner(self._count_facets()).run_for(_COUNT_AT_ONCE)
+        self.wake()
+
+    def _index(self) -> Job[None]:
+        index = self._library.index
+        return index.filling() if index.complete else _hidden_from_collector(index.filling())
+
+    def _lint(self) -> Job[None]:
+        if self.linting:
+            linter = self._library.linter
+            many = linter.pending > _MANY_BLOCKS
+            yield from _hidden_from_collector(linter.checking()) if many else linter.checking()
+
+    def _count_facets(self) -> Job[None]:
+        if not self._sidebar.display or (self._facets and self._facets.done):
+            return
+        counting = self._facets = self._facets or Runner(
+            count_facets(self._library.entries, self._library.index)
+        )
+        while not counting.run_for(0):
+            yield counting.progress
+        self._sidebar.show(counting.result)
+
+    def _count_missing_keys(self) -> Job[None]:
+        if self.missing_keys is None and self._library.manuscript:
+            self.missing_keys = len(missing_keys(self._library))
+            yield 1
