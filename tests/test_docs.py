@@ -105,14 +105,13 @@ def test_the_settings_page():
 
 def test_the_example_rule_works():
     from bibtui.lint.engine import Linter
-    from bibtui.lint.fixing import fix_change
 
     names = {}
     exec(blocks(ROOT / "docs" / "contributing.md", "python")[0], names)
     rule = names["volume_prefix"]
     document = core.parse(rule.example)
     [finding] = Linter(document.database, [rule]).all_findings()
-    document.database.apply(fix_change(finding.fix, ""))
+    document.database.apply(finding.fix.change(""))
     assert document.entries[0].fields == {"volume": "12"}
 
 

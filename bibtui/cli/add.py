@@ -56,7 +56,7 @@ def command(
     fetching = map_job(partial(_fetch, library.settings, source_encoding), sources)
     works = [work for found in run_job("Fetching", fetching) for work in found]
     if not (library.documents[0].text or dialect or library.settings.dialect) and works[0].entry:
-        library.set_dialect(works[0].entry.document.database.dialect)  # an empty file has none of its own
+        library.set_dialect(works[0].entry.document.dialect)  # an empty file has none of its own
     addition = plan_addition(library, library.documents[0], works)
     for item in addition.items:
         if item.is_duplicate:

@@ -83,7 +83,7 @@ def command(
     library = open_library(paths, encoding, dialect)
     rules = [rule for rule in select or library.linter.rules if rule not in (ignore or ())]
     if select and len(select) < len(named_rules(["all"])):
-        _warn_of_idle_rules(rules, library.database.dialect)
+        _warn_of_idle_rules(rules, library.database.dialects)
     if diff:
         failed = _fails(_findings(library, rules))
         fixed = _fix(library, rules, unsafe_fixes)
@@ -103,13 +103,13 @@ def command(
     sys.exit(_fails(findings))
 
 
-def _warn_of_idle_rules(rules: Sequence[Rule], dialect: Dialect) -> None:
-    if idle := [rule.name for rule in rules if dialect not in rule.dialects]:
-        warn(f"not run, as the files are read as {dialect}: {', '.join(idle)}; --dialect overrides this")
+def _warn_of_idle_rules(rules: Sequence[Rule], dialects: Sequence[Dialect]) -> None:
+    if idle := [rule.name for rule in rules if set(dialects).isdisjoint(rule.dialects)]:
+        warn(f"not run, as the files are read as {dialects[0]}: {', '.join(idle)}; --dialect overrides this")
 
 
 def _findings(library: Library, rules: Sequence[Rule]) -> list[Finding]:
-    linter = Linter(library.database, rules)
+    linter = Linter(library.database, rules, library.toolchain)
     run_job("Checking", linter.checking())
     return linter.all_findings()
 
@@ -121,7 +121,7 @@ def _fix(library: Library, rules: Sequence[Rule], unsafe: bool) -> int:
     def wanted(finding: Finding) -> bool:
         return unsafe or (finding.fix is not None and finding.fix.safe)
 
-    plan = run_job("Fixing", plan_fixes(library.database, rules, wanted, "Fix"))
+    plan = run_job("Fixing", plan_fixes(library.database, rules, wanted, "Fix", library.toolchain))
     library.apply(plan.change)
     return plan.fixed
 
@@ -181,7 +181,8 @@ def _summary(findings: Sequence[Finding], fixed: int, library: Library) -> str:
     severities = Counter(finding.severity for finding in findings)
     found = ", ".join(plural(severities[name], name) for name in SEVERITIES if severities[name])
     entries = plural(len(library.entries), "entry")
-    summary = f"{found or 'no problems'}{' left' * bool(fixed)} in {entries} ({library.database.dialect})"
+    dialects = " and ".join(library.database.dialects)
+    summary = f"{found or 'no problems'}{' left' * bool(fixed)} in {entries} ({dialects})"
     fixes = Counter(finding.fix.safe for finding in findings if finding.fix)
     ways = [f"{fixes[True]:,} with --fix"] if fixes[True] else []
     if fixes[False]:

@@ -15,9 +15,9 @@ from bibtui.cli.common import (
     save,
 )
 from bibtui.cli.output import warn, write_diff
+from bibtui.core.edit import references
 from bibtui.core.errors import BibError
 from bibtui.core.model.datamodel import Dialect
-from bibtui.library.keys.making import citation_renames, rename_change
 from bibtui.manuscript import Manuscript
 
 
@@ -48,8 +48,8 @@ def command(
     """Change a key, with the crossrefs and citations that use it."""
     library = open_library([path], encoding, dialect)
     manuscripts = [_open_manuscript(paper) for paper in papers]
-    renames = {find_entry(library, old): new}
-    change, mapping = rename_change(library, renames), citation_renames(library, renames)
+    change = references.rename(library.database, {find_entry(library, old): new})
+    mapping = change.renames
     library.apply(change)
     if diff:
         previews = dict.fromkeys(tuple(each.preview_rename(mapping)) for each in manuscripts)

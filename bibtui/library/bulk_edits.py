@@ -12,6 +12,7 @@ from bibtui.core.model.database import Database
 from bibtui.core.model.datamodel import ENTRY_TYPES, Dialect
 from bibtui.core.model.document import Document
 from bibtui.core.model.macros import MONTHS
+from bibtui.core.syntax.spans import Field
 from bibtui.core.tex import fold, to_unicode
 from bibtui.core.text import plural
 from bibtui.library.search.facets import split_list
@@ -23,17 +24,25 @@ READ_STATUSES = ("", "read", "skimmed")
 def add_to_list(entry: Entry, name: str, items: str) -> list[Edit]:
     """Add the keywords or groups that the entry lacks. The list keeps its separator and its macros."""
     editing.check_text(items)
-    value = entry.fields.get(name, "")
+    fields = [field for field in entry.syntax.fields if field.name == name]
+    if not fields:
+        return _extend(entry, name, None, items)
+    return [edit for field in fields for edit in _extend(entry, name, field, items)]
+
+
+def _extend(entry: Entry, name: str, field: Field | None, items: str) -> list[Edit]:
+    value = entry.value(field) if field else ""
     present = {fold(to_unicode(each)) for each in split_list(value)}
     new = [item for item in split_list(items) if fold(to_unicode(item)) not in present]
     if not new:
         return []
     separator = "; " if ";" in value and "," not in value else ", "
     addition = (separator if value and value[-1] not in ",;" else " " if value else "") + separator.join(new)
-    field = entry.syntax.field(name)
-    if field and value and not field.is_literal:
+    if field is None:
+        return editing.set_field(entry, name, addition)
+    if value and not field.is_literal:
         return editing.set_raw(entry, field, f"{entry.raw(field)} # {{{addition}}}")
-    return editing.set_field(entry, name, value + addition)
+    return editing.set_text(entry, field, value + addition)
 
 
 def next_read_status(entry: Entry) -> str:

@@ -34,7 +34,7 @@ class Suggestion(NamedTuple):
 
 def field_names(library: Library, entry: Entry | None) -> list[tuple[str, str]]:
     """The fields an entry lacks, most likely first, each with why it is offered."""
-    dialect = library.database.dialect
+    dialect = (entry.document if entry else library.documents[-1]).dialect
     present = library.database.resolved(entry) if entry else {}
     offers: dict[str, str] = {}
     if entry and (known := ENTRY_TYPES[dialect].get(entry.type)):

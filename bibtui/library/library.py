@@ -12,11 +12,12 @@ from bibtui.core.encoding import Encoding, decode
 from bibtui.core.errors import FileError
 from bibtui.core.merge.diffing import patches_between, unified_diff
 from bibtui.core.model.blocks import Entry
-from bibtui.core.model.changes import Change, Outcome
+from bibtui.core.model.changes import Change, Outcome, compose_renames
 from bibtui.core.model.database import Database
 from bibtui.core.model.datamodel import Dialect
 from bibtui.core.model.document import Document
-from bibtui.core.model.inheritance import split_keys
+from bibtui.core.model.key_index import split_keys
+from bibtui.core.model.toolchain import Toolchain
 from bibtui.core.public import load
 from bibtui.library.history import History, Step
 from bibtui.library.renames import PendingRenames
@@ -64,7 +65,7 @@ class Library:
         alone = len(documents) == 1 and documents[0].database.documents == list(documents)
         self.database = documents[0].database if alone else Database(documents)
         if dialect := dialect or self.settings.dialect:
-            self.database.dialect = dialect
+            self.database.choose_dialect(dialect)
         self.documents = self.database.documents
         self.manuscript = manuscript
         self.history = History(self.database)
@@ -79,6 +80,11 @@ class Library:
         """Every entry, in reading order."""
         return self.database.entries
 
+    @property
+    def toolchain(self) -> Toolchain:
+        """What will read the files."""
+        return self.manuscript.toolchain if self.manuscript else Toolchain()
+
     @cached_property
     def linter(self) -> Linter:
         """The linter, with the rules the settings choose."""
@@ -91,11 +97,11 @@ class Library:
                 named_rules(names)
             except ValueError as error:
                 raise self.settings.complain(setting, str(error)) from None
-        return Linter(self.database, choose_rules(select, ignore))
+        return Linter(self.database, choose_rules(select, ignore), self.toolchain)
 
     def set_dialect(self, dialect: Dialect) -> None:
         """Read the files as the other program does."""
-        self.database.dialect = dialect
+        self.database.choose_dialect(dialect)
         self.index = SearchIndex(self.database)
         self.change_settings(self.settings)
 
@@ -104,9 +110,9 @@ class Library:
         self.settings = settings
         vars(self).pop("linter", None)
 
-    def apply(self, change: Change, renames: Mapping[str, str] | None = None) -> Outcome:
-        """Make a change as one undo step. The manuscript's citations follow `renames` on saving."""
-        return self._record(change.label, self.database.apply(change), renames)
+    def apply(self, change: Change) -> Outcome:
+        """Make a change as one undo step. The manuscript's citations follow its renames on saving."""
+        return self._record(change.label, self.database.apply(change), change.renames)
 
     def replace_content(
         self,
@@ -204,6 +210,14 @@ class Library:
                 yield from unified_diff(stored, document.text, document.name)
         if self.manuscript is not None and self.renames.mapping:
             yield from self.manuscript.preview_rename(self.renames.mapping)
+
+    def citation_diff(self, change: Change) -> list[str]:
+        """What a change would do to the manuscript, as the lines of a unified diff."""
+        if self.manuscript is None:
+            return []
+        pending = self.renames.mapping
+        diff = self.manuscript.preview_rename(compose_renames(pending, change.renames))
+        return [] if diff == self.manuscript.preview_rename(pending) else diff
 
     def absorb(self, change: OutsideChange, choices: dict[Conflict, Side] | None = None) -> Outcome:
         """Take in what another program wrote, as one undo step."""

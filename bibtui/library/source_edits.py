@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from bibtui.core.edit import editing
+from bibtui.core.edit import editing, references
 from bibtui.core.errors import EditError
 from bibtui.core.model.blocks import Block, Entry
 from bibtui.core.model.changes import Change
@@ -45,17 +45,21 @@ def _check_key(entry: Entry, document: Document, replacing: Block | None, positi
         editing.check_key(entry.key)
     except EditError as error:
         raise SourceError(str(error), position) from None
-    for other in document.database.with_key(entry.key):
+    for other in (*document.database.with_key(entry.key), *document.database.with_alias(entry.key)):
         if other is not replacing:
-            raise SourceError(f"the key {other.key} is taken, on line {other.line}: choose another", position)
+            raise SourceError(f"the key {entry.key} is taken, on line {other.line}: choose another", position)
 
 
 def source_change(block: Block, draft: str, label: str) -> Change:
-    """Give a block the edited source. An empty draft removes it."""
+    """Give a block the edited source. An empty draft removes it, and a new key in it is a rename."""
     if not draft.strip(SPACE):
         return Change(label, editing.remove_blocks([block]))
     check_source(draft, block.document, block)
-    return Change(label, editing.set_source(block, draft))
+    edited = [entry for entry in Document(draft).entries if not entry.commented]
+    change = Change(label, [])
+    if isinstance(block, Entry) and edited and all(entry.key != block.key for entry in edited):
+        change = references.following(block.document.database, {block: edited[0].key}, label, skip=[block])
+    return change.with_edits(editing.set_source(block, draft))
 
 
 def new_entry_change(library: Library, document: Document, draft: str) -> Change:

@@ -4,10 +4,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from bibtui.core.edit import references
 from bibtui.core.model.blocks import Entry
-from bibtui.core.model.datamodel import KEY_FIELDS
-from bibtui.core.model.inheritance import split_keys
-from bibtui.library.keys.making import aliases, entry_for
 from bibtui.library.library import Library
 from bibtui.manuscript import Citation
 
@@ -34,8 +32,7 @@ def missing_keys(library: Library) -> list[MissingKey]:
             manuscript.comparable(e.key) == key and database.is_live(e) for e in database.with_key(key)
         )
     }
-    known_aliases = aliases(library) if lacking else {}
-    lacking = {key: citations for key, citations in lacking.items() if key.lower() not in known_aliases}
+    lacking = {key: citations for key, citations in lacking.items() if not database.with_alias(key)}
     if not lacking:
         return []
     from rapidfuzz import fuzz, process
@@ -59,13 +56,5 @@ def cited_entries(library: Library) -> list[Entry]:
 
 def unused_entries(library: Library) -> list[Entry]:
     """The entries that are neither cited nor needed by a cited one, as a crossref parent is."""
-    waiting = cited_entries(library)
-    used = set(waiting)
-    while waiting and len(used) < len(library.entries):
-        fields = waiting.pop().fields
-        for name in KEY_FIELDS & fields.keys():
-            for key in split_keys(fields[name]):
-                if (needed := entry_for(library, key)) and needed not in used:
-                    used.add(needed)
-                    waiting.append(needed)
+    used = references.with_needed(library.database, cited_entries(library))
     return [entry for entry in library.entries if entry not in used and not entry.commented]

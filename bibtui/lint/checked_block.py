@@ -7,6 +7,9 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from bibtui.core.model.blocks import Command, Entry
+from bibtui.core.model.datamodel import Dialect
+from bibtui.core.model.inheritance import may_inherit
+from bibtui.core.model.toolchain import Toolchain
 from bibtui.core.syntax.spans import FieldSpan
 from bibtui.lint.rule import Place
 
@@ -21,7 +24,14 @@ class CheckedBlock:
     entry: Entry
     """The block, if it is an entry."""
 
-    def __init__(self, block: Command, readings: Sequence[FieldReading], relations: Relations) -> None:
+    def __init__(
+        self,
+        block: Command,
+        readings: Sequence[FieldReading],
+        relations: Relations,
+        dialect: Dialect,
+        toolchain: Toolchain,
+    ) -> None:
         self.block = block
         if isinstance(block, Entry):
             self.entry = block
@@ -32,12 +42,12 @@ class CheckedBlock:
         self.uses = tuple([use for reading in readings if reading.uses for use in reading.uses])
         self.relations = relations
         self.database = relations.database
-        self.dialect = relations.database.dialect
+        self.dialect, self.toolchain = dialect, toolchain
 
     @property
     def links(self) -> list[tuple[str, str]]:
         """The field and key of each entry that this one asks to inherit from."""
-        if "crossref" not in self.fields and "xdata" not in self.fields:
+        if not may_inherit(self.entry, self.fields):
             return []
         return self.database.inheritance.parent_keys(self.entry)
 

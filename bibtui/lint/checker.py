@@ -7,7 +7,8 @@ from operator import attrgetter
 
 from bibtui.core.model.blocks import Block, Command, Entry, StringBlock
 from bibtui.core.model.changes import Edit
-from bibtui.core.model.datamodel import is_verbatim
+from bibtui.core.model.datamodel import Dialect, is_verbatim
+from bibtui.core.model.toolchain import Toolchain
 from bibtui.core.syntax.spans import Repair, SyntaxProblem
 from bibtui.core.tex import to_tex
 from bibtui.core.text import Replacement
@@ -25,12 +26,14 @@ _PROBLEMS = attrgetter("problems")
 class Checker:
     """Finds what is wrong with one block, and enters its facts in the relations."""
 
-    def __init__(self, relations: Relations, rules: Sequence[Rule]) -> None:
+    def __init__(
+        self, relations: Relations, rules: Sequence[Rule], dialect: Dialect, toolchain: Toolchain
+    ) -> None:
         self._relations = relations
-        self._dialect = relations.database.dialect
+        self._dialect, self._toolchain = dialect, toolchain
         self._rules = {rule.name: rule for rule in rules if self._dialect in rule.dialects}
         active = list(self._rules.values())
-        self._reader = FieldReader(active, self._dialect)
+        self._reader = FieldReader(active, dialect, toolchain)
         targets = {Entry: ("entry", "command"), StringBlock: ("string", "command")}
         self._block_rules = {
             kind: [(rule, rule.check_block) for rule in active if rule.check_block and rule.target in wanted]
@@ -55,7 +58,9 @@ class Checker:
                     if code in self._rules
                 ]
             if isinstance(block, Command):
-                checked = CheckedBlock(block, self._reader.read(block), self._relations)
+                checked = CheckedBlock(
+                    block, self._reader.read(block), self._relations, self._dialect, self._toolchain
+                )
                 self._check_command(checked, problems, findings)
                 listed = checked.fields.get(IGNORE, "")
         if not findings:

@@ -10,6 +10,7 @@ from bibtui.core.jobs import Job, finish
 from bibtui.core.model.blocks import Block, Entry, FreeText, StringBlock
 from bibtui.core.model.changes import Outcome
 from bibtui.core.model.database import Database
+from bibtui.core.model.toolchain import Toolchain
 from bibtui.lint.checker import Checker
 from bibtui.lint.ignoring import IGNORE, REACH
 from bibtui.lint.relations import Relations
@@ -22,9 +23,10 @@ _FEW_BLOCKS = 200
 class Linter:
     """Checks blocks on demand or in slices, and after a change only those it can affect."""
 
-    def __init__(self, database: Database, rules: Sequence[Rule]) -> None:
+    def __init__(self, database: Database, rules: Sequence[Rule], toolchain: Toolchain | None = None) -> None:
         self.database = database
         self.rules = list(rules)
+        self.toolchain = toolchain or Toolchain()
         self.counts: Counter[Severity] = Counter()
         """The known findings by severity."""
         self.rule_counts: Counter[str] = Counter()
@@ -32,7 +34,10 @@ class Linter:
         self.version = 0
         """Grows whenever the known findings change."""
         self._relations = Relations(database)
-        self._checker = Checker(self._relations, self.rules)
+        self._checkers = {
+            dialect: Checker(self._relations, self.rules, dialect, self.toolchain)
+            for dialect in database.dialects
+        }
         self._found: dict[Block, tuple[Finding, ...]] = {}
         self._by_rule: dict[str, dict[Block, None]] = {}
         self._listed: dict[str, list[Finding]] = {}
@@ -99,7 +104,7 @@ class Linter:
         return listed
 
     def _check(self, block: Block) -> None:
-        findings = self._found[block] = self._checker.check(block)
+        findings = self._found[block] = self._checkers[block.document.dialect].check(block)
         if findings:
             self._count(findings, 1)
             for finding in findings:

@@ -14,6 +14,8 @@ from bibtui.core.limits import MAX_EXPANSION
 from bibtui.core.model.blocks import Command, Entry
 from bibtui.core.model.datamodel import Dialect
 from bibtui.core.model.macros import Scope
+from bibtui.core.model.toolchain import Toolchain
+from bibtui.core.model.xdata import xdata_references
 from bibtui.core.syntax import literal_kind, literal_text, read_pieces
 from bibtui.core.syntax.grammar import fold_space
 from bibtui.core.syntax.spans import Field, Piece
@@ -48,9 +50,9 @@ class FieldReading(NamedTuple):
 class FieldReader:
     """Reads fields. Most recur word for word, so the latest are remembered."""
 
-    def __init__(self, rules: Sequence[Rule], dialect: Dialect) -> None:
+    def __init__(self, rules: Sequence[Rule], dialect: Dialect, toolchain: Toolchain) -> None:
         self._rules = [rule for rule in rules if rule.check_value]
-        self._dialect = dialect
+        self._dialect, self._toolchain = dialect, toolchain
         self._by_field: dict[str, list[tuple[Callable[[str], object], Rule]]] = {}
         self._memo: dict[tuple[str, str], FieldReading] = {}
         self._scope: Scope | None = None
@@ -79,7 +81,7 @@ class FieldReader:
         if (text := literal_text(raw)) is not None:
             problems: ValueProblems = ()
             if rules := self._triggered(name, text):
-                value = Value(name, text, literal_kind(raw), self._dialect)
+                value = Value(name, text, literal_kind(raw), self._dialect, self._toolchain)
                 problems = [(rule, _shifted(problem, 1)) for rule, problem in _run(rules, value)]
             if "  " in text or not text.isprintable():
                 text = " ".join(text.split()) if text.isascii() else fold_space(text)
@@ -99,7 +101,7 @@ class FieldReader:
         problems: ValueProblems = ()
         if run_rules and alone and not uses and pieces[0].kind != "bare":
             # Amid broken syntax, the delimiters may be all that keeps a value from its neighbours.
-            value = Value(name, texts[0], pieces[0].kind if sound else None, self._dialect)
+            value = Value(name, texts[0], pieces[0].kind if sound else None, self._dialect, self._toolchain)
             found = _run(self._triggered(name, texts[0]), value)
             problems = [(rule, _shifted(problem, pieces[0].text_start)) for rule, problem in found]
         elif run_rules and len(pieces) > 1 and all(use.text is not None for use in uses):
@@ -111,7 +113,8 @@ class FieldReader:
         if checks is None:
             checks = [(re.compile(rule.trigger).search, rule) for rule in self._rules if name in rule.fields]
             self._by_field[name] = checks
-        return [rule for trigger, rule in checks if trigger(text)]
+        rules = [rule for trigger, rule in checks if trigger(text)]
+        return [] if rules and any(xdata_references(text)) else rules
 
     def _check_joined(
         self, name: str, pieces: Sequence[Piece], texts: Sequence[str]
@@ -128,7 +131,9 @@ class FieldReader:
             shift = piece.text_start - starts[index]
             return Replacement(start + shift, end + shift, new)
 
-        for rule, problem in _run(self._triggered(name, text), Value(name, text, None, self._dialect)):
+        for rule, problem in _run(
+            self._triggered(name, text), Value(name, text, None, self._dialect, self._toolchain)
+        ):
             wanted = problem.repair.replacements if problem.repair else ()
             possible = tuple(filter(None, (in_source(*each) for each in wanted)))
             span = in_source(problem.start, problem.end) or next(iter(possible), None)

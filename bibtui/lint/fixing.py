@@ -9,13 +9,14 @@ from typing import NamedTuple
 from bibtui.core.errors import EditError
 from bibtui.core.jobs import Job
 from bibtui.core.model.blocks import Block
-from bibtui.core.model.changes import Change, Edit
+from bibtui.core.model.changes import Change, Edit, compose_renames
 from bibtui.core.model.database import Database
 from bibtui.core.model.document import Document
+from bibtui.core.model.toolchain import Toolchain
 from bibtui.core.runs import changed_runs
 from bibtui.lint.engine import Linter
 from bibtui.lint.ignoring import ignore_edits
-from bibtui.lint.rule import Finding, Fix, Rule
+from bibtui.lint.rule import Finding, Rule
 
 # Far more than real files need; it ends a run in which fixes would undo each other.
 _MOST_ROUNDS = 30
@@ -29,18 +30,17 @@ class FixPlan(NamedTuple):
     fixed: int
 
 
-def fix_change(fix: Fix, label: str) -> Change:
-    """The change that makes one fix."""
-    return Change(label, list(fix.edits))
-
-
 def ignore_change(finding: Finding) -> Change:
     """The change that stores in the file that this finding is to be ignored."""
     return Change(f"Ignore {finding.rule.name}", ignore_edits(finding))
 
 
 def plan_fixes(
-    database: Database, rules: Sequence[Rule], wanted: Callable[[Finding], bool], label: str
+    database: Database,
+    rules: Sequence[Rule],
+    wanted: Callable[[Finding], bool],
+    label: str,
+    toolchain: Toolchain | None = None,
 ) -> Job[FixPlan]:
     """Fix the wanted findings, and those that this uncovers, until none is left. Nothing is applied.
 
@@ -50,27 +50,28 @@ def plan_fixes(
     texts = [document.texts() for document in database.documents]
     scratch = database.copy()
     origins = dict(zip(scratch.blocks(), database.blocks(), strict=True))
-    linter = Linter(scratch, rules)
-    fixed = 0
+    linter = Linter(scratch, rules, toolchain)
+    fixed, renames = 0, dict[str, str]()
     for _ in range(_MOST_ROUNDS):
         for done in linter.checking():
             yield 1 if fixed else done  # later rounds check only what the fixes touched
-        batch = _Batch()
+        batch = _Batch(scratch)
         for number, finding in enumerate(linter.all_findings(), 1):
             if finding.fix and _is_wanted(finding, origins, wanted):
-                batch.offer(finding.fix.edits)
+                batch.offer(finding.fix.change())
             if number % _SLICE_FIXES == 0:
                 yield 1
         if not batch.edits:
             break
-        fixed += batch.fixes
+        fixed, renames = fixed + batch.fixes, compose_renames(renames, batch.renames)
         outcome = scratch.apply(Change(label, batch.edits))
         yield 1
         linter.follow(outcome)
     if texts != [document.texts() for document in database.documents]:
         raise EditError("the files changed while the fixes were being worked out: try again")
     pairs = zip(database.documents, scratch.documents, strict=True) if fixed else ()
-    return FixPlan(Change(label, [edit for pair in pairs for edit in _differences(*pair, origins)]), fixed)
+    edits = [edit for pair in pairs for edit in _differences(*pair, origins)]
+    return FixPlan(Change(label, edits, renames=renames), fixed)
 
 
 def _is_wanted(finding: Finding, origins: Mapping[Block, Block], wanted: Callable[[Finding], bool]) -> bool:
@@ -85,21 +86,37 @@ def _is_wanted(finding: Finding, origins: Mapping[Block, Block], wanted: Callabl
 class _Batch:
     """Fixes that can be made together. One that overlaps or touches another waits for the next round."""
 
-    def __init__(self) -> None:
+    def __init__(self, database: Database) -> None:
+        self._database = database
         self.edits: list[Edit] = []
+        self.renames: dict[str, str] = {}
+        self._new_keys: set[str] = set()
         self.fixes = 0
         self._spans: dict[Block, list[tuple[int, int]]] = {}
         self._taken: set[tuple[Edit, ...]] = set()
 
-    def offer(self, edits: Sequence[Edit]) -> None:
+    def offer(self, change: Change) -> None:
+        edits = change.edits
         if tuple(edits) in self._taken:
             self.fixes += 1
-        elif edits and not any(map(self._collides, edits)):
+        elif (
+            edits
+            and not any(map(self._collides, edits))
+            and not any(map(self._clashes, change.renames.items()))
+        ):
             self.fixes += 1
+            self.renames |= change.renames
+            self._new_keys.update(map(str.lower, change.renames.values()))
             self.edits += edits
             self._taken.add(tuple(edits))
             for block, start, end, _ in edits:
                 insort(self._spans.setdefault(block, []), (start, end))
+
+    def _clashes(self, rename: tuple[str, str]) -> bool:
+        """Whether it builds on a key that the batch changes, or takes a free key that the batch takes."""
+        old, new = rename
+        taken_twice = new.lower() in self._new_keys and not self._database.with_key(new)
+        return taken_twice or new in self.renames or old.lower() in self._new_keys
 
     def _collides(self, edit: Edit) -> bool:
         spans = self._spans.get(edit.block, ())

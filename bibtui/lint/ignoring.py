@@ -5,7 +5,7 @@ import re
 from bibtui.core.edit import editing
 from bibtui.core.model.blocks import Block, Entry, FreeText
 from bibtui.core.model.changes import Edit
-from bibtui.core.model.inheritance import split_keys
+from bibtui.core.model.key_index import split_keys
 from bibtui.lint.rule import Finding
 
 IGNORE = "bibtui-ignore"
@@ -66,7 +66,7 @@ def ignore_edits(finding: Finding) -> list[Edit]:
     block = finding.block
     if isinstance(block, Entry) and not block.syntax.problems and not block.commented:
         tags = [*split_keys(block.fields.get(IGNORE, "")), _tag(finding)]
-        return editing.set_field(block, IGNORE, ", ".join(tags))
+        return editing.set_first(block, IGNORE, ", ".join(tags))
     newline = block.document.newline
     line = f"% {IGNORE}: {_tag(finding)}{newline}"
     position = finding.start if isinstance(block, FreeText) else 0

@@ -7,7 +7,6 @@ from typing import NamedTuple
 from bibtui.core.model.database import Database
 from bibtui.core.model.document import Document
 from bibtui.lint.engine import Linter
-from bibtui.lint.fixing import fix_change
 from bibtui.lint.rule import Rule
 from bibtui.lint.rules import GROUPS
 
@@ -99,7 +98,7 @@ def demonstrate(rule: Rule) -> Demonstration | None:
     fix = Linter(database, [rule]).all_findings()[0].fix
     if fix is None:
         return None
-    database.apply(fix_change(fix, rule.name))
+    database.apply(fix.change(rule.name))
     return Demonstration(document.text.strip(), "safe" if fix.safe else "unsafe")
 
 

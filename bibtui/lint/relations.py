@@ -10,7 +10,8 @@ from typing import NamedTuple
 from bibtui.core.model.blocks import Block, Command, Entry, StringBlock
 from bibtui.core.model.database import Database
 from bibtui.core.model.datamodel import BOOKKEEPING
-from bibtui.core.model.inheritance import split_keys
+from bibtui.core.model.inheritance import may_inherit
+from bibtui.core.model.key_index import split_keys
 from bibtui.lint.field_reader import MacroUse
 
 # How far a macro's role is followed through other macros; the bound keeps long chains linear.
@@ -71,8 +72,8 @@ class Relations:
             self._facts[block] = _Facts(None, uses, ())
             return
         parents: tuple[str, ...] = ()
-        if "crossref" in fields or "xdata" in fields:
-            parents = (fields.get("crossref", "").lower(), *split_keys(fields.get("xdata", "").lower()))
+        if may_inherit(block, fields):
+            parents = tuple(key.lower() for _, key in self.database.inheritance.parent_keys(block))
             for key in parents:
                 self.children.setdefault(key, set()).add(block)
                 self._last_children.pop(key, None)

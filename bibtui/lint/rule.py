@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Container, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Literal, NamedTuple, TypedDict, Unpack, get_args
 
 from bibtui.core.model.blocks import Block
-from bibtui.core.model.changes import Edit
+from bibtui.core.model.changes import Change, Edit
 from bibtui.core.model.datamodel import DIALECTS, Dialect
 
 if TYPE_CHECKING:
@@ -30,7 +30,7 @@ class Fix:
         self,
         description: str,
         safe: bool,
-        edits: Sequence[Edit] | Callable[..., Sequence[Edit]],
+        edits: Sequence[Edit] | Callable[..., Sequence[Edit] | Change],
         *arguments: object,
     ) -> None:
         self.description = description
@@ -41,10 +41,10 @@ class Fix:
     def __repr__(self) -> str:
         return f"Fix({self.description!r}, safe={self.safe})"
 
-    @property
-    def edits(self) -> Sequence[Edit]:
-        """The edits, valid while the finding is. A function makes them anew, as neighbours may change."""
-        return self._edits(*self._arguments) if callable(self._edits) else self._edits
+    def change(self, label: str = "") -> Change:
+        """The change, valid while the finding is. A function makes it anew, as neighbours may change."""
+        made = self._edits(*self._arguments) if callable(self._edits) else self._edits
+        return replace(made, label=label) if isinstance(made, Change) else Change(label, made)
 
 
 class Place(NamedTuple):

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from bibtui.core.model.datamodel import BIBLATEX_FIELDS, Dialect, is_verbatim
+from bibtui.core.model.toolchain import Toolchain
 from bibtui.core.syntax.spans import PieceKind, Repair
 from bibtui.core.tex.casing import group_end
 from bibtui.core.text import Replacement
@@ -38,6 +39,7 @@ _TAKES_NO_PROSE = re.compile(
     r"(?i:url|link|doi|cite|ref$|eprint|arxiv|mail|sort)"
     r"|^(?:path|verb|lstinline|label|ensuremath|ce|input|includegraphics|detokenize)$"
 )
+_UNKNOWN = Toolchain()
 _MATH_CLOSERS = {"$": "$", "$$": "$$", "\\(": "\\)", "\\[": "\\]"}
 
 
@@ -64,12 +66,14 @@ class ValueProblem(NamedTuple):
 class Value:
     """A value without its delimiters, with its line breaks, and with any macros put in."""
 
-    def __init__(self, field: str, text: str, kind: PieceKind | None, dialect: Dialect) -> None:
+    def __init__(
+        self, field: str, text: str, kind: PieceKind | None, dialect: Dialect, toolchain: Toolchain = _UNKNOWN
+    ) -> None:
         self.field = field
         self.text = text
         self.kind = kind
         """How an entry's field is delimited; None where that is not for a rule to change."""
-        self.dialect = dialect
+        self.dialect, self.toolchain = dialect, toolchain
 
     @cached_property
     def _hidden(self) -> tuple[list[tuple[int, int]], list[tuple[int, int]], list[int]]:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from bibtui.core.errors import BibError, FileError
 from bibtui.core.merge.diffing import unified_diff
+from bibtui.core.model.toolchain import Toolchain
 from bibtui.core.storage import files
 from bibtui.core.storage.files import signature
 from bibtui.manuscript.source import READERS, Citation, ManuscriptFile, is_manuscript
@@ -50,6 +51,16 @@ class Manuscript:
     def generated(self) -> bool:
         """Whether it is an .aux or .bcf file, whose citations a rename leaves alone."""
         return self._tree.sources[0].generated
+
+    @property
+    def toolchain(self) -> Toolchain:
+        """What builds the paper."""
+        scans = [source.scan for source in self._tree.sources]
+        if any(scan.uses_biber for scan in scans):
+            return Toolchain("biber", folder=self.path.parent)
+        return Toolchain(
+            "bibtex" if any(scan.uses_bibtex for scan in scans) else None, folder=self.path.parent
+        )
 
     def refresh(self) -> bool:
         """Read the files again if any has changed, and say whether one had."""

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
+from bibtui.core.edit import references
 from bibtui.core.encoding import DECLARATION
 from bibtui.core.jobs import Job, map_job
 from bibtui.core.model.blocks import Block, Command, Entry, Preamble, StringBlock
@@ -13,13 +14,13 @@ from bibtui.core.model.datamodel import (
     BIBLATEX_FIELDS,
     BIBTEX_FIELDS,
     BOOKKEEPING,
-    KEY_FIELDS,
     NAME_FIELDS,
     Dialect,
     is_verbatim,
 )
 from bibtui.core.model.document import Document
-from bibtui.core.model.inheritance import split_keys
+from bibtui.core.model.inheritance import may_inherit
+from bibtui.core.model.key_index import split_keys
 from bibtui.core.syntax.grammar import fold_space
 from bibtui.core.syntax.spans import Piece
 from bibtui.core.text import plural
@@ -87,7 +88,7 @@ def _is_readable(block: Command) -> bool:
 class _Cleaner:
     def __init__(self, document: Document, options: CleanOptions) -> None:
         self._document, self._options, self._database = document, options, document.database
-        self._dialect = self._database.dialect
+        self._dialect = document.dialect
         self._blessed = BLESSED[self._dialect] | {name.lower() for name in options.blessed}
         self._notes: list[str] = []
         self._dropped: dict[str, Counter[str]] = {
@@ -218,10 +219,10 @@ class _Cleaner:
         for record in remaining if successors else ():
             if record in aliases and self._dialect == "biblatex":
                 record.set_text("ids", ", ".join(aliases[record]))
-            for name in KEY_FIELDS & record.texts.keys():
-                listed = split_keys(record.texts[name])
-                if any(key.lower() in successors for key in listed):
-                    record.set_text(name, ", ".join(successors.get(key.lower(), key) for key in listed))
+            for name, text in list(record.texts.items()):
+                followed = references.redirected(name, text, lambda key: successors.get(key.lower(), key))
+                if followed != text:
+                    record.set_text(name, followed)
         return remaining
 
     def _sorted(self, records: list[CleanedEntry]) -> list[CleanedEntry]:
@@ -247,7 +248,7 @@ class _Cleaner:
         entry, texts = record.entry, record.texts
         if name == "key" and name not in texts:
             return natural(entry.key)
-        if name not in texts and ("crossref" in texts or "xdata" in texts):
+        if name not in texts and may_inherit(entry, texts):
             texts = self._database.resolved(entry)
         return sort_text(name, texts, self._database.tex_macros)
 

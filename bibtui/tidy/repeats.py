@@ -2,9 +2,8 @@
 
 from collections.abc import Hashable, Iterator, Sequence
 
+from bibtui.core.model.datamodel import DISTINCT_FIELD
 from bibtui.tidy.cleaned_entry import CleanedEntry
-
-_DISTINCT = "bibtui-distinct"
 
 
 def find_repeats(records: Sequence[CleanedEntry]) -> dict[CleanedEntry, CleanedEntry]:
@@ -14,7 +13,7 @@ def find_repeats(records: Sequence[CleanedEntry]) -> dict[CleanedEntry, CleanedE
     for record in reversed(records):
         if record.sources is not None:
             # Entries with nothing to tell them by, or known to be different works, need the same key.
-            key = record.entry.key if not record.texts or _DISTINCT in record.texts else None
+            key = record.entry.key if not record.texts or DISTINCT_FIELD in record.texts else None
             kept = equals.setdefault((record.entry.type, key, *sorted(record.texts.items())), record)
             if kept is not record:
                 kept_for[record] = kept
@@ -22,7 +21,7 @@ def find_repeats(records: Sequence[CleanedEntry]) -> dict[CleanedEntry, CleanedE
     for record in equals.values():
         if record.entry.key:
             groups.setdefault((record.entry.type, "key", record.entry.key), []).append(record)
-        if (title := record.texts.get("title")) and _DISTINCT not in record.texts:
+        if (title := record.texts.get("title")) and DISTINCT_FIELD not in record.texts:
             groups.setdefault((record.entry.type, "title", title), []).append(record)
     for group in groups.values():
         if len(group) > 1:

@@ -3,6 +3,7 @@
 import re
 
 from bibtui.core.model.datamodel import NAME_FIELDS, Dialect, is_verbatim
+from bibtui.core.model.xdata import xdata_references
 from bibtui.core.tex.casing import group_end
 from bibtui.core.tex.names import is_extended, last_first, parse_name, parse_names, split_names
 from bibtui.core.text import Replacement, replace
@@ -24,7 +25,7 @@ _FRAGILE_NAME = re.compile(r"\\[~ ,-]|\\[a-zA-Z]++\s|\$")
 
 def clean_text(name: str, text: str, dialect: Dialect) -> str:
     """A field's text, whose white space is already folded, as `clean` writes it."""
-    if is_verbatim(name):
+    if is_verbatim(name) or any(xdata_references(text)):
         return text
     if name == "author":
         return _last_names_first(_fixed(et_al, Value(name, text, "braced", dialect)), dialect)

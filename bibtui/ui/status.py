@@ -21,7 +21,7 @@ def title(ui: Workspace, width: int) -> Text:
     library, theme = ui.library, ui.theme
     counts = _problem_counts(ui, brief=width < 110)
     facts = [plain(alert, theme.warning) for alert in ui.alerts()]
-    facts += [Text(plural(len(library.entries), "entry")), Text(library.database.dialect)]
+    facts += [Text(plural(len(library.entries), "entry")), Text(" + ".join(library.database.dialects))]
     encodings = (document.encoding.label for document in library.documents)
     facts += [Text(label, theme.warning) for label in dict.fromkeys(encodings) if label != "UTF-8"]
     if library.manuscript:

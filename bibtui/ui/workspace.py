@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import asyncio
 import inspect
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import closing
 from functools import partial
 from typing import TYPE_CHECKING
@@ -177,11 +177,13 @@ class Workspace(KeyScreen):
             progress = Progress(title, runner)
             return await self.ask(progress)
 
-    def apply(self, change: Change, renames: Mapping[str, str] | None = None) -> Outcome:
+    def apply(self, change: Change) -> Outcome:
         """Make a change as one undo step, and say so."""
-        outcome = self.library.apply(change, renames)
+        outcome = self.library.apply(change)
         self.say(
-            f"✓ {change.label}" if outcome.patches or outcome.encodings or renames else "Nothing changed"
+            f"✓ {change.label}"
+            if outcome.patches or outcome.encodings or change.renames
+            else "Nothing changed"
         )
         return outcome
 

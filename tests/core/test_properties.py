@@ -90,7 +90,7 @@ def test_edits_give_a_fresh_parse_and_undo_restores_the_bytes(text, data):
             )
         library.apply(Change("edit", edits))
         fresh = parse(document.text)
-        fresh.database.dialect = "bibtex"
+        fresh.database.choose_dialect("bibtex")
         assert state(document) == state(fresh)
     edited = document.text
     while library.undo():

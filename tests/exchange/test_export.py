@@ -54,7 +54,7 @@ def test_a_subset_compiles_alone(tmp_path, name, keys, words):
     library = Library([load(texlive_file(name))], OFFLINE)
     data = export(library, [library.database.find(key) for key in keys.split(",")], "bib")
     assert len(parse(data).entries) < 8
-    bbl = " ".join(typeset(tmp_path, data, library.database.dialect, keys).split())
+    bbl = " ".join(typeset(tmp_path, data, library.documents[0].dialect, keys).split())
     assert [word for word in words if word not in bbl] == []
 
 

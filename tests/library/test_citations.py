@@ -1,9 +1,9 @@
 import pytest
 
 from bibtui.core import load
+from bibtui.core.edit import references
 from bibtui.core.errors import BibError, FileError
 from bibtui.core.storage import files
-from bibtui.library.keys.making import citation_renames, rename_change
 from bibtui.library.library import Library
 from bibtui.library.usage import cited_entries, missing_keys, unused_entries
 from bibtui.manuscript import Manuscript, is_manuscript
@@ -78,7 +78,7 @@ def test_a_rename_counts_at_once_and_is_written_on_saving(project):
     manuscript = project({"p.tex": r"\cite{Oru2001}\bibliography{refs}", "refs.bib": REFS})
     library = library_of(manuscript)
     renames = {library.entries[0]: "new"}
-    library.apply(rename_change(library, renames), citation_renames(library, renames))
+    library.apply(references.rename(library.database, renames))
     assert library.is_cited(library.entries[0])
     assert missing_keys(library) == []
     assert "+\\cite{new}\\bibliography{refs}\n" in manuscript.preview_rename(library.renames.mapping)

@@ -46,7 +46,11 @@ def described(findings):
         (
             *(each.rule.name, each.severity, each.block, each.start, each.end, each.field, each.part),
             each.message,
-            [(fix.description, fix.safe, list(fix.edits)) for fix in (each.fix, *each.choices) if fix],
+            [
+                (fix.description, fix.safe, list(fix.change().edits))
+                for fix in (each.fix, *each.choices)
+                if fix
+            ],
         )
         for each in findings
     ]

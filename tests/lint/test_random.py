@@ -13,7 +13,7 @@ from bibtui.core.model.changes import Change, Edit
 from bibtui.core.model.database import Database
 from bibtui.library.library import Library
 from bibtui.lint.engine import Linter
-from bibtui.lint.fixing import fix_change, ignore_change
+from bibtui.lint.fixing import ignore_change
 from bibtui.settings import Settings
 from tests.lint import generate
 from tests.lint.helpers import described, fix_all, open_database, rules_for
@@ -29,7 +29,7 @@ def random_change(random, library):
     fixes = [fix for each in findings for fix in (each.fix, *each.choices) if fix]
     roll, size = random.random(), len(block.text)
     if roll < 0.2 and fixes:
-        return fix_change(random.choice(fixes), "Fix")
+        return random.choice(fixes).change("Fix")
     if roll < 0.3 and findings:
         return ignore_change(random.choice(findings))
     if roll < 0.45:

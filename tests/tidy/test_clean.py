@@ -10,7 +10,7 @@ from tests.support import CORPUS, real_files, require_corpus, texlive_file
 
 def cleaned(text, dialect="bibtex", **options):
     document = parse(text)
-    document.database.dialect = dialect
+    document.database.choose_dialect(dialect)
     result = finish(clean(document, CleanOptions(**options)))
     assert document.text == text
     return result

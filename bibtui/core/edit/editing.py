@@ -68,7 +68,13 @@ def check_key(key: str) -> None:
 
 
 def set_field(entry: Entry, name: str, text: str) -> list[Edit]:
-    """Give a field TeX text, adding the field if it is not there."""
+    """Give a field TeX text, or add it. Repeats get it too, as BibTeX reads the first and Biber the last."""
+    repeats = _named(entry, name)[1:]
+    return set_first(entry, name, text) + [edit for field in repeats for edit in set_text(entry, field, text)]
+
+
+def set_first(entry: Entry, name: str, text: str) -> list[Edit]:
+    """Like `set_field`, but repeats keep what they hold: for text that is made from the first one's."""
     field = entry.syntax.field(name.lower())
     if field is None:
         check_text(text)
@@ -77,9 +83,14 @@ def set_field(entry: Entry, name: str, text: str) -> list[Edit]:
 
 
 def set_raw_field(entry: Entry, name: str, raw: str) -> list[Edit]:
-    """Give a field a value in source form, such as `jm # { B}`, adding the field if it is not there."""
-    field = entry.syntax.field(name.lower())
-    return add_fields(entry, [(name, raw)]) if field is None else set_raw(entry, field, raw)
+    """Like `set_field`, for a value in source form, such as `jm # { B}`."""
+    if fields := _named(entry, name):
+        return [edit for field in fields for edit in set_raw(entry, field, raw)]
+    return add_fields(entry, [(name, raw)])
+
+
+def _named(entry: Entry, name: str) -> list[Field]:
+    return [field for field in entry.syntax.fields if field.name == name.lower()]
 
 
 def set_text(block: Command, field: Field, text: str) -> list[Edit]:
@@ -228,7 +239,7 @@ def _span_with_own_comma(text: str, field: Field) -> tuple[int, int]:
 
 def remove_field(entry: Entry, name: str) -> list[Edit]:
     """Remove every field of that name."""
-    return remove_fields(entry, [field for field in entry.syntax.fields if field.name == name.lower()])
+    return remove_fields(entry, _named(entry, name))
 
 
 def rename_field(entry: Entry, field: Field, name: str) -> list[Edit]:

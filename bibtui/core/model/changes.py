@@ -31,9 +31,15 @@ class Change:
     edits: Sequence[Edit]
     encodings: Mapping[Document, Encoding] = field(default_factory=dict)
     """Files that are stored in another encoding from this change on."""
+    renames: Mapping[str, str] = field(default_factory=dict)
+    """Old key to new, for the references outside the files: the manuscript's citations."""
 
     def __bool__(self) -> bool:
-        return bool(self.edits or self.encodings)
+        return bool(self.edits or self.encodings or self.renames)
+
+    def with_edits(self, edits: Iterable[Edit]) -> Change:
+        """The same change with these edits too."""
+        return Change(self.label, [*self.edits, *edits], self.encodings, self.renames)
 
     def previews(self) -> list[tuple[Block, str]]:
         """Each edited block with the text it would get."""
@@ -68,6 +74,12 @@ class Outcome:
     """Whether blocks that stayed have changed places."""
     macros_changed: bool = False
     """Whether a @string or @preamble changed, so that any value may read differently."""
+
+
+def compose_renames(first: Mapping[str, str], second: Mapping[str, str]) -> dict[str, str]:
+    """What two steps do to keys together. A key that ends as it began stays listed, as it must not move."""
+    composed = {old: second.get(new, new) for old, new in first.items()}
+    return composed | {old: new for old, new in second.items() if old not in composed}
 
 
 def by_block(edits: Iterable[Edit]) -> dict[Block, list[Replacement]]:

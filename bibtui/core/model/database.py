@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Protocol, TypeVar, cast
 
 from bibtui.core.encoding import Encoding
 from bibtui.core.errors import EditError, UnencodableError
@@ -11,7 +11,8 @@ from bibtui.core.model.blocks import Block, Entry, Preamble, StringBlock
 from bibtui.core.model.changes import Change, Edit, Outcome, Patch
 from bibtui.core.model.datamodel import Dialect
 from bibtui.core.model.dialect import detect_dialect
-from bibtui.core.model.inheritance import Inheritance, Inherited
+from bibtui.core.model.inheritance import Inheritance, Inherited, may_inherit
+from bibtui.core.model.key_index import Aliases, aliases_of
 from bibtui.core.model.macros import Scope
 
 if TYPE_CHECKING:
@@ -19,16 +20,34 @@ if TYPE_CHECKING:
     from bibtui.core.tex import TexMacros
 
 
+class Table(Protocol):
+    """Something worked out from all the files, which keeps itself up to date."""
+
+    def follow(self, outcome: Outcome) -> None:
+        """Take in a change."""
+
+
+SomeTable = TypeVar("SomeTable", bound=Table)
+
+
 class Database:
     """Documents in reading order. Every modification of one goes through `apply`."""
 
     def __init__(self, documents: Sequence[Document], dialect: Dialect | None = None) -> None:
-        self.documents = list(documents)
+        self.documents: list[Document] = []
+        self.chosen_dialect = dialect
+        """The dialect of all files, if one was asked for; else each has its own."""
+        self._detected: dict[Document, Dialect] = {}
+        self.read_together(documents)
+
+    def read_together(self, documents: Sequence[Document]) -> None:
+        """Go on with these files, in this order."""
+        self.documents[:] = documents
         for document in self.documents:
             document.database = self
-        self._dialect = dialect
         self._entries: list[Entry] | None = None
         self._by_key: dict[str, list[Entry]] | None = None
+        self._tables: dict[Callable[[Database], Table], Table] = {}
         self.inheritance = Inheritance(self)
         self._link_macros()
 
@@ -50,17 +69,29 @@ class Database:
         """The macros in force after the last file."""
         self._tex_macros: TexMacros | None = None
 
-    @property
-    def dialect(self) -> Dialect:
-        """The dialect that was asked for, else the one the files show. Edits do not change it."""
-        if self._dialect is None:
-            self._dialect = detect_dialect(self.documents)
-        return self._dialect
+    def dialect_of(self, document: Document) -> Dialect:
+        """The chosen dialect, else the one the file shows, else the others'. Edits do not change it."""
+        if self.chosen_dialect is None and document not in self._detected:
+            self._detected[document] = (
+                detect_dialect([document]) or detect_dialect(self.documents) or "bibtex"
+            )
+        return self.chosen_dialect or self._detected[document]
 
-    @dialect.setter
-    def dialect(self, dialect: Dialect) -> None:
-        self._dialect = dialect
-        self.inheritance.forget()
+    @property
+    def dialects(self) -> list[Dialect]:
+        """The files' dialects, each once."""
+        return list(dict.fromkeys(map(self.dialect_of, self.documents)))
+
+    def choose_dialect(self, dialect: Dialect | None) -> None:
+        """Read all files as one program does, or with None each as it looks."""
+        self.chosen_dialect = dialect
+        self.read_together(self.documents)
+
+    def table(self, make: Callable[[Database], SomeTable]) -> SomeTable:
+        """The one table of this kind: made on first use, and told of every change from then on."""
+        if make not in self._tables:
+            self._tables[make] = make(self)
+        return cast(SomeTable, self._tables[make])
 
     @property
     def tex_macros(self) -> TexMacros:
@@ -87,7 +118,9 @@ class Database:
 
     def copy(self) -> Database:
         """A database to try changes on. It shares the texts and reads nothing again, so it costs little."""
-        return Database([document.copy() for document in self.documents], self.dialect)
+        copy = Database([document.copy() for document in self.documents], self.chosen_dialect)
+        copy._detected = dict(zip(copy.documents, map(self.dialect_of, self.documents), strict=True))
+        return copy
 
     def position(self, block: Block) -> tuple[int, int]:
         """A key that sorts blocks into reading order."""
@@ -95,7 +128,7 @@ class Database:
 
     def is_live(self, block: Block) -> bool:
         """Whether the dialect's program reads the block: Biber skips what is commented out."""
-        return self.dialect == "bibtex" or not block.commented
+        return not block.commented or self.dialect_of(block.document) == "bibtex"
 
     def with_key(self, key: str) -> Sequence[Entry]:
         """The entries with that key in any letter case, in order."""
@@ -105,9 +138,30 @@ class Database:
                 self._by_key.setdefault(entry.key.lower(), []).append(entry)
         return self._by_key.get(key.lower(), ())
 
-    def find(self, key: str) -> Entry | None:
-        """The entry that a citation or crossref of `key` reaches."""
+    def first_with_key(self, key: str) -> Entry | None:
+        """The first entry with that key, in any letter case, that its dialect's program reads."""
         return next((entry for entry in self.with_key(key) if self.is_live(entry)), None)
+
+    def with_alias(self, alias: str) -> Sequence[Entry]:
+        """The entries that list this, in any letter case, in their `ids`."""
+        return self.table(Aliases).holders(alias)
+
+    def find(self, key: str) -> Entry | None:
+        """The entry that a reference to `key` means.
+
+        BibTeX takes the first in any letter case. Biber wants the very key or else an alias; where it
+        would find neither, this still gives the entry that differs in case alone.
+        """
+        first = self.first_with_key(key)
+        if first and (first.key == key or self.dialect_of(first.document) == "bibtex"):
+            return first
+        exact = (entry for entry in self.with_key(key) if entry.key == key and self.is_live(entry))
+        aliased = (
+            entry for entry in self.with_alias(key) if key in aliases_of(entry) and not entry.commented
+        )
+        return next(exact, None) or next(
+            (each for each in aliased if each.document.dialect == "biblatex"), first
+        )
 
     def inherited(self, entry: Entry) -> Mapping[str, Inherited]:
         """The fields the entry lacks and takes from others."""
@@ -116,7 +170,7 @@ class Database:
     def resolved(self, entry: Entry) -> dict[str, str]:
         """The entry's own fields and its inherited ones."""
         fields = entry.fields
-        if "crossref" in fields or "xdata" in fields:
+        if may_inherit(entry, fields):
             fields.update((name, each.value) for name, each in self.inheritance.of(entry).items())
         return fields
 
@@ -159,6 +213,8 @@ class Database:
         if outcome.macros_changed:
             self._link_macros()
         self._update_keys(outcome)
+        for table in self._tables.values():
+            table.follow(outcome)
         outcome.heirs = list(self.inheritance.update(outcome))
         return outcome
 

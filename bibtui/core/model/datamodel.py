@@ -112,7 +112,8 @@ DATE_FIELDS = word_set("date eventdate origdate urldate")
 # Fields that name other entries.
 KEY_FIELDS = word_set("crossref xref xdata related entryset")
 # bibtui's own notes in an entry, which say nothing about the work.
-BOOKKEEPING = word_set("bibtui-ignore bibtui-distinct")
+DISTINCT_FIELD = "bibtui-distinct"
+BOOKKEEPING = frozenset({"bibtui-ignore", DISTINCT_FIELD})
 _VERBATIM_FIELDS = KEY_FIELDS | word_set(
     "doi eprint file files pdf ps ids verba verbb verbc ee link path uri biburl bibsource source"
 )

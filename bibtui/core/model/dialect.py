@@ -15,7 +15,16 @@ if TYPE_CHECKING:
 # Types such as @online and @software are left out: many BibTeX styles have them too.
 _SHARED_TYPES = {"online", "electronic", "www", "software", "dataset", "patent", "periodical", "standard"}
 _BIBLATEX_TYPES = ENTRY_TYPES["biblatex"].keys() - ENTRY_TYPES["bibtex"].keys() - _SHARED_TYPES
-_BIBLATEX_FIELDS = {"journaltitle", "xdata", "maintitle", "eventtitle", "origdate", "sortname", "titleaddon"}
+_BIBLATEX_FIELDS = {
+    "journaltitle",
+    "xdata",
+    "maintitle",
+    "eventtitle",
+    "origdate",
+    "sortname",
+    "titleaddon",
+    "ids",
+}
 _SAMPLE = 200
 _JABREF_META = re.compile(
     r"@comment\s*\{\s*jabref-meta:\s*([^:]+):(.*?);?\s*\}\s*\Z", re.IGNORECASE | re.DOTALL
@@ -28,8 +37,8 @@ def jabref_meta(document: Document) -> dict[str, str]:
     return {comment[1].strip(): comment[2].strip() for comment in comments if comment}
 
 
-def detect_dialect(documents: Sequence[Document]) -> Dialect:
-    """JabRef's `databaseType` if a file has one; else biblatex if its habits show in enough entries."""
+def detect_dialect(documents: Sequence[Document]) -> Dialect | None:
+    """JabRef's `databaseType`, else the dialect whose habits show in the entries, if any do."""
     for document in documents:
         declared = jabref_meta(document).get("databaseType", "").lower()
         if declared in ("bibtex", "biblatex"):
@@ -43,5 +52,7 @@ def detect_dialect(documents: Sequence[Document]) -> Dialect:
             modern += 1
         elif "year" in names or "journal" in names:
             classic += 1
+    if not modern and not classic:
+        return None
     # A few entries pasted from a biblatex export are mistakes in a BibTeX file, not a new dialect.
-    return "biblatex" if modern and modern * 4 >= classic else "bibtex"
+    return "biblatex" if modern * 4 >= classic else "bibtex"

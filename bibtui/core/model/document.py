@@ -13,6 +13,7 @@ from bibtui.core.errors import EditError
 from bibtui.core.model.blocks import Block, Entry, FreeText, Preamble, StringBlock, read_blocks
 from bibtui.core.model.changes import Edit, Outcome, Patch, by_block
 from bibtui.core.model.database import Database
+from bibtui.core.model.datamodel import Dialect
 from bibtui.core.model.placement import find_commented, find_lost_on_last_line
 from bibtui.core.model.reparse import Splice, reparse
 from bibtui.core.syntax.grammar import LINE_BREAK
@@ -99,6 +100,11 @@ class Document:
     def resolved(self, entry: Entry) -> dict[str, str]:
         """The entry's fields, with those it inherits."""
         return self.database.resolved(entry)
+
+    @property
+    def dialect(self) -> Dialect:
+        """Whose rules apply to the file."""
+        return self.database.dialect_of(self)
 
     @property
     def problems(self) -> list[Problem]:

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from typing import TYPE_CHECKING, NamedTuple
 
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.changes import Outcome
 from bibtui.core.model.datamodel import FIELD_ALIASES, TYPE_ALIASES
+from bibtui.core.model.key_index import aliases_of, split_keys
+from bibtui.core.model.xdata import may_use_xdata, with_xdata, xdata_references
 
 if TYPE_CHECKING:
     from bibtui.core.model.database import Database
@@ -45,9 +47,9 @@ _DATE_PARTS = frozenset({"date", "year", "month", "day"})
 _SYNONYMS = FIELD_ALIASES | {modern: old for old, modern in FIELD_ALIASES.items()}
 
 
-def split_keys(value: str) -> list[str]:
-    """The keys of a comma-separated list, as in `xdata`, `related` or `ids`."""
-    return [key for part in value.split(",") if (key := part.strip())]
+def may_inherit(entry: Entry, fields: Container[str]) -> bool:
+    """A quick test, given the names of the entry's fields."""
+    return "crossref" in fields or "xdata" in fields or may_use_xdata(entry.text)
 
 
 class Inheritance:
@@ -59,18 +61,15 @@ class Inheritance:
         self._cyclic: set[Entry] = set()
         self._children: dict[str, set[Entry]] = {}
 
-    def forget(self) -> None:
-        """Drop all that was worked out."""
-        self._known.clear()
-        self._cyclic.clear()
-        self._children.clear()
-
     def parent_keys(self, entry: Entry) -> list[tuple[str, str]]:
         """The field and key of each entry that this one asks to inherit from."""
         fields = entry.fields
         keys = []
-        if self._database.dialect == "biblatex":
+        if entry.document.dialect == "biblatex":
             keys = [("xdata", key) for key in split_keys(fields.get("xdata", ""))]
+            keys += [
+                (name, found["key"]) for name, value in fields.items() for found in xdata_references(value)
+            ]
         return [*keys, ("crossref", fields["crossref"])] if fields.get("crossref") else keys
 
     def is_cyclic(self, entry: Entry) -> bool:
@@ -91,6 +90,7 @@ class Inheritance:
         for field, key in self.parent_keys(entry):
             self._children.setdefault(key.lower(), set()).add(entry)
             if parent := self._database.find(key):
+                self._children.setdefault(parent.key.lower(), set()).add(entry)  # `key` may be an alias
                 parents.append((field, parent))
         return parents
 
@@ -114,19 +114,21 @@ class Inheritance:
 
     def _inherit(self, child: Entry, parents: list[tuple[str, Entry]]) -> dict[str, Inherited]:
         database = self._database
-        own = child.fields
+        own, dialect = child.fields, child.document.dialect
         inherited: dict[str, Inherited] = {}
         for link, parent in parents:
             offered = {name: Inherited(value, parent, name) for name, value in parent.fields.items()}
-            # BibTeX fills entries in one pass, so a parent passes on only what it already has.
-            in_time = database.dialect == "biblatex" or database.position(parent) < database.position(child)
+            # BibTeX fills in entries from the top. A parent further down has not inherited anything yet.
+            in_time = dialect == "biblatex" or database.position(parent) < database.position(child)
             if in_time and not (parent in self._cyclic and child in self._cyclic):
                 offered = {**offered, **self._known.get(parent, {})}
-            if database.dialect == "bibtex":
+            if dialect == "bibtex":
                 inherited = {name: each for name, each in offered.items() if name not in own}
             elif link == "xdata":
                 # Biber lets xdata replace even the entry's own fields, and later xdata earlier.
                 inherited.update((name, offered[name]) for name in offered if name not in ("ids", "xdata"))
+            elif link != "crossref":
+                inherited[link] = Inherited(with_xdata(own[link], self._value_in), parent, link)
             else:
                 taken = {*own, *inherited}
                 taken |= {_SYNONYMS[name] for name in taken & _SYNONYMS.keys()}
@@ -137,11 +139,18 @@ class Inheritance:
                         inherited.setdefault(name, each)
         return inherited
 
+    def _value_in(self, key: str, name: str) -> str | None:
+        if (holder := self._database.find(key)) is None:
+            return None
+        values = holder.fields | {field: each.value for field, each in self._known.get(holder, {}).items()}
+        return values.get(name, values.get(_SYNONYMS.get(name, "")))
+
     def update(self, outcome: Outcome) -> set[Entry]:
         """Drop what a change outdates, and return the untouched entries it affects."""
         blocks = (*outcome.added, *outcome.changed, *outcome.removed)
         touched = {block for block in blocks if isinstance(block, Entry)}
         keys = [entry.key for entry in touched] + list(outcome.old_keys.values())
+        keys += [alias for entry in touched for alias in aliases_of(entry)] if self._children else []
         if outcome.macros_changed or outcome.moved:
             keys = list(self._children)
         affected: set[Entry] = set()

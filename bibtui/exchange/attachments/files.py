@@ -171,7 +171,7 @@ def attach_change(entry: Entry, path: Path | str, settings: Settings) -> Change:
         if [found.location for _, found in _locate_all(text, folders) if found] == [*before, real]:
             if "\n" in text or unpaired_braces(text):
                 break
-            return Change(f"Attach {path.name}", editing.set_field(entry, "file", text))
+            return Change(f"Attach {path.name}", editing.set_first(entry, "file", text))
     raise BibError(f"cannot attach {path.name}: a field cannot hold that name, so rename the file")
 
 

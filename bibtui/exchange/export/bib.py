@@ -4,15 +4,14 @@ import re
 from collections.abc import Sequence
 from graphlib import CycleError, TopologicalSorter
 
-from bibtui.core.edit import editing
+from bibtui.core.edit import editing, references
 from bibtui.core.encoding import readable
 from bibtui.core.errors import BibError
 from bibtui.core.model.blocks import Command, Entry, StringBlock
 from bibtui.core.model.changes import Change, Edit, by_block
 from bibtui.core.model.database import Database
-from bibtui.core.model.datamodel import BOOKKEEPING, KEY_FIELDS
+from bibtui.core.model.datamodel import BOOKKEEPING
 from bibtui.core.model.document import Document
-from bibtui.core.model.inheritance import split_keys
 from bibtui.core.text import replace
 
 _MOST_MENDING_ROUNDS = 5
@@ -28,7 +27,7 @@ def write_bib(entries: Sequence[Entry]) -> str:
     if not entries:
         return ""
     database = entries[0].document.database
-    chosen = _with_relatives(database, entries)
+    chosen = list(references.with_needed(database, entries))
     preambles = [block for block in database.preambles if database.is_live(block)]
     strings = _needed_strings(database, [*preambles, *chosen])
     blocks: list[Command] = [*strings, *preambles, *_parents_last(database, chosen)]
@@ -38,24 +37,12 @@ def write_bib(entries: Sequence[Entry]) -> str:
     return "\n\n".join(map(_sound_source, blocks)) + "\n"
 
 
-def _with_relatives(database: Database, entries: Sequence[Entry]) -> list[Entry]:
-    chosen = list(dict.fromkeys(entries))
-    known = set(chosen)
-    for entry in chosen:  # which grows on the way
-        for key in (
-            key for name, value in entry.fields.items() if name in KEY_FIELDS for key in split_keys(value)
-        ):
-            if (relative := database.find(key)) and relative not in known:
-                known.add(relative)
-                chosen.append(relative)
-    return chosen
-
-
 def _parents_last(database: Database, entries: list[Entry]) -> list[Entry]:
     """BibTeX finds a parent that is not cited only after its child."""
     children: dict[Entry, list[Entry]] = {}
-    for entry in entries if database.dialect == "bibtex" else ():
-        if (key := entry.fields.get("crossref")) and (parent := database.find(key)):
+    for entry in entries:
+        key = entry.fields.get("crossref") if entry.document.dialect == "bibtex" else None
+        if key and (parent := database.find(key)):
             children.setdefault(parent, []).append(entry)
     try:
         parents = [entry for entry in TopologicalSorter(children).static_order() if entry in children]

@@ -5,20 +5,20 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from bibtui.core.edit import editing
+from bibtui.core.edit import editing, references
+from bibtui.core.edit.references import KEY_LISTS
 from bibtui.core.edit.style import document_style
 from bibtui.core.errors import EditError
 from bibtui.core.model.blocks import Entry, StringBlock
 from bibtui.core.model.changes import Change, Edit
 from bibtui.core.model.document import Document
-from bibtui.core.model.inheritance import split_keys
 from bibtui.core.text import plural, some_of
 from bibtui.exchange.importing.dialects import Adapter, DraftField
 from bibtui.exchange.importing.needed_macros import NeededMacros, missing_preambles, written_values
 from bibtui.exchange.importing.repeats import Duplicates, find_repeats
 from bibtui.exchange.work import Work
 from bibtui.library.duplicates import DuplicateIndex
-from bibtui.library.keys.making import LINK_FIELDS, KeyMaker, aliases
+from bibtui.library.keys.making import KeyMaker
 from bibtui.library.library import Library
 
 
@@ -115,12 +115,12 @@ class _Planner:
 
     def _choose_keys(self, works: Sequence[Work]) -> dict[Work, str]:
         maker = KeyMaker(self._library)
-        taken = set(aliases(self._library)) if any(work.key for work in works) else set()
+        database, taken = self._database, set[str]()
         keys: dict[Work, str] = {}
         # The keys that can stay are settled first, so that no fresh key takes one of them.
         for work in works:
-            is_free = work.key.lower() not in taken and not self._database.with_key(work.key)
-            if is_free and self._is_legal(work.key):
+            is_free = work.key.lower() not in taken and not database.with_key(work.key)
+            if is_free and self._is_legal(work.key) and not database.with_alias(work.key):
                 keys[work] = work.key
                 taken.add(work.key.lower())
         for work in works:
@@ -141,6 +141,8 @@ class _Planner:
         if not key or work.entry is None:
             return None
         other = self._by_key.get((work.entry.document, key.lower()))
+        if other is None and (meant := work.entry.document.database.find(key)):  # through an alias
+            other = self._by_key.get((work.entry.document, meant.key.lower()))
         if other is None and (entry := self._database.find(key)):
             return entry
         other = other or self._by_key.get((None, key.lower()))
@@ -161,9 +163,9 @@ class _Planner:
             beside = anchor or self._document.blocks[-1]
             scope = beside.scope_after if isinstance(beside, StringBlock) else beside.scope
             values = [
-                self._relink(work, each, keys)
-                if each.name in LINK_FIELDS and each.text
-                else macros.transfer(each, work.entry.scope, scope, may_define=anchor is None)
+                macros.transfer(
+                    self._relink(work, each, keys), work.entry.scope, scope, may_define=anchor is None
+                )
                 for each in values
             ]
             comments = _comments(work.entry, self._style.newline)
@@ -172,13 +174,12 @@ class _Planner:
         return comments + self._style.entry(entry_type, keys[work], fields)
 
     def _relink(self, work: Work, value: DraftField, keys: Mapping[Work, str]) -> DraftField:
-        old = split_keys(value.text)
-        linked = [self._linked(work, key, keys) for key in old]
-        new = [
-            keys[other] if isinstance(other, Work) else other.key if other else key
-            for key, other in zip(old, linked, strict=True)
-        ]
-        return DraftField(value.name, value.text if new == old else ", ".join(new))
+        def new_key(key: str) -> str:
+            other = self._linked(work, key, keys)
+            return keys[other] if isinstance(other, Work) else other.key if other else key
+
+        text = references.redirected(value.name, value.text, new_key)
+        return value if text == value.text and value.name not in KEY_LISTS else DraftField(value.name, text)
 
     def _command(self, name: str, lead: str, text: str) -> str:
         value = self._adapter.spell(name, text) if name == "string" else text

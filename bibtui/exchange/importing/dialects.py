@@ -54,7 +54,7 @@ class Adapter:
 
     def __init__(self, document: Document) -> None:
         self._encoding = document.encoding
-        self.is_bibtex = document.database.dialect == "bibtex"
+        self.is_bibtex = document.dialect == "bibtex"
         sample = document.entries[-_SAMPLE:] or document.database.entries[-_SAMPLE:]
         self._types = {entry.type for entry in sample}
         used = Counter(name for entry in sample for name in entry.field_names())

@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 from bibtui.core.jobs import UNKNOWN, Job, finish
 from bibtui.core.model.blocks import Entry
-from bibtui.core.model.inheritance import split_keys
+from bibtui.core.model.datamodel import DISTINCT_FIELD
+from bibtui.core.model.inheritance import may_inherit
+from bibtui.core.model.key_index import split_keys
 from bibtui.library.duplicates.matching import contradict, reason_to_match
 from bibtui.library.duplicates.profile import Profile, Profiler
-from bibtui.library.keys.making import DISTINCT_FIELD
 from bibtui.library.library import Library
 
 # A column may recur thousands of times; its narrower clues still find a copy that lies further back.
@@ -64,7 +65,7 @@ def _works(library: Library, profiler: Profiler) -> Iterator[tuple[Entry, Profil
     for entry in library.entries:
         if entry.type not in _NOT_WORKS and not entry.commented:
             own = fields = entry.fields
-            if "crossref" in own or "xdata" in own:
+            if may_inherit(entry, own):
                 inherited = library.database.inherited(entry)
                 fields = own | {n: each.value for n, each in inherited.items() if n not in _NOT_INHERITED}
             yield entry, profiler.profile(entry.type, fields), own

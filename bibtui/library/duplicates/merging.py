@@ -5,20 +5,18 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Literal, NamedTuple
 
-from bibtui.core.edit import editing
+from bibtui.core.edit import editing, references
 from bibtui.core.edit.style import entry_style
 from bibtui.core.encoding import readable
 from bibtui.core.errors import EditError
-from bibtui.core.model.blocks import Entry
+from bibtui.core.model.blocks import Command, Entry
 from bibtui.core.model.changes import Change, Edit
-from bibtui.core.model.datamodel import FIELD_ALIASES
+from bibtui.core.model.datamodel import DISTINCT_FIELD, FIELD_ALIASES, KEY_FIELDS
 from bibtui.core.model.fields import field_text
-from bibtui.core.model.inheritance import split_keys
+from bibtui.core.model.key_index import split_keys
 from bibtui.core.public import parse
 from bibtui.core.syntax.spans import Field
 from bibtui.library.duplicates.profile import Profiler
-from bibtui.library.keys import making as keys
-from bibtui.library.keys.making import DISTINCT_FIELD, LINK_FIELDS
 from bibtui.library.library import Library
 
 Column = Literal["left", "right"]
@@ -91,13 +89,11 @@ class _Draft:
         if not value:
             self.make(editing.remove_field(self.entry, name))
         elif split_keys(self.entry.fields.get(name, "")) != split_keys(value):
-            self.make(editing.set_field(self.entry, name, value))
+            self.make(editing.set_first(self.entry, name, value))
 
 
-def merge_change(
-    library: Library, keep: Entry, drop: Entry, take_from_drop: Collection[MergeRow]
-) -> tuple[Change, dict[str, str]]:
-    """Merge `drop` into `keep`. Also gives the citation renames to pass to `Library.apply`."""
+def merge_change(library: Library, keep: Entry, drop: Entry, take_from_drop: Collection[MergeRow]) -> Change:
+    """Merge `drop` into `keep`. References to either key follow."""
     if keep is drop:
         raise EditError("an entry cannot be merged with itself")
     for entry in (keep, drop):
@@ -109,7 +105,11 @@ def merge_change(
     taken = [row.name for row in take_from_drop if row.kind == "field"]
     fields = {name: value for name, value in keep.fields.items() if name not in taken}
     fields |= {name: value for name, value in drop.fields.items() if name in taken}
-    referrers = [entry for entry in keys.referrers(library, (keep, drop)) if entry not in (keep, drop)]
+    database = library.database
+    referrers = [
+        each for each in references.referrers(database, [keep.key, drop.key]) if each not in (keep, drop)
+    ]
+    change = references.following(database, renames, f"Merge {drop.key} into {keep.key}", skip=(keep, drop))
     home = _home(library, keep, drop, fields.get("crossref", ""), referrers)
 
     draft = _Draft(keep)
@@ -118,30 +118,31 @@ def merge_change(
         draft.make(editing.set_type(draft.entry, drop.type))
     if key != keep.key:
         draft.make(editing.set_key(draft.entry, key))
-    old_keys = [entry.key for entry in renames if entry.key and keys.entry_for(library, entry.key) is entry]
+    draft.make(references.redirect(draft.entry, references.successor(database, renames)))
     for name in _JOINED:
         listed = [each for entry in (keep, drop) for each in split_keys(entry.fields.get(name, ""))]
-        if name == "ids" and library.database.dialect == "biblatex":
-            listed += old_keys
-        fields[name] = ", ".join(listed)
-    for name in [name for name in fields if name in LINK_FIELDS or name in _JOINED]:
-        value = keys.follow_renames(library, fields[name], renames) if name in LINK_FIELDS else fields[name]
-        draft.set_keys(name, (each for each in split_keys(value) if each != key))
+        if name == "ids" and home.document.dialect == "biblatex":
+            listed += change.renames
+        elif name == DISTINCT_FIELD:
+            listed = [change.renames.get(each, each) for each in listed]
+        draft.set_keys(name, (each for each in listed if each != key))
+    for name in KEY_FIELDS & draft.entry.fields.keys():
+        if key in (listed := split_keys(draft.entry.fields[name])):  # the two referred to each other
+            draft.set_keys(name, (each for each in listed if each != key))
 
     leaving = drop if home is keep else keep
-    edits = editing.set_source(home, draft.entry.source) + editing.remove_blocks([leaving])
-    for entry in referrers:
-        edits += keys.redirect(library, entry, renames)
-    return Change(f"Merge {drop.key} into {keep.key}", edits), dict.fromkeys(old_keys, key)
+    return change.with_edits(editing.set_source(home, draft.entry.source) + editing.remove_blocks([leaving]))
 
 
-def _home(library: Library, keep: Entry, drop: Entry, crossref: str, referrers: Sequence[Entry]) -> Entry:
+def _home(library: Library, keep: Entry, drop: Entry, crossref: str, referrers: Sequence[Command]) -> Entry:
     """Whose place the merged entry takes: BibTeX needs a parent to follow its children."""
     database = library.database
-    if database.dialect == "biblatex":
+    if keep.document.dialect == "biblatex":
         return keep
     children = [
-        each for each in referrers if database.find(each.fields.get("crossref") or ",") in (keep, drop)
+        each
+        for each in referrers
+        if isinstance(each, Entry) and database.find(each.fields.get("crossref") or ",") in (keep, drop)
     ]
     parent = database.find(crossref) if crossref else None
 
@@ -187,5 +188,5 @@ def distinct_change(library: Library, entries: Sequence[Entry]) -> Change:
     for place, entry in enumerate(ordered[1:], 1):
         listed = split_keys(entry.fields.get(DISTINCT_FIELD, ""))
         value = ", ".join(dict.fromkeys([*listed, *(each.key for each in ordered[:place])]))
-        edits += editing.set_field(entry, DISTINCT_FIELD, value)
+        edits += editing.set_first(entry, DISTINCT_FIELD, value)
     return Change("Mark as different works", edits)

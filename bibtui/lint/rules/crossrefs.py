@@ -20,7 +20,7 @@ from bibtui.lint.rule import BlockProblem, Fix, block_rule, excerpt
 )
 def crossref_missing(checked: CheckedBlock) -> Iterator[BlockProblem]:
     for field, key in checked.links:
-        parent, fix = checked.database.find(key), None
+        parent, fix = checked.database.first_with_key(key), None
         if checked.dialect == "biblatex" and checked.relations.aliases[key]:
             continue
         if parent is None:
@@ -64,7 +64,7 @@ def crossref_cycle(checked: CheckedBlock) -> Iterator[BlockProblem]:
 )
 def crossref_order(checked: CheckedBlock) -> Iterator[BlockProblem]:
     key, database, entry = checked.fields.get("crossref"), checked.database, checked.entry
-    parent = database.find(key) if key else None
+    parent = database.first_with_key(key) if key else None
     if parent is None or database.position(parent) >= database.position(entry):
         return
     if database.inheritance.is_cyclic(entry):

@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from functools import lru_cache
 from itertools import count
 
-from bibtui.core.edit import editing
+from bibtui.core.edit import editing, references
 from bibtui.core.model.blocks import Entry
-from bibtui.core.model.changes import Edit
+from bibtui.core.model.changes import Change, Edit
 from bibtui.core.model.datamodel import ENTRY_TYPES, Dialect
 from bibtui.core.model.fields import creators_of, year_of
-from bibtui.core.model.inheritance import split_keys
+from bibtui.core.model.key_index import split_keys
 from bibtui.core.syntax.grammar import is_name
 from bibtui.core.tex import fold, to_unicode
 from bibtui.core.tex.names import parse_names
@@ -42,16 +42,19 @@ def _letters(number: int) -> str:
     return _letters(number // 26) + chr(ord("a") + number % 26) if number else ""
 
 
-def _rename(entry: Entry, stem: str, skipped: int = 0) -> list[Edit]:
+def _rename(entry: Entry, stem: str, skipped: int = 0) -> Change:
     """Give the entry `stem` as its key, with letters after it if that is taken."""
     stem = _NOT_FOR_KEY.sub("", stem if stem.isascii() else fold(stem))[:200] or "entry"
     keys = (stem + _letters(number) for number in count(skipped))
-    [edit] = editing.set_key(entry, next(key for key in keys if not entry.document.database.with_key(key)))
+    database = entry.document.database
+    key = next(key for key in keys if not database.with_key(key) and not database.with_alias(key))
+    [edit] = editing.set_key(entry, key)
     # A key that is not there goes right behind the opening brace.
-    return [edit if entry.key else edit._replace(start=edit.end)]
+    own = edit if entry.key else edit._replace(start=edit.end)
+    return references.following(database, {entry: key}).with_edits([own])
 
 
-def _name_after_content(entry: Entry) -> list[Edit]:
+def _name_after_content(entry: Entry) -> Change:
     fields = entry.fields
     surnames = [name.last for name in parse_names(creators_of(fields)[:200])[:1]]
     words = [word for word in to_unicode(fields.get("title", "")[:200]).split() if len(word) > 3]
@@ -59,21 +62,17 @@ def _name_after_content(entry: Entry) -> list[Edit]:
     return _rename(entry, re.sub(r"[\W_]", "", stem))
 
 
-def _name_apart(entry: Entry) -> list[Edit]:
+def _name_apart(entry: Entry) -> Change:
     database = entry.document.database
     rank = bisect_left(database.with_key(entry.key), database.position(entry), key=database.position)
     return _rename(entry, entry.key, rank)
 
 
-def _remove_twin(entry: Entry, relations: Relations) -> list[Edit]:
-    """Remove an entry, and point what inherits from it to its twin."""
-    edits = editing.remove_blocks([entry])
+def _remove_twin(entry: Entry, relations: Relations) -> Change:
+    """Remove an entry, and make what refers to it refer to its twin."""
     twin = relations.first_twin(entry)
-    if relations.database.find(entry.key) is entry and not _NOT_FOR_KEY.search(twin.key):
-        for child in sorted(relations.children.get(entry.key.lower(), ()), key=relations.database.position):
-            if child is not entry and child.fields.get("crossref", "").lower() == entry.key.lower():
-                edits += editing.set_field(child, "crossref", twin.key)
-    return edits
+    change = references.following(relations.database, {entry: twin.key}, skip=[entry])
+    return change.with_edits(editing.remove_blocks([entry]))
 
 
 @block_rule(
@@ -95,7 +94,7 @@ def empty_key(checked: CheckedBlock) -> Iterator[BlockProblem]:
     "error",
     """A key holds a character that breaks citations
     LaTeX cannot cite a key with any of { % # \\ ~ or an invisible character, and Biber also rejects } " ' ( )
-    and =. The fix drops them; citations must follow.""",
+    and =. The fix drops them, and references follow.""",
     "@misc{oru#1, title = {Tides}}",
     structural=True,
 )
@@ -120,7 +119,7 @@ def illegal_key(checked: CheckedBlock) -> Iterator[BlockProblem]:
 )
 def duplicate_key(checked: CheckedBlock) -> Iterator[BlockProblem]:
     entry = checked.entry
-    first = checked.database.find(entry.key)
+    first = checked.database.first_with_key(entry.key)
     if first is None or first is entry or not entry.key:
         return
     where = "an earlier entry" if first.document is entry.document else f"an entry in {first.document.name}"
@@ -148,8 +147,8 @@ def _has_twin(checked: CheckedBlock) -> bool:
     "duplicate-entry",
     "hint",
     """Two entries have the same type and fields
-    If both are cited, the work is listed twice. The fix removes the later one, so citations of its key must
-    change. `bibtui dups` also finds entries that are only alike.""",
+    If both are cited, the work is listed twice. The fix removes the later one, and its references and
+    citations go to the first. `bibtui dups` also finds entries that are only alike.""",
     "@misc{a, title = {Tides}, year = 2001}\n@misc{b, title = {Tides}, year = 2001}",
 )
 def duplicate_entry(checked: CheckedBlock) -> Iterator[BlockProblem]:
@@ -162,9 +161,14 @@ def duplicate_entry(checked: CheckedBlock) -> Iterator[BlockProblem]:
         if other.key.lower() in split_keys(distinct.lower()):
             return
     # The copy may be the only one of the two that can be cited.
+    citable = (
+        twin.key
+        and not _ILLEGAL[checked.dialect].search(twin.key)
+        and checked.database.find(twin.key) is twin
+    )
     fix = (
         Fix("Remove this copy", False, _remove_twin, entry, checked.relations)
-        if twin.key or not entry.key
+        if citable or not entry.key or entry.key == twin.key
         else None
     )
     yield BlockProblem(

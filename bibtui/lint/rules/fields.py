@@ -16,6 +16,7 @@ from bibtui.core.model.datamodel import (
     NAME_FIELDS,
     Dialect,
 )
+from bibtui.core.model.inheritance import may_inherit
 from bibtui.core.syntax.grammar import is_name
 from bibtui.lint.checked_block import CheckedBlock
 from bibtui.lint.rule import BlockProblem, Fix, Place, block_rule, excerpt
@@ -95,7 +96,7 @@ def missing_field(checked: CheckedBlock) -> Iterator[BlockProblem]:
     if not missing:
         return
     entry = checked.entry
-    inherited = checked.database.inherited(entry) if "crossref" in fields or "xdata" in fields else {}
+    inherited = checked.database.inherited(entry) if may_inherit(entry, fields) else {}
 
     if any(checked.database.find(key) is None for _, key in checked.links):
         return  # the missing parent is the problem, and may well have them

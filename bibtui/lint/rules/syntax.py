@@ -4,11 +4,13 @@ import re
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 
+from bibtui.core.edit import references
 from bibtui.core.encoding import readable
 from bibtui.core.model.blocks import Block, Command, Comment, Entry
-from bibtui.core.model.changes import Edit
+from bibtui.core.model.changes import Change, Edit
 from bibtui.core.model.datamodel import DIALECTS, Dialect
 from bibtui.core.syntax.spans import SyntaxProblem
+from bibtui.core.text import Replacement
 from bibtui.lint.rule import BlockProblem, Fix, Place, Rule, excerpt, split_about
 
 DAMAGE = frozenset({"unclosed-value", "unbalanced-brace", "unreadable-text", "conflict-marker", "over-limit"})
@@ -114,7 +116,7 @@ illegal_field_name = _error(
 space_in_key = _error(
     "space-in-key",
     """A key holds white space
-    BibTeX ends the key at the space and skips all the fields. The fix joins the words; citations must
+    BibTeX ends the key at the space and skips all the fields. The fix joins the words, and references
     follow.""",
     "@misc{van Aal2011, title = {Silt}}",
 )
@@ -214,7 +216,9 @@ def report_problems(
     )
     for code, start, end, message, repair in problems:
         fix = None
-        if repair and not (code == "unclosed-entry" and swallowing):
+        if repair and code == "space-in-key" and isinstance(block, Entry):
+            fix = Fix(readable(repair.description), False, _join_key, block, repair.replacements[0])
+        elif repair and not (code == "unclosed-entry" and swallowing):
             edits = [Edit(block, *replacement) for replacement in repair.replacements]
             fix = Fix(readable(repair.description), repair.safe and not _is_risky(code, block), edits)
         elif code == "fields-after-end":
@@ -226,6 +230,12 @@ def report_problems(
         elif code in ("space-in-key", "illegal-type"):
             place = Place(start, end, part="key" if code == "space-in-key" else "type")
         yield code, BlockProblem(place, readable(message), fix)
+
+
+def _join_key(entry: Entry, joined: Replacement) -> Change:
+    database, key = entry.document.database, readable(joined.text)
+    new_keys = {} if database.with_key(key) else {entry: key}  # else references would reach the other entry
+    return references.following(database, new_keys).with_edits([Edit(entry, *joined)])
 
 
 def _is_risky(code: str, block: Block) -> bool:

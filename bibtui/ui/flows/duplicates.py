@@ -14,7 +14,7 @@ from bibtui.library.duplicates import (
 from bibtui.library.search.columns import cells
 from bibtui.ui.dialogs.chooser import Chooser, Row
 from bibtui.ui.dialogs.picker import Option, Picker
-from bibtui.ui.flows.keys import apply_with_citations
+from bibtui.ui.flows.committing import commit
 from bibtui.ui.text import fit_key
 from bibtui.ui.workspace import Workspace
 
@@ -63,7 +63,7 @@ async def _settle(ui: Workspace, group: DuplicateGroup) -> None:
             return
         else:
             taken = [each for each, row in zip(compared, rows, strict=True) if row.right_chosen]
-            if not await apply_with_citations(ui, *merge_change(ui.library, keep, other, taken)):
+            if not await commit(ui, merge_change(ui.library, keep, other, taken), is_tex=False):
                 return
         del group.entries[1]
         # To keep crossrefs legal, a merge may have left the entry in the other one's place.
@@ -80,7 +80,7 @@ def _about_citations(ui: Workspace, keep: Entry, other: Entry) -> str:
         return "The right one is merged into the left."
     if ui.library.manuscript:
         return "Citations of the key that goes follow in the manuscript."
-    if ui.library.database.dialect == "biblatex":
+    if keep.document.dialect == "biblatex":
         return "The key that goes stays citable, through ids."
     key = ui.keymap.label("manuscript")
     return f"Citations of the key that goes will fail, unless you open the manuscript first ({key})."

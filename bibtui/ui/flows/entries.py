@@ -18,7 +18,7 @@ def _legal_type(name: str) -> str:
 
 
 async def _choose_type(ui: Workspace, title: str, current: str = "") -> str | None:
-    known = ENTRY_TYPES[ui.library.database.dialect]
+    known = ENTRY_TYPES[ui.document.dialect]
     names = sorted({*known, *(entry.type for entry in ui.library.entries if entry.type)})
     options = [
         Option(
@@ -44,9 +44,7 @@ async def add_from_template(ui: Workspace, key: str = "") -> None:
     entry_type = await _choose_type(ui, "New entry of type")
     if entry_type:
         document = ui.document
-        draft = bulk_edits.template(document, ui.library.database.dialect, entry_type, key).replace(
-            "\r\n", "\n"
-        )
+        draft = bulk_edits.template(document, document.dialect, entry_type, key).replace("\r\n", "\n")
         first_value = max(draft.find("{}", 1), draft.find('""')) + 1
         title = f"New {entry_type}: an empty key is generated, and empty fields are left out"
         show_added(

@@ -219,6 +219,6 @@ def convert_to_utf8(ui: Workspace) -> None:
 
 
 def switch_dialect(ui: Workspace) -> None:
-    ui.library.set_dialect("bibtex" if ui.library.database.dialect == "biblatex" else "biblatex")
+    ui.library.set_dialect("bibtex" if ui.document.dialect == "biblatex" else "biblatex")
     ui.start_over()
-    ui.say(f'Checking as {ui.library.database.dialect}; the "dialect" setting makes that last')
+    ui.say(f'Checking as {ui.document.dialect}; the "dialect" setting makes that last')

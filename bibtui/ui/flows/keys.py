@@ -2,31 +2,14 @@
 
 from collections.abc import Mapping
 
-from rich.text import Text
-
+from bibtui.core.edit import references
 from bibtui.core.model.blocks import Entry
-from bibtui.core.model.changes import Change, Outcome
 from bibtui.library.completion import Suggestion
-from bibtui.library.keys.making import KeyMaker, citation_renames, rename_change
+from bibtui.library.keys.making import KeyMaker
 from bibtui.ui.dialogs.progress import in_thread
 from bibtui.ui.dialogs.prompt import Prompt
-from bibtui.ui.diffs import unified_lines
 from bibtui.ui.flows.committing import commit, preview
 from bibtui.ui.workspace import Workspace
-
-
-async def apply_with_citations(
-    ui: Workspace, change: Change, renames: Mapping[str, str], *, always_preview: bool = False
-) -> Outcome | None:
-    """Apply a change of keys, after a preview if the manuscript has citations that must follow."""
-    manuscript = ui.library.manuscript
-    # The files on disk may still hold keys from before earlier, unsaved renames.
-    on_disk = {old: renames[now] for old, now in ui.library.renames.mapping.items() if now in renames}
-    if not (manuscript and renames and manuscript.preview_rename({**renames, **on_disk})):
-        return await (preview(ui, change) if always_preview else commit(ui, change, is_tex=False))
-    diff = manuscript.preview_rename({**renames, **ui.library.renames.mapping, **on_disk})
-    note = Text("These citations follow when you save:", "bold")
-    return await preview(ui, change, renames, [note, *unified_lines(diff, ui.theme)])
 
 
 async def rename(ui: Workspace, entry: Entry | None = None) -> None:
@@ -35,7 +18,9 @@ async def rename(ui: Workspace, entry: Entry | None = None) -> None:
 
     def accept(typed: str) -> str:
         if typed.strip() != renamed.key or not renamed.key:
-            rename_change(library, {renamed: typed.strip()})  # raises if the key is illegal or taken
+            references.rename(
+                library.database, {renamed: typed.strip()}
+            )  # raises if the key is illegal or taken
         return typed.strip()
 
     def suggest(typed: str) -> list[Suggestion]:
@@ -62,7 +47,5 @@ async def generate(ui: Workspace) -> None:
 
 
 async def _rename(ui: Workspace, renames: Mapping[Entry, str]) -> None:
-    change, citations = rename_change(ui.library, renames), citation_renames(ui.library, renames)
-    await apply_with_citations(
-        ui, change, citations, always_preview=bool(ui.library.marked) and len(renames) > 1
-    )
+    change = references.rename(ui.library.database, renames)
+    await (preview(ui, change) if len(renames) > 1 else commit(ui, change, is_tex=False))

@@ -13,7 +13,7 @@ from bibtui.library.usage import MissingKey, cited_entries, missing_keys
 from bibtui.manuscript import Manuscript, is_manuscript
 from bibtui.ui.dialogs.picker import Option, Picker
 from bibtui.ui.dialogs.viewer import Viewer
-from bibtui.ui.flows.keys import apply_with_citations
+from bibtui.ui.flows.committing import commit
 from bibtui.ui.flows.paths import ask_path
 from bibtui.ui.text import plain
 from bibtui.ui.workspace import Workspace
@@ -90,5 +90,5 @@ async def _show_missing(ui: Workspace, missing: MissingKey) -> None:
 
         await add(ui, key=missing.key)
     elif answer and missing.nearest:
-        change = Change(f"Cite {missing.nearest} in place of {missing.key}", [])
-        await apply_with_citations(ui, change, {missing.key: missing.nearest})
+        label = f"Cite {missing.nearest} in place of {missing.key}"
+        await commit(ui, Change(label, [], renames={missing.key: missing.nearest}))

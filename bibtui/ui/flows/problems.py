@@ -8,7 +8,7 @@ from rich.text import Text
 from bibtui.core.errors import BibError
 from bibtui.core.model.blocks import Entry
 from bibtui.core.text import plural
-from bibtui.lint.fixing import fix_change, ignore_change, plan_fixes
+from bibtui.lint.fixing import ignore_change, plan_fixes
 from bibtui.lint.rule import Finding, Fix, Rule
 from bibtui.lint.rules import RULES
 from bibtui.settings import switch_off_rule
@@ -47,7 +47,7 @@ async def fix(ui: Workspace) -> None:
     if finding.fix is None and not finding.choices:
         await _edit(ui, finding)
     elif chosen := (await _choose(ui, finding) if finding.choices else finding.fix):
-        await commit(ui, fix_change(chosen, f"{block_title(finding.block)}: {chosen.description}"))
+        await commit(ui, chosen.change(f"{block_title(finding.block)}: {chosen.description}"))
 
 
 async def _choose(ui: Workspace, finding: Finding) -> Fix | None:
@@ -103,7 +103,11 @@ async def _fix_many(
     """Preview and apply fixes within the panel's scope. False if there were none."""
     scope = None if ui.panel.list.whole_library or not ui.panel.display else ui.entry
     job = plan_fixes(
-        ui.library.database, rules, lambda each: wanted(each) and scope in (None, each.block), ""
+        ui.library.database,
+        rules,
+        lambda each: wanted(each) and scope in (None, each.block),
+        "",
+        ui.library.toolchain,
     )
     plan = await ui.run_job("Working out the fixes", job)
     if plan and plan.fixed:

@@ -9,7 +9,6 @@ from textual.containers import Container
 
 from bibtui.core.errors import BibError
 from bibtui.core.model.blocks import Entry
-from bibtui.core.model.changes import Change
 from bibtui.core.text import plural
 from bibtui.library.library import Library
 from bibtui.ui.diffs import block_diff
@@ -29,7 +28,7 @@ _MOST_DIFF_LINES = 40
 def fix_lines(fix: Fix, theme: ThemeStyles) -> list[Text]:
     """A fix as lines before and after."""
     try:
-        previews = Change("", fix.edits).previews()
+        previews = fix.change().previews()
     except BibError as error:
         return [plain(str(error), theme.warning)]
     lines = [line for block, text in previews for line in block_diff(block.text, text, theme, compact=True)]

@@ -25,7 +25,7 @@ def edited(text, make):
         ('@misc{a, note="x"}', "note", 'F# first, "G#" next', '@misc{a, note={F# first, "G#" next}}'),
         ('@misc{a, note="x"}', "note", 'M{\\"u}ller', '@misc{a, note="M{\\"u}ller"}'),
         ("@misc{a, month=sep}", "month", "September", "@misc{a, month=sep}"),
-        ("@misc{a, note={1}, note={2}}", "note", "3", "@misc{a, note={3}, note={2}}"),
+        ("@misc{a, note={1}, note={2}}", "note", "3", "@misc{a, note={3}, note={3}}"),
         (
             "@misc{a, note={one two\n   three\n\n   four}}",
             "note",

@@ -68,7 +68,7 @@ def test_cycles_missing_parents_and_long_chains(dialect):
     chain = "".join(f"@misc{{k{n}, crossref={{k{n - 1}}}}}\n" for n in range(1, 5000))
     others = "@misc{a, crossref={b}}\n@misc{b, crossref={a}, note={N}}\n@misc{c, crossref={none}}\n"
     document = parse(f"@misc{{k0, note={{root}}}}\n{chain}{others}")
-    document.database.dialect = dialect
+    document.database.choose_dialect(dialect)
     assert document.resolved(document["k4999"])["note"] == "root"
     assert document.resolved(document["a"]) == {"crossref": "b", "note": "N"}
     assert document.resolved(document["c"]) == {"crossref": "none"}
@@ -89,4 +89,4 @@ def test_cycles_missing_parents_and_long_chains(dialect):
     ],
 )
 def test_dialect(text, dialect):
-    assert parse(text).database.dialect == dialect
+    assert parse(text).dialect == dialect

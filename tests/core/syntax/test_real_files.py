@@ -19,7 +19,7 @@ DELIBERATE = {"odd-space", "lost-on-last-line"}
 def same_as_bibtex(data):
     """Assert that we read `data` as BibTeX does, and give the number of entries; None if it rejects it."""
     document = parse(data)
-    document.database.dialect = "bibtex"
+    document.database.choose_dialect("bibtex")
     names = {name for entry in document.entries for name in entry.fields if name.isascii() and is_name(name)}
     reading = read_with_bibtex(data, sorted(names), names=("author", "editor"), cased=("title",))
     codes = {problem.code for problem in document.problems}

@@ -13,8 +13,9 @@ def merged(text, keep="a", drop="b", take=(), dialect="bibtex"):
     [document] = library.documents
     keep, drop = document[keep], document[drop]
     rows = [row for row in compare(keep, drop) if row.name in take]
-    change, renames = merge_change(library, keep, drop, rows)
-    library.apply(change, renames)
+    change = merge_change(library, keep, drop, rows)
+    library.apply(change)
+    renames = change.renames
     result = document.text
     library.undo()
     assert document.text == text
@@ -86,9 +87,9 @@ def test_parents_stay_behind_their_children(text, take, order):
 
 def test_namesakes_merge_without_a_rename():
     library = Library([parse("@misc{a, year=1}\n@misc{a, year=1}\n")], dialect="biblatex")
-    change, renames = merge_change(library, *library.entries, [])
+    change = merge_change(library, *library.entries, [])
     library.apply(change)
-    assert (library.documents[0].text, renames) == ("@misc{a, year=1}\n", {})
+    assert (library.documents[0].text, change.renames) == ("@misc{a, year=1}\n", {})
 
 
 @pytest.mark.parametrize("text", ["@misc{a, year=1\n@misc{b,}", "@misc{a,}\n@misc{b, year=1 stray}"])

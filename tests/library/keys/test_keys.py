@@ -1,11 +1,11 @@
 import pytest
 
 from bibtui.core import parse
-from bibtui.core.edit import editing
+from bibtui.core.edit import editing, references
 from bibtui.core.errors import BibError, EditError
 from bibtui.core.jobs import Runner
 from bibtui.core.model.changes import Change
-from bibtui.library.keys.making import KeyMaker, citation_renames, rename_change
+from bibtui.library.keys.making import KeyMaker
 from bibtui.library.library import Library
 from bibtui.settings import Settings
 from tests.oracle import read_with_bibtex
@@ -138,7 +138,7 @@ def test_references_follow_across_files(indexed):
     child = '@misc{c, CrossRef = "BOG1", related={x,bog1 , bog10}, note={bog1}, bibtui-distinct={bog1}}\n'
     library = library_of(child, "@set{s, entryset={bog1}, xref={bog1}, xdata={bog1}}\n@book{bog1, year=1}\n")
     Runner(library.index.filling()).run_for(float("inf") if indexed else 0)
-    library.apply(rename_change(library, {library.entries[-1]: "fen"}))
+    library.apply(references.rename(library.database, {library.entries[-1]: "fen"}))
     assert [document.text for document in library.documents] == [
         '@misc{c, CrossRef = "fen", related={x,fen , bog10}, note={bog1}, bibtui-distinct={fen}}\n',
         "@set{s, entryset={fen}, xref={fen}, xdata={fen}}\n@book{fen, year=1}\n",
@@ -147,7 +147,7 @@ def test_references_follow_across_files(indexed):
 
 def test_a_crossref_through_a_macro_follows():
     library = library_of('@string{p="bog"}\n@misc{c, crossref=p}\n@book{bog, year=2001}\n')
-    library.apply(rename_change(library, {library.entries[1]: "fen"}))
+    library.apply(references.rename(library.database, {library.entries[1]: "fen"}))
     reading = read_with_bibtex(library.documents[0].to_bytes(), ["year"])
     assert reading.accepted
     assert reading.entries[0].fields["year"] == "2001"
@@ -156,25 +156,25 @@ def test_a_crossref_through_a_macro_follows():
 def test_a_reference_added_after_an_earlier_rename_follows():
     library = library_of("@misc{c, year=1}\n@misc{a,}\n")
     child, parent = library.entries
-    library.apply(rename_change(library, {parent: "b"}))
+    library.apply(references.rename(library.database, {parent: "b"}))
     library.apply(Change("Link", editing.set_field(child, "crossref", "b")))
-    library.apply(rename_change(library, {parent: "d"}))
+    library.apply(references.rename(library.database, {parent: "d"}))
     assert child.fields["crossref"] == "d"
 
 
 def test_keys_can_swap():
     library = library_of("@misc{c, related={a, b}}\n@misc{a,}\n@misc{b,}\n")
     _, a, b = library.entries
-    assert citation_renames(library, {a: "b", b: "a"}) == {"a": "b", "b": "a"}
-    library.apply(rename_change(library, {a: "b", b: "a"}))
+    assert references.rename(library.database, {a: "b", b: "a"}).renames == {"a": "b", "b": "a"}
+    library.apply(references.rename(library.database, {a: "b", b: "a"}))
     assert library.documents[0].text == "@misc{c, related={b, a}}\n@misc{b,}\n@misc{a,}\n"
 
 
 def test_a_later_namesake_takes_no_references_along():
     library = library_of("@misc{c, crossref={a}}\n@misc{a,}\n@misc{A,}\n")
     renames = {library.entries[2]: "b"}
-    assert citation_renames(library, renames) == {}
-    library.apply(rename_change(library, renames))
+    assert references.rename(library.database, renames).renames == {}
+    library.apply(references.rename(library.database, renames))
     assert library.documents[0].text == "@misc{c, crossref={a}}\n@misc{a,}\n@misc{b,}\n"
 
 
@@ -184,4 +184,4 @@ def test_a_later_namesake_takes_no_references_along():
 def test_bad_keys_are_refused(key, cause):
     library = library_of("@misc{a,}\n@misc{b, ids={old}}\n")
     with pytest.raises(EditError, match=cause):
-        rename_change(library, {library.entries[0]: key})
+        references.rename(library.database, {library.entries[0]: key})

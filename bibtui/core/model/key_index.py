@@ -1,0 +1,67 @@
+"""Looking blocks up by the keys that their values hold."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable
+from typing import TYPE_CHECKING
+
+from bibtui.core.model.blocks import Block, Command, Entry
+from bibtui.core.model.changes import Outcome
+
+if TYPE_CHECKING:
+    from bibtui.core.model.database import Database
+
+
+def split_keys(value: str) -> list[str]:
+    """The keys of a comma-separated list, as in `xdata`, `related` or `ids`."""
+    return [key for part in value.split(",") if (key := part.strip())]
+
+
+def aliases_of(entry: Entry) -> list[str]:
+    """The other keys that Biber knows the entry by."""
+    return split_keys(entry.fields.get("ids", "")) if "ids" in entry.text.lower() else []
+
+
+class KeyIndex:
+    """The commands by the lower-case keys that `keys_in` finds in them."""
+
+    def __init__(self, database: Database) -> None:
+        self.database = database
+        self._keys: dict[Block, set[str]] = {}
+        self._commands: dict[str, set[Command]] = {}
+        self._read(database.blocks())
+
+    def keys_in(self, command: Command) -> Iterable[str]:
+        """The keys under which to file a command."""
+        raise NotImplementedError
+
+    def _read(self, blocks: Iterable[Block]) -> None:
+        for block in blocks:
+            if isinstance(block, Command) and (keys := self.keys_in(block)):
+                self._keys[block] = {key.lower() for key in keys}
+                for key in self._keys[block]:
+                    self._commands.setdefault(key, set()).add(block)
+
+    def follow(self, outcome: Outcome) -> None:
+        """Take in a change."""
+        everything = outcome.macros_changed
+        for block in list(self._keys) if everything else (*outcome.changed, *outcome.removed):
+            for key in self._keys.pop(block, ()):
+                self._commands[key] -= {block}
+        self._read(self.database.blocks() if everything else (*outcome.added, *outcome.changed))
+
+    def look_up(self, keys: Collection[str]) -> list[Command]:
+        """The commands that are filed under any of these keys, in reading order."""
+        found = {command for key in keys for command in self._commands.get(key.lower(), ())}
+        return sorted(found, key=self.database.position)
+
+
+class Aliases(KeyIndex):
+    """The entries by their `ids`."""
+
+    def keys_in(self, command: Command) -> Iterable[str]:
+        return aliases_of(command) if isinstance(command, Entry) else ()
+
+    def holders(self, alias: str) -> list[Entry]:
+        """The entries that have this alias, in any letter case."""
+        return [each for each in self.look_up([alias]) if isinstance(each, Entry)]
