@@ -8,7 +8,7 @@ import click
 
 from bibtui.cli.output import paint, write_json, write_lines
 from bibtui.core.errors import BibError
-from bibtui.lint.manual import demonstrate, facts, markdown_page, markdown_section, shown_example
+from bibtui.lint.manual import facts, markdown_page, markdown_section, remedy, shown_example
 from bibtui.lint.rule import Rule
 from bibtui.lint.rules import GROUPS, RULES
 from bibtui.lint.selection import find_rule
@@ -40,7 +40,7 @@ def command(name: str | None, form: str) -> None:
 
 def _as_json(rule: Rule) -> dict[str, object]:
     names = ("name", "severity", "dialects", "default", "summary", "explanation", "example")
-    return {name: getattr(rule, name) for name in names}
+    return {name: getattr(rule, name) for name in names} | {"instead": remedy(rule).text}
 
 
 def _overview() -> Iterator[str]:
@@ -60,8 +60,8 @@ def _explanation(rule: Rule) -> Iterator[str]:
     yield ""
     yield from textwrap.wrap(rule.explanation, min(shutil.get_terminal_size().columns, _WIDEST))
     yield from ("", "Example:", *_indented(rule.example))
-    if fixed := demonstrate(rule):
-        yield from ("", f"After the {fixed.safety} fix:", *_indented(fixed.text))
+    heading, text = remedy(rule)
+    yield from ("", f"{heading}:", *_indented(text))
 
 
 def _indented(source: str) -> list[str]:

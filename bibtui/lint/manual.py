@@ -84,22 +84,23 @@ a commit together. If files depend on each other, or are separate bibliographies
 """
 
 
-class Demonstration(NamedTuple):
-    """A rule's example after its fix."""
+class Remedy(NamedTuple):
+    """A rule's example as it should be."""
 
+    heading: str
     text: str
-    safety: str
 
 
-def demonstrate(rule: Rule) -> Demonstration | None:
-    """What the rule's fix makes of its example, if it has one."""
+def remedy(rule: Rule) -> Remedy:
+    """What to use instead of the example: what the rule says, or else what its fix writes."""
+    if rule.instead:
+        return Remedy("Use instead", rule.instead)
     document = Document(rule.example)
     database = Database([document], rule.dialects[0])
     fix = Linter(database, [rule]).all_findings()[0].fix
-    if fix is None:
-        return None
+    assert fix, f"{rule.name} has no fix for its example, so it needs `instead`"
     database.apply(fix.change(rule.name))
-    return Demonstration(document.text.strip(), "safe" if fix.safe else "unsafe")
+    return Remedy(f"Use instead ({'safe' if fix.safe else 'unsafe'} fix)", document.text.strip())
 
 
 def facts(rule: Rule) -> list[str]:
@@ -117,8 +118,8 @@ def markdown_section(rule: Rule) -> Iterator[str]:
     """The lines that explain one rule."""
     yield from (f"### {rule.name}", "", f"{_escaped(rule.summary)} ({', '.join(facts(rule))}).", "")
     yield from (_escaped(rule.explanation), "", "```bibtex", shown_example(rule.example), "```")
-    if fixed := demonstrate(rule):
-        yield from ("", f"After the {fixed.safety} fix:", "", "```bibtex", fixed.text, "```")
+    heading, text = remedy(rule)
+    yield from ("", f"{heading}:", "", "```bibtex", text, "```")
 
 
 def markdown_page() -> Iterator[str]:

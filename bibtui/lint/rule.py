@@ -93,6 +93,8 @@ class Rule:
     """A pattern without which `check_value` has nothing to say."""
     whole: bool = False
     """Whether `check_value` needs the whole value, not just one piece of a concatenation."""
+    instead: str = ""
+    """The example as it should be, for a rule whose fix cannot show that."""
 
     def __repr__(self) -> str:
         return f"<Rule {self.name}>"
@@ -119,6 +121,7 @@ class Finding:
 class _Options(TypedDict, total=False):
     dialects: tuple[Dialect, ...]
     default: bool
+    instead: str
 
 
 class _BlockOptions(_Options, total=False):

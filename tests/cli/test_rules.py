@@ -14,12 +14,13 @@ def test_lists_every_rule():
 def test_explains_one_with_its_example_and_fix():
     out = run_bibtui("rules", "page-dash").out
     assert out.startswith("page-dash: A page range is not written with --\nwarning, bibtex only\n")
-    assert out.index("{173-198}") < out.index("After the safe fix") < out.index("{173--198}")
+    assert out.index("{173-198}") < out.index("Use instead (safe fix)") < out.index("{173--198}")
 
 
 def test_json():
     [rule] = json.loads(run_bibtui("rules", "name-order", "--format", "json").out)
     assert (rule["name"], rule["default"], rule["dialects"]) == ("name-order", False, ["bibtex", "biblatex"])
+    assert rule["instead"] != rule["example"] and rule["instead"].startswith("@")
 
 
 def test_an_unknown_rule_names_the_nearest():

@@ -4,6 +4,7 @@ import re
 
 import pytest
 
+from bibtui.lint.manual import remedy
 from bibtui.lint.rules import RULES
 from tests.lint.helpers import fixed, lint, names
 from tests.oracle import read_with_bibtex
@@ -178,12 +179,8 @@ NEAR_MISSES = {
     "quoted-integer": each("pages", "041702", "1--2"),
     "extra-space": each("title", "Moss\n      and {peat  bog}"),
 }
-# Only a person can mend these.
-WITHOUT_FIX = {
-    "unsortable",
-    *("unreadable-text", "conflict-marker", "over-limit", "crossref-missing", "crossref-cycle"),
-    *("missing-field", "page-backwards", "invalid-isbn", "invalid-issn"),
-}
+# Only a person can mend these examples.
+WITHOUT_FIX = {rule.name for rule in RULES.values() if rule.instead}
 CASES = [(rule, dialect) for rule in RULES.values() for dialect in rule.dialects]
 every_rule = pytest.mark.parametrize(("rule", "dialect"), CASES, ids=lambda each: getattr(each, "name", each))
 
@@ -206,6 +203,13 @@ def test_stays_quiet_on_near_misses(rule, dialect):
     for source in NEAR_MISSES[rule.name]:
         if dialect == "bibtex" or not re.search(r"abstract|a}b|crossref = \{B|cacm|@conference", source):
             assert names(lint(source, rule.name, dialect)) == [], source
+
+
+@pytest.mark.parametrize("rule", RULES.values(), ids=repr)
+def test_says_what_to_use_instead(rule):
+    text = remedy(rule).text
+    assert text.strip() and text != rule.example
+    assert lint(text, rule.name, rule.dialects[0]) == []
 
 
 @pytest.mark.parametrize("name", sorted(RULES.keys() - WITHOUT_FIX))

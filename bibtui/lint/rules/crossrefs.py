@@ -17,6 +17,8 @@ from bibtui.lint.rule import BlockProblem, Fix, block_rule, excerpt
     The entry inherits nothing. If the parent is in another file, check the files together. For Biber, the
     letter case must match too.""",
     "@misc{a, title = {Tides}, crossref = {proc2001}}",
+    instead="@misc{a, title = {Tides}, crossref = {proc2001}}\n"
+    "@proceedings{proc2001, title = {Bogs}, year = 2001}",
 )
 def crossref_missing(checked: CheckedBlock) -> Iterator[BlockProblem]:
     for field, key in checked.links:
@@ -43,6 +45,7 @@ def crossref_missing(checked: CheckedBlock) -> Iterator[BlockProblem]:
     Following its crossref or xdata leads back to it. Biber stops with an error, and BibTeX inherits only part
     of what was meant.""",
     "@misc{a, title = {Moss}, crossref = {b}}\n@misc{b, title = {Peat}, crossref = {a}}",
+    instead="@misc{a, title = {Moss}, crossref = {b}}\n@misc{b, title = {Peat}}",
 )
 def crossref_cycle(checked: CheckedBlock) -> Iterator[BlockProblem]:
     links = checked.links

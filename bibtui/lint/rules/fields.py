@@ -87,6 +87,7 @@ def _required(checked: CheckedBlock) -> tuple[tuple[str, ...], ...]:
     The reference prints with a gap. Which fields are required depends on the dialect; one of several
     alternatives, such as author or editor, is enough, and inherited fields count.""",
     "@article{a, author = {Oru, Pia}, title = {Tides}, year = 2001}",
+    instead="@article{a, author = {Oru, Pia}, title = {Tides}, journal = {Bogs}, year = 2001}",
 )
 def missing_field(checked: CheckedBlock) -> Iterator[BlockProblem]:
     fields = checked.fields
@@ -118,6 +119,7 @@ def missing_field(checked: CheckedBlock) -> Iterator[BlockProblem]:
     Where the type needs no author, BibTeX's standard styles still warn unless there is an author, editor,
     organization or key field to sort by.""",
     "@misc{a, title = {Tides}}",
+    instead="@misc{a, title = {Tides}, key = {Tides}}",
     dialects=("bibtex",),
     default=False,
 )

@@ -116,6 +116,7 @@ def _check_numbers(value: Value, kind: str, lengths: tuple[int, ...]) -> ValuePr
     """An ISBN has the wrong length or check digit
     Any of its digits may be the mistyped one, so look the number up again.""",
     "@misc{a, title = {Tides}, isbn = {0-201-13447-1}}",
+    instead="@misc{a, title = {Tides}, isbn = {0-201-13447-0}}",
     fields={"isbn", "isbn-13"},
     whole=True,
 )
@@ -129,6 +130,7 @@ def invalid_isbn(value: Value) -> ValueProblem | None:
     """An ISSN has the wrong length or check digit
     Any of its digits may be the mistyped one, so look the number up again.""",
     "@misc{a, title = {Tides}, issn = {0896-3208}}",
+    instead="@misc{a, title = {Tides}, issn = {0896-3207}}",
     fields={"issn", "issn-l", "eissn"},
     whole=True,
 )

@@ -97,6 +97,7 @@ def page_shortened(value: Value) -> ValueProblem | None:
     """A page range ends before it starts
     One of the numbers is wrong, and only the source can tell which.""",
     "@misc{a, title = {Tides}, pages = {198--173}}",
+    instead="@misc{a, title = {Tides}, pages = {173--198}}",
     fields={"pages"},
     whole=True,
 )

@@ -19,8 +19,10 @@ _BIBTEX: tuple[Dialect, ...] = ("bibtex",)
 _PERCENT_COMMENT = re.compile(r"%[^\r\n]*+")
 
 
-def _error(name: str, about: str, example: str, dialects: tuple[Dialect, ...] = DIALECTS) -> Rule:
-    return Rule(name, "error", *split_about(about), example, dialects)
+def _error(
+    name: str, about: str, example: str, dialects: tuple[Dialect, ...] = DIALECTS, instead: str = ""
+) -> Rule:
+    return Rule(name, "error", *split_about(about), example, dialects, instead=instead)
 
 
 missing_comma = _error(
@@ -132,6 +134,7 @@ unreadable_text = _error(
     """Text that is not a field, inside an entry
     BibTeX skips the rest of the entry. Make the text a field, or move it out of the entry.""",
     "@misc{a, title = {Tides}, check this, year = 2001}",
+    instead="@misc{a, title = {Tides}, comment = {check this}, year = 2001}",
 )
 comment_in_entry = _error(
     "comment-in-entry",
@@ -167,6 +170,7 @@ conflict_marker = _error(
     """A Git conflict marker
     A merge was left unfinished. Keep the version you want, and remove the other and the markers.""",
     "@misc{a,\n<<<<<<< HEAD\n  year = 2001,\n=======\n  year = 2002,\n>>>>>>> theirs\n}",
+    instead="@misc{a,\n  year = 2002,\n}",
 )
 over_limit = _error(
     "over-limit",
@@ -177,6 +181,7 @@ over_limit = _error(
         ['@string{a = "0123456789"}']
         + [f"@string{{{new} = {' # '.join(old * 11)}}}" for old, new in zip("abcde", "bcdef", strict=True)]
     ),
+    instead='@string{a = "0123456789"}',
 )
 commented_entry = Rule(
     "commented-entry",

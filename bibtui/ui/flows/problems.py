@@ -9,6 +9,7 @@ from bibtui.core.errors import BibError
 from bibtui.core.model.blocks import Entry
 from bibtui.core.text import plural
 from bibtui.lint.fixing import ignore_change, plan_fixes
+from bibtui.lint.manual import remedy
 from bibtui.lint.rule import Finding, Fix, Rule
 from bibtui.lint.rules import RULES
 from bibtui.settings import switch_off_rule
@@ -170,8 +171,11 @@ def previous_rule(ui: Workspace) -> None:
 
 def _example(ui: Workspace, rule: Rule) -> list[Text]:
     facts = f"{rule.severity} · {' and '.join(rule.dialects)} · {'on' if rule.default else 'off'} by default"
-    example = [Text("  ") + highlight_source(line, ui.theme) for line in source_lines(rule.example.rstrip())]
-    return [Text(), Text("Example", ui.theme.heading), *example, Text(), Text(facts, ui.theme.muted)]
+    lines = []
+    for heading, source in (("Example", rule.example), remedy(rule)):
+        lines += [Text(), Text(heading, ui.theme.heading)]
+        lines += [Text("  ") + highlight_source(line, ui.theme) for line in source_lines(source.rstrip())]
+    return [*lines, Text(), Text(facts, ui.theme.muted)]
 
 
 async def explain(ui: Workspace) -> None:
