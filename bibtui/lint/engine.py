@@ -15,16 +15,28 @@ from bibtui.lint.checker import Checker
 from bibtui.lint.ignoring import IGNORE, REACH
 from bibtui.lint.relations import Relations
 from bibtui.lint.rule import Finding, Rule, Severity
+from bibtui.lint.subset import with_dependencies
 
 # With no more than this waiting, `findings` finishes the work rather than answer from part of it.
 _FEW_BLOCKS = 200
 
 
 class Linter:
-    """Checks blocks on demand or in slices, and after a change only those it can affect."""
+    """Checks blocks on demand or in slices, and after a change only those it can affect.
 
-    def __init__(self, database: Database, rules: Sequence[Rule], toolchain: Toolchain | None = None) -> None:
+    Given `only`, it checks just those blocks, what they depend on, and the blocks that are added later.
+    """
+
+    def __init__(
+        self,
+        database: Database,
+        rules: Sequence[Rule],
+        toolchain: Toolchain | None = None,
+        only: Iterable[Block] | None = None,
+    ) -> None:
         self.database = database
+        self._only = None if only is None else set(only)
+        self._subset: set[Block] | None = None
         self.rules = list(rules)
         self.toolchain = toolchain or Toolchain()
         self.counts: Counter[Severity] = Counter()
@@ -42,10 +54,20 @@ class Linter:
         self._by_rule: dict[str, dict[Block, None]] = {}
         self._listed: dict[str, list[Finding]] = {}
         self._outdated: dict[str, set[Block]] = {}
-        self._order = self.database.blocks()
+        self._order = self._blocks()
         self._queue = deque(self._order)
         # Free text that bears on its neighbours, or they on it, each with the blocks that followed it.
         self._touchy: dict[Block, list[Block]] = {}
+
+    def _blocks(self) -> list[Block]:
+        """The blocks to check, in reading order."""
+        if self._only is None:
+            return self.database.blocks()
+        self._subset = with_dependencies(self.database, self._only)
+        return sorted(self._subset, key=self.database.position)
+
+    def _covers(self, block: Block) -> bool:
+        return block.document.holds(block) if self._subset is None else block in self._subset
 
     @property
     def pending(self) -> int:
@@ -60,7 +82,7 @@ class Linter:
         """The block's findings. While much is pending, a twin or a macro's use elsewhere may add to them."""
         if self.pending <= _FEW_BLOCKS:
             finish(self.checking())
-        elif block not in self._found and block.document.holds(block):
+        elif block not in self._found and self._covers(block):
             self._check(block)
         return self.known(block)
 
@@ -68,7 +90,7 @@ class Linter:
         """Check the waiting blocks. The job may be dropped at any step, and a new one goes on from there."""
         while self._queue:
             block = self._queue.popleft()
-            if block not in self._found and block.document.holds(block):
+            if block not in self._found and self._covers(block):
                 self._check(block)
                 yield len(self._found) / len(self._order)
 
@@ -143,13 +165,21 @@ class Linter:
         """Drop the findings that a change can affect, and queue those blocks first."""
         relations = self._relations
         touched = [*outcome.added, *outcome.changed, *outcome.removed]
+        before, gone, new = self._order, set(outcome.removed), set(outcome.added)
+        if self._only is not None:
+            self._only.update(outcome.added)
+            self._order = self._blocks()
+            gone, new = set(before).difference(self._order), set(self._order).difference(before)
+            touched += gone | new
+        elif outcome.reordered:
+            self._order = self._blocks()
         relations.withdraw(touched)
         affected = [*touched, *outcome.heirs, *self._neighbours(touched, outcome.reordered)]
         if outcome.macros_changed or any(isinstance(block, StringBlock) for block in touched):
             affected += self._follow_macros()
         keys = {block.key.lower() for block in touched if isinstance(block, Entry)}
         keys.update(key.lower() for key in outcome.old_keys.values())
-        if outcome.reordered and self._follow_order(outcome):
+        if outcome.reordered and self._follow_order(before, gone, new):
             relations.follow_move()
             uses = Counter(entry.key.lower() for entry in self.database.entries)
             keys.update(key for key, count in uses.items() if count > 1)
@@ -160,7 +190,7 @@ class Linter:
             affected += [block for blocks in self._by_rule.values() for block in blocks]
         dropped = self._drop([*affected, *relations.outdated])
         relations.outdated.clear()
-        waiting = [block for block in {*dropped, *touched} if block.document.holds(block)]
+        waiting = [block for block in {*dropped, *touched} if self._covers(block)]
         self._queue.extendleft(sorted(waiting, key=self.database.position, reverse=True))
 
     def _with(self, rule: str) -> list[Block]:
@@ -179,10 +209,9 @@ class Linter:
             affected += self.database.entries
         return affected
 
-    def _follow_order(self, outcome: Outcome) -> bool:
-        """Take note of the new list of blocks, and tell whether any that stayed have changed places."""
-        before, self._order = self._order, self.database.blocks()
-        if _without(before, outcome.removed) == _without(self._order, outcome.added):
+    def _follow_order(self, before: list[Block], gone: set[Block], new: set[Block]) -> bool:
+        """Tell whether any blocks that stayed have changed places."""
+        if _without(before, gone) == _without(self._order, new):
             return False
         self._listed.clear()
         self.version += 1
@@ -212,6 +241,5 @@ def _following(block: Block) -> list[Block]:
     return following
 
 
-def _without(blocks: list[Block], unwanted: Sequence[Block]) -> list[Block]:
-    excluded = set(unwanted)
+def _without(blocks: list[Block], excluded: set[Block]) -> list[Block]:
     return [block for block in blocks if block not in excluded] if excluded else blocks

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from bisect import bisect_left, insort
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from bibtui.core.errors import EditError
@@ -41,16 +41,21 @@ def plan_fixes(
     wanted: Callable[[Finding], bool],
     label: str,
     toolchain: Toolchain | None = None,
+    only: Iterable[Block] | None = None,
 ) -> Job[FixPlan]:
     """Fix the wanted findings, and those that this uncovers, until none is left. Nothing is applied.
 
     `wanted` sees only findings that have a fix. Their `block` is the live one, where there is one.
+    `only` limits the findings as it does for a `Linter`.
     Raises EditError if the files have changed by the end, as the plan would take that change back.
     """
     texts = [document.texts() for document in database.documents]
     scratch = database.copy()
     origins = dict(zip(scratch.blocks(), database.blocks(), strict=True))
-    linter = Linter(scratch, rules, toolchain)
+    if only is not None:
+        chosen = set(only)
+        only = [copy for copy, live in origins.items() if live in chosen]
+    linter = Linter(scratch, rules, toolchain, only)
     fixed, renames = 0, dict[str, str]()
     for _ in range(_MOST_ROUNDS):
         for done in linter.checking():
