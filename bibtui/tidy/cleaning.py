@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import chain
 from typing import NamedTuple
 
 from bibtui.core.edit import references
@@ -138,14 +139,23 @@ class _Cleaner:
             self._notes.append(f"dropped {plural(comments, 'comment')}")
 
     def _live_entries(self) -> list[Entry]:
-        """All but those commented out, unless BibTeX needs one of them as a parent."""
+        """The entries, without the commented-out ones that make no difference to the others.
+
+        BibTeX reads a commented-out entry like any other. It may be a crossref parent, or be printed
+        in place of a later entry with its key.
+        """
         entries = self._document.entries
         if not self._document.commented:
             return entries
-        parents = {self._database.find(entry.fields.get("crossref") or ",") for entry in entries}
-        unwanted = [entry for entry in entries if entry.commented and entry not in parents]
-        self._notes += [f"dropped {each.key} (line {each.line}), which is commented out" for each in unwanted]
-        return [entry for entry in entries if not entry.commented or entry in parents]
+        keys = [entry.key for entry in entries if not entry.commented]
+        keys += [entry.fields.get("crossref", "") for entry in entries]
+        needed = {self._database.find(key) for key in keys if key}
+        for entry in (each for each in entries if each.commented):
+            place = f"{entry.key} (line {entry.line}), which is commented out"
+            self._notes.append(
+                f"kept {place}, as BibTeX uses it all the same" if entry in needed else f"dropped {place}"
+            )
+        return [entry for entry in entries if not entry.commented or entry in needed]
 
     def _read(self, entry: Entry) -> CleanedEntry:
         if not _is_readable(entry):
@@ -226,7 +236,7 @@ class _Cleaner:
         return remaining
 
     def _sorted(self, records: list[CleanedEntry]) -> list[CleanedEntry]:
-        name, reverse = self._options.sort, self._options.reverse
+        name, reverse, original = self._options.sort, self._options.reverse, records
         by_key: dict[str, list[CleanedEntry]] = {}
         for record in records:
             by_key.setdefault(record.entry.key.lower(), []).append(record)
@@ -239,10 +249,12 @@ class _Cleaner:
             for record in records
             for parent in by_key.get(record.texts.get("crossref", "").lower() or ",", ())[:_MOST_NAMESAKES]
         )
-        # An unclosed value would swallow what follows it.
-        return sorted(
-            postpone(records, parents), key=lambda each: each.sources is None and each.entry.overruns
+        uncommented = (
+            (first, later) for first, *rest in by_key.values() if first.entry.commented for later in rest
         )
+        ordered = postpone(records, chain(parents, uncommented), original)
+        # An entry with an unclosed value goes last, as it would swallow what follows it.
+        return sorted(ordered, key=lambda each: each.sources is None and each.entry.overruns)
 
     def _sort_text(self, record: CleanedEntry, name: str) -> str:
         entry, texts = record.entry, record.texts

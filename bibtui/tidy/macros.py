@@ -23,6 +23,7 @@ class Macros:
         self._pieces = {
             field.name: (block, field.pieces) for block in strings for field in block.syntax.fields
         }
+        self._places: dict[Command, int] = {block: place for place, block in enumerate(strings)}
         self._sources = {name: self.source(*each) for name, each in self._pieces.items()}
         self._preambles = preambles
         # Biber's month macros are numbers, so they cannot stand for a name.
@@ -46,7 +47,16 @@ class Macros:
         name = piece.text.lower()
         self._reserved.add(name)
         meant = block.scope.get(name)
-        return name if meant in (None, self.texts.get(name, PREDEFINED.get(name))) else f"{{{meant}}}"
+        if meant is None:
+            return name
+        same_text = meant == self.texts.get(name, PREDEFINED.get(name))
+        return name if same_text and not self._is_redefined_after(name, block) else f"{{{meant}}}"
+
+    def _is_redefined_after(self, name: str, block: Command) -> bool:
+        """Whether a @string's use of `name` would point to a later @string, which may point back to it."""
+        if block not in self._places or name not in self._pieces:
+            return False
+        return self._places[self._pieces[name][0]] >= self._places[block]
 
     def define(self, wish: str, text: str) -> str:
         """A macro for this text: the one there is, else a new one with a name like `wish`."""
@@ -59,12 +69,15 @@ class Macros:
 
     def blocks(self) -> list[str]:
         """The preambles, then the macros by name, except that a macro comes before its use."""
-        values: dict[Preamble | str, Sequence[Piece]] = {
-            each: each.syntax.fields[0].pieces for each in self._preambles
+        values: dict[Preamble | str, tuple[Command, Sequence[Piece]]] = {
+            each: (each, each.syntax.fields[0].pieces) for each in self._preambles
         }
-        values |= {name: pieces for name, (_, pieces) in self._pieces.items()}
+        values.update(self._pieces.items())
         uses: list[tuple[Preamble | str, Preamble | str]] = [
-            (piece.text.lower(), user) for user in values for piece in values[user] if piece.kind == "macro"
+            (piece.text.lower(), user)
+            for user, (block, pieces) in values.items()
+            for piece in pieces
+            if piece.kind == "macro" and self._piece(block, piece) == piece.text.lower()
         ]
         wished: list[Preamble | str] = [*self._preambles, *sorted(self._sources)]
         uses += pairwise(self._preambles)
@@ -72,6 +85,6 @@ class Macros:
         return [
             f"@string{{{each} = {self._sources[each]}}}"
             if isinstance(each, str)
-            else f"@preamble{{{self.source(each, values[each])}}}"
+            else f"@preamble{{{self.source(*values[each])}}}"
             for each in ordered
         ]

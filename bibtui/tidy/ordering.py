@@ -1,4 +1,4 @@
-"""Sorting entries without breaking what BibTeX needs to meet first."""
+"""What `format --sort` and `clean` share: sort keys, and an order that respects dependencies."""
 
 import heapq
 import re
@@ -17,7 +17,7 @@ _NUMBER = re.compile(r"[0-9]+")
 
 
 def refuse_conflicts(document: Document) -> None:
-    """Moving entries would mix up the two sides of an unfinished merge."""
+    """Raise if a git merge is unfinished, as moving entries would mix up its two sides."""
     for block in document.blocks:
         if "<<<<<<<" in block.text:
             for problem in block.problems:
@@ -51,8 +51,16 @@ def sort_by(
     return present + [item for item, text in texts.items() if not text]
 
 
-def postpone(items: Sequence[Element], precedences: Iterable[tuple[Element, Element]]) -> list[Element]:
-    """`items` in order, except that the second of each pair waits for the first."""
+def postpone(
+    items: Sequence[Element],
+    precedences: Iterable[tuple[Element, Element]],
+    original: Sequence[Element] | None = None,
+) -> list[Element]:
+    """`items` in order, except that the second of each pair waits for the first.
+
+    Where items wait for each other in a circle, the earliest in `original` goes next. So a pair that
+    was in the right order there stays in it.
+    """
     ranks = {item: rank for rank, item in enumerate(items)}
     awaited = [0] * len(items)
     followers: dict[int, list[int]] = {}
@@ -62,7 +70,7 @@ def postpone(items: Sequence[Element], precedences: Iterable[tuple[Element, Elem
             awaited[ranks[second]] += 1
     ready = [rank for rank, count in enumerate(awaited) if not count]
     done: dict[int, None] = {}
-    in_cycles = (rank for rank in range(len(items)) if rank not in done)
+    in_cycles = (ranks[item] for item in original or items if ranks[item] not in done)
     while len(done) < len(items):
         rank = heapq.heappop(ready) if ready else next(in_cycles)
         done[rank] = None
