@@ -8,7 +8,14 @@ from collections.abc import Iterator, Sequence
 
 from bibtui.core.encoding import readable
 
-TIMEOUT_SECONDS = 2.0
+TIMEOUT_SECONDS = 4.0
+
+# Reads its input as UTF-8, where PowerShell by itself would take the console's code page.
+_POWERSHELL = [
+    *("powershell.exe", "-NoProfile", "-NonInteractive", "-Command"),
+    "Set-Clipboard -Value "
+    "([IO.StreamReader]::new([Console]::OpenStandardInput(), [Text.Encoding]::UTF8).ReadToEnd())",
+]
 
 
 def copy_locally(text: str) -> bool:
@@ -18,10 +25,10 @@ def copy_locally(text: str) -> bool:
         # -w also passes the text to the outer terminal; tmux before 3.2 lacks it.
         _feed(["tmux", "load-buffer", "-w", "-"], text) or _feed(["tmux", "load-buffer", "-"], text)
     )
-    return any(_feed(command, text) for command in _clipboard_commands()) or in_tmux
+    return any(_feed(command, text) for command in _clipboard_commands(text)) or in_tmux
 
 
-def _clipboard_commands() -> Iterator[list[str]]:
+def _clipboard_commands(text: str) -> Iterator[list[str]]:
     if any(os.environ.get(name) for name in ("SSH_CONNECTION", "SSH_CLIENT", "SSH_TTY")):
         return  # this machine's clipboard is not the one the user sits at
     yield ["pbcopy"]
@@ -30,6 +37,10 @@ def _clipboard_commands() -> Iterator[list[str]]:
     if os.environ.get("DISPLAY"):
         yield ["xclip", "-selection", "clipboard"]
         yield ["xsel", "--clipboard", "--input"]
+    # clip.exe copies a byte-order mark as part of the text, so it gets none and must guess that its input
+    # is UTF-16. That is reliable only for a few ASCII letters or more. PowerShell is exact, but slow.
+    if len(text) < 3 or not text.isascii():
+        yield _POWERSHELL
     yield ["clip.exe"]
 
 
@@ -40,7 +51,7 @@ def _feed(command: Sequence[str], text: str) -> bool:
     try:
         done = subprocess.run(
             [program, *command[1:]],
-            input=text.encode("utf-16" if command[0] == "clip.exe" else "utf-8"),
+            input=text.encode("utf-16-le" if command[0] == "clip.exe" else "utf-8"),
             # xclip and wl-copy stay behind to serve the text, and would hold a pipe open.
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,

@@ -13,7 +13,7 @@ TEXT = "Gödel $(touch x); \\cite{a}\n"
         ("wl-copy", "WAYLAND_DISPLAY", [], "utf-8"),
         ("xclip", "DISPLAY", ["-selection", "clipboard"], "utf-8"),
         ("xsel", "DISPLAY", ["--clipboard", "--input"], "utf-8"),
-        ("clip.exe", "UNUSED", [], "utf-16"),
+        ("clip.exe", "UNUSED", [], "utf-16-le"),
         ("tmux", "TMUX", ["load-buffer", "-w", "-"], "utf-8"),
     ],
 )
@@ -22,6 +22,21 @@ def test_each_program(fake_programs, monkeypatch, program, variable, arguments, 
     monkeypatch.setenv(variable, "set")
     assert copy_locally(TEXT)
     assert (given.read_text().split(), fed.read_bytes().decode(encoding)) == (arguments, TEXT)
+
+
+@pytest.mark.parametrize(
+    ("text", "program", "encoding"),
+    [
+        ("oru2019", "clip.exe", "utf-16-le"),
+        *((text, "powershell.exe", "utf-8") for text in ("林", "a", TEXT)),
+    ],
+)
+def test_windows_gets_no_byte_order_mark_and_no_hard_guess(fake_programs, text, program, encoding):
+    fed = {name: fake_programs(name)[1] for name in ("clip.exe", "powershell.exe")}
+    assert copy_locally(text)
+    assert {name: path.read_bytes() for name, path in fed.items() if path.exists()} == {
+        program: text.encode(encoding)
+    }
 
 
 def test_no_program(fake_programs):
