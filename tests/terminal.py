@@ -13,12 +13,15 @@ from tests.support import ROOT, require
 class Terminal:
     """One run of bibtui in a tmux server of its own."""
 
-    def __init__(self, *arguments, cwd=ROOT, env=()):
+    def __init__(self, *arguments, cwd=ROOT, env=(), job_control=False):
         require("tmux")
         self._tmux = ["tmux", "-u", "-f", os.devnull, "-L", f"bibtui-test-{uuid.uuid4().hex}"]
         command = ["env", f"PYTHONPATH={ROOT}", *env, sys.executable, "-m", "bibtui", *map(str, arguments)]
-        script = f"{shlex.join(command)}; echo exit status $?; read line"
-        self.tmux("new-session", "-d", "-x", "120", "-y", "35", "-c", str(cwd), "sh", "-c", script)
+        script = f"trap : INT QUIT; {shlex.join(command)}; echo exit status $?; read line"
+        shell = ["sh", "-i"] if job_control else ["sh", "-c", script]
+        self.tmux("new-session", "-d", "-x", "120", "-y", "35", "-c", str(cwd), *shell)
+        if job_control:
+            self.press(shlex.join(command), "Enter")
 
     def __enter__(self):
         return self

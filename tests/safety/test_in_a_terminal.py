@@ -58,17 +58,40 @@ def test_two_instances_keep_each_others_edits(bib):
     assert bib.read_text() == SAMPLE.replace("{Peat}", "{Peat!}").replace("{North}}", "{North}?}")
 
 
-def test_the_users_editor_gets_the_terminal(bib):
-    with Terminal(
-        bib, env=["""VISUAL=sh -c 'echo year?; read y; sed -i.old "s/{2019}/{$y}/" "$0"'"""]
-    ) as terminal:
+ASKING_EDITOR = """VISUAL=sh -c 'ulimit -c 0; echo year?; read y; sed -i.old "s/{2019}/{$y}/" "$0"'"""
+
+
+def finish_editor_and_save(terminal):
+    terminal.press("2024", "Enter")
+    terminal.see("● unsaved")
+    terminal.press("C-s")
+    terminal.see("Saved")
+
+
+def test_the_users_editor_gets_the_terminal_and_its_signals(bib):
+    with Terminal(bib, env=[ASKING_EDITOR]) as terminal:
+        terminal.see("no problems")
+        for key, name in (("C-c", "SIGINT"), ("C-\\", "SIGQUIT")):
+            terminal.press("E")
+            terminal.see("year?\n\n")
+            terminal.press(key)
+            terminal.see(name)
+        terminal.press("E")
+        terminal.see("year?\n\n")
+        terminal.press("C-z")  # with no shell to return to, this must not leave the app stopped
+        finish_editor_and_save(terminal)
+    assert load(bib)["oru2019"].fields["year"] == "2024"
+
+
+def test_the_editor_and_the_app_are_suspended_together(bib):
+    with Terminal(bib, env=[ASKING_EDITOR], job_control=True) as terminal:
         terminal.see("no problems")
         terminal.press("E")
-        terminal.see("year?")
-        terminal.press("2024", "Enter")
-        terminal.see("● unsaved")
-        terminal.press("C-s")
-        terminal.see("Saved")
+        terminal.see("year?\n\n")
+        terminal.press("C-z")
+        terminal.see("Stopped")
+        terminal.press("fg", "Enter")
+        finish_editor_and_save(terminal)
     assert load(bib)["oru2019"].fields["year"] == "2024"
 
 

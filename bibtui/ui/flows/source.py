@@ -1,25 +1,17 @@
 """Editing source, in a dialog or in the user's own editor."""
 
-import contextlib
-import os
 import re
-import shlex
-import subprocess
-import sys
-import tempfile
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 
-from textual.app import SuspendNotSupported
-
-from bibtui.core.encoding import decode, readable
+from bibtui.core.encoding import readable
 from bibtui.core.errors import BibError
 from bibtui.core.model.blocks import Block
 from bibtui.core.model.changes import Change, Outcome
 from bibtui.library.source_edits import source_change
 from bibtui.ui.dialogs.source_editor import SourceEditor
 from bibtui.ui.diffs import block_title
+from bibtui.ui.external_editor import run_editor
 from bibtui.ui.flows.committing import commit
 from bibtui.ui.widgets.text_box import MOST_EDITABLE
 from bibtui.ui.workspace import Workspace
@@ -70,7 +62,7 @@ async def edit_inline(ui: Workspace) -> None:
 
 async def edit_outside(ui: Workspace) -> None:
     entry = ui.entry
-    draft, failure = _run_editor(ui, re.sub(r"\r\n?", "\n", readable(entry.source)))
+    draft, failure = run_editor(ui.app, re.sub(r"\r\n?", "\n", readable(entry.source)))
     if failure:
         ui.app.warn(failure)
     accept = _accepting(entry)
@@ -84,29 +76,3 @@ async def edit_outside(ui: Workspace) -> None:
         # Whatever went wrong, what was written is not thrown away unseen.
         title = f"Source of {block_title(entry)}"
         await edit_draft(ui, title, draft, accept, refused=change is None)
-
-
-def _run_editor(ui: Workspace, source: str) -> tuple[str, str]:
-    """The edited text, and what went wrong, if anything. The command comes from the environment alone."""
-    setting = (
-        os.environ.get("VISUAL")
-        or os.environ.get("EDITOR")
-        or ("notepad" if sys.platform == "win32" else "vi")
-    )
-    with tempfile.TemporaryDirectory(prefix="bibtui-") as folder:
-        path = Path(folder, "entry.bib")
-        failure = ""
-        with contextlib.ExitStack() as stack:
-            with contextlib.suppress(SuspendNotSupported):
-                stack.enter_context(ui.app.suspend())
-            try:
-                path.write_bytes(f"{source}\n".encode())
-                status = subprocess.run(
-                    [*shlex.split(setting, posix=sys.platform != "win32"), str(path)]
-                ).returncode
-                failure = f"{setting} ended with status {status}." if status else ""
-                source = decode(path.read_bytes())[0]
-            except (OSError, ValueError) as error:
-                cause = getattr(error, "strerror", None) or error
-                failure = f"Cannot run {setting}: {cause}. Set $VISUAL or $EDITOR to your editor."
-    return source, failure
