@@ -1,4 +1,15 @@
-"""Telling which part of a changed file is which part of the original, for merging."""
+r"""Telling which part of a changed file is which part of the original, for merging.
+
+Both texts are cut into units: an entry, a @string, a @preamble, or one line of other text. A key alone
+cannot identify an entry, since keys are renamed, swapped and repeated, so its fields count for more.
+
+Here the first entry is deleted, the second is renamed and gains a year, and a new work takes its key:
+
+>>> base = ["@misc{a, title={Moss}}\n", "@misc{b, title={Peat}, author={Oru}}\n"]
+>>> side = ["@misc{b, title={Silt}, author={Lind}}\n", "@misc{oru, title={Peat}, author={Oru}, year=1}\n"]
+>>> align(split_units(base), split_units(side))
+Fate(kept={1: 1}, added=[0])
+"""
 
 import re
 from collections import defaultdict
@@ -22,13 +33,13 @@ _MOST_NAMESAKES = 30
 
 
 def split_units(texts: Sequence[str]) -> list[str]:
-    """Block texts as the units of a merge: whole lines, one of free text or all those of a command."""
+    """Cut block texts into units. A unit is a command with what shares its lines, or a line of free text."""
     units: list[str] = []
     after_command = False
     for text in texts:
         is_command = text.startswith("@")
         for part in [text] if is_command else filter(None, _LINE.findall(text)):
-            # A comment stays with the command on its line: it may be what comments that out.
+            # Text stays with the command on its line, since a `%` in it may comment that command out.
             shares_line = units and not units[-1].rstrip(" \t").endswith(("\n", "\r"))
             if shares_line and not (is_command and after_command):
                 units[-1] += part
@@ -44,7 +55,7 @@ def gap_of(text: str) -> str:
 
 
 def essence(text: str) -> str:
-    """A text without its layout."""
+    """A text with its white space folded, for comparing without regard to layout."""
     return fold_space(text).strip(" ")
 
 
@@ -70,12 +81,15 @@ class Unit:
 
     @property
     def is_text(self) -> bool:
-        """Whether it is a comment or preamble, which only its place identifies."""
+        """Whether it is a comment or preamble. These have no name, so they are matched by position."""
         return self.entry is None and not self.name
 
     @cached_property
     def parts(self) -> dict[str, str]:
-        """What can be merged separately, in a form that layout does not affect."""
+        """Each field, `@key`, `@type` and the comments `@around` the entry, with layout taken out.
+
+        These are merged one by one.
+        """
         if self.entry is None:
             return {}
         around = (block.text for block in self.document.blocks if block is not self.entry)
@@ -93,7 +107,7 @@ class Unit:
 
     @property
     def sound_entry(self) -> Entry | None:
-        """The entry, if `parts` says all there is to say about the unit."""
+        """The entry, unless it has a syntax problem or a repeated field, which `parts` would not show."""
         entry = self.entry
         return (
             entry
@@ -113,19 +127,26 @@ class Fate:
     """What one side did to the base."""
 
     kept: dict[int, int] = field(default_factory=dict)
-    """The index in the side of each base unit that is still there."""
+    """For each unit that is still there, its index in the base to its index in the side."""
     added: list[int] = field(default_factory=list)
+    """The indexes in the side of the new units."""
 
     @cached_property
     def moved(self) -> set[int]:
-        """The fewest units, by their index in the side, whose moving explains its order."""
+        """The indexes in the side of the units that were moved: as few as explain the new order."""
         return set(self.kept.values()) - {
             at for at, _ in longest_rising([(at, 0) for _, at in sorted(self.kept.items())])
         }
 
 
 def align(base: Sequence[str], side: Sequence[str]) -> Fate:
-    """Find each base unit in `side`: by place, by text, by likeness, and for other text by place again."""
+    """Find each base unit in `side`. Each step takes what the earlier ones left:
+
+    1. units that a plain diff finds unchanged;
+    2. units with the same text in another place;
+    3. entries and macros that are alike, the most alike first;
+    4. comments and preambles that stand in the same changed stretch.
+    """
     fate, runs = Fate(), changed_runs(base, side)
     old_at = new_at = 0
     for old_start, old_end, new_start, new_end in [*runs, Run(len(base), 0, len(side), 0)]:
@@ -164,12 +185,13 @@ def _grouped(items: dict[int, Element], mark: Callable[[Element], Hashable]) -> 
 
 
 def _likely_pairs(before: dict[int, Unit], after: dict[int, Unit]) -> list[tuple[float, int, int]]:
-    """The pairs that may be one thing, most alike first. Content counts for more than the key."""
+    """The pairs that may be one unit before and after an edit, as (-likeness, base index, side index)."""
     marks: tuple[Callable[[Unit], Hashable], ...] = (
         lambda unit: unit.name,
         lambda unit: unit.fields.get("title"),
         lambda unit: frozenset(unit.fields.items()),
     )
+    # Only units that share one of the marks are compared, which keeps the time linear.
     candidates: set[tuple[int, int]] = set()
     for mark in marks:
         groups = _grouped(after, mark)
@@ -181,7 +203,7 @@ def _likely_pairs(before: dict[int, Unit], after: dict[int, Unit]) -> list[tuple
 
 
 def _likeness(old: Unit, new: Unit) -> float:
-    """Above 0 if `new` may be `old` after an edit."""
+    """How alike two units are; 0 if `new` cannot be `old` after an edit. Fields outweigh the key."""
     same = {name for name, value in old.fields.items() if new.fields.get(name) == value}
     differing = (old.fields.keys() & new.fields.keys()) - same
     share = len(same) / max(len(old.fields.keys() | new.fields.keys()), 1) + ("title" in same)

@@ -1,4 +1,24 @@
-"""Three-way merge of .bib text, by entry and then by field."""
+r"""Three-way merge of .bib text, by entry and then by field.
+
+`base` is the file as we last read it, `ours` is that with our unsaved edits, and `theirs` is what another
+program has written since. The result is `theirs`, with our edits made again:
+
+1. `alignment` cuts each text into units, and finds what each side did to each unit of the base.
+2. A unit that both sides changed is merged by field, or by line if it has no fields to go by.
+3. The units that we added or moved go after the unit that they follow in our text.
+
+Here we add a note and an entry, they rename the first entry, and both change its publisher:
+
+>>> base = ["@book{a, title = {Peat}, year = 1999, publisher = {Fen}}"]
+>>> ours = ["@book{a, title = {Peat}, year = 1999, publisher = {Bog}, note = {N}}\n", "@misc{new,}"]
+>>> theirs = ["@book{oru, title = {Peat}, year = 1999, publisher = {Moor}}"]
+>>> merge = Merge(base, ours, theirs)
+>>> merge.conflicts
+[Conflict(subject='a', field='publisher', ours='{Bog}', theirs='{Moor}')]
+>>> print(merge.result({merge.conflicts[0]: "theirs"}).strip())
+@book{oru, title = {Peat}, year = 1999, publisher = {Moor}, note = {N}}
+@misc{new,}
+"""
 
 import re
 from collections.abc import Sequence
@@ -30,7 +50,7 @@ class Conflict:
 
 
 class Merge:
-    """Our changes to `base`, made again in `theirs`, whose layout wins. Each is given as block texts."""
+    """One merge. Each version is given as block texts. Where only the layout differs, theirs is kept."""
 
     def __init__(self, base: Sequence[str], ours: Sequence[str], theirs: Sequence[str]) -> None:
         self._base, self._ours, self._theirs = map(split_units, (base, ours, theirs))
@@ -42,7 +62,7 @@ class Merge:
         self._text = self._build()
 
     def result(self, choices: dict[Conflict, Side] | None = None) -> str:
-        """The merged text. A conflict without a choice goes our way."""
+        """The merged text. A conflict that has no choice takes our side."""
         if choices:
             self._choices = choices
             self._text = self._build()
@@ -57,7 +77,7 @@ class Merge:
         ours, theirs = self._ours, self._theirs
         merged: dict[int, str | None] = {}  # by index in theirs; None is removed
         partners: dict[int, int] = {}  # index in ours -> index in theirs
-        arrivals = set(self._our_fate.added)
+        arrivals = set(self._our_fate.added)  # indexes in ours of the units that theirs must gain
         for origin, base in enumerate(self._base):
             mine, other = self._our_fate.kept.get(origin), self._their_fate.kept.get(origin)
             if mine is not None and other is not None:
@@ -68,7 +88,7 @@ class Merge:
                 merged[other] = None
             elif mine is not None and self._survives(base, ours[mine], None):
                 arrivals.add(mine)
-        twins = dict(self._their_additions)
+        twins = dict(self._their_additions)  # what both sides added appears once
         for mine in sorted(arrivals):
             if (other := twins.pop(_mark(ours[mine]), None)) is not None:
                 partners[mine] = other
@@ -76,7 +96,7 @@ class Merge:
         return self._assemble(merged, self._place(merged, partners, arrivals))
 
     def _survives(self, base: str, ours: str | None, theirs: str | None) -> bool:
-        """One side removed the unit; it stays only if the other changed it and that side is chosen."""
+        """Whether a unit stays that one side removed. That is a conflict if the other side edited it."""
         remaining = theirs if ours is None else ours
         assert remaining is not None
         if base == remaining or Unit(base).says_the_same(Unit(remaining)):
@@ -86,6 +106,7 @@ class Merge:
         return choice == ("theirs" if ours is None else "ours")
 
     def _merge_unit(self, base_text: str | None, our_text: str, their_text: str) -> str:
+        """One unit with both sides' changes. `base_text` is None if both sides added it."""
         if base_text == their_text and not self._their_additions:
             return our_text.rstrip(SPACE)
         ours = our_text if base_text == their_text else LINE_BREAK.sub(self._newline, our_text)
@@ -106,9 +127,11 @@ class Merge:
         return mine.source if choice == "ours" else other.source
 
     def _takes_their_key(self, base: Unit, ours: Unit) -> bool:
+        """Whether we renamed the unit to a key that they have given to a new one."""
         return ours.name != base.name and ours.name in self._their_additions
 
     def _merge_fields(self, base: Unit, ours: Unit, theirs: Unit) -> str | None:
+        """Their entry with our changes of fields, key and type, or None if it cannot be merged that way."""
         mine, other = ours.sound_entry, Unit(theirs.source).sound_entry
         if not (base.sound_entry and mine and other) or ours.parts["@around"] != base.parts["@around"]:
             return None
@@ -132,9 +155,14 @@ class Merge:
     def _place(
         self, merged: dict[int, str | None], partners: dict[int, int], arrivals: set[int]
     ) -> dict[int, list[tuple[int, str]]]:
-        """The units that we added or moved, by the index of their unit that each comes after."""
+        """Where the units go that we added or moved.
+
+        Maps an index in theirs (-1 for the start of the file) to the units that follow it, each as its
+        index in ours and its text. A moved unit is also taken out of its old place in `merged`.
+        """
         # Where both sides moved things, the order on disk wins.
         moved = set() if self._their_fate.moved else self._our_fate.moved
+        # What we put at the end goes before JabRef's settings, which close the file.
         end = len(self._theirs) - 1
         while end >= 0 and _JABREF_META.match(self._theirs[end]):
             end -= 1
@@ -146,7 +174,7 @@ class Merge:
         anchor = -1
         for mine, text in enumerate(self._ours):
             other = partners.get(mine)
-            # A macro that both sides added must stand before the uses of both.
+            # If both sides added a @string, it takes the earlier place, so that it precedes every use.
             needed_sooner = (
                 mine in arrivals and other is not None and other > anchor + 1 and Unit(text).name[:1] == "@"
             )
@@ -163,14 +191,14 @@ class Merge:
         return placed
 
     def _inside_comments(self) -> set[int]:
-        """Their units after which a new one would be inside `@comment{...}`."""
+        """The indexes of their commented-out units. A unit put after one might land inside a @comment."""
         if not any(text[:8].lower() == "@comment" and not _JABREF_META.match(text) for text in self._theirs):
             return set()
         commented = {block.source for block in Document("".join(self._theirs)).commented}
         return {at for at, text in enumerate(self._theirs) if text.rstrip(SPACE) in commented}
 
     def _assemble(self, merged: dict[int, str | None], placed: dict[int, list[tuple[int, str]]]) -> str:
-        """Theirs with the merged units. A unit that we place keeps the blank lines we had before it."""
+        """Join their units, the merged ones and the placed ones. A placed unit keeps our blank lines."""
         units: list[tuple[str, str]] = []  # each with the white space after it
 
         def our_gap(mine: int) -> str:
@@ -202,7 +230,7 @@ def _ending_line(gap: str, newline: str) -> str:
 
 
 def _mark(text: str) -> str:
-    """Two added units with the same mark are one addition."""
+    """What tells that both sides added the same unit: its key or macro name, or else its text."""
     return Unit(text).name or f" {essence(text)}"
 
 

@@ -1,4 +1,8 @@
-"""What a block's place in the file means for it: commented out, or lost on the last line."""
+"""Two facts about a command that depend on the text around it.
+
+It may be commented out, which Biber respects and BibTeX does not. And it may share the file's last line
+with an earlier command, in which case BibTeX never reads it.
+"""
 
 import re
 from collections.abc import Sequence
@@ -13,8 +17,9 @@ _OPEN_COMMENT = re.compile(r"@\s*comment\s*\{", re.IGNORECASE)
 def find_commented(blocks: Sequence[Block]) -> set[Block]:
     """The commands that stand behind a `%` or `@comment` on their line, or inside `@comment{...}`."""
     commented: set[Block] = set()
-    opened: list[int | None] = []  # per unclosed brace, the block of the @comment that it opens
-    spans: list[range] = []
+    # For each brace that is still open: the index of the @comment that it opens, or None for any other.
+    opened: list[int | None] = []
+    spans: list[range] = []  # the indexes of the blocks inside each outermost `@comment{...}`
     for index in [index for index, block in enumerate(blocks) if isinstance(block, FreeText)]:
         block = blocks[index]
         opens_comment = isinstance(block, Comment) and _OPEN_COMMENT.match(block.text)
@@ -34,6 +39,7 @@ def find_commented(blocks: Sequence[Block]) -> set[Block]:
 
 
 def _rest_of_line(blocks: Sequence[Block], index: int) -> list[Block]:
+    """The commands from `index` on that start on one line."""
     commands: list[Block] = []
     while index < len(blocks) and isinstance(blocks[index], Command):
         commands.append(blocks[index])
@@ -44,7 +50,11 @@ def _rest_of_line(blocks: Sequence[Block], index: int) -> list[Block]:
 
 
 def find_lost_on_last_line(blocks: Sequence[Block]) -> set[Block]:
-    """The commands BibTeX never reaches: it stops once it has finished one on the last line."""
+    """The commands that BibTeX never reads.
+
+    After each command, BibTeX asks whether the file has more lines, and stops if it has none. So of the
+    commands that end on the last line, it reads only the first.
+    """
     commands: list[Block] = []
     for index in range(len(blocks) - 1, -1, -1):
         block = blocks[index]

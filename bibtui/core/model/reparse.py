@@ -1,4 +1,16 @@
-"""Reading again only the blocks that edits can affect, with the result of a fresh parse."""
+"""Reading an edited file again, with the result of a full parse at a fraction of its cost.
+
+An edit can change how its neighbours are read: an unclosed brace swallows the entries after it. So the
+text is read again in the cheapest of three ways that is sure to be right:
+
+1. The block alone, if it was and still is a plain entry, which is one that the fast path reads.
+2. A window around it, from one anchor to the next. An anchor is a plain entry at which the reading of
+   any broken text before it stops.
+3. The whole file, if damage may reach beyond the window.
+
+Each fresh block is then paired with the old block that it continues, so that an entry stays the same
+object for the cursor, the marks and the caches.
+"""
 
 import re
 from collections import defaultdict, deque
@@ -14,7 +26,7 @@ _OPENING = re.compile(r"@(?!\s*+(?i:comment)[\s{(])\s*+[^\s{(@]*+\s*+[{(]")
 
 
 class Splice(NamedTuple):
-    """`blocks[start:end]` becomes `fresh`; `heirs` maps some of those to the old blocks they continue."""
+    """`blocks[start:end]` is replaced by `fresh`. `heirs` maps a fresh block to the old one it continues."""
 
     start: int
     end: int
@@ -46,14 +58,14 @@ def _is_plain(block: Block) -> bool:
 
 
 def _is_anchor(blocks: Sequence[Block], index: int) -> bool:
-    """A plain entry at which recovery from earlier damage surely stops."""
+    """Whether the block is a plain entry that no broken entry before it can run into."""
     return _is_plain(blocks[index]) and (
         index == 0 or ends_recovery(blocks[index - 1].text[-200:], blocks[index].text)
     )
 
 
 def _entries_move(blocks: Sequence[Block], alone: Mapping[int, list[Block]]) -> bool:
-    """Whether a key leaves one place and turns up at another, which only a look at both can tell."""
+    """Whether a key leaves one block and turns up in another. Separate windows could not pair the two."""
     leaving, arriving = set(), set()
     for index, fresh in alone.items():
         before, after = {_key(blocks[index])}, set(map(_key, fresh))
@@ -63,7 +75,7 @@ def _entries_move(blocks: Sequence[Block], alone: Mapping[int, list[Block]]) -> 
 
 
 def _is_simple(blocks: Sequence[Block], index: int, fresh: list[Block]) -> bool:
-    """One plain entry in place of another changes nothing around it: its braces and quotes pair up."""
+    """Whether one plain entry replaces another. Its delimiters pair up, so no neighbour is affected."""
     before = blocks[max(index - 1, 0) : index]
     return (
         len(fresh) == 1
@@ -82,7 +94,7 @@ def _may_continue(old: Block, new: Block) -> bool:
 
 
 def _windows(blocks: Sequence[Block], indexes: Set[int]) -> list[range]:
-    """Stretches around `indexes` that begin and end with an anchor outside them, or with the file."""
+    """The ranges to read again: from the unedited anchor before each edited block to the one after it."""
     windows: list[range] = []
     for index in sorted(indexes):
         if windows and index < windows[-1].stop:
@@ -108,11 +120,12 @@ def _reads_ahead(blocks: Sequence[Block]) -> bool:
 
 
 def _has_stray_opening(block: Block) -> bool:
-    # `me@example.org{x, a={` is free text only as long as nothing later closes it.
+    # Free text such as `me@example.org{x, a={` becomes an entry if a later edit closes its braces.
     return "@" in block.text and _OPENING.search(block.text) is not None
 
 
 def _is_contained(blocks: Sequence[Block], texts: Mapping[int, str], splice: Splice) -> bool:
+    """Whether the window still ends with its anchor, so that the blocks after it read as before."""
     if splice.end == len(blocks):
         return True
     fresh = splice.fresh
@@ -130,8 +143,12 @@ def _rescan(blocks: Sequence[Block], texts: Mapping[int, str], window: range) ->
 
 
 def _match(old: Sequence[Block], parts: Sequence[str], fresh: Sequence[Block]) -> dict[Block, Block]:
-    """Pair fresh blocks with the old ones they continue: by place and text, text, fields, key, place."""
-    origins: dict[Block, Block] = {}
+    """Pair fresh blocks with the old ones they continue. `parts` is the edited text of each old block.
+
+    The surest evidence is used first: the same text in the same place, then the same text anywhere,
+    the same fields, the same key, and last the same place.
+    """
+    origins: dict[Block, Block] = {}  # for each fresh block, the old one in whose text it starts
     index, part_end, position = 0, len(parts[0]), 0
     for block in fresh:
         while position >= part_end and index + 1 < len(parts):

@@ -1,4 +1,4 @@
-"""The quick way to read an entry that `PLAIN_ENTRY` matches. It gives what the forgiving reader would."""
+"""The quick way to read an entry that `PLAIN_ENTRY` matches. Its results equal those of `reader`."""
 
 import re
 from collections.abc import Callable
@@ -58,7 +58,7 @@ LOWER_CASE = _LowerCase()
 
 @lru_cache(maxsize=1024)
 def plain_fields(text: str, expand: Callable[[str], str]) -> dict[str, str]:
-    """The entry's values, in a dict that is shared. `expand` reads a value that has macros."""
+    """The entry's values. The dict is cached, so callers must not change it. `expand` resolves macros."""
     found = READY_FIELD.findall(readable(text))
     fields = {LOWER_CASE[name]: quoted or braced or _read(raw, expand) for name, quoted, braced, raw in found}
     if len(fields) < len(found):  # of repeated fields, BibTeX takes the first
@@ -70,7 +70,7 @@ def plain_fields(text: str, expand: Callable[[str], str]) -> dict[str, str]:
 def _read(raw: str, expand: Callable[[str], str]) -> str:
     if raw[0] not in '{"' or "#" in raw:
         return raw if raw.isdigit() else expand(raw)
-    # Python knows more kinds of white space than BibTeX; only with those is the slow way needed.
+    # `str.split` is quicker, but also splits at characters that are no white space to BibTeX.
     if _ODD_SPACE.search(raw) is None:
         return " ".join(raw[1:-1].split())
     return fold_space(raw[1:-1]).strip(" ")

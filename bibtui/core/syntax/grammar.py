@@ -22,7 +22,7 @@ SPACE = " \t\r\n"
 WS = r"[ \t\r\n]*+"
 NAME = r"""(?![0-9])[^\x00-\x20"#%'(),={}]++"""
 _ASCII_NAME = r"[A-Za-z_][A-Za-z0-9_.:+/&-]*+"
-# Far above any real key; the bound keeps a huge line of entry heads linear.
+# Far above any real key. Without a bound, a long line of `@a{@a{...` would take quadratic time.
 _KEY_LENGTH = "{0,1024}+"
 
 
@@ -44,7 +44,7 @@ PLAIN_ENTRY = re.compile(
     rf"(?:,{WS}{_ASCII_NAME}{WS}={WS}(?:{_FLAT_VALUE}(?=,)|{_VALUE}{WS}))*+,?+{WS}\}}{WS}"
 )
 PLAIN_FIELD = re.compile(rf",{WS}({_ASCII_NAME}){WS}={WS}({_VALUE}){WS}")
-# The same, with a group of its own for the usual value, which reads just as it is written.
+# Like PLAIN_FIELD, with extra groups for the usual value: one that needs no white space folded.
 _WORDS = r'[^"{}\x00-\x20]++(?: [^"{}\x00-\x20]++)*+'
 READY_FIELD = re.compile(
     rf',{WS}({_ASCII_NAME}){WS}={WS}(?:(?:"({_WORDS})"|\{{({_WORDS})\}})(?!{WS}\#)|({_VALUE}))'

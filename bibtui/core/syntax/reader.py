@@ -23,6 +23,7 @@ def read_syntax(text: str, *, commented: bool = False) -> Syntax:
     syntax = reader.read()
     last = syntax.fields[-1] if syntax.fields else None
     if syntax.closer is None and last and last.pieces and reader.swallows_fields(last.pieces[-1]):
+        # The last value lacks a brace and has taken the entry's own. Read it again as unclosed.
         return _Reader(text, commented=commented, distrusted=last.pieces[-1].start).read()
     return syntax
 
@@ -111,6 +112,7 @@ class _Reader(ValueReader):
     def _read_body(self) -> None:
         syntax = self.syntax
         separated = self.command == "string"
+        # The position and the number of problems after the last part that could be read.
         settled, reported = self.position, len(self.problems)
         while True:
             self.skip_gap()
@@ -131,12 +133,12 @@ class _Reader(ValueReader):
                 self._skip_unreadable()
                 continue
             settled, reported = self.position, len(self.problems)
-        # What follows the last readable part of an unclosed entry is left to the next block.
+        # The entry is never closed. It ends after its last readable part; the rest becomes free text.
         certain = not any(problem.code == "unreadable-text" for problem in self.problems[reported:])
         del self.problems[reported:]
         syntax.end = settled
         closing = (self.newline() if re.search(r"[\r\n]", self.text[:settled]) else "") + self.closer
-        # At the very end of a file the entry may have been cut short: closing it would hide that.
+        # An unclosed value or unreadable text may mean that the entry was cut short. Closing would hide that.
         complete = certain and not any(problem.code == "unclosed-value" for problem in self.problems)
         repair = mend(f"Add {self.closer}", settled, settled, closing, safe=complete)
         self.report("unclosed-entry", 0, syntax.type_end, f"the closing {self.closer} is missing", repair)
@@ -182,7 +184,8 @@ class _Reader(ValueReader):
             message = "BibTeX reads only the first definition of a @string"
             self.report("several-definitions", start, start + 1, message, repair if lossless else None)
         elif not separated and syntax.fields and not syntax.fields[-1].pieces:
-            # One problem and one repair: the value and the comma go in the same place.
+            # Both the value and the comma after it are missing. Two repairs at one place would clash,
+            # so the repair of the missing value adds the comma too.
             repair = mend("Add an empty value", previous_end, previous_end, "{},")
             at = next(
                 at

@@ -1,4 +1,8 @@
-"""Cutting text into blocks."""
+"""Cutting text into blocks.
+
+At each `@` the fast path is tried first, then BibTeX's exact grammar. What BibTeX rejects still becomes a
+block if it has a head, which is a start that a person would take for an entry's, such as `@article{`.
+"""
 
 import re
 from collections.abc import Callable
@@ -14,8 +18,8 @@ _KEY_AND_COMMA = r"\s{0,200}+[^\s,{}()]{0,200}+[ \t]*+,"
 _FIELD = r"\s{0,200}+[A-Za-z][\w-]{0,50}+[ \t]*+="
 # An @ with a key and a first field is an entry wherever it stands.
 _SURE_HEAD = re.compile(rf"@[\w \xa0-]{{0,50}}+\s{{0,200}}+[{{(]{_KEY_AND_COMMA}{_FIELD}")
-# What a person takes for the start of an entry, though BibTeX may reject it. Recovery from a broken
-# entry stops at the next of these, so that it never hides its neighbour.
+# Any head, sure or doubtful. A broken entry is read only up to the next one, so that it cannot swallow the
+# entry after it.
 _HEAD = re.compile(
     r"@(?:(?<![\w\\]@)(?:"
     r"[A-Za-z][\w-]{0,49}+\s{0,200}+\{"
@@ -24,7 +28,7 @@ _HEAD = re.compile(
     rf"|[A-Za-z]{{1,50}}+[ \t]{_KEY_AND_COMMA}{_FIELD}"
     rf")|(?<![^\r\n]@)[ \t]++[A-Za-z]{{1,50}}+\{{|{_SURE_HEAD.pattern[1:]})"
 )
-# How many doubtful heads, such as `@home{x}` in mid-line, a broken entry's values may hold.
+# A head in mid-line, such as `@home{x}`, may be part of a value. A broken entry is read past this many.
 _MOST_DOUBTS = 4
 _COMMENT = re.compile(rf"@{WS}comment(?![^\x00-\x20\"#%'(),={{}}])(?:{WS}(\{{)|[^\r\n]*+)", re.IGNORECASE)
 _PERCENT_LINE = re.compile(r"%[^\r\n]*+\Z")
@@ -35,10 +39,14 @@ Block = TypeVar("Block")
 
 
 class Makers(NamedTuple, Generic[Block]):
-    """How the caller makes each kind of block. A command also gets its syntax, and whether it overruns."""
+    """The constructor of each kind of block.
+
+    Each takes the block's text. A command's also takes its syntax, and whether it overruns, which means
+    that BibTeX would read on into the blocks after it.
+    """
 
     entry: Callable[[str, str, str, Syntax | None, bool], Block]
-    """Takes the type and the key after the text. The syntax is None where the fast path can read it."""
+    """Takes text, type, key, syntax and overruns. The syntax is None if the fast path can read the entry."""
     string: Callable[[str, Syntax, bool], Block]
     preamble: Callable[[str, Syntax, bool], Block]
     comment: Callable[[str], Block]
@@ -104,12 +112,15 @@ def _make_command(source: str, syntax: Syntax, overruns: bool, make: Makers[Bloc
 
 
 def ends_recovery(before: str, text: str) -> bool:
-    """Whether a broken entry cannot reach into `text`, which starts with a head and follows `before`."""
+    """Whether the head that starts `text` is sure to end a broken entry. `before` is the text up to it."""
     return before.rstrip(" \t%").endswith(("\n", "\r")) or _SURE_HEAD.match(text) is not None
 
 
 def _recover(text: str, start: int, *, commented: bool) -> Syntax:
-    """Read up to the next head, or past doubtful ones if they stand inside a value that does close."""
+    """Read a broken command, up to the next head.
+
+    If that leaves a value unclosed, the head may be part of the value, so the next few are tried too.
+    """
     readings, position = [], start
     for _ in range(_MOST_DOUBTS):
         following = _HEAD.search(text, position + 1)
@@ -124,6 +135,7 @@ def _recover(text: str, start: int, *, commented: bool) -> Syntax:
 
 
 def _split_gap(gap: str, make: Makers[Block]) -> list[Block]:
+    """The text between two commands, as comments and free text."""
     blocks: list[Block] = []
     delimiters = Delimiters(gap)
     position = 0

@@ -1,4 +1,4 @@
-"""The forgiving reader's lower half: gaps and values."""
+"""Reading values, and the gaps between an entry's parts, even if broken. `reader` builds on this."""
 
 import re
 from functools import lru_cache
@@ -7,7 +7,8 @@ from bibtui.core.syntax.grammar import NAME, SPACE, Delimiters, first_line_end, 
 from bibtui.core.syntax.spans import Piece, PieceKind, Repair, SyntaxProblem
 from bibtui.core.text import Replacement
 
-# What web pages and word processors leave where a space belongs; the last are stray legacy bytes.
+# What web pages and word processors leave where a space belongs. U+DCA0 stands for the byte A0, a
+# Latin-1 no-break space in a UTF-8 file.
 ODD_SPACE = r"\x00-\x08\x0b\x0c\x0e-\x1f\x85\xa0\u2000-\u200f\u2028\u2029\u202f\u205f\u2060\u3000\ufeff\udca0"
 GAP = rf"[ \t\r\n{ODD_SPACE}]*+"
 WORD = rf"""[^\x20\t\r\n"#%'(),={{}}{ODD_SPACE}]++"""
@@ -28,6 +29,10 @@ class ValueReader:
     """Reads text that BibTeX accepts as BibTeX does, and other text as it was meant."""
 
     def __init__(self, text: str, *, commented: bool = False, distrusted: int | None = None) -> None:
+        """`commented`: a `%` that starts a line is passed over, as the whole entry is commented out.
+
+        `distrusted`: the position of an opening brace to treat as unclosed, though a later brace matches it.
+        """
         self.text = text
         self.position = 0
         self.closer = "}"
@@ -50,7 +55,7 @@ class ValueReader:
         return first_line_end(self.text) or "\n"
 
     def skip_gap(self) -> None:
-        """Pass white space, and report what only looks like it."""
+        """Pass white space. Also pass, and report, odd spaces, `%` comments and git conflict markers."""
         while noise := _NOISE.match(self.text, self.position):
             start, end = noise.span()
             if noise[1]:
@@ -204,7 +209,7 @@ def read_pieces(raw: str) -> tuple[Piece, ...]:
 
 
 def literal_text(raw: str) -> str | None:
-    """The text of a well-formed value that is surely one piece between delimiters, else None."""
+    """A well-formed value without its braces or quotes; None if it is bare or may have several pieces."""
     return raw[1:-1] if raw[0] in '{"' and "#" not in raw else None
 
 
