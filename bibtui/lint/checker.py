@@ -105,8 +105,9 @@ class Checker:
 
 
 def _finding(rule: Rule, block: Block, problem: BlockProblem) -> Finding:
-    (start, end, field, part), message, fix, choices, severity = problem
-    return Finding(rule, severity or rule.severity, block, start, end, field, message, fix, choices, part)
+    (start, end, field, part), message, fix, choices, severity, question = problem
+    severity = severity or rule.severity
+    return Finding(rule, severity, block, start, end, field, message, fix, choices, part, question)
 
 
 def _value_finding(rule: Rule, checked: CheckedBlock, index: int, problem: ValueProblem) -> Finding:

@@ -184,6 +184,8 @@ class Linter:
             uses = Counter(entry.key.lower() for entry in self.database.entries)
             keys.update(key for key, count in uses.items() if count > 1)
             affected += self._with("undefined-macro")
+        if outcome.reordered or outcome.old_keys:
+            affected += self._with("crossref-missing")  # for the nearest key
         for key in keys:
             affected += (*self.database.with_key(key), *relations.children.get(key, ()))
         if outcome.encodings:

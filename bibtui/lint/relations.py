@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from bibtui.core.model.blocks import Block, Command, Entry, StringBlock
 from bibtui.core.model.database import Database
-from bibtui.core.model.datamodel import BOOKKEEPING
+from bibtui.core.model.datamodel import BOOKKEEPING, KEY_FIELDS
 from bibtui.core.model.inheritance import may_inherit
 from bibtui.core.model.key_index import split_keys
 from bibtui.lint.field_reader import MacroUse
@@ -74,6 +74,8 @@ class Relations:
         parents: tuple[str, ...] = ()
         if may_inherit(block, fields):
             parents = tuple(key.lower() for _, key in self.database.inheritance.parent_keys(block))
+            # In `crossref = key`, an undefined macro names the parent that was meant.
+            parents += tuple(use.macro for use in uses if use.text is None and use.field in KEY_FIELDS)
             for key in parents:
                 self.children.setdefault(key, set()).add(block)
                 self._last_children.pop(key, None)

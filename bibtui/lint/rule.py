@@ -47,6 +47,19 @@ class Fix:
         return replace(made, label=label) if isinstance(made, Change) else Change(label, made)
 
 
+class Question(NamedTuple):
+    """What only the person knows. One answer mends every finding whose question has the same `subject`."""
+
+    text: str
+    subject: str
+    effect: str
+    """What will be done with the answer."""
+    change: Callable[[str], Change]
+    """Makes the change for an answer, from the files as they are by then. EditError says why it cannot."""
+    offers: Sequence[tuple[str, str]] = ()
+    """Likely answers, each with a note."""
+
+
 class Place(NamedTuple):
     """A span of a block, and the field or other part that it belongs to."""
 
@@ -64,6 +77,7 @@ class BlockProblem(NamedTuple):
     fix: Fix | None = None
     choices: Sequence[Fix] = ()
     severity: Severity | None = None
+    question: Question | None = None
 
 
 BlockCheck = Callable[["CheckedBlock"], Iterable[BlockProblem]]
@@ -116,6 +130,7 @@ class Finding:
     choices: Sequence[Fix] = ()
     """Fixes among which only a person can choose. If there is a `fix` too, it is the first of them."""
     part: Part | None = None
+    question: Question | None = None
 
 
 class _Options(TypedDict, total=False):

@@ -108,6 +108,11 @@ NAME_FIELDS = word_set(
     "afterword annotator author bookauthor commentator editor editora editorb editorc foreword holder "
     "introduction namea nameb namec shortauthor shorteditor sortname translator"
 )
+# Fields that biblatex splits at "and", though they hold no names.
+LIST_FIELDS = word_set(
+    "institution language lista listb listc listd liste listf location organization origlanguage "
+    "origlocation origpublisher publisher"
+)
 DATE_FIELDS = word_set("date eventdate origdate urldate")
 # Fields that name other entries.
 KEY_FIELDS = word_set("crossref xref xdata related entryset")

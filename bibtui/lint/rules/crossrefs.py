@@ -1,41 +1,134 @@
 """Entries that inherit from others."""
 
 from collections.abc import Iterator
+from functools import partial
 
-from bibtui.core.edit import editing
+from bibtui.core.edit import editing, references
+from bibtui.core.errors import EditError
 from bibtui.core.model.blocks import Entry
-from bibtui.core.model.changes import Edit
+from bibtui.core.model.changes import Change, Edit
+from bibtui.core.model.database import Database
+from bibtui.core.model.datamodel import FIELD_ALIASES, LIST_FIELDS, NAME_FIELDS
+from bibtui.core.model.key_index import aliases_of
+from bibtui.core.model.xdata import xdata_references
+from bibtui.core.syntax.grammar import unpaired_braces
+from bibtui.core.tex.names import split_names
 from bibtui.lint.checked_block import CheckedBlock
 from bibtui.lint.relations import Relations
-from bibtui.lint.rule import BlockProblem, Fix, block_rule, excerpt
+from bibtui.lint.rule import BlockProblem, Fix, Place, Question, block_rule, excerpt
+from bibtui.lint.spelling import NearKeys, is_same_name
+
+_LINKS = ("crossref", "xdata")
 
 
 @block_rule(
     "crossref-missing",
     "error",
     """A crossref or xdata names no entry
-    The entry inherits nothing. If the parent is in another file, check the files together. For Biber, the
-    letter case must match too.""",
+    The entry inherits nothing. If the parent is in another file, check the files together. BibTeX does
+    not know the aliases in ids. For Biber, the letter case must match, and xdata=key-field must name a field
+    of an @xdata entry, or it prints as it stands or makes Biber hang. The fix corrects a mistyped key;
+    otherwise the app asks which entry is meant, once for all that name it.""",
     "@misc{a, title = {Tides}, crossref = {proc2001}}",
     instead="@misc{a, title = {Tides}, crossref = {proc2001}}\n"
     "@proceedings{proc2001, title = {Bogs}, year = 2001}",
 )
 def crossref_missing(checked: CheckedBlock) -> Iterator[BlockProblem]:
-    for field, key in checked.links:
-        parent, fix = checked.database.first_with_key(key), None
-        if checked.dialect == "biblatex" and checked.relations.aliases[key]:
-            continue
+    for field, key in dict.fromkeys(checked.links):
+        database, is_biber = checked.database, checked.dialect == "biblatex"
+        place = checked.value_place(checked.indexes[field][0])
+        database.inherited(checked.entry)  # from now on, a change to the parent has this entry checked again
+        parent = database.find(key)
         if parent is None:
-            message = f"no entry has the key {excerpt(key)}"
-        elif checked.dialect == "biblatex" and all(
-            each.key != key for each in checked.database.with_key(key)
-        ):
+            yield _report_missing(checked, place, key)
+        elif is_biber and key != parent.key and key not in aliases_of(parent):
             message = f"no entry has the key {excerpt(key)}: for Biber, {excerpt(parent.key)} is another key"
-            if field == "crossref" and not checked.block.document.encoding.lacks(parent.key):
-                fix = Fix(f"Write {parent.key}", True, editing.set_field, checked.entry, field, parent.key)
+            yield BlockProblem(place, message, _redirecting(checked, key, parent.key, safe=True))
+        elif field != "crossref" and parent.type != "xdata":
+            yield BlockProblem(place, f"Biber takes nothing from {excerpt(key)}, as it is no @xdata entry")
+        elif field not in _LINKS:
+            yield from _check_field_references(checked, place, key, parent)
+
+
+def _report_missing(checked: CheckedBlock, place: Place, key: str) -> BlockProblem:
+    database, message = checked.database, f"no entry has the key {excerpt(key)}"
+    holder = next((each for each in database.with_alias(key) if each.key and not each.commented), None)
+    if holder and holder is not checked.entry:
+        why = "BibTeX does not read ids" if checked.dialect == "bibtex" else "the letter case differs"
+        fix = _redirecting(checked, key, holder.key, safe=True)
+        return BlockProblem(place, f"{message}: it is an alias of {excerpt(holder.key)}, but {why}", fix)
+    near = [each for each in database.table(NearKeys).near(key) if each not in (key, checked.entry.key)]
+    message += f"; did you mean {excerpt(near[0])}?" if near else ""
+    if near and is_same_name(key, near[0]):
+        return BlockProblem(place, message, _redirecting(checked, key, near[0], safe=False))
+    question = Question(
+        f"Which entry is meant by {excerpt(key)}?",
+        key.lower(),
+        "Its key will be written wherever this one is named",
+        partial(_answered, database, key),
+        [(each, "") for each in near],
+    )
+    return BlockProblem(place, message, question=question)
+
+
+def _redirecting(checked: CheckedBlock, old: str, new: str, *, safe: bool) -> Fix | None:
+    if checked.block.document.encoding.lacks(new) or unpaired_braces(new):
+        return None
+    if "-" in new and any(field not in _LINKS for field, _ in checked.links):
+        return None  # in xdata=key-field, the hyphen would end the key
+    return Fix(
+        f"Write {new}", safe, references.redirect, checked.entry, lambda key: new if key == old else key
+    )
+
+
+def _answered(database: Database, old: str, answer: str) -> Change:
+    parent = database.find(answer)
+    if parent is None:
+        raise EditError(f"no entry has the key {answer}")
+    edits = [
+        edit
+        for command in references.referrers(database, [old])
+        if command is not parent
+        for edit in references.redirect(
+            command, lambda key: parent.key if key.lower() == old.lower() else key
+        )
+    ]
+    if not edits:
+        raise EditError(f"{parent.key} cannot inherit from itself")
+    return Change(f"Refer to {parent.key} instead of {old}", edits)
+
+
+def _check_field_references(
+    checked: CheckedBlock, place: Place, key: str, parent: Entry
+) -> Iterator[BlockProblem]:
+    """Check each `xdata=key-field` or `xdata=key-field-number` in one field."""
+    field = place.field or ""
+    offered = {
+        FIELD_ALIASES.get(name, name): text for name, text in checked.database.resolved(parent).items()
+    }
+    value = checked.fields[field]
+    for found in xdata_references(value):
+        if found["key"] != key:
+            continue
+        written, fix = found["field"], None
+        name = FIELD_ALIASES.get(written.lower(), written.lower())
+        if not offered.get(name):
+            trouble = f"{excerpt(key)} has no {excerpt(written)}"
+        elif _shape(name) != _shape(FIELD_ALIASES.get(field, field)):
+            trouble = f"{field} cannot take the {name}, which is {_shape(name)}"
+        elif name != written:
+            trouble = f"its name for {written} is {name}"
+            meant = value[: found.start("field")] + name + value[found.end("field") :]
+            fix = Fix(f"Write {name}", True, editing.set_first, checked.entry, field, meant)
+        elif found["item"] and not 0 < int(found["item"]) <= len(split_names(offered[name])):
+            trouble = f"the {name} of {excerpt(key)} has no item {found['item']}"
         else:
             continue
-        yield BlockProblem(checked.value_place(checked.indexes[field][0]), message, fix)
+        yield BlockProblem(place, f"Biber cannot follow {excerpt(found[0])}: {trouble}", fix)
+
+
+def _shape(field: str) -> str:
+    return "a list of names" if field in NAME_FIELDS else "a list" if field in LIST_FIELDS else "one text"
 
 
 @block_rule(

@@ -1,22 +1,36 @@
 """@string macros and their use."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
+from functools import partial
 
 from bibtui.core.edit import editing
+from bibtui.core.edit.style import document_style
 from bibtui.core.encoding import readable
-from bibtui.core.model.blocks import Command, StringBlock
-from bibtui.core.model.changes import Edit
+from bibtui.core.errors import EditError
+from bibtui.core.model.blocks import Command, Entry, FreeText, StringBlock
+from bibtui.core.model.changes import Change, Edit
+from bibtui.core.model.database import Database
 from bibtui.core.model.datamodel import BOOKKEEPING, KEY_FIELDS
 from bibtui.core.model.macros import JOURNALS, MONTHS
 from bibtui.core.syntax.spans import Piece
+from bibtui.core.text import plural
 from bibtui.lint.checked_block import CheckedBlock
 from bibtui.lint.field_reader import MacroUse
-from bibtui.lint.rule import BlockProblem, Fix, Place, Severity, block_rule, excerpt
+from bibtui.lint.ignoring import IGNORE
+from bibtui.lint.rule import BlockProblem, Fix, Place, Question, Severity, block_rule, excerpt
 from bibtui.lint.rules.dates import month_macro_for
+from bibtui.lint.spelling import is_same_name, similar_names
 from bibtui.lint.value import PRINTED
 
 # Searching for the nearest name takes time in proportion to the names there are.
 _MOST_CANDIDATES = 5000
+_LINKS = frozenset({"crossref", "xdata"})
+_READ = PRINTED | _LINKS | {"doi", "url", "eprint"}
+# Here a bare word is far more often a macro from another file than text that lacks its braces.
+_ABBREVIATED = frozenset({"journal", "journaltitle", "booktitle", "series", "month"})
+_PLAIN_WORD = re.compile(r"[A-Z](?=[a-z]*[aeiouy])[a-z]{3,}")
+_ATTACHED_COMMENT = re.compile(r"(?:[ \t]*+%[^\r\n]*+(?:\r\n?|\n))++")
 
 
 @block_rule(
@@ -24,8 +38,9 @@ _MOST_CANDIDATES = 5000
     "error",
     """A bare word is not a defined macro
     It reads as nothing, so the text is lost. A @string must stand before its use; if it is in another file,
-    check the files together, that one first. The fix uses the month or the macro with the nearest name, or
-    else makes the word plain text. It is a warning in a field that no style prints.""",
+    check the files together, that one first. The fix corrects a month or a mistyped name, and puts braces
+    around a key or a plain word. For an abbreviation, the app asks what it stands for, and defines it for all
+    its uses. It is a warning in a field that no style prints.""",
     "@misc{a, title = {Tides}, month = Sept}",
     target="command",
 )
@@ -48,8 +63,8 @@ def undefined_macro(checked: CheckedBlock) -> Iterator[BlockProblem]:
 def _report_undefined(checked: CheckedBlock, piece: Piece, use: MacroUse) -> BlockProblem:
     block, word = checked.block, excerpt(readable(piece.text))
     place = Place(piece.start, piece.end, use.field or None)
-    unprinted = use.field not in PRINTED and not isinstance(block, StringBlock) and use.field
-    severity: Severity | None = "warning" if unprinted else None
+    harmless = use.field and use.field not in _READ and not isinstance(block, StringBlock)
+    severity: Severity | None = "warning" if harmless else None
 
     def writing(description: str, text: str, safe: bool = False) -> Fix:
         return Fix(description, safe, [Edit(block, piece.start, piece.end, text)])
@@ -65,26 +80,76 @@ def _report_undefined(checked: CheckedBlock, piece: Piece, use: MacroUse) -> Blo
             place, f"{word} is used before its @string", _hoist(definitions[0][0], block), (), severity
         )
     as_text = writing(f"Make it text: {{{word}}}", f"{{{piece.text}}}")
+    if use.field in _LINKS and use.alone and isinstance(block, Entry):
+        # A parent with links of its own might lead back here.
+        parent = checked.database.first_with_key(use.macro)
+        as_text.safe = bool(parent and parent.key == piece.text and _LINKS.isdisjoint(parent.fields))
+        return BlockProblem(place, f"without braces, {word} reads as nothing, not as a key", as_text)
+    near = _near_macros(use, checked)
+    offers = [(name, block.scope.get(name) or "") for name in near]
+    question = Question(
+        f"What does {word} stand for?",
+        use.macro,
+        "A @string will define it for all its uses",
+        partial(_answered, checked.database, readable(piece.text), near),
+        [*offers, (readable(piece.text), "the word itself, as text")],
+    )
     message = f"no @string defines {word}, so it reads as nothing"
-    if nearest := _nearest(use.macro, checked):
-        fix = writing(f"Use {nearest}", nearest)
-        return BlockProblem(place, f"{message}; did you mean {nearest}?", fix, (fix, as_text), severity)
-    # A name such as pub-aw or JBogs is a macro from another file rather than text that lacks its braces.
-    if piece.text.isalpha() and (piece.text[1:].islower() or piece.text.isupper()):
-        return BlockProblem(place, message, as_text, (), severity)
-    return BlockProblem(place, message, None, (as_text,), severity)
+    message += f"; did you mean {near[0]}?" if near else ""
+    if near and is_same_name(use.macro, near[0]):
+        fix = writing(f"Use {near[0]}", near[0])
+        return BlockProblem(place, message, fix, (fix, as_text), severity, question)
+    if use.alone and not near and use.field not in _ABBREVIATED and _PLAIN_WORD.fullmatch(piece.text):
+        return BlockProblem(place, message, as_text, (as_text,), severity, question)
+    return BlockProblem(place, message, None, (), severity, question)
 
 
-def _nearest(name: str, checked: CheckedBlock) -> str | None:
-    from rapidfuzz import fuzz, process
-
+def _near_macros(use: MacroUse, checked: CheckedBlock) -> list[str]:
     block = checked.block
-    names = [*checked.relations.macro_names[:_MOST_CANDIDATES], *MONTHS]
-    names += JOURNALS if checked.dialect == "bibtex" else ()
-    for near, _, _ in process.extract(name[:200], names, scorer=fuzz.ratio, score_cutoff=75, limit=5):
-        if block.scope.get(near) is not None and not block.document.encoding.lacks(near):
-            return near
-    return None
+    names = checked.relations.macro_names[:_MOST_CANDIDATES]
+    names += MONTHS if use.field == "month" else ()
+    names += JOURNALS if use.field == "journal" and checked.dialect == "bibtex" else ()
+    return [
+        name
+        for name in similar_names(use.macro, names)
+        if block.scope.get(name) is not None and not block.document.encoding.lacks(name)
+    ]
+
+
+def _answered(database: Database, word: str, near: Sequence[str], answer: str) -> Change:
+    """Define a macro. An answer that is the word itself or a macro like it takes the word's place instead."""
+    editing.check_text(answer)
+    name = word.lower()
+    uses = [
+        (block, piece)
+        for block in database.blocks()
+        if isinstance(block, Command) and name in readable(block.text).lower()
+        if not block.commented and block.scope.get(name) is None
+        for field in block.syntax.fields
+        for piece in field.pieces
+        if piece.kind == "macro" and readable(piece.text).lower() == name
+    ]
+    if not uses:
+        raise EditError(f"{word} is no longer undefined")
+    first, count = uses[0][0], plural(len(uses), "use")
+    if answer == word or answer in near:
+        raw = answer if answer in near else f"{{{answer}}}"
+        edits = [Edit(block, piece.start, piece.end, raw) for block, piece in uses]
+        return Change(f"Write {raw} in {count} of {word}", edits)
+    style = document_style(first.document)
+    source = f"@{style.type_name('string')}{{{word} = {style.delimit(answer)}}}"
+    return Change(f"Define {word} for its {count}", _put_above(first, source))
+
+
+def _put_above(user: Command, source: str) -> list[Edit]:
+    """Put a @string in front of its user, and of the comment that belongs to the user."""
+    document = user.document
+    above = document.before(user)
+    if not isinstance(above, FreeText) or not _ATTACHED_COMMENT.fullmatch(above.text):
+        return editing.insert_before(user, [source])
+    # The first comment of a file may name its encoding, and must stay first.
+    is_header = above is document.blocks[0] and IGNORE not in above.text
+    return editing.insert_before(user if is_header else above, [source])
 
 
 def _hoist(definition: StringBlock, user: Command) -> Fix | None:
@@ -98,7 +163,7 @@ def _hoist(definition: StringBlock, user: Command) -> Fix | None:
 
 
 def _moved_before(definition: StringBlock, user: Command) -> list[Edit]:
-    return [*editing.insert_before(user, [definition.source]), *editing.remove_blocks([definition])]
+    return [*_put_above(user, definition.source), *editing.remove_blocks([definition])]
 
 
 @block_rule(

@@ -16,7 +16,7 @@ from bibtui.settings import switch_off_rule
 from bibtui.ui.dialogs.picker import Option, Picker
 from bibtui.ui.dialogs.viewer import Viewer
 from bibtui.ui.diffs import block_title
-from bibtui.ui.flows import moving
+from bibtui.ui.flows import answering, moving
 from bibtui.ui.flows.committing import commit, preview
 from bibtui.ui.text import highlight_source, plain, source_lines
 from bibtui.ui.widgets.problem_list import SEVERITY_FILTERS
@@ -46,7 +46,7 @@ def _selected(ui: Workspace) -> Finding:
 async def fix(ui: Workspace) -> None:
     finding = _selected(ui)
     if finding.fix is None and not finding.choices:
-        await _edit(ui, finding)
+        await (answering.ask(ui, finding.question) if finding.question else _edit(ui, finding))
     elif chosen := (await _choose(ui, finding) if finding.choices else finding.fix):
         await commit(ui, chosen.change(f"{block_title(finding.block)}: {chosen.description}"))
 
@@ -61,8 +61,11 @@ async def _choose(ui: Workspace, finding: Finding) -> Fix | None:
             Text(),
         ]
     answers = {**dict.fromkeys(choices, ""), "1": f"to {len(choices)} choose", "e": "edit by hand"}
+    answers |= {"a": "give another answer"} if finding.question else {}
     answer = await ui.ask(Viewer(finding.message, lines[:-1], answers))
-    if answer == "e":
+    if answer == "a" and finding.question:
+        await answering.ask(ui, finding.question)
+    elif answer == "e":
         await _edit(ui, finding)
     return choices.get(answer or "")
 
@@ -119,7 +122,11 @@ async def _fix_many(
 
 
 async def fix_rule(ui: Workspace) -> None:
-    rule = _selected(ui).rule
+    finding = _selected(ui)
+    rule = finding.rule
+    if finding.question and not finding.fix:
+        await answering.ask_each(ui, [finding, *(each for each in ui.panel.list.group if not each.fix)])
+        return
     if not await _fix_many(ui, rule.name, [rule], lambda finding: True):
         raise BibError(
             f"Only you can fix these. Press {ui.keymap.label('fix')} to go through them one by one."

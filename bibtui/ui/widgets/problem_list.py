@@ -129,7 +129,7 @@ class ProblemList(LineList):
             if finding.choices
             else ("safe fix" if finding.fix.safe else "fix")
             if finding.fix
-            else "edit"
+            else ("answer" if finding.question else "edit")
         )
         return spread(line, Text(f"{remedy} ", theme.good if finding.fix else theme.muted), self.line_width)
 

@@ -48,6 +48,8 @@ def describe(finding: Finding, keymap: Keymap, theme: ThemeStyles) -> list[Text]
             key + plain(finding.fix.description[:200]) + Text(caution, theme.muted),
             *fix_lines(finding.fix, theme),
         ]
+    elif finding.question:
+        lines += [key + plain(finding.question.text), plain(f"  {finding.question.effect}", theme.muted)]
     else:
         text = finding.block.text
         start = max(text.rfind("\n", 0, finding.start) + 1, finding.start - 30)
