@@ -66,6 +66,7 @@ class Library:
         self.database = documents[0].database if alone else Database(documents)
         if dialect := dialect or self.settings.dialect:
             self.database.choose_dialect(dialect)
+        self.database.follow_dialects()
         self.documents = self.database.documents
         self.manuscript = manuscript
         self.history = History(self.database)

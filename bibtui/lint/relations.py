@@ -51,8 +51,7 @@ class Relations:
         self._outer: dict[str, set[str]] = {}
         for block in self.database.strings:
             for (name, text), field in zip(block.definitions, block.syntax.fields, strict=True):
-                if self.database.is_live(block):
-                    self.definitions.setdefault(name, []).append((block, text))
+                self.definitions.setdefault(name, []).append((block, text))
                 for inner in (piece.text.lower() for piece in field.pieces if piece.kind == "macro"):
                     self._inner.setdefault(name, set()).add(inner)
                     self._outer.setdefault(inner, set()).add(name)

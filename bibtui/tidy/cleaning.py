@@ -75,6 +75,7 @@ class Cleaned(NamedTuple):
 def clean(document: Document, options: CleanOptions | None = None) -> Job[Cleaned]:
     """The document in normal form; it is not changed."""
     refuse_conflicts(document)
+    document.database.follow_dialects()
     return _Cleaner(document, options or CleanOptions()).run()
 
 

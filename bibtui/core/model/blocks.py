@@ -234,14 +234,15 @@ class StringBlock(Command):
     """Lower-case name and expanded text."""
     scope_after: Scope
 
-    def define(self, scope: Scope) -> Scope:
-        """Add this block's macros to `scope`."""
+    def define(self, scope: Scope, *, counts: bool = True) -> Scope:
+        """Read this block's macros, and add them to `scope` if it counts."""
         self.scope, self.definitions = scope, []
         self._cut_short: list[Field] = []
         for field in self.syntax.fields:
             text, complete = scope.expand(field.pieces, defining=field.name)
             self.definitions.append((field.name, readable(text)))
-            scope = scope.with_definition(*self.definitions[-1])
+            if counts:
+                scope = scope.with_definition(*self.definitions[-1])
             if not complete:
                 self._cut_short.append(field)
         self.scope_after = scope

@@ -33,7 +33,11 @@ SomeTable = TypeVar("SomeTable", bound=Table)
 class Database:
     """Documents in reading order. Every modification of one goes through `apply`."""
 
-    def __init__(self, documents: Sequence[Document], dialect: Dialect | None = None) -> None:
+    def __init__(
+        self, documents: Sequence[Document], dialect: Dialect | None = None, *, as_bibtex: bool = False
+    ) -> None:
+        """`as_bibtex` counts commented-out definitions in any dialect, until `follow_dialects` is called."""
+        self._as_bibtex = as_bibtex
         self.documents: list[Document] = []
         self.chosen_dialect = dialect
         """The dialect of all files, if one was asked for; else each has its own."""
@@ -54,16 +58,18 @@ class Database:
     def _link_macros(self) -> None:
         scope = Scope()
         self.strings: list[StringBlock] = []
+        """Like `preambles`, without those that Biber skips."""
         self.preambles: list[Preamble] = []
         for document in self.documents:
             for block in document.blocks:
                 block.scope = scope
                 if type(block) is Entry:
                     continue
+                counts = self._as_bibtex or self.is_live(block)
                 if isinstance(block, StringBlock):
-                    scope = block.define(scope)
-                    self.strings.append(block)
-                elif isinstance(block, Preamble):
+                    scope = block.define(scope, counts=counts)
+                    self.strings += [block] if counts else []
+                elif isinstance(block, Preamble) and counts:
                     self.preambles.append(block)
         self.scope = scope
         """The macros in force after the last file."""
@@ -84,8 +90,14 @@ class Database:
 
     def choose_dialect(self, dialect: Dialect | None) -> None:
         """Read all files as one program does, or with None each as it looks."""
-        self.chosen_dialect = dialect
+        self.chosen_dialect, self._as_bibtex = dialect, False
         self.read_together(self.documents)
+
+    def follow_dialects(self) -> None:
+        """From now on, pass over a commented-out @string or @preamble in a biblatex file, as Biber does."""
+        self._as_bibtex = False
+        if not all(map(self.is_live, [*self.strings, *self.preambles])):
+            self.read_together(self.documents)
 
     def table(self, make: Callable[[Database], SomeTable]) -> SomeTable:
         """The one table of this kind: made on first use, and told of every change from then on."""
@@ -118,8 +130,10 @@ class Database:
 
     def copy(self) -> Database:
         """A database to try changes on. It shares the texts and reads nothing again, so it costs little."""
-        copy = Database([document.copy() for document in self.documents], self.chosen_dialect)
+        copy = Database([document.copy() for document in self.documents], self.chosen_dialect, as_bibtex=True)
         copy._detected = dict(zip(copy.documents, map(self.dialect_of, self.documents), strict=True))
+        if not self._as_bibtex:  # only now does the copy know its dialects
+            copy.follow_dialects()
         return copy
 
     def position(self, block: Block) -> tuple[int, int]:

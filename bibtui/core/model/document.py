@@ -60,7 +60,7 @@ class Document:
         self._texts: list[str] | None = None
         self._lengths: list[int] | None = None
         self._forget_order()
-        Database([self])
+        Database([self], as_bibtex=True)  # by itself, a document gives fields as BibTeX reads them
 
     def copy(self) -> Document:
         """The same text in blocks of its own. Only `Database.copy` calls this, as it must link the macros."""
@@ -262,6 +262,7 @@ class Document:
             commented = find_commented(self.blocks)
         moved = (commented ^ self.commented) | (lost ^ self.lost_on_last_line)
         outcome.changed += [block for block in moved if self.holds(block)]
+        outcome.macros_changed |= bool(_definitions(list(commented ^ self.commented)))
         self.commented, self.lost_on_last_line = commented, lost
 
     def _splice(self, splice: Splice, outcome: Outcome) -> bool:

@@ -29,6 +29,7 @@ _COMMENT_LINE = re.compile(r"%[^\r\n]*+")
 def read_bibtex(text: str, name: str) -> list[Work]:
     """The entries of `text` that are not commented out, or BibError saying where it is broken."""
     document = Document(readable(text))
+    document.database.follow_dialects()
     faults = [(block, *fault) for block in document.blocks if not block.commented for fault in _faults(block)]
     if faults:
         block, offset, message = faults[0]
