@@ -10,7 +10,7 @@ from bibtui.cli.output import paint, warn, write_json, write_lines
 from bibtui.core.errors import BibError
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.datamodel import Dialect
-from bibtui.library.usage import MissingKey, cited_entries, missing_keys, unused_entries
+from bibtui.library.usage import MissingKey
 from bibtui.manuscript import Manuscript
 
 
@@ -32,30 +32,38 @@ def command(
         raise BibError(f"{cause}: give one with --bib")
     for warning in manuscript.warnings:
         warn(warning)
-    library = open_library(paths or manuscript.bibliographies, encoding, dialect)
-    library.manuscript = manuscript
-    missing, unused = missing_keys(library), unused_entries(library)
+    library = open_library(paths or manuscript.bibliographies, encoding, dialect, manuscript=manuscript)
+    missing, unused = library.usage.missing, library.usage.unused()
     if form == "json":
         write_json(_as_json(missing, unused))
     else:
         write_lines(_as_text(missing, unused))
-        warn(f"{len(cited_entries(library)):,} cited, {len(missing):,} missing, {len(unused):,} unused")
+        warn(f"{len(library.usage.cited()):,} cited, {len(missing):,} missing, {len(unused):,} unused")
     if missing:
         raise click.exceptions.Exit(1)
 
 
+def _status(missing: MissingKey) -> str:
+    return "miscased" if missing.clashes else "missing"
+
+
 def _as_text(missing: Sequence[MissingKey], unused: Sequence[Entry]) -> Iterator[str]:
-    for key, citations, nearest in missing:
-        advice = f"; did you mean {nearest}?" if nearest else ""
-        for each in citations:
-            place = paint(f"{each.path}:{each.line}:{each.column}:")
-            yield f"{place} {paint('missing', 'red')} {paint(key + advice)}"
+    for each in missing:
+        advice = f"; did you mean {each.nearest}?" if each.nearest else ""
+        if each.clashes:
+            advice = f"; BibTeX stops at a key that is cited in two letter cases: write {each.nearest}"
+        for at in each.citations:
+            place = paint(f"{at.path}:{at.line}:{at.column}:")
+            yield f"{place} {paint(_status(each), 'red')} {paint(each.key + advice)}"
     for entry in unused:
         place = paint(f"{entry.document.name}:{entry.line}:1:")
         yield f"{place} {paint('unused', 'yellow')} {paint(entry.key)}"
 
 
 def _as_json(missing: Sequence[MissingKey], unused: Sequence[Entry]) -> Iterator[dict[str, object]]:
-    rows = [("missing", key, str(at[0].path), at[0].line, nearest) for key, at, nearest in missing]
+    rows = [
+        (_status(each), each.key, str(each.citations[0].path), each.citations[0].line, each.nearest)
+        for each in missing
+    ]
     rows += [("unused", entry.key, entry.document.name, entry.line, None) for entry in unused]
     return (dict(zip(("status", "key", "file", "line", "nearest"), row, strict=True)) for row in rows)

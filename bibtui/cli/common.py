@@ -1,8 +1,11 @@
 """Arguments and options that several commands share, and opening the files they name."""
 
+from __future__ import annotations
+
 import sys
 from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
@@ -16,6 +19,9 @@ from bibtui.core.storage import files
 from bibtui.core.text import plural
 from bibtui.library.library import Library, open_documents
 from bibtui.settings import load_settings
+
+if TYPE_CHECKING:
+    from bibtui.manuscript import Manuscript
 
 STDIN = Path("-")
 # Click checks nothing here: `core.files` names the cause better, in one line.
@@ -35,6 +41,7 @@ def open_library(
     dialect: Dialect | None = None,
     *,
     create: bool = False,
+    manuscript: Manuscript | None = None,
 ) -> Library:
     """The files as one library, with their settings. `-` is standard input, whose document has no path."""
     on_disk = [path for path in paths if path != STDIN]
@@ -48,7 +55,7 @@ def open_library(
             warn(f"{document.name}: read as {document.encoding.label}; --encoding overrides this")
         if document.path and (rescue := files.rescue_path(document.path)).exists():
             warn(f"{document.name}: a save was cut short; its whole content is in {rescue}")
-    return Library(documents, settings, dialect)
+    return Library(documents, settings, dialect, manuscript)
 
 
 def read_standard_input() -> bytes:
@@ -86,9 +93,11 @@ def find_entry(library: Library, key: str) -> Entry:
     return found[0]
 
 
-def save(library: Library) -> None:
+def save(library: Library) -> list[Path]:
     """Write the changed files, merging in outside changes. Standard input goes to standard output."""
     for document in library.documents:
         if document.path is None:
             write_bytes(document.to_bytes(), document.encoding)
-    library.save()
+    from bibtui.library import saving
+
+    return saving.save(library)

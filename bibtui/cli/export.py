@@ -14,7 +14,6 @@ from bibtui.core.text import plural, some_of
 from bibtui.exchange.export import FORMATS, export, write_export
 from bibtui.library.library import Library
 from bibtui.library.search.query import Query
-from bibtui.library.usage import missing_keys
 
 
 @click.command("export")
@@ -35,22 +34,22 @@ def command(
     encoding: str | None,
 ) -> None:
     """Write entries in another format, or as a .bib file that compiles alone."""
-    library = open_library(paths, encoding, dialect)
-    search = Query(query)
-    if search.needs_manuscript and paper is None:
-        raise click.UsageError("is:cited and is:uncited need a manuscript: give --cited-in PAPER")
-    among = library.entries
+    search, manuscript = Query(query), None
     if paper is not None:
-        from bibtui.library.usage import cited_entries
         from bibtui.manuscript import Manuscript
 
-        library.manuscript = Manuscript(paper)
-        for warning in library.manuscript.warnings:
+        manuscript = Manuscript(paper)
+    elif search.needs_manuscript:
+        raise click.UsageError("is:cited and is:uncited need a manuscript: give --cited-in PAPER")
+    library = open_library(paths, encoding, dialect, manuscript=manuscript)
+    among = library.entries
+    if manuscript:
+        for warning in manuscript.warnings:
             warn(warning)
-        if missing := [each.key for each in missing_keys(library)]:
+        if missing := [each.key for each in library.usage.missing if not each.clashes]:
             warn(f"cited, but in none of the files: {some_of(missing)}")
         # A query that asks about citations chooses for itself, or is:uncited could find nothing.
-        among = among if search.needs_manuscript else cited_entries(library)
+        among = among if search.needs_manuscript else library.usage.cited()
     entries = [entry for entry in library.search(search, among) if library.database.is_live(entry)]
     data = export(library, entries, form)
     _warn_of_flaws(library, entries)

@@ -55,7 +55,7 @@ def command(paths: Sequence[Path], example: bool, dialect: Dialect | None, encod
 def open_for_app(
     paths: Sequence[Path], encoding: str | None = None, dialect: Dialect | None = None
 ) -> Library:
-    """The .bib files among `paths`; if there are none, those that the manuscript among them names."""
+    """The .bib files among `paths`, and those that the manuscript among them names."""
     manuscript = None
     if any(path.suffix.lower() != ".bib" for path in paths):
         from bibtui.manuscript import Manuscript, is_manuscript
@@ -71,7 +71,10 @@ def open_for_app(
             raise BibError(f"{cause}; to open or start one, run: bibtui {papers[0]} refs.bib")
     settings = load_settings(paths[0])
     with reading(paths):
-        return Library(open_documents(paths, encoding, create=True), settings, dialect, manuscript)
+        library = Library(open_documents(paths, encoding, create=True), settings, dialect)
+        if manuscript:
+            library.open_manuscript(manuscript)
+    return library
 
 
 def _require_terminal() -> None:

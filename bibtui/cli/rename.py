@@ -17,7 +17,10 @@ from bibtui.cli.common import (
 from bibtui.cli.output import warn, write_diff
 from bibtui.core.edit import references
 from bibtui.core.errors import BibError
+from bibtui.core.model.blocks import Entry
 from bibtui.core.model.datamodel import Dialect
+from bibtui.core.storage.files import is_same_path
+from bibtui.library.library import open_documents
 from bibtui.manuscript import Manuscript
 
 
@@ -47,32 +50,32 @@ def command(
 ) -> None:
     """Change a key, with the crossrefs and citations that use it."""
     library = open_library([path], encoding, dialect)
-    manuscripts = [_open_manuscript(paper) for paper in papers]
-    change = references.rename(library.database, {find_entry(library, old): new})
-    mapping = change.renames
-    library.apply(change)
+    entry = find_entry(library, old)
+    if citing := [paper for paper in papers if _may_cite(paper, entry, encoding)]:
+        library.open_manuscript(Manuscript(*citing))
+    library.apply(references.rename(library.database, {entry: new}))
     if diff:
-        previews = dict.fromkeys(tuple(each.preview_rename(mapping)) for each in manuscripts)
-        write_diff([*library.diff(), *(line for preview in previews for line in preview)])
+        write_diff(library.diff())
         return
-    written = [file for manuscript in manuscripts for file in manuscript.check_rename(mapping)]
-    save(library)
-    try:
-        for manuscript in manuscripts:
-            manuscript.rename(mapping)
-    except BibError as error:
-        raise BibError(
-            f"{error}; {path} has the new key: rename {new} back to {old}, and try again"
-        ) from error
-    if manuscripts:
-        names = ", ".join(map(str, dict.fromkeys(written)))
-        warn(f"renamed the citations in {names}" if written else f"no citation of {old} to rename")
+    rewritten = [each.file.path for each in library.renames.rewrites()]
+    if others := [str(each) for each in save(library) if each != path and each not in rewritten]:
+        warn(f"renamed the references in {', '.join(others)}")
+    if papers:
+        names = ", ".join(map(str, rewritten))
+        warn(f"renamed the citations in {names}" if rewritten else f"no citation of {old} to rename")
 
 
-def _open_manuscript(path: Path) -> Manuscript:
-    manuscript = Manuscript(path)
+def _may_cite(paper: Path, entry: Entry, encoding: str | None) -> bool:
+    """False if the paper takes that key from another file, so that its citations mean another work."""
+    manuscript = Manuscript(paper)
     if manuscript.generated:
-        raise BibError(f"LaTeX writes {path} anew on each run: give the .tex file")
+        raise BibError(f"LaTeX writes {paper} anew on each run: give the .tex file")
     for warning in manuscript.warnings:
         warn(warning)
-    return manuscript
+    for path in manuscript.bibliographies:
+        if entry.document.path and is_same_path(path, entry.document.path):
+            break
+        if entry.key in (other := open_documents([path], encoding)[0]) and other[entry.key].key == entry.key:
+            warn(f"{paper} takes {entry.key} from {path}, so its citations stay")
+            return False
+    return True

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from difflib import SequenceMatcher
 from typing import NamedTuple
 
@@ -34,6 +34,14 @@ def changed_runs(old: Sequence[str], new: Sequence[str]) -> list[Run]:
             runs += _refine(old, new, gap) if 1 < _pairs(gap) < _SMALL else [gap]
         old_at, new_at = old_anchor + 1, new_anchor + 1
     return runs
+
+
+def unchanged(runs: Sequence[Run], old_length: int, new_length: int) -> Iterator[tuple[int, int]]:
+    """The old and new index of each item that is in none of the runs."""
+    old_at, new_at = 0, 0
+    for old_start, old_end, new_start, new_end in [*runs, Run(old_length, 0, new_length, 0)]:
+        yield from zip(range(old_at, old_start), range(new_at, new_start), strict=True)
+        old_at, new_at = old_end, new_end
 
 
 def _pairs(run: Run) -> int:

@@ -1,52 +1,59 @@
-"""Undo and redo."""
+"""The steps that undo and redo can take."""
 
-from collections.abc import Mapping
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from bibtui.core.encoding import Encoding
 from bibtui.core.model.changes import Outcome, Patch, inverse
-from bibtui.core.model.database import Database
 from bibtui.core.model.document import Document
+from bibtui.library.renames import Memo
+
+Texts = dict[Document, list[str]]
+"""Each file's content, as block texts."""
 
 
-@dataclass(frozen=True)
+@dataclass
 class Step:
-    """One change as it was made."""
+    """What to do in order to take a change back, or to make it again."""
 
     label: str
-    patches: Mapping[Document, list[Patch]]
-    encodings: Mapping[Document, tuple[Encoding, Encoding]]
+    patches: Mapping[Document, Sequence[Patch]]
+    encodings: Mapping[Document, Encoding]
     renames: Mapping[str, str] = field(default_factory=dict)
-    """Keys whose citations in the manuscript follow."""
+    reverse_renames: Mapping[str, str] = field(default_factory=dict)
+    """Those of the step that takes this one back. A merge has renames, but its undoing has none."""
+    memo: Memo | None = None
+    made_for: Texts | None = None
+    """The content that `patches` fit, if other programs have changed the files since."""
+
+    @classmethod
+    def reversing(
+        cls, label: str, outcome: Outcome, renames: Mapping[str, str], reverse_renames: Mapping[str, str]
+    ) -> Step:
+        """The step that takes back what has just been done, with these renames."""
+        patches = {document: inverse(each) for document, each in outcome.patches.items()}
+        encodings = {document: before for document, (before, _) in outcome.encodings.items()}
+        return cls(label, patches, encodings, reverse_renames, renames)
 
 
 class History:
-    """Every step since the files were opened. It holds only the text that changed, so it has no limit."""
+    """The user's own steps. Each holds only what changed, so there is no limit."""
 
-    def __init__(self, database: Database) -> None:
-        self._database = database
+    def __init__(self) -> None:
         self.done: list[Step] = []
         self.undone: list[Step] = []
+        self.outside: Step | None = None
+        """What takes back the last change that came from disk. Undo leaves such changes alone."""
 
-    def record(self, step: Step) -> None:
-        """Note a step that has just been made."""
-        self.done.append(step)
-        self.undone.clear()
+    def expect_outside_change(self, texts: Texts) -> None:
+        """The files are about to leave this content, and not by a step of ours."""
+        for steps in (self.done, self.undone):
+            fit_next(steps, texts)
 
-    def undo(self) -> tuple[Step, Outcome]:
-        """Take back the last step in `done`."""
-        step = self.done[-1]
-        outcome = self._database.apply_patches(
-            {document: inverse(patches) for document, patches in step.patches.items()},
-            {document: before for document, (before, _) in step.encodings.items()},
-        )
-        self.undone.append(self.done.pop())
-        return step, outcome
 
-    def redo(self) -> tuple[Step, Outcome]:
-        """Make the last step in `undone` again."""
-        step = self.undone[-1]
-        encodings = {document: after for document, (_, after) in step.encodings.items()}
-        outcome = self._database.apply_patches(step.patches, encodings)
-        self.done.append(self.undone.pop())
-        return step, outcome
+def fit_next(steps: Sequence[Step], texts: Texts) -> None:
+    """Note that the next of `steps` was made for this content, unless it knows an earlier one."""
+    if steps and steps[-1].made_for is None:
+        steps[-1].made_for = texts

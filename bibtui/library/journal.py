@@ -6,8 +6,14 @@ Format 1 is a run of records, each a line of JSON:
     {"base": N} and then N bytes of UTF-8                    a part of its text as last read or saved
     {"patches": [[start, old, new], ...], "encoding": [name, bom], "renames": {...}, "manuscript": ...}
 
+`renames` is the mapping of `renames.py`, for all the open files. Just before the manuscript is written, a
+record without patches has `"renamed": {path: digest}` too. By that, a restore tells the files of the
+manuscript that were written from those that were not.
+
 A running bibtui holds a lock on its journals, so only abandoned ones are offered.
 """
+
+from __future__ import annotations
 
 import contextlib
 import hashlib
@@ -18,7 +24,7 @@ import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import TYPE_CHECKING, Any, BinaryIO
 
 from bibtui.core.encoding import Encoding
 from bibtui.core.errors import BibError
@@ -28,6 +34,9 @@ from bibtui.core.model.document import Document, Stored
 from bibtui.core.text import Replacement, replace
 from bibtui.library.library import Library
 from bibtui.settings import state_folder
+
+if TYPE_CHECKING:
+    from bibtui.manuscript.paper import Rewrite
 
 VERSION = 1
 _BLOCKS_PER_RECORD = 1000
@@ -75,12 +84,13 @@ class _Log:
 
 
 class Journal:
-    """Keeps a journal for each document with unsaved edits, and none for the others."""
+    """Keeps a journal for each document with unsaved edits; if only citations wait, for the first."""
 
     def __init__(self, library: Library) -> None:
         self._library = library
         self._logs: dict[Document, _Log] = {}
         self._unsynced = False
+        self._noted: dict[str, str] = {}
         self.failure: str | None = None
         """Why the last edit could not be written down."""
         library.listeners.append(self.follow)
@@ -95,7 +105,18 @@ class Journal:
                 failure = f"cannot write to {_folder()}: {error.strerror or error}"
                 if log := self._logs.get(document):
                     log.base = Stored([], Encoding())  # it may end in half a record, so start anew next time
-        self.failure = failure
+        self.failure, self._noted = failure, self._library.renames.mapping
+
+    def expect(self, rewrites: Sequence[Rewrite]) -> None:
+        """These files of the manuscript are about to be written."""
+        from bibtui.manuscript.paper import digest_of
+
+        self.follow()
+        renamed = {os.path.realpath(each.file.path): digest_of(each.keys.values()) for each in rewrites}
+        for document, log in self._logs.items():
+            with contextlib.suppress(OSError):  # `follow` will meet the same trouble, and tell
+                self._append(log, document, [], renamed=renamed)
+        self.sync()
 
     def prepare(self, document: Document) -> None:
         """An edit is coming: write the file's text down now, so that the edit need not wait for it."""
@@ -105,7 +126,9 @@ class Journal:
 
     def _follow(self, document: Document, outcome: Outcome | None) -> None:
         log = self._logs.get(document)
-        if document.path is None or not document.modified:
+        library = self._library
+        stands_in = document is library.documents[0] and not any(each.modified for each in library.documents)
+        if document.path is None or not (document.modified or (stands_in and library.renames.waiting)):
             if log:
                 self._logs.pop(document).remove()
         elif log is None or log.base is not document.stored:
@@ -114,6 +137,8 @@ class Journal:
                 log.remove()
         elif outcome and (document in outcome.patches or document in outcome.encodings):
             self._append(log, document, outcome.patches.get(document, []))
+        elif self._noted != library.renames.mapping:
+            self._append(log, document, [])
 
     def _start(self, document: Document, path: Path) -> _Log:
         _folder().mkdir(mode=0o700, parents=True, exist_ok=True)
@@ -138,13 +163,14 @@ class Journal:
             raise
         return log
 
-    def _append(self, log: _Log, document: Document, patches: Sequence[Patch]) -> None:
+    def _append(self, log: _Log, document: Document, patches: Sequence[Patch], **more: object) -> None:
         manuscript = self._library.manuscript
         record = {
             "patches": patches,
             "encoding": [document.encoding.name, document.encoding.bom],
             "renames": self._library.renames.mapping,
             "manuscript": manuscript and os.path.realpath(manuscript.path),
+            **more,
         }
         log.file.write(_line(record))
         log.file.flush()  # enough to outlive the process; `sync` makes it outlive the machine
@@ -183,6 +209,7 @@ class Recovery:
     """The encoding the file was converted to, if it was."""
     renames: dict[str, str] = field(default_factory=dict)
     manuscript: str | None = None
+    renamed: dict[str, str] = field(default_factory=dict)
 
     def discard(self) -> None:
         """Remove the journal."""
@@ -199,6 +226,11 @@ def abandoned_journals(path: Path) -> list[Path]:
                 if _try_lock(file):
                     found.append(journal)
     return found
+
+
+def run_of(journal: Path) -> str:
+    """What the journals of one run of bibtui have in common: the number of its process."""
+    return journal.stem.rpartition("-")[2]
 
 
 def read_journal(journal: Path) -> Recovery:
@@ -231,4 +263,5 @@ def _replay(file: BinaryIO, recovery: Recovery, stored_encoding: Any) -> Recover
         recovery.stored_as = Encoding(*stored_encoding)
         recovery.encoding = None if record["encoding"] == stored_encoding else Encoding(*record["encoding"])
         recovery.renames, recovery.manuscript = record["renames"], record["manuscript"]
+        recovery.renamed = record.get("renamed", {})
     return recovery

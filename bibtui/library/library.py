@@ -8,28 +8,31 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from bibtui.core.encoding import Encoding, decode
-from bibtui.core.errors import FileError
-from bibtui.core.merge.diffing import patches_between, unified_diff
+from bibtui.core.edit import references
+from bibtui.core.encoding import decode
+from bibtui.core.errors import ConflictError, FileError
+from bibtui.core.merge.diffing import unified_diff
 from bibtui.core.model.blocks import Entry
-from bibtui.core.model.changes import Change, Outcome, compose_renames
+from bibtui.core.model.changes import Change, Outcome
 from bibtui.core.model.database import Database
 from bibtui.core.model.datamodel import Dialect
+from bibtui.core.model.dialect import detect_dialect
 from bibtui.core.model.document import Document
-from bibtui.core.model.key_index import split_keys
 from bibtui.core.model.toolchain import Toolchain
 from bibtui.core.public import load
-from bibtui.library.history import History, Step
-from bibtui.library.renames import PendingRenames
+from bibtui.library.history import History, Step, Texts, fit_next
+from bibtui.library.renames import PendingRenames, reverse_of
 from bibtui.library.search.index import SearchIndex
 from bibtui.library.search.query import Query
+from bibtui.library.usage import Usage
 from bibtui.settings import Settings
 
 if TYPE_CHECKING:
     from bibtui.core.merge.three_way import Conflict, Side
     from bibtui.core.storage.sync import OutsideChange
+    from bibtui.library.replaying import Replay
     from bibtui.lint.engine import Linter
-    from bibtui.manuscript import Citation, Manuscript
+    from bibtui.manuscript import Manuscript
 
 
 def open_documents(
@@ -51,6 +54,24 @@ def open_documents(
     return list(documents.values())
 
 
+class UndecidedError(ConflictError):
+    """A step touches what has been changed since. `replay` has the conflicts, or the keys that are taken."""
+
+    def __init__(self, replay: Replay) -> None:
+        super().__init__(f"“{replay.step.label}” touches what has changed on disk since")
+        self.replay = replay
+
+
+class KeyTakenError(ConflictError):
+    """A file on disk has given another work the key that `entry` was renamed to."""
+
+    def __init__(self, document: Document, entry: Entry) -> None:
+        super().__init__(
+            f"{document.name} has another entry with the key {entry.key}, which you renamed one to"
+        )
+        self.entry = entry
+
+
 class Library:
     """Documents with their history, search index and linter, all kept in step."""
 
@@ -64,14 +85,11 @@ class Library:
         self.settings = settings or Settings()
         alone = len(documents) == 1 and documents[0].database.documents == list(documents)
         self.database = documents[0].database if alone else Database(documents)
-        if dialect := dialect or self.settings.dialect:
-            self.database.choose_dialect(dialect)
-        self.database.follow_dialects()
         self.documents = self.database.documents
-        self.manuscript = manuscript
-        self.history = History(self.database)
-        self.index = SearchIndex(self.database)
+        self.history = History()
         self.renames = PendingRenames()
+        self.renames.manuscript = manuscript
+        self.set_dialect(dialect or self.settings.dialect)
         self.marked: set[Entry] = set()
         self.listeners: list[Callable[[Outcome], None]] = []
         """Called after every change, undo, redo and reload."""
@@ -80,6 +98,16 @@ class Library:
     def entries(self) -> list[Entry]:
         """Every entry, in reading order."""
         return self.database.entries
+
+    @property
+    def manuscript(self) -> Manuscript | None:
+        """The paper whose citations follow renames."""
+        return self.renames.manuscript
+
+    @cached_property
+    def usage(self) -> Usage:
+        """What the manuscript cites, counting renames that are not yet saved."""
+        return Usage(self.database, self.manuscript, self.renames.keys())
 
     @property
     def toolchain(self) -> Toolchain:
@@ -100,98 +128,214 @@ class Library:
                 raise self.settings.complain(setting, str(error)) from None
         return Linter(self.database, choose_rules(select, ignore), self.toolchain)
 
-    def set_dialect(self, dialect: Dialect) -> None:
-        """Read the files as the other program does."""
-        self.database.choose_dialect(dialect)
+    def set_dialect(self, dialect: Dialect | None) -> None:
+        """Read all files as this program does; with None, as the paper's does, or else each as it looks."""
+        self._asked_dialect = dialect
+        if dialect is None and self.manuscript:
+            dialect = self.toolchain.dialect or detect_dialect(self.documents)
+        if dialect and dialect != self.database.chosen_dialect:
+            self.database.choose_dialect(dialect)
+        self.database.follow_dialects()
         self.index = SearchIndex(self.database)
         self.change_settings(self.settings)
 
     def change_settings(self, settings: Settings) -> None:
         """Go on with other settings, and check everything again."""
         self.settings = settings
-        vars(self).pop("linter", None)
+        self._drop("linter", "usage")
+
+    def _drop(self, *cached: str) -> None:
+        for name in cached:
+            vars(self).pop(name, None)
+
+    def texts(self) -> Texts:
+        """The content of every file."""
+        return {document: document.texts() for document in self.documents}
+
+    # The manuscript
+
+    def open_manuscript(self, manuscript: Manuscript) -> None:
+        """Follow this paper, and open the files that it loads. BibError, and no change, if that fails."""
+        known = {os.path.realpath(each.path): each for each in self.documents if each.path}
+        encoding = self.documents[0].encoding_override
+        paths = [path for path in manuscript.bibliographies if os.path.realpath(path) not in known]
+        new = open_documents(paths, encoding)
+        for document in new:
+            for key in self._renamed_to():
+                if key in document and (entry := self.database.first_with_key(key)):
+                    raise KeyTakenError(document, entry)
+        known |= {os.path.realpath(each.path): each for each in new if each.path}
+        loaded = [known[os.path.realpath(path)] for path in manuscript.bibliographies]
+        if new:
+            self.history.expect_outside_change(self.texts())
+        self.database.read_together(list(dict.fromkeys([*loaded, *self.documents])))
+        self.renames.manuscript = manuscript
+        self.set_dialect(self._asked_dialect)
+        # A citation of a key that one of the new files has did not mean our entry, or not for certain.
+        theirs = [old for old in self.renames.mapping if any(old in document for document in new)]
+        mapping = {old: key for old, key in self.renames.mapping.items() if old not in theirs}
+        self.renames.follow_outside_change(mapping, {})
+        commands = (
+            [each for each in references.referrers(self.database, mapping) if each.document in new]
+            if mapping
+            else []
+        )
+        edits = [
+            edit for each in commands for edit in references.redirect(each, references.by_mapping(mapping))
+        ]
+        self._follow(self.database.apply(Change("", edits)))
+
+    def close_manuscript(self) -> None:
+        """Leave the paper as it is on disk."""
+        self.renames.manuscript = None
+        self.renames.forget()
+        self._drop("linter", "usage")
+
+    def refresh_manuscript(self) -> bool:
+        """Catch up with the paper on disk, and say whether it had changed."""
+        if not (manuscript := self.manuscript):
+            return False
+        before = manuscript.bibliographies, manuscript.toolchain
+        if not manuscript.refresh():
+            return False
+        self._drop("usage")
+        if (manuscript.bibliographies, manuscript.toolchain) != before:
+            self.open_manuscript(manuscript)
+        return True
+
+    def _renamed_to(self) -> set[str]:
+        return {new for old, new in self.renames.mapping.items() if old != new}
+
+    # Changes
 
     def apply(self, change: Change) -> Outcome:
         """Make a change as one undo step. The manuscript's citations follow its renames on saving."""
-        return self._record(change.label, self.database.apply(change), change.renames)
-
-    def replace_content(
-        self,
-        label: str,
-        document: Document,
-        texts: Sequence[str],
-        encoding: Encoding,
-        renames: Mapping[str, str] | None = None,
-    ) -> Outcome:
-        """Give a document other content as one undo step, touching only the blocks that differ."""
-        patches = patches_between(document.texts(), texts)
-        outcome = self.database.apply_patches({document: patches}, {document: encoding})
-        # Citations that wait to follow a key go on following its entry.
-        awaited = set(self.renames.mapping.values())
-        followed = {
-            key: entry.key
-            for entry, key in outcome.old_keys.items()
-            if key in awaited and isinstance(entry, Entry)
-        }
-        return self._record(label, outcome, {**followed, **(renames or {})})
-
-    def _record(self, label: str, outcome: Outcome, renames: Mapping[str, str] | None = None) -> Outcome:
+        renames = {old: new for old, new in change.renames.items() if old != new}
+        reverse = reverse_of(
+            renames, lambda key: any(each.key == key for each in self.database.with_key(key))
+        )
+        outcome = self.database.apply(change)
         if outcome.patches or outcome.encodings or renames:
-            step = Step(label, outcome.patches, outcome.encodings, renames or {})
-            self.history.record(step)
-            if step.renames:
-                self.renames.push(step.renames)
-            self._follow(outcome)
+            self.history.undone.clear()
+            self._record(self.history.done, change.label, outcome, renames, reverse)
         return outcome
 
-    def undo(self) -> tuple[str, Outcome] | None:
-        """Take back the last step. Gives its label and what changed, or None if there is none."""
-        if not self.history.done:
-            return None
-        step, outcome = self.history.undo()
-        if step.renames:
-            self.renames.pop(step.renames, lambda key: any(e.key == key for e in self.database.with_key(key)))
+    def _record(
+        self,
+        steps: list[Step],
+        label: str,
+        outcome: Outcome,
+        renames: Mapping[str, str],
+        reverse: Mapping[str, str],
+    ) -> None:
+        step = Step.reversing(label, outcome, renames, reverse)
+        if renames and steps is self.history.done:
+            step.memo = self.renames.follow(renames, reverse)
+        steps.append(step)
         self._follow(outcome)
+
+    def undo(self, choices: dict[Conflict, Side] | None = None) -> tuple[str, Outcome] | None:
+        """Take back the last own step, and keep what others have done since. Gives its label and outcome.
+
+        Where the two touch, this raises UndecidedError: call it again with `choices`, or `skip` the step.
+        """
+        return self._take_next(self.history.done, self.history.undone, choices)
+
+    def redo(self, choices: dict[Conflict, Side] | None = None) -> tuple[str, Outcome] | None:
+        """Like `undo`, the other way."""
+        return self._take_next(self.history.undone, self.history.done, choices)
+
+    def skip(self, replay: Replay) -> None:
+        """Leave the step that `undo` or `redo` could not take as it is, so that they go on with the next."""
+        for steps in (self.history.done, self.history.undone):
+            if steps and steps[-1] is replay.step:
+                steps.pop()
+                fit_next(steps, replay.intended)
+
+    def make(self, step: Step, choices: dict[Conflict, Side] | None = None) -> Outcome:
+        """Make a step that was worked out for other content, as a new one. It may raise like `undo`."""
+        taken = self._take_next([step], self.history.done, choices)
+        assert taken is not None
+        self.history.undone.clear()
+        return taken[1]
+
+    def _take_next(
+        self, steps: list[Step], opposites: list[Step], choices: dict[Conflict, Side] | None
+    ) -> tuple[str, Outcome] | None:
+        if not steps:
+            return None
+        step, intended = steps[-1], None
+        if step.made_for is not None:
+            from bibtui.library.replaying import Replay
+
+            replay = Replay(self.database, step)
+            if replay.taken_keys or (replay.conflicts and choices is None):
+                raise UndecidedError(replay)
+            step, intended = replay.result(choices or {}), replay.intended
+        outcome = self.database.apply_patches(step.patches, step.encodings)
+        steps.pop()
+        if intended is not None:
+            fit_next(steps, intended)
+        if steps is self.history.done:
+            self.renames.take_back(step.renames, step.memo)
+        self._record(opposites, step.label, outcome, step.renames, step.reverse_renames)
         return step.label, outcome
 
-    def redo(self) -> tuple[str, Outcome] | None:
-        """Make the last undone step again."""
-        if not self.history.undone:
-            return None
-        step, outcome = self.history.redo()
-        if step.renames:
-            self.renames.push(step.renames)
+    def absorb(self, change: OutsideChange, choices: dict[Conflict, Side] | None = None) -> Outcome:
+        """Take in what another program wrote. KeyTakenError if it uses a key that we renamed an entry to."""
+        from bibtui.core.merge.key_changes import key_changes
+        from bibtui.library.replaying import MergeTrial
+
+        document, before = change.document, self.texts()
+        self.require_free_keys(change)
+        texts, encoding = change.merged(choices)
+        on_disk = change.key_changes
+        in_memory = key_changes(before[document], texts).renamed if document.modified else on_disk.renamed
+        mapping = self.renames.after_outside_change(on_disk, in_memory)
+        # References that are as on disk are theirs to redirect.
+        saved = {text for each in self.documents if each.stored and in_memory for text in each.stored.texts}
+        trial = MergeTrial(self.database, {document: texts}, {document: encoding})
+        patches = trial.patches(in_memory, mapping, lambda command: command.text not in saved)
+        outcome = self.database.apply_patches(patches, {document: encoding})
+        document.stored = change.stored
+        self.renames.follow_outside_change(mapping, in_memory)
+        if outcome.patches or outcome.encodings:
+            self.history.expect_outside_change(before)
+            reverse = {new: old for old, new in in_memory.items()}
+            label = f"Take back the change to {document.name} on disk"
+            self.history.outside = Step.reversing(label, outcome, in_memory, reverse)
+            self.history.outside.made_for = self.texts()
         self._follow(outcome)
-        return step.label, outcome
+        return outcome
+
+    def require_free_keys(self, change: OutsideChange) -> None:
+        """Raise KeyTakenError if, after the change, citations of a renamed entry could reach another."""
+        renamed, added = change.key_changes
+        theirs = {key.lower() for key in (*added, *renamed.values())}
+        # Where they renamed the same entry too, the merge asks which key it is to have.
+        shared = {self.renames.mapping.get(old, old) for old in renamed}
+        for key in self._renamed_to() - shared:
+            if key.lower() in theirs and (entry := self.database.first_with_key(key)):
+                raise KeyTakenError(change.document, entry)
 
     def _follow(self, outcome: Outcome) -> None:
         self.marked.difference_update(outcome.removed)
         self.index.follow(outcome)
+        self._drop("usage")
         if "linter" in vars(self):
             self.linter.follow(outcome)
         for listener in self.listeners:
             listener(outcome)
 
-    def is_cited(self, entry: Entry) -> bool:
-        """Whether the manuscript cites the entry, counting renames that are not yet saved."""
-        return self.manuscript is not None and (self.manuscript.cites_all or bool(self.citations_of(entry)))
-
-    def citations_of(self, entry: Entry) -> list[Citation]:
-        """Where the manuscript cites the entry, by its key or an alias."""
-        aliases = split_keys(entry.fields.get("ids", "")) if "ids" in entry.text.lower() else []
-        return (
-            self.manuscript.citations_of([entry.key, *aliases], self.renames.mapping)
-            if self.manuscript
-            else []
-        )
+    # Questions
 
     def search(self, query: Query | str, among: Sequence[Entry] | None = None) -> list[Entry]:
         """The entries that match, in the order of `among`: by default all, in reading order."""
         states: dict[str, Callable[[Entry], bool]] = {
             "problem": lambda entry: bool(self.linter.findings(entry)),
             "error": lambda entry: any(each.severity == "error" for each in self.linter.findings(entry)),
-            "cited": self.is_cited,
-            "uncited": lambda entry: not self.is_cited(entry),
+            "cited": lambda entry: self.usage.is_cited(entry),
+            "uncited": lambda entry: not self.usage.is_cited(entry),
             "marked": self.marked.__contains__,
             "commented": lambda entry: entry.commented,
         }
@@ -201,7 +345,7 @@ class Library:
     @property
     def modified(self) -> bool:
         """Whether there is anything to save."""
-        return bool(self.renames.mapping) or any(document.modified for document in self.documents)
+        return self.renames.waiting or any(document.modified for document in self.documents)
 
     def diff(self) -> Iterator[str]:
         """The unsaved changes, as the lines of a unified diff."""
@@ -209,31 +353,18 @@ class Library:
             if document.modified:
                 stored = "".join(document.stored.texts) if document.stored else ""
                 yield from unified_diff(stored, document.text, document.name)
-        if self.manuscript is not None and self.renames.mapping:
-            yield from self.manuscript.preview_rename(self.renames.mapping)
+        for file, text, _ in self.renames.rewrites():
+            yield from unified_diff(file.text, text, str(file.path))
 
     def citation_diff(self, change: Change) -> list[str]:
         """What a change would do to the manuscript, as the lines of a unified diff."""
-        if self.manuscript is None:
-            return []
-        pending = self.renames.mapping
-        diff = self.manuscript.preview_rename(compose_renames(pending, change.renames))
-        return [] if diff == self.manuscript.preview_rename(pending) else diff
-
-    def absorb(self, change: OutsideChange, choices: dict[Conflict, Side] | None = None) -> Outcome:
-        """Take in what another program wrote, as one undo step."""
-        texts, encoding = change.merged(choices)
-        label = "Merge changes from disk" if change.document.modified else "Reload from disk"
-        change.document.stored = change.stored
-        return self.replace_content(label, change.document, texts, encoding)
-
-    def save(self) -> None:
-        """Write what has changed, merging in outside changes. Raises BibError if something stays unsaved."""
-        from bibtui.core.storage.sync import save_merging
-
-        for document in self.documents:
-            if document.path and (document.modified or not document.path.exists()):
-                save_merging(document, absorb=self.absorb)
-        if self.manuscript is not None and self.renames.mapping:
-            self.manuscript.rename(self.renames.mapping)
-        self.renames.written()
+        before = {file.path: text for file, text, _ in self.renames.rewrites()}
+        after = {file.path: text for file, text, _ in self.renames.rewrites(change.renames)}
+        return [
+            line
+            for file in (self.manuscript.files if self.manuscript else ())
+            if file.path in before or file.path in after
+            for line in unified_diff(
+                before.get(file.path, file.text), after.get(file.path, file.text), str(file.path)
+            )
+        ]

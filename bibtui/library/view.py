@@ -24,6 +24,7 @@ class View:
         self.facets: set[Facet] = set()
         self.order: SortOrder | None = None
         self._unkeyed: list[Entry] | None = None
+        self._index = library.index
         self._ordered = library.entries
         self.rows = self._ordered
         self._searched = len(self.rows)
@@ -32,6 +33,11 @@ class View:
     def filtered(self) -> bool:
         """Whether some entries may be hidden."""
         return bool(self.query or self.facets)
+
+    @property
+    def is_current(self) -> bool:
+        """False once the library has read its files anew, until `reset`."""
+        return self._index is self._library.index
 
     @property
     def sorting(self) -> bool:
@@ -77,6 +83,7 @@ class View:
 
     def reset(self) -> None:
         """Start over, as any entry may read differently now."""
+        self._index = self._library.index
         self._ordered = self._library.entries
         self.restart()
         if order := self.order:
@@ -123,6 +130,8 @@ class View:
             or outcome.moved
             or len(added) + len(touched) > _FEW_ENTRIES
             or not self.complete
+            or not self.is_current
+            or self.query.needs_manuscript
         ):
             self.reset()
             return

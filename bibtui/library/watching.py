@@ -10,6 +10,7 @@ class Watcher:
     """Says which files are worth comparing by content: those that were touched and have come to rest."""
 
     def __init__(self, documents: Sequence[Document]) -> None:
+        self._documents = documents
         self._seen = {document: document.signature for document in documents}
         self._checked = dict(self._seen)
         self._troubles: dict[Document, str] = {}
@@ -36,9 +37,10 @@ class Watcher:
     def poll(self) -> list[Document]:
         """The files that differ from when they were last reported, and are the same as at the last poll."""
         touched = []
-        for document, earlier in self._seen.items():
+        for document in self._documents:  # to which a paper may have added its own
+            earlier = self._seen.get(document, document.signature)
             now = self._seen[document] = signature(document.path) if document.path else None
-            if now == earlier and self._checked[document] != now:
+            if now == earlier and self._checked.get(document, document.signature) != now:
                 self._checked[document] = now
                 touched.append(document)
         return touched

@@ -36,7 +36,7 @@ def papers_loading(bib: Path) -> list[Path]:
     trees = []
     for path in _candidates(bib.parent) + _candidates(Path(os.path.normpath(bib.parent / ".."))):
         try:
-            tree = Glance(path, {})
+            tree = Glance(path)
             if any(map(bib.samefile, tree.bibliographies)):
                 trees.append(tree)
         except (BibError, OSError):

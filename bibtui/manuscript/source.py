@@ -1,7 +1,7 @@
 """One file of a manuscript."""
 
 from bisect import bisect_right
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
@@ -68,11 +68,12 @@ class ManuscriptFile:
             context = text[max(starts[line - 1], start - _CONTEXT) : min(starts[line], end + _CONTEXT)]
             yield Citation(key, self.path, line, start - starts[line - 1] + 1, readable(context).strip())
 
-    def renamed(self, new_key: Callable[[str], str]) -> str:
-        """The text with each cited key replaced by its new one."""
+    def renamed(self, new_keys: Sequence[str]) -> str:
+        """The text with these keys, one for each of `citations`."""
         replacements = []
-        for key, start, end, spell in sorted(self.scan.mentions, key=lambda mention: mention.start):
-            if (new := new_key(key)) != key:
+        pairs = sorted(zip(self.scan.mentions, new_keys, strict=True), key=lambda pair: pair[0].start)
+        for (key, start, end, spell), new in pairs:
+            if new != key:
                 if self.encoding.lacks(new):
                     raise BibError(
                         f"{self.path} is in {self.encoding.label}, which cannot hold the key {new}"

@@ -1,7 +1,6 @@
 """Following a manuscript from its main file to all the files it names."""
 
 import os
-from collections.abc import Mapping
 from pathlib import Path
 
 from bibtui.core.encoding import readable
@@ -21,9 +20,8 @@ _MOST_SEARCHES = 50
 class FileTree:
     """A manuscript's files as they were at one moment. FileError if the main one cannot be read."""
 
-    def __init__(self, main: Path, earlier: Mapping[tuple[Path, str], str]) -> None:
-        """`earlier` gives the text to take in place of what a file holds."""
-        self._main, self._earlier = main, earlier
+    def __init__(self, main: Path) -> None:
+        self._main = main
         self._reader = READERS[main.suffix.lower()]
         self._searches = 0
         self.sources: list[ManuscriptFile] = []
@@ -62,7 +60,6 @@ class FileTree:
     def _read(self, path: Path) -> ManuscriptFile:
         self.stamps[path] = signature(path)
         text, encoding = read_text(path)
-        text = self._earlier.get((path, text), text)
         return ManuscriptFile(
             path, text, encoding, READERS.get(path.suffix.lower(), self._reader)(readable(text))
         )

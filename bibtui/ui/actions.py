@@ -70,6 +70,7 @@ ACTIONS = [
         ("macros", "@", "View and edit @string macros and the preamble", "macros.browse", ""),
         ("export", "x", "Export the marked, shown or cited entries", "sharing.export_entries", ""),
         ("format", "", "Format the file: indent, alignment, commas, blank lines", "files.format_files", ""),
+        ("undo-outside", "", "Take back the last change that came from disk", "history.undo_outside", ""),
         ("save-as", "", "Save as…", "files.save_as", ""),
         ("convert", "", "Convert the file to UTF-8", "files.convert_to_utf8", ""),
         ("dialect", "", "Switch the dialect between bibtex and biblatex", "files.switch_dialect", ""),

@@ -7,6 +7,7 @@ from importlib import import_module
 
 from textual.screen import Screen
 
+from bibtui.core.errors import BibError
 from bibtui.library.library import Library
 from bibtui.ui.key_dispatch import KeyDispatchApp
 from bibtui.ui.keymap import Keymap
@@ -49,6 +50,8 @@ class BibtuiApp(KeyDispatchApp[None]):
     async def _load_the_rest(self) -> None:
         await self.workspace.background.load_rules()
         self.workspace.report_progress(everything=True)
+        if self.library.manuscript is None:
+            await self.workspace.look_for_paper()
         for flows in ("moving", "fields", "problems", "history", "files"):
             await asyncio.to_thread(import_module, f"bibtui.ui.flows.{flows}")
 
@@ -62,8 +65,11 @@ class BibtuiApp(KeyDispatchApp[None]):
             from bibtui.ui.flows.files import take_outside_changes
 
             ui.start(partial(take_outside_changes, ui, touched))
-        if self.library.manuscript and self.library.manuscript.refresh():
-            ui.follow_manuscript()
+        try:
+            if self.library.refresh_manuscript():
+                ui.follow_manuscript()
+        except BibError as error:
+            self.warn(str(error))
 
     def take_paste(self, text: str) -> None:
         from bibtui.ui.flows.adding import add_pasted

@@ -8,7 +8,6 @@ from importlib import import_module
 from bibtui.core.jobs import Job, Runner
 from bibtui.library.library import Library
 from bibtui.library.search.facets import FacetCount, count_facets
-from bibtui.library.usage import missing_keys
 from bibtui.library.view import View
 from bibtui.ui.background import Background
 from bibtui.ui.widgets.sidebar import Sidebar
@@ -84,5 +83,5 @@ class LibraryJobs(Background):
 
     def _count_missing_keys(self) -> Job[None]:
         if self.missing_keys is None and self._library.manuscript:
-            self.missing_keys = len(missing_keys(self._library))
+            self.missing_keys = len(self._library.usage.missing)
             yield 1

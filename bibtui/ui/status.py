@@ -28,6 +28,8 @@ def title(ui: Workspace, width: int) -> Text:
         missing = ui.background.missing_keys
         warning = f" ({missing:,} missing: {ui.keymap.label('manuscript')})" if missing else ""
         facts.append(plain(library.manuscript.path.name) + plain(warning, theme.error))
+    elif ui.nearby_paper:
+        facts.append(plain(f"{ui.keymap.label('manuscript')} opens {ui.nearby_paper.name}", theme.heading))
     rest = Text.assemble((" ● unsaved" * ui.unsaved, theme.warning))
     for fact in facts:
         rest.append(" · ", theme.muted).append_text(fact)

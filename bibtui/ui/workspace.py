@@ -7,6 +7,8 @@ import inspect
 from collections.abc import Sequence
 from contextlib import closing
 from functools import partial
+from importlib import import_module
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from rich.text import Text
@@ -80,6 +82,7 @@ class Workspace(KeyScreen):
         self.background = LibraryJobs(library, self.view, self.sidebar, self.report_progress)
         self.watcher = Watcher(library.documents)
         self.look_up = LookUp(self, self.catch_up)
+        self.nearby_paper: Path | None = None
         self.journal: Journal | None = None
         """None until the first screen is up."""
         self._pane = "table"
@@ -225,10 +228,24 @@ class Workspace(KeyScreen):
         self.show_rows(self.table.entry)
 
     def follow_manuscript(self) -> None:
-        """The manuscript cites other keys now."""
-        self.background.follow_keys()
-        self.view.restart()
-        self.show_rows(self.table.entry)
+        """The manuscript is another, or has changed, and may have brought other files."""
+        self.nearby_paper, self.unsaved = None, self.library.modified
+        if self.view.is_current:
+            self.background.follow_keys()
+            self.view.restart()
+            self.show_rows(self.table.entry)
+        else:
+            self.table.measure()
+            self.start_over()
+
+    async def look_for_paper(self) -> None:
+        """Offer a paper that stands beside the first file and loads it."""
+        if path := self.library.documents[0].path:
+            nearby = await asyncio.to_thread(import_module, "bibtui.manuscript.nearby")
+            papers = await asyncio.to_thread(nearby.papers_loading, path)
+            if papers and self.library.manuscript is None:
+                self.nearby_paper = papers[0]
+                self.catch_up()
 
     def focus_pane(self, pane: LineList | LineBox) -> None:
         """Give a pane the keys."""
@@ -350,7 +367,7 @@ class Workspace(KeyScreen):
         self.view.follow(outcome, keep=entry)
         self.watcher.follow_edit()
         self.background.follow_entries()
+        self.background.follow_keys()
         if outcome.reordered or outcome.old_keys or not outcome.patches:
-            self.background.follow_keys()
             self.table.measure()
         self.show_rows(entry)

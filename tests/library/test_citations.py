@@ -1,11 +1,14 @@
+from pathlib import Path
+
 import pytest
 
-from bibtui.core import load
+from bibtui.core import load, parse
 from bibtui.core.edit import references
-from bibtui.core.errors import BibError, FileError
+from bibtui.core.errors import BibError
+from bibtui.core.model.changes import Change
 from bibtui.core.storage import files
 from bibtui.library.library import Library
-from bibtui.library.usage import cited_entries, missing_keys, unused_entries
+from bibtui.library.saving import save
 from bibtui.manuscript import Manuscript, is_manuscript
 
 REFS = "@misc{oru2001, crossref={book}}\n@misc{lind, ids={old}}\n@misc{spare,}\n@book{book,}\n"
@@ -24,6 +27,16 @@ def project(tmp_path):
 
 def library_of(manuscript):
     return Library([load(path) for path in manuscript.bibliographies], manuscript=manuscript)
+
+
+def about_to_rename(manuscript, renames):
+    library = Library([parse("")], manuscript=manuscript)
+    library.apply(Change("Rename", [], renames=renames))
+    return library
+
+
+def rename(manuscript, renames):
+    save(about_to_rename(manuscript, renames))
 
 
 def test_suffixes(tmp_path):
@@ -60,17 +73,19 @@ def test_bibliographies_on_the_search_path(project, tmp_path, monkeypatch):
 
 
 def test_cited_missing_and_unused(project):
-    manuscript = project({"p.tex": r"\cite{ORU2001,old,oru2010,zzz}\bibliography{refs}", "refs.bib": REFS})
+    manuscript = project(
+        {"p.tex": r"\cite{ORU2001,lind,old,oru2010,zzz}\bibliography{refs}", "refs.bib": REFS}
+    )
     library = library_of(manuscript)
-    assert [entry.key for entry in cited_entries(library)] == ["oru2001", "lind"]
-    assert [entry.key for entry in unused_entries(library)] == ["spare"]
-    missing = [(each.key, each.nearest) for each in missing_keys(library)]
-    assert missing == [("oru2010", "oru2001"), ("zzz", None)]
+    assert [entry.key for entry in library.usage.cited()] == ["oru2001", "lind"]
+    assert [entry.key for entry in library.usage.unused()] == ["spare"]
+    missing = [(each.key, each.nearest) for each in library.usage.missing]
+    assert missing == [("old", None), ("oru2010", "oru2001"), ("zzz", None)]  # BibTeX knows no aliases
 
 
 def test_biber_minds_letter_case(project):
-    manuscript = project({"p.tex": r"\addbibresource{refs.bib}\cite{Lind}", "refs.bib": REFS})
-    [missing] = missing_keys(library_of(manuscript))
+    manuscript = project({"p.tex": r"\addbibresource{refs.bib}\cite{Lind,old}", "refs.bib": REFS})
+    [missing] = library_of(manuscript).usage.missing
     assert (missing.key, missing.nearest) == ("Lind", "lind")
 
 
@@ -79,13 +94,13 @@ def test_a_rename_counts_at_once_and_is_written_on_saving(project):
     library = library_of(manuscript)
     renames = {library.entries[0]: "new"}
     library.apply(references.rename(library.database, renames))
-    assert library.is_cited(library.entries[0])
-    assert missing_keys(library) == []
-    assert "+\\cite{new}\\bibliography{refs}\n" in manuscript.preview_rename(library.renames.mapping)
+    assert library.usage.is_cited(library.entries[0])
+    assert library.usage.missing == []
+    assert "+\\cite{new}\\bibliography{refs}\n" in library.diff()
     assert "Oru2001" in manuscript.path.read_text()
-    library.save()
+    save(library)
     assert manuscript.path.read_text() == r"\cite{new}\bibliography{refs}"
-    assert library.is_cited(library.entries[0])
+    assert library.usage.is_cited(library.entries[0])
 
 
 def test_refresh_notices_edits_and_files_that_appear(project, tmp_path):
@@ -105,7 +120,7 @@ def test_refresh_notices_edits_and_files_that_appear(project, tmp_path):
 def test_rename_changes_only_the_keys(project, encoding):
     text = "é a \\cite{{{0},ab}}\r\n% \\cite{{a}}\r\\ref{{a}} \\citep[a]{{{0}}}\n"
     manuscript = project({"p.tex": text.format("a").encode(encoding)})
-    manuscript.rename({"a": "new"})
+    rename(manuscript, {"a": "new"})
     assert manuscript.path.read_bytes() == text.format("new").encode(encoding)
 
 
@@ -120,28 +135,28 @@ def test_rename_changes_only_the_keys(project, encoding):
 )
 def test_rename_spells_keys_as_each_format_needs(project, name, before, after):
     manuscript = project({name: before})
-    manuscript.rename({"a": "x+", "b": "c"})
+    rename(manuscript, {"a": "x+", "b": "c"})
     assert manuscript.path.read_bytes().decode() == after
 
 
 def test_rename_keeps_what_was_typed_meanwhile(project):
     manuscript = project({"p.tex": r"\cite{a}"})
     manuscript.path.write_text(r"More. \cite{a}")
-    manuscript.rename({"a": "b"})
+    rename(manuscript, {"a": "b"})
     assert manuscript.path.read_text() == r"More. \cite{b}"
 
 
 def test_an_edit_at_the_last_moment_is_not_overwritten(project, monkeypatch):
     manuscript = project({"p.tex": r"\cite{a}"})
-    write = files.write_atomically
+    write = files.write_together
 
-    def interfere(path, chunks, check):
-        path.write_text("newer")
-        write(path, chunks, check)
+    def interfere(writes):
+        manuscript.path.write_text("newer")
+        write(writes)
 
-    monkeypatch.setattr(files, "write_atomically", interfere)
+    monkeypatch.setattr(files, "write_together", interfere)
     with pytest.raises(BibError, match="changed while"):
-        manuscript.rename({"a": "b"})
+        rename(manuscript, {"a": "b"})
     assert manuscript.path.read_text() == "newer"
 
 
@@ -149,25 +164,25 @@ def test_one_read_only_file_stops_the_whole_rename(project, tmp_path):
     manuscript = project({"p.tex": r"\cite{a}\input{two}", "two.tex": r"\cite{a}"})
     (tmp_path / "two.tex").chmod(0o444)
     with pytest.raises(BibError, match=r"two\.tex: the file is read-only"):
-        manuscript.rename({"a": "b"})
+        rename(manuscript, {"a": "b"})
     assert manuscript.path.read_text() == r"\cite{a}\input{two}"
 
 
 @pytest.mark.parametrize(("failing", "left"), [({2}, "a,b"), ({2, 3}, "b,a")])
 def test_a_swap_can_be_retried_after_a_failed_write(project, tmp_path, monkeypatch, failing, left):
     manuscript = project({"p.tex": r"\cite{a,b}\input{two}", "two.tex": r"\cite{a}"})
-    write, calls = files.write_atomically, []
+    library, replace, calls = about_to_rename(manuscript, {"a": "b", "b": "a"}), Path.replace, []
 
     def fill_the_disk(*arguments):
         calls.append(1)
         if len(calls) in failing:
-            raise FileError("no space left on device")
-        write(*arguments)
+            raise OSError(28, "No space left on device")
+        replace(*arguments)
 
-    monkeypatch.setattr(files, "write_atomically", fill_the_disk)
+    monkeypatch.setattr(Path, "replace", fill_the_disk)
     with pytest.raises(BibError, match="no space"):
-        manuscript.rename({"a": "b", "b": "a"})
+        save(library)
     assert left in manuscript.path.read_text()
-    manuscript.rename({"a": "b", "b": "a"})
+    save(library)
     assert manuscript.path.read_text() == r"\cite{b,a}\input{two}"
     assert (tmp_path / "two.tex").read_text() == r"\cite{b}"

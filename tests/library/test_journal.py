@@ -5,6 +5,7 @@ from bibtui.core.edit import editing
 from bibtui.core.model.changes import Change
 from bibtui.library.journal import Journal, abandoned_journals, read_journal
 from bibtui.library.library import Library, open_documents
+from bibtui.library.saving import save
 from bibtui.settings import state_folder
 
 # What format 1 looks like on disk. Every later release must restore this.
@@ -67,8 +68,7 @@ def test_it_exists_only_while_there_is_something_to_lose(library):
     library.undo()
     assert list(folder.iterdir()) == []
     library.redo()
-    library.save()
-    journal.follow()
+    save(library, journal)
     assert list(folder.iterdir()) == []
 
 

@@ -30,7 +30,7 @@ def project(request, private_home):
 async def test_a_journal_with_renames(project):
     async with running(project / "paper.tex") as app:
         await app.see("Restore unsaved edits?")
-        await app.press("enter", "X", "ctrl+s")
+        await app.press("enter", "enter", "ctrl+s")
     assert (project / "a.bib").read_text() == (
         "@misc{smith1776, title = {Wealth}, year = 1776}\n\n@misc{smith, title = {Poverty}, year = 2020}\n"
     )
@@ -38,10 +38,14 @@ async def test_a_journal_with_renames(project):
 
 
 async def test_a_journal_with_an_edit(project):
-    async with running(project / "b.bib") as app:
+    before = [(project / name).read_text() for name in ("a.bib", "paper.tex")]
+    async with running(project / "paper.tex") as app:
+        await app.see("smith1776")
+        await app.press("X")
         await app.see("readstatus")
-        await app.press("enter")
-        assert app.ui.library.database.find("lind").fields["readstatus"] == "read"
+        await app.press("enter", "ctrl+s")
+    assert "readstatus = {read}" in (project / "b.bib").read_text()
+    assert [(project / name).read_text() for name in ("a.bib", "paper.tex")] == before
 
 
 async def test_settings_and_the_view(project):

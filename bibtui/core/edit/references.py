@@ -122,10 +122,11 @@ def redirected(name: str, value: str, new_key: NewKey) -> str:
 
 def redirect(command: Command, new_key: NewKey) -> list[Edit]:
     """The edits that redirect one command's references."""
-    return [edit for field in command.syntax.fields for edit in _redirect_field(command, field, new_key)]
+    return [edit for field in command.syntax.fields for edit in redirect_field(command, field, new_key)]
 
 
-def _redirect_field(command: Command, field: Field, new_key: NewKey) -> list[Edit]:
+def redirect_field(command: Command, field: Field, new_key: NewKey) -> list[Edit]:
+    """The edits that redirect the references in one value."""
     name, value = _role(command, field.name), command.value(field)
     wanted = redirected(name, value, new_key)
     if wanted == value:
@@ -154,6 +155,12 @@ def successor(database: Database, new_keys: Mapping[Entry, str]) -> NewKey:
         return new_keys.get(entry, key) if entry and entry.key.lower() == key.lower() else key
 
     return new_key
+
+
+def by_mapping(renames: Mapping[str, str]) -> NewKey:
+    """What each key becomes under `renames`. A key that is not listed goes by one that differs in case."""
+    loose = {old.lower(): new for old, new in renames.items() if old != new}
+    return lambda key: renames.get(key) or loose.get(key.lower(), key)
 
 
 def following(

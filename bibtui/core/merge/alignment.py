@@ -20,7 +20,7 @@ from typing import TypeVar
 
 from bibtui.core.model.blocks import Entry, StringBlock
 from bibtui.core.model.document import Document
-from bibtui.core.runs import Run, changed_runs, longest_rising
+from bibtui.core.runs import changed_runs, longest_rising, unchanged
 from bibtui.core.syntax.grammar import SPACE, fold_space
 
 Element = TypeVar("Element")
@@ -148,10 +148,7 @@ def align(base: Sequence[str], side: Sequence[str]) -> Fate:
     4. comments and preambles that stand in the same changed stretch.
     """
     fate, runs = Fate(), changed_runs(base, side)
-    old_at = new_at = 0
-    for old_start, old_end, new_start, new_end in [*runs, Run(len(base), 0, len(side), 0)]:
-        fate.kept.update(zip(range(old_at, old_start), range(new_at, new_start), strict=True))
-        old_at, new_at = old_end, new_end
+    fate.kept.update(unchanged(runs, len(base), len(side)))
     old = [at for run in runs for at in range(run.old_start, run.old_end)]
     unclaimed = dict.fromkeys(at for run in runs for at in range(run.new_start, run.new_end))
 

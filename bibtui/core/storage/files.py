@@ -5,8 +5,9 @@ import os
 import re
 import stat
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from bibtui.core.encoding import Encoding, decode
 from bibtui.core.errors import BibError, FileError
@@ -42,6 +43,28 @@ class MissingFileError(FileError, FileNotFoundError):
 class WriteError(FileError):
     """The file could not be written, and is as it was."""
 
+    def __init__(self, path: Path, cause: str) -> None:
+        super().__init__(f"cannot write {path}: {cause}")
+        self.path = path
+
+
+class Write(NamedTuple):
+    """One file's new content."""
+
+    path: Path
+    chunks: Iterable[bytes]
+    check: Callable[[], None] = lambda: None
+    """Runs last thing before any file is replaced, and may raise to stop that."""
+    done: Callable[[], None] = lambda: None
+    """Runs if the file holds the new content in the end."""
+
+
+class _Staged(NamedTuple):
+    write: Write
+    target: Path
+    aside: Path
+    in_place: bool
+
 
 def signature(path: Path) -> Signature:
     """What changes when a file is written. No program can set the change time back."""
@@ -50,6 +73,11 @@ def signature(path: Path) -> Signature:
     except (OSError, ValueError):
         return None
     return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
+
+
+def is_same_path(one: Path, other: Path) -> bool:
+    """Whether two paths name one place. Hard links are two, as replacing one leaves the other."""
+    return "\0" not in f"{one}{other}" and os.path.realpath(one) == os.path.realpath(other)
 
 
 def read_bytes(path: Path) -> bytes:
@@ -107,30 +135,91 @@ def holds(path: Path, chunks: Iterable[bytes]) -> bool:
         return False
 
 
-def write_atomically(path: Path, chunks: Iterable[bytes], check: Callable[[], None] = lambda: None) -> None:
-    """Write aside, sync, then replace. `check` runs last thing before the swap, and may raise to stop it."""
-    try:
-        target = Path(os.path.realpath(path))
-        original = _writable_status(target)
-        with _locked_folder(target.parent) as folder:
+def write_atomically(path: Path, chunks: Iterable[bytes]) -> None:
+    """Write one file."""
+    write_together([Write(path, chunks)])
+
+
+def write_together(writes: Sequence[Write]) -> None:
+    """Write all files or none: each is written aside and synced before the first is replaced."""
+    with contextlib.ExitStack() as stack:
+        targets: list[tuple[Path, os.stat_result | None]] = []
+        for write in writes:
+            with _naming_the_cause(write.path):
+                target = Path(os.path.realpath(write.path))
+                targets.append((target, _writable_status(target, write.path)))
+        # In one order, so that two saves cannot wait for each other.
+        folders = {target.parent: write.path for (target, _), write in zip(targets, writes, strict=True)}
+        for folder in sorted(folders):
+            with _naming_the_cause(folders[folder]):
+                stack.enter_context(_locked_folder(folder))
+        for target, _ in targets:
             _sweep(target)
-            aside = target.with_name(f"{_aside_prefix(target)}{os.getpid()}.tmp")
-            try:
-                in_place = _write_aside(aside, chunks, target, original)
-                check()
-                if in_place:
-                    _overwrite(target, aside)
-                else:
-                    aside.replace(target)
-            finally:
-                aside.unlink(missing_ok=True)
-            if folder is not None:
-                with contextlib.suppress(OSError):  # some network file systems cannot sync a folder
-                    os.fsync(folder)
+        staged: list[_Staged] = []
+        for write, (target, original) in zip(writes, targets, strict=True):
+            aside = target.with_name(f"{_aside_prefix(target)}{os.getpid()}-{len(staged)}.tmp")
+            stack.callback(_remove, aside)
+            with _naming_the_cause(write.path):
+                staged.append(
+                    _Staged(write, target, aside, _write_aside(aside, write.chunks, target, original))
+                )
+        _replace_all(staged)
+
+
+@contextlib.contextmanager
+def _naming_the_cause(path: Path) -> Iterator[None]:
+    try:
+        yield
     except BibError:
         raise
     except (OSError, ValueError) as error:
-        raise WriteError(f"cannot write {path}: {_cause(error)}") from error
+        raise WriteError(path, _cause(error)) from error
+
+
+def _remove(path: Path) -> None:
+    with contextlib.suppress(OSError):
+        path.unlink()
+
+
+def _replace_all(staged: Sequence[_Staged]) -> None:
+    """Should a file refuse even now, those before it get their former content back."""
+    former: dict[Path, bytes | None] = {}
+    for write, target, _, _ in staged[:-1]:
+        with _naming_the_cause(write.path):
+            former[target] = target.read_bytes() if target.exists() else None
+    for each in staged:
+        each.write.check()
+    replaced: list[_Staged] = []
+    try:
+        for each in staged:
+            with _naming_the_cause(each.write.path):
+                _replace(each)
+            replaced.append(each)
+    except WriteError:
+        replaced = [each for each in replaced if not _put_back(each, former[each.target])]
+        raise
+    finally:
+        for each in replaced:
+            each.write.done()
+
+
+def _replace(staged: _Staged) -> None:
+    if staged.in_place:
+        _overwrite(staged.target, staged.aside)
+    else:
+        staged.aside.replace(staged.target)
+
+
+def _put_back(staged: _Staged, content: bytes | None) -> bool:
+    try:
+        if content is None:
+            staged.target.unlink()
+        else:
+            _write_aside(staged.aside, [content], staged.target, staged.target.stat())
+            _replace(staged)
+    except OSError:
+        return False
+    return True
 
 
 def rescue_path(path: Path) -> Path:
@@ -152,26 +241,26 @@ def _sweep(target: Path) -> None:
                 left.unlink()
 
 
-def _writable_status(target: Path) -> os.stat_result | None:
+def _writable_status(target: Path, name: Path) -> os.stat_result | None:
     try:
         status = target.stat()
     except FileNotFoundError:
         if not target.parent.is_dir():
-            raise WriteError(f"cannot write {target}: the folder {target.parent} does not exist") from None
+            raise WriteError(name, f"the folder {target.parent} does not exist") from None
         return None
     if not stat.S_ISREG(status.st_mode):
-        raise WriteError(f"cannot write {target}: it is not a regular file")
+        raise WriteError(name, "it is not a regular file")
     # Renaming would get round the file's permissions, and root passes os.access regardless.
     if not status.st_mode & 0o222 or not os.access(target, os.W_OK):
-        raise WriteError(f"cannot write {target}: the file is read-only")
+        raise WriteError(name, "the file is read-only")
     return status
 
 
 @contextlib.contextmanager
-def _locked_folder(folder: Path) -> Iterator[int | None]:
-    """Keep other bibtui processes out between the last check and the swap."""
+def _locked_folder(folder: Path) -> Iterator[None]:
+    """Keep other bibtui processes out between the last check and the swap, and make that last."""
     if sys.platform == "win32":
-        yield None
+        yield
         return
     import fcntl
 
@@ -179,7 +268,9 @@ def _locked_folder(folder: Path) -> Iterator[int | None]:
     try:
         with contextlib.suppress(OSError):  # some network file systems have no locks
             fcntl.flock(descriptor, fcntl.LOCK_EX)
-        yield descriptor
+        yield
+        with contextlib.suppress(OSError):  # and some cannot sync a folder
+            os.fsync(descriptor)
     finally:
         os.close(descriptor)
 

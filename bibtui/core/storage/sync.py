@@ -1,13 +1,12 @@
 """Keeping a document and its file in step when other programs write to the file too."""
 
-import os
 import re
-from collections.abc import Callable
 from pathlib import Path
 
 from bibtui.core.encoding import Encoding, readable
 from bibtui.core.errors import BibError, ConflictError, FileError
 from bibtui.core.merge.diffing import patches_between
+from bibtui.core.merge.key_changes import key_changes
 from bibtui.core.merge.three_way import Conflict, Merge, Side
 from bibtui.core.model.blocks import Command, Comment, read_blocks
 from bibtui.core.model.document import Document, Stored
@@ -15,12 +14,16 @@ from bibtui.core.storage import files
 from bibtui.core.storage.loading import from_file
 from bibtui.core.syntax.grammar import SPACE
 
-_ATTEMPTS = 20
+ATTEMPTS = 20
 _UNFINISHED_HEAD = re.compile(r"(?:^|[\r\n])@(?!comment\Z)\w*\Z|\0\Z", re.IGNORECASE)
 
 
 class StaleError(ConflictError):
     """The file no longer holds what the document last read or wrote."""
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(f"{document.path} changed on disk")
+        self.document = document
 
 
 class OutsideChange:
@@ -31,7 +34,7 @@ class OutsideChange:
         self.document, self.stored = document, disk.stored
         base = document.stored.texts if document.stored else [""]
         # A write may also stall between two entries. Reloading that is harmless, but saving on top is not.
-        self.half_written = _is_cut_short(base, disk) or (
+        self.half_written = is_cut_short(base, disk) or (
             document.modified and _is_start_of(base, disk.stored.texts)
         )
         """Whether the file looks like the start of a write that has not finished."""
@@ -39,8 +42,14 @@ class OutsideChange:
             "<<<<<<<" in block.text and any(problem.code == "conflict-marker" for problem in block.problems)
             for block in disk.blocks
         )
+        self.key_changes = key_changes(base, disk.stored.texts)
         self._merge = Merge(base, document.texts(), disk.texts()) if document.modified else None
         self.conflicts: list[Conflict] = list(self._merge.conflicts) if self._merge else []
+
+    def require_agreement(self) -> None:
+        """Raise UnmergedError unless it can be merged without asking."""
+        if self.half_written or self.conflicts:
+            raise UnmergedError(self)
 
     def merged(self, choices: dict[Conflict, Side] | None = None) -> tuple[list[str], Encoding]:
         """The block texts and encoding that hold both sides' changes."""
@@ -48,39 +57,19 @@ class OutsideChange:
             return self.stored
         document = self.document
         converted = document.stored is not None and document.encoding != document.stored.encoding
-        return _storable(
-            self._merge.result(choices), document.encoding if converted else self.stored.encoding
-        )
-
-
-class Reunion:
-    """Edits that were made to an earlier text of a document, merged into the present one."""
-
-    def __init__(self, document: Document, base: str, edited: str, encoding: Encoding | None) -> None:
-        self._edited, self._encoding = edited, encoding or document.encoding
-        present = document.text
-        # A file that a failed write emptied or cut short has nothing to add.
-        damaged = base.startswith(present) and _is_cut_short([base], document)
-        self._merge = (
-            None if damaged or present == base else Merge(_texts(base), _texts(edited), document.texts())
-        )
-        self.conflicts: list[Conflict] = list(self._merge.conflicts) if self._merge else []
-
-    def merged(self, choices: dict[Conflict, Side]) -> tuple[list[str], Encoding]:
-        """The block texts and encoding that hold the edits and all later changes."""
-        return _storable(self._merge.result(choices) if self._merge else self._edited, self._encoding)
+        return storable(self._merge.result(choices), document.encoding if converted else self.stored.encoding)
 
 
 def _texts(text: str) -> list[str]:
     return [block.text for block in read_blocks(text)]
 
 
-def _storable(text: str, encoding: Encoding) -> tuple[list[str], Encoding]:
-    """Where one side wrote what the other's encoding lacks, only UTF-8 can hold both."""
+def storable(text: str, encoding: Encoding) -> tuple[list[str], Encoding]:
+    """Merged text as block texts, and its encoding: UTF-8 if one side wrote what `encoding` lacks."""
     return (_texts(readable(text)), Encoding()) if encoding.lacks(text) else (_texts(text), encoding)
 
 
-def _is_cut_short(base: list[str], disk: Document) -> bool:
+def is_cut_short(base: list[str], disk: Document) -> bool:
     """Whether the file is empty or ends in the middle of a command, as its earlier text did not."""
     last = disk.blocks[-1]
     if len(disk.blocks) == 1 and not last.text.strip(SPACE + "\0"):
@@ -118,19 +107,20 @@ def outside_change(document: Document) -> OutsideChange | None:
     return OutsideChange(document, disk)
 
 
-def write(document: Document, *, force: bool = False) -> None:
-    """Save, unless the file has changed since it was read (StaleError). A vanished file is written anew."""
-    path = document.path
+def writing(document: Document, *, force: bool = False) -> files.Write:
+    """The write that saves a document. It raises StaleError if the file has changed since it was read."""
+    path, stored = document.path, Stored(document.texts(), document.encoding)
     if path is None:
         raise FileError("the document has no file name: give save() a path")
 
     def check() -> None:
         if not force and path.exists() and not is_current(document):
-            raise StaleError(f"{path} changed on disk")
+            raise StaleError(document)
 
-    texts = document.texts()
-    files.write_atomically(path, document.encoding.chunks(texts), check)
-    document.stored = Stored(texts, document.encoding)
+    def done() -> None:
+        document.stored = stored
+
+    return files.Write(path, stored.encoding.chunks(stored.texts), check, done)
 
 
 def write_as(document: Document, path: Path) -> None:
@@ -140,37 +130,23 @@ def write_as(document: Document, path: Path) -> None:
     document.path, document.stored = path, Stored(texts, document.encoding)
 
 
-def _is_same_file(one: Path, other: Path) -> bool:
-    return "\0" not in str(one) and os.path.realpath(one) == os.path.realpath(other)
-
-
-def _absorb(change: OutsideChange) -> None:
-    document = change.document
-    texts, encoding = change.merged()
-    document.database.apply_patches(
-        {document: patches_between(document.texts(), texts)}, {document: encoding}
-    )
-    document.stored = change.stored
-
-
-def save_merging(
-    document: Document, path: Path | None = None, absorb: Callable[[OutsideChange], object] = _absorb
-) -> None:
-    """Save, first merging in outside changes. Raises ConflictError where that needs a person."""
-    if path is not None and (document.path is None or not _is_same_file(path, document.path)):
+def save_merging(document: Document, path: Path | None = None) -> None:
+    """Save a lone document, merging in outside changes. ConflictError where that needs a person."""
+    if path is not None and (document.path is None or not files.is_same_path(path, document.path)):
         write_as(document, path)
-        return
-    for _ in range(_ATTEMPTS):
+        return None
+    for _ in range(ATTEMPTS):
         try:
-            write(document)
+            return files.write_together([writing(document)])
         except StaleError:
             change = outside_change(document)
-        else:
-            return
         if change is not None:
-            if change.half_written or change.conflicts:
-                raise UnmergedError(change)
-            absorb(change)
+            change.require_agreement()
+            texts, encoding = change.merged()
+            document.database.apply_patches(
+                {document: patches_between(document.texts(), texts)}, {document: encoding}
+            )
+            document.stored = change.stored
     raise BibError(f"{document.path} keeps changing on disk: nothing was written")
 
 

@@ -60,11 +60,8 @@ def export(library: Library, entries: Sequence[Entry], format: str) -> bytes:
 def write_export(library: Library, path: Path, data: bytes) -> None:
     """Write an export atomically. BibError if `path` is, under any name, a file that was read for it."""
     inputs = [document.path for document in library.documents if document.path]
-    if library.manuscript is not None and os.path.lexists(path):
-        from bibtui.manuscript.tree import FileTree
-
-        tree = FileTree(library.manuscript.path, {})
-        inputs += [*tree.bibliographies, *(source.path for source in tree.sources)]
+    if manuscript := library.manuscript:
+        inputs += [*manuscript.bibliographies, *(file.path for file in manuscript.files)]
     for source in inputs:
         if _is_same_file(path, source):
             raise BibError(f"{path} is one of the input files: export to another name")

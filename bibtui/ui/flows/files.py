@@ -4,12 +4,14 @@ from collections.abc import Sequence
 
 from bibtui.core.edit import editing
 from bibtui.core.errors import BibError, FileError
-from bibtui.core.merge.three_way import Conflict, Side
 from bibtui.core.model.changes import Change
 from bibtui.core.model.document import Document
-from bibtui.core.storage import sync
+from bibtui.core.storage import files, sync
 from bibtui.core.storage.files import WriteError
+from bibtui.library import saving
+from bibtui.library.library import KeyTakenError
 from bibtui.ui.dialogs.question import Question
+from bibtui.ui.flows.conflicts import resolve
 from bibtui.ui.workspace import Workspace
 
 
@@ -24,90 +26,105 @@ def _saved(ui: Workspace) -> None:
 
 async def save(ui: Workspace) -> bool:
     """Save everything, asking where that needs a decision. Says whether nothing is left unsaved."""
-    library = ui.library
-    changed = [
-        each for each in library.documents if each.modified or each in ui.watcher.troubles or not each.stored
-    ]
-    steps, papers = len(library.history.done), []
-    try:
-        for document in changed:
-            if not await _save_document(ui, document):
+    library, overwrite = ui.library, set[Document]()
+    outside = library.history.outside
+    while True:
+        try:
+            saving.catch_up(library, ui.watcher.troubles.keys() - overwrite)
+            paths = saving.save(library, ui.journal, overwrite)
+        except BibError as error:
+            ui.unsaved = library.modified
+            if not await _clear_the_way(ui, error, overwrite):
                 return False
-        if library.manuscript and library.renames.mapping:
-            papers = library.manuscript.check_rename(library.renames.mapping)
-        library.save()
-    finally:
-        _saved(ui)
-    names = [each.path.name for each in changed if each.path] + [path.name for path in papers]
-    merged = ", with the changes that were made on disk" * (len(library.history.done) > steps)
-    ui.say(f"Saved {', '.join(names)}{merged}" if names else "No unsaved changes")
+        else:
+            break
+    _saved(ui)
+    if library.manuscript:
+        ui.follow_manuscript()
+    merged = ", with the changes that were made on disk" * (library.history.outside is not outside)
+    ui.say(f"Saved {', '.join(path.name for path in paths)}{merged}" if paths else "No unsaved changes")
     return True
 
 
-async def _save_document(ui: Workspace, document: Document) -> bool:
-    while True:
-        outside = None
-        try:
-            sync.save_merging(document, absorb=ui.library.absorb)
-        except sync.UnmergedError as error:
-            outside, answer = error.change, "m"
-            if outside.half_written:
-                reason = f"{document.name} on disk stops short. Another program may still be writing it."
-                answer = await _ask_how_to_go_on(ui, reason, {"o": "overwrite it", "m": "merge anyway"})
-        except BibError as error:
-            unreadable = isinstance(error, FileError) and not isinstance(error, WriteError)
-            answer = await _ask_how_to_go_on(ui, f"{error}.", {"o": "overwrite it"} if unreadable else {})
-        else:
-            return True
-        if answer == "m" and outside:
-            choices = await resolve(ui, outside.conflicts, f"{document.name} changed on disk", "On disk")
-            if choices is None:
-                return False
-            ui.library.absorb(outside, choices)
-        elif answer == "o":
-            sync.write(document, force=True)
-            return True
-        elif answer != "r":
-            return answer == "a" and await _save_as(ui, document)
+async def _clear_the_way(ui: Workspace, error: BibError, overwrite: set[Document]) -> bool:
+    """Ask what a failed save needs. Says whether to try again."""
+    if isinstance(error, KeyTakenError):
+        from bibtui.ui.flows.keys import rename
+
+        key = error.entry.key
+        if await ui.confirm("Not saved", f"{error}.", "r", "give yours another key"):
+            await rename(ui, error.entry)
+        return error.entry.key != key
+    document, more, reason = None, {}, f"{error}."
+    if isinstance(error, sync.UnmergedError):
+        document = error.change.document
+        if not error.change.half_written:
+            return await _merge(ui, error.change)
+        reason = f"{document.name} on disk stops short. Another program may still be writing it."
+        more = {"o": "overwrite it", "m": "merge anyway"}
+    elif isinstance(error, saving.UnreadableError):
+        document, more = error.document, {"o": "overwrite it"}
+    elif isinstance(error, WriteError):
+        document = next((each for each in ui.library.documents if each.path == error.path), None)
+    elif isinstance(error, saving.ManuscriptError):
+        more = {"l": "leave its citations as they are"}
+    answers = {**({"a": "save as…"} if document else {}), "r": "try again", **more}
+    answer = await ui.ask(Question("Not saved", f"{reason}\n\nYour edits are still here.", answers, "back"))
+    if answer == "m" and isinstance(error, sync.UnmergedError):
+        return await _merge(ui, error.change)
+    if answer == "a" and document:
+        return await _save_as(ui, document)
+    if answer == "o" and document:
+        overwrite.add(document)
+    elif answer == "l":
+        ui.library.renames.forget()
+    return answer is not None
 
 
-async def _ask_how_to_go_on(ui: Workspace, reason: str, more: dict[str, str]) -> str:
-    answers = {"a": "save as…", "r": "try again", **more}
-    return (
-        await ui.ask(Question("Not saved", f"{reason}\n\nYour edits are still here.", answers, "back")) or ""
-    )
-
-
-async def resolve(
-    ui: Workspace, conflicts: Sequence[Conflict], title: str, theirs: str
-) -> dict[Conflict, Side] | None:
-    """Show both sides of each conflict, and let the user choose. None if that is cancelled."""
-    from bibtui.ui.dialogs.chooser import Chooser, Row
-
-    if not conflicts:
-        return {}
-    rows = [Row(f"{each.subject} {each.field}".strip(), each.ours, each.theirs) for each in conflicts]
-    note = "Both sides changed these. All other changes are merged."
-    if not await ui.ask(Chooser(title, note, ("Yours", theirs), rows, {"enter": "merge"}, "(deleted)")):
-        return None
-    return {each: "theirs" if row.right_chosen else "ours" for each, row in zip(conflicts, rows, strict=True)}
+async def _merge(ui: Workspace, change: sync.OutsideChange) -> bool:
+    title = f"{change.document.name} changed on disk"
+    if (choices := await resolve(ui, change.conflicts, title, ("Yours", "On disk"))) is not None:
+        ui.library.absorb(change, choices)
+    return choices is not None
 
 
 async def _save_as(ui: Workspace, document: Document) -> bool:
+    """Says whether the document goes on under the new name."""
     from bibtui.ui.flows.paths import ask_destination
 
-    draft = document.name
+    library, draft = ui.library, document.name
     while path := await ask_destination(ui, "Save as", draft):
+        answer = await _ask_about_paper(ui, document, path.name)
         try:
-            sync.write_as(document, path)
+            if answer == "enter":
+                files.write_atomically(path, [document.to_bytes()])
+                ui.say(f"Wrote a copy to {path}")
+            elif answer:
+                saving.save_as(library, document, path)
+                _saved(ui)
+                ui.follow_manuscript()
+                ui.say(f"Saved as {path}")
         except FileError as error:
             ui.app.warn(str(error))
             draft = str(path)
         else:
-            _saved(ui)
-            ui.say(f"Saved as {path}")
-            return True
+            return answer == "c"
     return False
+
+
+async def _ask_about_paper(ui: Workspace, document: Document, name: str) -> str | None:
+    """`enter` for a copy, or `c` to go on with the new file."""
+    library = ui.library
+    if not (library.manuscript and saving.is_loaded_by_manuscript(library, document)):
+        return "c"
+    paper = library.manuscript.path.name
+    answers = {"enter": "write a copy only"}
+    message = f"{paper} loads {document.name}, and would not see {name}."
+    if library.renames.mapping and any(each.modified for each in library.documents if each is not document):
+        message += " Its other files have renamed keys that are not saved, so they must stay together."
+    else:
+        answers["c"] = "close the paper and switch"
+    return await ui.ask(Question("Save as", message, answers, "back"))
 
 
 async def save_as(ui: Workspace) -> None:
@@ -158,15 +175,18 @@ async def take_outside_changes(ui: Workspace, documents: Sequence[Document]) -> 
     """Reload or merge what needs no decision. The rest waits for the next save, so no key goes astray."""
     for document in documents:
         ui.watcher.clear_trouble(document)
-        name, saving = document.path.name if document.path else document.name, ui.keymap.label("save")
+        name, saving_key = document.path.name if document.path else document.name, ui.keymap.label("save")
         try:
-            change = sync.outside_change(document)
+            if change := sync.outside_change(document):
+                ui.library.require_free_keys(change)
+        except KeyTakenError as error:
+            _trouble(ui, document, "conflict on disk", f"{error}: {saving_key} asks for another.")
         except FileNotFoundError:
             _trouble(
                 ui,
                 document,
                 "gone from disk",
-                f"{name} is gone. All of it is still here: {saving} writes it again.",
+                f"{name} is gone. All of it is still here: {saving_key} writes it again.",
             )
         except BibError as error:
             _trouble(ui, document, "unreadable on disk", f"{error}. What was read before is still here.")
@@ -176,14 +196,14 @@ async def take_outside_changes(ui: Workspace, documents: Sequence[Document]) -> 
                     ui,
                     document,
                     "half written on disk",
-                    f"{name} looks half written, so it was not reloaded: {saving} asks what to do.",
+                    f"{name} looks half written, so it was not reloaded: {saving_key} asks what to do.",
                 )
             elif change and change.conflicts:
                 _trouble(
                     ui,
                     document,
                     "conflict on disk",
-                    f"{name} changed where you did too: {saving} shows both.",
+                    f"{name} changed where you did too: {saving_key} shows both.",
                 )
             elif change:
                 merged = document.modified

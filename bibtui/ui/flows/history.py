@@ -1,30 +1,49 @@
 """Undo and redo."""
 
 from collections.abc import Sequence
+from functools import partial
 
+from bibtui.core.errors import BibError
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.changes import Outcome
 from bibtui.library.history import Step
+from bibtui.ui.flows.conflicts import with_choices
 from bibtui.ui.workspace import Workspace
 
 
 async def undo(ui: Workspace) -> None:
-    await ui.announce("Undoing", _size_of_last(ui.library.history.done))
-    _show(ui, "Undone", ui.library.undo(), "Nothing to undo")
+    history = ui.library.history
+    if not history.done:
+        ui.say("Nothing of yours to undo; changes from disk stay" if history.outside else "Nothing to undo")
+        return
+    await ui.announce("Undoing", _size_of_last(history.done))
+    _show(ui, "Undone", await with_choices(ui, "Undo", "Undone", ui.library.undo))
 
 
 async def redo(ui: Workspace) -> None:
+    if not ui.library.history.undone:
+        ui.say("Nothing to redo")
+        return
     await ui.announce("Redoing", _size_of_last(ui.library.history.undone))
-    _show(ui, "Redone", ui.library.redo(), "Nothing to redo")
+    _show(ui, "Redone", await with_choices(ui, "Redo", "Redone", ui.library.redo))
+
+
+async def undo_outside(ui: Workspace) -> None:
+    """For when an editor has saved a stale buffer over the user's work."""
+    history = ui.library.history
+    if (step := history.outside) is None:
+        raise BibError("No change has come from disk that could be taken back.")
+    if await with_choices(ui, "Conflicts", "Before", partial(ui.library.make, step)):
+        history.outside = None
+        ui.say(f"✓ {step.label}")
 
 
 def _size_of_last(steps: Sequence[Step]) -> int:
     return sum(len(patches) for step in steps[-1:] for patches in step.patches.values())
 
 
-def _show(ui: Workspace, verb: str, step: tuple[str, Outcome] | None, otherwise: str) -> None:
+def _show(ui: Workspace, verb: str, step: tuple[str, Outcome] | None) -> None:
     if step is None:
-        ui.say(otherwise)
         return
     label, outcome = step
     touched = [block for block in (*outcome.added, *outcome.changed) if isinstance(block, Entry)]

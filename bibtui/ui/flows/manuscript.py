@@ -9,7 +9,7 @@ from rich.text import Text
 from bibtui.core.errors import BibError
 from bibtui.core.model.changes import Change
 from bibtui.core.text import plural
-from bibtui.library.usage import MissingKey, cited_entries, missing_keys
+from bibtui.library.usage import MissingKey
 from bibtui.manuscript import Manuscript, is_manuscript
 from bibtui.ui.dialogs.picker import Option, Picker
 from bibtui.ui.dialogs.viewer import Viewer
@@ -21,11 +21,14 @@ from bibtui.ui.workspace import Workspace
 
 async def overview(ui: Workspace) -> None:
     library = ui.library
+    if library.manuscript is None and ui.nearby_paper:
+        _open(ui, Manuscript(ui.nearby_paper))
+        return
     if library.manuscript is None:
         await _choose(ui)
     if (manuscript := library.manuscript) is None:
         return
-    cited, missing = len(cited_entries(library)), missing_keys(library)
+    cited, missing = len(library.usage.cited()), library.usage.missing
     options: list[Option[Callable[[], Awaitable[None]]]] = [
         Option(partial(_filter, ui, "is:cited"), "Show the cited entries", f"{cited:,}"),
         Option(
@@ -37,7 +40,7 @@ async def overview(ui: Workspace) -> None:
     for each in missing:
         place = f"{each.citations[0].path.name}:{each.citations[0].line}"
         nearest = f"did you mean {each.nearest}?  " if each.nearest else ""
-        options.append(Option(partial(_show_missing, ui, each), f"✗ Missing: {each.key}", nearest + place))
+        options.append(Option(partial(_show_missing, ui, each), f"✗ {_heading(each)}", nearest + place))
     if manuscript.warnings:
         options.append(
             Option(
@@ -58,13 +61,25 @@ def _read(path: Path) -> Manuscript:
 
 
 async def _choose(ui: Workspace) -> None:
-    if ui.library.renames.mapping:
+    if ui.library.renames.waiting:
         raise BibError(
             f"Renamed keys wait for this manuscript. Save them with {ui.keymap.label('save')} first."
         )
     if manuscript := await ask_path(ui, "Manuscript (.tex, .md, .typ, .aux or .bcf)", _read):
-        ui.library.manuscript = manuscript
-        ui.follow_manuscript()
+        _open(ui, manuscript)
+
+
+def _open(ui: Workspace, manuscript: Manuscript) -> None:
+    library, before = ui.library, set(ui.library.documents)
+    library.open_manuscript(manuscript)
+    ui.follow_manuscript()
+    more = ", ".join(each.path.name for each in library.documents if each.path and each not in before)
+    cited = plural(len(library.usage.cited()), "entry")
+    ui.say(f"Opened {manuscript.path.name}{f' with {more}' if more else ''}: it cites {cited}")
+
+
+def _heading(missing: MissingKey) -> str:
+    return f"{'Miscased' if missing.clashes else 'Missing'}: {missing.key}"
 
 
 async def _filter(ui: Workspace, query: str) -> None:
@@ -78,13 +93,20 @@ async def _show_warnings(ui: Workspace, manuscript: Manuscript) -> None:
 
 
 async def _show_missing(ui: Workspace, missing: MissingKey) -> None:
-    lines = [Text("No entry has this key. It is cited at:"), Text()]
+    why = (
+        "BibTeX stops at a key that is cited in two letter cases"
+        if missing.clashes
+        else "No entry has this key"
+    )
+    lines = [Text(f"{why}. It is cited at:"), Text()]
     lines += [
         plain(f"{each.path}:{each.line}  ", ui.theme.name) + plain(each.context.strip())
         for each in missing.citations[:50]
     ]
     answers = {"enter": f"cite {missing.nearest} instead"} if missing.nearest else {}
-    answer = await ui.ask(Viewer(f"Missing: {missing.key}", lines, {**answers, "a": "add an entry"}))
+    answer = await ui.ask(
+        Viewer(_heading(missing), lines, answers | ({} if missing.clashes else {"a": "add an entry"}))
+    )
     if answer == "a":
         from bibtui.ui.flows.adding import add
 

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from bibtui.core.errors import BibError
+from bibtui.core.storage.files import is_same_path
 from bibtui.library.completion import Suggestion
 from bibtui.ui.dialogs.dialog import Answer
 from bibtui.ui.dialogs.prompt import Prompt
@@ -47,11 +48,11 @@ async def ask_destination(ui: Workspace, title: str, draft: str) -> Path | None:
     """A path to write to, which is none of the open files, and is replaced only if the user agrees."""
 
     def check(path: Path) -> Path:
-        if os.path.realpath(path) in (
-            os.path.realpath(each.path) for each in ui.library.documents if each.path
-        ):
+        if any(each.path and is_same_path(path, each.path) for each in ui.library.documents):
             raise BibError(f"{path} is open here: choose another name")
-        if ui.library.manuscript and os.path.realpath(path) == os.path.realpath(ui.library.manuscript.path):
+        if ui.library.manuscript and any(
+            is_same_path(path, each.path) for each in ui.library.manuscript.files
+        ):
             raise BibError(f"{path} is the manuscript: choose another name")
         if os.path.isdir(path):
             raise BibError(f"{path} is a folder")

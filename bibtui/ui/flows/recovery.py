@@ -6,55 +6,87 @@ from pathlib import Path
 from bibtui.core.errors import BibError
 from bibtui.core.model.document import Document
 from bibtui.core.storage.files import rescue_path
-from bibtui.library.journal import Recovery, abandoned_journals, read_journal
+from bibtui.library.journal import Recovery, abandoned_journals, read_journal, run_of
 from bibtui.ui.workspace import Workspace
 
 
 async def offer_recovery(ui: Workspace) -> None:
     for document in ui.library.documents:
-        if document.path is None:
-            continue
-        if (rescue := rescue_path(document.path)).exists():
+        if document.path and (rescue := rescue_path(document.path)).exists():
             ui.app.warn(f"A save of {document.name} was cut short. Its whole content is in {rescue}.")
-        for journal in abandoned_journals(document.path):
-            try:
-                await _offer(ui, document, read_journal(journal))
-            except BibError as error:
-                ui.app.warn(str(error))
+    seen: set[Path] = set()
+    while journals := _journals_of_a_run(ui, seen):
+        try:
+            await _offer_run(ui, journals, seen)
+        except BibError as error:
+            ui.app.warn(str(error))
 
 
-async def _offer(ui: Workspace, document: Document, recovery: Recovery) -> None:
+def _journals_of_a_run(
+    ui: Workspace, seen: set[Path], journals: dict[Document, Recovery] | None = None
+) -> dict[Document, Recovery]:
+    """The oldest journal that is not `seen`, with those that the same run left for the other files."""
+    journals = journals or {}
+    for document in ui.library.documents:
+        for path in abandoned_journals(document.path) if document.path else ():
+            same_run = all(run_of(path) == run_of(each.journal) for each in journals.values())
+            if path not in seen and document not in journals and same_run:
+                seen.add(path)
+                try:
+                    journals[document] = read_journal(path)
+                except BibError as error:
+                    ui.app.warn(str(error))
+    return journals
+
+
+async def _offer_run(ui: Workspace, journals: dict[Document, Recovery], seen: set[Path]) -> None:
+    from bibtui.library.restoring import Restoration, is_written
+    from bibtui.ui.flows.conflicts import with_choices
+    from bibtui.ui.flows.files import save
+
+    latest = max(journals.values(), key=lambda recovery: recovery.written)
+    if latest.renames and latest.manuscript and ui.library.manuscript is None:
+        _open_manuscript(ui, Path(latest.manuscript))
+        _journals_of_a_run(ui, seen, journals)
+    unsaved = [document for document, recovery in journals.items() if not is_written(document, recovery)]
+    if not unsaved and Restoration(ui.library, journals, []).changes_manuscript:
+        unsaved = list(journals)[:1]
+    answers = {document: await _ask(ui, document, journals[document]) for document in unsaved}
+    if wanted := [document for document, answer in answers.items() if answer == "enter"]:
+        for document in wanted:
+            _read_as_before(ui, document, journals[document])
+        restoration = Restoration(ui.library, journals, wanted)
+        finishes_a_save = restoration.finishes_a_save
+        if not await with_choices(ui, "Changed since", "Yours", restoration.make):
+            answers |= dict.fromkeys(wanted)
+        elif finishes_a_save:
+            await save(ui)
+        else:
+            ui.say(f"Restored; {ui.keymap.label('save')} saves")
+    if ui.journal and ui.journal.failure:  # the old journals are all there is
+        answers |= dict.fromkeys(wanted)
+    for document, recovery in journals.items():
+        if answers.get(document, all(answers.values())):
+            recovery.discard()
+
+
+async def _ask(ui: Workspace, document: Document, recovery: Recovery) -> str | None:
     from rich.text import Text
 
     from bibtui.core.merge.diffing import unified_diff
-    from bibtui.core.storage.sync import Reunion
     from bibtui.ui.dialogs.viewer import Viewer
     from bibtui.ui.diffs import unified_lines
-    from bibtui.ui.flows.files import resolve
+    from bibtui.ui.text import plain
 
-    converted = recovery.encoding not in (None, document.encoding)
-    if recovery.text in (recovery.base, document.text) and not converted and not recovery.renames:
-        recovery.discard()  # it was saved after all
-        return
     when = datetime.fromtimestamp(recovery.written).strftime("%d %B at %H:%M")
     lines = [Text(f"bibtui stopped with these edits unsaved, on {when}. Esc keeps them for later."), Text()]
-    lines += unified_lines(unified_diff(recovery.base, recovery.text, document.name), ui.theme)
-    answer = await ui.ask(Viewer("Restore unsaved edits?", lines, {"enter": "restore", "X": "discard them"}))
-    if answer == "enter":
-        _read_as_before(ui, document, recovery)
-        encoding = recovery.encoding or (recovery.stored_as if document.stored is None else None)
-        reunion = Reunion(document, recovery.base, recovery.text, encoding)
-        choices = await resolve(ui, reunion.conflicts, f"{document.name} has changed since", "In the file")
-        if choices is None:
-            return
-        if recovery.renames and recovery.manuscript and ui.library.manuscript is None:
-            _open_manuscript(ui, Path(recovery.manuscript))
-        ui.library.replace_content(
-            "Restore unsaved edits", document, *reunion.merged(choices), recovery.renames
-        )
-        ui.say(f"Restored; {ui.keymap.label('save')} saves")
-    if answer and not (answer == "enter" and ui.journal and ui.journal.failure):
-        recovery.discard()
+    if recovery.text in (recovery.base, document.text):
+        lines += [
+            plain(f"Cite {new} in place of {old}") for old, new in recovery.renames.items() if old != new
+        ]
+    else:
+        lines += unified_lines(unified_diff(recovery.base, recovery.text, document.name), ui.theme)
+    return await ui.ask(Viewer("Restore unsaved edits?", lines, {"enter": "restore", "X": "discard them"}))
 
 
 def _read_as_before(ui: Workspace, document: Document, recovery: Recovery) -> None:
@@ -72,6 +104,7 @@ def _open_manuscript(ui: Workspace, path: Path) -> None:
     from bibtui.manuscript import Manuscript
 
     try:
-        ui.library.manuscript = Manuscript(path)
+        ui.library.open_manuscript(Manuscript(path))
+        ui.follow_manuscript()
     except BibError as error:
         ui.app.warn(f"The renamed keys cannot be changed in the manuscript: {error}")

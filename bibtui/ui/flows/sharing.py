@@ -50,14 +50,13 @@ def copy_reference(ui: Workspace) -> None:
 
 
 async def _entries_to_export(ui: Workspace) -> Sequence[Entry] | None:
-    from bibtui.library.usage import cited_entries
 
     library = ui.library
     ui.show_rows(ui.entry, patience=float("inf"))
     sets = {
         "The marked entries": ui.selection if library.marked else [],
         "The entries shown" if ui.view.filtered else "All entries": ui.view.rows,
-        "The cited entries": cited_entries(library) if library.manuscript else [],
+        "The cited entries": library.usage.cited() if library.manuscript else [],
         "This entry": [ui.entry],
     }
     options = [Option(entries, name, f"{len(entries):,}") for name, entries in sets.items() if entries]

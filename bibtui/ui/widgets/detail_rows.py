@@ -89,9 +89,10 @@ def citations(entry: Entry, library: Library, theme: ThemeStyles) -> list[Text]:
     """Where the manuscript cites the entry."""
     if library.manuscript is None:
         return []
-    found = library.citations_of(entry)
+    found = library.usage.citations_of(entry)
     if not found:
-        return [Text("Cited by \\nocite{*}" if library.is_cited(entry) else "Not cited", theme.muted)]
+        how = "Cited by \\nocite{*}" if library.manuscript.cites_all else "Cited in another entry"
+        return [Text(how if library.usage.is_cited(entry) else "Not cited", theme.muted)]
     places = [
         plain(f"{each.path.name}:{each.line}  ", theme.name) + plain(each.context.strip()[:160], theme.muted)
         for each in found[:20]

@@ -1,0 +1,32 @@
+"""What has become of the keys between two versions of a file."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from bibtui.core.merge.alignment import Unit, align, essence, split_units
+
+
+class KeyChanges(NamedTuple):
+    """Entries are told by their content, so two that swap keys are two renames."""
+
+    renamed: dict[str, str]
+    added: dict[str, str]
+    """By key, each new entry's text without its layout."""
+
+
+def key_changes(old_texts: Sequence[str], new_texts: Sequence[str]) -> KeyChanges:
+    """Compare two versions, each given as block texts."""
+    changes = KeyChanges({}, {})
+    if old_texts == new_texts:
+        return changes
+    old, new = split_units(old_texts), split_units(new_texts)
+    fate = align(old, new)
+    for origin, at in fate.kept.items():
+        if old[origin] != new[at]:
+            before, after = Unit(old[origin]).entry, Unit(new[at]).entry
+            if before and after and before.key and after.key and before.key != after.key:
+                changes.renamed[before.key] = after.key
+    for at in fate.added:
+        if entry := Unit(new[at]).entry:
+            changes.added[entry.key] = essence(new[at])
+    return changes

@@ -1,0 +1,138 @@
+"""Merging two lines of work on the open files, so that every reference keeps its entry.
+
+A three-way merge goes by text. It cannot know that `crossref = {smith}`, in an entry that one side added,
+must follow the other side's rename of `smith`. So after the merge, each reference is redirected by the
+renames that the side it came from has not seen.
+"""
+
+from collections.abc import Callable, Mapping
+
+from bibtui.core.edit import references
+from bibtui.core.encoding import Encoding
+from bibtui.core.merge.diffing import patches_between
+from bibtui.core.merge.key_changes import KeyChanges, key_changes
+from bibtui.core.merge.three_way import Conflict, Merge, Side
+from bibtui.core.model.blocks import Command, Entry
+from bibtui.core.model.changes import Change, Patch
+from bibtui.core.model.database import Database
+from bibtui.core.model.document import Document
+from bibtui.core.storage.sync import storable
+from bibtui.core.text import Replacement, replace
+from bibtui.library.history import Step, Texts
+
+Patches = dict[Document, list[Patch]]
+
+
+class MergeTrial:
+    """Merged content, tried on a copy of the files if references may have to follow."""
+
+    def __init__(self, database: Database, texts: Texts, encodings: Mapping[Document, Encoding]) -> None:
+        self._database, self._encodings = database, encodings
+        self._patches = {document: patches_between(document.texts(), new) for document, new in texts.items()}
+        self._copy: Database | None = None
+
+    @property
+    def copy(self) -> Database:
+        """The files after the merge."""
+        if self._copy is None:
+            self._copy = self._database.copy()
+            copies = dict(zip(self._database.documents, self._copy.documents, strict=True))
+            self._copy.apply_patches(
+                {copies[document]: each for document, each in self._patches.items()},
+                {copies[document]: each for document, each in self._encodings.items()},
+            )
+        return self._copy
+
+    def patches(
+        self,
+        present: Mapping[str, str],
+        incoming: Mapping[str, str],
+        may_edit: Callable[[Command], bool] = lambda command: True,
+    ) -> Patches:
+        """The merge, with values that were there following `present`, and those it brings `incoming`."""
+        keys = [old for renames in (present, incoming) for old, new in renames.items() if old != new]
+        if not keys:
+            return self._patches
+        follow_present, follow_incoming = map(references.by_mapping, (present, incoming))
+        were_there = {
+            (present.get(_key(command), _key(command)), field.name, command.value(field)): may_edit(command)
+            for command in references.referrers(self._database, keys)
+            for field in command.syntax.fields
+        }
+        edits = []
+        for command in references.referrers(self.copy, keys):
+            for field in command.syntax.fields:
+                editable = were_there.get((_key(command), field.name, command.value(field)))
+                if editable is not False:
+                    edits += references.redirect_field(
+                        command, field, follow_present if editable else follow_incoming
+                    )
+        self.copy.apply(Change("", edits))
+        pairs = zip(self._database.documents, self.copy.documents, strict=True)
+        return {document: patches_between(document.texts(), merged.texts()) for document, merged in pairs}
+
+
+def _key(command: Command) -> str:
+    return command.key if isinstance(command, Entry) else ""
+
+
+class Replay:
+    """A step, merged with all that has happened to the files since the content it was made for."""
+
+    def __init__(self, database: Database, step: Step) -> None:
+        assert step.made_for is not None
+        self._database, self.step = database, step
+        self.intended: Texts = dict(step.made_for)
+        """What the step would make of that content."""
+        self._merges: dict[Document, Merge] = {}
+        ours, self._theirs = KeyChanges({}, {}), KeyChanges({}, {})
+        for document in database.documents:
+            base, present = step.made_for.get(document, [""]), document.texts()
+            if patches := step.patches.get(document):
+                spans = (Replacement(start, start + len(old), new) for start, old, new in patches)
+                self.intended[document] = Document(replace("".join(base), spans)).texts()
+                self._merges[document] = Merge(base, self.intended[document], present)
+                _gather(ours, key_changes(base, self.intended[document]))
+            _gather(self._theirs, key_changes(base, present))
+        self.conflicts = [conflict for merge in self._merges.values() for conflict in merge.conflicts]
+        theirs = _origins(self._theirs)
+        self.taken_keys = [key for key, origin in _origins(ours).items() if theirs.get(key, origin) != origin]
+        """The keys, in lower case, that the step gives to one entry and that another has got since."""
+
+    def result(self, choices: dict[Conflict, Side]) -> Step:
+        """The step that does the same to the files as they are."""
+        step, texts, encodings = self.step, {}, dict(self.step.encodings)
+        for document, merge in self._merges.items():
+            wanted = encodings.get(document, document.encoding)
+            texts[document], encodings[document] = storable(merge.result(choices), wanted)
+        trial = MergeTrial(self._database, texts, encodings)
+
+        def now(key: str) -> str:
+            return self._theirs.renamed.get(key, key)
+
+        renames, reverse, incoming = dict[str, str](), dict[str, str](), dict(self._theirs.renamed)
+        own = {new for old, new in step.renames.items() if step.reverse_renames.get(new) == old}
+        for old, new in step.renames.items():
+            target = new if new in own else now(new)
+            # It is not there if the user chose to keep the other side's key.
+            made = any(entry.key == target for entry in trial.copy.with_key(target))
+            incoming[new] = target if made else now(old)
+            if made and target != now(old):
+                renames[now(old)] = target
+                reverse |= {target: now(old)} if step.reverse_renames.get(new) == old else {}
+        for old, new in step.reverse_renames.items():
+            if old not in own:  # the step parts two keys, and taking it back joins them again
+                reverse[old] = now(new)
+        memo = None if "theirs" in choices.values() else step.memo
+        return Step(step.label, trial.patches(renames, incoming), encodings, renames, reverse, memo)
+
+
+def _gather(all_changes: KeyChanges, changes: KeyChanges) -> None:
+    all_changes.renamed.update(changes.renamed)
+    all_changes.added.update(changes.added)
+
+
+def _origins(changes: KeyChanges) -> dict[str, str]:
+    """For each key that is new, in lower case, what tells its entry: its former key, or its text."""
+    origins = changes.added | {new: old for old, new in changes.renamed.items()}
+    return {key.lower(): origin for key, origin in origins.items() if key}

@@ -1,0 +1,128 @@
+"""Making one step of the journals that one run left, of which the user may want only some.
+
+A rename belongs to the file that holds the entry. If that file's edits are not restored, the references in
+the other files and the manuscript must keep the former key; if they are, all must follow.
+"""
+
+import os
+from collections.abc import Collection, Mapping
+from itertools import count
+
+from bibtui.core.edit import editing, references
+from bibtui.core.merge.diffing import patches_between
+from bibtui.core.merge.three_way import Conflict, Side
+from bibtui.core.model.changes import Change, Outcome
+from bibtui.core.model.document import Document
+from bibtui.core.storage import sync
+from bibtui.library.history import Step
+from bibtui.library.journal import Recovery
+from bibtui.library.library import Library
+from bibtui.library.renames import reverse_of
+from bibtui.manuscript.paper import CitationSite, digest_of
+
+
+def is_written(document: Document, recovery: Recovery) -> bool:
+    """Whether the file has all the edits of its journal, as when a kill came in the middle of a save."""
+    return recovery.text in (recovery.base, document.text) and recovery.encoding in (None, document.encoding)
+
+
+class Restoration:
+    """The edits of the `wanted` documents, from the journals of one run."""
+
+    def __init__(
+        self, library: Library, journals: Mapping[Document, Recovery], wanted: Collection[Document]
+    ) -> None:
+        self._library, self._journals = library, journals
+        self._latest = max(journals.values(), key=lambda recovery: recovery.written)
+        self._wanted = [document for document in wanted if not is_written(document, journals[document])]
+        self._written = [
+            each for each in journals if is_written(each, journals[each]) and journals[each].base != each.text
+        ]
+        self._bases = {
+            document: Document(journals[document].base) for document in (*self._wanted, *self._written)
+        }
+        self._edited = {document: Document(journals[document].text) for document in self._bases}
+        self._others = [document for document in library.documents if document not in self._bases]
+        self._renames = self._settle_renames(self._latest.renames)
+
+    def _settle_renames(self, renames: Mapping[str, str]) -> dict[str, str]:
+        """Take the renames that are not restored out of the edited texts, and give those that remain."""
+
+        def in_any(key: str, documents: Collection[Document]) -> bool:
+            return any(key in document for document in documents)
+
+        restored = {old: new for old, new in renames.items() if in_any(old, self._bases.values())}
+        void = {old: new for old, new in renames.items() if old not in restored and in_any(old, self._others)}
+        declined = [document for document in self._others if document in self._journals]
+        back = {
+            new: old
+            for old, new in reversed(void.items())
+            if not in_any(new, self._edited.values())
+            and (not in_any(new, self._others) or (new in void and in_any(old, declined)))
+        }
+        # A restored entry may have taken a key that, after all, another file has not given up.
+        for old, new in reversed(restored.items()):
+            if old != new and in_any(new, self._edited.values()) and in_any(new, self._others):
+                keys = (old + "x" * length for length in count())
+                back[new] = next(
+                    key for key in keys if not in_any(key, [*self._edited.values(), *self._others])
+                )
+        for edited in self._edited.values():
+            edits = [
+                edit for key in back if key in edited for edit in editing.set_key(edited[key], back[key])
+            ]
+            for command in references.referrers(edited.database, back):
+                edits += references.redirect(command, references.by_mapping(back))
+            edited.database.apply(Change("", edits))
+        given_up = {
+            key: back[key] for key in back if in_any(key, self._bases.values()) and key not in renames
+        }
+        cited_only = {old: new for old, new in renames.items() if old not in void and new not in back}
+        return {old: back.get(new, new) for old, new in (restored | cited_only).items()} | given_up
+
+    def _written_sites(self) -> dict[CitationSite, str]:
+        """The citations in those files of the manuscript that the interrupted save had got to."""
+        if (manuscript := self._library.manuscript) is None:
+            return {}
+        keys: dict[CitationSite, str] = {}
+        for file in manuscript.files:
+            own = {site: site.citation.key for site in manuscript.sites_in(file.path)}
+            if self._latest.renamed.get(os.path.realpath(file.path)) == digest_of(own.values()):
+                keys |= own
+        return keys
+
+    @property
+    def changes_manuscript(self) -> bool:
+        """Whether there are citations that have yet to follow."""
+        renames, written = self._library.renames, self._written_sites()
+        before, after = renames.keys(), renames.keys(self._renames)
+        return any(before[site] != key for site, key in after.items() if site not in written)
+
+    @property
+    def finishes_a_save(self) -> bool:
+        """Whether a save was cut short, so that the files on disk disagree until they are saved again."""
+        return bool(self._written or self._written_sites())
+
+    def make(self, choices: dict[Conflict, Side] | None = None) -> Outcome:
+        """Restore. Raises UndecidedError, like `Library.undo`, if the files have changed there too."""
+        library, made_for, patches, encodings = self._library, self._library.texts(), {}, {}
+        for document, edited in self._edited.items():
+            recovery = self._journals[document]
+            # A file that a failed write emptied or cut short has nothing to add.
+            damaged = recovery.base.startswith(document.text) and sync.is_cut_short([recovery.base], document)
+            if document in self._wanted and not damaged:
+                made_for[document] = self._bases[document].texts()
+            patches[document] = patches_between(made_for[document], edited.texts())
+            if encoding := recovery.encoding or (recovery.stored_as if document.stored is None else None):
+                encodings[document] = encoding
+        step = Step("Restore unsaved edits", patches, encodings, made_for=made_for)
+        if self.finishes_a_save:
+            # Some references have followed and some have not, so there is no sound state to undo to.
+            library.renames.resume(self._renames, self._written_sites())
+            outcome = library.make(step, choices)
+            library.history.done.clear()
+            return outcome
+        before = [*self._bases.values(), *self._others]
+        step.renames = {old: new for old, new in self._renames.items() if old != new}
+        step.reverse_renames = reverse_of(step.renames, lambda key: any(key in each for each in before))
+        return library.make(step, choices)

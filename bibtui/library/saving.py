@@ -1,0 +1,133 @@
+"""Saving a library with its manuscript: all files or none."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from bibtui.core.errors import BibError, FileError
+from bibtui.core.model.document import Document
+from bibtui.core.storage import files, sync
+from bibtui.library.library import Library
+
+if TYPE_CHECKING:
+    from bibtui.library.journal import Journal
+    from bibtui.manuscript.paper import Rewrite
+
+
+class UnreadableError(FileError):
+    """What is on disk in a document's place cannot be read, so there is no telling what a save would lose."""
+
+    def __init__(self, document: Document, cause: FileError) -> None:
+        super().__init__(str(cause))
+        self.document = document
+
+
+class ManuscriptError(FileError):
+    """The citations cannot follow."""
+
+
+def save(
+    library: Library, journal: Journal | None = None, overwrite: Collection[Document] = ()
+) -> list[Path]:
+    """Write what has changed, after merging in outside changes, and give the paths; or raise BibError.
+
+    The documents in `overwrite` replace their files, whatever those hold.
+    """
+    # Even a file that we have not edited may have got a reference to a renamed key.
+    stale = list(library.documents) if library.renames.mapping else []
+    try:
+        for _ in range(sync.ATTEMPTS):
+            catch_up(library, [document for document in stale if document not in overwrite])
+            try:
+                return _write(library, journal, overwrite)
+            except sync.StaleError as error:
+                stale = [error.document]
+        raise BibError(f"{stale[0].name} keeps changing on disk: nothing was written")
+    finally:
+        if journal:
+            journal.follow()
+
+
+def catch_up(library: Library, documents: Iterable[Document]) -> None:
+    """Merge in what has changed on disk, or raise BibError if that needs a person."""
+    for document in documents:
+        try:
+            change = sync.outside_change(document) if document.path and document.path.exists() else None
+        except FileError as error:
+            raise UnreadableError(document, error) from error
+        if change is not None:
+            library.require_free_keys(change)
+            change.require_agreement()
+            library.absorb(change)
+
+
+def _write(library: Library, journal: Journal | None, overwrite: Collection[Document]) -> list[Path]:
+    rewrites = _rewrites(library)
+    writes = [
+        sync.writing(document, force=document in overwrite)
+        for document in library.documents
+        if document.path and (document.modified or document in overwrite or not document.path.exists())
+    ]
+    writes += [
+        files.Write(
+            file.path,
+            [file.encoding.encode(text)],
+            partial(_require_unchanged, file.path, file.encoding.encode(file.text)),
+            partial(library.renames.keep, keys),
+        )
+        for file, text, keys in rewrites
+    ]
+    if journal and rewrites:
+        journal.expect(rewrites)
+    try:
+        files.write_together(writes)
+    except files.WriteError as error:
+        if any(error.path == each.file.path for each in rewrites):
+            raise ManuscriptError(f"{error}; nothing was written") from error
+        raise
+    library.renames.forget()
+    library.refresh_manuscript()
+    return [write.path for write in writes]
+
+
+def _rewrites(library: Library) -> list[Rewrite]:
+    manuscript = library.manuscript
+    if manuscript is None or not (library.renames.mapping or library.renames.waiting):
+        return []
+    try:
+        library.refresh_manuscript()
+        manuscript.read()  # unlike refreshing, this fails if the main file is gone
+        for trouble in manuscript.unreadable:
+            raise FileError(trouble)
+        return library.renames.rewrites()
+    except FileError as error:
+        raise ManuscriptError(f"{error}; nothing was written") from error
+
+
+def _require_unchanged(path: Path, content: bytes) -> None:
+    if not files.holds(path, [content]):
+        raise ManuscriptError(f"{path} changed while its citations were being renamed: try again")
+
+
+def is_loaded_by_manuscript(library: Library, document: Document) -> bool:
+    """Whether the paper reads this very file, and so would not see it under another name."""
+    path, manuscript = document.path, library.manuscript
+    return bool(
+        path and manuscript and any(files.is_same_path(path, each) for each in manuscript.bibliographies)
+    )
+
+
+def save_as(library: Library, document: Document, path: Path) -> None:
+    """Write one document under another name, and go on with that. The manuscript is not touched.
+
+    If the paper loads the former file, it stays with that file and its keys, and is closed.
+    """
+    loaded = is_loaded_by_manuscript(library, document)
+    sync.write_as(document, path)
+    if loaded:
+        library.close_manuscript()
+    elif library.manuscript is None:
+        library.renames.forget({entry.key for entry in document.entries})
