@@ -13,7 +13,7 @@ def test_lists_every_rule():
 
 def test_explains_one_with_its_example_and_fix():
     out = run_bibtui("rules", "page-dash").out
-    assert out.startswith("page-dash: A page range is not written with --\nwarning, bibtex only\n")
+    assert out.startswith("page-dash: A page range is not written with --\nhint, bibtex only\n")
     assert out.index("{173-198}") < out.index("Use instead (safe fix)") < out.index("{173--198}")
 
 

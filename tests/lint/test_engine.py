@@ -42,7 +42,7 @@ def test_work_goes_in_reading_order_and_known_never_computes():
         (),
     )
     assert linter.findings(last) is linter.known(last)
-    assert (linter.pending, linter.counts, linter.version) == (300, {"error": 1, "warning": 1}, 2)
+    assert (linter.pending, linter.counts, linter.version) == (300, {"error": 1, "hint": 1}, 2)
     assert Runner(linter.checking()).run_for(60) is True
     assert linter.of_rule("page-dash") == list(linter.known(last))
 

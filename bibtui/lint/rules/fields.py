@@ -19,9 +19,12 @@ from bibtui.core.model.datamodel import (
 from bibtui.core.model.inheritance import may_inherit
 from bibtui.core.syntax.grammar import is_name
 from bibtui.lint.checked_block import CheckedBlock
-from bibtui.lint.rule import BlockProblem, Fix, Place, block_rule, excerpt
+from bibtui.lint.rule import BlockProblem, Fix, Place, Severity, block_rule, excerpt
 from bibtui.lint.spelling import nearest_spelling
+from bibtui.lint.value import PRINTED
 
+READ_BY_STYLES = PRINTED | KEY_FIELDS | {"doi", "url", "eprint", "ids", "options"}
+"""The fields on which the printed references depend."""
 _WIDELY_KNOWN = frozenset({"url", "doi", "pmc", "pmid", "keywords", "issn", "isbn", "eprint"}) | BOOKKEEPING
 _KNOWN: dict[Dialect, frozenset[str]] = {
     "bibtex": BIBTEX_FIELDS | _WIDELY_KNOWN,
@@ -165,8 +168,9 @@ def _report_missing(checked: CheckedBlock, names: tuple[str, ...]) -> BlockProbl
     "error",
     """An entry has the same field twice
     BibTeX takes the first and Biber the last, so one value is lost. A repeat with the same value is simply
-    removed; otherwise choose one, or merge lists such as keywords.""",
-    "@misc{a, title = {Tides}, keywords = {moss}, keywords = {peat}}",
+    removed; otherwise choose one, or merge lists and notes. It is only a hint if the references print the
+    same either way: the values are equal, or no style prints the field, as with keywords.""",
+    "@misc{a, title = {Tides}, note = {In Dutch}, note = {Reprint}}",
 )
 def repeated_field(checked: CheckedBlock) -> Iterator[BlockProblem]:
     if len(checked.fields) == len(checked.readings):
@@ -178,13 +182,19 @@ def repeated_field(checked: CheckedBlock) -> Iterator[BlockProblem]:
         readings = [checked.readings[index] for index in indexes]
         place = checked.name_place(indexes[1])
         said = f"{excerpt(name)} is given {'twice' if len(indexes) == 2 else f'{len(indexes)} times'}"
-        # No style reads a field such as `comment`, so nothing is lost from the references.
-        read = name in BIBLATEX_FIELDS
         keep_first = (_removal, entry, indexes[1:])
         if len({(each.value, tuple(use for use in each.uses if use.text is None)) for each in readings}) == 1:
             fix = Fix("Remove the repeat", True, *keep_first)
+            yield BlockProblem(place, f"{said}, with the same value", fix, severity="hint")
+            continue
+        severity: Severity | None = None if name in READ_BY_STYLES else "hint"
+        message = f"{said}: BibTeX takes the first and Biber the last"
+        empty = [
+            index for index, each in zip(indexes, readings, strict=True) if not (each.value or each.uses)
+        ]
+        if len(empty) == len(indexes) - 1:
             yield BlockProblem(
-                place, f"{said}, with the same value", fix, severity="warning" if read else "hint"
+                place, message, Fix("Keep the one with text", False, _removal, entry, empty), (), severity
             )
             continue
         choices = [
@@ -202,8 +212,7 @@ def repeated_field(checked: CheckedBlock) -> Iterator[BlockProblem]:
         if separator and not entry.syntax.problems and not any(each.uses for each in readings):
             merge = Fix("Merge them", False, _merger, entry, indexes, separator)
             choices.insert(0, merge)
-        message = f"{said}: BibTeX takes the first and Biber the last"
-        yield BlockProblem(place, message, merge, choices, None if read else "hint")
+        yield BlockProblem(place, message, merge, choices, severity)
 
 
 def _merger(entry: Entry, indexes: Sequence[int], separator: str) -> list[Edit]:

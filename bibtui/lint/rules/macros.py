@@ -20,13 +20,12 @@ from bibtui.lint.field_reader import MacroUse
 from bibtui.lint.ignoring import IGNORE
 from bibtui.lint.rule import BlockProblem, Fix, Place, Question, Severity, block_rule, excerpt
 from bibtui.lint.rules.dates import month_macro_for
+from bibtui.lint.rules.fields import READ_BY_STYLES
 from bibtui.lint.spelling import is_same_name, similar_names
-from bibtui.lint.value import PRINTED
 
 # Searching for the nearest name takes time in proportion to the names there are.
 _MOST_CANDIDATES = 5000
 _LINKS = frozenset({"crossref", "xdata"})
-_READ = PRINTED | _LINKS | {"doi", "url", "eprint"}
 # Here a bare word is far more often a macro from another file than text that lacks its braces.
 _ABBREVIATED = frozenset({"journal", "journaltitle", "booktitle", "series", "month"})
 _PLAIN_WORD = re.compile(r"[A-Z](?=[a-z]*[aeiouy])[a-z]{3,}")
@@ -63,7 +62,7 @@ def undefined_macro(checked: CheckedBlock) -> Iterator[BlockProblem]:
 def _report_undefined(checked: CheckedBlock, piece: Piece, use: MacroUse) -> BlockProblem:
     block, word = checked.block, excerpt(readable(piece.text))
     place = Place(piece.start, piece.end, use.field or None)
-    harmless = use.field and use.field not in _READ and not isinstance(block, StringBlock)
+    harmless = use.field and use.field not in READ_BY_STYLES and not isinstance(block, StringBlock)
     severity: Severity | None = "warning" if harmless else None
 
     def writing(description: str, text: str, safe: bool = False) -> Fix:
@@ -100,7 +99,7 @@ def _report_undefined(checked: CheckedBlock, piece: Piece, use: MacroUse) -> Blo
         fix = writing(f"Use {near[0]}", near[0])
         return BlockProblem(place, message, fix, (fix, as_text), severity, question)
     if use.alone and not near and use.field not in _ABBREVIATED and _PLAIN_WORD.fullmatch(piece.text):
-        return BlockProblem(place, message, as_text, (as_text,), severity, question)
+        return BlockProblem(place, message, as_text, (), severity)
     return BlockProblem(place, message, None, (), severity, question)
 
 

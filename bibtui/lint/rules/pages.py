@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from bibtui.core.text import Replacement
 from bibtui.lint.rule import excerpt, value_rule
+from bibtui.lint.styles import KEEPS_PAGE_HYPHEN, has_style
 from bibtui.lint.value import Value, ValueProblem, mended
 
 _PAGE = r"[A-Za-z]{0,3}[0-9]{1,9}(?:[:.][0-9]{1,9})?[A-Za-z]?|[ivxlc]{1,9}|[IVXLC]{1,9}"
@@ -45,10 +46,11 @@ def _is_backwards(first: str, last: str) -> bool:
 
 @value_rule(
     "page-dash",
-    "warning",
+    "hint",
     """A page range is not written with --
-    TeX prints -- as the en dash that a range needs; not every style mends a hyphen. Biber accepts any
-    dash.""",
+    TeX prints -- as the en dash that a range needs. Nearly all styles mend a plain hyphen, and Biber accepts
+    any dash. It is a warning where the range prints wrongly: with spaces or another dash, or in a style that
+    keeps the hyphen, such as apacite or vancouver.""",
     "@misc{a, title = {Tides}, pages = {173-198}}",
     dialects=("bibtex",),
     fields={"pages"},
@@ -65,7 +67,11 @@ def page_dash(value: Value) -> ValueProblem | None:
     # 12-3 may be page 3 of chapter 12.
     safe = not any(_is_backwards(first, last) for _, first, last in wrong)
     dashes = [Replacement(*found.span("dash"), "--") for found, _, _ in wrong]
-    return mended(f"the page range {trouble}: {meant}", f"Write {meant}", dashes, safe=safe)
+    problem = mended(f"the page range {trouble}: {meant}", f"Write {meant}", dashes, safe=safe)
+    style_mends = all(found["dash"] == "-" for found, _, _ in wrong) and not has_style(
+        value.toolchain, KEEPS_PAGE_HYPHEN
+    )
+    return problem if style_mends else problem._replace(severity="warning")
 
 
 @value_rule(
