@@ -5,7 +5,7 @@ import re
 from bibtui.core.model.datamodel import NAME_FIELDS, Dialect, is_verbatim
 from bibtui.core.model.xdata import xdata_references
 from bibtui.core.tex.casing import group_end
-from bibtui.core.tex.names import is_extended, last_first, parse_name, parse_names, split_names
+from bibtui.core.tex.names import split_names, turned_round
 from bibtui.core.text import Replacement, replace
 from bibtui.lint.rule import Rule
 from bibtui.lint.rules.names import et_al
@@ -19,8 +19,6 @@ _TITLE_FIELDS = ("title", "booktitle")
 _PAGE_RANGE = re.compile(r"([1-9][0-9]{0,4})--([0-9]{1,4})")
 _FINAL_PERIOD = re.compile(r"(?<=[a-z])\.\Z")
 _CAPITAL_IN_COMMAND = re.compile(r"\\[a-z]*+[A-Z]")
-# BibTeX splits a name at these, so turning it round would part an accent from its letter.
-_FRAGILE_NAME = re.compile(r"\\[~ ,-]|\\[a-zA-Z]++\s|\$")
 
 
 def clean_text(name: str, text: str, dialect: Dialect) -> str:
@@ -28,7 +26,7 @@ def clean_text(name: str, text: str, dialect: Dialect) -> str:
     if is_verbatim(name) or any(xdata_references(text)):
         return text
     if name == "author":
-        return _last_names_first(_fixed(et_al, Value(name, text, "braced", dialect)), dialect)
+        return _last_names_first(_fixed(et_al, Value(name, text, "braced", dialect)))
     if text.startswith("{") and name not in NAME_FIELDS:
         text = _unwrapped(Value(name, text, "braced", dialect))
     if name == "title":
@@ -102,14 +100,7 @@ def _words_braced(value: Value) -> str:
     return replace(text, braced)
 
 
-def _last_names_first(text: str, dialect: Dialect) -> str:
-    bare = Value("author", text, "braced", dialect).unbraced
-    turned = []
-    for start, end in split_names(text):
-        written = text[start:end]
-        if bare.count(",", start, end) <= 2 and not _FRAGILE_NAME.search(bare, start, end):
-            name = parse_name(written)
-            new = last_first(name)
-            if new != written and not is_extended(written) and parse_names(new) == [name]:
-                turned.append(Replacement(start, end, new))
-    return replace(text, turned)
+def _last_names_first(text: str) -> str:
+    return replace(
+        text, [Replacement(start, end, turned_round(text[start:end])) for start, end in split_names(text)]
+    )

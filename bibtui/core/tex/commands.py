@@ -64,6 +64,11 @@ LOWERCASE_COMMANDS = commands("lowercase MakeLowercase MakeTextLowercase")
 # These read a dimension or a number that is not in braces.
 KERNS = commands("kern mkern raise lower penalty spacefactor hskip vskip mskip")
 CHARACTER_CODES = commands("char symbol accent")
+# The tests whose result is the same in any running text. Math mode is the one that varies.
+CONDITIONS = {r"\iftrue": True, r"\iffalse": False, r"\ifhmode": True, r"\ifvmode": False, r"\ifmmode": False}
+OTHER_CONDITIONS = commands(
+    "if ifx ifcat ifnum ifdim ifodd ifcase ifdefined ifcsname ifinner ifvoid ifhbox ifvbox"
+)
 DELIMITER_SIZES = commands("left right middle")
 
 MACROS = {
@@ -81,7 +86,7 @@ MACROS = {
         ("raisebox textcolor colorbox foreignlanguage scalebox rotatebox", Macro(2, "{#2}")),
         ("makebox framebox", Macro(2, "{#2}", "")),
         ("parbox", Macro(3, "{#3}", "")),
-        ("texorpdfstring", Macro(2, "{#1}")),
+        ("texorpdfstring TextOrMath", Macro(2, "{#1}")),
         ("discretionary", Macro(3, "{#3}")),
         ("mkbibparens", Macro(1, "(#1)")),
         ("mkbibbrackets", Macro(1, "[#1]")),
@@ -101,6 +106,6 @@ FRACTIONS = commands("frac tfrac dfrac nicefrac sfrac")
 KNOWN = frozenset().union(
     *(ACCENTS, FUNCTIONS, SYMBOLS, FONT_SWITCHES, TEXT_FONTS, MATH_FONTS, QUOTES, MACROS, FRACTIONS),
     *(SUPERSCRIPT_COMMANDS, SUBSCRIPT_COMMANDS, BLACKBOARD_COMMANDS, UPPERCASE_COMMANDS, LOWERCASE_COMMANDS),
-    *(KERNS, CHARACTER_CODES, DELIMITER_SIZES, CITATIONS, BOXES),
-    commands("( ) [ ] \\ sqrt nth a url path verb nolinkurl doi href"),
+    *(KERNS, CHARACTER_CODES, DELIMITER_SIZES, CITATIONS, BOXES, CONDITIONS),
+    commands("( ) [ ] \\ sqrt nth a else fi url path verb nolinkurl doi href"),
 )

@@ -1,19 +1,26 @@
-"""Lists of names, split as BibTeX's `format.name$` splits them, and their forms for display."""
+"""Lists of names, and their forms for display.
+
+There are two readings. `parse_names` splits as BibTeX's `format.name$` does, even where that is wrong:
+it takes the "moon" of "Ki-moon Ban" for a particle, and drops the hyphen. `intended_names` splits as the
+writer meant, and is the one to show, export or make keys of.
+"""
 
 import re
 from collections.abc import Iterator
 from functools import lru_cache
-from itertools import islice
+from itertools import islice, takewhile
 from typing import NamedTuple
 from unicodedata import category
 
 from bibtui.core.tex import TexMacros, fold, to_unicode
 from bibtui.core.tex.casing import group_end
+from bibtui.core.text import Replacement, replace
 
 _WHITE = " \t\r\n"
 _WHITE_RUN = re.compile(f"[{_WHITE}]+")
 _AND = re.compile(rf"\{{|(?<=[{_WHITE}])[aA][nN][dD](?=[{_WHITE}])")
 _SEPARATOR = re.compile(r"\{|[ ~,-]+")
+_SEPARATOR_BUT_HYPHEN = re.compile(r"\{|(?:(?<!-)[ ~]|,)[ ~,]*")
 _COMMA_OR_QUOTE = re.compile(r'\{|,|(?<!\\)"')
 _COMMAND_NAME = re.compile(r"[^\0-@\[-`{-\x7f]*")
 _LETTER_COMMANDS = {"i", "j", "oe", "OE", "ae", "AE", "aa", "AA", "o", "O", "l", "L", "ss"}
@@ -21,10 +28,18 @@ _EXTENDED_PART = re.compile(r"([a-zA-Z][a-zA-Z-]*+) ?= ?(.*)", re.DOTALL)
 _EXTENDED_KEYS = ("given", "prefix", "family", "suffix")
 # Accents and letters outside braces, which BibTeX cuts in two (Mu\~noz) or takes for lower case (\v{S}).
 _LOOSE_LETTER = re.compile(
-    r"""\\(?:[`'^~=."] ?|[uvHcdbkr](?![a-zA-Z]) ?)(?:\{\\?[a-zA-Z]\}|\\[ij]\b(?: (?=[a-z]))?|[a-zA-Z])"""
+    r"""\{|\\(?:[`'^~=."] ?|[uvHcdbkr](?![a-zA-Z]) ?)(?:\{\\?[a-zA-Z]\}|\\[ij]\b(?: (?=[a-z]))?|[a-zA-Z])"""
     r"|\\(?:aa|AA|ae|AE|oe|OE|ss|[oOlLij])\b(?: (?=[a-z]))?|\\~\{\}|\\-|\\\\"
 )
 _TEX_SPACE = re.compile(r"(?<!\\)\\[, ]")
+# The Physical Review journals export š as `\ifmmode \check{s}\else \v{s}\fi{}`.
+_MATH_OR_TEXT = re.compile(r"\\ifmmode\b.{0,60}?\\else\b ?(.{0,60}?)\\fi\b(?:\{\}| (?=[a-z]))?")
+# BibTeX splits a name at these, so turning it round would part a command from what follows it.
+_FRAGILE = re.compile(r"\{|\\[~ ,-]|\\[a-zA-Z]++\s|\\if|\$")
+_HAN_AND_HANGUL = "\u3005-\u3007\u3400-\u9fff\uac00-\ud7af\uf900-\ufaff\U00020000-\U0003ffff"
+_KANA = "\u3041-\u30ff"
+# Katakana alone spells a foreign name, which keeps its own order.
+_EAST_ASIAN = f"(?=.*[{_HAN_AND_HANGUL}\u3041-\u3096])[{_HAN_AND_HANGUL}{_KANA}\\s{{}}~]++"
 _LONGEST_CACHED = 200
 
 
@@ -67,6 +82,31 @@ def is_extended(text: str) -> bool:
     return _extended_parts(_WHITE_RUN.sub(" ", text)) is not None
 
 
+def intended_names(value: str) -> Iterator[Name]:
+    """The names in a field that are not empty, each split as its writer meant."""
+    return filter(any, (_intended(value[start:end]) for start, end in _name_spans(value)))
+
+
+def is_east_asian(text: str) -> bool:
+    """Whether a name, or a part of one, is Chinese, Japanese or Korean in its own script."""
+    # The pattern is slow to compile, so it waits until such a character turns up.
+    return not text.isascii() and max(text) > "\u3000" and re.fullmatch(_EAST_ASIAN, text) is not None
+
+
+@lru_cache(maxsize=16384)
+def turned_round(text: str) -> str:
+    """One written name as `von Last, Jr, First`; unchanged if that would lose or alter anything."""
+    if is_extended(text) or is_east_asian(text) or any(_outside_braces(_FRAGILE, text)):
+        return text
+    name = _parse(text, _SEPARATOR_BUT_HYPHEN)
+    turned = _join_last_first(name)
+    reads_back = len(split_names(turned)) == 1 and _parse(turned, _SEPARATOR_BUT_HYPHEN) == name
+    # BibTeX's misreading of a name such as `\v{S}imon Lind` must not be written down as if it were meant.
+    misread = "{" in text and _surname(_intended(text), None) != _surname(name, None)
+    lossless = turned.count("-") == text.count("-") and len(_words(text)[1]) == _count_commas(text)
+    return turned if reads_back and lossless and not misread else text
+
+
 def last_first(name: Name) -> str:
     """The name as `von Last, Jr, First`, with braces added only where it would split differently."""
     plain = _join_last_first(name)
@@ -84,7 +124,7 @@ def last_first(name: Name) -> str:
 
 def display_names(value: str, macros: TexMacros | None = None) -> str:
     """All the names for reading: "Jan van Oolen, Pia Oru and Ugo Lind", or "Ugo Lind et al."."""
-    names = list(_readable_names(value))
+    names = list(intended_names(value))
     more = len(names) > 1 and names[-1].is_others
     shown = [_full_name(name, macros) for name in (names[:-1] if more else names)]
     if more:
@@ -94,7 +134,7 @@ def display_names(value: str, macros: TexMacros | None = None) -> str:
 
 def short_names(value: str, macros: TexMacros | None = None) -> str:
     """Surnames for a table column: "Gödel", "Gödel, Hahn", or "van Oolen et al." for more."""
-    names = list(islice(_readable_names(value), 3))
+    names = list(islice(intended_names(value), 3))
     if len(names) == 3 or (len(names) == 2 and names[1].is_others):
         return _surname(names[0], macros) + " et al."
     return ", ".join(_surname(name, macros) for name in names)
@@ -105,7 +145,7 @@ def surname_key(value: str, macros: TexMacros | None = None) -> str:
     # Control characters sort before any letter, so "Lind, Ugo" comes before "Lind Oru, Pia".
     return "\x01".join(
         fold(f"{_surname(name, macros)}\x02{to_unicode(name.first, macros)}")
-        for name in islice(_readable_names(value), 3)
+        for name in islice(intended_names(value), 3)
     )
 
 
@@ -138,11 +178,11 @@ def _trimmed(value: str, start: int, end: int) -> tuple[int, int]:
     return start, start + len(text.rstrip(_WHITE))
 
 
-def _parse(text: str) -> Name:
+def _parse(text: str, separators: re.Pattern[str] = _SEPARATOR) -> Name:
     text = _WHITE_RUN.sub(" ", text)
     if (parts := _extended_parts(text)) is not None:
         return Name(*(parts.get(key, "") for key in _EXTENDED_KEYS))
-    words, commas = _words(text)
+    words, commas = _words(text, separators)
     if commas:
         von_start, last_end = 0, commas[0]
         von_end = _von_end(words, 0, last_end)
@@ -164,13 +204,13 @@ def _parse(text: str) -> Name:
 _parse_cached = lru_cache(maxsize=16384)(_parse)
 
 
-def _words(text: str) -> tuple[list[_Word], list[int]]:
+def _words(text: str, separators: re.Pattern[str] = _SEPARATOR) -> tuple[list[_Word], list[int]]:
     """The words, and how many come before each of the first two commas; BibTeX ignores other commas."""
     text = text.rstrip(" ~,-")
     words: list[_Word] = []
     commas: list[int] = []
     position, separator = 0, " "
-    for match in _outside_braces(_SEPARATOR, text):
+    for match in _outside_braces(separators, text):
         if match.start() > position:
             words.append(_Word(separator, text[position : match.start()]))
         commas += [len(words)] * match[0].count(",")
@@ -214,7 +254,7 @@ def _special_is_lower(special: str) -> bool:
 
 
 def _decides_case(character: str) -> bool:
-    # Modifier letters, as in ʿAbd, are passed over like the apostrophes they resemble.
+    # A modifier letter, as in ʿAbd, has no case and stands for an apostrophe, so the next letter decides.
     return character.isalpha() and category(character) != "Lm"
 
 
@@ -254,14 +294,31 @@ def _needs_braces(part: str) -> bool:
     return len(_words(part)[1]) > 0 or len(split_names(f"x {part} x")) > 1
 
 
-def _readable_names(value: str) -> Iterator[Name]:
-    """The names that are not empty, split as their author meant even where BibTeX cuts an accent."""
-    for start, end in _name_spans(value):
-        text = value[start:end]
-        if "\\" in text:
-            text = _LOOSE_LETTER.sub(r"{\g<0>}", _TEX_SPACE.sub(" ", text))
-        if any(name := parse_name(text)):
-            yield name
+def _count_commas(text: str) -> int:
+    return sum(match[0].count(",") for match in _outside_braces(_SEPARATOR, text))
+
+
+def _intended(text: str) -> Name:
+    return _intended_cached(text) if len(text) <= _LONGEST_CACHED else _intended_cached.__wrapped__(text)
+
+
+@lru_cache(maxsize=16384)
+def _intended_cached(text: str) -> Name:
+    if is_east_asian(text):  # the family name comes first
+        family, *given = text.split(maxsplit=1)
+        if family.count("{") == family.count("}"):
+            return Name(first="".join(given), last=family)
+    if "\\" in text:
+        text = _TEX_SPACE.sub(" ", _MATH_OR_TEXT.sub(r"\1", text))
+        loose = _outside_braces(_LOOSE_LETTER, text)
+        text = replace(text, [Replacement(*each.span(), f"{{{each[0]}}}") for each in loose])
+    name = _parse(text, _SEPARATOR_BUT_HYPHEN)
+    if text.startswith("{") and name.von and not name.first and not _count_commas(text):
+        # BibTeX passes over a group to find a word's case, and so takes {J}ohn or {Ö}zlem for a particle.
+        words = _words(name.von, _SEPARATOR_BUT_HYPHEN)[0]
+        given = list(takewhile(lambda word: to_unicode(word.text)[:1].isupper(), words))
+        return name._replace(first=_join(given), von=_join(words[len(given) :]))
+    return name
 
 
 def _surname(name: Name, macros: TexMacros | None) -> str:
@@ -269,5 +326,6 @@ def _surname(name: Name, macros: TexMacros | None) -> str:
 
 
 def _full_name(name: Name, macros: TexMacros | None) -> str:
-    parts = (to_unicode(part, macros) for part in name)
+    first, von, last, jr = (to_unicode(part, macros) for part in name)
+    parts = (last, first, jr) if not von and is_east_asian(last + first) else (first, von, last, jr)
     return " ".join(filter(None, parts))

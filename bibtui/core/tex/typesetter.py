@@ -1,7 +1,7 @@
 """One pass over TeX's tokens that collects the text they print. It keeps its own stack and never recurses."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping
 
 from bibtui.core.tex import commands, symbols
 from bibtui.core.tex.commands import TYPEWRITER, Font, Macro
@@ -56,7 +56,7 @@ class Typesetter:
         self._groups: list[tuple[int, tuple[bool, int, _Finish | None] | None]] = []
         self._accents: list[str] = []
         self._math = self._display = self._in_single_quote = False
-        self._quote_depth = 0
+        self._quote_depth = self._open_conditions = 0
 
     def run(self) -> list[str]:
         """The printed pieces; raises TooComplexError."""
@@ -308,6 +308,34 @@ class Typesetter:
         elif code < 0x110000 and chr(code).isprintable():
             self._print(chr(code))
 
+    def _condition(self, command: str) -> None:
+        holds = self._math if command == r"\ifmmode" else commands.CONDITIONS[command]
+        ending = r"\else" if holds else self._skip_branch((r"\else", r"\fi"))
+        if ending is None:
+            self._unknown(command)
+        else:
+            self._open_conditions += ending == r"\else"
+            self._stream.skip(" ")
+
+    def _end_of_branch(self, command: str) -> None:
+        if self._open_conditions and (command == r"\fi" or self._skip_branch((r"\fi",))):
+            self._open_conditions -= 1
+            self._stream.skip(" ")
+        else:
+            self._unknown(command)
+
+    def _skip_branch(self, endings: Container[str]) -> str | None:
+        """Drop the tokens through the next of `endings`, and give that one. With none, drop nothing."""
+        stack, depth = self._stream.stack, 0
+        for place in range(len(stack) - 1, -1, -1):
+            token = stack[place]
+            if not depth and token in endings:
+                del stack[place:]
+                return token
+            depth += (token in commands.CONDITIONS or token in commands.OTHER_CONDITIONS) - (token == r"\fi")
+        self._stream.spend(len(stack))
+        return None
+
     def _delimiter_size(self, command: str) -> None:
         self._stream.skip(" ")
         self._stream.skip(".")
@@ -361,6 +389,8 @@ _HANDLED: tuple[tuple[Iterable[str], Callable[[Typesetter, str], None]], ...] = 
     (commands.KERNS, Typesetter._kern),
     (commands.CHARACTER_CODES, Typesetter._character_code),
     (commands.DELIMITER_SIZES, Typesetter._delimiter_size),
+    (commands.CONDITIONS, Typesetter._condition),
+    (symbols.commands("else fi"), Typesetter._end_of_branch),
     (_REWRITERS, Typesetter._rewrite),
     (symbols.commands("( ) [ ]"), Typesetter._math_bracket),
     (commands.BOXES, Typesetter._box),

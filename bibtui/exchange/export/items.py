@@ -8,7 +8,7 @@ from bibtui.core.encoding import readable
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.fields import year_of
 from bibtui.core.tex import TexMacros, to_unicode
-from bibtui.core.tex.names import parse_names
+from bibtui.core.tex.names import intended_names
 from bibtui.exchange.links import urls_of
 from bibtui.exchange.work import date_parts, first_of, month_number
 from bibtui.library.identifiers import arxiv_id_of, doi_of
@@ -107,7 +107,7 @@ def _issued(fields: Mapping[str, str], written: str) -> CslItem | None:
 
 def _names(value: str, macros: TexMacros) -> list[CslItem]:
     people = []
-    for name in parse_names(value):
+    for name in intended_names(value):
         given, particle, family, suffix = (to_unicode(part, macros) for part in name)
         if name.is_others or (not given and not particle and " " in family):
             people.append({"literal": family})

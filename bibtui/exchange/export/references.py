@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 from urllib.parse import quote
 
 from bibtui.core.model.blocks import Entry
+from bibtui.core.tex.names import is_east_asian
 from bibtui.core.text import printable
 from bibtui.exchange.export.items import CslItem, csl_item, surname
 from bibtui.exchange.links import arxiv_page, doi_path
@@ -102,6 +103,8 @@ def _people(people: list[CslItem]) -> str:
 
 
 def _person(person: CslItem) -> str:
+    if is_east_asian(whole := f"{surname(person)} {person.get('given', '')}".strip()):
+        return whole  # these scripts have no initials
     words = re.findall(r"(-?)([^\W\d_])[^\s.-]*+", person.get("given", ""))
     initials = "".join(f"{hyphen or ' '}{letter}." for hyphen, letter in words).strip()
     return ", ".join(filter(None, (surname(person), initials, person.get("suffix"))))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from bibtui.core.model.datamodel import TYPE_ALIASES
 from bibtui.core.model.fields import creators_of, year_of
 from bibtui.core.tex import TexMacros, fold, to_unicode
-from bibtui.core.tex.names import parse_name, split_names
+from bibtui.core.tex.names import Name, intended_names, split_names
 from bibtui.library.identifiers import arxiv_id_of, clean_isbn, doi_of
 
 _WORD = re.compile(r"[0-9]++|[^\W_0-9]++(?:\+\+|\#)?")
@@ -140,7 +140,7 @@ class Profiler:
         """The surnames, and the first person's initials."""
         people = []
         for start, end in split_names(value[:_LONGEST_TEXT])[:_MOST_NAMES]:
-            first, _, last, _ = parse_name(_ET_AL.sub("", value[start:end]))
+            first, _, last, _ = next(intended_names(_ET_AL.sub("", value[start:end])), Name())
             # In `Smith JH`, what BibTeX takes for the last name is the initials.
             if first and not first.isupper() and _INITIALS.fullmatch(last):
                 first, last = " ".join(last), first

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from bibtui.core.model.datamodel import BIBLATEX_FIELDS, FIELD_ALIASES
 from bibtui.core.model.fields import field_text, year_of
 from bibtui.core.tex import TexMacros, fold, to_unicode
-from bibtui.core.tex.names import parse_names
+from bibtui.core.tex.names import intended_names
 from bibtui.core.text import suggest
 
 DEFAULT_PATTERN = "[auth][year]"
@@ -61,7 +61,7 @@ class KeyMaterial:
 
     def people(self, name: str) -> _People:
         """The names in a field, each part as one word."""
-        names = [each for each in parse_names(self.fields.get(name, "")) if any(each)]
+        names = list(intended_names(self.fields.get(name, "")))
         people = [
             _Person(*("".join(_words(_unaccented(to_unicode(part, self._macros)))) for part in each[:3]))
             for each in names

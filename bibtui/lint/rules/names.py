@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from bibtui.core.model.datamodel import NAME_FIELDS, word_set
 from bibtui.core.syntax.grammar import unpaired_braces
-from bibtui.core.tex.names import is_extended, last_first, parse_name, split_names
+from bibtui.core.tex.names import is_extended, last_first, parse_name, split_names, turned_round
 from bibtui.core.text import Replacement
 from bibtui.lint.rule import excerpt, value_rule
 from bibtui.lint.rules.markup import has_html
@@ -378,9 +378,11 @@ def name_order(value: Value) -> ValueProblem | None:
         return None
     names = []
     for name in _names(value):
-        parts = parse_name(name.text)
-        cut = re.search(r"\\[~ ,-]|\\[a-zA-Z]+\s|[,$]", name.bare) or "$" in name.text
-        if parts.first and not cut and "," in (new := last_first(parts)) and parse_name(new) == parts:
+        if (
+            "," not in name.bare
+            and "$" not in name.text
+            and (new := turned_round(name.text)).count(",") > name.text.count(",")
+        ):
             names.append(Replacement(name.start, name.end, new))
     return _rewritten(value, names, 'is not in the order "Last, First"', safe=True)
 

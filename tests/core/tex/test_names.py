@@ -1,4 +1,5 @@
 import random
+import re
 
 import pytest
 from hypothesis import given, settings
@@ -15,6 +16,7 @@ from bibtui.core.tex.names import (
     short_names,
     split_names,
     surname_key,
+    turned_round,
 )
 from tests.oracle import read_with_bibtex, untie
 
@@ -125,6 +127,30 @@ def test_last_first(text, expected):
     assert last_first(parse_name(text)) == expected
 
 
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("Ki-moon Ban", "Ban, Ki-moon"),
+        ("Ali al-Rafi", "al-Rafi, Ali"),
+        ("Jean-luc de la Tour", "de la Tour, Jean-luc"),
+        (r"{\"O}zlem Sensoy", r"Sensoy, {\"O}zlem"),
+        *(
+            (same, same)
+            for same in ("al-Hakim, Ali", "林 小苔", r"Jan \v{S}imon Lind", "{J}an Lind", "a, b, c, d")
+        ),
+    ],
+)
+def test_turned_round(text, expected):
+    assert turned_round(text) == expected
+
+
+def test_turning_round_keeps_every_hyphen_and_word():
+    for value in random_values(2000):
+        for text in (value[start:end] for start, end in split_names(value)):
+            before, after = (sorted(re.sub("[ ~,]", "", each)) for each in (text, turned_round(text)))
+            assert before == after, text
+
+
 def test_last_first_parses_back_to_the_same_parts():
     for value in random_values(2000):
         for name in parse_names(value):
@@ -154,6 +180,22 @@ def test_last_first_parses_back_to_the_same_parts():
         (r"Fran\c cois Lind and Bj\o rn Oru", "François Lind and Bjørn Oru", "Lind, Oru"),
         (r"\v{S}imon Lind and Kj\o Oru", "Šimon Lind and Kjø Oru", "Lind, Oru"),
         (r"R.\,T.\ Lind", "R. T. Lind", "Lind"),
+        (r"Ana Ko\ifmmode \check{s}\else \v{s}\fi{}ir", "Ana Košir", "Košir"),
+        (r"\ifmmode \mbox{\c{S}}\else \c{S}\fi{}ule Oru", "Şule Oru", "Oru"),
+        # BibTeX finds a particle in these.
+        ("Ki-moon Ban and al-Hakim, Ali", "Ki-moon Ban and Ali al-Hakim", "Ban, al-Hakim"),
+        (
+            "Ali ibn al-Rafi and Hee-seung van Oolen",
+            "Ali ibn al-Rafi and Hee-seung van Oolen",
+            "ibn al-Rafi, van Oolen",
+        ),
+        ("Puig-i-Oru, Pia and J.-c. Lind", "Pia Puig-i-Oru and J.-c. Lind", "Puig-i-Oru, Lind"),
+        (r"{\"O}zlem Sensoy and {\c{C}}a{\u{g}}lar Oru", "Özlem Sensoy and Çağlar Oru", "Sensoy, Oru"),
+        (r"{{\"O}}zlem Sensoy and {J}an van Oolen", "Özlem Sensoy and Jan van Oolen", "Sensoy, van Oolen"),
+        # The family name comes first, except in a foreign name spelt in katakana.
+        ("林 小苔 and 山田, 太郎", "林 小苔 and 山田 太郎", "林, 山田"),
+        ("김 민수 and 森\u3000ゆかり", "김 민수 and 森 ゆかり", "김, 森"),
+        ("ピア オル and {中国 科学院}", "ピア オル and 中国 科学院", "オル, 中国 科学院"),
     ],
 )
 def test_display(value, full, short):
