@@ -1,6 +1,6 @@
 """An entry on its way through `clean`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from bibtui.core.model.blocks import Entry
 
@@ -14,6 +14,8 @@ class CleanedEntry:
     """Each field's value in source form; None for an entry that passes through as written."""
     texts: dict[str, str]
     """What each field says, whether through a macro or not."""
+    unblessed: dict[str, str] = field(default_factory=dict)
+    """The text of the dropped fields that describe the work, and so may tell it from another."""
 
     @property
     def place(self) -> str:

@@ -31,11 +31,12 @@ from bibtui.tidy.journals import merge_journals
 from bibtui.tidy.layout import COMMENT_PROBLEM, entry_text
 from bibtui.tidy.macros import Macros
 from bibtui.tidy.ordering import natural, postpone, refuse_conflicts, sort_by, sort_text
-from bibtui.tidy.repeats import find_repeats
+from bibtui.tidy.repeats import describes_the_work, find_repeats
 from bibtui.tidy.values import clean_text
 
 _ALWAYS_BLESSED = BOOKKEEPING | {
-    *("url", "doi", "pmc", "pmid", "keywords", "issn", "isbn", "journaltitle", "date", "biblint__options")
+    *("url", "doi", "pmc", "pmid", "keywords", "issn", "isbn", "journaltitle", "date", "biblint__options"),
+    *("eprint", "archiveprefix", "primaryclass", "eprinttype", "eprintclass"),
 }
 BLESSED: dict[Dialect, frozenset[str]] = {
     "bibtex": _ALWAYS_BLESSED | BIBTEX_FIELDS - {"annote"},
@@ -115,10 +116,12 @@ class _Cleaner:
         records = yield from map_job(self._read, self._live_entries())
         if self._options.merge_journals > 0:
             self._notes += merge_journals(records, self._macros, self._options.merge_journals)
-        records = self._sorted(self._without_repeats(records))
+        records = self._without_repeats(records)
+        self._keep_apart(records)
+        records = self._sorted(records)
         self._note_namesakes(records)
         for why, counts in self._dropped.items():
-            if counts:
+            if counts := +counts:
                 listed = [f"{name} ({count:,})" for name, count in counts.most_common()]
                 self._notes.append(f"dropped {plural(counts.total(), f'{why} field')}: {', '.join(listed)}")
         return Cleaned(self._write(records), self._notes)
@@ -164,9 +167,14 @@ class _Cleaner:
             self._notes.append(f"kept {record.place} as written: {entry.problems[0].message}")
             return record
         values: dict[str, str | Sequence[Piece]] = {}
+        unblessed: dict[str, str] = {}
         for name, value in entry.written_fields():
             if name not in self._blessed and name.partition("+")[0] not in self._blessed:
                 self._dropped["unblessed"][name] += 1
+                if describes_the_work(name):
+                    text = fold_space(value) if isinstance(value, str) else entry.scope.expand(value).text
+                    if text := text.strip(" "):
+                        unblessed.setdefault(name, text)
                 continue
             if name in values:
                 self._dropped["repeated"][name] += 1
@@ -183,7 +191,7 @@ class _Cleaner:
                 self._dropped["empty"][name] += 1
             else:
                 sources[name], texts[name] = source, text
-        return CleanedEntry(entry, sources, texts)
+        return CleanedEntry(entry, sources, texts, unblessed)
 
     def _is_offered(self, entry: Entry, name: str) -> bool:
         parents = (self._database.find(key) for _, key in self._database.inheritance.parent_keys(entry))
@@ -203,7 +211,9 @@ class _Cleaner:
         macro = month_macro_for(text) if name == "month" else None
         if not macro and name not in NAME_FIELDS:
             macro = self._macros.named(written)
-        if macro := macro or self._macros.named(text):
+        macro = macro or self._macros.named(text)
+        # A style may shorten its own months, and would print the title "March" as "Mar.".
+        if macro and (macro in self._macros.texts or name in ("month", "volume")):
             return macro, self._database.scope.get(macro) or ""
         return f"{{{text}}}", text
 
@@ -235,6 +245,18 @@ class _Cleaner:
                 if followed != text:
                     record.set_text(name, followed)
         return remaining
+
+    def _keep_apart(self, records: Sequence[CleanedEntry]) -> None:
+        """Where two works would look like one without their unblessed fields, keep those that differ."""
+        titles = Counter(record.texts.get("title") for record in records)
+        alike = [record for record in records if titles[record.texts.get("title")] > 1]
+        for one, other in find_repeats(alike, unblessed=False).items():
+            for record, rival in ((one, other), (other, one)):
+                for name, text in record.unblessed.items():
+                    if rival.unblessed.get(name) != text and name not in record.texts:
+                        record.set_text(name, text)
+                        self._dropped["unblessed"][name] -= 1
+                        self._notes.append(f"kept {name} in {record.place}, as it differs from {rival.place}")
 
     def _sorted(self, records: list[CleanedEntry]) -> list[CleanedEntry]:
         name, reverse, original = self._options.sort, self._options.reverse, records

@@ -4,7 +4,7 @@ import re
 
 from bibtui.core.model.datamodel import NAME_FIELDS, Dialect, is_verbatim
 from bibtui.core.model.xdata import xdata_references
-from bibtui.core.tex.casing import group_end
+from bibtui.core.tex.casing import change_case, group_end
 from bibtui.core.tex.names import split_names, turned_round
 from bibtui.core.text import Replacement, replace
 from bibtui.lint.rule import Rule
@@ -17,7 +17,20 @@ JOURNAL_FIELDS = ("journal", "journaltitle")
 
 _TITLE_FIELDS = ("title", "booktitle")
 _PAGE_RANGE = re.compile(r"([1-9][0-9]{0,4})--([0-9]{1,4})")
-_FINAL_PERIOD = re.compile(r"(?<=[a-z])\.\Z")
+_FINAL_PERIOD = re.compile(r"[a-z]\.\Z")
+_FINAL_ABBREVIATION = re.compile(
+    r"""(?x)(?<![\w'’}])(?:
+        (?i:etc|inc|co|corp|bros|esq|dept|univ|eds?|vols?|suppl?|rev|cent|usw|ff|resp|approx|ca)
+      | (?i:nov|var|subsp|gen|fam|comb|auct|emend|linn|thunb)  # in the names of species
+      | [B-DF-HJ-NP-TV-XZ]?[b-df-hj-np-tv-xz]++  # no vowel: Jr., Ltd., spp.
+      | (?:[A-Z]\S*+|\S*[}])\ et\ al  # after a name
+      | (?:[A-Za-z]{1,2}\.)++[a-z]  # e.g.
+      | [A-Z][a-z]++\.\ [A-Z][a-z]++  # Bot. Gaz.
+    )\.\Z"""
+)
+_CAPITALISED = re.compile(r"(?<!:) [(`]{0,3}[A-Z][a-z]*+(?![A-Z0-9])")
+_LONG_LOWER_WORD = re.compile(r" (?!with|from|into|over|upon)[a-z]{4}")
+_LONE_CAPITAL = re.compile(r"(?<!:) (?:[B-Z]\b|A(?![\w ]))")
 _CAPITAL_IN_COMMAND = re.compile(r"\\[a-z]*+[A-Z]")
 
 
@@ -26,22 +39,31 @@ def clean_text(name: str, text: str, dialect: Dialect) -> str:
     if is_verbatim(name) or any(xdata_references(text)):
         return text
     if name == "author":
-        return _last_names_first(_fixed(et_al, Value(name, text, "braced", dialect)))
+        return _last_names_first(_fixed(et_al, Value(name, text, "braced", dialect)), dialect)
     if text.startswith("{") and name not in NAME_FIELDS:
         text = _unwrapped(Value(name, text, "braced", dialect))
-    if name == "title":
-        text = _FINAL_PERIOD.sub("", text)
+    if name == "title" and _FINAL_PERIOD.search(text[-2:]) and not _FINAL_ABBREVIATION.search(text[-60:]):
+        text = text[:-1]
     if name in _TITLE_FIELDS:
         text = _words_braced(Value(name, text, "braced", dialect))
         return _fixed(unprotected_capitals, Value(name, text, "braced", dialect))
     if name in JOURNAL_FIELDS:
         return _fixed(journal_capitals, Value(name, text, "braced", dialect))
-    if name == "pages":
-        text = _fixed(page_dash, Value(name, text, "braced", dialect))
-        if pages := _PAGE_RANGE.fullmatch(text):
-            first, last = pages.groups()
-            return f"{first}--{first[: max(len(first) - len(last), 0)]}{last}"
-    return text
+    return _full_range(text, dialect) if name == "pages" else text
+
+
+def _full_range(text: str, dialect: Dialect) -> str:
+    """`1234-56` as `1234--1256`. `198-02` is left alone: it may end at 202, or be one page's number."""
+    dashed = _fixed(page_dash, Value("pages", text, "braced", dialect))
+    pages = _PAGE_RANGE.fullmatch(dashed)
+    if pages is None or len(pages[2]) >= len(pages[1]):
+        return dashed
+    first, last = pages[1], pages[1][: -len(pages[2])] + pages[2]
+    backwards = int(first) - int(last)
+    # A range that ends just before its start is a slip however it is read. It gets biblint's spelling,
+    # and `check` goes on reporting it.
+    is_slip = len(pages[2]) > 1 and 0 < backwards < 10
+    return f"{first}--{last}" if backwards < 0 or is_slip else text
 
 
 def _fixed(rule: Rule, value: Value) -> str:
@@ -67,7 +89,18 @@ def _unwrapped(value: Value) -> str:
         return text  # they keep a publisher from being read as two
     if value.field in _TITLE_FIELDS and _case_matters(inner.text):
         return text
+    if value.field == "title" and _has_names(inner):
+        return text
+    if value.field in ("type", "edition") and change_case(inner.text, "t") != inner.text:
+        return text  # the standard styles lower these too
     return inner.text
+
+
+def _has_names(title: Value) -> bool:
+    """Whether a title has capitals that are not just those of Title Case, and that a style would lower."""
+    if not _CAPITALISED.search(title.unbraced):
+        return False
+    return any(pattern.search(title.unbraced) for pattern in (_LONG_LOWER_WORD, _LONE_CAPITAL))
 
 
 def _case_matters(text: str) -> bool:
@@ -100,7 +133,9 @@ def _words_braced(value: Value) -> str:
     return replace(text, braced)
 
 
-def _last_names_first(text: str) -> str:
-    return replace(
-        text, [Replacement(start, end, turned_round(text[start:end])) for start, end in split_names(text)]
+def _last_names_first(text: str, dialect: Dialect) -> str:
+    turned = (
+        Replacement(start, end, turned_round(text[start:end], for_bibtex=dialect == "bibtex"))
+        for start, end in split_names(text)
     )
+    return replace(text, turned)

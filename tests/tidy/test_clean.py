@@ -37,6 +37,20 @@ def order(text, **options):
         ("journal", "{journal of {applied} bryology}", "{Journal of {applied} Bryology}"),
         ("pages", "{1234 - 56}", "{1234--1256}"),
         ("pages", "{7:1--7:19}", "{7:1--7:19}"),
+        ("pages", "{198-02}", "{198-02}"),
+        ("pages", "{24-1}", "{24-1}"),
+        ("pages", "{398-12}", "{398-12}"),
+        ("title", "{{Bogs of Peru in winter}}", "{{Bogs of Peru in winter}}"),
+        ("title", "{{Physics Letters B}}", "{{Physics Letters B}}"),
+        ("type", "{{PhD Thesis}}", "{{PhD Thesis}}"),
+        ("title", "{March}", "{March}"),
+        ("publisher", "{August}", "{August}"),
+        *(
+            ("title", f"{{Moss, {ending}}}", f"{{Moss, {ending}}}")
+            for ending in ("etc.", "Oru et al.", "Ltd.", "Bryum spp.", "sp. nov.", "5 a.m.", "Bot. Gaz.")
+        ),
+        ("title", "{Moss in the 1980s.}", "{Moss in the 1980s}"),
+        ("title", "{Moss is local.}", "{Moss is local}"),
         ("volume", '"12"', "12"),
         ("month", "{Sept.}", "sep"),
         ("month", 'jan # "~1"', "jan # {~1}"),
@@ -118,6 +132,28 @@ def test_references_to_a_dropped_repeat_still_work():
 def test_different_entries_are_not_repeats():
     assert order("@misc{a,}\n@misc{b,}\n@misc{c, note=x}\n@misc{d, note=y}\n") == "a b c d"
     assert order("@misc{a, title={T}}\n@misc{b, title={T}, bibtui-distinct={a}}\n") == "a b"
+
+
+@pytest.mark.parametrize(
+    ("one", "other"),
+    [
+        ("eprint={2001.00001}", "eprint={2001.00002}"),
+        ("articleno={7}", "articleno={8}"),
+        ("", "subtitle={A Reply}"),
+        ("", "edition={Second}"),
+        ("", "volume={2}"),
+        ("", "type={Habilitation}"),
+    ],
+)
+def test_what_tells_two_works_apart_stays(one, other):
+    text = f"@book{{a, title={{T}}, {one}}}\n@book{{b, title={{T}}, {other}}}\n"
+    once = cleaned(text).text
+    assert [entry.fields for entry in parse(once)] == [entry.fields for entry in parse(text)]
+    assert cleaned(once).text == once
+
+
+def test_a_managers_notes_do_not_tell_two_records_apart():
+    assert order("@misc{a, title={T}, timestamp={1}}\n@misc{b, title={T}, timestamp={2}, file={x}}\n") == "b"
 
 
 def test_a_parent_is_no_repeat_of_its_child():

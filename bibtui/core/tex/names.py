@@ -8,7 +8,7 @@ writer meant, and is the one to show, export or make keys of.
 import re
 from collections.abc import Iterator
 from functools import lru_cache
-from itertools import islice, takewhile
+from itertools import islice
 from typing import NamedTuple
 from unicodedata import category
 
@@ -22,6 +22,7 @@ _AND = re.compile(rf"\{{|(?<=[{_WHITE}])[aA][nN][dD](?=[{_WHITE}])")
 _SEPARATOR = re.compile(r"\{|[ ~,-]+")
 _SEPARATOR_BUT_HYPHEN = re.compile(r"\{|(?:(?<!-)[ ~]|,)[ ~,]*")
 _COMMA_OR_QUOTE = re.compile(r'\{|,|(?<!\\)"')
+_NOT_ASCII = re.compile(r"[^\0-\x7f]")
 _COMMAND_NAME = re.compile(r"[^\0-@\[-`{-\x7f]*")
 _LETTER_COMMANDS = {"i", "j", "oe", "OE", "ae", "AE", "aa", "AA", "o", "O", "l", "L", "ss"}
 _EXTENDED_PART = re.compile(r"([a-zA-Z][a-zA-Z-]*+) ?= ?(.*)", re.DOTALL)
@@ -94,7 +95,7 @@ def is_east_asian(text: str) -> bool:
 
 
 @lru_cache(maxsize=16384)
-def turned_round(text: str) -> str:
+def turned_round(text: str, *, for_bibtex: bool = True) -> str:
     """One written name as `von Last, Jr, First`; unchanged if that would lose or alter anything."""
     if is_extended(text) or is_east_asian(text) or any(_outside_braces(_FRAGILE, text)):
         return text
@@ -103,6 +104,9 @@ def turned_round(text: str) -> str:
     reads_back = len(split_names(turned)) == 1 and _parse(turned, _SEPARATOR_BUT_HYPHEN) == name
     # BibTeX's misreading of a name such as `\v{S}imon Lind` must not be written down as if it were meant.
     misread = "{" in text and _surname(_intended(text), None) != _surname(name, None)
+    if for_bibtex and not text.isascii():
+        # BibTeX takes Émile for a particle and prints it whole. As a first name it would be cut to one byte.
+        misread |= len(_parse(_NOT_ASCII.sub("?", text), _SEPARATOR_BUT_HYPHEN).first) != len(name.first)
     lossless = turned.count("-") == text.count("-") and len(_words(text)[1]) == _count_commas(text)
     return turned if reads_back and lossless and not misread else text
 
@@ -316,8 +320,8 @@ def _intended_cached(text: str) -> Name:
     if text.startswith("{") and name.von and not name.first and not _count_commas(text):
         # BibTeX passes over a group to find a word's case, and so takes {J}ohn or {Ö}zlem for a particle.
         words = _words(name.von, _SEPARATOR_BUT_HYPHEN)[0]
-        given = list(takewhile(lambda word: to_unicode(word.text)[:1].isupper(), words))
-        return name._replace(first=_join(given), von=_join(words[len(given) :]))
+        end = next((at for at, word in enumerate(words) if to_unicode(word.text)[:1].islower()), len(words))
+        return name._replace(first=_join(words[:end]), von=_join(words[end:]))
     return name
 
 

@@ -136,7 +136,14 @@ def test_last_first(text, expected):
         (r"{\"O}zlem Sensoy", r"Sensoy, {\"O}zlem"),
         *(
             (same, same)
-            for same in ("al-Hakim, Ali", "林 小苔", r"Jan \v{S}imon Lind", "{J}an Lind", "a, b, c, d")
+            for same in (
+                "al-Hakim, Ali",
+                "林 小苔",
+                r"Jan \v{S}imon Lind",
+                "{J}an Lind",
+                "Émile Lind",
+                "a, b, c, d",
+            )
         ),
     ],
 )
