@@ -43,6 +43,7 @@ class Usage:
     ) -> None:
         self._database, self._manuscript = database, manuscript
         self._cites_all = manuscript is not None and manuscript.cites_all
+        keys = {site: key for site, key in keys.items() if site.citation.cites}
         self._by_key: dict[str, list[Citation]] = {}
         for site, key in keys.items():
             self._by_key.setdefault(key, []).append(site.citation)

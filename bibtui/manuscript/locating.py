@@ -18,11 +18,13 @@ def first_file(names: Iterable[str], folders: Iterable[Path]) -> Path | None:
     return None
 
 
-def on_search_path(name: str, variable: str, folder: Path) -> Path | None:
-    """Where TeX, run in `folder`, finds a file through BIBINPUTS or TEXINPUTS and its own trees."""
-    listed = [folder / each for each in os.environ.get(variable, "").split(os.pathsep) if each]
-    if found := first_file([name], listed):
-        return found
+def listed_folders(variable: str, folder: Path) -> list[Path]:
+    """The folders in BIBINPUTS or TEXINPUTS, for TeX run in `folder`."""
+    return [folder / each for each in os.environ.get(variable, "").split(os.pathsep) if each]
+
+
+def on_search_path(name: str, folder: Path) -> Path | None:
+    """Where the TeX installation, run in `folder`, finds a file."""
     program = shutil.which("kpsewhich")
     if program is None:
         return None

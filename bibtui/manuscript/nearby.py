@@ -1,57 +1,109 @@
-"""Finding the papers that stand beside a .bib file and load it."""
+"""Finding the main files that stand near a .bib file or a chapter, and use it."""
 
 import os
+import re
+from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
 
-from bibtui.core.errors import BibError, FileError
-from bibtui.core.storage.files import signature
-from bibtui.manuscript.source import ManuscriptFile, is_manuscript
-from bibtui.manuscript.tree import FileTree
+from bibtui.core.errors import BibError
+from bibtui.manuscript.locating import first_file
+from bibtui.manuscript.source import READERS
+from bibtui.manuscript.walk import Allowance, Walk
 
+_ROOT_COMMENT = re.compile(
+    r"""^\ufeff?[ \t]*+%++ *+! *+TEX ++root *+= *+"?([^"\r\n]++)""", re.I | re.MULTILINE
+)
+_EMACS_MASTER = re.compile(r'^%++ *+TeX-master: *+"([^"\r\n]++)"', re.MULTILINE)
+_SUBFILES = re.compile(r"^[^%\r\n]*?\\documentclass\s*+\[([^\[\]]++)\]\s*+\{subfiles\}", re.MULTILINE)
 _MOST_NAMES = 5000
-_MOST_FILES = 200
-_MOST_BYTES = 4_000_000
 _USUAL_NAMES = ("main", "paper", "thesis", "manuscript", "index", "article")
 
 
 def papers_loading(bib: Path) -> list[Path]:
     """The main files in the folder of `bib`, and in the one above, that load it: the likeliest first."""
-    files_left, bytes_left = _MOST_FILES, _MOST_BYTES
-
-    class Glance(FileTree):
-        """A tree that asks no program, and shares one allowance with the others."""
-
-        def _search(self, name: str, variable: str) -> None:
-            return None
-
-        def _read(self, path: Path) -> ManuscriptFile:
-            nonlocal files_left, bytes_left
-            size = (signature(path) or (0, 0))[1]
-            if not files_left or size > bytes_left:
-                raise FileError(f"{path} is too much to read")
-            files_left, bytes_left = files_left - 1, bytes_left - size
-            return super()._read(path)
-
-    trees = []
-    for path in _candidates(bib.parent) + _candidates(Path(os.path.normpath(bib.parent / ".."))):
+    allowance, papers = Allowance(), []
+    for walk in _walks(_manuscripts_around(bib, levels=2), allowance):
         try:
-            tree = Glance(path)
-            if any(map(bib.samefile, tree.bibliographies)):
-                trees.append(tree)
-        except (BibError, OSError):
+            walk.finish()
+            if any(map(bib.samefile, walk.bibliographies)):
+                papers.append(walk)
+        except OSError:
             continue
-    parts = {os.path.realpath(source.path) for tree in trees for source in tree.sources[1:]}
-    trees.sort(key=lambda tree: -sum(len(source.scan.mentions) for source in tree.sources))
-    mains = dict.fromkeys(tree.sources[0].path for tree in trees)
-    return [main for main in mains if os.path.realpath(main) not in parts]
+    papers.sort(key=lambda walk: -sum(len(source.scan.mentions) for source in walk.sources))
+    return [walk.main for walk in _outermost(papers)]
 
 
-def _candidates(folder: Path) -> list[Path]:
-    try:
-        with os.scandir(folder) as listing:
-            paths = [folder / each.name for each in islice(listing, _MOST_NAMES) if each.is_file()]
-    except (OSError, ValueError):
-        return []
-    paths = [path for path in paths if is_manuscript(path) and path.suffix.lower() not in (".aux", ".bcf")]
-    return sorted(paths, key=lambda path: (path.stem.lower() not in _USUAL_NAMES, path))
+def main_file_of(chapter: Walk) -> Path | None:
+    """The file that this one is a part of: the one it names, or else one nearby that includes it."""
+    path = chapter.main
+    if chapter.sources[0].generated:
+        return None
+    if chapter.format == "latex":
+        if declared := _declared_main(chapter):
+            return declared
+        if _has_class(chapter):
+            return None
+    elif any(os.path.realpath(each) == os.path.realpath(path) for each in chapter.chapters):
+        return chapter.chapters[0]
+    elif any(source.scan.bibliographies for source in chapter.sources):
+        return None
+    others = [
+        other
+        for other in _manuscripts_around(path, levels=3)
+        if READERS[other.suffix.lower()] == chapter.format and not chapter.holds(other)
+    ]
+    including = [walk for walk in _walks(others, Allowance()) if walk.holds(path)]
+    mains = [walk.main for walk in _outermost(including) if _has_class(walk) or walk.format != "latex"]
+    return mains[0] if mains else None
+
+
+def _declared_main(chapter: Walk) -> Path | None:
+    path, text = chapter.main, chapter.sources[0].text
+    for pattern in (_ROOT_COMMENT, _SUBFILES, _EMACS_MASTER):
+        if found := pattern.search(text):
+            name = found[1].strip().replace("\\", "/")
+            main = first_file([f"{name}.tex", name], [path.parent])
+            if main and READERS.get(main.suffix.lower()) == "latex":
+                plain = Path(os.path.normpath(main))  # which differs if `..` leaves a linked folder
+                return plain if os.path.realpath(plain) == os.path.realpath(main) else main
+            if not _has_class(chapter):
+                chapter.warnings.append(f"{path}: cannot find its main file {name}")
+    return None
+
+
+def _has_class(walk: Walk) -> bool:
+    """Whether it is a whole LaTeX document. One of the standalone class may be a figure in another."""
+    packages = (package for source in walk.sources for package in source.scan.packages)
+    return any(each.is_class and each.name not in ("subfiles", "standalone") for each in packages)
+
+
+def _walks(paths: list[Path], allowance: Allowance) -> Iterator[Walk]:
+    """A look at each file that no earlier one includes."""
+    read: set[str] = set()
+    for path in paths:
+        if os.path.realpath(path) not in read:
+            try:
+                walk = Walk(path, allowance)
+            except (BibError, OSError):
+                continue
+            read.update(os.path.realpath(source.path) for source in walk.sources)
+            yield walk
+
+
+def _outermost(walks: list[Walk]) -> list[Walk]:
+    return [walk for walk in walks if not any(other.holds(walk.main) for other in walks if other is not walk)]
+
+
+def _manuscripts_around(path: Path, levels: int) -> list[Path]:
+    """Those in the folder of `path` and the ones above. Usual names come first, as not all may be read."""
+    paths: list[Path] = []
+    for folder in (Path(os.path.normpath(path.parent / ("../" * up))) for up in range(levels)):
+        try:
+            with os.scandir(folder) as listing:
+                names = [each.name for each in islice(listing, _MOST_NAMES) if each.is_file()]
+        except (OSError, ValueError):
+            continue
+        suffixes = READERS.keys() - {".aux", ".bcf"}
+        paths += [folder / name for name in sorted(names) if Path(name).suffix.lower() in suffixes]
+    return sorted(paths, key=lambda each: each.stem.lower() not in _USUAL_NAMES)

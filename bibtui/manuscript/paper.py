@@ -66,12 +66,12 @@ class Manuscript:
         scans = [file.scan for file in self.files]
         self.cites_all = any(scan.cites_all for scan in scans)
         self.ignores_case = any(s.uses_bibtex for s in scans) and not any(s.uses_biber for s in scans)
-        labels = {label for scan in scans for label in scan.labels}
+        self._toolchain: Toolchain | None = None
         self._sites = {
             file.path: _continued(self._sites.get(file.path, []), list(file.citations()))
             for file in self.files
         }
-        self.sites = [site for own in self._sites.values() for site in own if site.citation.key not in labels]
+        self.sites = [site for own in self._sites.values() for site in own]
 
     def refresh(self) -> bool:
         """Read the files again if any has changed, and say whether one had."""
@@ -88,7 +88,7 @@ class Manuscript:
     @property
     def citations(self) -> list[Citation]:
         """File by file, in order."""
-        return [site.citation for site in self.sites]
+        return [site.citation for site in self.sites if site.citation.cites]
 
     @property
     def generated(self) -> bool:
@@ -98,12 +98,11 @@ class Manuscript:
     @property
     def toolchain(self) -> Toolchain:
         """What builds the paper."""
-        scans = [file.scan for file in self.files]
-        if any(scan.uses_biber for scan in scans):
-            return Toolchain("biber", folder=self.path.parent)
-        return Toolchain(
-            "bibtex" if any(scan.uses_bibtex for scan in scans) else None, folder=self.path.parent
-        )
+        if self._toolchain is None:
+            from bibtui.manuscript.toolchain import toolchain_of
+
+            self._toolchain = toolchain_of(self._trees[0])
+        return self._toolchain
 
     def comparable(self, key: str) -> str:
         """A key in the form in which the paper's program compares it."""

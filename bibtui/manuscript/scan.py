@@ -1,18 +1,22 @@
 """What a reader finds in one file of a manuscript."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 
 class Mention(NamedTuple):
-    """A cited key, with the span that a rename replaces."""
+    """A key, with the span that a rename replaces."""
 
     key: str
     start: int
     end: int
     spell: Callable[[str], str] = str
     """Gives the span's text for another key."""
+    cites: bool = True
+    """False where the key must follow a rename but is not known to be cited, as in an unused macro."""
+    closing: "Mention | None" = None
+    """A second span that changes with the key: the bracket that ends Typst's `@key[p. 3]`."""
 
 
 class Include(NamedTuple):
@@ -22,21 +26,61 @@ class Include(NamedTuple):
     folder: str | None = None
     """Where `\\import` looks for it, and for the files it includes in turn."""
     optional: bool = False
+    also_in: tuple[str, ...] = ()
+    """The folders of `\\input@path`."""
 
 
-@dataclass
+class Package(NamedTuple):
+    """A LaTeX package or class that a file loads."""
+
+    name: str
+    options: str
+    certain: bool
+    """False if a condition or an option decides whether it is loaded."""
+    is_class: bool = False
+
+
+class Style(NamedTuple):
+    """A bibliography style that a file names."""
+
+    name: str
+    certain: bool = True
+
+
+@dataclass(eq=False)
 class Scan:
     """One file's citations, and the files it names."""
 
+    is_package: bool = False
+    """Whether the file is a LaTeX package or class, or a part of one."""
+    is_quarto: bool = False
     mentions: list[Mention] = field(default_factory=list)
-    includes: list[Include] = field(default_factory=list)
     bibliographies: list[str] = field(default_factory=list)
+    bibliography_patterns: list[str] = field(default_factory=list)
+    """Names with wildcards."""
     labels: set[str] = field(default_factory=set)
     """Names that look like citations when referred to, but are the manuscript's own."""
     cites_all: bool = False
     uses_bibtex: bool = False
     """Whether the file asks for BibTeX, which alone ignores the letter case of keys."""
     uses_biber: bool = False
+    packages: list[Package] = field(default_factory=list)
+    styles: list[Style] = field(default_factory=list)
+
+
+class Reader:
+    """Reads a manuscript's files of one format, and remembers what they define."""
+
+    def __init__(self) -> None:
+        self.troubles: list[str] = []
+        """Why citations may have been missed."""
+
+    def read(self, text: str, scan: Scan) -> Iterator[Include]:
+        """Fill `scan`. The caller reads each included file before it asks for the next."""
+        raise NotImplementedError
+
+    def finish(self) -> None:
+        """Add to the scans what can be known only once all files are read."""
 
 
 def blank(text: str, spans: Iterable[tuple[int, int]]) -> str:

@@ -1,29 +1,25 @@
 """One file of a manuscript."""
 
 from bisect import bisect_right
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from bibtui.core.encoding import Encoding, decode, readable
 from bibtui.core.errors import BibError, FileError
 from bibtui.core.storage import files
 from bibtui.core.syntax.grammar import LINE_BREAK
 from bibtui.core.text import Replacement, replace
-from bibtui.manuscript.control_file import scan_control_file
-from bibtui.manuscript.latex import scan_latex
-from bibtui.manuscript.markdown import scan_markdown
-from bibtui.manuscript.scan import Scan
-from bibtui.manuscript.typst import scan_typst
+from bibtui.manuscript.scan import Reader, Scan
 
-Reader = Callable[[str], Scan]
-
-READERS: dict[str, Reader] = {
-    **dict.fromkeys((".tex", ".ltx", ".latex", ".rnw", ".aux"), scan_latex),
-    **dict.fromkeys((".md", ".markdown", ".qmd", ".rmd"), scan_markdown),
-    ".bcf": scan_control_file,
-    ".typ": scan_typst,
+Format = Literal["latex", "aux", "bcf", "markdown", "typst"]
+READERS: dict[str, Format] = {
+    **dict.fromkeys((".tex", ".ltx", ".latex", ".rnw"), "latex"),
+    ".aux": "aux",
+    **dict.fromkeys((".md", ".markdown", ".qmd", ".rmd"), "markdown"),
+    ".bcf": "bcf",
+    ".typ": "typst",
 }
 _GENERATED = (".aux", ".bcf")
 _CONTEXT = 100
@@ -32,6 +28,25 @@ _CONTEXT = 100
 def is_manuscript(path: Path) -> bool:
     """Whether the file's suffix is that of a manuscript."""
     return path.suffix.lower() in READERS
+
+
+def new_reader(format: Format) -> Reader:
+    """Each is imported only when needed, since compiling its patterns takes time."""
+    if format == "latex":
+        from bibtui.manuscript.latex.reader import LatexReader
+
+        return LatexReader()
+    if format == "markdown":
+        from bibtui.manuscript.markdown import MarkdownReader
+
+        return MarkdownReader()
+    if format == "typst":
+        from bibtui.manuscript.typst import TypstReader
+
+        return TypstReader()
+    from bibtui.manuscript.generated import AuxReader, ControlFileReader
+
+    return AuxReader() if format == "aux" else ControlFileReader()
 
 
 class Citation(NamedTuple):
@@ -43,6 +58,8 @@ class Citation(NamedTuple):
     column: int
     context: str
     """The line, or the part of a long one around the key."""
+    cites: bool = True
+    """False if the key only follows renames there, as in a macro that is never used."""
 
 
 @dataclass(frozen=True)
@@ -60,26 +77,31 @@ class ManuscriptFile:
         return self.path.suffix.lower() in _GENERATED
 
     def citations(self) -> Iterator[Citation]:
-        """Where each mention stands."""
+        """Where each key stands."""
         text = self.text
+        if not self.scan.mentions:
+            return
         starts = [0, *(found.end() for found in LINE_BREAK.finditer(text)), len(text) + 1]
-        for key, start, end, _ in self.scan.mentions:
+        for key, start, end, _, cites, _ in self.scan.mentions:
             line = bisect_right(starts, start)
             context = text[max(starts[line - 1], start - _CONTEXT) : min(starts[line], end + _CONTEXT)]
-            yield Citation(key, self.path, line, start - starts[line - 1] + 1, readable(context).strip())
+            column = start - starts[line - 1] + 1
+            yield Citation(key, self.path, line, column, readable(context).strip(), cites)
 
     def renamed(self, new_keys: Sequence[str]) -> str:
-        """The text with these keys, one for each of `citations`."""
-        replacements = []
-        pairs = sorted(zip(self.scan.mentions, new_keys, strict=True), key=lambda pair: pair[0].start)
-        for (key, start, end, spell), new in pairs:
-            if new != key:
-                if self.encoding.lacks(new):
-                    raise BibError(
-                        f"{self.path} is in {self.encoding.label}, which cannot hold the key {new}"
-                    )
-                replacements.append(Replacement(start, end, spell(new)))
-        return replace(self.text, replacements)
+        """The text with these keys, one for each of `citations`. BibError if it cannot hold one."""
+        texts: dict[tuple[int, int], str] = {}
+        for mention, new in zip(self.scan.mentions, new_keys, strict=True):
+            if new != mention.key and self.encoding.lacks(new):
+                raise BibError(f"{self.path} is in {self.encoding.label}, which cannot hold the key {new}")
+            for key, start, end, spell, *_ in filter(None, (mention, mention.closing)):
+                try:
+                    text = self.text[start:end] if new == key else spell(new)
+                except BibError as error:
+                    raise BibError(f"{self.path}: {error}") from error
+                if texts.setdefault((start, end), text) != text:
+                    raise BibError(f"{self.path}: a macro builds several keys from {self.text[start:end]}")
+        return replace(self.text, [Replacement(*span, text) for span, text in sorted(texts.items())])
 
 
 def read_text(path: Path) -> tuple[str, Encoding]:

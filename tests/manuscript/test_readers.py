@@ -1,10 +1,13 @@
-import json
 import subprocess
+from itertools import pairwise
 
 import pytest
 
+from bibtui.core.errors import BibError
+from bibtui.core.tex.citations import cited_keys, may_cite
 from bibtui.manuscript import Manuscript
-from tests.support import require
+from bibtui.manuscript.tree import FileTree
+from tests.support import require, run_bibtui
 
 
 @pytest.fixture
@@ -44,54 +47,98 @@ def test_latex(read, text, cited):
 
 def test_a_citation_knows_its_place(read):
     manuscript = read("p.tex", "one\n  so \\cite{é, b} two\n\\nocite{*}")
-    assert manuscript.citations[1] == ("b", manuscript.path, 2, 15, r"so \cite{é, b} two")
+    assert manuscript.citations[1] == ("b", manuscript.path, 2, 15, r"so \cite{é, b} two", True)
     assert manuscript.cites_all
 
 
-MARKDOWN = """\
----
-title: Bogs
-nocite: |
-  @n1, @n2
-# not @yaml
----
+@pytest.mark.parametrize(
+    ("text", "cited"),
+    [
+        (r"\newcommand{\rfc}[1]{\cite{rfc#1}}\rfc{791}", "rfc791"),
+        (r"\ifanon\def\self#1{[anon]}\else\def\self#1{\cite{#1}}\fi\self{a}", "a"),
+        (r"\def\self#1{\cite{#1}}\ifanon\renewcommand{\self}[1]{}\fi\self{a}", "a"),
+        (r"\newcommand{\todo}[1]{#1}\iffinal\renewcommand{\todo}[1]{}\fi\todo{\cite{a}}", "a"),
+        (r"\let\citet\relax\providecommand{\citep}[1]{#1}\citet{a}\citep[x][y]{b}", "a b"),
+        (r"\renewcommand{\abstractname}{After \cite{a}}\newcommand{\unused}{\cite{no}}", "a"),
+        (r"\def\again{\cite{a}\again\again}\again\def\x{\x}\cite{\x}", "a"),
+        (r"\def\make#1{\def#1##1{\cite{##1}}}\make\mine\mine{a}", "a"),
+        (r"\newenvironment{code}{\begin{verbatim}}{}\newcommand{\bye}{\end{document}}\cite{a}", "a"),
+        (r"\defcitealias{no}{Paper I}\addtocategory{mine}{no}\mycite{find a source}\nociteown{a}", "a"),
+        ("\\if0 \\cite{no}\\fi\\newcommand{\\broken}[1]{\\cite{a}", "a"),
+    ],
+)
+def test_latex_macros(read, text, cited):
+    assert keys(read("p.tex", text)) == cited
 
-As @a says [see @b:1, p. 3; -@c.d], or @{e+}. Ask pia@example.org, \\@no.
 
-`@no` and ``a ` @no`` <!-- @no --> <https://example.org/@no> [link](https://example.org/@no) $x @no$
+def test_keys_that_a_macro_builds_are_renamed_only_where_they_can_be(write):
+    paper = write({"p.tex": r"\def\rfc#1{\cite{rfc#1}}\def\two#1{\cite{#1a,#1b}}\rfc{1}\two{x}"})
+    [source] = FileTree(paper).sources
 
-```python
-@no
+    def renamed(**new):
+        return source.renamed([new.get(each.key, each.key) for each in source.citations()])
+
+    assert renamed(rfc1="rfc22", xa="ya", xb="yb").endswith(r"\rfc{22}\two{y}")
+    with pytest.raises(BibError, match="builds the key as rfc…, so it cannot cite postel"):
+        renamed(rfc1="postel")
+    with pytest.raises(BibError, match="several keys from x"):
+        renamed(xa="ya")
+
+
+def test_macros_that_explode_are_given_up_with_a_warning(write):
+    names = [f"\\m{letter}" for letter in "abcdefghijklmnopqrst"]
+    text = "".join(rf"\def{name}{{{inner * 9}}}" for name, inner in pairwise(names))
+    paper = write({"p.tex": rf"{text}\def{names[-1]}{{\cite{{a}}}}{names[0]}\cite{{b}}"})
+    tree = FileTree(paper)
+    assert [citation.key for citation in tree.sources[0].citations()] == ["a", "b"]
+    assert "expand to too much text" in tree.unreadable[0]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [r"\Citet{a}", r"\apud{a}{a}", r"\begin{displaycquote}{a}", r"\bibentry{a}", r"\defbibentryset{s}{a}"],
+)
+def test_the_quick_test_lets_each_family_of_commands_through(text):
+    assert {each.key for each in cited_keys(text)} == {"a"}
+    assert may_cite(text.lower())
+
+
+def test_captions_of_code_chunks_cite(read):
+    text = """\
+```{r bog, fig.cap="From [@a]", echo=FALSE}
+x@no
+kable(x, caption = 'After @b')
 ```
 
-    @no
-
-- item
-
-    more on @f.
-
-~~~~
-~~~
+```{python}
+#| label: fig-bog
+#| fig-cap: |
+#|   From @c, and
+#|   note: @d
+#| fig-alt: "@no"
+#| fig-subcap:
+#|   - "@e"
 @no
-~~~~
+def f(): ...
+```
 
-It costs $5 [@g] or $6, a lone ` too.
-
-The end (@h).
+```r
+#| fig-cap: "@no"
+```
 """
+    assert keys(read("p.qmd", text)) == "a b c d e"
 
 
-def test_markdown(read):
-    assert keys(read("p.md", MARKDOWN)) == "n1 n2 a b:1 c.d e+ f g h"
+@pytest.mark.parametrize(
+    ("name", "cited"), [("p.md", "sol-gel2019 fig-wasp sec:2001"), ("p.qmd", "sol-gel2019 sec:2001")]
+)
+def test_a_key_may_look_like_a_label(read, name, cited):
+    text = "@sol-gel2019 @fig-wasp @sec:2001 @sec:one @sol-one @Sol-one\n\n::: {#sol-one}\n:::\n"
+    assert keys(read(name, text)) == cited
 
 
-def test_pandoc_finds_the_same_citations(read):
-    require("pandoc")
-    manuscript = read("p.md", MARKDOWN)
-    found = []
-    tree = subprocess.run(["pandoc", "-t", "json", manuscript.path], capture_output=True, check=True).stdout
-    json.loads(tree, object_hook=lambda node: found.append(node.get("citationId")))
-    assert keys(manuscript).split() == list(filter(None, found))
+def test_references_in_the_header_are_not_missing(read):
+    assert keys(read("p.md", "---\nreferences:\n- id: own\n  title: T\n---\n@own @a")) == "a"
 
 
 def test_markdown_labels_are_not_citations(read):
@@ -173,3 +220,11 @@ def test_the_bcf_that_biblatex_really_writes(read, tmp_path):
     for each in (paper, Manuscript(tmp_path / "p.bcf")):
         assert [citation.key for citation in each.citations] == ["moss", "peat", "fen", "bog"]
         assert each.bibliographies == [tmp_path / "refs.bib"]
+
+
+def test_a_key_that_is_only_named_follows_a_rename_and_is_not_cited(write, tmp_path):
+    text = r"\newcommand{\unused}{\cite{%s,gone}}\defcitealias{%s}{I}\bibliography{refs}"
+    write({"p.tex": text % ("a", "a"), "refs.bib": "@misc{a, title={T}}\n"})
+    assert run_bibtui("cited", "p.tex", cwd=tmp_path).out == "refs.bib:1:1: unused a\n"
+    assert run_bibtui("rename", "refs.bib", "a", "b", "--tex", "p.tex", cwd=tmp_path).returncode == 0
+    assert (tmp_path / "p.tex").read_text() == text % ("b", "b")

@@ -1,0 +1,204 @@
+"""Telling from a paper's files what will build it. They are only read: nothing they name is run."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+
+from bibtui.core.encoding import readable
+from bibtui.core.errors import FileError
+from bibtui.core.model.toolchain import Backend, Engine, Toolchain
+from bibtui.core.tex.citations import LIST_ITEM
+from bibtui.manuscript.latex.macros import DEFINER, NAME
+from bibtui.manuscript.latex.skipping import Skipper
+from bibtui.manuscript.locating import first_file, on_search_path
+from bibtui.manuscript.scan import Package, Scan
+from bibtui.manuscript.source import READERS, read_text
+from bibtui.manuscript.tree import FileTree
+from bibtui.manuscript.yaml_text import yaml_values
+
+_ENGINE_OF_PACKAGE: dict[str, Engine | None] = {
+    **dict.fromkeys(("fontspec", "polyglossia", "unicode-math", "xunicode", "xltxtra"), None),  # either
+    **dict.fromkeys(("xeCJK", "mathspec", "bidi", "xepersian", "arabxetex", "xetexko"), "xelatex"),
+    **dict.fromkeys(("luacode", "luaotfload", "luatextra", "luatexja", "luatexja-fontspec"), "lualatex"),
+    **dict.fromkeys(("luatexja-preset", "luatexko", "luamplib", "lua-ul", "selnolig"), "lualatex"),
+}
+_ENGINE_COMMENT = re.compile(
+    r"^\ufeff?[ \t]*+%++ *+(?:! *+TEX ++(?:TS-)?(?:program|engine) *+=|TeX-engine:|arara:) *+(\S++)",
+    re.IGNORECASE | re.MULTILINE,
+)
+_ENGINE_NAME = re.compile(r"(xe|lua|pdf|\b)(?:hb)?(?:la)?tex(?:mk)?\b|tectonic", re.IGNORECASE)
+_DEMANDS_ENGINE = re.compile(r"^\\Require(XeTeX|LuaTeX|PDFTeX)\b", re.MULTILINE)
+_LATEXMK_SETTING = re.compile(r"^[^#\n]*?\$(pdf_mode|pdflatex)\s*+=\s*+([^;\n]*+)", re.MULTILINE)
+_LATEXMK_MODES: dict[str, Engine] = {"1": "pdflatex", "4": "lualatex", "5": "xelatex"}
+_DEFINITION = re.compile(
+    rf"\\(?:{DEFINER.pattern}|(?:math)?chardef|urldef|font|@namedef|new(?:length|count|dimen|toks|fontfamily)"
+    r"|Declare(?:Text|Math)(?:Symbol|Accent|Alphabet)|Declare(?:Url|OldFont|Cite)Command"
+    rf"|cs_(?:new|g?set)\w*+:N\w*+)(?![a-zA-Z@]){NAME.pattern}"
+)
+_CHARACTER = re.compile(
+    r"\\DeclareUnicodeCharacter\s*+\{([0-9A-Fa-f]{1,6})\}"
+    r"|\\(?:newunicodechar\s*+\{?|catcode\s*+`\\?)([^\x00-\x7f])"
+)
+_PASSED_OPTIONS = re.compile(r"\\PassOptionsToPackage\s*+\{([^{}]*+)\}\s*+\{([^{}]*+)\}")
+_SETS_STYLE = re.compile(r"\\bibliographystyle\s*+\{([\w.+-]++)\}")
+# REVTeX computes the name of its style from the class's options.
+_REVTEX_STYLES = {"rmp": "apsrmp", "aapm": "aapmrev", "sor": "sornum", "aip": "aipnum"}
+_PANDOC_CITE_METHODS: dict[str, Backend] = {"natbib": "bibtex", "biblatex": "biber"}
+
+
+def toolchain_of(tree: FileTree) -> Toolchain:
+    """What builds the paper, as far as its files tell."""
+    format = READERS[tree.main.suffix.lower()]
+    scans = [source.scan for source in tree.sources]
+    if format == "typst":
+        return Toolchain("typst", style=_named_style(scans), folder=tree.main.parent)
+    if format == "markdown":
+        return _of_markdown(tree, scans)
+    return _of_latex(tree, scans)
+
+
+def _of_markdown(tree: FileTree, scans: list[Scan]) -> Toolchain:
+    from bibtui.manuscript.markdown import metadata_of
+
+    settings = f"{metadata_of(tree.sources[0].text)}\n{tree.project_settings}"
+
+    def setting(*keys: str) -> str:
+        return next((value for key in keys for value in yaml_values(settings, key)), "")
+
+    text = "\n".join(readable(source.text) for source in tree.sources)
+    found = _definitions(text, [package for scan in scans for package in scan.packages])
+    method = setting("cite-method", "citation_package")
+    backend = _PANDOC_CITE_METHODS.get(method, "pandoc")
+    return replace(
+        found,
+        backend=backend,
+        engine=_engine_named(setting("pdf-engine", "latex_engine")),
+        style=setting("csl" if backend == "pandoc" else "biblio-style") or None,
+        folder=tree.main.parent,
+        document_class=setting("documentclass") or None,
+        packages=found.packages if backend == "pandoc" else found.packages | {method},
+    )
+
+
+def _of_latex(tree: FileTree, scans: list[Scan]) -> Toolchain:
+    skipper = Skipper()
+    text = "\n".join(skipper.obeyed(readable(each.text), each.scan.is_package) for each in tree.sources)
+    packages = [package for scan in scans for package in scan.packages]
+    engine = _engine(tree, text, packages)
+    if engine in (None, "pdflatex"):  # then a branch for another engine is not taken
+        packages = [package for package in packages if package.name not in _ENGINE_OF_PACKAGE]
+    found = _definitions(text, packages)
+    document_class = next((package for package in packages if package.is_class), None)
+
+    biblatex = [package for package in packages if package.name in ("biblatex", "biblatex-chicago")]
+    backend: Backend | None
+    style = _named_style(scans)
+    if any(scan.uses_biber for scan in scans) or any(package.certain for package in biblatex):
+        options = _options("biblatex", text, biblatex)
+        is_recorded = tree.sources[0].generated
+        by_bibtex = scans[0].uses_bibtex if is_recorded else options.get("backend", "").startswith("bibtex")
+        backend, names = "bibtex" if by_bibtex else "biber", found.packages | {"biblatex"}
+        if not any(each.certain for each in biblatex) and any(s.styles for s in scans if not s.is_package):
+            backend, style, names = None, None, names - {"biblatex"}  # a switch chooses between the two
+        elif is_recorded or not biblatex:
+            style = None
+        else:
+            default = "numeric" if biblatex[0].name == "biblatex" else None
+            style = options.get("bibstyle") or options.get("style") or default
+    else:
+        backend = "bibtex" if style or any(scan.uses_bibtex for scan in scans) else None
+        names = found.packages - {"biblatex"}
+        if backend and not any(scan.styles for scan in scans):
+            style = _style_of_class(tree.main, packages) or _style_of_last_run(tree.main)
+    return replace(
+        found,
+        backend=backend,
+        engine=engine,
+        style=style,
+        folder=tree.main.parent,
+        document_class=document_class.name.rpartition("/")[2] if document_class else None,
+        packages=names,
+    )
+
+
+def _definitions(text: str, packages: list[Package]) -> Toolchain:
+    """The parts of a toolchain that say which commands and characters work."""
+    commands = {found[found.lastindex or 0] for found in _DEFINITION.finditer(text)}
+    codes = [int(code, 16) if code else ord(character) for code, character in _CHARACTER.findall(text)]
+    fontenc = [package for package in packages if package.name == "fontenc"]
+    return Toolchain(
+        packages=frozenset(package.name.rpartition("/")[2] for package in packages if not package.is_class),
+        font_encodings=frozenset(name for name in _options("fontenc", text, fontenc) if name.isalnum()),
+        commands=frozenset(name for name in commands if "@" not in name),
+        characters=frozenset(chr(code) for code in codes if code <= 0x10FFFF),
+    )
+
+
+def _options(name: str, text: str, loads: list[Package]) -> dict[str, str]:
+    passed = [options for options, to in _PASSED_OPTIONS.findall(text) if name in LIST_ITEM.findall(to)]
+    items = ",".join(passed + [package.options for package in loads]).split(",")
+    return {key.strip(): value.strip() for key, _, value in (item.partition("=") for item in items)}
+
+
+def _named_style(scans: list[Scan]) -> str | None:
+    """BibTeX takes the first style that LaTeX comes to, and packages come before the text."""
+    in_packages = [style for scan in scans if scan.is_package for style in scan.styles]
+    in_text = [style for scan in scans if not scan.is_package for style in scan.styles]
+    names = [style.name for style in in_packages + in_text if style.certain][:1]
+    names = names or list({style.name for style in in_text or in_packages})
+    return names[0].removesuffix(".bst") if len(names) == 1 else None
+
+
+def _style_of_class(main: Path, packages: list[Package]) -> str | None:
+    """The style that the installed class sets, if it knows just one."""
+    base = next((package for package in reversed(packages) if package.is_class), None)
+    if base is None:
+        return None
+    if base.name in ("revtex4-1", "revtex4-2"):
+        options = LIST_ITEM.findall(base.options)
+        style = next((style for option, style in _REVTEX_STYLES.items() if option in options), "apsrev")
+        return None if "author-year" in options else style + base.name.removeprefix("revtex")
+    text = Skipper().obeyed(_text_of(on_search_path(f"{base.name}.cls", main.parent)), is_package=True)
+    styles = set(_SETS_STYLE.findall(text))
+    return styles.pop() if len(styles) == 1 else None
+
+
+def _style_of_last_run(main: Path) -> str | None:
+    aux = _text_of(first_file([f"{main.stem}.aux"], [main.parent]))
+    found = re.search(r"\\bibstyle\{(?!biblatex\})([^{}]++)\}", aux)
+    return found[1] if found else None
+
+
+def _engine(tree: FileTree, text: str, packages: list[Package]) -> Engine | None:
+    statements = _ENGINE_COMMENT.findall(tree.sources[0].text)
+    stated = next(filter(None, map(_engine_named, statements)), None) or _engine_of_latexmk(tree.main.parent)
+    if demand := _DEMANDS_ENGINE.search(text):
+        stated = stated or _engine_named(demand[1])
+    needs = [_ENGINE_OF_PACKAGE[p.name] for p in packages if p.certain and p.name in _ENGINE_OF_PACKAGE]
+    if needs and stated in (None, "pdflatex"):
+        # Where either Unicode engine would do, the two set the same characters.
+        return next(filter(None, needs), "xelatex")
+    return stated
+
+
+def _engine_of_latexmk(folder: Path) -> Engine | None:
+    settings = dict(_LATEXMK_SETTING.findall(_text_of(first_file(["latexmkrc", ".latexmkrc"], [folder]))))
+    mode = settings.get("pdf_mode", "").strip("'\" \r")
+    if mode in ("", "1") and "pdflatex" in settings:
+        return _engine_named(settings["pdflatex"])
+    return _LATEXMK_MODES.get(mode)
+
+
+def _engine_named(command: str) -> Engine | None:
+    found = _ENGINE_NAME.search(command)
+    if found is None or found[0].lower() == "latexmk":
+        return None
+    kind = "xe" if found[1] is None else found[1].lower()
+    return "xelatex" if kind == "xe" else "lualatex" if kind == "lua" else "pdflatex"
+
+
+def _text_of(path: Path | None) -> str:
+    try:
+        return read_text(path)[0] if path else ""
+    except FileError:
+        return ""
