@@ -30,6 +30,7 @@ from bibtui.settings import Settings
 if TYPE_CHECKING:
     from bibtui.core.merge.three_way import Conflict, Side
     from bibtui.core.storage.sync import OutsideChange
+    from bibtui.keys.making import KeyMaker
     from bibtui.library.replaying import Replay
     from bibtui.lint.engine import Linter
     from bibtui.manuscript import Manuscript
@@ -114,6 +115,15 @@ class Library:
         """What will read the files."""
         return self.manuscript.toolchain if self.manuscript else Toolchain()
 
+    def key_maker(self) -> KeyMaker:
+        """A maker of new keys. Raises SettingsError if the key-pattern setting is wrong."""
+        from bibtui.keys.making import KeyMaker
+        from bibtui.keys.patterns import trouble_with
+
+        if self.settings.key_pattern and (trouble := trouble_with(self.settings.key_pattern)):
+            raise self.settings.complain("key-pattern", trouble)
+        return KeyMaker(self.database)
+
     @cached_property
     def linter(self) -> Linter:
         """The linter, with the rules the settings choose."""
@@ -136,6 +146,7 @@ class Library:
         if dialect and dialect != self.database.chosen_dialect:
             self.database.choose_dialect(dialect)
         self.database.follow_dialects()
+        self.database.key_pattern = self.settings.key_pattern
         self.index = SearchIndex(self.database)
         self.change_settings(self.settings)
 

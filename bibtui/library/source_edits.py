@@ -8,7 +8,6 @@ from bibtui.core.model.blocks import Block, Entry
 from bibtui.core.model.changes import Change
 from bibtui.core.model.document import Document
 from bibtui.core.syntax.grammar import SPACE
-from bibtui.library.keys.making import KeyMaker
 from bibtui.library.library import Library
 
 
@@ -66,7 +65,7 @@ def new_entry_change(library: Library, document: Document, draft: str) -> Change
     """Add a filled-in template. Fields left empty are dropped, and an empty key is generated."""
     trial = Document(f"{draft}\n\n")
     sound = [entry for entry in trial.entries if not entry.problems]
-    maker = KeyMaker(library)
+    maker = library.key_maker()
     edits = [
         edit
         for entry in sound

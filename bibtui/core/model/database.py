@@ -41,6 +41,8 @@ class Database:
         self.documents: list[Document] = []
         self.chosen_dialect = dialect
         """The dialect of all files, if one was asked for; else each has its own."""
+        self.key_pattern: str | None = None
+        """The pattern for new keys, if one was asked for."""
         self._detected: dict[Document, Dialect] = {}
         self.read_together(documents)
 
@@ -131,6 +133,7 @@ class Database:
     def copy(self) -> Database:
         """A database to try changes on. It shares the texts and reads nothing again, so it costs little."""
         copy = Database([document.copy() for document in self.documents], self.chosen_dialect, as_bibtex=True)
+        copy.key_pattern = self.key_pattern
         copy._detected = dict(zip(copy.documents, map(self.dialect_of, self.documents), strict=True))
         if not self._as_bibtex:  # only now does the copy know its dialects
             copy.follow_dialects()

@@ -18,7 +18,6 @@ from bibtui.exchange.importing.needed_macros import NeededMacros, missing_preamb
 from bibtui.exchange.importing.repeats import Duplicates, find_repeats
 from bibtui.exchange.work import Work
 from bibtui.library.duplicates import DuplicateIndex
-from bibtui.library.keys.making import KeyMaker
 from bibtui.library.library import Library
 
 
@@ -114,7 +113,7 @@ class _Planner:
         return Addition(Change(label, edits), list(items.values()), notes, preview, self)
 
     def _choose_keys(self, works: Sequence[Work]) -> dict[Work, str]:
-        maker = KeyMaker(self._library)
+        maker = self._library.key_maker()
         database, taken = self._database, set[str]()
         keys: dict[Work, str] = {}
         # The keys that can stay are settled first, so that no fresh key takes one of them.

@@ -10,11 +10,9 @@ from bibtui.core.edit import editing, references
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.changes import Change, Edit
 from bibtui.core.model.datamodel import ENTRY_TYPES, Dialect
-from bibtui.core.model.fields import creators_of, year_of
 from bibtui.core.model.key_index import split_keys
 from bibtui.core.syntax.grammar import is_name
-from bibtui.core.tex import fold, to_unicode
-from bibtui.core.tex.names import parse_names
+from bibtui.core.tex import fold
 from bibtui.lint.checked_block import CheckedBlock
 from bibtui.lint.relations import Relations
 from bibtui.lint.rule import BlockProblem, Fix, block_rule, excerpt
@@ -24,7 +22,7 @@ _ILLEGAL = {
     "bibtex": re.compile(r"[{%#\\~\x00-\x1f\x7f-\xa0\u2000-\u200f\u2028-\u202f\u2060\ufeff]"),
     "biblatex": re.compile(r"""[{}%#\\~"'()=\x00-\x1f\x7f-\xa0\u2000-\u200f\u2028-\u202f\u2060\ufeff]"""),
 }
-_NOT_FOR_KEY = re.compile(r"[^A-Za-z0-9_:./+-]+")
+_NOT_FOR_KEY = re.compile(r"[^\w:./+-]+")
 # Entries through which REVTeX's and IEEE's styles take options.
 _STYLE_CONTROLS = frozenset({"control", "ieeetranbstctl", "achemso-control"})
 _LOOSE_TYPES = {
@@ -44,7 +42,10 @@ def _letters(number: int) -> str:
 
 def _rename(entry: Entry, stem: str, skipped: int = 0) -> Change:
     """Give the entry `stem` as its key, with letters after it if that is taken."""
-    stem = _NOT_FOR_KEY.sub("", stem if stem.isascii() else fold(stem))[:200] or "entry"
+    stem = (
+        _NOT_FOR_KEY.sub("", fold(stem) if not stem.isascii() and fold(stem).isascii() else stem)[:200]
+        or "entry"
+    )
     keys = (stem + _letters(number) for number in count(skipped))
     database = entry.document.database
     key = next(key for key in keys if not database.with_key(key) and not database.with_alias(key))
@@ -55,11 +56,9 @@ def _rename(entry: Entry, stem: str, skipped: int = 0) -> Change:
 
 
 def _name_after_content(entry: Entry) -> Change:
-    fields = entry.fields
-    surnames = [name.last for name in parse_names(creators_of(fields)[:200])[:1]]
-    words = [word for word in to_unicode(fields.get("title", "")[:200]).split() if len(word) > 3]
-    stem = fold(to_unicode("".join([*surnames, str(year_of(fields) or ""), *words[:1]])))
-    return _rename(entry, re.sub(r"[\W_]", "", stem))
+    from bibtui.keys.making import OfferedKeys
+
+    return _rename(entry, entry.document.database.table(OfferedKeys).key_for(entry))
 
 
 def _name_apart(entry: Entry) -> Change:
@@ -79,13 +78,13 @@ def _remove_twin(entry: Entry, relations: Relations) -> Change:
     "empty-key",
     "error",
     """An entry has no key
-    It cannot be cited, and a second one is skipped. The fix makes a key of the author, year and title.""",
+    It cannot be cited, and a second one is skipped. The fix makes one in the pattern of the other keys.""",
     "@misc{, author = {Oru, Pia}, title = {Tides}, year = 2001}",
     structural=True,
 )
 def empty_key(checked: CheckedBlock) -> Iterator[BlockProblem]:
     if not checked.entry.key:
-        fix = Fix("Make a key of the author, year and title", False, _name_after_content, checked.entry)
+        fix = Fix("Make a key", False, _name_after_content, checked.entry)
         yield BlockProblem(checked.key_place(), "this entry has no key, so it cannot be cited", fix)
 
 

@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from bibtui.core.edit import references
 from bibtui.core.model.blocks import Entry
 from bibtui.library.completion import Suggestion
-from bibtui.library.keys.making import KeyMaker
 from bibtui.ui.dialogs.progress import in_thread
 from bibtui.ui.dialogs.prompt import Prompt
 from bibtui.ui.flows.committing import commit, preview
@@ -14,7 +13,7 @@ from bibtui.ui.workspace import Workspace
 
 async def rename(ui: Workspace, entry: Entry | None = None) -> None:
     library, renamed = ui.library, entry or ui.entry
-    generated = KeyMaker(library).fresh(library.database.resolved(renamed), renamed)
+    generated = library.key_maker().fresh(library.database.resolved(renamed), renamed)
 
     def accept(typed: str) -> str:
         if typed.strip() != renamed.key or not renamed.key:
@@ -34,7 +33,7 @@ async def rename(ui: Workspace, entry: Entry | None = None) -> None:
 
 
 async def generate(ui: Workspace) -> None:
-    entries, database, maker = ui.selection, ui.library.database, KeyMaker(ui.library)
+    entries, database, maker = ui.selection, ui.library.database, ui.library.key_maker()
     keys = await ui.run_job(
         "Making keys", in_thread(lambda: [maker.fresh(database.resolved(entry), entry) for entry in entries])
     )

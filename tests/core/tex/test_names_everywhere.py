@@ -7,7 +7,6 @@ from bibtui.core.jobs import finish
 from bibtui.exchange.export.items import csl_item
 from bibtui.exchange.export.references import formatted_reference
 from bibtui.exchange.export.ris import write_ris
-from bibtui.library.keys.making import KeyMaker
 from bibtui.tidy.cleaning import clean
 from tests.exchange.helpers import library_of
 from tests.lint.helpers import fixed
@@ -29,7 +28,7 @@ def test_exports_and_keys():
     assert names == [("Ban", "Ki-moon"), ("al-Hakim", "Ali"), ("林", "小苔")]
     assert "AU  - Ban, Ki-moon\r\nAU  - al-Hakim, Ali\r\n" in write_ris([entry])
     assert formatted_reference(entry) == "Ban, K.-m., al-Hakim, A., & 林 小苔 (2001)."
-    assert KeyMaker(library).fresh(entry.fields) == "Ban2001"
+    assert library.key_maker().fresh(entry.fields) == "Ban2001"
 
 
 @pytest.mark.parametrize(

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property
 from typing import NamedTuple
+from unicodedata import category
 
 from bibtui.core.model.datamodel import BIBLATEX_FIELDS, FIELD_ALIASES
 from bibtui.core.model.fields import field_text, year_of
@@ -51,19 +52,21 @@ class _People(NamedTuple):
 class KeyMaterial:
     """An entry's fields, read for key making."""
 
-    def __init__(self, fields: Mapping[str, str], entry_type: str, macros: TexMacros | None = None) -> None:
+    def __init__(self, fields: Mapping[str, str], entry_type: str, macros: TexMacros, *, latin: bool) -> None:
+        """With `latin`, other scripts are transliterated. Accents are dropped either way."""
         self.fields, self.type, self._macros = fields, entry_type, macros
+        self._plain = _in_latin_letters if latin else _unaccented
 
     def text(self, name: str) -> str:
         """A field in plain letters."""
         value = self.fields.get(name) or self.fields.get(_SYNONYMS.get(name, ""), "")
-        return _unaccented(field_text(name, value, self._macros)[:_LONGEST_VALUE])
+        return self._plain(field_text(name, value, self._macros)[:_LONGEST_VALUE])
 
     def people(self, name: str) -> _People:
         """The names in a field, each part as one word."""
         names = list(intended_names(self.fields.get(name, "")))
         people = [
-            _Person(*("".join(_words(_unaccented(to_unicode(part, self._macros)))) for part in each[:3]))
+            _Person(*("".join(_words(self._plain(to_unicode(part, self._macros)))) for part in each[:3]))
             for each in names
             if not each.is_others
         ]
@@ -102,6 +105,19 @@ class KeyMaterial:
 
 def _unaccented(text: str) -> str:
     return text if text.isascii() else "".join(map(_plain_letter, text))
+
+
+def _in_latin_letters(text: str) -> str:
+    text = _unaccented(text)
+    if text.isascii():
+        return text
+    from anyascii import anyascii
+
+    # Letter by letter, Greek ου would come out as "oy". Only words are spelt: a symbol would become its name.
+    text = re.sub("(?<=[οΟ])[υύ]", "u", text)
+    return re.sub(
+        r"[^\0-\x7f]", lambda sign: anyascii(sign[0]) if category(sign[0])[0] in "LM" else " ", text
+    )
 
 
 def _plain_letter(letter: str) -> str:
@@ -260,9 +276,18 @@ class KeyPattern:
             for modify in modifiers:
                 value = modify(value)
             value = _NOT_IN_KEY.sub("", value)
-            # A separator goes with the part it introduces.
+            # If a marker gives nothing, the separator in front of it is left out too.
             key += before + value if value else before.rstrip(_SEPARATORS)
         return (key + self._ending).strip(_SEPARATORS)
+
+
+def trouble_with(pattern: str) -> str | None:
+    """What is wrong with a pattern, if anything."""
+    try:
+        KeyPattern(pattern)
+    except PatternError as error:
+        return str(error)
+    return None
 
 
 def _literal(text: str) -> str:

@@ -5,9 +5,9 @@ from bibtui.core.edit import editing, references
 from bibtui.core.errors import BibError, EditError
 from bibtui.core.jobs import Runner
 from bibtui.core.model.changes import Change
-from bibtui.library.keys.making import KeyMaker
 from bibtui.library.library import Library
 from bibtui.settings import Settings
+from tests.lint.helpers import fix_all, fixed, rules_for
 from tests.oracle import read_with_bibtex
 
 WORK = {
@@ -54,7 +54,7 @@ def library_of(*texts, pattern=None, dialect=None):
     ],
 )
 def test_markers_and_modifiers(pattern, key):
-    assert KeyMaker(library_of("", pattern=pattern)).fresh(WORK) == key
+    assert library_of("", pattern=pattern).key_maker().fresh(WORK) == key
 
 
 @pytest.mark.parametrize(
@@ -63,12 +63,12 @@ def test_markers_and_modifiers(pattern, key):
         ({"editor": "O'Brien, Pia", "year": "2001"}, "OBrien2001"),
         ({"author": "{Moss and Peat, Ltd.}"}, "MossandPeatLtd"),
         ({"title": "The bog book", "year": "2001"}, "Bog2001"),
-        ({"author": "Иван Мох", "year": "2001"}, "Мох2001"),
+        ({"author": "Иван Мох", "year": "2001"}, "Mokh2001"),
         ({"author": "others"}, "untitled"),
     ],
 )
 def test_any_entry_gets_a_legal_key(fields, key):
-    assert KeyMaker(library_of("")).fresh(fields) == key
+    assert library_of("").key_maker().fresh(fields) == key
 
 
 @pytest.mark.parametrize(
@@ -84,15 +84,15 @@ def test_any_entry_gets_a_legal_key(fields, key):
 )
 def test_a_bad_pattern_names_the_setting(pattern, cause):
     with pytest.raises(BibError, match=f"key-pattern: .*{cause}"):
-        KeyMaker(library_of("", pattern=pattern)).fresh(WORK)
+        library_of("", pattern=pattern).key_maker().fresh(WORK)
 
 
 def test_the_setting_wins_over_jabref_which_wins_over_habit():
     text = "@misc{oru01, author={Oru}, year=2001}\n@Comment{jabref-meta: keypatterndefault:[auth]_[year];}"
-    assert KeyMaker(library_of(text, pattern="[year]")).pattern == "[year]"
-    assert KeyMaker(library_of(text)).pattern == "[auth]_[year]"
+    assert library_of(text, pattern="[year]").key_maker().pattern == "[year]"
+    assert library_of(text).key_maker().pattern == "[auth]_[year]"
     with pytest.raises(BibError, match="keypatterndefault"):
-        KeyMaker(library_of(text.replace("[auth]", "[who]"))).fresh(WORK)
+        library_of(text.replace("[auth]", "[who]")).key_maker().fresh(WORK)
 
 
 @pytest.mark.parametrize(
@@ -109,11 +109,50 @@ def test_the_default_follows_the_habit(keys, key):
         f"@misc{{{keys[0]}, author={{Pia Oru and Ugo Lind}}, title={{The wet bog}}, year=2001}}\n"
         f"@misc{{{keys[1]}, author={{Ugo Lind}}, title={{Dry peat}}, year=1999}}\n"
     )
-    assert KeyMaker(library).fresh(WORK) == key
+    assert library.key_maker().fresh(WORK) == key
+
+
+@pytest.mark.parametrize(
+    ("author", "key"),
+    [
+        ("Чебышёв, П. Л.", "Chebyshev"),
+        ("Ильин, В.", "Ilin"),
+        ("Νίκος Παπαδόπουλος", "Papadopoulos"),
+        ("林 小苔", "Lin"),
+    ],
+)
+def test_other_scripts_are_transliterated(author, key):
+    assert library_of("").key_maker().fresh({"author": author}) == key
+
+
+@pytest.mark.parametrize(
+    ("habit", "pattern", "keys"),
+    [
+        ("petrov:99", None, ["kolmogorov:05", "ivanov:05", "ivanov:05a"]),
+        ("Петров1999", None, ["Колмогоров2005", "Иванов2005", "Иванов2005a"]),
+        ("x", "[auth3]", ["Kol", "Iva", "Ivaa"]),
+        ("x", "[wrong]", ["kolmogorov2005", "ivanov2005", "ivanov2005a"]),
+    ],
+)
+def test_the_fix_for_an_empty_key_follows_the_habit(habit, pattern, keys):
+    keyless = (
+        f"@misc{{, author={{{name}}}, year=2005}}\n"
+        for name in ("Колмогоров, А.", "Иванов, Б.", "Иванов, В.")
+    )
+    library = library_of(
+        f"@misc{{{habit}, author={{Петров, Г.}}, year=1999}}\n{''.join(keyless)}", pattern=pattern
+    )
+    fix_all(library.database, rules_for("empty-key"), unsafe=True)
+    assert [entry.key for entry in library.entries] == [habit, *keys]
+
+
+def test_a_repeated_key_keeps_its_script_when_it_is_renamed():
+    text = fixed("@misc{Иванов2005, year=1}\n@misc{Иванов2005, year=2}\n", "duplicate-key")
+    assert [entry.key for entry in parse(text)] == ["Иванов2005", "Иванов2005b"]
 
 
 def test_keys_never_collide():
-    maker = KeyMaker(library_of("@misc{GODEL1931,}\n", "@misc{x, IDS={godel1931A}}\n"))
+    maker = library_of("@misc{GODEL1931,}\n", "@misc{x, IDS={godel1931A}}\n").key_maker()
     keys = [maker.fresh(WORK) for _ in range(30)]
     assert keys[:2] == ["Godel1931b", "Godel1931c"]
     assert keys[25] == "Godel1931aa"
@@ -122,15 +161,15 @@ def test_keys_never_collide():
 
 def test_an_entry_keeps_its_own_key_unless_it_shares_it():
     library = library_of("@misc{Godel1931,}\n@misc{Godel1931c,}\n", pattern="[auth][year]")
-    maker = KeyMaker(library)
+    maker = library.key_maker()
     assert [maker.fresh(WORK, entry) for entry in library.entries] == ["Godel1931", "Godel1931c"]
     library = library_of("@misc{Godel1931,}\n@misc{Godel1931,}\n", pattern="[auth][year]")
-    assert KeyMaker(library).fresh(WORK, library.entries[1]) == "Godel1931a"
+    assert library.key_maker().fresh(WORK, library.entries[1]) == "Godel1931a"
 
 
 def test_a_key_fits_the_encoding():
     library = Library([parse("@misc{a, title={é}}".encode("latin-1"))])
-    assert KeyMaker(library).fresh({"author": "Иван Мох", "year": "2001"}) == "2001"
+    assert library.key_maker().fresh({"author": "Иван Мох", "year": "2001"}) == "Mokh2001"
 
 
 @pytest.mark.parametrize("indexed", [False, True])

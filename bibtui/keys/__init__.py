@@ -1,0 +1,1 @@
+"""Making citation keys: JabRef's patterns, and a file's own habit."""

@@ -1,1 +1,0 @@
-"""Making citation keys."""
