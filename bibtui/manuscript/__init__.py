@@ -1,6 +1,6 @@
 """Citations in LaTeX, Markdown and Typst manuscripts."""
 
+from bibtui.manuscript.manuscript_file import Citation, is_manuscript
 from bibtui.manuscript.paper import Manuscript
-from bibtui.manuscript.source import Citation, is_manuscript
 
 __all__ = ["Citation", "Manuscript", "is_manuscript"]

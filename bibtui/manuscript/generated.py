@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 
 from bibtui.core.tex.citations import LIST_ITEM
-from bibtui.manuscript.scan import Include, Mention, Package, Reader, Scan, Style
+from bibtui.manuscript.facts import FileFacts, Include, KeySpan, Package, Reader, Style
 
 # Newer versions of biblatex put the number of the section before the key.
 _RECORD = re.compile(
@@ -23,43 +23,43 @@ def bibtex_files(names: str) -> list[str]:
 
 
 class AuxReader(Reader):
-    def read(self, text: str, scan: Scan) -> Iterator[Include]:
-        scan.cites_all = "\\abx@aux@nociteall" in text
+    def read(self, text: str, facts: FileFacts) -> Iterator[Include]:
+        facts.cites_all = "\\abx@aux@nociteall" in text
         if "\\abx@aux@" in text:
-            scan.packages.append(_BIBLATEX)
-            scan.uses_biber = "\\bibdata" not in text
+            facts.packages.append(_BIBLATEX)
+            facts.uses_biber = "\\bibdata" not in text
         # With BibTeX as its backend, biblatex records each citation in both ways.
         repeated = "abx@aux@cite" if "\\citation{" in text else None
         for record in _RECORD.finditer(text):
             if record[1] == "@input":
                 yield Include(record[2])
             elif record[1] == "bibstyle":
-                scan.styles += [Style(record[2])] if record[2] != "biblatex" else []
+                facts.styles += [Style(record[2])] if record[2] != "biblatex" else []
             elif record[1] == "bibdata":
-                scan.bibliographies += bibtex_files(record[2])
-                scan.uses_bibtex = True
+                facts.bibliographies += bibtex_files(record[2])
+                facts.uses_bibtex = True
             elif record[1] != repeated:
                 for item in LIST_ITEM.finditer(text, *record.span(2)):
-                    scan.cites_all |= item[0] == "*"
+                    facts.cites_all |= item[0] == "*"
                     if item[0] not in ("*", "biblatex-control"):
-                        scan.mentions.append(Mention(item[0], *item.span()))
+                        facts.key_spans.append(KeySpan(item[0], *item.span()))
 
 
 class ControlFileReader(Reader):
-    def read(self, text: str, scan: Scan) -> Iterator[Include]:
-        scan.uses_biber = True
-        scan.packages.append(_BIBLATEX)
+    def read(self, text: str, facts: FileFacts) -> Iterator[Include]:
+        facts.uses_biber = True
+        facts.packages.append(_BIBLATEX)
         for element in _ELEMENT.finditer(text):
             content = html.unescape(element[3].strip())
             if element[1] == "datasource":
                 is_pattern = 'glob="true"' in element[2]
-                (scan.bibliography_patterns if is_pattern else scan.bibliographies).append(content)
+                (facts.bibliography_patterns if is_pattern else facts.bibliographies).append(content)
             elif content == "*":
-                scan.cites_all = True
+                facts.cites_all = True
             elif members := _MEMBERS.search(element[2]):  # a set that the manuscript defines
-                scan.labels.add(content)
+                facts.labels.add(content)
                 keys = html.unescape(members[1]).split(",")
-                scan.mentions += [Mention(key.strip(), *element.span(3)) for key in keys]
+                facts.key_spans += [KeySpan(key.strip(), *element.span(3)) for key in keys]
             elif content:
-                scan.mentions.append(Mention(content, *element.span(3)))
+                facts.key_spans.append(KeySpan(content, *element.span(3)))
         yield from ()

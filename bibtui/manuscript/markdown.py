@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterator
 
+from bibtui.manuscript.facts import FileFacts, Include, KeySpan, Reader, blank
 from bibtui.manuscript.latex.reader import LatexReader
-from bibtui.manuscript.scan import Include, Mention, Reader, Scan, blank
 from bibtui.manuscript.yaml_text import yaml_values
 
 _KEY = r"\w++(?:[:.#$%&+?<>~/-]\w++|[:/](?=/))*+"
@@ -75,7 +75,7 @@ class MarkdownReader(Reader):
         super().__init__()
         self._latex = LatexReader()
 
-    def read(self, text: str, scan: Scan) -> Iterator[Include]:
+    def read(self, text: str, facts: FileFacts) -> Iterator[Include]:
         text = _with_newlines(text)
         body = blank(text, _code(text))
         blocks = [found.span() for found in _METADATA.finditer(body)]
@@ -84,27 +84,27 @@ class MarkdownReader(Reader):
         literals, citations = _inline(body)
         prose = blank(body, literals)
 
-        list(self._latex.read_obeyed(prose, scan))  # Pandoc does not follow \input
-        scan.mentions[:] = [mention for mention in scan.mentions if "@" not in mention.key]
-        scan.bibliographies[:0] = yaml_values(metadata, "bibliography")
-        scan.labels.update(name for items in _EXAMPLES.findall(prose) for name in _EXAMPLE.findall(items))
+        list(self._latex.read_obeyed(prose, facts))  # Pandoc does not follow \input
+        facts.key_spans[:] = [key_span for key_span in facts.key_spans if "@" not in key_span.key]
+        facts.bibliographies[:0] = yaml_values(metadata, "bibliography")
+        facts.labels.update(name for items in _EXAMPLES.findall(prose) for name in _EXAMPLE.findall(items))
         for label in _LABEL_DEFINITION.findall(text):
-            scan.labels.update((label, label[0].upper() + label[1:]))
+            facts.labels.update((label, label[0].upper() + label[1:]))
         for references in _OWN_REFERENCES.findall(metadata):
-            scan.labels.update(re.findall(r"""^[ -]++id: *+["']?([^\s"']++)""", references, re.MULTILINE))
+            facts.labels.update(re.findall(r"""^[ -]++id: *+["']?([^\s"']++)""", references, re.MULTILINE))
         outside_latex = blank(prose, (found.span() for found in _LATEX_COMMAND.finditer(prose)))
         for citation in citations:
             key, start, end = citation["key"], *citation.span("key")
             cites = outside_latex[citation.start()] == "@"
             if key == "*":
-                scan.cites_all |= "@*" in metadata
+                facts.cites_all |= "@*" in metadata
             elif key.startswith("{"):
-                scan.mentions.append(Mention(key[1:-1], start + 1, end - 1, cites=cites))
+                facts.key_spans.append(KeySpan(key[1:-1], start + 1, end - 1, cites=cites))
             else:
                 # It may name a label in a chapter that Pandoc is given separately.
                 label = _USUAL_LABEL.match(key)
-                is_label = label is not None and (label[1] == ":" or scan.is_quarto)
-                scan.mentions.append(Mention(key, start, end, _spell, cites and not is_label))
+                is_label = label is not None and (label[1] == ":" or facts.is_quarto)
+                facts.key_spans.append(KeySpan(key, start, end, _spell, cites and not is_label))
         yield from (Include(quoted or bare) for quoted, bare in _INCLUDE.findall(prose))
         yield from (Include(name) for names in _CHILDREN.findall(text) for name in _CHILD.findall(names))
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from bibtui.core.errors import BibError
 from bibtui.manuscript.locating import first_file
-from bibtui.manuscript.source import READERS
+from bibtui.manuscript.manuscript_file import FORMATS
 from bibtui.manuscript.walk import Allowance, Walk
 
 _ROOT_COMMENT = re.compile(
@@ -30,14 +30,14 @@ def papers_loading(bib: Path) -> list[Path]:
                 papers.append(walk)
         except OSError:
             continue
-    papers.sort(key=lambda walk: -sum(len(source.scan.mentions) for source in walk.sources))
+    papers.sort(key=lambda walk: -sum(len(file.facts.key_spans) for file in walk.files))
     return [walk.main for walk in _outermost(papers)]
 
 
 def main_file_of(chapter: Walk) -> Path | None:
     """The file that this one is a part of: the one it names, or else one nearby that includes it."""
     path = chapter.main
-    if chapter.sources[0].generated:
+    if chapter.files[0].generated:
         return None
     if chapter.format == "latex":
         if declared := _declared_main(chapter):
@@ -46,12 +46,12 @@ def main_file_of(chapter: Walk) -> Path | None:
             return None
     elif any(os.path.realpath(each) == os.path.realpath(path) for each in chapter.chapters):
         return chapter.chapters[0]
-    elif any(source.scan.bibliographies for source in chapter.sources):
+    elif any(file.facts.bibliographies for file in chapter.files):
         return None
     others = [
         other
         for other in _manuscripts_around(path, levels=3)
-        if READERS[other.suffix.lower()] == chapter.format and not chapter.holds(other)
+        if FORMATS[other.suffix.lower()] == chapter.format and not chapter.holds(other)
     ]
     including = [walk for walk in _walks(others, Allowance()) if walk.holds(path)]
     mains = [walk.main for walk in _outermost(including) if _has_class(walk) or walk.format != "latex"]
@@ -59,12 +59,12 @@ def main_file_of(chapter: Walk) -> Path | None:
 
 
 def _declared_main(chapter: Walk) -> Path | None:
-    path, text = chapter.main, chapter.sources[0].text
+    path, text = chapter.main, chapter.files[0].text
     for pattern in (_ROOT_COMMENT, _SUBFILES, _EMACS_MASTER):
         if found := pattern.search(text):
             name = found[1].strip().replace("\\", "/")
             main = first_file([f"{name}.tex", name], [path.parent])
-            if main and READERS.get(main.suffix.lower()) == "latex":
+            if main and FORMATS.get(main.suffix.lower()) == "latex":
                 plain = Path(os.path.normpath(main))  # which differs if `..` leaves a linked folder
                 return plain if os.path.realpath(plain) == os.path.realpath(main) else main
             if not _has_class(chapter):
@@ -74,7 +74,7 @@ def _declared_main(chapter: Walk) -> Path | None:
 
 def _has_class(walk: Walk) -> bool:
     """Whether it is a whole LaTeX document. One of the standalone class may be a figure in another."""
-    packages = (package for source in walk.sources for package in source.scan.packages)
+    packages = (package for file in walk.files for package in file.facts.packages)
     return any(each.is_class and each.name not in ("subfiles", "standalone") for each in packages)
 
 
@@ -87,7 +87,7 @@ def _walks(paths: list[Path], allowance: Allowance) -> Iterator[Walk]:
                 walk = Walk(path, allowance)
             except (BibError, OSError):
                 continue
-            read.update(os.path.realpath(source.path) for source in walk.sources)
+            read.update(os.path.realpath(file.path) for file in walk.files)
             yield walk
 
 
@@ -104,6 +104,6 @@ def _manuscripts_around(path: Path, levels: int) -> list[Path]:
                 names = [each.name for each in islice(listing, _MOST_NAMES) if each.is_file()]
         except (OSError, ValueError):
             continue
-        suffixes = READERS.keys() - {".aux", ".bcf"}
+        suffixes = FORMATS.keys() - {".aux", ".bcf"}
         paths += [folder / name for name in sorted(names) if Path(name).suffix.lower() in suffixes]
     return sorted(paths, key=lambda each: each.stem.lower() not in _USUAL_NAMES)

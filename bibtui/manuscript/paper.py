@@ -11,8 +11,8 @@ from bibtui.core.errors import FileError
 from bibtui.core.model.toolchain import Toolchain
 from bibtui.core.runs import changed_runs, unchanged
 from bibtui.core.storage.files import signature
-from bibtui.manuscript.source import READERS, Citation, ManuscriptFile, is_manuscript
-from bibtui.manuscript.tree import FileTree
+from bibtui.manuscript.file_tree import FileTree
+from bibtui.manuscript.manuscript_file import FORMATS, Citation, ManuscriptFile, is_manuscript
 
 
 @dataclass(eq=False, slots=True)
@@ -48,7 +48,7 @@ class Manuscript:
         for main in (path, *others):
             if not is_manuscript(main):
                 raise FileError(
-                    f"{main} is not a manuscript: its name must end in one of {' '.join(READERS)}"
+                    f"{main} is not a manuscript: its name must end in one of {' '.join(FORMATS)}"
                 )
         self.path, self._others = path, others
         self._sites: dict[Path, list[CitationSite]] = {}
@@ -58,14 +58,14 @@ class Manuscript:
         """Read the files as they are now."""
         self._trees = trees = [FileTree(main) for main in (self.path, *self._others)]
         self.files = list(
-            {os.path.realpath(each.path): each for tree in trees for each in tree.sources}.values()
+            {os.path.realpath(each.path): each for tree in trees for each in tree.files}.values()
         )
         self.bibliographies = list(dict.fromkeys(path for tree in trees for path in tree.bibliographies))
         self.warnings = list(dict.fromkeys(warning for tree in trees for warning in tree.warnings))
         self.unreadable = [trouble for tree in trees for trouble in tree.unreadable]
-        scans = [file.scan for file in self.files]
-        self.cites_all = any(scan.cites_all for scan in scans)
-        self.ignores_case = any(s.uses_bibtex for s in scans) and not any(s.uses_biber for s in scans)
+        all_facts = [file.facts for file in self.files]
+        self.cites_all = any(facts.cites_all for facts in all_facts)
+        self.ignores_case = any(s.uses_bibtex for s in all_facts) and not any(s.uses_biber for s in all_facts)
         self._toolchain: Toolchain | None = None
         self._sites = {
             file.path: _continued(self._sites.get(file.path, []), list(file.citations()))

@@ -8,12 +8,12 @@ from bibtui.core.encoding import readable
 from bibtui.core.errors import FileError
 from bibtui.core.model.toolchain import Backend, Engine, Toolchain
 from bibtui.core.tex.citations import LIST_ITEM
+from bibtui.manuscript.facts import FileFacts, Package
+from bibtui.manuscript.file_tree import FileTree
 from bibtui.manuscript.latex.macros import DEFINER, NAME
 from bibtui.manuscript.latex.skipping import Skipper
 from bibtui.manuscript.locating import first_file, on_search_path
-from bibtui.manuscript.scan import Package, Scan
-from bibtui.manuscript.source import READERS, read_text
-from bibtui.manuscript.tree import FileTree
+from bibtui.manuscript.manuscript_file import FORMATS, read_text
 from bibtui.manuscript.yaml_text import yaml_values
 
 _ENGINE_OF_PACKAGE: dict[str, Engine | None] = {
@@ -48,25 +48,25 @@ _PANDOC_CITE_METHODS: dict[str, Backend] = {"natbib": "bibtex", "biblatex": "bib
 
 def toolchain_of(tree: FileTree) -> Toolchain:
     """What builds the paper, as far as its files tell."""
-    format = READERS[tree.main.suffix.lower()]
-    scans = [source.scan for source in tree.sources]
+    format = FORMATS[tree.main.suffix.lower()]
+    all_facts = [file.facts for file in tree.files]
     if format == "typst":
-        return Toolchain("typst", style=_named_style(scans), folder=tree.main.parent)
+        return Toolchain("typst", style=_named_style(all_facts), folder=tree.main.parent)
     if format == "markdown":
-        return _of_markdown(tree, scans)
-    return _of_latex(tree, scans)
+        return _of_markdown(tree, all_facts)
+    return _of_latex(tree, all_facts)
 
 
-def _of_markdown(tree: FileTree, scans: list[Scan]) -> Toolchain:
+def _of_markdown(tree: FileTree, all_facts: list[FileFacts]) -> Toolchain:
     from bibtui.manuscript.markdown import metadata_of
 
-    settings = f"{metadata_of(tree.sources[0].text)}\n{tree.project_settings}"
+    settings = f"{metadata_of(tree.files[0].text)}\n{tree.project_settings}"
 
     def setting(*keys: str) -> str:
         return next((value for key in keys for value in yaml_values(settings, key)), "")
 
-    text = "\n".join(readable(source.text) for source in tree.sources)
-    found = _definitions(text, [package for scan in scans for package in scan.packages])
+    text = "\n".join(readable(file.text) for file in tree.files)
+    found = _definitions(text, [package for facts in all_facts for package in facts.packages])
     method = setting("cite-method", "citation_package")
     backend = _PANDOC_CITE_METHODS.get(method, "pandoc")
     return replace(
@@ -80,36 +80,17 @@ def _of_markdown(tree: FileTree, scans: list[Scan]) -> Toolchain:
     )
 
 
-def _of_latex(tree: FileTree, scans: list[Scan]) -> Toolchain:
+def _of_latex(tree: FileTree, all_facts: list[FileFacts]) -> Toolchain:
     skipper = Skipper()
-    text = "\n".join(skipper.obeyed(readable(each.text), each.scan.is_package) for each in tree.sources)
-    packages = [package for scan in scans for package in scan.packages]
+    text = "\n".join(skipper.obeyed(readable(each.text), each.facts.is_package) for each in tree.files)
+    packages = [package for facts in all_facts for package in facts.packages]
     engine = _engine(tree, text, packages)
     if engine in (None, "pdflatex"):  # then a branch for another engine is not taken
         packages = [package for package in packages if package.name not in _ENGINE_OF_PACKAGE]
     found = _definitions(text, packages)
     document_class = next((package for package in packages if package.is_class), None)
 
-    biblatex = [package for package in packages if package.name in ("biblatex", "biblatex-chicago")]
-    backend: Backend | None
-    style = _named_style(scans)
-    if any(scan.uses_biber for scan in scans) or any(package.certain for package in biblatex):
-        options = _options("biblatex", text, biblatex)
-        is_recorded = tree.sources[0].generated
-        by_bibtex = scans[0].uses_bibtex if is_recorded else options.get("backend", "").startswith("bibtex")
-        backend, names = "bibtex" if by_bibtex else "biber", found.packages | {"biblatex"}
-        if not any(each.certain for each in biblatex) and any(s.styles for s in scans if not s.is_package):
-            backend, style, names = None, None, names - {"biblatex"}  # a switch chooses between the two
-        elif is_recorded or not biblatex:
-            style = None
-        else:
-            default = "numeric" if biblatex[0].name == "biblatex" else None
-            style = options.get("bibstyle") or options.get("style") or default
-    else:
-        backend = "bibtex" if style or any(scan.uses_bibtex for scan in scans) else None
-        names = found.packages - {"biblatex"}
-        if backend and not any(scan.styles for scan in scans):
-            style = _style_of_class(tree.main, packages) or _style_of_last_run(tree.main)
+    backend, style, has_biblatex = _backend_and_style(tree, text, packages)
     return replace(
         found,
         backend=backend,
@@ -117,8 +98,38 @@ def _of_latex(tree: FileTree, scans: list[Scan]) -> Toolchain:
         style=style,
         folder=tree.main.parent,
         document_class=document_class.name.rpartition("/")[2] if document_class else None,
-        packages=names,
+        packages=found.packages | {"biblatex"} if has_biblatex else found.packages - {"biblatex"},
     )
+
+
+def _backend_and_style(
+    tree: FileTree, text: str, packages: list[Package]
+) -> tuple[Backend | None, str | None, bool]:
+    """The third is whether biblatex is used."""
+    all_facts = [file.facts for file in tree.files]
+    names_style = any(facts.styles for facts in all_facts if not facts.is_package)
+    loads = [package for package in packages if package.name in ("biblatex", "biblatex-chicago")]
+    if not any(load.certain for load in loads):
+        if not any(facts.uses_biber for facts in all_facts):
+            return *_without_biblatex(tree.main, all_facts, packages), False
+        if names_style:  # a switch chooses between BibTeX and biblatex
+            return None, None, False
+    if tree.files[0].generated:
+        return "bibtex" if all_facts[0].uses_bibtex else "biber", None, True
+    options = _options("biblatex", text, loads)
+    default = "numeric" if loads and loads[0].name == "biblatex" else None
+    style = options.get("bibstyle") or options.get("style") or default
+    return "bibtex" if options.get("backend", "").startswith("bibtex") else "biber", style, True
+
+
+def _without_biblatex(
+    main: Path, all_facts: list[FileFacts], packages: list[Package]
+) -> tuple[Backend | None, str | None]:
+    if any(facts.styles for facts in all_facts):
+        return "bibtex", _named_style(all_facts)
+    if any(facts.uses_bibtex for facts in all_facts):
+        return "bibtex", _style_of_class(main, packages) or _style_of_last_run(main)
+    return None, None
 
 
 def _definitions(text: str, packages: list[Package]) -> Toolchain:
@@ -140,10 +151,10 @@ def _options(name: str, text: str, loads: list[Package]) -> dict[str, str]:
     return {key.strip(): value.strip() for key, _, value in (item.partition("=") for item in items)}
 
 
-def _named_style(scans: list[Scan]) -> str | None:
+def _named_style(all_facts: list[FileFacts]) -> str | None:
     """BibTeX takes the first style that LaTeX comes to, and packages come before the text."""
-    in_packages = [style for scan in scans if scan.is_package for style in scan.styles]
-    in_text = [style for scan in scans if not scan.is_package for style in scan.styles]
+    in_packages = [style for facts in all_facts if facts.is_package for style in facts.styles]
+    in_text = [style for facts in all_facts if not facts.is_package for style in facts.styles]
     names = [style.name for style in in_packages + in_text if style.certain][:1]
     names = names or list({style.name for style in in_text or in_packages})
     return names[0].removesuffix(".bst") if len(names) == 1 else None
@@ -170,7 +181,7 @@ def _style_of_last_run(main: Path) -> str | None:
 
 
 def _engine(tree: FileTree, text: str, packages: list[Package]) -> Engine | None:
-    statements = _ENGINE_COMMENT.findall(tree.sources[0].text)
+    statements = _ENGINE_COMMENT.findall(tree.files[0].text)
     stated = next(filter(None, map(_engine_named, statements)), None) or _engine_of_latexmk(tree.main.parent)
     if demand := _DEMANDS_ENGINE.search(text):
         stated = stated or _engine_named(demand[1])

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 
-from bibtui.manuscript.scan import Include, Mention, Reader, Scan, Style, after
+from bibtui.manuscript.facts import FileFacts, Include, KeySpan, Reader, Style, after
 
 _REFERENCE = r"[\w-]++(?:[:.]++[\w-]++)*+"
 _LABEL = r"[\w-][\w:.-]*+"
@@ -58,7 +58,7 @@ class _Open:
     named: str = ""
     """The name of the present argument, if it has one."""
     supplement_of: int | None = None
-    """In the brackets of `@key[p. 3]`, the index of that mention."""
+    """In the brackets of `@key[p. 3]`, the index of that key."""
 
 
 class TypstReader(Reader):
@@ -69,7 +69,7 @@ class TypstReader(Reader):
         self._citing_text: dict[str, range] = {}
         """Those that make a label of a string, with the positions of such arguments."""
 
-    def read(self, text: str, scan: Scan) -> Iterator[Include]:
+    def read(self, text: str, facts: FileFacts) -> Iterator[Include]:
         opened = [_Open("markup")]
         position, word = 0, ""
         while found := _PATTERNS[opened[-1].mode].search(text, position):
@@ -89,26 +89,26 @@ class TypstReader(Reader):
             elif kind == "dollar" and top.mode != "math":
                 opened.append(_Open("math"))
             elif kind in ("close", "dollar") or (kind == "end" and top.kind != "bracket"):
-                position = self._close(opened, found, scan)
+                position = self._close(opened, found, facts)
             elif kind == "comma":
                 top.argument, top.named = top.argument + (not top.named), ""
             elif kind == "colon":
                 top.named = word
             elif kind == "reference":
-                position = _take_reference(found, opened, scan)
+                position = _take_reference(found, opened, facts)
             elif kind == "label":
-                self._take_label(found, opened, scan)
+                self._take_label(found, opened, facts)
             elif kind == "string" and top.mode == "code":
                 if word in ("import", "include") and not found[0].startswith('"@'):
                     yield Include(found[0][1:-1])
                     self._note_new_names(text, position)
                 else:
-                    self._take_string(found, opened, scan)
+                    self._take_string(found, opened, facts)
             elif found[0] == "full" and top.function == "bibliography":
-                scan.cites_all |= _TRUE.match(text, position) is not None
+                facts.cites_all |= _TRUE.match(text, position) is not None
             word = found[0] if kind == "word" else ""
 
-    def _close(self, opened: list[_Open], found: re.Match[str], scan: Scan) -> int:
+    def _close(self, opened: list[_Open], found: re.Match[str], facts: FileFacts) -> int:
         """End what is open, and return where to go on."""
         text, position = found.string, found.end()
         if len(opened) == 1:
@@ -122,9 +122,9 @@ class TypstReader(Reader):
             # What ends a statement may also end what is around it.
             return found.start()
         if closed.supplement_of is not None:
-            mention = scan.mentions[closed.supplement_of]
-            closing = Mention(mention.key, *found.span(), _end_supplement)
-            scan.mentions[closed.supplement_of] = mention._replace(closing=closing)
+            key_span = facts.key_spans[closed.supplement_of]
+            closing = KeySpan(key_span.key, *found.span(), _end_supplement)
+            facts.key_spans[closed.supplement_of] = key_span._replace(closing=closing)
         elif opened[-1].kind == "expression":
             has_body = found[0] != ")" or opened[-1].named == "context"
             if has_body and not _GOES_ON.match(text, position):
@@ -162,33 +162,33 @@ class TypstReader(Reader):
         for old, new in _IMPORTED_AS.findall(line[0] if line else ""):
             self._note_wrapper(new, old)
 
-    def _take_label(self, found: re.Match[str], opened: list[_Open], scan: Scan) -> None:
+    def _take_label(self, found: re.Match[str], opened: list[_Open], facts: FileFacts) -> None:
         top, name = opened[-1], found[0][1:-1]
         if top.mode == "markup":
-            scan.labels.add(name)
+            facts.labels.add(name)
         else:  # in other code, it may reach `cite` by ways that we do not follow
             cites = top.function in self._citing and top.kind == "bracket"
-            scan.mentions.append(Mention(name, *found.span(), _as_label, cites))
+            facts.key_spans.append(KeySpan(name, *found.span(), _as_label, cites))
 
-    def _take_string(self, found: re.Match[str], opened: list[_Open], scan: Scan) -> None:
+    def _take_string(self, found: re.Match[str], opened: list[_Open], facts: FileFacts) -> None:
         top, content = opened[-1], re.sub(r'\\(["\\])', r"\1", found[0][1:-1])
         if top.function == "label" and opened[-2].mode == "markup":
-            scan.labels.add(content)
+            facts.labels.add(content)
         elif top.function == "label":
             cites = opened[-2].function in self._citing and opened[-2].kind == "bracket"
-            scan.mentions.append(Mention(content, *found.span(), _as_string, cites))
+            facts.key_spans.append(KeySpan(content, *found.span(), _as_string, cites))
         elif (
             top.kind == "bracket"
             and not top.named
             and top.argument in self._citing_text.get(top.function, ())
         ):
-            scan.mentions.append(Mention(content, *found.span(), _as_string))
+            facts.key_spans.append(KeySpan(content, *found.span(), _as_string))
         elif top.function == "bibliography" and top.kind == "bracket" and top.named == "style":
-            scan.styles.append(Style(content))
+            facts.styles.append(Style(content))
         elif (top.function == "bibliography" and top.kind == "bracket" and not top.named) or (
             content.lower().endswith(".bib")  # handed to a template
         ):
-            scan.bibliographies.append(content)
+            facts.bibliographies.append(content)
 
 
 def _opened_by(found: re.Match[str], around: _Open) -> _Open:
@@ -202,15 +202,15 @@ def _opened_by(found: re.Match[str], around: _Open) -> _Open:
     return _Open("code", function, start=start)
 
 
-def _take_reference(found: re.Match[str], opened: list[_Open], scan: Scan) -> int:
+def _take_reference(found: re.Match[str], opened: list[_Open], facts: FileFacts) -> int:
     text, key, (start, end) = found.string, found[0][1:], found.span()
     # Typst does take this for a reference, but calling it a missing key would not help.
     cites = _E_MAIL.match(text, start) is None
     if text.startswith("[", end):
-        opened.append(_Open("markup", supplement_of=len(scan.mentions)))
-        scan.mentions.append(Mention(key, start, end + 1, _start_supplement, cites))
+        opened.append(_Open("markup", supplement_of=len(facts.key_spans)))
+        facts.key_spans.append(KeySpan(key, start, end + 1, _start_supplement, cites))
         return end + 1
-    scan.mentions.append(Mention(key, start, end, partial(_as_reference, text[end : end + 1]), cites))
+    facts.key_spans.append(KeySpan(key, start, end, partial(_as_reference, text[end : end + 1]), cites))
     return end
 
 

@@ -11,10 +11,10 @@ from typing import NamedTuple
 from bibtui.core.encoding import Encoding, readable
 from bibtui.core.errors import FileError
 from bibtui.core.storage.files import Signature, signature
+from bibtui.manuscript.facts import FileFacts, Include, KeySpan, Reader
 from bibtui.manuscript.locating import first_file, listed_folders, on_search_path
+from bibtui.manuscript.manuscript_file import FORMATS, Format, ManuscriptFile, new_reader, read_text
 from bibtui.manuscript.projects import book_chapters, project_file
-from bibtui.manuscript.scan import Include, Mention, Reader, Scan
-from bibtui.manuscript.source import READERS, Format, ManuscriptFile, new_reader, read_text
 from bibtui.manuscript.yaml_text import yaml_values
 
 _OTHER_BIBLIOGRAPHIES = (".json", ".yaml", ".yml", ".ris", ".xml", ".bltxml")
@@ -38,7 +38,7 @@ class Allowance:
 
 
 class _Visit(NamedTuple):
-    source: ManuscriptFile
+    file: ManuscriptFile
     base: Path
     """The folder that its file names start from."""
     includes: Iterator[Include]
@@ -50,8 +50,8 @@ class Walk:
     def __init__(self, main: Path, allowance: Allowance | None = None) -> None:
         """With an `allowance`, no more is read than that, and no program is asked where files are."""
         self.main, self._allowance = main, allowance
-        self.format = READERS[main.suffix.lower()]
-        self.sources: list[ManuscriptFile] = []
+        self.format = FORMATS[main.suffix.lower()]
+        self.files: list[ManuscriptFile] = []
         self.bibliographies: list[Path] = []
         self.warnings: list[str] = []
         self.unreadable: list[str] = []
@@ -81,8 +81,8 @@ class Walk:
             visit = reading[-1]
             if (include := next(visit.includes, None)) is None:
                 reading.pop()
-            elif found := self._find_include(include, visit.source.path, visit.base):
-                reading += self._open(*found, in_package=visit.source.scan.is_package)
+            elif found := self._find_include(include, visit.file.path, visit.base):
+                reading += self._open(*found, in_package=visit.file.facts.is_package)
 
     def finish(self) -> None:
         """Settle what depends on all the files: the last citations, and the bibliographies."""
@@ -90,16 +90,16 @@ class Walk:
             reader.finish()
             for trouble in reader.troubles:
                 self.cannot_read(f"{self.main}: {trouble}")
-        labels = {label for source in self.sources for label in source.scan.labels}
+        labels = {label for file in self.files for label in file.facts.labels}
         about_includes, self.warnings = self.warnings, []
-        for source, base, _ in self._visits:
-            source.scan.mentions[:] = _in_order(
-                each for each in source.scan.mentions if each.key not in labels
+        for file, base, _ in self._visits:
+            file.facts.key_spans[:] = _in_order(
+                each for each in file.facts.key_spans if each.key not in labels
             )
-            for name in source.scan.bibliographies:
-                self._add_bibliography(name, source.path, base)
-            for pattern in source.scan.bibliography_patterns:
-                self._add_matching(pattern, source.path)
+            for name in file.facts.bibliographies:
+                self._add_bibliography(name, file.path, base)
+            for pattern in file.facts.bibliography_patterns:
+                self._add_matching(pattern, file.path)
         if self._project:  # Quarto adds the project's files to the document's
             for name in yaml_values(self.project_settings, "bibliography"):
                 self._add_bibliography(name, self._project, self.main.parent)
@@ -119,20 +119,20 @@ class Walk:
         try:
             text, encoding = self._text(path)
         except FileError as error:
-            if not self.sources:
+            if not self.files:
                 raise
             self.cannot_read(str(error))
             return []
-        scan = Scan(
+        facts = FileFacts(
             is_package=in_package or path.suffix in _PACKAGE_SUFFIXES,
             is_quarto=".qmd" in (path.suffix.lower(), self.main.suffix.lower()),
         )
-        kind = READERS.get(path.suffix.lower(), self.format)
+        kind = FORMATS.get(path.suffix.lower(), self.format)
         if kind not in self._readers:
             self._readers[kind] = new_reader(kind)
-        source = ManuscriptFile(path, text, encoding, scan)
-        self.sources.append(source)
-        self._visits.append(_Visit(source, base, self._readers[kind].read(readable(text), scan)))
+        file = ManuscriptFile(path, text, encoding, facts)
+        self.files.append(file)
+        self._visits.append(_Visit(file, base, self._readers[kind].read(readable(text), facts)))
         return self._visits[-1:]
 
     def cannot_read(self, why: str) -> None:
@@ -215,7 +215,7 @@ class Walk:
             self.bibliographies.append(found)
 
 
-def _in_order(mentions: Iterable[Mention]) -> list[Mention]:
+def _in_order(key_spans: Iterable[KeySpan]) -> list[KeySpan]:
     """Each once, though a macro may use an argument twice, and be used many times."""
-    ordered = sorted(mentions, key=lambda each: (each.start, each.cites))
+    ordered = sorted(key_spans, key=lambda each: (each.start, each.cites))
     return list({(each.start, each.key): each for each in ordered}.values())

@@ -1,6 +1,6 @@
 import pytest
 
-from bibtui.manuscript.tree import FileTree
+from bibtui.manuscript.file_tree import FileTree
 from tests.manuscript.reading import cited
 
 BOOK = r"\documentclass{book}\begin{document}\cite{m}%s\bibliography{refs}\end{document}"

@@ -6,7 +6,7 @@ import pytest
 from bibtui.core.errors import BibError
 from bibtui.core.tex.citations import cited_keys, may_cite
 from bibtui.manuscript import Manuscript
-from bibtui.manuscript.tree import FileTree
+from bibtui.manuscript.file_tree import FileTree
 from tests.support import require, run_bibtui
 
 
@@ -63,7 +63,7 @@ def test_a_citation_knows_its_place(read):
         (r"\def\again{\cite{a}\again\again}\again\def\x{\x}\cite{\x}", "a"),
         (r"\def\make#1{\def#1##1{\cite{##1}}}\make\mine\mine{a}", "a"),
         (r"\newenvironment{code}{\begin{verbatim}}{}\newcommand{\bye}{\end{document}}\cite{a}", "a"),
-        (r"\defcitealias{no}{Paper I}\addtocategory{mine}{no}\mycite{find a source}\nociteown{a}", "a"),
+        (r"\defcitealias{no}{Paper I}\addtocategory{mine}{no}\mycite{find a file}\nociteown{a}", "a"),
         ("\\if0 \\cite{no}\\fi\\newcommand{\\broken}[1]{\\cite{a}", "a"),
     ],
 )
@@ -73,10 +73,10 @@ def test_latex_macros(read, text, cited):
 
 def test_keys_that_a_macro_builds_are_renamed_only_where_they_can_be(write):
     paper = write({"p.tex": r"\def\rfc#1{\cite{rfc#1}}\def\two#1{\cite{#1a,#1b}}\rfc{1}\two{x}"})
-    [source] = FileTree(paper).sources
+    [file] = FileTree(paper).files
 
     def renamed(**new):
-        return source.renamed([new.get(each.key, each.key) for each in source.citations()])
+        return file.renamed([new.get(each.key, each.key) for each in file.citations()])
 
     assert renamed(rfc1="rfc22", xa="ya", xb="yb").endswith(r"\rfc{22}\two{y}")
     with pytest.raises(BibError, match="builds the key as rfc…, so it cannot cite postel"):
@@ -90,7 +90,7 @@ def test_macros_that_explode_are_given_up_with_a_warning(write):
     text = "".join(rf"\def{name}{{{inner * 9}}}" for name, inner in pairwise(names))
     paper = write({"p.tex": rf"{text}\def{names[-1]}{{\cite{{a}}}}{names[0]}\cite{{b}}"})
     tree = FileTree(paper)
-    assert [citation.key for citation in tree.sources[0].citations()] == ["a", "b"]
+    assert [citation.key for citation in tree.files[0].citations()] == ["a", "b"]
     assert "expand to too much text" in tree.unreadable[0]
 
 
@@ -189,9 +189,9 @@ def test_what_latex_writes_reads_like_the_source(read, tmp_path):
     (tmp_path / "refs.bib").touch()
     (tmp_path / "part.tex").write_text(r"\cite[3]{c}")
     body = r"\cite{a, b} \include{part} \bibliographystyle{plain}\bibliography{refs}"
-    source = read("p.tex", rf"\documentclass{{article}}\begin{{document}}{body}\end{{document}}")
+    file = read("p.tex", rf"\documentclass{{article}}\begin{{document}}{body}\end{{document}}")
     subprocess.run(["pdflatex", "-interaction=batchmode", "p"], cwd=tmp_path, capture_output=True, check=True)
-    for manuscript in (source, Manuscript(tmp_path / "p.aux")):
+    for manuscript in (file, Manuscript(tmp_path / "p.aux")):
         assert (keys(manuscript), manuscript.bibliographies) == ("a b c", [tmp_path / "refs.bib"])
 
 

@@ -8,7 +8,7 @@ from itertools import count
 
 import pytest
 
-from bibtui.manuscript.tree import FileTree
+from bibtui.manuscript.file_tree import FileTree
 from tests.manuscript.reading import cited, cited_by_latex, cited_by_pandoc, cited_by_typst, rename
 from tests.support import ROOT
 

@@ -5,8 +5,8 @@ import pytest
 
 from bibtui.core.model.toolchain import Toolchain
 from bibtui.manuscript import Manuscript
+from bibtui.manuscript.file_tree import FileTree
 from bibtui.manuscript.toolchain import toolchain_of
-from bibtui.manuscript.tree import FileTree
 from tests.manuscript.reading import cited_by_latex
 from tests.support import require
 

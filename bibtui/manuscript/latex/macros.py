@@ -61,7 +61,7 @@ class Macro:
 
     @property
     def in_package(self) -> bool:
-        return any(piece.scan.is_package for piece in self.body.pieces)
+        return any(piece.facts.is_package for piece in self.body.pieces)
 
     @cached_property
     def unused_parameters(self) -> list[int]:

@@ -9,14 +9,14 @@ from operator import itemgetter
 from typing import NamedTuple
 
 from bibtui.core.errors import BibError
-from bibtui.manuscript.scan import Mention, Scan
+from bibtui.manuscript.facts import FileFacts, KeySpan
 
 
 class Piece(NamedTuple):
     """From `offset` in a passage, up to the next piece, the text is that of a file from `start`."""
 
     offset: int
-    scan: Scan
+    facts: FileFacts
     start: int
     in_definition: bool = False
 
@@ -35,12 +35,12 @@ class Passage(NamedTuple):
         if start >= end:
             return Passage()
         if len(self.pieces) == 1:  # a whole file, mostly
-            _, scan, origin, in_definition = self.pieces[0]
-            return Passage(self.text[start:end], (Piece(0, scan, origin + start, in_definition),))
+            _, facts, origin, in_definition = self.pieces[0]
+            return Passage(self.text[start:end], (Piece(0, facts, origin + start, in_definition),))
         first = bisect_right(self.pieces, start, key=_OFFSET) - 1
         pieces = (
-            Piece(max(offset - start, 0), scan, origin + max(start - offset, 0), in_definition)
-            for offset, scan, origin, in_definition in self.pieces[
+            Piece(max(offset - start, 0), facts, origin + max(start - offset, 0), in_definition)
+            for offset, facts, origin, in_definition in self.pieces[
                 first : bisect_left(self.pieces, end, key=_OFFSET)
             ]
         )
@@ -49,17 +49,17 @@ class Passage(NamedTuple):
     def as_definition(self) -> Passage:
         return Passage(self.text, tuple(piece._replace(in_definition=True) for piece in self.pieces))
 
-    def mention(self, start: int, end: int, cites: bool) -> None:
+    def record_key(self, start: int, end: int, cites: bool) -> None:
         """Record the key that stands here in the file it came from."""
         key, pieces = self.part(start, end)
         # A macro may build the key, as in \cite{rfc#1}. Then the argument is what a rename changes.
         index = next((index for index, piece in enumerate(pieces) if not piece.in_definition), 0)
-        first, scan, origin, _ = pieces[index]
+        first, facts, origin, _ = pieces[index]
         last = pieces[index + 1].offset if index + 1 < len(pieces) else len(key)
-        mention = Mention(key, origin, origin + last - first, cites=cites)
+        key_span = KeySpan(key, origin, origin + last - first, cites=cites)
         if len(pieces) > 1:
-            mention = mention._replace(spell=partial(_between, key[:first], key[last:]))
-        scan.mentions.append(mention)
+            key_span = key_span._replace(spell=partial(_between, key[:first], key[last:]))
+        facts.key_spans.append(key_span)
 
 
 def joined(passages: Iterable[Passage]) -> Passage:
@@ -68,7 +68,7 @@ def joined(passages: Iterable[Passage]) -> Passage:
     length = 0
     for text, own in passages:
         texts.append(text)
-        pieces += (Piece(length + offset, scan, start, flag) for offset, scan, start, flag in own)
+        pieces += (Piece(length + offset, facts, start, flag) for offset, facts, start, flag in own)
         length += len(text)
     return Passage("".join(texts), tuple(pieces))
 

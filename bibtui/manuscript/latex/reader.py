@@ -19,6 +19,7 @@ from bibtui.core.tex.citations import (
     key_lists,
     listed_keys,
 )
+from bibtui.manuscript.facts import FileFacts, Include, Package, Reader, Style, after
 from bibtui.manuscript.generated import bibtex_files
 from bibtui.manuscript.latex.definitions import Definitions
 from bibtui.manuscript.latex.macros import (
@@ -32,7 +33,6 @@ from bibtui.manuscript.latex.macros import (
 )
 from bibtui.manuscript.latex.passage import Passage, Piece, joined
 from bibtui.manuscript.latex.skipping import Nesting, Skipper
-from bibtui.manuscript.scan import Include, Package, Reader, Scan, Style, after
 
 _INPUTS = {"input", "include", "subfile", "subfileinclude", "includestandalone", "cbinput"}
 _OPTIONAL_INPUTS = {"InputIfFileExists", "@input", "@input@"}
@@ -76,7 +76,7 @@ _Reading = Generator[Include, None, int]
 
 
 class _Context(NamedTuple):
-    scan: Scan
+    facts: FileFacts
     """Of the file that is being read."""
     nesting: Nesting | None = None
     """None where a condition may have led here."""
@@ -109,14 +109,14 @@ class LatexReader(Reader):
         self._budget = _BUDGET
         self._keys_found = 0
 
-    def read(self, text: str, scan: Scan) -> Iterator[Include]:
-        return self.read_obeyed(self._skipper.obeyed(text, scan.is_package), scan)
+    def read(self, text: str, facts: FileFacts) -> Iterator[Include]:
+        return self.read_obeyed(self._skipper.obeyed(text, facts.is_package), facts)
 
-    def read_obeyed(self, text: str, scan: Scan) -> Iterator[Include]:
+    def read_obeyed(self, text: str, facts: FileFacts) -> Iterator[Include]:
         """Like `read`, for text that has no comments or verbatim parts."""
         self._budget += _BUDGET_PER_CHARACTER * len(text)
         nesting = Nesting(text) if self._next_file_is_certain else None
-        return self._run(Passage(text, (Piece(0, scan, 0),)), _Context(scan, nesting))
+        return self._run(Passage(text, (Piece(0, facts, 0),)), _Context(facts, nesting))
 
     def finish(self) -> None:
         """Find the keys in the bodies of macros that were never expanded."""
@@ -124,7 +124,7 @@ class LatexReader(Reader):
             if macro not in self._expanded and not macro.in_package and self._definitions.wraps(macro):
                 # LaTeX itself may call a macro that the paper redefines, such as \abstractname.
                 called = macro.name in self._used or macro.definer.lower().startswith("renew")
-                context = _Context(macro.body.pieces[0].scan, obeyed=called or "@" in macro.name)
+                context = _Context(macro.body.pieces[0].facts, obeyed=called or "@" in macro.name)
                 list(self._run(macro.body, context))
 
     def _run(self, passage: Passage, context: _Context) -> Iterator[Include]:
@@ -148,14 +148,14 @@ class LatexReader(Reader):
                 for use in too_early:
                     if definitions.is_wrapper(use[1]):
                         yield from self._obey(*use)
-            elif self._too_early is not None and not context.scan.is_package:
+            elif self._too_early is not None and not context.facts.is_package:
                 self._too_early.append((passage, name, position, context._replace(nesting=None)))
 
     def _define(self, passage: Passage, definer: str, position: int, context: _Context) -> int:
         if (found := read_definition(passage, definer, position)) is None:
             return position
         macro, end = found
-        macro.certain = context.is_certain(position) and not context.scan.is_package
+        macro.certain = context.is_certain(position) and not context.facts.is_package
         if context.nesting:
             context.nesting.skip_to(end)
         if not context.obeyed:
@@ -180,7 +180,7 @@ class LatexReader(Reader):
         keys = self._special_keys.get(name) or key_arguments(name)
         if macro and keys:
             keys = keys if definitions.wraps(macro) else _despite_definition(keys, macro)
-        if macro and self._is_worth_expanding(macro, keys is not None, context.scan.is_package):
+        if macro and self._is_worth_expanding(macro, keys is not None, context.facts.is_package):
             found_before = self._keys_found
             end = yield from self._expand(macro, passage, position, context)
             if end and (keys is None or self._keys_found > found_before):
@@ -233,7 +233,7 @@ class LatexReader(Reader):
 
     def _inside(self, name: str, context: _Context, length: int) -> _Context | None:
         if len(context.expanding) < _DEEPEST_EXPANSION and self._can_afford(length + _COST_PER_EXPANSION):
-            return _Context(context.scan, None, context.obeyed, (*context.expanding, name))
+            return _Context(context.facts, None, context.obeyed, (*context.expanding, name))
         return None
 
     def _can_afford(self, length: int) -> bool:
@@ -247,21 +247,21 @@ class LatexReader(Reader):
     ) -> None:
         cites = arguments.cites and context.obeyed
         if name == "defbibentryset":
-            context.scan.labels.add(self._texts(passage, position, 1)[0])
+            context.facts.labels.add(self._texts(passage, position, 1)[0])
         makes_sets = "biblatex" in self._packages and _MAKES_SETS.fullmatch(name)
         for start, text in key_lists(passage.text, position, arguments):
             keys = self._definitions.with_constants(passage.part(start, start + len(text)))
             previous = ""
             for key, first, last in listed_keys(keys.text, name):
                 if key == "*":
-                    context.scan.cites_all |= cites
+                    context.facts.cites_all |= cites
                     continue
-                keys.mention(first, last, cites)
+                keys.record_key(first, last, cites)
                 self._keys_found += 1
                 # \mcite{both,*moss,*peat} makes a set and names it `both`.
                 is_member = keys.text[first - 1 : first] == "*"
                 if makes_sets and is_member and previous:
-                    context.scan.labels.add(previous)
+                    context.facts.labels.add(previous)
                 previous = "" if is_member else key
 
     def _texts(self, passage: Passage, position: int, count: int) -> list[str]:
@@ -284,14 +284,14 @@ class LatexReader(Reader):
             options, certain = self._option(passage, position), context.is_certain(position)
             for package in LIST_ITEM.findall(first):
                 if "\\" not in package:
-                    self._load(Package(package, options, certain, name in _CLASSES), context.scan)
+                    self._load(Package(package, options, certain, name in _CLASSES), context.facts)
                     self._next_file_is_certain = certain
                     yield Include(package + (".cls" if name in _CLASSES else ".sty"), optional=True)
             return
         if name == "input" and (bare := _BARE_FILE.match(passage.text, position)):
             first = self._as_name(passage.part(*bare.span(1)))
         # Packages read all sorts of files that are generated, or not there.
-        optional = name in _OPTIONAL_INPUTS or passage.piece_at(position - 1).scan.is_package
+        optional = name in _OPTIONAL_INPUTS or passage.piece_at(position - 1).facts.is_package
         file, folder = (second, first) if name in _IMPORTS else (first, None)
         if file and not (optional and file.endswith((".aux", ".bbl"))):
             path = self._definitions.macros.get("input@path")
@@ -299,46 +299,46 @@ class LatexReader(Reader):
             self._next_file_is_certain = context.is_certain(position)
             yield Include(file, folder, optional, also_in)
 
-    def _load(self, package: Package, scan: Scan) -> None:
-        scan.packages.append(package)
-        if package.certain or not scan.is_package:
+    def _load(self, package: Package, facts: FileFacts) -> None:
+        facts.packages.append(package)
+        if package.certain or not facts.is_package:
             self._packages.add(package.name)
             self._special_keys |= _KEYS_IN_PACKAGE.get(package.name, {})
-            scan.uses_biber |= package.name.startswith("biblatex")
+            facts.uses_biber |= package.name.startswith("biblatex")
 
     def _note_bibliography(self, passage: Passage, name: str, position: int, context: _Context) -> int:
-        scan = context.scan
+        facts = context.facts
         texts = self._texts(passage, position, 3)
         argument = texts[1 if "multibbl" in self._packages else 0]
         if name in _OWN_ENTRIES:
             if name != "bib" or texts[1]:
-                scan.labels.add(texts[_OWN_ENTRIES[name]])
+                facts.labels.add(texts[_OWN_ENTRIES[name]])
             # The label in brackets has commands such as \citename, which cite nothing there.
             return label.end() if (label := OPTIONS.match(passage.text, position)) else position
         if name == "newcites":
             for suffix in LIST_ITEM.findall(texts[0]):
                 for original in _MULTIBIB_COMMANDS:
                     self._definitions.add_name(original + suffix, original)
-        elif passage.piece_at(position - 1).scan.is_package and "\\" in argument.replace("\\jobname", ""):
+        elif passage.piece_at(position - 1).facts.is_package and "\\" in argument.replace("\\jobname", ""):
             pass  # one of the package's variables
         elif name in _STYLES:
-            scan.styles += [Style(argument, context.is_certain(position))] if argument else []
+            facts.styles += [Style(argument, context.is_certain(position))] if argument else []
         elif name == "printbibliography":  # the class has loaded biblatex, if nothing else has
-            scan.uses_biber |= not scan.is_package
+            facts.uses_biber |= not facts.is_package
         elif name in _BIBER_RESOURCES:
             is_pattern = _GLOB.search(self._option(passage, position))
             files = [argument] if argument else []
-            (scan.bibliography_patterns if is_pattern else scan.bibliographies).extend(files)
-            scan.uses_biber |= not scan.is_package or context.is_certain(position)
+            (facts.bibliography_patterns if is_pattern else facts.bibliographies).extend(files)
+            facts.uses_biber |= not facts.is_package or context.is_certain(position)
         elif name in _BIBER_SECTIONS:
             # The other items are labels of resources.
             items = LIST_ITEM.findall(self._option(passage, position))
-            scan.bibliographies += [item for item in items if "." in item]
+            facts.bibliographies += [item for item in items if "." in item]
         else:
-            scan.bibliographies += bibtex_files(
+            facts.bibliographies += bibtex_files(
                 self._option(passage, position) if name == "putbib" else argument
             )
-            scan.uses_bibtex = True
+            facts.uses_bibtex = True
         return position
 
 

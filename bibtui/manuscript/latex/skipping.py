@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from bibtui.manuscript.scan import blank
+from bibtui.manuscript.facts import blank
 
 _VERBATIM = frozenset(
     {"verbatim", "Verbatim", "BVerbatim", "LVerbatim", "SaveVerbatim", "VerbatimOut", "spverbatim"}

@@ -27,7 +27,7 @@ class FileTree:
         walk.finish()
         self.main = walk.main
         """The file that is built: `path`, or the one that it is a chapter of."""
-        self.sources = walk.sources
+        self.files = walk.files
         """The main file comes first."""
         self.bibliographies = walk.bibliographies
         self.warnings = walk.warnings

@@ -11,10 +11,10 @@ from bibtui.core.errors import BibError, FileError
 from bibtui.core.storage import files
 from bibtui.core.syntax.grammar import LINE_BREAK
 from bibtui.core.text import Replacement, replace
-from bibtui.manuscript.scan import Reader, Scan
+from bibtui.manuscript.facts import FileFacts, Reader
 
 Format = Literal["latex", "aux", "bcf", "markdown", "typst"]
-READERS: dict[str, Format] = {
+FORMATS: dict[str, Format] = {
     **dict.fromkeys((".tex", ".ltx", ".latex", ".rnw"), "latex"),
     ".aux": "aux",
     **dict.fromkeys((".md", ".markdown", ".qmd", ".rmd"), "markdown"),
@@ -27,7 +27,7 @@ _CONTEXT = 100
 
 def is_manuscript(path: Path) -> bool:
     """Whether the file's suffix is that of a manuscript."""
-    return path.suffix.lower() in READERS
+    return path.suffix.lower() in FORMATS
 
 
 def new_reader(format: Format) -> Reader:
@@ -69,7 +69,7 @@ class ManuscriptFile:
     path: Path
     text: str
     encoding: Encoding
-    scan: Scan
+    facts: FileFacts
 
     @property
     def generated(self) -> bool:
@@ -79,10 +79,10 @@ class ManuscriptFile:
     def citations(self) -> Iterator[Citation]:
         """Where each key stands."""
         text = self.text
-        if not self.scan.mentions:
+        if not self.facts.key_spans:
             return
         starts = [0, *(found.end() for found in LINE_BREAK.finditer(text)), len(text) + 1]
-        for key, start, end, _, cites, _ in self.scan.mentions:
+        for key, start, end, _, cites, _ in self.facts.key_spans:
             line = bisect_right(starts, start)
             context = text[max(starts[line - 1], start - _CONTEXT) : min(starts[line], end + _CONTEXT)]
             column = start - starts[line - 1] + 1
@@ -91,10 +91,10 @@ class ManuscriptFile:
     def renamed(self, new_keys: Sequence[str]) -> str:
         """The text with these keys, one for each of `citations`. BibError if it cannot hold one."""
         texts: dict[tuple[int, int], str] = {}
-        for mention, new in zip(self.scan.mentions, new_keys, strict=True):
-            if new != mention.key and self.encoding.lacks(new):
+        for key_span, new in zip(self.facts.key_spans, new_keys, strict=True):
+            if new != key_span.key and self.encoding.lacks(new):
                 raise BibError(f"{self.path} is in {self.encoding.label}, which cannot hold the key {new}")
-            for key, start, end, spell, *_ in filter(None, (mention, mention.closing)):
+            for key, start, end, spell, *_ in filter(None, (key_span, key_span.closing)):
                 try:
                     text = self.text[start:end] if new == key else spell(new)
                 except BibError as error:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 
-class Mention(NamedTuple):
+class KeySpan(NamedTuple):
     """A key, with the span that a rename replaces."""
 
     key: str
@@ -15,7 +15,7 @@ class Mention(NamedTuple):
     """Gives the span's text for another key."""
     cites: bool = True
     """False where the key must follow a rename but is not known to be cited, as in an unused macro."""
-    closing: "Mention | None" = None
+    closing: "KeySpan | None" = None
     """A second span that changes with the key: the bracket that ends Typst's `@key[p. 3]`."""
 
 
@@ -48,13 +48,13 @@ class Style(NamedTuple):
 
 
 @dataclass(eq=False)
-class Scan:
+class FileFacts:
     """One file's citations, and the files it names."""
 
     is_package: bool = False
     """Whether the file is a LaTeX package or class, or a part of one."""
     is_quarto: bool = False
-    mentions: list[Mention] = field(default_factory=list)
+    key_spans: list[KeySpan] = field(default_factory=list)
     bibliographies: list[str] = field(default_factory=list)
     bibliography_patterns: list[str] = field(default_factory=list)
     """Names with wildcards."""
@@ -75,12 +75,12 @@ class Reader:
         self.troubles: list[str] = []
         """Why citations may have been missed."""
 
-    def read(self, text: str, scan: Scan) -> Iterator[Include]:
-        """Fill `scan`. The caller reads each included file before it asks for the next."""
+    def read(self, text: str, facts: FileFacts) -> Iterator[Include]:
+        """Fill `facts`. The caller reads each included file before it asks for the next."""
         raise NotImplementedError
 
     def finish(self) -> None:
-        """Add to the scans what can be known only once all files are read."""
+        """Add to the facts what can be known only once all files are read."""
 
 
 def blank(text: str, spans: Iterable[tuple[int, int]]) -> str:
