@@ -10,10 +10,20 @@ from bibtui.core.text import Replacement
 _TYPE = re.compile(WORD)
 _TYPE_AROUND_ODD_SPACE = re.compile(rf"({WORD}(?:[{ODD_SPACE}]++{WORD})+){GAP}[{{(]")
 _TYPE_WITH_SPACES = re.compile(r"\w[\w -]{0,40}?(?=[ \t]*[{(])")
+_COMMA = re.compile(f"{WS},")
 _FIELD_NAME = re.compile(rf"({WORD}){GAP}=")
 _LOOSE_FIELD_NAME = re.compile(r"""([^\s={}",%][^={}",%\r\n]{0,100}?)[ \t]*+=""")
 _NAME_WITHOUT_EQUALS = re.compile(r"""([A-Za-z][\w-]*+)([ \t]*+:?)[ \t]*+(?=[{"0-9])""")
 _KEY_WITH_SPACES = re.compile(r"[^,={}%\r\n]{1,1024}+(?=,)")
+# Some exporters make a key of a name, as in `Lind, U.2011`. `year 2011` is a field without its `=` instead.
+_KEY_WITH_COMMAS = {
+    closer: re.compile(
+        rf"{part}(?!,[ \t]*+(?i:year|volume|number|pages|month|edition|chapter)\b)"
+        rf"""(?:,(?=[^,\r\n]{{0,200}}?[A-Z0-9]){part}(?=,|[\r\n]{WS}[^={{"]))++"""
+    )
+    for closer in "})"
+    for part in [rf'[^,={{}}"%@\r\n\{closer}]{{1,200}}+']
+}
 _AFTER_KEY = {closer: re.compile(rf"{WS}[,\{closer}]") for closer in "})"}
 
 
@@ -71,7 +81,9 @@ class _Reader(ValueReader):
         text = self.text
         start = skip(WHITE_SPACE, text, self.position)
         end = skip(KEY[self.closer], text, start)
-        if not _AFTER_KEY[self.closer].match(text, end):
+        if commas := _KEY_WITH_COMMAS[self.closer].match(text, start):
+            end = self._report_split_key(commas, "a comma")
+        elif not _AFTER_KEY[self.closer].match(text, end):
             self.skip_gap()
             start = self.position
             end = self._damaged_key_end(start)
@@ -86,15 +98,18 @@ class _Reader(ValueReader):
         if _FIELD_NAME.match(text, start):
             return self.syntax.opener + 1 if self.syntax.opener is not None else start
         if spaced := _KEY_WITH_SPACES.match(text, start):
-            key = spaced[0].rstrip(SPACE)
-            joined = "".join(key.split())
-            repair = mend(f"Rename to {joined}", start, start + len(key), joined, safe=False)
-            self.report("space-in-key", start, start + len(key), "a key cannot hold white space", repair)
-            return start + len(key)
+            return self._report_split_key(spaced, "white space")
         if self.closer == ")" and text[start:end].endswith(")"):
             repair = mend("Add the comma", end - 1, end - 1, ",")
             self.report("missing-comma", end - 1, end, "BibTeX takes this ) for part of the key", repair)
             return end - 1
+        return end
+
+    def _report_split_key(self, key: re.Match[str], divider: str) -> int:
+        start, end = key.start(), key.start() + len(key[0].rstrip(SPACE))
+        joined = re.sub(r"[\s,&]", "", key[0])
+        repair = mend(f"Rename to {joined}", start, end, joined, safe=False)
+        self.report("space-in-key", start, end, f"a key cannot hold {divider}", repair)
         return end
 
     def _read_preamble(self) -> None:
@@ -131,6 +146,9 @@ class _Reader(ValueReader):
                 break
             else:
                 self._skip_unreadable()
+                # This comma is not one too many: without it, the text would join the next field's name.
+                if separated and (comma := _COMMA.match(self.text, self.position)):
+                    self.position = comma.end()
                 continue
             settled, reported = self.position, len(self.problems)
         # The entry is never closed. It ends after its last readable part; the rest becomes free text.

@@ -3,7 +3,15 @@
 import re
 from functools import lru_cache
 
-from bibtui.core.syntax.grammar import NAME, SPACE, Delimiters, first_line_end, unpaired_braces
+from bibtui.core.syntax.grammar import (
+    NAME,
+    SPACE,
+    Delimiters,
+    first_line_end,
+    is_name,
+    is_value,
+    unpaired_braces,
+)
 from bibtui.core.syntax.spans import Piece, PieceKind, Repair, SyntaxProblem
 from bibtui.core.text import Replacement
 
@@ -21,6 +29,9 @@ _NEXT_NAME = rf"(?:{NAME}|{GAP}{WORD}{GAP}){GAP}="
 _AFTER_VALUE = re.compile(rf"{GAP}(?:[,;}})#%@]|\Z|{CONFLICT_MARKER}|{_NEXT_NAME})")
 _AFTER_BACKSLASH_QUOTE = re.compile(rf"{GAP}(?:[}})#]|,{GAP}(?:[}})%]|\Z|{_NEXT_NAME}))")
 _NEXT_FIELD = re.compile(r"""(?:,[ \t\r\n]{0,200}+|[\r\n][ \t]*+)[A-Za-z][\w-]*+[ \t]*+=[ \t]*+[{"\w]""")
+_ENCODED_ADDRESS = re.compile(r"[a-z]{3,5}://[^\s%,]*+%[0-9A-Fa-f]{2}")
+_ACCENT = r"""\\(?:["'`^~=.]|[bcdHkruv](?![A-Za-z]) ?)"""
+_OPEN_ACCENT = re.compile(rf"(?:\{{{_ACCENT}|{_ACCENT}\{{)(?:[A-Za-z]|\\[ij]\b|\{{\\?[A-Za-z]\}})(?![{{}}])")
 _LINE_END = re.compile(r"[\r\n]|\Z")
 _INVISIBLE = re.compile(r"[\u200b-\u200f\u2060\ufeff]")
 
@@ -118,7 +129,7 @@ class ValueReader:
         word = _WORD.match(text, start)
         if word and self._starts_line_field(start):
             return None
-        if word and _AFTER_VALUE.match(text, word.end()):
+        if word and _AFTER_VALUE.match(text, word.end()) and not _ENCODED_ADDRESS.match(text, start):
             return Piece("number" if word[1] else "macro", start, word.end(), word[0])
         return None if first in ("", ",", "}", self.closer) else self._read_bare(start)
 
@@ -141,7 +152,9 @@ class ValueReader:
         if end != close + 1:
             if stray := unpaired_braces(inside):
                 at = start + 1 + stray[0]
-                repair = mend("Remove the brace", at, at + 1, "", safe=False) if len(stray) == 1 else None
+                repair = None
+                if len(stray) == 1:
+                    repair = self._mend_brace(start, at) or mend("Remove the brace", at, at + 1, "", False)
                 self.report("unbalanced-brace", at, at + 1, f"this {text[at]} has no partner", repair)
             else:
                 # With `\"` the intent is plain; bare inner quotes could also be a missing `#`.
@@ -161,9 +174,25 @@ class ValueReader:
         repair = (
             None if "}" in unpaired else mend(f"Close the value with {closing}", end, end, closing, False)
         )
+        if braced and not unpaired and inside.endswith("}"):
+            # The last brace was meant for the value, so one inside it has no partner.
+            repair = self._mend_brace(start, start + 1 + unpaired_braces(inside[:-1])[-1]) or repair
         what = "brace" if braced else "quote"
         self.report("unclosed-value", start, start + 1, f"this {what} is never closed", repair)
         return Piece("braced" if braced else "quoted", start, end, inside)
+
+    def _mend_brace(self, start: int, at: int) -> Repair | None:
+        """Mend a lone brace of the value at `start`, if it is escaped or belongs to an accent."""
+        text = self.text
+        if text[at - 1] == "\\":
+            if text[at] == "{" and text[at + 1] in "\"'`^~":
+                return mend(f"Write \\{text[at + 1]}", at, at + 1, "", safe=False)
+            in_math = (text.count("$", start, at) - text.count("\\$", start, at)) % 2
+            name = {"{": ("textbraceleft", "lbrace"), "}": ("textbraceright", "rbrace")}[text[at]][in_math]
+            return mend(f"Write \\{name}", at - 1, at + 1, f"{{\\{name}}}", safe=False)
+        if accent := _OPEN_ACCENT.match(text, at) or _OPEN_ACCENT.match(text, at - 2):
+            return mend(f"Write {accent[0]}}}", accent.end(), accent.end(), "}", safe=False)
+        return None
 
     def _read_bare(self, start: int) -> Piece:
         end = max(self.likely_end(start), start + 1)
@@ -175,6 +204,15 @@ class ValueReader:
         # In `jan 2001` or `jm {B}`, a macro and a forgotten `#` are as likely as plain text.
         certain = inside == bare and not re.search(r'[\s{}"]', bare)
         repair = None if unpaired_braces(bare) else mend("Add braces", start, end, f"{{{inside}}}", certain)
+        before, delimited = re.split(r'(?=[{"])|\Z', bare, maxsplit=1)
+        if is_value(delimited) and re.fullmatch(r"[=#:]\s*+", before):
+            repair = mend(f"Remove the {before[0]}", start, start + len(before), "", safe=False)
+        elif is_value(delimited) and is_name(before.rstrip(" ")) and not before.istitle():
+            repair = mend(
+                "Join them with #", start + len(before.rstrip(" ")), start + len(before), " # ", False
+            )
+        elif re.match(r"[A-Za-z]{3,}+ ?=", bare):
+            repair = None  # this is the next field, and the value is missing
         self.report("unquoted-value", start, end, "this value needs braces or quotes around it", repair)
         return Piece("bare", start, end, bare)
 

@@ -84,6 +84,8 @@ def _report_undefined(checked: CheckedBlock, piece: Piece, use: MacroUse) -> Blo
         parent = checked.database.first_with_key(use.macro)
         as_text.safe = bool(parent and parent.key == piece.text and _LINKS.isdisjoint(parent.fields))
         return BlockProblem(place, f"without braces, {word} reads as nothing, not as a key", as_text)
+    if use.alone and "://" in piece.text:
+        return BlockProblem(place, "without braces, the address reads as nothing", as_text, (), severity)
     near = _near_macros(use, checked)
     offers = [(name, block.scope.get(name) or "") for name in near]
     question = Question(

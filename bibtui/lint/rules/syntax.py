@@ -4,13 +4,12 @@ import re
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 
-from bibtui.core.edit import references
 from bibtui.core.encoding import readable
 from bibtui.core.model.blocks import Block, Command, Comment, Entry
-from bibtui.core.model.changes import Change, Edit
+from bibtui.core.model.changes import Edit
 from bibtui.core.model.datamodel import DIALECTS, Dialect
 from bibtui.core.syntax.spans import SyntaxProblem
-from bibtui.core.text import Replacement
+from bibtui.lint.repairs import Repairs
 from bibtui.lint.rule import BlockProblem, Fix, Place, Rule, excerpt, split_about
 
 DAMAGE = frozenset({"unclosed-value", "unbalanced-brace", "unreadable-text", "conflict-marker", "over-limit"})
@@ -28,7 +27,8 @@ def _error(
 missing_comma = _error(
     "missing-comma",
     """A comma is missing between two fields
-    BibTeX stops at the gap and skips the rest of the entry. The fix adds the comma.""",
+    BibTeX stops at the gap and skips the rest of the entry. The fix adds the comma, unless what follows
+    looks like more of the value.""",
     "@misc{a, title = {Tides} year = 2001}",
 )
 extra_comma = _error(
@@ -117,9 +117,8 @@ illegal_field_name = _error(
 )
 space_in_key = _error(
     "space-in-key",
-    """A key holds white space
-    BibTeX ends the key at the space and skips all the fields. The fix joins the words, and references
-    follow.""",
+    """A key holds white space or a comma
+    BibTeX ends the key there and skips all the fields. The fix joins the words, and references follow.""",
     "@misc{van Aal2011, title = {Silt}}",
 )
 odd_space = _error(
@@ -215,43 +214,16 @@ def report_problems(
         problems = [each for each in problems if each.code != "stray-at"] + _strays_for_biber(block, problems)
     fields = block.syntax.fields if isinstance(block, Command) else []
     starts = [field.start for field in fields]
-    # A value that cannot be mended would take in the closing brace too.
-    swallowing = any(
-        each.code in ("unquoted-value", "unclosed-value") and not each.repair for each in problems
-    )
-    for code, start, end, message, repair in problems:
-        fix = None
-        if repair and code == "space-in-key" and isinstance(block, Entry):
-            fix = Fix(readable(repair.description), False, _join_key, block, repair.replacements[0])
-        elif repair and not (code == "unclosed-entry" and swallowing):
-            edits = [Edit(block, *replacement) for replacement in repair.replacements]
-            fix = Fix(readable(repair.description), repair.safe and not _is_risky(code, block), edits)
-        elif code == "fields-after-end":
-            fix = _reopen(block)
+    repairs = Repairs(block)
+    for problem in problems:
+        code, start, end, message, _ = problem
         place = Place(start, end)
         index = bisect_right(starts, start) - 1
         if index >= 0 and start <= fields[index].end:
             place = Place(start, end, readable(fields[index].name) or None)
         elif code in ("space-in-key", "illegal-type"):
             place = Place(start, end, part="key" if code == "space-in-key" else "type")
-        yield code, BlockProblem(place, readable(message), fix)
-
-
-def _join_key(entry: Entry, joined: Replacement) -> Change:
-    database, key = entry.document.database, readable(joined.text)
-    new_keys = {} if database.with_key(key) else {entry: key}  # else references would reach the other entry
-    return references.following(database, new_keys).with_edits([Edit(entry, *joined)])
-
-
-def _is_risky(code: str, block: Block) -> bool:
-    """Whether a repair that is plain by itself could bring BibTeX new trouble in this entry."""
-    if not isinstance(block, Entry):
-        return False
-    if code == "lost-on-last-line":
-        namesakes = block.document.database.with_key(block.key)
-        return len(namesakes) > 1 or "crossref" in block.fields or bool(block.syntax.problems)
-    # What BibTeX has taken for the key would become a field's name.
-    return code == "missing-comma" and not block.key
+        yield code, BlockProblem(place, readable(message), repairs.fix(problem))
 
 
 def _strays_for_biber(block: Block, problems: Sequence[SyntaxProblem]) -> list[SyntaxProblem]:
@@ -264,13 +236,3 @@ def _strays_for_biber(block: Block, problems: Sequence[SyntaxProblem]) -> list[S
         for problem in problems
         if problem.code == "stray-at" and text[problem.start] == "@"
     ]
-
-
-def _reopen(orphans: Block) -> Fix | None:
-    """Remove the brace that ended the entry before these fields."""
-    entry = orphans.document.before(orphans)
-    assert isinstance(entry, Entry)
-    closer = entry.syntax.closer
-    if closer is None:
-        return None
-    return Fix("Remove the brace that ends the entry early", False, [Edit(entry, closer, closer + 1, "")])
