@@ -148,7 +148,7 @@ MACROS = {
 \newcommand{\chap}[1]{\input{parts/#1}} \def\folder{parts}
 """,
     "own.cls": r"\LoadClass{article}\newcommand\fromclass[1]{\cite{#1}}",
-    "styles/short.sty": r"\newcommand{\frompackage}[2]{\page{#1}{#2}}\endinput",
+    "styles/short.sty": r"\newcommand{\frompackage}[2]{\page{#1}{#2}}\def\spare{\cite{no}}\endinput",
     "parts/one.tex": r"\see{K}",
     "parts/two.tex": r"\see{K}",
     "parts/three.tex": r"\see{K}",
@@ -160,7 +160,16 @@ def test_the_papers_own_macros(write):
     paper = check_latex(write, MACROS)
     assert FileTree(paper).warnings == []
     assert r"\unused}{\see{new:no}}" in paper.with_name("macros.tex").read_text()
+    assert r"\spare{\cite{new:no}}" in (paper.parent / "styles" / "short.sty").read_text()
     assert r"\needcite{no} \hide{\cite{new:no}}" in paper.read_text()
+
+
+def test_citing_commands_that_the_paper_declares_to_biblatex(write):
+    paper = r"""\documentclass{article}\usepackage{biblatex}
+        \DeclareCiteCommand*{\who}{}{\printnames{author}}{}{}\DeclareCiteCommand{\who}{}{}{}{}
+        \DeclareMultiCiteCommand{\whos}{\who}{, }\newcommand{\all}{\whos(no)()}
+        \begin{document}\who*[no]{K} \whos{K}[no]{K} \all{K}{K}.\end{document}"""
+    check_latex(write, {"p.tex": paper})
 
 
 MARKDOWN = """\

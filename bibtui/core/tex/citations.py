@@ -37,9 +37,9 @@ class KeyArguments(NamedTuple):
 _BY_NAME: tuple[tuple[str, KeyArguments | None], ...] = (
     (
         # Settings, hooks, and the parts from which a .bbl or .aux file builds its labels.
-        r"(?:At|Declare|[Ss]et|if|mk|the|blx|Print|ABCI).*|.*(?:[bB]ibcite|[bB]ackcite)"
+        r"(?:At|Declare|[Ss]et|if|mk|thecite|blx|Print|ABCI).*|.*(?:[bB]ibcite|[bB]ackcite)"
         r"|.*(?:[sS]tyle|font|form|format|delim|[pP]unct|sep|separator|true|false|color|type|prefix)"
-        r"|cite(?:text|left|right|mid|dash|setup|reset|brackets|open|close|option|note|data|indexfile)"
+        r"|cite(?:text|left|right|mid|dash|setup|reset.*|brackets|open|close|option|note|data|indexfile)"
         r"|citeauthoryear|citeall.*|Cite(?:Names|Move|Print).*|(?:man|ex|re|in|to|astron|harvard|please)cite"
         r"|(?:new|reset|float|between)cites",
         None,
@@ -56,10 +56,10 @@ _BY_NAME: tuple[tuple[str, KeyArguments | None], ...] = (
         KeyArguments(2, 2),
     ),
     (r"(?:text)?apud|apudonline", KeyArguments(1, 2)),
-    (r"[A-Za-z]*[cC]ite(?:text|title)?s", KeyArguments(1, None)),
+    (r"[A-Za-z]*[cC]ite(?:text|title|f)?s", KeyArguments(1, None)),
     (
         r"[A-Za-z]*[cC]ite(?:[tp]|al[tp]|text)?|(?:text|block|display)?cquote|bibentry"
-        r"|(?:mask|full|short|foot|no|poss|paren|text|complete)*+[cC]ite[a-zA-Z]*",
+        r"|(?:mask|full|short|foot|no|poss|paren|text|complete|jb)*+[cC]ite[a-zA-Z]*",
         KeyArguments(),
     ),
 )

@@ -18,12 +18,14 @@ from bibtui.core.tex.citations import (
     key_arguments,
     key_lists,
     listed_keys,
+    may_cite,
 )
 from bibtui.manuscript.facts import FileFacts, Include, Package, Reader, Style, after
 from bibtui.manuscript.generated import bibtex_files
 from bibtui.manuscript.latex.definitions import Definitions
 from bibtui.manuscript.latex.macros import (
     DEFINER,
+    NAME,
     Macro,
     Parameter,
     following_arguments,
@@ -48,6 +50,7 @@ _OWN_ENTRIES = {"bibitem": 0, "harvarditem": 2, "bib": 0}
 """Commands that make an entry in the paper itself, with the index of the argument that is its key."""
 _BIBLIOGRAPHY_COMMANDS = {*_BIBER_RESOURCES, *_BIBER_SECTIONS, *_BIBTEX_RESOURCES, *_STYLES, *_OWN_ENTRIES}
 _BIBLIOGRAPHY_COMMANDS |= {"putbib", "newcites", "printbibliography"}
+_DECLARES_CITING_COMMAND = {"DeclareCiteCommand": "cite", "DeclareMultiCiteCommand": "cites"}
 _MULTIBIB_COMMANDS = {"cite", "citep", "citet", "citealp", "citealt", "nocite"}
 _MULTIBIB_COMMANDS |= {"bibliography", "bibliographystyle"}
 _CHOICES = {"@ifstar": 0, "IfBooleanTF": 1, "IfValueTF": 1, "IfNoValueTF": 1, "ifthenelse": 1}
@@ -55,7 +58,10 @@ _CHOICES = {"@ifstar": 0, "IfBooleanTF": 1, "IfValueTF": 1, "IfNoValueTF": 1, "i
 _CHOICES |= {"@ifnextchar": 0, "ifblank": 1, "ifstrempty": 1, "iftoggle": 1, "ifbool": 1}
 _KEYS_IN_PACKAGE = {
     "abntex2cite": {"citetext": KeyArguments()},
-    "biblatex": {"shortcites": KeyArguments(1, None)},
+    "biblatex": {
+        **dict.fromkeys(("shortcites", "parenauths"), KeyArguments(1, None)),
+        **dict.fromkeys(("footshort", "indexonly", "reponly", "parenauth"), KeyArguments()),
+    },
     "jurabib": {"citefield": KeyArguments(2, 2)},
     "multibbl": {"cite": KeyArguments(2, 2), "nocite": KeyArguments(2, 2)},
 }
@@ -121,10 +127,12 @@ class LatexReader(Reader):
     def finish(self) -> None:
         """Find the keys in the bodies of macros that were never expanded."""
         for macro in list(self._definitions.all):
-            if macro not in self._expanded and not macro.in_package and self._definitions.wraps(macro):
-                # LaTeX itself may call a macro that the paper redefines, such as \abstractname.
-                called = macro.name in self._used or macro.definer.lower().startswith("renew")
-                context = _Context(macro.body.pieces[0].facts, obeyed=called or "@" in macro.name)
+            if macro in self._expanded or not self._definitions.wraps(macro):
+                continue
+            # LaTeX itself may call a macro that the paper redefines, such as \abstractname.
+            called = macro.name in self._used or "@" in macro.name or "renew" in macro.definer.lower()
+            if not macro.in_package or (may_cite(macro.body.text) and "@" not in macro.body.text):
+                context = _Context(macro.body.pieces[0].facts, obeyed=called and not macro.in_package)
                 list(self._run(macro.body, context))
 
     def _run(self, passage: Passage, context: _Context) -> Iterator[Include]:
@@ -141,6 +149,10 @@ class LatexReader(Reader):
                 position = yield from self._obey(passage, name, position, context)
             elif _is_definer(name):
                 position = self._define(passage, name, position, context)
+            elif name in _DECLARES_CITING_COMMAND and (declared := NAME.match(passage.text, position)):
+                if not _is_built_in(own := declared[declared.lastindex or 0]):
+                    definitions.add_name(own, _DECLARES_CITING_COMMAND[name])
+                position = declared.end()
             elif name in _CHOICES and context.expanding:
                 position = yield from self._take_both_branches(passage, name, position, context)
             elif name == "document" and command[2]:
