@@ -13,6 +13,7 @@ from bibtui.cli.output import reading, warn
 from bibtui.core.errors import BibError
 from bibtui.core.model.datamodel import Dialect
 from bibtui.library.library import Library, open_documents
+from bibtui.library.papers import open_manuscript
 from bibtui.settings import load_settings
 
 EXAMPLE = Path(__file__).parent.parent / "examples" / "classics.bib"
@@ -73,7 +74,7 @@ def open_for_app(
     with reading(paths):
         library = Library(open_documents(paths, encoding, create=True), settings, dialect)
         if manuscript:
-            library.open_manuscript(manuscript)
+            open_manuscript(library, manuscript)
     return library
 
 

@@ -21,6 +21,7 @@ from bibtui.core.model.blocks import Entry
 from bibtui.core.model.datamodel import Dialect
 from bibtui.core.storage.files import is_same_path
 from bibtui.library.library import open_documents
+from bibtui.library.papers import open_manuscript
 from bibtui.manuscript import Manuscript
 
 
@@ -52,7 +53,7 @@ def command(
     library = open_library([path], encoding, dialect)
     entry = find_entry(library, old)
     if citing := [paper for paper in papers if _may_cite(paper, entry, encoding)]:
-        library.open_manuscript(Manuscript(*citing))
+        open_manuscript(library, Manuscript(*citing))
     library.apply(references.rename(library.database, {entry: new}))
     if diff:
         write_diff(library.diff())

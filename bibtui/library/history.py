@@ -4,11 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from bibtui.core.encoding import Encoding
+from bibtui.core.errors import ConflictError
 from bibtui.core.model.changes import Outcome, Patch, inverse
 from bibtui.core.model.document import Document
 from bibtui.library.renames import Memo
+
+if TYPE_CHECKING:
+    from bibtui.library.replaying import Replay
 
 Texts = dict[Document, list[str]]
 """Each file's content, as block texts."""
@@ -45,7 +50,7 @@ class History:
         self.done: list[Step] = []
         self.undone: list[Step] = []
         self.outside: Step | None = None
-        """What takes back the last change that came from disk. Undo leaves such changes alone."""
+        """What takes back the last change that came from disk, which undo leaves alone."""
 
     def expect_outside_change(self, texts: Texts) -> None:
         """The files are about to leave this content, and not by a step of ours."""
@@ -57,3 +62,11 @@ def fit_next(steps: Sequence[Step], texts: Texts) -> None:
     """Note that the next of `steps` was made for this content, unless it knows an earlier one."""
     if steps and steps[-1].made_for is None:
         steps[-1].made_for = texts
+
+
+class UndecidedError(ConflictError):
+    """A step touches what has been changed since. `replay` has the conflicts, or the keys that are taken."""
+
+    def __init__(self, replay: Replay) -> None:
+        super().__init__(f"“{replay.step.label}” touches what has changed on disk since")
+        self.replay = replay

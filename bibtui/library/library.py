@@ -8,19 +8,18 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from bibtui.core.edit import references
-from bibtui.core.encoding import decode
-from bibtui.core.errors import ConflictError, FileError
+from bibtui.core.encoding import Encoding, decode
+from bibtui.core.errors import FileError
 from bibtui.core.merge.diffing import unified_diff
 from bibtui.core.model.blocks import Entry
-from bibtui.core.model.changes import Change, Outcome
+from bibtui.core.model.changes import Change, Outcome, Patch
 from bibtui.core.model.database import Database
 from bibtui.core.model.datamodel import Dialect
 from bibtui.core.model.dialect import detect_dialect
 from bibtui.core.model.document import Document
 from bibtui.core.model.toolchain import Toolchain
 from bibtui.core.public import load
-from bibtui.library.history import History, Step, Texts, fit_next
+from bibtui.library.history import History, Step, Texts, UndecidedError, fit_next
 from bibtui.library.renames import PendingRenames, reverse_of
 from bibtui.library.search.index import SearchIndex
 from bibtui.library.search.query import Query
@@ -29,7 +28,6 @@ from bibtui.settings import Settings
 
 if TYPE_CHECKING:
     from bibtui.core.merge.three_way import Conflict, Side
-    from bibtui.core.storage.sync import OutsideChange
     from bibtui.keys.making import KeyMaker
     from bibtui.library.replaying import Replay
     from bibtui.lint.engine import Linter
@@ -53,24 +51,6 @@ def open_documents(
             documents[real] = Document("", path, decode(b"", encoding)[1])
             documents[real].encoding_override = encoding
     return list(documents.values())
-
-
-class UndecidedError(ConflictError):
-    """A step touches what has been changed since. `replay` has the conflicts, or the keys that are taken."""
-
-    def __init__(self, replay: Replay) -> None:
-        super().__init__(f"“{replay.step.label}” touches what has changed on disk since")
-        self.replay = replay
-
-
-class KeyTakenError(ConflictError):
-    """A file on disk has given another work the key that `entry` was renamed to."""
-
-    def __init__(self, document: Document, entry: Entry) -> None:
-        super().__init__(
-            f"{document.name} has another entry with the key {entry.key}, which you renamed one to"
-        )
-        self.entry = entry
 
 
 class Library:
@@ -163,59 +143,13 @@ class Library:
         """The content of every file."""
         return {document: document.texts() for document in self.documents}
 
-    # The manuscript
-
-    def open_manuscript(self, manuscript: Manuscript) -> None:
-        """Follow this paper, and open the files that it loads. BibError, and no change, if that fails."""
-        known = {os.path.realpath(each.path): each for each in self.documents if each.path}
-        encoding = self.documents[0].encoding_override
-        paths = [path for path in manuscript.bibliographies if os.path.realpath(path) not in known]
-        new = open_documents(paths, encoding)
-        for document in new:
-            for key in self._renamed_to():
-                if key in document and (entry := self.database.first_with_key(key)):
-                    raise KeyTakenError(document, entry)
-        known |= {os.path.realpath(each.path): each for each in new if each.path}
-        loaded = [known[os.path.realpath(path)] for path in manuscript.bibliographies]
-        if new:
+    def read_together(self, documents: Sequence[Document], manuscript: Manuscript | None) -> None:
+        """Go on with these files, which include all that are open, and with this paper."""
+        if len(documents) > len(self.documents):
             self.history.expect_outside_change(self.texts())
-        self.database.read_together(list(dict.fromkeys([*loaded, *self.documents])))
+        self.database.read_together(documents)
         self.renames.manuscript = manuscript
         self.set_dialect(self._asked_dialect)
-        # A citation of a key that one of the new files has did not mean our entry, or not for certain.
-        theirs = [old for old in self.renames.mapping if any(old in document for document in new)]
-        mapping = {old: key for old, key in self.renames.mapping.items() if old not in theirs}
-        self.renames.follow_outside_change(mapping, {})
-        commands = (
-            [each for each in references.referrers(self.database, mapping) if each.document in new]
-            if mapping
-            else []
-        )
-        edits = [
-            edit for each in commands for edit in references.redirect(each, references.by_mapping(mapping))
-        ]
-        self._follow(self.database.apply(Change("", edits)))
-
-    def close_manuscript(self) -> None:
-        """Leave the paper as it is on disk."""
-        self.renames.manuscript = None
-        self.renames.forget()
-        self._drop("linter", "usage")
-
-    def refresh_manuscript(self) -> bool:
-        """Catch up with the paper on disk, and say whether it had changed."""
-        if not (manuscript := self.manuscript):
-            return False
-        before = manuscript.bibliographies, manuscript.toolchain
-        if not manuscript.refresh():
-            return False
-        self._drop("usage")
-        if (manuscript.bibliographies, manuscript.toolchain) != before:
-            self.open_manuscript(manuscript)
-        return True
-
-    def _renamed_to(self) -> set[str]:
-        return {new for old, new in self.renames.mapping.items() if old != new}
 
     # Changes
 
@@ -292,42 +226,20 @@ class Library:
         self._record(opposites, step.label, outcome, step.renames, step.reverse_renames)
         return step.label, outcome
 
-    def absorb(self, change: OutsideChange, choices: dict[Conflict, Side] | None = None) -> Outcome:
-        """Take in what another program wrote. KeyTakenError if it uses a key that we renamed an entry to."""
-        from bibtui.core.merge.key_changes import key_changes
-        from bibtui.library.replaying import MergeTrial
-
-        document, before = change.document, self.texts()
-        self.require_free_keys(change)
-        texts, encoding = change.merged(choices)
-        on_disk = change.key_changes
-        in_memory = key_changes(before[document], texts).renamed if document.modified else on_disk.renamed
-        mapping = self.renames.after_outside_change(on_disk, in_memory)
-        # References that are as on disk are theirs to redirect.
-        saved = {text for each in self.documents if each.stored and in_memory for text in each.stored.texts}
-        trial = MergeTrial(self.database, {document: texts}, {document: encoding})
-        patches = trial.patches(in_memory, mapping, lambda command: command.text not in saved)
-        outcome = self.database.apply_patches(patches, {document: encoding})
-        document.stored = change.stored
-        self.renames.follow_outside_change(mapping, in_memory)
+    def take_in(
+        self, patches: Mapping[Document, Sequence[Patch]], encodings: Mapping[Document, Encoding]
+    ) -> Outcome:
+        """Make a change that is not the user's own, and that undo will therefore keep."""
+        before = self.texts()
+        outcome = self.database.apply_patches(patches, encodings)
         if outcome.patches or outcome.encodings:
             self.history.expect_outside_change(before)
-            reverse = {new: old for old, new in in_memory.items()}
-            label = f"Take back the change to {document.name} on disk"
-            self.history.outside = Step.reversing(label, outcome, in_memory, reverse)
-            self.history.outside.made_for = self.texts()
         self._follow(outcome)
         return outcome
 
-    def require_free_keys(self, change: OutsideChange) -> None:
-        """Raise KeyTakenError if, after the change, citations of a renamed entry could reach another."""
-        renamed, added = change.key_changes
-        theirs = {key.lower() for key in (*added, *renamed.values())}
-        # Where they renamed the same entry too, the merge asks which key it is to have.
-        shared = {self.renames.mapping.get(old, old) for old in renamed}
-        for key in self._renamed_to() - shared:
-            if key.lower() in theirs and (entry := self.database.first_with_key(key)):
-                raise KeyTakenError(change.document, entry)
+    def follow_citations(self) -> None:
+        """The manuscript cites other keys now."""
+        self._drop("usage")
 
     def _follow(self, outcome: Outcome) -> None:
         self.marked.difference_update(outcome.removed)

@@ -34,8 +34,8 @@ class Memo(NamedTuple):
     """What undoing a step needs beside its renames turned round."""
 
     saves: int
-    mapping: dict[str, str | None]
-    """What the mapping held for these keys; None for nothing."""
+    mapping: dict[str, tuple[str | None, str]]
+    """What the mapping held for these keys before the step, if anything, and after it."""
     sites: dict[CitationSite, tuple[str, str]]
     """The key of these citations before the step, and after it."""
 
@@ -73,29 +73,40 @@ class PendingRenames:
             return False
         return any(key != site.citation.key for site, key in self.keys().items())
 
+    @property
+    def new_keys(self) -> set[str]:
+        """The keys that citations are to get."""
+        return {new for old, new in self.mapping.items() if old != new}
+
     def follow(self, renames: Mapping[str, str], reverse: Mapping[str, str]) -> Memo:
         """Take in a step, which `reverse` will take back as far as keys can."""
         before, after, back = self.keys(), self.keys(renames), self._translator(reverse)
         sites = {site: (before[site], key) for site, key in after.items() if back(key) != before[site]}
         mapping = compose_renames(self.mapping, renames)
-        earlier = {old: self.mapping.get(old) for old, new in mapping.items() if new != self.mapping.get(old)}
-        self._take(mapping, renames)
+        earlier = {
+            old: (self.mapping.get(old), new) for old, new in mapping.items() if new != self.mapping.get(old)
+        }
+        self.go_on_with(mapping, renames)
         return Memo(self._saves, earlier, sites)
 
     def take_back(self, reverse: Mapping[str, str], memo: Memo | None) -> None:
         """Take in the undoing of a step."""
-        keys, unwritten = self.keys(), set(self.mapping.values()) - self.mapping.keys()
+        keys, before = self.keys(), self.mapping
+        unwritten = set(before.values()) - before.keys()
         mapping = compose_renames(self.mapping, reverse)
-        self._take({old: new for old, new in mapping.items() if old not in unwritten}, reverse)
+        self.go_on_with({old: new for old, new in mapping.items() if old not in unwritten}, reverse)
         if memo is None:
             return
+        # Whatever has moved on since the step, through a change on disk, stays where it is.
         if memo.saves == self._saves:
-            # A key whose entry has been renamed on disk meanwhile is no longer listed, and stays so.
-            restored = self.mapping | {old: new for old, new in memo.mapping.items() if old in self.mapping}
+            restored = self.mapping | {
+                key: old for key, (old, new) in memo.mapping.items() if before.get(key) == new
+            }
             self.mapping = {old: new for old, new in restored.items() if new is not None}
         self._exceptions |= {site: old for site, (old, new) in memo.sites.items() if keys.get(site) == new}
 
-    def _take(self, mapping: dict[str, str], renames: Mapping[str, str]) -> None:
+    def go_on_with(self, mapping: dict[str, str], renames: Mapping[str, str]) -> None:
+        """Take another mapping, which has these renames in it."""
         further = self._translator(renames)
         self.mapping, self._exceptions = (
             mapping,
@@ -103,7 +114,7 @@ class PendingRenames:
         )
 
     def after_outside_change(self, on_disk: KeyChanges, in_memory: Mapping[str, str]) -> dict[str, str]:
-        """The mapping once a file has changed on disk, and the merge has made these renames in memory."""
+        """The mapping once the keys on disk have changed, and the merge has made these renames in memory."""
         theirs = {*on_disk.added, *on_disk.renamed.values()}
         # A key that they gave up stays listed, as they may not have changed the manuscript.
         mapping = {old: in_memory.get(new, new) for old, new in self.mapping.items() if old not in theirs}
@@ -111,10 +122,6 @@ class PendingRenames:
             ours = self.mapping.get(old, old)
             mapping[key] = in_memory.get(ours, ours)
         return mapping
-
-    def follow_outside_change(self, mapping: dict[str, str], in_memory: Mapping[str, str]) -> None:
-        """Go on with what `after_outside_change` gave."""
-        self._take(mapping, in_memory)
 
     def keep(self, keys: Mapping[CitationSite, str]) -> None:
         """These citations have been written with these keys, so the mapping no longer applies to them."""

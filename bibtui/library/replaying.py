@@ -5,12 +5,12 @@ must follow the other side's rename of `smith`. So after the merge, each referen
 renames that the side it came from has not seen.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from bibtui.core.edit import references
 from bibtui.core.encoding import Encoding
 from bibtui.core.merge.diffing import patches_between
-from bibtui.core.merge.key_changes import KeyChanges, key_changes
+from bibtui.core.merge.key_changes import KeyChanges, key_changes, together
 from bibtui.core.merge.three_way import Conflict, Merge, Side
 from bibtui.core.model.blocks import Command, Entry
 from bibtui.core.model.changes import Change, Patch
@@ -18,9 +18,15 @@ from bibtui.core.model.database import Database
 from bibtui.core.model.document import Document
 from bibtui.core.storage.sync import storable
 from bibtui.core.text import Replacement, replace
-from bibtui.library.history import Step, Texts
+from bibtui.library.history import Step, Texts, UndecidedError
 
 Patches = dict[Document, list[Patch]]
+
+
+def patched(texts: Sequence[str], patches: Sequence[Patch]) -> list[str]:
+    """The block texts after these patches."""
+    spans = (Replacement(start, start + len(old), new) for start, old, new in patches)
+    return Document(replace("".join(texts), spans)).texts()
 
 
 class MergeTrial:
@@ -42,6 +48,12 @@ class MergeTrial:
                 {copies[document]: each for document, each in self._encodings.items()},
             )
         return self._copy
+
+    def doubled(self, keys: Iterable[str]) -> list[str]:
+        """Those of the keys that the merge gives to a further entry."""
+        return [
+            key for key in keys if len(self.copy.with_key(key)) > max(len(self._database.with_key(key)), 1)
+        ]
 
     def patches(
         self,
@@ -85,27 +97,30 @@ class Replay:
         self.intended: Texts = dict(step.made_for)
         """What the step would make of that content."""
         self._merges: dict[Document, Merge] = {}
-        ours, self._theirs = KeyChanges({}, {}), KeyChanges({}, {})
+        our_changes, their_changes = [], []
         for document in database.documents:
             base, present = step.made_for.get(document, [""]), document.texts()
             if patches := step.patches.get(document):
-                spans = (Replacement(start, start + len(old), new) for start, old, new in patches)
-                self.intended[document] = Document(replace("".join(base), spans)).texts()
-                self._merges[document] = Merge(base, self.intended[document], present)
-                _gather(ours, key_changes(base, self.intended[document]))
-            _gather(self._theirs, key_changes(base, present))
+                self.intended[document] = patched(base, patches)
+                self._merges[document] = Merge(base, self.intended[document], present, step.renames)
+                our_changes.append(key_changes(base, self.intended[document], step.renames))
+            their_changes.append(key_changes(base, present))
+        ours, self._theirs = together(our_changes), together(their_changes)
         self.conflicts = [conflict for merge in self._merges.values() for conflict in merge.conflicts]
         theirs = _origins(self._theirs)
         self.taken_keys = [key for key, origin in _origins(ours).items() if theirs.get(key, origin) != origin]
         """The keys, in lower case, that the step gives to one entry and that another has got since."""
 
     def result(self, choices: dict[Conflict, Side]) -> Step:
-        """The step that does the same to the files as they are."""
+        """The step that does the same to the files as they are. UndecidedError if a key is taken."""
         step, texts, encodings = self.step, {}, dict(self.step.encodings)
         for document, merge in self._merges.items():
             wanted = encodings.get(document, document.encoding)
             texts[document], encodings[document] = storable(merge.result(choices), wanted)
-        trial = MergeTrial(self._database, texts, encodings)
+        trial, keeps_theirs = MergeTrial(self._database, texts, encodings), "theirs" in choices.values()
+        if keeps_theirs and (doubled := trial.doubled(step.renames.values())):
+            self.taken_keys = doubled
+            raise UndecidedError(self)
 
         def now(key: str) -> str:
             return self._theirs.renamed.get(key, key)
@@ -123,13 +138,8 @@ class Replay:
         for old, new in step.reverse_renames.items():
             if old not in own:  # the step parts two keys, and taking it back joins them again
                 reverse[old] = now(new)
-        memo = None if "theirs" in choices.values() else step.memo
+        memo = None if keeps_theirs else step.memo
         return Step(step.label, trial.patches(renames, incoming), encodings, renames, reverse, memo)
-
-
-def _gather(all_changes: KeyChanges, changes: KeyChanges) -> None:
-    all_changes.renamed.update(changes.renamed)
-    all_changes.added.update(changes.added)
 
 
 def _origins(changes: KeyChanges) -> dict[str, str]:

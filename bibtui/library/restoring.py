@@ -10,6 +10,7 @@ from itertools import count
 
 from bibtui.core.edit import editing, references
 from bibtui.core.merge.diffing import patches_between
+from bibtui.core.merge.key_changes import key_changes
 from bibtui.core.merge.three_way import Conflict, Side
 from bibtui.core.model.changes import Change, Outcome
 from bibtui.core.model.document import Document
@@ -74,11 +75,20 @@ class Restoration:
             for command in references.referrers(edited.database, back):
                 edits += references.redirect(command, references.by_mapping(back))
             edited.database.apply(Change("", edits))
+        # An entry may have left its key to one in another file, which is not restored.
+        moved = {old: new for each in self._wanted for old, new in self._key_changes(each).items()} | back
         given_up = {
-            key: back[key] for key in back if in_any(key, self._bases.values()) and key not in renames
+            old: new
+            for old, new in moved.items()
+            if old not in renames
+            and in_any(old, self._bases.values())
+            and not in_any(old, [*self._edited.values(), *self._others])
         }
         cited_only = {old: new for old, new in renames.items() if old not in void and new not in back}
         return {old: back.get(new, new) for old, new in (restored | cited_only).items()} | given_up
+
+    def _key_changes(self, document: Document) -> dict[str, str]:
+        return key_changes(self._bases[document].texts(), self._edited[document].texts()).renamed
 
     def _written_sites(self) -> dict[CitationSite, str]:
         """The citations in those files of the manuscript that the interrupted save had got to."""
@@ -90,6 +100,26 @@ class Restoration:
             if self._latest.renamed.get(os.path.realpath(file.path)) == digest_of(own.values()):
                 keys |= own
         return keys
+
+    @property
+    def lacking(self) -> dict[Document, list[str]]:
+        """For files that are not restored, the entries in their edits that restored ones refer to."""
+        lacking = {}
+        for document in self._others:
+            if recovery := self._journals.get(document):
+                new = [entry.key for entry in Document(recovery.text) if entry.key not in document]
+                used = (
+                    key
+                    for key in new
+                    if any(references.referrers(each.database, [key]) for each in self._edited.values())
+                )
+                if keys := [
+                    key
+                    for key in used
+                    if not any(key in each for each in (*self._edited.values(), *self._others))
+                ]:
+                    lacking[document] = keys
+        return lacking
 
     @property
     def changes_manuscript(self) -> bool:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -10,19 +10,12 @@ from typing import TYPE_CHECKING
 from bibtui.core.errors import BibError, FileError
 from bibtui.core.model.document import Document
 from bibtui.core.storage import files, sync
+from bibtui.library import outside, papers
 from bibtui.library.library import Library
 
 if TYPE_CHECKING:
     from bibtui.library.journal import Journal
     from bibtui.manuscript.paper import Rewrite
-
-
-class UnreadableError(FileError):
-    """What is on disk in a document's place cannot be read, so there is no telling what a save would lose."""
-
-    def __init__(self, document: Document, cause: FileError) -> None:
-        super().__init__(str(cause))
-        self.document = document
 
 
 class ManuscriptError(FileError):
@@ -37,31 +30,19 @@ def save(
     The documents in `overwrite` replace their files, whatever those hold.
     """
     # Even a file that we have not edited may have got a reference to a renamed key.
-    stale = list(library.documents) if library.renames.mapping else []
+    look_first = bool(library.renames.mapping)
     try:
-        for _ in range(sync.ATTEMPTS):
-            catch_up(library, [document for document in stale if document not in overwrite])
+        for attempt in range(sync.ATTEMPTS):
+            if attempt or look_first:
+                outside.catch_up(library, (each for each in library.documents if each not in overwrite))
             try:
                 return _write(library, journal, overwrite)
             except sync.StaleError as error:
-                stale = [error.document]
-        raise BibError(f"{stale[0].name} keeps changing on disk: nothing was written")
+                stale = error.document
+        raise BibError(f"{stale.name} keeps changing on disk: nothing was written")
     finally:
         if journal:
             journal.follow()
-
-
-def catch_up(library: Library, documents: Iterable[Document]) -> None:
-    """Merge in what has changed on disk, or raise BibError if that needs a person."""
-    for document in documents:
-        try:
-            change = sync.outside_change(document) if document.path and document.path.exists() else None
-        except FileError as error:
-            raise UnreadableError(document, error) from error
-        if change is not None:
-            library.require_free_keys(change)
-            change.require_agreement()
-            library.absorb(change)
 
 
 def _write(library: Library, journal: Journal | None, overwrite: Collection[Document]) -> list[Path]:
@@ -89,7 +70,7 @@ def _write(library: Library, journal: Journal | None, overwrite: Collection[Docu
             raise ManuscriptError(f"{error}; nothing was written") from error
         raise
     library.renames.forget()
-    library.refresh_manuscript()
+    papers.refresh_manuscript(library)
     return [write.path for write in writes]
 
 
@@ -98,7 +79,7 @@ def _rewrites(library: Library) -> list[Rewrite]:
     if manuscript is None or not (library.renames.mapping or library.renames.waiting):
         return []
     try:
-        library.refresh_manuscript()
+        papers.refresh_manuscript(library)
         manuscript.read()  # unlike refreshing, this fails if the main file is gone
         for trouble in manuscript.unreadable:
             raise FileError(trouble)
@@ -112,12 +93,15 @@ def _require_unchanged(path: Path, content: bytes) -> None:
         raise ManuscriptError(f"{path} changed while its citations were being renamed: try again")
 
 
-def is_loaded_by_manuscript(library: Library, document: Document) -> bool:
-    """Whether the paper reads this very file, and so would not see it under another name."""
-    path, manuscript = document.path, library.manuscript
-    return bool(
-        path and manuscript and any(files.is_same_path(path, each) for each in manuscript.bibliographies)
-    )
+def can_save_apart(library: Library, document: Document) -> bool:
+    """Whether the paper's other files would still fit this one's former content, once they are saved."""
+    modified = [each for each in library.documents if each.modified]
+    if all(each is document for each in modified):
+        return True
+    stored = (Document("".join(each.stored.texts if each.stored else "")) for each in modified)
+    return [[entry.key for entry in each] for each in stored] == [
+        [entry.key for entry in each] for each in modified
+    ]
 
 
 def save_as(library: Library, document: Document, path: Path) -> None:
@@ -125,9 +109,9 @@ def save_as(library: Library, document: Document, path: Path) -> None:
 
     If the paper loads the former file, it stays with that file and its keys, and is closed.
     """
-    loaded = is_loaded_by_manuscript(library, document)
+    loaded = papers.is_loaded_by_manuscript(library, document)
     sync.write_as(document, path)
     if loaded:
-        library.close_manuscript()
+        papers.close_manuscript(library)
     elif library.manuscript is None:
         library.renames.forget({entry.key for entry in document.entries})

@@ -8,6 +8,7 @@ from importlib import import_module
 from textual.screen import Screen
 
 from bibtui.core.errors import BibError
+from bibtui.library import papers
 from bibtui.library.library import Library
 from bibtui.ui.key_dispatch import KeyDispatchApp
 from bibtui.ui.keymap import Keymap
@@ -66,7 +67,7 @@ class BibtuiApp(KeyDispatchApp[None]):
 
             ui.start(partial(take_outside_changes, ui, touched))
         try:
-            if self.library.refresh_manuscript():
+            if papers.refresh_manuscript(self.library):
                 ui.follow_manuscript()
         except BibError as error:
             self.warn(str(error))

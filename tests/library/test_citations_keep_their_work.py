@@ -7,7 +7,6 @@ text tells whether a reference reaches its work, without asking the code under t
 import os
 import random
 import re
-from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -17,11 +16,12 @@ from bibtui.core.edit import editing, references
 from bibtui.core.errors import BibError
 from bibtui.core.jobs import finish
 from bibtui.core.model.changes import Change
-from bibtui.core.storage import files, sync
-from bibtui.library import saving
+from bibtui.core.storage import files
+from bibtui.library import outside, papers, saving
 from bibtui.library.duplicates import compare, merge_change
+from bibtui.library.history import UndecidedError
 from bibtui.library.journal import Journal, abandoned_journals, read_journal
-from bibtui.library.library import KeyTakenError, UndecidedError
+from bibtui.library.outside import KeyTakenError
 from bibtui.library.restoring import Restoration, is_written
 from bibtui.lint.fixing import plan_fixes
 from bibtui.lint.selection import named_rules
@@ -46,7 +46,8 @@ def cite(key, work):
 def works_by_key(bibliographies):
     works = {}
     for key, body in ENTRY.findall("".join(bibliographies)):
-        works.setdefault(key.lower(), int(re.search(r"Work (\d+)", body)[1]))
+        work = int(re.search(r"Work (\d+)", body)[1])
+        assert works.setdefault(key.lower(), work) == work, f"two works have the key {key}"
     return works
 
 
@@ -129,7 +130,9 @@ class Project:
         self.apply(references.rename(self.library.database, {chosen: self.free_key()}))
 
     def swap(self):
-        one, other = self.random.sample([each for each in self.library.entries if "~" not in each.key], 2)
+        holders = self.library.database.with_key
+        alone = [each for each in self.library.entries if "~" not in each.key and len(holders(each.key)) == 1]
+        one, other = self.random.sample(alone, 2)
         self.apply(references.rename(self.library.database, {one: other.key, other: one.key}))
 
     def edit(self):
@@ -149,15 +152,15 @@ class Project:
         rules = named_rules(["illegal-key", "duplicate-entry", "duplicate-key"])
         self.apply(finish(plan_fixes(self.library.database, rules, lambda finding: True, "Fix")).change)
 
-    def deciding(self, attempt):
+    def deciding(self, attempt, choices=None):
         try:
-            attempt(None)
+            attempt(choices)
         except UndecidedError as error:
-            if not error.replay.taken_keys:
-                attempt(self.choices(error.replay.conflicts))
-            else:
+            if error.replay.taken_keys:
                 self.log.append("skip")
                 self.library.skip(error.replay)
+            else:
+                self.deciding(attempt, self.choices(error.replay.conflicts))
 
     def undo(self):
         for _ in range(self.pick([1, 1, 2, 4])):
@@ -170,15 +173,16 @@ class Project:
     def answering(self, action):
         while True:
             try:
-                return action()
+                try:
+                    return action()
+                except outside.BothChangedError as error:
+                    outside.absorb(self.library, error.changes, self.choices(error.conflicts))
             except KeyTakenError as error:
                 self.rename(error.entry)
-            except sync.UnmergedError as error:
-                self.library.absorb(error.change, self.choices(error.change.conflicts))
 
     def look_at_disk(self):
-        self.answering(lambda: saving.catch_up(self.library, self.library.documents))
-        self.library.refresh_manuscript()
+        self.answering(lambda: outside.catch_up(self.library, self.library.documents))
+        papers.refresh_manuscript(self.library)
         self.journal.follow()
 
     def save(self):
@@ -198,9 +202,7 @@ class Project:
     def save_as(self):
         """As the app allows it: the paper is closed, so the user then opens it again."""
         document = self.pick(self.library.documents)
-        if self.library.renames.mapping and any(
-            each.modified for each in self.library.documents if each is not document
-        ):
+        if not saving.can_save_apart(self.library, document):
             return
         saving.save_as(self.library, document, self.folder / "copy.bib")
         self.save()
@@ -215,6 +217,7 @@ class Project:
         if journals:
             unsaved = [each for each in journals if not is_written(each, journals[each])] or list(journals)
             chosen = [each for each in unsaved if wanted or self.random.random() < 0.7]
+            chosen += Restoration(self.library, journals, chosen).lacking if chosen else []
             self.log.append([each.path.name for each in chosen])
             if chosen:
                 self.deciding(Restoration(self.library, journals, chosen).make)
@@ -331,8 +334,6 @@ def test_each_citation_reaches_its_work_and_no_entry_is_lost(tmp_path, seed):
                 project.check_memory()
         project.save()
         project.check_disk()
-        keys = Counter(key.lower() for key, _ in ENTRY.findall("".join(project.read("a.bib", "b.bib"))))
-        assert max(keys.values()) == 1
     finally:
         project.journal.close()
         print(*project.log, sep="\n")

@@ -13,11 +13,12 @@ Fate(kept={1: 1}, added=[0])
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TypeVar
 
+from bibtui.core.edit.references import references_in
 from bibtui.core.model.blocks import Entry, StringBlock
 from bibtui.core.model.document import Document
 from bibtui.core.runs import changed_runs, longest_rising, unchanged
@@ -139,13 +140,15 @@ class Fate:
         }
 
 
-def align(base: Sequence[str], side: Sequence[str]) -> Fate:
+def align(base: Sequence[str], side: Sequence[str], renames: Mapping[str, str] | None = None) -> Fate:
     """Find each base unit in `side`. Each step takes what the earlier ones left:
 
     1. units that a plain diff finds unchanged;
     2. units with the same text in another place;
     3. entries and macros that are alike, the most alike first;
     4. comments and preambles that stand in the same changed stretch.
+
+    `renames` are those that the side is known to have made, so that they need not be guessed.
     """
     fate, runs = Fate(), changed_runs(base, side)
     fate.kept.update(unchanged(runs, len(base), len(side)))
@@ -163,7 +166,7 @@ def align(base: Sequence[str], side: Sequence[str]) -> Fate:
             pair(origin, same.pop())
     before = {at: Unit(base[at]) for at in old if at not in fate.kept}
     after = {at: Unit(side[at]) for at in unclaimed}
-    for _, origin, at in _likely_pairs(before, after):
+    for _, origin, at in _likely_pairs(before, after, renames or {}):
         pair(origin, at)
     for run in runs:
         gone = [at for at in range(run.old_start, run.old_end) if at not in fate.kept and before[at].is_text]
@@ -181,7 +184,9 @@ def _grouped(items: dict[int, Element], mark: Callable[[Element], Hashable]) -> 
     return groups
 
 
-def _likely_pairs(before: dict[int, Unit], after: dict[int, Unit]) -> list[tuple[float, int, int]]:
+def _likely_pairs(
+    before: dict[int, Unit], after: dict[int, Unit], renames: Mapping[str, str]
+) -> list[tuple[float, int, int]]:
     """The pairs that may be one unit before and after an edit, as (-likeness, base index, side index)."""
     marks: tuple[Callable[[Unit], Hashable], ...] = (
         lambda unit: unit.name,
@@ -195,16 +200,23 @@ def _likely_pairs(before: dict[int, Unit], after: dict[int, Unit]) -> list[tuple
         for origin, unit in before.items():
             if (value := mark(unit)) and len(alike := groups.get(value, ())) <= _MOST_NAMESAKES:
                 candidates.update((origin, at) for at in alike)
-    scored = ((_likeness(before[origin], after[at]), origin, at) for origin, at in candidates)
+    by_name = _grouped(after, marks[0])
+    expected = {at: renames.get(unit.entry.key, "").lower() for at, unit in before.items() if unit.entry}
+    candidates.update(
+        (origin, at) for origin, name in expected.items() if name for at in by_name.get(name, ())
+    )
+    scored = ((_likeness(before[old], after[new], expected.get(old)), old, new) for old, new in candidates)
     return sorted((-score, origin, at) for score, origin, at in scored if score)
 
 
-def _likeness(old: Unit, new: Unit) -> float:
+def _likeness(old: Unit, new: Unit, renamed_to: str | None) -> float:
     """How alike two units are; 0 if `new` cannot be `old` after an edit. Fields outweigh the key."""
     same = {name for name, value in old.fields.items() if new.fields.get(name) == value}
     differing = (old.fields.keys() & new.fields.keys()) - same
+    # References change whenever other entries are renamed, so they tell nothing.
+    differing -= {name for name in differing if any(references_in(name, old.fields[name]))}
     share = len(same) / max(len(old.fields.keys() | new.fields.keys()), 1) + ("title" in same)
-    if old.name and old.name == new.name:
+    if old.name and (renamed_to or old.name) == new.name:
         another_work = {"title", "author"} <= differing and len(differing) > len(same)
-        return 0 if another_work else share + 0.3
+        return 0 if another_work else share + (0.2 if renamed_to else 0.3)
     return share if same and len(differing) * 2 <= len(same) and not differing & _IDENTIFYING else 0

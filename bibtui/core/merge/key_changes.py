@@ -1,6 +1,6 @@
 """What has become of the keys between two versions of a file."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from bibtui.core.merge.alignment import Unit, align, essence, split_units
@@ -14,13 +14,24 @@ class KeyChanges(NamedTuple):
     """By key, each new entry's text without its layout."""
 
 
-def key_changes(old_texts: Sequence[str], new_texts: Sequence[str]) -> KeyChanges:
-    """Compare two versions, each given as block texts."""
+def together(changes: Iterable[KeyChanges]) -> KeyChanges:
+    """The changes of several files."""
+    whole = KeyChanges({}, {})
+    for renamed, added in changes:
+        whole.renamed.update(renamed)
+        whole.added.update(added)
+    return whole
+
+
+def key_changes(
+    old_texts: Sequence[str], new_texts: Sequence[str], likely: Mapping[str, str] | None = None
+) -> KeyChanges:
+    """Compare two versions, each given as block texts. The `likely` renames are tried first."""
     changes = KeyChanges({}, {})
     if old_texts == new_texts:
         return changes
     old, new = split_units(old_texts), split_units(new_texts)
-    fate = align(old, new)
+    fate = align(old, new, likely)
     for origin, at in fate.kept.items():
         if old[origin] != new[at]:
             before, after = Unit(old[origin]).entry, Unit(new[at]).entry

@@ -21,7 +21,7 @@ Here we add a note and an entry, they rename the first entry, and both change it
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -52,9 +52,16 @@ class Conflict:
 class Merge:
     """One merge. Each version is given as block texts. Where only the layout differs, theirs is kept."""
 
-    def __init__(self, base: Sequence[str], ours: Sequence[str], theirs: Sequence[str]) -> None:
+    def __init__(
+        self,
+        base: Sequence[str],
+        ours: Sequence[str],
+        theirs: Sequence[str],
+        our_renames: Mapping[str, str] | None = None,
+    ) -> None:
         self._base, self._ours, self._theirs = map(split_units, (base, ours, theirs))
-        self._our_fate, self._their_fate = align(self._base, self._ours), align(self._base, self._theirs)
+        self._our_fate = align(self._base, self._ours, our_renames)
+        self._their_fate = align(self._base, self._theirs)
         self._their_additions = {_mark(self._theirs[at]): at for at in reversed(self._their_fate.added)}
         self._newline = first_line_end("".join(theirs[-20:])) or "\n"
         self._choices: dict[Conflict, Side] = {}

@@ -1,12 +1,12 @@
 """Keeping a document and its file in step when other programs write to the file too."""
 
 import re
+from collections.abc import Mapping
 from pathlib import Path
 
 from bibtui.core.encoding import Encoding, readable
 from bibtui.core.errors import BibError, ConflictError, FileError
 from bibtui.core.merge.diffing import patches_between
-from bibtui.core.merge.key_changes import key_changes
 from bibtui.core.merge.three_way import Conflict, Merge, Side
 from bibtui.core.model.blocks import Command, Comment, read_blocks
 from bibtui.core.model.document import Document, Stored
@@ -29,10 +29,12 @@ class StaleError(ConflictError):
 class OutsideChange:
     """What another program made of a document's file, and the document's own changes merged into it."""
 
-    def __init__(self, document: Document, disk: Document) -> None:
+    def __init__(
+        self, document: Document, disk: Document, our_renames: Mapping[str, str] | None = None
+    ) -> None:
         assert disk.stored is not None
         self.document, self.stored = document, disk.stored
-        base = document.stored.texts if document.stored else [""]
+        self.base = base = document.stored.texts if document.stored else [""]
         # A write may also stall between two entries. Reloading that is harmless, but saving on top is not.
         self.half_written = is_cut_short(base, disk) or (
             document.modified and _is_start_of(base, disk.stored.texts)
@@ -42,14 +44,8 @@ class OutsideChange:
             "<<<<<<<" in block.text and any(problem.code == "conflict-marker" for problem in block.problems)
             for block in disk.blocks
         )
-        self.key_changes = key_changes(base, disk.stored.texts)
-        self._merge = Merge(base, document.texts(), disk.texts()) if document.modified else None
+        self._merge = Merge(base, document.texts(), disk.texts(), our_renames) if document.modified else None
         self.conflicts: list[Conflict] = list(self._merge.conflicts) if self._merge else []
-
-    def require_agreement(self) -> None:
-        """Raise UnmergedError unless it can be merged without asking."""
-        if self.half_written or self.conflicts:
-            raise UnmergedError(self)
 
     def merged(self, choices: dict[Conflict, Side] | None = None) -> tuple[list[str], Encoding]:
         """The block texts and encoding that hold both sides' changes."""
@@ -96,7 +92,7 @@ def is_current(document: Document) -> bool:
     return files.holds(document.path, document.stored.encoding.chunks(document.stored.texts))
 
 
-def outside_change(document: Document) -> OutsideChange | None:
+def outside_change(document: Document, our_renames: Mapping[str, str] | None = None) -> OutsideChange | None:
     """What changed on disk, if anything. Raises FileError if the file is gone or cannot be read."""
     assert document.path is not None
     if is_current(document):
@@ -104,7 +100,7 @@ def outside_change(document: Document) -> OutsideChange | None:
     disk = from_file(Document, document.path, document.encoding_override)
     if disk.encoding == Encoding() and not document.encoding.name.startswith("utf") and disk.text.isascii():
         disk.stored = Stored(disk.texts(), document.encoding)  # ASCII does not show the encoding
-    return OutsideChange(document, disk)
+    return OutsideChange(document, disk, our_renames)
 
 
 def writing(document: Document, *, force: bool = False) -> files.Write:
@@ -141,7 +137,8 @@ def save_merging(document: Document, path: Path | None = None) -> None:
         except StaleError:
             change = outside_change(document)
         if change is not None:
-            change.require_agreement()
+            if change.half_written or change.conflicts:
+                raise UnmergedError(change)
             texts, encoding = change.merged()
             document.database.apply_patches(
                 {document: patches_between(document.texts(), texts)}, {document: encoding}

@@ -6,7 +6,8 @@ from typing import TypeVar
 from bibtui.core.errors import BibError
 from bibtui.core.merge.three_way import Conflict, Side
 from bibtui.core.text import some_of
-from bibtui.library.library import UndecidedError
+from bibtui.library.history import UndecidedError
+from bibtui.library.replaying import Replay
 from bibtui.ui.workspace import Workspace
 
 Result = TypeVar("Result")
@@ -31,22 +32,26 @@ async def with_choices(
     ui: Workspace, title: str, side: str, attempt: Callable[[dict[Conflict, Side] | None], Result]
 ) -> Result | None:
     """Take a step that may raise UndecidedError, asking what it needs. None if the user gives it up."""
-    try:
-        return attempt(None)
-    except UndecidedError as error:
-        replay = error.replay
-    title = f"{title}: {replay.step.label}"
-    if replay.taken_keys:
-        taken = (entry.key for key in replay.taken_keys for entry in ui.library.database.with_key(key)[:1])
-        message = f"This cannot be done: on disk, {some_of(list(taken))} has become another work's key since."
-        in_history = any(
-            replay.step is step for step in (*ui.library.history.done, *ui.library.history.undone)
-        )
-        if not in_history:
-            raise BibError(f"{message} Rename that entry first.")
-        if await ui.confirm(title, message, "s", "skip this step"):
-            ui.library.skip(replay)
-            ui.say(f"Skipped: {replay.step.label}")
-        return None
-    choices = await resolve(ui, replay.conflicts, title, (side, "As it is now"))
-    return None if choices is None else attempt(choices)
+    choices = None
+    while True:
+        try:
+            return attempt(choices)
+        except UndecidedError as error:
+            replay = error.replay
+        heading = f"{title}: {replay.step.label}"
+        if replay.taken_keys:
+            await _offer_to_skip(ui, heading, replay)
+            return None
+        if (choices := await resolve(ui, replay.conflicts, heading, (side, "As it is now"))) is None:
+            return None
+
+
+async def _offer_to_skip(ui: Workspace, heading: str, replay: Replay) -> None:
+    library = ui.library
+    taken = [entry.key for key in replay.taken_keys for entry in library.database.with_key(key)[:1]]
+    message = f"This cannot be done: on disk, {some_of(taken)} has become another work's key since."
+    if not any(replay.step is step for step in (*library.history.done[-1:], *library.history.undone[-1:])):
+        raise BibError(f"{message} Rename that entry first.")
+    if await ui.confirm(heading, message, "s", "skip this step"):
+        library.skip(replay)
+        ui.say(f"Skipped: {replay.step.label}")

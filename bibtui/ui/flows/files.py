@@ -8,11 +8,13 @@ from bibtui.core.model.changes import Change
 from bibtui.core.model.document import Document
 from bibtui.core.storage import files, sync
 from bibtui.core.storage.files import WriteError
-from bibtui.library import saving
-from bibtui.library.library import KeyTakenError
+from bibtui.library import outside, papers, saving
+from bibtui.library.outside import KeyTakenError
 from bibtui.ui.dialogs.question import Question
 from bibtui.ui.flows.conflicts import resolve
 from bibtui.ui.workspace import Workspace
+
+_CONFLICT = "conflict on disk"
 
 
 def _saved(ui: Workspace) -> None:
@@ -26,27 +28,32 @@ def _saved(ui: Workspace) -> None:
 
 async def save(ui: Workspace) -> bool:
     """Save everything, asking where that needs a decision. Says whether nothing is left unsaved."""
-    library, overwrite = ui.library, set[Document]()
-    outside = library.history.outside
+    library, overwrite, whole = ui.library, set[Document](), set[Document]()
+    last_from_disk = library.history.outside
     while True:
         try:
-            saving.catch_up(library, ui.watcher.troubles.keys() - overwrite)
+            if ui.watcher.troubles or whole:
+                outside.catch_up(
+                    library, (each for each in library.documents if each not in overwrite), whole
+                )
             paths = saving.save(library, ui.journal, overwrite)
         except BibError as error:
             ui.unsaved = library.modified
-            if not await _clear_the_way(ui, error, overwrite):
+            if not await _clear_the_way(ui, error, overwrite, whole):
                 return False
         else:
             break
     _saved(ui)
     if library.manuscript:
         ui.follow_manuscript()
-    merged = ", with the changes that were made on disk" * (library.history.outside is not outside)
+    merged = ", with the changes that were made on disk" * (library.history.outside is not last_from_disk)
     ui.say(f"Saved {', '.join(path.name for path in paths)}{merged}" if paths else "No unsaved changes")
     return True
 
 
-async def _clear_the_way(ui: Workspace, error: BibError, overwrite: set[Document]) -> bool:
+async def _clear_the_way(
+    ui: Workspace, error: BibError, overwrite: set[Document], whole: set[Document]
+) -> bool:
     """Ask what a failed save needs. Says whether to try again."""
     if isinstance(error, KeyTakenError):
         from bibtui.ui.flows.keys import rename
@@ -55,14 +62,20 @@ async def _clear_the_way(ui: Workspace, error: BibError, overwrite: set[Document
         if await ui.confirm("Not saved", f"{error}.", "r", "give yours another key"):
             await rename(ui, error.entry)
         return error.entry.key != key
+    if isinstance(error, outside.BothChangedError):
+        title = f"{', '.join(each.document.name for each in error.changes if each.conflicts)} changed on disk"
+        if (choices := await resolve(ui, error.conflicts, title, ("Yours", "On disk"))) is not None:
+            try:
+                outside.absorb(ui.library, error.changes, choices)
+            except KeyTakenError as taken:
+                return await _clear_the_way(ui, taken, overwrite, whole)
+        return choices is not None
     document, more, reason = None, {}, f"{error}."
     if isinstance(error, sync.UnmergedError):
         document = error.change.document
-        if not error.change.half_written:
-            return await _merge(ui, error.change)
         reason = f"{document.name} on disk stops short. Another program may still be writing it."
         more = {"o": "overwrite it", "m": "merge anyway"}
-    elif isinstance(error, saving.UnreadableError):
+    elif isinstance(error, outside.UnreadableError):
         document, more = error.document, {"o": "overwrite it"}
     elif isinstance(error, WriteError):
         document = next((each for each in ui.library.documents if each.path == error.path), None)
@@ -70,22 +83,13 @@ async def _clear_the_way(ui: Workspace, error: BibError, overwrite: set[Document
         more = {"l": "leave its citations as they are"}
     answers = {**({"a": "save as…"} if document else {}), "r": "try again", **more}
     answer = await ui.ask(Question("Not saved", f"{reason}\n\nYour edits are still here.", answers, "back"))
-    if answer == "m" and isinstance(error, sync.UnmergedError):
-        return await _merge(ui, error.change)
     if answer == "a" and document:
         return await _save_as(ui, document)
-    if answer == "o" and document:
-        overwrite.add(document)
+    if answer in ("o", "m") and document:
+        (overwrite if answer == "o" else whole).add(document)
     elif answer == "l":
         ui.library.renames.forget()
     return answer is not None
-
-
-async def _merge(ui: Workspace, change: sync.OutsideChange) -> bool:
-    title = f"{change.document.name} changed on disk"
-    if (choices := await resolve(ui, change.conflicts, title, ("Yours", "On disk"))) is not None:
-        ui.library.absorb(change, choices)
-    return choices is not None
 
 
 async def _save_as(ui: Workspace, document: Document) -> bool:
@@ -115,15 +119,15 @@ async def _save_as(ui: Workspace, document: Document) -> bool:
 async def _ask_about_paper(ui: Workspace, document: Document, name: str) -> str | None:
     """`enter` for a copy, or `c` to go on with the new file."""
     library = ui.library
-    if not (library.manuscript and saving.is_loaded_by_manuscript(library, document)):
+    if not (library.manuscript and papers.is_loaded_by_manuscript(library, document)):
         return "c"
     paper = library.manuscript.path.name
     answers = {"enter": "write a copy only"}
     message = f"{paper} loads {document.name}, and would not see {name}."
-    if library.renames.mapping and any(each.modified for each in library.documents if each is not document):
-        message += " Its other files have renamed keys that are not saved, so they must stay together."
-    else:
+    if saving.can_save_apart(library, document):
         answers["c"] = "close the paper and switch"
+    else:
+        message += " Keys have changed, so its files can only be saved together."
     return await ui.ask(Question("Save as", message, answers, "back"))
 
 
@@ -171,49 +175,55 @@ async def quit_app(ui: Workspace) -> None:
     ui.app.exit()
 
 
-async def take_outside_changes(ui: Workspace, documents: Sequence[Document]) -> None:
+async def take_outside_changes(ui: Workspace, touched: Sequence[Document]) -> None:
     """Reload or merge what needs no decision. The rest waits for the next save, so no key goes astray."""
-    for document in documents:
-        ui.watcher.clear_trouble(document)
-        name, saving_key = document.path.name if document.path else document.name, ui.keymap.label("save")
-        try:
-            if change := sync.outside_change(document):
-                ui.library.require_free_keys(change)
-        except KeyTakenError as error:
-            _trouble(ui, document, "conflict on disk", f"{error}: {saving_key} asks for another.")
-        except FileNotFoundError:
-            _trouble(
-                ui,
-                document,
-                "gone from disk",
-                f"{name} is gone. All of it is still here: {saving_key} writes it again.",
+    saving_key = ui.keymap.label("save")
+    waiting = [each for each, trouble in ui.watcher.troubles.items() if trouble == _CONFLICT]
+    changes = [change for each in dict.fromkeys([*touched, *waiting]) if (change := _whole_change(ui, each))]
+    if not changes:
+        return
+    names = ", ".join(_short_name(change.document) for change in changes)
+    merged = any(change.document.modified for change in changes)
+    try:
+        outside.absorb(ui.library, changes)
+    except (outside.BothChangedError, KeyTakenError) as error:
+        message = f"{names} changed where you did too: {saving_key} shows both."
+        if isinstance(error, KeyTakenError):
+            message = (
+                f"On disk, {error.entry.key} is another work's key now: {saving_key} asks for a new one."
             )
-        except BibError as error:
-            _trouble(ui, document, "unreadable on disk", f"{error}. What was read before is still here.")
-        else:
-            if change and change.half_written:
-                _trouble(
-                    ui,
-                    document,
-                    "half written on disk",
-                    f"{name} looks half written, so it was not reloaded: {saving_key} asks what to do.",
-                )
-            elif change and change.conflicts:
-                _trouble(
-                    ui,
-                    document,
-                    "conflict on disk",
-                    f"{name} changed where you did too: {saving_key} shows both.",
-                )
-            elif change:
-                merged = document.modified
-                ui.library.absorb(change)
-                _saved(ui)
-                ui.say(f"{name} changed on disk: {'merged with your edits' if merged else 'reloaded'}")
-                if change.has_conflict_markers:
-                    ui.app.warn(
-                        f"{name} has Git conflict markers. Press {ui.keymap.label('problems')} to see where."
-                    )
+        for change in changes:
+            _trouble(ui, change.document, _CONFLICT, message)
+        return
+    _saved(ui)
+    ui.say(f"{names} changed on disk: {'merged with your edits' if merged else 'reloaded'}")
+    if marked := [_short_name(change.document) for change in changes if change.has_conflict_markers]:
+        ui.app.warn(
+            f"{marked[0]} has Git conflict markers. Press {ui.keymap.label('problems')} to see where."
+        )
+
+
+def _short_name(document: Document) -> str:
+    return document.path.name if document.path else document.name
+
+
+def _whole_change(ui: Workspace, document: Document) -> sync.OutsideChange | None:
+    """What changed in a file, unless that is gone, unreadable or half written."""
+    ui.watcher.clear_trouble(document)
+    name, saving_key = _short_name(document), ui.keymap.label("save")
+    try:
+        change = sync.outside_change(document, ui.library.renames.mapping)
+    except FileNotFoundError:
+        message = f"{name} is gone. All of it is still here: {saving_key} writes it again."
+        _trouble(ui, document, "gone from disk", message)
+    except BibError as error:
+        _trouble(ui, document, "unreadable on disk", f"{error}. What was read before is still here.")
+    else:
+        if not (change and change.half_written):
+            return change
+        message = f"{name} looks half written, so it was not reloaded: {saving_key} asks what to do."
+        _trouble(ui, document, "half written on disk", message)
+    return None
 
 
 def _trouble(ui: Workspace, document: Document, short: str, message: str) -> None:

@@ -7,6 +7,7 @@ from bibtui.core.errors import BibError
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.changes import Outcome
 from bibtui.library.history import Step
+from bibtui.library.outside import taking_back
 from bibtui.ui.flows.conflicts import with_choices
 from bibtui.ui.workspace import Workspace
 
@@ -31,7 +32,7 @@ async def redo(ui: Workspace) -> None:
 async def undo_outside(ui: Workspace) -> None:
     """For when an editor has saved a stale buffer over the user's work."""
     history = ui.library.history
-    if (step := history.outside) is None:
+    if (step := taking_back(ui.library)) is None:
         raise BibError("No change has come from disk that could be taken back.")
     if await with_choices(ui, "Conflicts", "Before", partial(ui.library.make, step)):
         history.outside = None

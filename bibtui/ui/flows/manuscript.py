@@ -9,6 +9,7 @@ from rich.text import Text
 from bibtui.core.errors import BibError
 from bibtui.core.model.changes import Change
 from bibtui.core.text import plural
+from bibtui.library import papers
 from bibtui.library.usage import MissingKey
 from bibtui.manuscript import Manuscript, is_manuscript
 from bibtui.ui.dialogs.picker import Option, Picker
@@ -71,7 +72,7 @@ async def _choose(ui: Workspace) -> None:
 
 def _open(ui: Workspace, manuscript: Manuscript) -> None:
     library, before = ui.library, set(ui.library.documents)
-    library.open_manuscript(manuscript)
+    papers.open_manuscript(library, manuscript)
     ui.follow_manuscript()
     more = ", ".join(each.path.name for each in library.documents if each.path and each not in before)
     cited = plural(len(library.usage.cited()), "entry")

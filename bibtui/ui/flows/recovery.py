@@ -6,6 +6,8 @@ from pathlib import Path
 from bibtui.core.errors import BibError
 from bibtui.core.model.document import Document
 from bibtui.core.storage.files import rescue_path
+from bibtui.core.text import some_of
+from bibtui.library import papers
 from bibtui.library.journal import Recovery, abandoned_journals, read_journal, run_of
 from bibtui.ui.workspace import Workspace
 
@@ -52,7 +54,15 @@ async def _offer_run(ui: Workspace, journals: dict[Document, Recovery], seen: se
     if not unsaved and Restoration(ui.library, journals, []).changes_manuscript:
         unsaved = list(journals)[:1]
     answers = {document: await _ask(ui, document, journals[document]) for document in unsaved}
-    if wanted := [document for document, answer in answers.items() if answer == "enter"]:
+    wanted = [document for document, answer in answers.items() if answer == "enter"]
+    if 0 < len(wanted) < len(answers):
+        for document, keys in Restoration(ui.library, journals, wanted).lacking.items():
+            message = (
+                f"The restored edits refer to {some_of(keys)}, which only the edits of {document.name} have."
+            )
+            if await ui.confirm("Restore unsaved edits?", message, "enter", "restore those too"):
+                answers[document], wanted = "enter", [*wanted, document]
+    if wanted:
         for document in wanted:
             _read_as_before(ui, document, journals[document])
         restoration = Restoration(ui.library, journals, wanted)
@@ -93,18 +103,19 @@ def _read_as_before(ui: Workspace, document: Document, recovery: Recovery) -> No
     """The edits were made under `--encoding`, which beats this start's guess."""
     from bibtui.core.public import load
     from bibtui.core.storage.sync import OutsideChange
+    from bibtui.library.outside import absorb
 
     before, now = recovery.stored_as, document.encoding
     if document.path and before and now.guessed and before != now and not before.name.startswith("utf"):
         document.encoding_override = before.name
-        ui.library.absorb(OutsideChange(document, load(document.path, encoding=before.name)))
+        absorb(ui.library, [OutsideChange(document, load(document.path, encoding=before.name))], {})
 
 
 def _open_manuscript(ui: Workspace, path: Path) -> None:
     from bibtui.manuscript import Manuscript
 
     try:
-        ui.library.open_manuscript(Manuscript(path))
+        papers.open_manuscript(ui.library, Manuscript(path))
         ui.follow_manuscript()
     except BibError as error:
         ui.app.warn(f"The renamed keys cannot be changed in the manuscript: {error}")

@@ -1,0 +1,138 @@
+"""Taking in what other programs write to the open files.
+
+The files that changed are merged in together, as a rename in one may have its references in another.
+"""
+
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
+
+from bibtui.core.errors import ConflictError, FileError
+from bibtui.core.merge.key_changes import KeyChanges, key_changes, together
+from bibtui.core.merge.three_way import Conflict, Side
+from bibtui.core.model.blocks import Entry
+from bibtui.core.model.changes import Outcome
+from bibtui.core.model.document import Document
+from bibtui.core.public import parse
+from bibtui.core.storage import sync
+from bibtui.core.tex import fold, to_unicode
+from bibtui.library.history import Step
+from bibtui.library.library import Library
+from bibtui.library.replaying import MergeTrial, patched
+
+
+class UnreadableError(FileError):
+    """What is on disk in a document's place cannot be read, so there is no telling what a save would lose."""
+
+    def __init__(self, document: Document, cause: FileError) -> None:
+        super().__init__(str(cause))
+        self.document = document
+
+
+class KeyTakenError(ConflictError):
+    """A file on disk has given another work the key that `entry` has got here."""
+
+    def __init__(self, document: Document, entry: Entry) -> None:
+        super().__init__(
+            f"you gave an entry the key {entry.key}, but {document.name} has one with that key too"
+        )
+        self.document, self.entry = document, entry
+
+
+class BothChangedError(sync.UnmergedError):
+    """`changes` can be absorbed once a side is chosen for each of `conflicts`."""
+
+    def __init__(self, changes: Sequence[sync.OutsideChange]) -> None:
+        super().__init__(next(change for change in changes if change.conflicts))
+        self.changes = changes
+        self.conflicts = [conflict for change in changes for conflict in change.conflicts]
+
+
+def look_at(library: Library, document: Document) -> sync.OutsideChange | None:
+    """What has changed in a file that is still there. Raises UnreadableError."""
+    try:
+        exists = document.path and document.path.exists()
+        return sync.outside_change(document, library.renames.mapping) if exists else None
+    except FileError as error:
+        raise UnreadableError(document, error) from error
+
+
+def catch_up(library: Library, documents: Iterable[Document], whole: Collection[Document] = ()) -> None:
+    """Absorb what has changed. UnmergedError if a file looks half written and is not said to be `whole`."""
+    changes = [change for document in documents if (change := look_at(library, document))]
+    for change in changes:
+        if change.half_written and change.document not in whole:
+            raise sync.UnmergedError(change)
+    if changes:
+        absorb(library, changes)
+
+
+def absorb(
+    library: Library, changes: Sequence[sync.OutsideChange], choices: dict[Conflict, Side] | None = None
+) -> Outcome:
+    """Merge changes in, or raise KeyTakenError or, without `choices`, BothChangedError."""
+    # With nothing unsaved there is nothing that could have to follow their keys.
+    unsaved = library.modified or library.renames.mapping
+    found = {each.document: key_changes(each.base, each.stored.texts) for each in changes if unsaved}
+    on_disk, pending = together(found.values()), library.renames.mapping
+    for document, own in found.items():
+        _require_free_keys(library, document, own, on_disk)
+    if choices is None and any(change.conflicts for change in changes):
+        raise BothChangedError(changes)
+
+    merged = {change.document: change.merged(choices) for change in changes}
+    texts = {document: blocks for document, (blocks, _) in merged.items()}
+    encodings = {document: encoding for document, (_, encoding) in merged.items()}
+    likely = {pending.get(old, old): new for old, new in on_disk.renamed.items()}
+    in_memory = together(key_changes(each.texts(), texts[each], likely) for each in found).renamed
+    mapping = library.renames.after_outside_change(on_disk, in_memory)
+    # References that are as on disk are for them to redirect.
+    saved = {text for each in library.documents if each.stored and in_memory for text in each.stored.texts}
+    trial = MergeTrial(library.database, texts, encodings)
+    # A choice may have kept an entry that we had removed, and whose key we had given to another.
+    for key in trial.doubled(library.renames.new_keys) if choices else ():
+        raise KeyTakenError(changes[0].document, library.database.with_key(key)[0])
+    patches = trial.patches(in_memory, mapping, lambda command: command.text not in saved)
+
+    for change in changes:
+        change.document.stored = change.stored
+    library.renames.go_on_with(mapping, in_memory)
+    outcome = library.take_in(patches, encodings)
+    if outcome.patches or outcome.encodings:
+        label = f"Take back the change on disk to {', '.join(document.name for document in merged)}"
+        library.history.outside = replace(Step.reversing(label, outcome, {}, {}), made_for=library.texts())
+    return outcome
+
+
+def _require_free_keys(library: Library, document: Document, own: KeyChanges, on_disk: KeyChanges) -> None:
+    # Where they renamed the same entry too, the merge asks which key it is to have.
+    shared = {library.renames.mapping.get(old, old) for old in on_disk.renamed}
+    for key in (*own.added, *own.renamed.values()):
+        ours = library.database.first_with_key(key)
+        if ours is None or ours.key in shared:
+            continue
+        theirs = parse(own.added.get(key, "")).entries
+        # One work that both sides added to one file is for the merge to join.
+        same_work = theirs and ours.document is document and _title(theirs[0]) == _title(ours)
+        if ours.key in library.renames.new_keys or (not same_work and _is_unsaved(ours)):
+            raise KeyTakenError(document, ours)
+
+
+def _title(entry: Entry) -> str:
+    return fold(to_unicode(entry.fields.get("title", "")))
+
+
+def _is_unsaved(entry: Entry) -> bool:
+    stored = entry.document.stored
+    return entry.key in key_changes(stored.texts if stored else [""], entry.document.texts()).added
+
+
+def taking_back(library: Library) -> Step | None:
+    """The step, for `Library.make`, that takes back the last change that came from disk."""
+    step = library.history.outside
+    if step is None or step.made_for is None:
+        return None
+    renames = together(
+        key_changes(step.made_for[document], patched(step.made_for[document], patches))
+        for document, patches in step.patches.items()
+    ).renamed
+    return replace(step, renames=renames, reverse_renames={new: old for old, new in renames.items()})

@@ -1,0 +1,71 @@
+"""Opening a manuscript beside the files, and keeping up with it."""
+
+from __future__ import annotations
+
+import os
+from typing import TYPE_CHECKING
+
+from bibtui.core.edit import references
+from bibtui.core.model.changes import Edit
+from bibtui.core.model.document import Document
+from bibtui.core.storage.files import is_same_path
+from bibtui.library.library import Library, open_documents
+
+if TYPE_CHECKING:
+    from bibtui.manuscript import Manuscript
+
+
+def open_manuscript(library: Library, manuscript: Manuscript) -> None:
+    """Follow this paper, and open the other files that it loads. BibError, and no change, if that fails."""
+    known = {os.path.realpath(each.path): each for each in library.documents if each.path}
+    paths = [path for path in manuscript.bibliographies if os.path.realpath(path) not in known]
+    new = open_documents(paths, library.documents[0].encoding_override)
+    for key in library.renames.new_keys:
+        for document in new:
+            if key in document and (entry := library.database.first_with_key(key)):
+                from bibtui.library.outside import KeyTakenError
+
+                raise KeyTakenError(document, entry)
+    known |= {os.path.realpath(each.path): each for each in new if each.path}
+    loaded = [known[os.path.realpath(path)] for path in manuscript.bibliographies]
+    library.read_together(list(dict.fromkeys([*loaded, *library.documents])), manuscript)
+    if new and library.renames.mapping:
+        _follow_earlier_renames(library, new)
+
+
+def _follow_earlier_renames(library: Library, new: list[Document]) -> None:
+    # A reference to a key that one of the new files has did not mean our entry, or not for certain.
+    pending = library.renames.mapping
+    mapping = {old: key for old, key in pending.items() if not any(old in document for document in new)}
+    library.renames.go_on_with(mapping, {})
+    new_key, commands = references.by_mapping(mapping), references.referrers(library.database, mapping)
+    edits: dict[Document, list[Edit]] = {document: [] for document in new}
+    for command in commands:
+        if command.document in new:
+            edits[command.document] += references.redirect(command, new_key)
+    library.take_in({document: document.plan(each)[0] for document, each in edits.items()}, {})
+
+
+def refresh_manuscript(library: Library) -> bool:
+    """Catch up with the paper on disk, and say whether it had changed."""
+    if not (manuscript := library.manuscript):
+        return False
+    before = manuscript.bibliographies, manuscript.toolchain
+    if not manuscript.refresh():
+        return False
+    library.follow_citations()
+    if (manuscript.bibliographies, manuscript.toolchain) != before:
+        open_manuscript(library, manuscript)
+    return True
+
+
+def close_manuscript(library: Library) -> None:
+    """Leave the paper as it is on disk."""
+    library.renames.forget()
+    library.read_together(library.documents, None)
+
+
+def is_loaded_by_manuscript(library: Library, document: Document) -> bool:
+    """Whether the paper reads this very file, and so would not see it under another name."""
+    path, manuscript = document.path, library.manuscript
+    return bool(path and manuscript and any(is_same_path(path, each) for each in manuscript.bibliographies))
