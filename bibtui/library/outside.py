@@ -85,8 +85,9 @@ def absorb(
     likely = {pending.get(old, old): new for old, new in on_disk.renamed.items()}
     in_memory = together(key_changes(each.texts(), texts[each], likely) for each in found).renamed
     mapping = library.renames.after_outside_change(on_disk, in_memory)
-    # References that are as on disk are for them to redirect.
-    saved = {text for each in library.documents if each.stored and in_memory for text in each.stored.texts}
+    # Where the renames are theirs alone, references that are as on disk are for them to redirect.
+    theirs_alone = in_memory and in_memory.keys() <= on_disk.renamed.keys()
+    saved = {text for each in library.documents if each.stored and theirs_alone for text in each.stored.texts}
     trial = MergeTrial(library.database, texts, encodings)
     # A choice may have kept an entry that we had removed, and whose key we had given to another.
     for key in trial.doubled(library.renames.new_keys) if choices else ():

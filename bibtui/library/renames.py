@@ -118,6 +118,10 @@ class PendingRenames:
         theirs = {*on_disk.added, *on_disk.renamed.values()}
         # A key that they gave up stays listed, as they may not have changed the manuscript.
         mapping = {old: in_memory.get(new, new) for old, new in self.mapping.items() if old not in theirs}
+        # Where two entries were merged, the key of either may have lost to theirs.
+        mapping = {
+            old: new for old, new in in_memory.items() if old not in {*theirs, *on_disk.renamed}
+        } | mapping
         for old, key in on_disk.renamed.items():
             ours = self.mapping.get(old, old)
             mapping[key] = in_memory.get(ours, ours)

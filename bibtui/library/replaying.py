@@ -107,7 +107,7 @@ class Replay:
             their_changes.append(key_changes(base, present))
         ours, self._theirs = together(our_changes), together(their_changes)
         self.conflicts = [conflict for merge in self._merges.values() for conflict in merge.conflicts]
-        theirs = _origins(self._theirs)
+        theirs = self._their_origins = _origins(self._theirs)
         self.taken_keys = [key for key, origin in _origins(ours).items() if theirs.get(key, origin) != origin]
         """The keys, in lower case, that the step gives to one entry and that another has got since."""
 
@@ -126,17 +126,23 @@ class Replay:
             return self._theirs.renamed.get(key, key)
 
         renames, reverse, incoming = dict[str, str](), dict[str, str](), dict(self._theirs.renamed)
+
+        def is_reused(key: str) -> bool:
+            return key not in self._theirs.renamed and key.lower() in self._their_origins
+
         own = {new for old, new in step.renames.items() if step.reverse_renames.get(new) == old}
         for old, new in step.renames.items():
             target = new if new in own else now(new)
             # It is not there if the user chose to keep the other side's key.
             made = any(entry.key == target for entry in trial.copy.with_key(target))
             incoming[new] = target if made else now(old)
-            if made and target != now(old):
+            if made and target != now(old) and not is_reused(old):
                 renames[now(old)] = target
                 reverse |= {target: now(old)} if step.reverse_renames.get(new) == old else {}
         for old, new in step.reverse_renames.items():
-            if old not in own:  # the step parts two keys, and taking it back joins them again
+            if old not in own and not is_reused(
+                old
+            ):  # the step parts two keys, and taking it back joins them again
                 reverse[old] = now(new)
         memo = None if keeps_theirs else step.memo
         return Step(step.label, trial.patches(renames, incoming), encodings, renames, reverse, memo)

@@ -8,11 +8,11 @@ import os
 from collections.abc import Collection, Mapping
 from itertools import count
 
-from bibtui.core.edit import editing, references
+from bibtui.core.edit import references
 from bibtui.core.merge.diffing import patches_between
 from bibtui.core.merge.key_changes import key_changes
 from bibtui.core.merge.three_way import Conflict, Side
-from bibtui.core.model.changes import Change, Outcome
+from bibtui.core.model.changes import Change, Edit, Outcome
 from bibtui.core.model.document import Document
 from bibtui.core.storage import sync
 from bibtui.library.history import Step
@@ -70,7 +70,7 @@ class Restoration:
                 )
         for edited in self._edited.values():
             edits = [
-                edit for key in back if key in edited for edit in editing.set_key(edited[key], back[key])
+                Edit(edited[key], *edited[key].key_span, old) for key, old in back.items() if key in edited
             ]
             for command in references.referrers(edited.database, back):
                 edits += references.redirect(command, references.by_mapping(back))

@@ -165,3 +165,18 @@ def test_imports_nothing_heavy(bib):
     imports = subprocess.run(command, capture_output=True, text=True, cwd=ROOT).stderr
     assert "bibtui.lint.engine" in imports
     assert not re.search(r"\| +(textual|rich|rapidfuzz|httpx)$", imports, re.MULTILINE)
+
+
+def test_each_file_has_its_own_dialect(tmp_path):
+    modern = "@online{b, author = {Gödel, Kurt}, title = {Bogs}, date = 2001, url = {http://x.org}}\n"
+    (tmp_path / "modern.bib").write_text(modern)
+    (tmp_path / "plain.bib").write_text(
+        "".join(
+            f"@misc{{a{year}, author = {{Gödel, Kurt}}, title = {{Moss}}, year = {year}}}\n"
+            for year in range(1990, 1999)
+        )
+    )
+    done = run_bibtui("check", "--fix", "plain.bib", "modern.bib", cwd=tmp_path)
+    assert "(bibtex and biblatex)" in done.err
+    assert (tmp_path / "modern.bib").read_text() == modern
+    assert "ö" not in (tmp_path / "plain.bib").read_text()

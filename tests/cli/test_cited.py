@@ -41,3 +41,15 @@ def test_without_a_bibliography_it_cannot_run(cited, text, cause):
     done = cited(text)
     assert done.returncode == 2
     assert cause in done.err
+
+
+def test_two_letter_cases_of_one_key_and_citations_in_fields(tmp_path):
+    (tmp_path / "r.bib").write_text("@misc{Oru19, note={In \\cite{b}}}\n@misc{b,}\n@misc{Lind,}\n")
+    (tmp_path / "p.tex").write_text("\\cite{Oru19}\n\\cite{oru19,lind}\\bibliography{r}\n")
+    done = run_bibtui("cited", "p.tex", "--format=json", cwd=tmp_path)
+    assert json.loads(done.out) == [
+        {"status": "miscased", "key": "oru19", "file": "p.tex", "line": 2, "nearest": "Oru19"}
+    ]
+    assert done.returncode == 1
+    exported = run_bibtui("export", "r.bib", "--cited-in=p.tex", "--to=csl-json", cwd=tmp_path)
+    assert [item["id"] for item in json.loads(exported.out)] == ["Oru19", "b", "Lind"]

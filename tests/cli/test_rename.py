@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from tests.support import run_bibtui
@@ -51,3 +53,28 @@ def test_a_refusal_changes_nothing(rename, tmp_path, arguments, cause):
     done, changed = rename(*arguments)
     assert (done.returncode, changed) == (2, {})
     assert cause in done.err
+
+
+def test_the_papers_other_files_count(tmp_path):
+    texts = {
+        "a.bib": "@misc{smith, year=1776}\n",
+        "b.bib": "@misc{smith2020, crossref={smith}}\n",
+        "p.tex": "\\cite{smith,smith2020}\\bibliography{b,a}\n",
+        "c.bib": "@misc{smith, year=1999}\n",
+        "q.tex": "\\cite{smith}\\bibliography{c,a}\n",
+    }
+    for name, text in texts.items():
+        (tmp_path / name).write_text(text)
+
+    def rename(new):
+        done = run_bibtui("rename", "a.bib", "smith", new, "--tex", "p.tex", "--tex", "q.tex", cwd=tmp_path)
+        return done, {
+            name: now for name, text in texts.items() if (now := (tmp_path / name).read_text()) != text
+        }
+
+    done, changed = rename("smith2020")
+    assert (done.returncode, changed) == (2, {})
+    assert "taken by smith2020 at b.bib:1" in done.err
+    done, changed = rename("adam")
+    assert changed == {name: re.sub(r"smith\b", "adam", texts[name]) for name in ("a.bib", "b.bib", "p.tex")}
+    assert "q.tex takes smith from c.bib" in done.err

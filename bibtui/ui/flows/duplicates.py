@@ -1,6 +1,6 @@
 """Finding duplicates, and merging them side by side."""
 
-from bibtui.core.model.blocks import Entry
+from bibtui.core.model.blocks import Block, Entry
 from bibtui.core.model.fields import field_text
 from bibtui.core.text import plural
 from bibtui.library.duplicates import (
@@ -57,17 +57,21 @@ async def _settle(ui: Workspace, group: DuplicateGroup) -> None:
         note = f"Why: {group.reason}. {_about_citations(ui, keep, other)}"
         chooser = Chooser("Merge duplicates", note, sides, rows, answers, "(none)")
         answer = await ui.ask(chooser)
+        added: list[Block] = []
         if answer == "n":
             ui.apply(distinct_change(ui.library, [keep, other]))
         elif answer is None:
             return
         else:
             taken = [each for each, row in zip(compared, rows, strict=True) if row.right_chosen]
-            if not await commit(ui, merge_change(ui.library, keep, other, taken), is_tex=False):
+            if not (outcome := await commit(ui, merge_change(ui.library, keep, other, taken), is_tex=False)):
                 return
-        del group.entries[1]
-        # To keep crossrefs legal, a merge may have left the entry in the other one's place.
-        group.entries[0] = keep if keep.document.holds(keep) else other
+            added = outcome.added
+        # The merged entry may stand in the other one's place, or be so unlike both that it counts as new.
+        left = (
+            each for each in (keep, other, *added) if isinstance(each, Entry) and each.document.holds(each)
+        )
+        group.entries[:2] = [next(left)]
 
 
 def _heading(ui: Workspace, entry: Entry) -> str:

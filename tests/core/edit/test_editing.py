@@ -8,6 +8,7 @@ from bibtui.core.edit.style import document_style
 from bibtui.core.errors import EditError
 from bibtui.core.merge.diffing import unified_diff
 from bibtui.core.model.changes import Change, Edit
+from bibtui.library.bulk_edits import add_to_list
 from tests.support import require
 
 
@@ -168,3 +169,9 @@ def test_edits_to_damaged_and_commented_entries_stay_inside_them():
         "% @misc{a,\n%  year = 1\n% }\n", lambda document: editing.set_field(document["a"], "x", "2")
     )
     assert commented == "% @misc{a,\n%  year = 1,\n%  x = 2\n% }\n"
+
+
+def test_adding_a_keyword_keeps_what_each_repeat_holds():
+    document = parse("@misc{a, keywords = {moss}, keywords = {peat}}")
+    document.database.apply(Change("", add_to_list(document["a"], "keywords", "fen")))
+    assert document.text == "@misc{a, keywords = {moss, fen}, keywords = {peat, fen}}"

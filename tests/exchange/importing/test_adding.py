@@ -4,6 +4,7 @@ import pytest
 
 from bibtui.core import load, parse
 from bibtui.core.errors import BibError, UnencodableError
+from bibtui.exchange.formats.bibtex import read_bibtex
 from bibtui.exchange.importing.adding import plan_addition
 from bibtui.library.library import Library
 from tests.exchange.helpers import OFFLINE, added, library_of, plan, typeset, works_of
@@ -223,3 +224,14 @@ def test_merging_a_copy_adds_only_what_is_new(name):
     addition = plan_addition(Library([document], OFFLINE), document, works).without_duplicates()
     assert [item.key for item in addition.items] == ["fresh"]
     assert addition.preview == addition.items[0].source
+
+
+def test_references_in_what_is_added_follow_the_keys_that_had_to_change():
+    library = Library([parse("@book{b, title = {Ours}, date = 1}\n@xdata{x, note = {Ours}}\n")])
+    theirs = r"""@book{a, title = {xdata=x-note}, note = {In \cite{b}}, crossref = {alias}}
+        @book{b, ids = {alias}, author = {Lind, U.}, title = {Theirs}, date = 2001}
+        @xdata{x, note = {Theirs}}"""
+    library.apply(plan_addition(library, library.documents[0], read_bibtex(theirs, "theirs")).change)
+    fields = library.database.resolved(library.database.find("a"))
+    cited = library.database.find(fields["note"].removeprefix("In \\cite{").removesuffix("}"))
+    assert (fields["title"], fields["date"], cited.fields["title"]) == ("Theirs", "2001", "Theirs")
