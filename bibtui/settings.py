@@ -10,6 +10,7 @@ from typing import Any
 from bibtui.core.encoding import decode
 from bibtui.core.errors import BibError
 from bibtui.core.model.datamodel import DIALECTS, Dialect
+from bibtui.core.model.toolchain import BACKENDS, ENGINES, Backend, Engine, Toolchain
 from bibtui.core.storage import files
 from bibtui.core.syntax.grammar import is_name
 from bibtui.core.text import suggest
@@ -29,6 +30,11 @@ class Settings:
     theme: str | None = None
     columns: tuple[str, ...] = DEFAULT_COLUMNS
     dialect: Dialect | None = None
+    backend: Backend | None = None
+    engine: Engine | None = None
+    style: str | None = None
+    packages: tuple[str, ...] = ()
+    commands: tuple[str, ...] = ()
     key_pattern: str | None = None
     pdf_folder: Path | None = None
     rules_select: tuple[str, ...] = ()
@@ -41,6 +47,20 @@ class Settings:
     lookup_timeout: float = 15.0
     origins: Mapping[str, Path] = field(default_factory=dict)
     """The file each setting came from, by its name there."""
+
+    def over(self, toolchain: Toolchain) -> Toolchain:
+        """A paper's toolchain with what is set here on top."""
+        packages = toolchain.packages | set(self.packages)
+        if self.backend in ("pandoc", "typst") or (self.backend == "bibtex" and toolchain.backend == "biber"):
+            packages -= {"biblatex"}
+        return replace(
+            toolchain,
+            backend=self.backend or toolchain.backend,
+            engine=self.engine or toolchain.engine,
+            style=self.style or toolchain.style,
+            packages=packages,
+            commands=toolchain.commands | {name.removeprefix("\\") for name in self.commands},
+        )
 
     def complain(self, name: str, trouble: str) -> SettingsError:
         """An error about a setting that only its user can check."""
@@ -86,10 +106,14 @@ def _columns(value: object) -> tuple[str, ...]:
     return names
 
 
-def _dialect(value: object) -> object:
-    if value not in DIALECTS:
-        raise ValueError('must be "bibtex" or "biblatex"')
-    return value
+def _one_of(choices: tuple[str, ...]) -> Callable[[object], object]:
+    def read(value: object) -> object:
+        if value not in choices:
+            quoted = [f'"{choice}"' for choice in choices]
+            raise ValueError(f"must be {', '.join(quoted[:-1])} or {quoted[-1]}")
+        return value
+
+    return read
 
 
 def _keys(value: object) -> dict[str, str]:
@@ -113,7 +137,12 @@ def _seconds(value: object) -> float:
 READERS: dict[str, Callable[[object], object]] = {
     "theme": _text,
     "columns": _columns,
-    "dialect": _dialect,
+    "dialect": _one_of(DIALECTS),
+    "backend": _one_of(BACKENDS),
+    "engine": _one_of(ENGINES),
+    "style": _text,
+    "packages": _texts,
+    "commands": _texts,
     "key-pattern": _text,
     "pdf-folder": _text,
     "rules.select": _texts,

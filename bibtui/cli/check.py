@@ -11,7 +11,15 @@ from typing import NamedTuple
 
 import click
 
-from bibtui.cli.common import STDIN, dialect_option, encoding_option, files_argument, open_library, save
+from bibtui.cli.common import (
+    STDIN,
+    dialect_option,
+    encoding_option,
+    files_argument,
+    open_library,
+    save,
+    toolchain_options,
+)
 from bibtui.cli.output import paint, run_job, warn, write_diff, write_json, write_lines
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.datamodel import Dialect
@@ -59,6 +67,7 @@ def _parse_rules(
 @click.option("--ignore", multiple=True, metavar="R,R", callback=_parse_rules, help="Leave out these rules.")
 @click.option("--format", "form", type=click.Choice(["text", "json", "github"]), default="text")
 @dialect_option
+@toolchain_options
 @encoding_option
 def command(
     paths: Sequence[Path],
@@ -70,6 +79,7 @@ def command(
     form: str,
     dialect: Dialect | None,
     encoding: str | None,
+    **flags: str | None,
 ) -> None:
     """Report problems, and fix them if asked.
 
@@ -80,7 +90,7 @@ def command(
     if gc.isenabled():
         gc.disable()
         click.get_current_context().call_on_close(gc.enable)
-    library = open_library(paths, encoding, dialect)
+    library = open_library(paths, encoding, dialect, flags=flags)
     rules = [rule for rule in select or library.linter.rules if rule not in (ignore or ())]
     if select and len(select) < len(named_rules(["all"])):
         _warn_of_idle_rules(rules, library.database.dialects)

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
@@ -15,14 +16,16 @@ from bibtui.core.limits import MAX_FILE_BYTES
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.datamodel import DIALECTS, Dialect
 from bibtui.core.model.document import Document, Stored
+from bibtui.core.model.toolchain import BACKENDS, ENGINES
 from bibtui.core.storage import files
 from bibtui.core.text import plural
 from bibtui.library.library import Library, open_documents
-from bibtui.settings import load_settings
+from bibtui.settings import Settings, load_settings
 
 if TYPE_CHECKING:
     from bibtui.manuscript import Manuscript
 
+Command = TypeVar("Command", bound=Callable[..., None])
 STDIN = Path("-")
 # Click checks nothing here: `core.files` names the cause better, in one line.
 PATH = click.Path(path_type=Path, allow_dash=True, readable=False)
@@ -35,6 +38,38 @@ dialect_option = click.option(
 )
 
 
+def toolchain_options(command: Command) -> Command:
+    """`--backend`, `--engine` and `--style`, which the command hands on as `flags`."""
+    for option in (
+        click.option("--style", metavar="NAME", help="The bibliography style, such as plainnat."),
+        click.option("--engine", type=click.Choice(ENGINES), help="What typesets the paper."),
+        click.option(
+            "--backend", type=click.Choice(BACKENDS), help="What reads the files. By default, the paper's."
+        ),
+    ):
+        command = option(command)
+    return command
+
+
+def settings_for(near: Path | None, flags: Mapping[str, Any]) -> Settings:
+    """The settings for a file, with the flags that were given on top."""
+    return replace(load_settings(near), **{name: value for name, value in flags.items() if value})
+
+
+def find_manuscript(paths: Sequence[Path]) -> tuple[Manuscript | None, list[Path]]:
+    """The manuscript among `paths`, if any, and the .bib files: those given, else those that it names."""
+    if all(path.suffix.lower() == ".bib" for path in paths):
+        return None, list(paths)
+    from bibtui.manuscript import Manuscript, is_manuscript
+
+    papers = [path for path in paths if is_manuscript(path)]
+    if len(papers) > 1:
+        raise BibError("name one manuscript: its main file, which includes the others")
+    manuscript = Manuscript(papers[0]) if papers else None
+    given = [path for path in paths if path not in papers]
+    return manuscript, given or (manuscript.bibliographies if manuscript else [])
+
+
 def open_library(
     paths: Sequence[Path],
     encoding: str | None = None,
@@ -42,10 +77,11 @@ def open_library(
     *,
     create: bool = False,
     manuscript: Manuscript | None = None,
+    flags: Mapping[str, Any] | None = None,
 ) -> Library:
     """The files as one library, with their settings. `-` is standard input, whose document has no path."""
     on_disk = [path for path in paths if path != STDIN]
-    settings = load_settings(on_disk[0] if on_disk else None)
+    settings = settings_for(on_disk[0] if on_disk else None, flags or {})
     with reading(on_disk):
         documents = open_documents(on_disk, encoding, create=create)
     if STDIN in paths:

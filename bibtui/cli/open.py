@@ -8,7 +8,15 @@ from pathlib import Path
 
 import click
 
-from bibtui.cli.common import PATH, STDIN, dialect_option, encoding_option
+from bibtui.cli.common import (
+    PATH,
+    STDIN,
+    dialect_option,
+    encoding_option,
+    find_manuscript,
+    settings_for,
+    toolchain_options,
+)
 from bibtui.cli.output import reading, warn
 from bibtui.core.errors import BibError
 from bibtui.core.model.datamodel import Dialect
@@ -24,8 +32,11 @@ _MOST_CHOICES = 200
 @click.argument("paths", metavar="[FILE]...", nargs=-1, type=PATH)
 @click.option("--example", is_flag=True, help="Open a copy of the bundled example.")
 @dialect_option
+@toolchain_options
 @encoding_option
-def command(paths: Sequence[Path], example: bool, dialect: Dialect | None, encoding: str | None) -> None:
+def command(
+    paths: Sequence[Path], example: bool, dialect: Dialect | None, encoding: str | None, **flags: str | None
+) -> None:
     """Open .bib files, or a manuscript's, in the app. This is the default command."""
     if STDIN in paths:
         raise BibError("the app needs a file it can save to; `bibtui list -` reads standard input")
@@ -35,7 +46,7 @@ def command(paths: Sequence[Path], example: bool, dialect: Dialect | None, encod
     if not paths:
         return
     library = open_for_app(
-        [_copy_of_example() if path == EXAMPLE else path for path in paths], encoding, dialect
+        [_copy_of_example() if path == EXAMPLE else path for path in paths], encoding, dialect, **flags
     )
     _require_terminal()
     # Textual draws on a timer; a faster one shortens the wait after a key.
@@ -54,23 +65,14 @@ def command(paths: Sequence[Path], example: bool, dialect: Dialect | None, encod
 
 
 def open_for_app(
-    paths: Sequence[Path], encoding: str | None = None, dialect: Dialect | None = None
+    paths: Sequence[Path], encoding: str | None = None, dialect: Dialect | None = None, **flags: str | None
 ) -> Library:
     """The .bib files among `paths`, and those that the manuscript among them names."""
-    manuscript = None
-    if any(path.suffix.lower() != ".bib" for path in paths):
-        from bibtui.manuscript import Manuscript, is_manuscript
-
-        papers = [path for path in paths if is_manuscript(path)]
-        if len(papers) > 1:
-            raise BibError("name one manuscript: its main file, which includes the others")
-        if papers:
-            manuscript = Manuscript(papers[0])
-            paths = [path for path in paths if path not in papers] or manuscript.bibliographies
-        if manuscript and not paths:
-            cause = manuscript.warnings[0] if manuscript.warnings else f"{papers[0]} names no .bib file"
-            raise BibError(f"{cause}; to open or start one, run: bibtui {papers[0]} refs.bib")
-    settings = load_settings(paths[0])
+    manuscript, paths = find_manuscript(paths)
+    if manuscript and not paths:
+        cause = manuscript.warnings[0] if manuscript.warnings else f"{manuscript.path} names no .bib file"
+        raise BibError(f"{cause}; to open or start one, run: bibtui {manuscript.path} refs.bib")
+    settings = settings_for(paths[0], flags)
     with reading(paths):
         library = Library(open_documents(paths, encoding, create=True), settings, dialect)
         if manuscript:

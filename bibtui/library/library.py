@@ -93,7 +93,7 @@ class Library:
     @property
     def toolchain(self) -> Toolchain:
         """What will read the files."""
-        return self.manuscript.toolchain if self.manuscript else Toolchain()
+        return self.settings.over(self.manuscript.toolchain if self.manuscript else Toolchain())
 
     def key_maker(self) -> KeyMaker:
         """A maker of new keys. Raises SettingsError if the key-pattern setting is wrong."""
@@ -121,8 +121,9 @@ class Library:
     def set_dialect(self, dialect: Dialect | None) -> None:
         """Read all files as this program does; with None, as the paper's does, or else each as it looks."""
         self._asked_dialect = dialect
+        dialect = dialect or self.toolchain.dialect
         if dialect is None and self.manuscript:
-            dialect = self.toolchain.dialect or detect_dialect(self.documents)
+            dialect = detect_dialect(self.documents)
         if dialect and dialect != self.database.chosen_dialect:
             self.database.choose_dialect(dialect)
         self.database.follow_dialects()

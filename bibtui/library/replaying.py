@@ -144,6 +144,11 @@ class Replay:
                 old
             ):  # the step parts two keys, and taking it back joins them again
                 reverse[old] = now(new)
+        # The merge may have given an entry a key of the step's that was no rename, as when it parts two.
+        for document, merged in texts.items():
+            for old, new in key_changes(document.texts(), merged, renames).renamed.items():
+                if old not in renames and not trial.copy.with_key(old):
+                    renames[old], reverse[new] = new, old
         memo = None if keeps_theirs else step.memo
         return Step(step.label, trial.patches(renames, incoming), encodings, renames, reverse, memo)
 

@@ -10,6 +10,8 @@ Backend = Literal["bibtex", "biber", "pandoc", "typst"]
 Engine = Literal["pdflatex", "xelatex", "lualatex"]
 BACKENDS: tuple[Backend, ...] = get_args(Backend)
 ENGINES: tuple[Engine, ...] = get_args(Engine)
+_NAMES = {"bibtex": "BibTeX", "biber": "Biber", "pandoc": "Pandoc", "typst": "Typst"}
+_NAMES |= {"pdflatex": "pdfLaTeX", "xelatex": "XeLaTeX", "lualatex": "LuaLaTeX"}
 
 
 @dataclass(frozen=True)
@@ -38,3 +40,10 @@ class Toolchain:
         if self.backend == "biber" or "biblatex" in self.packages:
             return "biblatex"
         return "bibtex" if self.backend == "bibtex" else None
+
+    @property
+    def label(self) -> str:
+        """What is known of it, for a title: "pdfLaTeX + BibTeX, plainnat"."""
+        programs = " + ".join(_NAMES[each] for each in (self.engine, self.backend) if each)
+        style = self.style and self.style.rpartition("/")[2]
+        return ", ".join(filter(None, (programs, style)))
