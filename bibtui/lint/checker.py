@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from operator import attrgetter
 
+from bibtui.core.encoding import readable
 from bibtui.core.model.blocks import Block, Command, Entry, StringBlock
 from bibtui.core.model.changes import Edit
 from bibtui.core.model.datamodel import Dialect, is_verbatim
@@ -115,9 +116,9 @@ def _value_finding(rule: Rule, checked: CheckedBlock, index: int, problem: Value
     repair = problem.repair and _storable(problem.repair, block)
     fix = repair and Fix(repair.description, repair.safe, _edits, block, shift, repair.replacements)
     name, severity = checked.readings[index].name, problem.severity or rule.severity
-    return Finding(
-        rule, severity, block, problem.start + shift, problem.end + shift, name, problem.message, fix
-    )
+    start, end = problem.start + shift, problem.end + shift
+    question = rule.ask and rule.ask(checked.database, name, readable(block.text[start:end]))
+    return Finding(rule, severity, block, start, end, name, problem.message, fix, question=question)
 
 
 def _storable(repair: Repair, block: Block) -> Repair | None:

@@ -204,6 +204,7 @@ class Linter:
         relations.withdraw(users)
         # What is said of these rests on macros that they do not use themselves.
         affected = [*users, *self._with("undefined-macro"), *self._with("crossref-order")]
+        affected += (*self._with("month-macro"), *self._with("non-integer-year"))
         for user in users:
             if isinstance(user, Entry):
                 affected += (*self.database.with_key(user.key), *relations.children.get(user.key.lower(), ()))

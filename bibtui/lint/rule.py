@@ -12,6 +12,7 @@ from bibtui.core.model.changes import Change, Edit
 from bibtui.core.model.datamodel import DIALECTS, Dialect
 
 if TYPE_CHECKING:
+    from bibtui.core.model.database import Database
     from bibtui.lint.checked_block import CheckedBlock
     from bibtui.lint.value import Value, ValueProblem
 
@@ -82,6 +83,7 @@ class BlockProblem(NamedTuple):
 
 BlockCheck = Callable[["CheckedBlock"], Iterable[BlockProblem]]
 ValueCheck = Callable[["Value"], "ValueProblem | None"]
+Ask = Callable[["Database", str, str], Question]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -109,6 +111,8 @@ class Rule:
     """Whether `check_value` needs the whole value, not just one piece of a concatenation."""
     instead: str = ""
     """The example as it should be, for a rule whose fix cannot show that."""
+    ask: Ask | None = None
+    """Makes the question for a finding of `check_value`, from the field's name and the text found."""
 
     def __repr__(self) -> str:
         return f"<Rule {self.name}>"
@@ -148,6 +152,7 @@ class _ValueOptions(_Options, total=False):
     fields: Container[str]
     trigger: str
     whole: bool
+    ask: Ask
 
 
 def block_rule(

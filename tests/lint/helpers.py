@@ -40,6 +40,17 @@ def fixed(source, select="", dialect="bibtex", *, unsafe=True):
     return document.text if isinstance(source, str) else document.to_bytes()
 
 
+def answered(answer, *sources, rule, dialect="bibtex"):
+    """The files after the last finding's question is answered, which must settle all the findings."""
+    database = open_database(*sources, dialect=dialect)
+    linter = Linter(database, rules_for(rule))
+    findings = linter.all_findings()
+    assert len({each.question.subject for each in findings}) == 1
+    linter.follow(database.apply(findings[-1].question.change(answer)))
+    assert linter.all_findings() == []
+    return "".join(document.text for document in database.documents)
+
+
 def described(findings):
     """Everything about findings that can be compared between two linters of one database."""
     return [

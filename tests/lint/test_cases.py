@@ -76,7 +76,7 @@ SAFE = [
     ("author={Pia Oru and\n    \\emph{et al.}}", "author={Pia Oru\n    and others}"),
     ("author={Pia Oru, and Ugo Lind,}", "author={Pia Oru and Ugo Lind}"),
     ("doi={https://dx.doi.org/10.1000/a%3Cb}", "doi={10.1000/a<b}"),
-    ("doi={{10.1000/182}}, pages={pp. 3-7}", "doi={10.1000/182}, pages={pp. 3--7}"),
+    ("doi={{10.1000/182}}, pages={pp. 3-7}", "doi={10.1000/182}, pages={3--7}"),
     ("doi={DOI: 10.1000/182}", "doi={10.1000/182}"),
     ('month="3", year={{2021}}', "month=mar, year={2021}"),
     ("note={x}, note={x}", "note={x}"),
@@ -168,7 +168,7 @@ def test_a_repeated_field_says_who_takes_which_and_offers_the_choices():
 
 
 def test_findings_name_their_field_or_part():
-    findings = lint("@article{a#b, author={Oru}, title={A $9 Lens}, year=1, key={k}}\n@artcle{c}")
+    findings = lint("@article{a#b, author={Oru}, title={A $9 Lens}, year=2001, key={k}}\n@artcle{c}")
     assert [(each.field, each.part) for each in findings] == [
         *(("journal", None), (None, "key"), ("title", None), (None, "type")),
     ]

@@ -3,20 +3,8 @@
 import pytest
 
 from bibtui.core.errors import EditError
-from bibtui.lint.engine import Linter
-from tests.lint.helpers import fixed, lint, names, open_database, rules_for
+from tests.lint.helpers import answered, fixed, lint, names
 from tests.oracle import run_style
-
-
-def answered(answer, *sources, rule, dialect="bibtex"):
-    """The files after the last finding's question is answered, which must settle all the findings."""
-    database = open_database(*sources, dialect=dialect)
-    linter = Linter(database, rules_for(rule))
-    findings = linter.all_findings()
-    assert len({each.question.subject for each in findings}) == 1
-    linter.follow(database.apply(findings[-1].question.change(answer)))
-    assert linter.all_findings() == []
-    return "".join(document.text for document in database.documents)
 
 
 @pytest.mark.parametrize(

@@ -15,6 +15,10 @@ def misc(*fields):
     return [f"@misc{{a, {field}}}" for field in fields]
 
 
+def articles(*fields):
+    return [f"@article{{a, {field}}}" for field in fields]
+
+
 def each(field, *values):
     return misc(*(f"{field} = {{{value}}}" for value in values))
 
@@ -60,6 +64,10 @@ NEAR_MISSES = {
     ],
     "misspelt-type": ["@online{a}", "@mvbook{a}", "@blogpost{a}"],
     "unknown-type": ["@conference{a}", "@artcle{a}", "@IEEEtranBSTCTL{a}"],
+    "chapter-as-book": [
+        "@inbook{a, author = {Oru}, title = {Bogs}, booktitle = {Bogs}}",
+        "@inbook{a, author = {Oru}, title = {T}, crossref = {b}}\n@book{b, booktitle = {Bogs}}",
+    ],
     "crossref-missing": ["@misc{a, crossref = {B}}\n@misc{b}", "@misc{a, crossref = {}}"],
     "crossref-cycle": ["@misc{a, crossref = {c}}\n@misc{b, crossref = {c}}\n@misc{c}"],
     "crossref-order": ["@misc{a, crossref = {b}}\n@misc{b}"],
@@ -80,6 +88,81 @@ NEAR_MISSES = {
         *("fjournal = {J}", "bibtui-ignore = {x}, bibtui-distinct = {b}", "xnote = {n}", "url2 = {u}"),
         *("journal = {J}, jounral = {K}", "eissn = {1}", "data = {x}", "ISSN-L = {1}", "journaltitle = {J}"),
     ),
+    "misplaced-field": [
+        *articles("issue = {91}, number = {2}", "city = {Oslo}", "issue = {}"),
+        "@inproceedings{a, location = {Oslo}}",
+        "@book{a, city = {Oslo}, address = {Bergen}}",
+    ],
+    "doubled-word": [
+        *each("edition", "Second", "Revised and updated", "Limited", "edition"),
+        *each("volume", "VI", "Volume", "Volcanoes 2"),
+        *each("pages", "P12--P14", "pp", "passim"),
+        *each("booktitle", "In the Bog", "Inference", "In Process"),
+        *each("editor", "Lind, Ed", "Oru, Ed.", "{The Editors}"),
+    ],
+    "edition-number": each("edition", "2nd", "1.4", "1993"),
+    "placeholder": [*each("title", "None"), *each("number", "0"), *each("journal", "NA")],
+    "author-and-editor": [
+        "@incollection{a, author = {Oru}, editor = {Lind}}",
+        "@book{a, author = {}, editor = {Lind}}",
+    ],
+    "arxiv-as-journal": [
+        *articles("journal = {Corrosion}, volume = {2101.01234}", "journal = {Bogs}, eprint = {2101.01234}"),
+        *articles("journal = {Bogs, also arXiv:2101.01234}"),
+    ],
+    "conference-as-journal": articles(
+        *(
+            f"journal = {{{name}}}"
+            for name in (
+                *(
+                    "Proceedings of the IEEE",
+                    "Proc. Natl. Acad. Sci.",
+                    "Journal of Physics: Conference Series",
+                ),
+                *("AIP Conference Proceedings", "EPJ Web of Conferences", "History Workshop Journal"),
+                *(
+                    "Blood.Conference: 51st Annual Meeting",
+                    "Cold Spring Harbor Symposia on Quantitative Biology",
+                ),
+                *("Proceedings of the ACM on Human-Computer Interaction", "Library of Congress Gazette"),
+            )
+        )
+    ),
+    "lower-case-venue": [
+        *each(
+            "journal", "Journal of the Bog", "eLife", "npj Moss Science", "arXiv preprint", "Acta mathematica"
+        ),
+        *each(
+            "journal",
+            "Revue de botanique",
+            "Stroke; a journal of circulation",
+            "Journal of Bogs (new series)",
+        ),
+        *each("journal", "Annalen der Physik", "Journal of Non-linear Moss", "J. of {appl.} Moss"),
+        *each("booktitle", "A history of the bogs"),
+    ],
+    "implausible-year": [
+        *misc("title = {T}, year = 1543", "title = {T}, year = {-44}", "title = {T}, year = {19xx}"),
+        "@book{a, title = {Almagest}, year = 150}",
+    ],
+    "url-repeats-doi": misc(
+        "url = {https://doi.org/10.1000/182}",
+        "doi = {10.1000/182}, url = {https://doi.org/10.1000/183}",
+        "doi = {10.1000/182}, url = {https://example.org/doi/10.1000/182}",
+    ),
+    "proxy-url": each(
+        "url",
+        *(
+            "https://example.org/proxy/a.com.proxy.b",
+            "https://docs.haproxy.org/a",
+            "https://proxy.example.org/a",
+        ),
+        *("https://www.oclc.org/ezproxy", "https://example.org/go?url=https://proxy.example.org"),
+    ),
+    "swapped-number": [
+        *each("isbn", "0-201-13447-0", "0896-3208", "0896-3207, 0201134470"),
+        *each("issn", "0896-3207"),
+    ],
     "empty-field": ["@misc{a, note = {}, crossref = {b}}", "@misc{a, note = undefined}"],
     "unknown-field": misc("doi = {x}, bibtui-ignore = {x}, bibtui-distinct = {b}, jounral = {J}"),
     "unescaped-special": [

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from bibtui.core.edit.style import Style
 from bibtui.core.model.datamodel import ENTRY_TYPES, is_verbatim
 from bibtui.core.model.document import Document
+from bibtui.core.model.entry_types import IMPLIED_TYPES, classic_type
 from bibtui.core.tex import to_tex
 from bibtui.exchange.formats.markup import spell
 from bibtui.exchange.work import MONTH_MACROS, Work, date_parts, iso_date, month_number
@@ -35,17 +36,6 @@ _MODERN_NAMES = {
     "archiveprefix": "eprinttype",
     "primaryclass": "eprintclass",
 }
-_CLASSIC_TYPES = {
-    name: classic
-    for classic, names in {
-        "book": "collection mvbook mvcollection reference mvreference",
-        "incollection": "inreference suppcollection suppbook bookinbook",
-        "proceedings": "mvproceedings",
-        "techreport": "report",
-        "article": "review suppperiodical",
-    }.items()
-    for name in names.split()
-}
 _SAMPLE = 200
 
 
@@ -72,20 +62,17 @@ class Adapter:
         return entry_type, self._with_year(work, values) if self._writes_year else _with_date(work, values)
 
     def _classic_type(self, work: Work, values: list[DraftField]) -> tuple[str, list[DraftField]]:
-        if work.type == "thesis":
-            is_masters = re.search(r"(?i)^ma?thesis|master|\bm\.? ?(?:sc|a)\b", work.fields.get("type", ""))
-            entry_type = "mastersthesis" if is_masters else "phdthesis"
-        elif work.type in _CLASSIC_TYPES:
-            entry_type = _CLASSIC_TYPES[work.type]
+        if classic := classic_type(work.type, work.fields):
+            entry_type = classic
         elif work.type in ENTRY_TYPES["bibtex"] or work.entry is not None:
             # Many styles have @online or @software, so whoever pasted one may mean it.
             is_foreign = work.type == "online" and "online" not in self._types and "date" in work.fields
             return "misc" if is_foreign else work.type, values
         else:
             entry_type = "misc"
-        # These are biblatex's words for what the BibTeX type now says.
-        said = ("phdthesis", "mathesis", "techreport")
-        return entry_type, [each for each in values if not (each.name == "type" and each.text in said)]
+        return entry_type, [
+            each for each in values if not (each.name == "type" and each.text in IMPLIED_TYPES)
+        ]
 
     def _rename(self, work: Work, entry_type: str, values: list[DraftField]) -> list[DraftField]:
         names = dict((new, old) if old in self._classic else (old, new) for old, new in _MODERN_NAMES.items())

@@ -1,38 +1,24 @@
-"""Keys, types and duplicates."""
+"""Keys and duplicates."""
 
 import re
 from bisect import bisect_left
 from collections.abc import Iterator
-from functools import lru_cache
 from itertools import count
 
 from bibtui.core.edit import editing, references
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.changes import Change, Edit
-from bibtui.core.model.datamodel import ENTRY_TYPES, Dialect
 from bibtui.core.model.key_index import split_keys
-from bibtui.core.syntax.grammar import is_name
 from bibtui.core.tex import fold
 from bibtui.lint.checked_block import CheckedBlock
 from bibtui.lint.relations import Relations
 from bibtui.lint.rule import BlockProblem, Fix, block_rule, excerpt
-from bibtui.lint.spelling import nearest_spelling
 
 _ILLEGAL = {
     "bibtex": re.compile(r"[{%#\\~\x00-\x1f\x7f-\xa0\u2000-\u200f\u2028-\u202f\u2060\ufeff]"),
     "biblatex": re.compile(r"""[{}%#\\~"'()=\x00-\x1f\x7f-\xa0\u2000-\u200f\u2028-\u202f\u2060\ufeff]"""),
 }
 _NOT_FOR_KEY = re.compile(r"[^\w:./+-]+")
-# Entries through which REVTeX's and IEEE's styles take options.
-_STYLE_CONTROLS = frozenset({"control", "ieeetranbstctl", "achemso-control"})
-_LOOSE_TYPES = {
-    **dict.fromkeys(("journal", "journalarticle", "paper"), "article"),
-    **dict.fromkeys(("phd", "dissertation"), "phdthesis"),
-    **dict.fromkeys(("masters", "masterthesis", "mscthesis"), "mastersthesis"),
-    **dict.fromkeys(("chapter", "bookchapter", "booksection"), "incollection"),
-    **dict.fromkeys(("conferencepaper", "inconference"), "inproceedings"),
-    "technicalreport": "techreport",
-}
 
 
 def _letters(number: int) -> str:
@@ -139,7 +125,11 @@ def duplicate_key(checked: CheckedBlock) -> Iterator[BlockProblem]:
 def _has_twin(checked: CheckedBlock) -> bool:
     """Whether an earlier entry says the same, and all of this one could be read."""
     entry = checked.entry
-    return checked.relations.first_twin(entry) is not entry and not entry.syntax_problems
+    twin = checked.relations.first_twin(entry)
+    if twin is entry or entry.syntax_problems:
+        return False
+    # Twins are found by each field's first value, so a repeat may hold something more.
+    return len(checked.fields) == len(checked.readings) or entry.raw_fields() == twin.raw_fields()
 
 
 @block_rule(
@@ -164,6 +154,7 @@ def duplicate_entry(checked: CheckedBlock) -> Iterator[BlockProblem]:
         twin.key
         and not _ILLEGAL[checked.dialect].search(twin.key)
         and checked.database.find(twin.key) is twin
+        and not (twin.type == "xdata" and "-" in twin.key)  # which xdata=key-field cannot name
     )
     fix = (
         Fix("Remove this copy", False, _remove_twin, entry, checked.relations)
@@ -173,47 +164,3 @@ def duplicate_entry(checked: CheckedBlock) -> Iterator[BlockProblem]:
     yield BlockProblem(
         checked.key_place(), f"an exact copy of {excerpt(twin.key) or 'an earlier entry'}", fix
     )
-
-
-@lru_cache(maxsize=256)
-def _meant_type(written: str, dialect: Dialect) -> str | None:
-    if written in ENTRY_TYPES["biblatex"] or written in _STYLE_CONTROLS:
-        return None
-    bare = written.replace("-", "").replace("_", "")
-    known = ENTRY_TYPES[dialect]
-    return bare if bare in known else _LOOSE_TYPES.get(bare) or nearest_spelling(written, known)
-
-
-@block_rule(
-    "misspelt-type",
-    "warning",
-    """An entry's type is close to a standard one
-    Styles print an entry of an unknown type as @misc, without its journal, book title or pages.""",
-    "@artcle{a, author = {Oru, Pia}, title = {Tides}, journal = {Bogs}, year = 2001}",
-    structural=True,
-)
-def misspelt_type(checked: CheckedBlock) -> Iterator[BlockProblem]:
-    entry = checked.entry
-    if (meant := _meant_type(entry.type, checked.dialect)) and is_name(entry.type):
-        fix = Fix(f"Use @{meant}", False, editing.set_type, entry, meant)
-        yield BlockProblem(checked.type_place(), f"no style knows @{entry.type}; did you mean @{meant}?", fix)
-
-
-@block_rule(
-    "unknown-type",
-    "warning",
-    """An entry's type is not one of the dialect's
-    The standard styles warn, and print the entry as @misc. It is only a hint for a type such as @online,
-    which many BibTeX styles have taken over from biblatex.""",
-    "@blogpost{a, title = {Tides}}",
-    structural=True,
-)
-def unknown_type(checked: CheckedBlock) -> Iterator[BlockProblem]:
-    entry, dialect = checked.entry, checked.dialect
-    if entry.type in ENTRY_TYPES[dialect] or entry.type in _STYLE_CONTROLS:
-        return
-    if is_name(entry.type) and not _meant_type(entry.type, dialect):
-        fix = Fix("Use @misc", False, editing.set_type, entry, "misc")
-        message = f"the standard {dialect} styles do not know @{excerpt(entry.type)}, and print it as @misc"
-        common = entry.type in ENTRY_TYPES["biblatex"]
-        yield BlockProblem(checked.type_place(), message, fix, severity="hint" if common else None)

@@ -1,11 +1,13 @@
 """Which fields an entry has."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
 
 from bibtui.core.edit import editing
+from bibtui.core.encoding import readable
 from bibtui.core.model.blocks import Entry
-from bibtui.core.model.changes import Edit
+from bibtui.core.model.changes import Change, Edit
+from bibtui.core.model.database import Database
 from bibtui.core.model.datamodel import (
     BIBLATEX_FIELDS,
     BIBTEX_FIELDS,
@@ -15,11 +17,15 @@ from bibtui.core.model.datamodel import (
     KEY_FIELDS,
     NAME_FIELDS,
     Dialect,
+    word_set,
 )
 from bibtui.core.model.inheritance import may_inherit
 from bibtui.core.syntax.grammar import is_name
 from bibtui.lint.checked_block import CheckedBlock
-from bibtui.lint.rule import BlockProblem, Fix, Place, Severity, block_rule, excerpt
+from bibtui.lint.rewriting import rewriting
+from bibtui.lint.rule import BlockProblem, Fix, Place, Question, Severity, block_rule, excerpt
+from bibtui.lint.rules.dates import year_in_date
+from bibtui.lint.rules.venues import names_conference
 from bibtui.lint.spelling import nearest_spelling
 from bibtui.lint.value import PRINTED
 
@@ -51,7 +57,16 @@ _DELIBERATE = frozenset(
     }
 )
 _CANDIDATES = (*sorted(BIBTEX_FIELDS), *sorted(BIBLATEX_FIELDS - BIBTEX_FIELDS))
-_SYNONYMS = FIELD_ALIASES | {modern: old for old, modern in FIELD_ALIASES.items()}
+_STAND_INS = {
+    "journal": "journaltitle",
+    "booktitle": "journal journaltitle",
+    "school": "institution university publisher organization",
+    "institution": "school university organization publisher",
+    "address": "location city",
+    "howpublished": "organization publisher institution journal journaltitle",
+}
+# What the chapters of a book have in common.
+_OF_THE_WHOLE = ("booktitle", "publisher", "year", "date", "journal", "journaltitle")
 _LIST_SEPARATORS = dict.fromkeys(
     NAME_FIELDS | {"publisher", "location", "language"}, " and "
 ) | dict.fromkeys(
@@ -61,6 +76,8 @@ _TEXT_SEPARATORS = {
     "file": ";",
     **dict.fromkeys(("note", "annote", "annotation", "comment", "abstract"), "; "),
 }
+_MISPLACED = word_set("issue city location websites")
+_PUBLISHED_SOMEWHERE = word_set("book inbook incollection booklet manual mastersthesis phdthesis techreport")
 _SORTED_BY = {
     "misc": ("author", "key"),
     "booklet": ("author", "key"),
@@ -88,7 +105,9 @@ def _required(checked: CheckedBlock) -> tuple[tuple[str, ...], ...]:
     "warning",
     """A field that the entry's type requires is missing or empty
     The reference prints with a gap. Which fields are required depends on the dialect; one of several
-    alternatives, such as author or editor, is enough, and inherited fields count.""",
+    alternatives, such as author or editor, is enough, and inherited fields count. The fix renames a field
+    that holds the text, such as a thesis's institution. What all parts of a book lack, the app asks
+    for once.""",
     "@article{a, author = {Oru, Pia}, title = {Tides}, year = 2001}",
     instead="@article{a, author = {Oru, Pia}, title = {Tides}, journal = {Bogs}, year = 2001}",
 )
@@ -144,23 +163,69 @@ def _report_missing(checked: CheckedBlock, names: tuple[str, ...]) -> BlockProbl
         names = tuple(name for name in names if name not in FIELD_ALIASES)
     place = checked.type_place()._replace(field=names[0], part=None)
     message = f"@{entry.type} needs {' or '.join(names)}"
-    other = "date" if names == ("year",) else _SYNONYMS.get(names[0], "")
-    if checked.dialect == "biblatex" or not fields.get(other):
-        return BlockProblem(place, message)
-    message += f"; BibTeX's styles do not read {other} in its place"
-    if other != "date":
-        fix = Fix(
-            f"Rename {other} to {names[0]}", False, _renaming, entry, checked.indexes[other][0], names[0]
+    fix = None
+    if names == ("year",) and fields.get("date"):
+        message += "; BibTeX's styles do not read date in its place"
+        if year := year_in_date(fields["date"]):
+            fix = Fix(f"Add year {year}", "/" not in fields["date"], editing.set_field, entry, "year", year)
+    elif entry.type == "article" and names[0].startswith("journal") and fields.get("booktitle"):
+        message += "; it has a booktitle, which is not printed"
+        if names_conference(fields["booktitle"]):
+            fix = Fix("Use @inproceedings", False, editing.set_type, entry, "inproceedings")
+        else:
+            fix = rewriting(checked, f"Rename booktitle to {names[0]}", None, {"booktitle": names[0]})
+    elif other := stand_in(names[0], fields):
+        message += f"; styles do not read {other} in its place"
+        fix = rewriting(checked, f"Rename {other} to {names[0]}", None, {other: names[0]})
+    elif names[0] in _OF_THE_WHOLE:
+        return _ask_for_the_whole(checked, BlockProblem(place, message), names[0])
+    return BlockProblem(place, message, fix)
+
+
+def stand_in(name: str, fields: Mapping[str, str]) -> str | None:
+    """The field that holds what belongs in `name`, going by the habits of biblatex and of exporters."""
+    return next((other for other in _STAND_INS.get(name, "").split() if fields.get(other)), None)
+
+
+def _ask_for_the_whole(checked: CheckedBlock, problem: BlockProblem, name: str) -> BlockProblem:
+    """The parts of one book all lack the same: it is given to their parent, or else to each of them."""
+    database, fields = checked.database, checked.fields
+    if parent := database.find(fields["crossref"]) if fields.get("crossref") else None:
+        if parent.syntax_problems or parent.commented:
+            return problem
+        title = parent.syntax.field("title")
+        if name == "booktitle" and title and "booktitle" not in parent.fields and "booktitle" not in fields:
+            copy = [("booktitle", readable(parent.raw(title)))]
+            description = f"Give {excerpt(parent.key)} its title as booktitle too"
+            return problem._replace(fix=Fix(description, False, editing.add_fields, parent, copy))
+        whole, effect = (
+            parent.key,
+            f"It will be written in {excerpt(parent.key)}, for all that inherit from it",
         )
-        return BlockProblem(place, message, fix)
-    year = fields["date"].partition("-")[0]
-    if len(year) != 4 or not year.isascii() or not year.isdigit():
-        return BlockProblem(place, message)
-    return BlockProblem(
-        place,
-        message,
-        Fix(f"Add year {year}", "/" not in fields["date"], editing.set_field, entry, "year", year),
+    elif name == "publisher" and (whole := fields.get("booktitle", "")):
+        effect = "It will be written in all entries with this booktitle and year that lack it"
+    else:
+        return problem
+
+    def answered(answer: str) -> Change:
+        parts = [parent] if parent else _lacking(database, name, whole, fields.get("year"))
+        edits = [edit for entry in parts for edit in editing.set_field(entry, name, answer)]
+        return Change(f"Set the {name} of {excerpt(whole)}", edits)
+
+    subject = f"{name} {whole} {'' if parent else fields.get('year')}"
+    return problem._replace(
+        question=Question(f"What is the {name} of {excerpt(whole)}?", subject, effect, answered)
     )
+
+
+def _lacking(database: Database, name: str, booktitle: str, year: str | None) -> list[Entry]:
+    return [
+        entry
+        for entry in database.entries
+        if "booktitle" in entry.text.lower() and not entry.commented and not entry.syntax_problems
+        for fields in [database.resolved(entry)]
+        if (fields.get("booktitle"), fields.get("year")) == (booktitle, year) and not fields.get(name)
+    ]
 
 
 @block_rule(
@@ -253,6 +318,41 @@ def misspelt_field(checked: CheckedBlock) -> Iterator[BlockProblem]:
 
 
 @block_rule(
+    "misplaced-field",
+    "warning",
+    """A field has a reference manager's name, which the styles do not read
+    Mendeley writes issue for number, city for address and websites for url. Nothing is reported if the entry
+    also has the field that is read.""",
+    "@article{a, author = {Oru, Pia}, title = {Tides}, journal = {Bogs}, volume = 3, issue = 2, year = 2001}",
+)
+def misplaced_field(checked: CheckedBlock) -> Iterator[BlockProblem]:
+    if _MISPLACED.isdisjoint(checked.fields):
+        return
+    for name in sorted(_MISPLACED.intersection(checked.fields)):
+        if meant := _proper_name(name, checked):
+            fix = rewriting(checked, f"Rename to {meant}", None, {name: meant})
+            trouble = "is for a season or a title" if name in _KNOWN[checked.dialect] else "is not printed"
+            yield BlockProblem(
+                checked.name_place(checked.indexes[name][0]), f"{name} {trouble}; this is the {meant}", fix
+            )
+
+
+def _proper_name(name: str, checked: CheckedBlock) -> str | None:
+    fields, entry_type, is_bibtex = checked.fields, checked.entry.type, checked.dialect == "bibtex"
+    if name == "issue":
+        is_number = "number" not in fields and entry_type == "article" and fields[name]
+        return "number" if is_number and (is_bibtex or fields[name].isdigit()) else None
+    if name == "websites":
+        return "url" if "url" not in fields and len(fields[name].split()) == 1 else None
+    if name not in _MISPLACED or not fields[name] or "address" in fields or entry_type in ("article", "misc"):
+        return None
+    if name == "location":
+        # For a conference, ACM's styles read it as the place of the meeting.
+        return "address" if is_bibtex and entry_type in _PUBLISHED_SOMEWHERE else None
+    return None if "location" in fields else "address" if is_bibtex else "location"
+
+
+@block_rule(
     "empty-field",
     "hint",
     """A field is empty
@@ -287,7 +387,15 @@ def unknown_field(checked: CheckedBlock) -> Iterator[BlockProblem]:
     known = _KNOWN[checked.dialect]
     for index, reading in enumerate(checked.readings):
         # `author+an` annotates a field for Biber.
-        if reading.name.partition("+")[0] not in known and not _meant(reading.name):
-            fix = Fix("Remove the field", False, _removal, checked.entry, [index])
+        if reading.name.partition("+")[0] not in known and not (
+            _meant(reading.name) or _proper_name(reading.name, checked)
+        ):
+            fix = Fix(
+                f'Remove the field, and its "{excerpt(reading.value)}"',
+                False,
+                _removal,
+                checked.entry,
+                [index],
+            )
             message = f"{excerpt(reading.name)} is not a standard {checked.dialect} field"
             yield BlockProblem(checked.name_place(index), message, fix)

@@ -1,9 +1,12 @@
-"""DOIs, ISBNs and ISSNs."""
+"""DOIs and URLs."""
 
 import re
 from collections.abc import Iterator
 
-from bibtui.lint.rule import excerpt, value_rule
+from bibtui.lint.checked_block import CheckedBlock
+from bibtui.lint.rewriting import rewriting
+from bibtui.lint.rule import BlockProblem, block_rule, excerpt, value_rule
+from bibtui.lint.styles import PRINTS_URL_WITHOUT_DOI, has_style
 from bibtui.lint.value import Value, ValueProblem
 
 _DOI = re.compile(r"10(?:\.[0-9]{4,9}(?:\.[0-9]+)*+)?/\S+")
@@ -12,6 +15,18 @@ _WRAPPED_DOI = re.compile(
     r"(?:doi:\s*+)?(?P<doi>10[./][^\s{}]+)(?(1)\})"
 )
 _ESCAPE = r"\{\\([_&%#])\}|\\([_&%#])"
+_QUERY = r"\?\w+=.*"
+_PAGE_OF_WORK = r"(?:/(?:abstract|full|e?pdf|meta|html)|\.(?:full|abstract|pdf))"
+_PROXY = r"(?:proxy|ezp|idm\.oclc\.org|remotexs|libaccess|eaccess|ezaccess|openathens)"
+_NAMES_PROXY = rf"(?=[\w.-]{{0,100}}{_PROXY})"
+# The publisher's host stands in front of the library's.
+_PROXIED = rf"""(?ix) (?P<scheme>https?://) (?:0-)?
+    (?P<host>[\w.-]{{1,100}}?[.-](?:com|org|net|gov|edu|io|info|int|co[.-]uk|ac[.-]uk|de|fr)) \.
+    (?:{_NAMES_PROXY} | (?<=doi-org\.) | (?<=-(?:com|org|gov)\.)(?=[\w.-]{{1,100}}\.(?:edu|ac)\b))
+    (?P<library>[\w-]++\.[\w.-]++) (?::[0-9]+)?"""
+_PROXY_LOGIN = (
+    rf"(?i)https?://{_NAMES_PROXY}(?P<library>[\w.-]++)[^?\s]*+\?(?:\S*?&)?q?url=(?P<target>http\S+)"
+)
 
 
 @value_rule(
@@ -35,7 +50,11 @@ def doi_url(value: Value) -> ValueProblem | None:
         decoded = unquote(doi.replace("\\%", "%"))
         doi = doi if re.search(r'[^!-~]|[{}"]', decoded) else decoded
     prefix = excerpt(wrapped[0][: wrapped.start("doi")])
-    return value.problem(f"a DOI starts with 10., not with {prefix}", doi, "Keep the DOI alone", safe=True)
+    alone = re.sub(_QUERY, "", doi) if wrapped["host"] else doi
+    # A style that typesets the field would stumble over what \url or the encoding has shielded.
+    exposes = re.search("[_&#%]", doi) if wrapped[1] else re.search("%(?:2[356]|5[Ff])", wrapped["doi"])
+    message = f"a DOI starts with 10., not with {prefix}"
+    return value.problem(message, alone, "Keep the DOI alone", safe=alone == doi and not exposes)
 
 
 @value_rule(
@@ -65,74 +84,70 @@ def doi_malformed(value: Value) -> ValueProblem | None:
     if re.fullmatch(r"\{[^{}\"]++\}", text) and _DOI.fullmatch(text[1:-1]):
         return value.problem("the braces around the DOI become part of its link", text[1:-1], safe=True)
     message = f'"{excerpt(text)}" is not a DOI, which looks like 10.1000/xyz'
-    inside = _DOI.search(re.sub(r"\s+", "", text.strip("{}")))
-    if inside and len(_DOI.findall(text)) <= 1 and not re.search(r'[{}"]', inside[0]):
-        return value.problem(message, inside[0])
+    # A line break falls next to punctuation. After any other space comes something that is not the DOI.
+    joined = re.sub(r"\s*+\[doi\]\Z|(?<=[/._-])\s++(?=\S+\Z)|\s++(?=[/._-])", "", text.strip("{}"))
+    inside = _DOI.search(joined)
+    if (
+        inside
+        and inside.end() == len(joined)
+        and len(_DOI.findall(text)) <= 1
+        and not re.search(r'[{}"]', inside[0])
+    ):
+        is_link = "://" in joined[: inside.start()]
+        return value.problem(
+            message, re.sub(f"{_PAGE_OF_WORK}?(?:{_QUERY})?\\Z", "", inside[0]) if is_link else inside[0]
+        )
     return value.problem(message)
 
 
-def _numbers(text: str, lengths: tuple[int, ...]) -> Iterator[tuple[int, int, str]]:
-    """The span and digits of each number in a list, which may have remarks such as (paperback)."""
-    for run in re.finditer(r"(?<![\w-])[0-9](?:[0-9]|[-‐‑–]|[Xx](?![a-zA-Z])|\s++(?=[0-9Xx]))*+", text):
-        # Spaces stand within one number, or between two.
-        spaced = len(_digits(run[0])) in lengths
-        for number in re.finditer(r"(?s).+" if spaced else r"\S+", run[0]):
-            digits = _digits(number[0])
-            if len(digits) >= lengths[0] - 2:
-                yield run.start() + number.start(), run.start() + number.end(), digits
+@block_rule(
+    "url-repeats-doi",
+    "hint",
+    """A url is only the link of the entry's DOI
+    Styles that print both give the same link twice. Some, such as IEEEtran, print only the url, so the fix is
+    unsafe, and nothing is said if the paper is known to use one.""",
+    "@misc{a, title = {Tides}, doi = {10.1000/182}, url = {https://doi.org/10.1000/182}}",
+)
+def url_repeats_doi(checked: CheckedBlock) -> Iterator[BlockProblem]:
+    fields = checked.fields
+    if "doi.org/" not in fields.get("url", "") or not fields.get("doi"):
+        return
+    host, _, linked = fields["url"].partition("doi.org/")
+    if not re.fullmatch(r"(?:https?://)?(?:dx\.|www\.)?", host) or _bare(linked) != _bare(fields["doi"]):
+        return
+    if not has_style(checked.toolchain, PRINTS_URL_WITHOUT_DOI):
+        doomed = [name for name in ("url", "urldate") if name in fields]
+        fix = rewriting(checked, f"Remove the {' and '.join(doomed)}", dict.fromkeys(doomed))
+        index = next(index for index, reading in enumerate(checked.readings) if reading.name == "url")
+        yield BlockProblem(checked.value_place(index), "the url says no more than the doi", fix)
 
 
-def _digits(number: str) -> str:
-    return re.sub(r"[^0-9X]", "", number.upper())
+def _bare(doi: str) -> str:
+    return re.sub(r"[\\{}]", "", doi).lower().replace("%2f", "/")
 
 
-def _check_digit(digits: str) -> str:
-    """What the last character of an ISBN or ISSN must be."""
-    body = [int(digit) for digit in digits[:-1]]
-    if len(digits) == 13:
-        return str(-(sum(body) + 2 * sum(body[1::2])) % 10)
-    return "0123456789X"[-sum(digit * weight for weight, digit in enumerate(reversed(body), 2)) % 11]
+@value_rule(
+    "proxy-url",
+    "warning",
+    """A url goes through a library's proxy
+    It opens only for the members of that library. The fix writes the publisher's own address.""",
+    "@misc{a, title = {Tides}, url = {https://www-example-org.ezproxy.example.edu/tides}}",
+    fields={"url"},
+    trigger=rf"{_PROXY}|-(?:com|org|gov)\.",
+    whole=True,
+)
+def proxy_url(value: Value) -> ValueProblem | None:
+    text = value.text.strip()
+    if found := re.fullmatch(_PROXY_LOGIN, text):
+        from urllib.parse import unquote
 
-
-def _check_numbers(value: Value, kind: str, lengths: tuple[int, ...]) -> ValueProblem | None:
-    # Catalogues list a number that was misprinted in the book, and say so.
-    if "invalid" in value.text.lower():
+        direct = found["target"] if "://" in found["target"][:8] else unquote(found["target"])
+    elif found := re.match(_PROXIED, text):
+        # Over HTTPS, the proxy writes the host's dots as hyphens, and doubles its hyphens.
+        host = found["host"]
+        host = host if "." in host else "-".join(part.replace("-", ".") for part in host.split("--"))
+        direct = found["scheme"] + host + text[found.end() :]
+    else:
         return None
-    for start, end, digits in _numbers(value.text, lengths):
-        number = excerpt(value.text[start:end])
-        if len(digits) not in lengths or "X" in digits[:-1]:
-            wanted = " or ".join(map(str, lengths))
-            return ValueProblem(start, end, f"{number} is not an {kind}, which has {wanted} digits")
-        if digits[-1] != (check := _check_digit(digits)):
-            return ValueProblem(
-                start, end, f"{kind} {number} has a wrong digit: with the others, it would end in {check}"
-            )
-    return None
-
-
-@value_rule(
-    "invalid-isbn",
-    "warning",
-    """An ISBN has the wrong length or check digit
-    Any of its digits may be the mistyped one, so look the number up again.""",
-    "@misc{a, title = {Tides}, isbn = {0-201-13447-1}}",
-    instead="@misc{a, title = {Tides}, isbn = {0-201-13447-0}}",
-    fields={"isbn", "isbn-13"},
-    whole=True,
-)
-def invalid_isbn(value: Value) -> ValueProblem | None:
-    return _check_numbers(value, "ISBN", (10, 13))
-
-
-@value_rule(
-    "invalid-issn",
-    "warning",
-    """An ISSN has the wrong length or check digit
-    Any of its digits may be the mistyped one, so look the number up again.""",
-    "@misc{a, title = {Tides}, issn = {0896-3208}}",
-    instead="@misc{a, title = {Tides}, issn = {0896-3207}}",
-    fields={"issn", "issn-l", "eissn"},
-    whole=True,
-)
-def invalid_issn(value: Value) -> ValueProblem | None:
-    return _check_numbers(value, "ISSN", (8,))
+    message = f"only members can open a link through {excerpt(found['library'])}"
+    return value.problem(message, None if re.search(r'[{}"\s]', direct) else direct)

@@ -19,7 +19,7 @@ from bibtui.lint.checked_block import CheckedBlock
 from bibtui.lint.field_reader import MacroUse
 from bibtui.lint.ignoring import IGNORE
 from bibtui.lint.rule import BlockProblem, Fix, Place, Question, Severity, block_rule, excerpt
-from bibtui.lint.rules.dates import month_macro_for
+from bibtui.lint.rules.dates import is_month, month_macro_for
 from bibtui.lint.rules.fields import READ_BY_STYLES
 from bibtui.lint.spelling import is_same_name, similar_names
 
@@ -71,7 +71,7 @@ def _report_undefined(checked: CheckedBlock, piece: Piece, use: MacroUse) -> Blo
     if use.text is not None:
         fix = writing(f"Write {use.text}", f"{{{use.text}}}", safe=True)
         return BlockProblem(place, f"Biber does not know {word}, which only BibTeX's styles define", fix)
-    if use.field == "month" and (month := month_macro_for(use.macro)):
+    if use.field == "month" and (month := month_macro_for(use.macro)) and is_month(month, block.scope):
         fix = writing(f"Use {month}", month, safe=True)
         return BlockProblem(place, f"{word} is not a macro; the one for {MONTHS[month]} is {month}", fix)
     if definitions := checked.relations.definitions.get(use.macro):

@@ -1,0 +1,125 @@
+"""What reference managers and catalogues leave in the fields."""
+
+import re
+from collections.abc import Iterator
+
+from bibtui.core.model.datamodel import word_set
+from bibtui.core.tex.names import parse_names
+from bibtui.core.text import Replacement
+from bibtui.lint.checked_block import CheckedBlock
+from bibtui.lint.rewriting import rewriting
+from bibtui.lint.rule import BlockProblem, block_rule, excerpt, value_rule
+from bibtui.lint.rules.types import is_chapter
+from bibtui.lint.styles import MAKES_EDITION_ORDINAL, PRINTS_BOOK_EDITOR, has_style
+from bibtui.lint.value import Value, ValueProblem, mended
+
+_LABELS = {
+    "edition": r"[\s,~]++\(?(?:edition|edn?|auflage|aufl)\b\.?\)?\s*+\Z",
+    "volume": r"\A\s*+(?:volume|vol\b\.?)[\s~]*+(?=[0-9]|[IVXL]+\b)",
+    "number": r"\A\s*+(?:issue|iss\.)[\s~]*+(?=[0-9])",
+    "pages": r"\A\s*+(?:pages?|pp\b\.?|p\.)[\s~]*+(?=[0-9])",
+    "chapter": r"\A\s*+(?:chapter|chap\.|ch\.)[\s~]*+(?=[0-9]+\s*\Z)",
+    "booktitle": r"\A\s*+in(?::\s*+|\s++(?=proc(?:eedings)?\b))",
+    "editor": r"(?:,?\s*+\((?:eds?\.?|editors?|hrsg\.)\)|,\s*+(?:eds\.|editors?))\.?\s*+\Z",
+}
+_WITH_EDITION = ("book", "inbook", "incollection", "manual")
+_BLANKS = ("n/a", "N/A", "n/a-n/a", "n/a--n/a", "N/A-N/A", "N/A--N/A", "-", "--", "No Pagination Specified")
+_PLACEHOLDERS = frozenset(_BLANKS) | word_set("null NULL undefined None none NaN nan N.PAG N.PAG-N.PAG")
+_DETAILS = word_set(
+    "address booktitle doi edition isbn issn journal journaltitle location number pages "
+    "publisher series url volume"
+)
+
+
+@value_rule(
+    "doubled-word",
+    "warning",
+    """A field holds a word that the style adds itself
+    It prints as "2nd ed. edition", "pages pp. 3--7" or "In In Proceedings". biblatex prints an edition in
+    words as it stands, so that fix is safe only if the paper is known to use BibTeX.""",
+    "@book{a, author = {Oru, Pia}, title = {Tides}, volume = {Vol. 2}, publisher = {Fen}, year = 2001}",
+    fields=_LABELS,
+    trigger=r"\A\s*+[VvIiPpCc][OoSsPpAaHhNn.]|[EeA][dDu]|Hrsg",
+    whole=True,
+)
+def doubled_word(value: Value) -> ValueProblem | None:
+    label = re.search(_LABELS[value.field], value.unbraced, re.IGNORECASE)
+    if label is None or not label[0].strip() or (value.field, value.dialect) == ("edition", "biblatex"):
+        return None
+    word = label[0].strip(" \t\r\n,~")
+    safe = value.field != "edition" or value.toolchain.backend == "bibtex"
+    message = f'the style labels the {value.field} itself, so "{word}" is one word too many'
+    return mended(message, f'Remove "{word}"', [Replacement(*label.span(), "")], safe=safe)
+
+
+@block_rule(
+    "edition-number",
+    "warning",
+    """An edition is a bare number
+    Most BibTeX styles add their word to what they are given, so 2 prints as "2 edition". The fix is unsafe
+    because biblatex wants the number, and the style may not be in English.""",
+    "@book{a, author = {Oru, Pia}, title = {Tides}, edition = {2}, publisher = {Fen}, year = 2001}",
+    dialects=("bibtex",),
+)
+def edition_number(checked: CheckedBlock) -> Iterator[BlockProblem]:
+    text = checked.fields.get("edition")
+    if not text or not re.fullmatch("[1-9][0-9]?", text) or checked.entry.type not in _WITH_EDITION:
+        return
+    if has_style(checked.toolchain, MAKES_EDITION_ORDINAL):
+        return
+    ordinal = text + ("th" if int(text) // 10 == 1 else {"1": "st", "2": "nd", "3": "rd"}.get(text[-1], "th"))
+    fix = rewriting(checked, f"Write {ordinal}", {"edition": ordinal})
+    yield BlockProblem(
+        checked.value_place(checked.indexes["edition"][0]), f'this prints as "{text} edition"', fix
+    )
+
+
+@block_rule(
+    "placeholder",
+    "warning",
+    """A field holds a stand-in for nothing, such as n/a
+    Databases export these for what they lack, and styles print them.""",
+    "@article{a, author = {Oru, Pia}, title = {Tides}, journal = {Bogs}, year = 2001, pages = {n/a--n/a}}",
+)
+def placeholder(checked: CheckedBlock) -> Iterator[BlockProblem]:
+    if _PLACEHOLDERS.isdisjoint(checked.fields.values()):
+        return
+    for index, (name, text, _, _) in enumerate(checked.readings):
+        if text in _PLACEHOLDERS and name in _DETAILS:
+            fix = rewriting(checked, f"Remove the {name}", {name: None})
+            yield BlockProblem(checked.value_place(index), f'"{text}" prints as the {name}', fix)
+
+
+@block_rule(
+    "author-and-editor",
+    "warning",
+    """A book has both an author and an editor
+    BibTeX's standard styles warn, and leave the editor out. The fix names the editor in the note, or removes
+    the field if it repeats the author.""",
+    "@book{a, author = {Oru, Pia}, editor = {Lind, Ugo}, title = {Tides}, publisher = {Fen}, year = 2001}",
+    dialects=("bibtex",),
+)
+def author_and_editor(checked: CheckedBlock) -> Iterator[BlockProblem]:
+    fields = checked.fields
+    if checked.entry.type not in ("book", "inbook") or not (fields.get("editor") and fields.get("author")):
+        return
+    if is_chapter(checked) or has_style(checked.toolchain, PRINTS_BOOK_EDITOR):
+        return
+    index, editors = checked.indexes["editor"][0], parse_names(fields["editor"])
+    if editors == parse_names(fields["author"]):
+        fix = rewriting(checked, "Remove the editor, who is the author too", {"editor": None})
+    else:
+        names = [
+            " ".join(filter(None, (name.first, name.von, name.last))) + (f", {name.jr}" if name.jr else "")
+            for name in editors
+        ]
+        listed = " and ".join(filter(None, (", ".join(names[:-1]), *names[-1:])))
+        note = ". ".join(filter(None, (fields.get("note", "").rstrip("."), f"Edited by {listed}")))
+        fix = rewriting(
+            checked, f'Write "Edited by {excerpt(listed)}" as a note', {"editor": None, "note": note}
+        )
+    message = f"the standard styles print no editor for a @{checked.entry.type} that has an author"
+    # Its chapters may inherit the editor, and in a note no rule would find a badly written name.
+    miswritten = any(rule.name.startswith(("name-", "et-al")) for rule, _ in checked.readings[index].problems)
+    is_needed = "booktitle" in fields or miswritten
+    yield BlockProblem(checked.name_place(index), message, None if is_needed else fix)
