@@ -3,11 +3,9 @@
 import gc
 import sys
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import redirect_stdout
-from itertools import groupby
 from pathlib import Path
-from typing import NamedTuple
 
 import click
 
@@ -16,30 +14,22 @@ from bibtui.cli.common import (
     dialect_option,
     encoding_option,
     files_argument,
+    find_manuscript,
     open_library,
     save,
     toolchain_options,
 )
-from bibtui.cli.output import paint, run_job, warn, write_diff, write_json, write_lines
-from bibtui.core.model.blocks import Entry
+from bibtui.cli.output import run_job, warn, write_diff
+from bibtui.cli.report import ReportLine, finding_lines, paper_line, write_report
+from bibtui.core.errors import BibError
 from bibtui.core.model.datamodel import Dialect
 from bibtui.core.text import plural, printable
 from bibtui.library.library import Library
+from bibtui.library.paper_problems import PaperProblem, PaperScope, correct_citations, paper_problems
+from bibtui.library.papers import open_manuscript
 from bibtui.lint.engine import Linter
 from bibtui.lint.rule import SEVERITIES, Finding, Rule
 from bibtui.lint.selection import named_rules
-
-_COLOURS = {"error": "red", "warning": "yellow", "hint": "cyan"}
-_GITHUB_LEVELS = {"error": "error", "warning": "warning", "hint": "notice"}
-_GITHUB_DATA = str.maketrans({"%": "%25", "\r": "%0D", "\n": "%0A"})
-_GITHUB_PROPERTY = _GITHUB_DATA | str.maketrans({":": "%3A", ",": "%2C"})
-
-
-class _Located(NamedTuple):
-    file: str
-    line: int
-    column: int
-    finding: Finding
 
 
 def _parse_rules(
@@ -56,6 +46,9 @@ def _parse_rules(
 
 @click.command("check")
 @files_argument
+@click.option(
+    "--all", "everything", is_flag=True, help="With a paper, also the entries that it does not need."
+)
 @click.option("--fix", is_flag=True, help="Apply the safe fixes, and report what is left.")
 @click.option(
     "--unsafe-fixes", is_flag=True, help="With --fix or --diff, also those that guess or drop text."
@@ -71,6 +64,7 @@ def _parse_rules(
 @encoding_option
 def command(
     paths: Sequence[Path],
+    everything: bool,
     fix: bool,
     unsafe_fixes: bool,
     diff: bool,
@@ -83,34 +77,39 @@ def command(
 ) -> None:
     """Report problems, and fix them if asked.
 
-    The files are read together, as in \\bibliography{abbrev,refs}. Errors and warnings make it exit 1.
+    The files are read together, as in \\bibliography{abbrev,refs}. Given a paper, it checks the
+    citations and the entries that they need. Errors and warnings make it exit 1.
     With --fix, the file - is written to standard output and the findings to standard error.
     """
     # Nothing here becomes garbage, and looking for it takes a fifth of the time on a large file.
     if gc.isenabled():
         gc.disable()
         click.get_current_context().call_on_close(gc.enable)
+    manuscript, paths = find_manuscript(paths)
+    if manuscript and not paths:
+        cause = "; ".join(manuscript.warnings) or f"{manuscript.path} names no bibliography"
+        raise BibError(f"{cause}: give the .bib file too")
     library = open_library(paths, encoding, dialect, flags=flags)
-    rules = [rule for rule in select or library.linter.rules if rule not in (ignore or ())]
+    if manuscript:
+        open_manuscript(library, manuscript)
+    rules = [rule for rule in select or library.rules if rule not in (ignore or ())]
     if select and len(select) < len(named_rules(["all"])):
         _warn_of_idle_rules(rules, library.database.dialects)
+    check = _Check(library, rules, whole=everything or not manuscript)
     if diff:
-        failed = _fails(_findings(library, rules))
-        fixed = _fix(library, rules, unsafe_fixes)
+        failed = _fails(check.report())
+        fixed = check.fix(unsafe=unsafe_fixes)
         write_diff(library.diff())
         warn(f"would fix {plural(fixed, 'problem')}; nothing was written")
         sys.exit(failed)
-    fixed = _fix(library, rules, unsafe_fixes) if fix else 0
+    fixed = check.fix(unsafe=unsafe_fixes) if fix else 0
     if fix:
         save(library)
-    findings = _findings(library, rules)
-    if fix and STDIN in paths:
-        with redirect_stdout(sys.stderr):
-            _write(findings, form)
-    else:
-        _write(findings, form)
-    click.echo(_summary(findings, fixed, library), err=True)
-    sys.exit(_fails(findings))
+    lines = check.report()
+    with redirect_stdout(sys.stderr if fix and STDIN in paths else sys.stdout):
+        write_report(lines, form)
+    click.echo(_summary(lines, fixed, check.subject), err=True)
+    sys.exit(_fails(lines))
 
 
 def _warn_of_idle_rules(rules: Sequence[Rule], dialects: Sequence[Dialect]) -> None:
@@ -118,85 +117,71 @@ def _warn_of_idle_rules(rules: Sequence[Rule], dialects: Sequence[Dialect]) -> N
         warn(f"not run, as the files are read as {dialects[0]}: {', '.join(idle)}; --dialect overrides this")
 
 
-def _findings(library: Library, rules: Sequence[Rule]) -> list[Finding]:
-    linter = Linter(library.database, rules, library.toolchain)
-    run_job("Checking", linter.checking())
-    return linter.all_findings()
+class _Check:
+    """These rules on the whole library, or on what its paper needs."""
 
+    def __init__(self, library: Library, rules: Sequence[Rule], *, whole: bool) -> None:
+        self._library, self._rules, self._whole = library, rules, whole
 
-def _fix(library: Library, rules: Sequence[Rule], unsafe: bool) -> int:
-    """Apply fixes in memory, and tell how many."""
-    from bibtui.lint.fixing import plan_fixes
+    def _scope(self) -> PaperScope | None:
+        return None if self._whole else PaperScope(self._library)
 
-    def wanted(finding: Finding) -> bool:
-        return unsafe or (finding.fix is not None and finding.fix.safe)
+    def _paper_problems(self) -> list[PaperProblem]:
+        return [problem for problem in paper_problems(self._library) if problem.rule in self._rules]
 
-    plan = run_job("Fixing", plan_fixes(library.database, rules, wanted, "Fix", library.toolchain))
-    library.apply(plan.change)
-    return plan.fixed
+    @property
+    def subject(self) -> str:
+        """What is checked, and for which programs."""
+        library, dialects = self._library, " and ".join(self._library.database.dialects)
+        entries = plural(len(library.entries if self._whole else library.usage.needed), "entry")
+        if library.manuscript is None:
+            return f"{entries} ({dialects})"
+        what = f"and {entries}" if self._whole else f"and the {entries} that it needs"
+        return f"{library.manuscript.path.name} {what} ({library.toolchain.label or dialects})"
 
+    def report(self) -> list[ReportLine]:
+        library, scope = self._library, self._scope()
+        linter = Linter(library.database, self._rules, library.toolchain, scope.blocks() if scope else None)
+        run_job("Checking", linter.checking())
+        findings = (finding for finding in linter.all_findings() if scope is None or finding in scope)
+        return [*map(paper_line, self._paper_problems()), *finding_lines(findings)]
 
-def _fails(findings: Iterable[Finding]) -> int:
-    return int(any(finding.severity != "hint" for finding in findings))
+    def fix(self, *, unsafe: bool) -> int:
+        """Apply fixes in memory, and tell how many."""
+        from bibtui.lint.fixing import plan_fixes
 
+        library = self._library
+        corrected = [problem for problem in self._paper_problems() if problem.correction]
+        library.apply(correct_citations(corrected))
+        scope = self._scope()
+        # TeX's own files, such as IEEEabrv.bib, are not the paper's to change.
+        installed = {each for each in library.documents if library.manuscript and "texmf-dist" in each.name}
 
-def _locate(findings: Iterable[Finding]) -> Iterator[_Located]:
-    for block, group in groupby(findings, key=lambda finding: finding.block):
-        own, document = list(group), block.document
-        places = document.locate_all(block, [finding.start for finding in own])
-        yield from (
-            _Located(document.name, line, column, each)
-            for (line, column), each in zip(places, own, strict=True)
+        def wanted(finding: Finding) -> bool:
+            allowed = unsafe or (finding.fix is not None and finding.fix.safe)
+            return allowed and finding.block.document not in installed and (scope is None or finding in scope)
+
+        job = plan_fixes(
+            library.database, self._rules, wanted, "Fix", library.toolchain, scope.blocks() if scope else None
         )
+        plan = run_job("Fixing", job)
+        library.apply(plan.change)
+        return len(corrected) + plan.fixed
 
 
-def _write(findings: Sequence[Finding], form: str) -> None:
-    if form == "json":
-        write_json(map(_as_json, _locate(findings)))
-    else:
-        write_lines(map(_as_text if form == "text" else _as_annotation, _locate(findings)))
+def _fails(lines: Iterable[ReportLine]) -> int:
+    return int(any(line.severity != "hint" for line in lines))
 
 
-def _as_text(located: _Located) -> str:
-    file, line, column, finding = located
-    place, severity = f"{file}:{line}:{column}:", finding.severity
-    label = paint(f"{severity}:", _COLOURS[severity])
-    return f"{paint(place, bold=True)} {label} {printable(finding.message)} [{finding.rule.name}]"
-
-
-def _as_json(located: _Located) -> dict[str, object]:
-    file, line, column, finding = located
-    return {
-        "file": file,
-        "line": line,
-        "column": column,
-        "key": finding.block.key if isinstance(finding.block, Entry) else None,
-        "field": finding.field,
-        "rule": finding.rule.name,
-        "severity": finding.severity,
-        "message": finding.message,
-        "fix": finding.fix and ("safe" if finding.fix.safe else "unsafe"),
-    }
-
-
-def _as_annotation(located: _Located) -> str:
-    file, line, column, finding = located
-    where = f"file={file.translate(_GITHUB_PROPERTY)},line={line},col={column},title={finding.rule.name}"
-    return printable(
-        f"::{_GITHUB_LEVELS[finding.severity]} {where}::{finding.message.translate(_GITHUB_DATA)}"
-    )
-
-
-def _summary(findings: Sequence[Finding], fixed: int, library: Library) -> str:
-    severities = Counter(finding.severity for finding in findings)
+def _summary(lines: Sequence[ReportLine], fixed: int, subject: str) -> str:
+    severities = Counter(line.severity for line in lines)
     found = ", ".join(plural(severities[name], name) for name in SEVERITIES if severities[name])
-    entries = plural(len(library.entries), "entry")
-    dialects = " and ".join(library.database.dialects)
-    summary = f"{found or 'no problems'}{' left' * bool(fixed)} in {entries} ({dialects})"
-    fixes = Counter(finding.fix.safe for finding in findings if finding.fix)
+    nothing = "nothing to check" if subject.startswith("0 ") else "no problems"
+    summary = f"{found or nothing}{' left' * bool(fixed)} in {subject}"
+    fixes = Counter(line.fix == "safe" for line in lines if line.fix)
     ways = [f"{fixes[True]:,} with --fix"] if fixes[True] else []
     if fixes[False]:
         ways.append(f"{fixes[False]:,}{' more' * len(ways)} with --fix --unsafe-fixes")
-    if findings:
+    if lines:
         summary += f"; fixable: {', '.join(ways) or 'none'}"
     return f"fixed {plural(fixed, 'problem')}; {summary}" if fixed else summary

@@ -10,7 +10,7 @@ from bibtui.cli.output import paint, write_json, write_lines
 from bibtui.core.errors import BibError
 from bibtui.lint.manual import facts, markdown_page, markdown_section, remedy, shown_example
 from bibtui.lint.rule import Rule
-from bibtui.lint.rules import GROUPS, RULES
+from bibtui.lint.rules import ALL_RULES, GROUPS
 from bibtui.lint.selection import find_rule
 
 _WIDEST = 100
@@ -21,7 +21,7 @@ _WIDEST = 100
     "name",
     metavar="[RULE]",
     required=False,
-    shell_complete=lambda _context, _argument, start: [name for name in RULES if name.startswith(start)],
+    shell_complete=lambda _context, _argument, start: [name for name in ALL_RULES if name.startswith(start)],
 )
 @click.option("--format", "form", type=click.Choice(["text", "json", "markdown"]), default="text")
 def command(name: str | None, form: str) -> None:
@@ -31,7 +31,7 @@ def command(name: str | None, form: str) -> None:
     except ValueError as error:
         raise BibError(str(error)) from None
     if form == "json":
-        write_json(map(_as_json, [rule] if rule else RULES.values()))
+        write_json(map(_as_json, [rule] if rule else ALL_RULES.values()))
     elif form == "markdown":
         write_lines(markdown_section(rule) if rule else markdown_page())
     else:
@@ -44,7 +44,7 @@ def _as_json(rule: Rule) -> dict[str, object]:
 
 
 def _overview() -> Iterator[str]:
-    width = max(map(len, RULES))
+    width = max(map(len, ALL_RULES))
     for subject, rules in GROUPS.items():
         yield paint(subject, bold=True)
         for rule in rules:

@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from bibtui.keys.making import KeyMaker
     from bibtui.library.replaying import Replay
     from bibtui.lint.engine import Linter
+    from bibtui.lint.rule import Rule
     from bibtui.manuscript import Manuscript
 
 
@@ -106,8 +107,14 @@ class Library:
 
     @cached_property
     def linter(self) -> Linter:
-        """The linter, with the rules the settings choose."""
+        """The linter for the whole library."""
         from bibtui.lint.engine import Linter
+
+        return Linter(self.database, self.rules, self.toolchain)
+
+    @property
+    def rules(self) -> list[Rule]:
+        """The lint rules that the settings choose."""
         from bibtui.lint.selection import choose_rules, named_rules
 
         select, ignore = self.settings.rules_select, self.settings.rules_ignore
@@ -116,7 +123,7 @@ class Library:
                 named_rules(names)
             except ValueError as error:
                 raise self.settings.complain(setting, str(error)) from None
-        return Linter(self.database, choose_rules(select, ignore), self.toolchain)
+        return choose_rules(select, ignore)
 
     def set_dialect(self, dialect: Dialect | None) -> None:
         """Read all files as this program does; with None, as the paper's does, or else each as it looks."""

@@ -21,12 +21,17 @@ def title(ui: Workspace, width: int) -> Text:
     library, theme = ui.library, ui.theme
     counts = _problem_counts(ui, brief=width < 110)
     facts = [plain(alert, theme.warning) for alert in ui.alerts()]
-    facts += [Text(plural(len(library.entries), "entry")), Text(" + ".join(library.database.dialects))]
+    facts += [
+        Text(plural(len(library.entries), "entry")),
+        plain(library.toolchain.label or " + ".join(library.database.dialects)),
+    ]
     encodings = (document.encoding.label for document in library.documents)
     facts += [Text(label, theme.warning) for label in dict.fromkeys(encodings) if label != "UTF-8"]
     if library.manuscript:
         missing = ui.background.missing_keys
         warning = f" ({missing:,} missing: {ui.keymap.label('manuscript')})" if missing else ""
+        if library.manuscript.warnings and not missing:
+            warning = f" (not all read: {ui.keymap.label('manuscript')})"
         facts.append(plain(library.manuscript.path.name) + plain(warning, theme.error))
     elif ui.nearby_paper:
         facts.append(plain(f"{ui.keymap.label('manuscript')} opens {ui.nearby_paper.name}", theme.heading))
@@ -43,21 +48,25 @@ def title(ui: Workspace, width: int) -> Text:
 def _problem_counts(ui: Workspace, *, brief: bool) -> Text:
     if not ui.background.linting:
         return Text()
-    linter, theme = ui.library.linter, ui.theme
+    library, linter, theme = ui.library, ui.library.linter, ui.theme
+    counts = ui.title_scope.counts()
     parts = [
         Text(
-            f"{sign} {linter.counts[name]:,}" if brief else f"{sign} {plural(linter.counts[name], name)}",
+            f"{sign} {counts[name]:,}" if brief else f"{sign} {plural(counts[name], name)}",
             theme.severity[name],
         )
         for name, sign in SEVERITY_SIGNS.items()
-        if linter.counts[name]
+        if counts[name]
     ]
     if linter.pending:
         total = sum(len(document.blocks) for document in ui.library.documents)
         index = ui.library.index
         done = 1 - linter.pending / total if index.complete else len(index) / len(ui.library.entries)
         parts.append(Text(f"{'checking' if index.complete else 'indexing'} {done:.0%}", theme.muted))
-    return Text("  ").join(parts) or Text("✓ no problems", theme.good)
+    if not parts and ui.title_scope.paper_trouble:
+        return Text()  # the paper's own trouble stands at the left
+    line = Text("  ").join(parts) or Text("✓ no problems" if library.entries else "", theme.good)
+    return Text("cited: ", theme.muted) + line if library.manuscript and line else line
 
 
 def position(ui: Workspace, width: int) -> Text:

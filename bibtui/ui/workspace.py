@@ -31,6 +31,7 @@ from bibtui.ui.keymap import Keymap
 from bibtui.ui.layout import arrange
 from bibtui.ui.library_jobs import LibraryJobs
 from bibtui.ui.look_up import LookUp
+from bibtui.ui.problem_scope import ProblemScope
 from bibtui.ui.remembered import Remembered
 from bibtui.ui.theme import SEVERITY_SIGNS
 from bibtui.ui.widgets.bars import Bar, KeyHints
@@ -68,7 +69,10 @@ class Workspace(KeyScreen):
         self.table = EntryTable(library, self.view, self._severity_of, partial(status.advice, self))
         self.detail = DetailPane(library, self.view, self._findings)
         self.detail.shows_source = self.remembered.source
-        self.panel = ProblemsPanel(library, keymap)
+        self.scope = ProblemScope(library, self.view, lambda: self.table.entry)
+        self.title_scope = ProblemScope(library)
+        """What the title bar counts, whatever is searched for."""
+        self.panel = ProblemsPanel(library, self.scope, keymap)
         self.problems_open = False
         self.drafts: dict[object, str] = {}
         """Text that was cancelled or failed, to be offered again."""
@@ -258,8 +262,10 @@ class Workspace(KeyScreen):
 
     def catch_up(self) -> None:
         """Make the panes and bars agree with the cursor and the library."""
+        if not self.footer.is_attached:  # a worker may still report while the screen is taken down
+            return
         if self.panel.display and self.background.linting:
-            self.panel.show(self.table.entry)
+            self.panel.show()
             finding = self.panel.list.finding if self.pane == "problems" else None
             if finding is not self._followed:
                 self._followed = finding

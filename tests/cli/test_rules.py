@@ -2,13 +2,13 @@
 
 import json
 
-from bibtui.lint.rules import RULES
+from bibtui.lint.rules import ALL_RULES
 from tests.support import ROOT, run_bibtui
 
 
 def test_lists_every_rule():
     lines = [line.split() for line in run_bibtui("rules").out.splitlines() if line.startswith("  ")]
-    assert [line[:2] for line in lines] == [[rule.name, rule.severity] for rule in RULES.values()]
+    assert [line[:2] for line in lines] == [[rule.name, rule.severity] for rule in ALL_RULES.values()]
 
 
 def test_explains_one_with_its_example_and_fix():

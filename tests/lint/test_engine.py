@@ -12,7 +12,7 @@ from bibtui.core.model.changes import Change
 from bibtui.library.library import Library
 from bibtui.lint.engine import Linter
 from bibtui.lint.fixing import ignore_change, plan_fixes
-from bibtui.lint.rules import RULES
+from bibtui.lint.rules import ALL_RULES
 from bibtui.lint.selection import choose_rules
 from tests.lint.helpers import lint, names, open_database, rules_for
 from tests.oracle import run_style
@@ -169,10 +169,10 @@ def test_biber_accepts_ignores(tmp_path):
 
 
 def test_choosing_rules():
-    defaults = {rule.name for rule in RULES.values() if rule.default}
-    assert {rule.name for rule in choose_rules()} == defaults < RULES.keys()
+    defaults = {rule.name for rule in ALL_RULES.values() if rule.default}
+    assert {rule.name for rule in choose_rules()} == defaults < ALL_RULES.keys()
     chosen = {rule.name for rule in choose_rules(["name-order"], ["non-ascii"])}
     assert chosen == defaults - {"non-ascii"} | {"name-order"}
-    assert choose_rules(["all"]) == list(RULES.values())
+    assert choose_rules(["all"]) == list(ALL_RULES.values())
     with pytest.raises(ValueError, match=r"no rule non-asci; did you mean non-ascii\?"):
         choose_rules(ignore=["non-asci"])

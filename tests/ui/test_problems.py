@@ -12,7 +12,7 @@ async def test_the_example_is_cleared_by_keys_alone(example):
         await app.press("l")
         for _ in range(sum(app.ui.library.linter.counts.values())):
             await app.press("f")
-        assert "No problems in the library" in app.screen
+        assert "No problems in the whole library" in app.screen
         await app.press("ctrl+s")
     built = run_style(example.read_bytes())
     assert (built.errors, built.warnings) == ([], [])

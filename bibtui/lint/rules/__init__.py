@@ -14,6 +14,7 @@ from bibtui.lint.rules import (
     markup,
     names,
     pages,
+    papers,
     standard_numbers,
     syntax,
     titles,
@@ -39,9 +40,12 @@ _MODULES = {
     "DOIs and URLs": identifiers,
     "ISBNs and ISSNs": standard_numbers,
     "Layout": layout,
+    "Papers and files": papers,
 }
 GROUPS: dict[str, list[Rule]] = {
     subject: [each for each in vars(module).values() if isinstance(each, Rule)]
     for subject, module in _MODULES.items()
 }
-RULES: dict[str, Rule] = {rule.name: rule for rules in GROUPS.values() for rule in rules}
+ALL_RULES: dict[str, Rule] = {rule.name: rule for rules in GROUPS.values() for rule in rules}
+RULES = {name: rule for name, rule in ALL_RULES.items() if rule not in GROUPS["Papers and files"]}
+"""Those that the linter runs on blocks."""

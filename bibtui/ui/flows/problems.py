@@ -11,7 +11,7 @@ from bibtui.core.text import plural
 from bibtui.lint.fixing import ignore_change, plan_fixes
 from bibtui.lint.manual import remedy
 from bibtui.lint.rule import Finding, Fix, Rule
-from bibtui.lint.rules import RULES
+from bibtui.lint.rules import ALL_RULES
 from bibtui.settings import switch_off_rule
 from bibtui.ui.dialogs.picker import Option, Picker
 from bibtui.ui.dialogs.viewer import Viewer
@@ -105,19 +105,16 @@ async def _fix_many(
     ui: Workspace, kind: str, rules: Sequence[Rule], wanted: Callable[[Finding], bool]
 ) -> bool:
     """Preview and apply fixes within the panel's scope. False if there were none."""
-    scope = None if ui.panel.list.whole_library or not ui.panel.display else ui.entry
+    ui.show_rows(ui.table.entry, patience=float("inf"))
+    scope = ui.title_scope if ui.scope.extent == "entry" and not ui.panel.display else ui.scope
+    library, (blocks, covers) = ui.library, scope.selection()
     job = plan_fixes(
-        ui.library.database,
-        rules,
-        lambda each: wanted(each) and scope in (None, each.block),
-        "",
-        ui.library.toolchain,
+        library.database, rules, lambda each: wanted(each) and covers(each), "", library.toolchain, blocks
     )
     plan = await ui.run_job("Working out the fixes", job)
     if plan and plan.fixed:
-        await preview(
-            ui, replace(plan.change, label=f"Apply {plural(plan.fixed, f'{kind} fix', f'{kind} fixes')}")
-        )
+        label = f"Apply {plural(plan.fixed, f'{kind} fix', f'{kind} fixes')}"
+        await preview(ui, replace(plan.change, label=f"{label} in {scope.description}"))
     return plan is None or plan.fixed > 0
 
 
@@ -137,7 +134,7 @@ async def fix_safe(ui: Workspace) -> None:
     if not await _fix_many(
         ui, "safe", ui.library.linter.rules, lambda each: bool(each.fix and each.fix.safe)
     ):
-        ui.say("No safe fixes are left")
+        ui.say(f"No safe fixes are left in {ui.scope.description}")
 
 
 def ignore(ui: Workspace) -> None:
@@ -156,7 +153,7 @@ async def switch_off(ui: Workspace) -> None:
 
 
 def switch_scope(ui: Workspace) -> None:
-    ui.panel.list.whole_library = not ui.panel.list.whole_library
+    ui.scope.switch()
     _open_panel(ui)
 
 
@@ -193,7 +190,7 @@ async def explain(ui: Workspace) -> None:
 
 
 async def explain_rules(ui: Workspace) -> None:
-    rules = list(RULES.values())
+    rules = list(ALL_RULES.values())
     options, start = [Option(rule, rule.name, rule.summary) for rule in rules], 0
     while rule := await ui.ask(Picker("Lint rules", options, verb="explain", start=start, wide=True)):
         await ui.ask(Viewer(f"{rule.name}: {rule.summary}", [Text(rule.explanation), *_example(ui, rule)]))

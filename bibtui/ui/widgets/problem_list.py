@@ -12,7 +12,7 @@ from rich.text import Text
 
 from bibtui.core.model.blocks import Entry
 from bibtui.core.text import printable
-from bibtui.library.library import Library
+from bibtui.ui.problem_scope import ProblemScope
 from bibtui.ui.text import fit_key, plain, spread, wrap
 from bibtui.ui.theme import SEVERITY_SIGNS
 from bibtui.ui.widgets.line_list import LineList
@@ -34,14 +34,14 @@ _RANK = {severity: rank for rank, severity in enumerate(SEVERITY_SIGNS)}
 class ProblemList(LineList):
     """Each rule has a heading row, then a row for each finding."""
 
-    def __init__(self, library: Library) -> None:
+    def __init__(self, scope: ProblemScope) -> None:
         super().__init__(id="problems")
-        self._library = library
-        self.whole_library = True
+        self.scope = scope
         self.severities = "all"
         self._groups: list[Sequence[Finding]] = []
         self._starts = [0]
-        self._shown: tuple[object, ...] = ()
+        self._shown: object = None
+        self._question: tuple[object, ...] = ()
 
     def _at(self, index: int) -> tuple[Sequence[Finding], int]:
         """A row's group, and its place there; the heading is -1."""
@@ -61,22 +61,14 @@ class ProblemList(LineList):
         """The findings shown under the cursor's rule."""
         return self._at(self.cursor)[0] if self.count else ()
 
-    def show(self, entry: Entry | None) -> None:
+    def show(self) -> None:
         """Catch up with the linter. If the cursor's finding is gone, the next takes its place."""
-        linter = self._library.linter
-        scope = None if self.whole_library else entry
-        own = linter.findings(scope) if scope else ()
-        state = (linter, linter.version, bool(linter.pending), self.whole_library, scope, self.severities)
-        if state == self._shown:
+        groups, question = self.scope.groups(), (self.scope.question, self.severities)
+        same_question = question == self._question
+        if groups is self._shown and same_question:
             return
-        same_question = state[3:] == self._shown[3:]
-        self._shown, current = state, self.finding
+        self._shown, self._question, current = groups, question, self.finding
         place = self._at(self.cursor)[1] if current else 0
-        groups: dict[str, list[Finding]] = {}
-        if self.whole_library:
-            groups = {name: linter.of_rule(name) for name in list(linter.rule_counts)}
-        for each in own:
-            groups.setdefault(each.rule.name, []).append(each)
         wanted = SEVERITY_FILTERS[self.severities]
         if self.severities != "all":
             groups = {
@@ -135,10 +127,12 @@ class ProblemList(LineList):
 
     def empty_lines(self) -> list[Text]:
         what = "problems" if self.severities == "all" else self.severities
-        if self.whole_library and self._library.linter.pending:
+        if not self.scope.complete:
             return [Text(" Checking…", self.theme.muted)]
-        message = f"✓ No {what} in {'the library' if self.whole_library else 'this entry'}."
-        return [Text(" ") + line for line in wrap(Text(message, self.theme.good), self.line_width - 2)]
+        message = Text(f"✓ No {what} in {self.scope.description}.", self.theme.good)
+        if trouble := self.scope.paper_trouble:
+            message = Text(f"The paper has {trouble}. The entries have no {what}.", self.theme.warning)
+        return [Text(" ") + line for line in wrap(message, self.line_width - 2)]
 
 
 def _order(finding: Finding) -> tuple[int, bool, str]:

@@ -8,13 +8,13 @@ from rich.text import Text
 from textual.containers import Container
 
 from bibtui.core.errors import BibError
-from bibtui.core.model.blocks import Entry
 from bibtui.core.text import plural
 from bibtui.library.library import Library
 from bibtui.ui.diffs import block_diff
 from bibtui.ui.keymap import Keymap
+from bibtui.ui.problem_scope import ProblemScope
 from bibtui.ui.text import plain, source_lines
-from bibtui.ui.theme import ThemeStyles
+from bibtui.ui.theme import SEVERITY_SIGNS, ThemeStyles
 from bibtui.ui.widgets.detail_rows import problem_note
 from bibtui.ui.widgets.pager import Pager
 from bibtui.ui.widgets.problem_list import ProblemList
@@ -64,9 +64,9 @@ def describe(finding: Finding, keymap: Keymap, theme: ThemeStyles) -> list[Text]
 class ProblemsPanel(Container):
     """Frames the list and the explanation."""
 
-    def __init__(self, library: Library, keymap: Keymap) -> None:
+    def __init__(self, library: Library, scope: ProblemScope, keymap: Keymap) -> None:
         self._library, self._keymap = library, keymap
-        self.list = ProblemList(library)
+        self.list = ProblemList(scope)
         self._explanation = Pager(self._explain, id="explanation")
         self._explained: tuple[Finding | None, ThemeStyles] | None = None
         super().__init__(self.list, self._explanation, id="panel")
@@ -78,12 +78,18 @@ class ProblemsPanel(Container):
         scope, severity, close = map(label, ("problem-scope", "severity", "problems"))
         return [Text(f"{scope} changes the scope, {severity} the severity; {close} closes.", theme.muted)]
 
-    def show(self, entry: Entry | None) -> None:
+    def show(self) -> None:
         """Catch up with the linter and the cursor."""
-        self.list.show(entry)
-        scope = "whole library" if self.list.whole_library else "this entry"
-        severities = "" if self.list.severities == "all" else f" · {self.list.severities}"
-        self.border_title = f"Problems · {scope}{severities}"
+        self.list.show()
+        counts, trouble = self.list.scope.counts(), self.list.scope.paper_trouble
+        parts = [
+            f"Problems in {self.list.scope.description}",
+            "  ".join(f"{sign} {counts[name]:,}" for name, sign in SEVERITY_SIGNS.items() if counts[name]),
+            "" if self.list.severities == "all" else f"showing {self.list.severities}",
+            trouble and f"{trouble}: {self._keymap.label('manuscript')}",
+        ]
+        if (title := " · ".join(filter(None, parts))) != self.border_title:
+            self.border_title = title
         if self._explained != (self.list.finding, self.list.theme):
             self._explained = (self.list.finding, self.list.theme)
             self._explanation.scroll_to_row(0)

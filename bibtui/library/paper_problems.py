@@ -1,0 +1,78 @@
+"""What stands between a paper and its references: its citations, its files, and the blocks that it needs."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from bibtui.core.model.blocks import Block, Command, Comment
+from bibtui.core.model.changes import Change
+from bibtui.library.library import Library
+from bibtui.lint.rule import Finding, Rule
+from bibtui.lint.rules import GROUPS, papers
+from bibtui.lint.subset import with_dependencies
+
+_SYNTAX_RULES = frozenset(GROUPS["Syntax"])
+_NO_COMMENT = re.compile(r"^[ \t]*+[^%\s]", re.MULTILINE)
+
+
+class PaperProblem(NamedTuple):
+    """A problem at a place that is in no block."""
+
+    rule: Rule
+    file: str
+    line: int
+    column: int
+    message: str
+    key: str | None = None
+    correction: str | None = None
+    """The key that is surely meant."""
+
+
+def paper_problems(library: Library) -> Iterator[PaperProblem]:
+    """Those of the manuscript, if there is one, and of files that hold nothing but text."""
+    if manuscript := library.manuscript:
+        for warning in manuscript.warnings:
+            path = next(
+                (str(each.path) for each in manuscript.files if warning.startswith(f"{each.path}: ")), ""
+            )
+            message = warning.removeprefix(f"{path}: ")
+            yield PaperProblem(papers.unread_file, path or str(manuscript.path), 1, 1, message)
+        for missing in library.usage.missing:
+            rule, message = papers.missing_citation, f"no entry has the key {missing.key}"
+            if missing.miscased:
+                rule, message = (
+                    papers.miscased_citation,
+                    f"the entry's key is {missing.nearest}, not {missing.key}",
+                )
+            elif missing.nearest:
+                message += f"; did you mean {missing.nearest}?"
+            correction = missing.nearest if missing.miscased and not manuscript.generated else None
+            for at in missing.citations:
+                yield PaperProblem(rule, str(at.path), at.line, at.column, message, missing.key, correction)
+    for document in library.documents:
+        blocks = document.blocks
+        if not any(isinstance(block, Command) for block in blocks) and any(
+            _NO_COMMENT.search(block.text) for block in blocks if not isinstance(block, Comment)
+        ):
+            yield PaperProblem(papers.no_entries, document.name, 1, 1, "this file has text, but no entry")
+
+
+def correct_citations(problems: list[PaperProblem]) -> Change:
+    """Make the corrections of these problems in the manuscript."""
+    renames = {each.key: each.correction for each in problems if each.key and each.correction}
+    return Change("Cite the keys as they are spelt", [], renames=renames)
+
+
+class PaperScope:
+    """The findings that bear on a paper: all in the blocks that it needs, and broken syntax anywhere."""
+
+    def __init__(self, library: Library) -> None:
+        self._database = library.database
+        self.needed = with_dependencies(library.database, library.usage.needed)
+
+    def blocks(self) -> set[Block]:
+        """Those in which such findings can be."""
+        return self.needed | {block for block in self._database.blocks() if block.problems}
+
+    def __contains__(self, finding: Finding) -> bool:
+        return finding.block in self.needed or (finding.rule in _SYNTAX_RULES and finding.severity == "error")
