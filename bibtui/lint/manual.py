@@ -16,7 +16,8 @@ _GUIDE = """\
 <!-- Made by `bibtui rules --format markdown > docs/rules.md`. Edit bibtui/lint/ instead. -->
 
 The app shows problems as you work (`l`), and `bibtui check FILE...` prints them. Give files that are used
-together in the order of `\\bibliography{abbrev,refs}`: macros, keys and crossrefs span them.
+together in the order of `\\bibliography{abbrev,refs}`: macros, keys and crossrefs span them. Given a
+[paper](manuscripts.md#checking-a-paper), it checks what that needs, for its toolchain.
 
 ## Severities
 
@@ -117,9 +118,10 @@ def shown_example(source: str) -> str:
 def markdown_section(rule: Rule) -> Iterator[str]:
     """The lines that explain one rule."""
     yield from (f"### {rule.name}", "", f"{_escaped(rule.summary)} ({', '.join(facts(rule))}).", "")
-    yield from (_escaped(rule.explanation), "", "```bibtex", shown_example(rule.example), "```")
+    fence = "```latex" if rule.example.startswith("\\") else "```bibtex"
+    yield from (_escaped(rule.explanation), "", fence, shown_example(rule.example), "```")
     heading, text = remedy(rule)
-    yield from ("", f"{heading}:", "", "```bibtex", text, "```")
+    yield from ("", f"{heading}:", "", fence, text, "```")
 
 
 def markdown_page() -> Iterator[str]:
