@@ -15,16 +15,17 @@ from bibtui.ui.widths import fit
 if TYPE_CHECKING:
     from bibtui.ui.workspace import Workspace
 
+_LEAST_FOR_NAMES = 16
+
 
 def title(ui: Workspace, width: int) -> Text:
     """The files and their state at the left, the problem counts at the right."""
     library, theme = ui.library, ui.theme
     counts = _problem_counts(ui, brief=width < 110)
     facts = [plain(alert, theme.warning) for alert in ui.alerts()]
-    facts += [
-        Text(plural(len(library.entries), "entry")),
-        plain(library.toolchain.label or " + ".join(library.database.dialects)),
-    ]
+    size = Text(plural(len(library.entries), "entry"))
+    programs = plain(library.toolchain.label or " + ".join(library.database.dialects))
+    facts += [size, programs]
     encodings = (document.encoding.label for document in library.documents)
     facts += [Text(label, theme.warning) for label in dict.fromkeys(encodings) if label != "UTF-8"]
     if library.manuscript:
@@ -35,11 +36,15 @@ def title(ui: Workspace, width: int) -> Text:
         facts.append(plain(library.manuscript.path.name) + plain(warning, theme.error))
     elif ui.nearby_paper:
         facts.append(plain(f"{ui.keymap.label('manuscript')} opens {ui.nearby_paper.name}", theme.heading))
-    rest = Text.assemble((" ● unsaved" * ui.unsaved, theme.warning))
-    for fact in facts:
-        rest.append(" · ", theme.muted).append_text(fact)
     names = plain(", ".join(each.path.name if each.path else each.name for each in library.documents), "bold")
-    room = max(width - rest.cell_len - counts.cell_len - 2, 16)
+    for spared in ([], [size], [size, programs]):  # on a narrow screen these give way to the warnings
+        rest = Text.assemble((" ● unsaved" * ui.unsaved, theme.warning))
+        for fact in facts:
+            if fact not in spared:
+                rest.append(" · ", theme.muted).append_text(fact)
+        if (room := width - rest.cell_len - counts.cell_len - 2) >= min(names.cell_len, _LEAST_FOR_NAMES):
+            break
+    room = max(room, _LEAST_FOR_NAMES)
     if names.cell_len > room:
         names = Text(fit(names.plain, room), "bold")
     return spread(Text.assemble(names, rest), counts, width)

@@ -36,7 +36,7 @@ async def test_bulk_fixes_keep_to_the_scope_and_say_so(bib, key, opened, search,
         if search:
             await app.type(f"/{search}", "enter")
         await app.press("l", *presses)
-        assert f"Problems in {scope} · ✗ {len(expected)}" in app.screen
+        assert f"Problems in {scope}  ✗ {len(expected)}" in app.screen
         await app.press(key)
         assert f" in {scope}" in app.screen
         assert app.in_dialog
@@ -52,11 +52,17 @@ async def test_the_title_bar_names_the_toolchain_and_counts_the_cited_entries(bi
     assert all(part in title for part in ("BibTeX", "plain", "cited: ✗ 2 errors"))
 
 
+async def test_a_narrow_title_bar_keeps_what_is_wrong_with_the_paper(bib):
+    bib.with_name("p.tex").write_text("\\cite{k0,none}\\bibliographystyle{plainnat}\\bibliography{refs}\n")
+    async with running(bib.with_name("p.tex"), size=(80, 24)) as app:
+        assert "BibTeX, plainnat · p.tex (1 missing: m)" in app.screen
+
+
 async def test_a_paper_with_a_missing_citation_never_has_no_problems(bib):
     bib.with_name("p.tex").write_text("\\cite{none}\\bibliography{refs}\n")
     async with running(bib.with_name("p.tex")) as app:
         await app.press("l")
-        assert "Problems in the cited entries · 1 missing citation: m" in app.screen
+        assert "The paper has 1 missing citation: m" in app.screen
         assert "✓" not in app.screen
 
 
@@ -65,4 +71,4 @@ async def test_the_scope_follows_the_paper_on_disk(bib, monkeypatch):
     async with running(bib.with_name("p.tex")) as app:
         await app.press("l")
         bib.with_name("p.tex").write_text("\\cite{k0,k1,k2}\\bibliography{refs}\n")
-        await app.see("Problems in the cited entries · ✗ 3")
+        await app.see("Problems in the cited entries  ✗ 3")

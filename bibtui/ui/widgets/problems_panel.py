@@ -81,15 +81,13 @@ class ProblemsPanel(Container):
     def show(self) -> None:
         """Catch up with the linter and the cursor."""
         self.list.show()
-        counts, trouble = self.list.scope.counts(), self.list.scope.paper_trouble
-        parts = [
-            f"Problems in {self.list.scope.description}",
-            "  ".join(f"{sign} {counts[name]:,}" for name, sign in SEVERITY_SIGNS.items() if counts[name]),
-            "" if self.list.severities == "all" else f"showing {self.list.severities}",
-            trouble and f"{trouble}: {self._keymap.label('manuscript')}",
-        ]
-        if (title := " · ".join(filter(None, parts))) != self.border_title:
-            self.border_title = title
+        scope, severities = self.list.scope, self.list.severities
+        counts, trouble = scope.counts(), scope.paper_trouble
+        signs = "".join(f"  {sign} {counts[name]:,}" for name, sign in SEVERITY_SIGNS.items() if counts[name])
+        title = f"Problems in {scope.description}{signs}{f'  (showing {severities})' * (severities != 'all')}"
+        subtitle = trouble and f"The paper has {trouble}: {self._keymap.label('manuscript')}"
+        if (title, subtitle) != (self.border_title, self.border_subtitle or ""):
+            self.border_title, self.border_subtitle = title, subtitle
         if self._explained != (self.list.finding, self.list.theme):
             self._explained = (self.list.finding, self.list.theme)
             self._explanation.scroll_to_row(0)
