@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import click
 
 from bibtui.cli.output import reading, warn, write_bytes
+from bibtui.code_pages import guess_code_page
 from bibtui.core.errors import BibError
 from bibtui.core.limits import MAX_FILE_BYTES
 from bibtui.core.model.blocks import Entry
@@ -103,7 +104,7 @@ def read_standard_input() -> bytes:
 
 
 def _standard_input_document(encoding: str | None) -> Document:
-    text, detected = files.decode_bib(read_standard_input(), "standard input", encoding)
+    text, detected = files.decode_bib(read_standard_input(), "standard input", encoding, guess_code_page)
     document = Document(text, None, detected)
     document.stored = Stored(document.texts(), detected)
     return document

@@ -6,13 +6,22 @@ A byte that its encoding cannot explain stays in the text as a lone surrogate (P
 
 import codecs
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from bibtui.core.errors import BibError
 
 _MARKS = ((codecs.BOM_UTF8, "utf-8"), (codecs.BOM_UTF16_LE, "utf-16-le"), (codecs.BOM_UTF16_BE, "utf-16-be"))
-_LABELS = {"cp1252": "Windows-1252", "iso8859-1": "Latin-1", "utf-16-le": "UTF-16LE", "utf-16-be": "UTF-16BE"}
+_LABELS = {
+    **{f"cp{number}": f"Windows-{number}" for number in (874, *range(1250, 1259))},
+    "cp932": "Shift JIS",
+    "cp949": "EUC-KR",
+    "cp950": "Big5",
+    "euc_jp": "EUC-JP",
+    "iso8859-1": "Latin-1",
+    "utf-16-le": "UTF-16LE",
+    "utf-16-be": "UTF-16BE",
+}
 DECLARATION = re.compile(r"^% ?Encoding: ?([\w.:-]+)", re.MULTILINE)
 _SURROGATE = re.compile(r"[\ud800-\udfff]")
 # A lone two-byte sequence counts only if it is Latin, Greek or Cyrillic: `ß“` in Windows-1252 is valid too.
@@ -23,6 +32,10 @@ _UTF8_SEQUENCE = re.compile(
 _WINDOWS_ONLY = re.compile(rb"[\x80-\x9f]")
 _LEGACY = {chr(0xDC00 + byte): bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0x100)}
 _BLOCKS_PER_CHUNK = 1000
+_ASCII = bytes(range(0x80))
+
+Guess = Callable[[bytes], str | None]
+"""Names the likely codec of bytes that are not UTF-8. None means Latin-1 or Windows-1252."""
 
 
 @dataclass(frozen=True)
@@ -84,7 +97,7 @@ def readable(text: str) -> str:
     return _SURROGATE.sub(lambda stray: _LEGACY.get(stray[0], "\ufffd"), text)
 
 
-def decode(data: bytes, override: str | None = None) -> tuple[str, Encoding]:
+def decode(data: bytes, override: str | None = None, guess: Guess | None = None) -> tuple[str, Encoding]:
     """Decode `data` in a way that encodes back to the same bytes."""
     if override is not None:
         encoding = _named(override, data)
@@ -93,13 +106,13 @@ def decode(data: bytes, override: str | None = None) -> tuple[str, Encoding]:
             cause = "is not a known text encoding" if encoding is None else "cannot hold these bytes exactly"
             raise BibError(f"{override} {cause}")
         return text, encoding
-    for encoding in _candidates(data):
+    for encoding in _candidates(data, guess):
         if (text := _decode_exactly(data, encoding)) is not None:
             return text, encoding
     raise AssertionError("Latin-1 holds any bytes")
 
 
-def _candidates(data: bytes) -> Iterator[Encoding]:
+def _candidates(data: bytes, guess: Guess | None) -> Iterator[Encoding]:
     for mark, name in _MARKS[1:]:
         if data.startswith(mark):
             yield Encoding(name, bom=True)
@@ -120,6 +133,9 @@ def _candidates(data: bytes) -> Iterator[Encoding]:
         yield Encoding(bom=bom)
     if declared and not (declared.name in ("iso8859-1", "ascii") and _WINDOWS_ONLY.search(data)):
         yield declared
+    # Chinese or Japanese text is partly valid UTF-8 by chance, but never for the most part.
+    if guess and not bom and strays * 2 >= len(data.translate(None, _ASCII)) and (codec := guess(data)):
+        yield Encoding(codec, guessed=True)
     if bom or len(_UTF8_SEQUENCE.findall(data)) * 10 >= strays:
         yield Encoding(bom=bom, guessed=True, stray_bytes=True)
     if _WINDOWS_ONLY.search(data):

@@ -8,6 +8,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from bibtui.code_pages import guess_code_page
 from bibtui.core.encoding import Encoding, decode
 from bibtui.core.errors import FileError
 from bibtui.core.merge.diffing import unified_diff
@@ -18,7 +19,8 @@ from bibtui.core.model.datamodel import Dialect
 from bibtui.core.model.dialect import detect_dialect
 from bibtui.core.model.document import Document
 from bibtui.core.model.toolchain import Toolchain
-from bibtui.core.public import load
+from bibtui.core.public import Document as PublicDocument
+from bibtui.core.storage.loading import from_file
 from bibtui.library.history import History, Step, Texts, UndecidedError, fit_next
 from bibtui.library.renames import PendingRenames, reverse_of
 from bibtui.library.search.index import SearchIndex
@@ -43,14 +45,16 @@ def open_documents(
     for path in paths:
         real = os.path.realpath(path)
         try:
-            documents[real] = documents.get(real) or load(path, encoding=encoding)
+            documents[real] = documents.get(real) or from_file(
+                PublicDocument, path, encoding, guess_code_page
+            )
         except FileNotFoundError:
             if not create:
                 raise
             if not Path(real).parent.is_dir():
                 raise FileError(f"cannot create {path}: the folder {path.parent} does not exist") from None
             documents[real] = Document("", path, decode(b"", encoding)[1])
-            documents[real].encoding_override = encoding
+            documents[real].encoding_override, documents[real].guess_encoding = encoding, guess_code_page
     return list(documents.values())
 
 

@@ -60,7 +60,7 @@ def test_any_locale(tmp_path, environment):
 
 def test_a_guessed_encoding_is_told_and_can_be_overridden():
     data = "@misc{Привет}".encode("koi8-r")
-    assert "read as Latin-1 (guessed)" in run_bibtui("list", "-", stdin=data).err
+    assert "read as KOI8-R (guessed)" in run_bibtui("list", "-", stdin=data).err
     done = run_bibtui("list", "-", "--encoding", "koi8-r", "--format", "keys", stdin=data)
     assert (done.out, done.err) == ("Привет\n", "")
 

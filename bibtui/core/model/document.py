@@ -8,7 +8,7 @@ from itertools import accumulate
 from pathlib import Path
 from typing import NamedTuple
 
-from bibtui.core.encoding import Encoding
+from bibtui.core.encoding import Encoding, Guess
 from bibtui.core.errors import EditError
 from bibtui.core.model.blocks import Block, Entry, FreeText, Preamble, StringBlock, read_blocks
 from bibtui.core.model.changes import Edit, Outcome, Patch, by_block
@@ -46,6 +46,7 @@ class Document:
         self.path = path
         self.encoding = encoding or Encoding()
         self.encoding_override: str | None = None
+        self.guess_encoding: Guess | None = None
         self.blocks = read_blocks(text)
         for block in self.blocks:
             block.document = self

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from bibtui.core.encoding import Encoding, decode
+from bibtui.core.encoding import Encoding, Guess, decode
 from bibtui.core.errors import BibError, FileError
 from bibtui.core.limits import MAX_FILE_BYTES
 
@@ -102,18 +102,20 @@ def read_bytes(path: Path) -> bytes:
     return data
 
 
-def read_bib(path: Path, encoding: str | None = None) -> tuple[str, Encoding]:
+def read_bib(path: Path, encoding: str | None = None, guess: Guess | None = None) -> tuple[str, Encoding]:
     """The text of a .bib file."""
-    return decode_bib(read_bytes(path), str(path), encoding)
+    return decode_bib(read_bytes(path), str(path), encoding, guess)
 
 
-def decode_bib(data: bytes, name: str, encoding: str | None = None) -> tuple[str, Encoding]:
+def decode_bib(
+    data: bytes, name: str, encoding: str | None = None, guess: Guess | None = None
+) -> tuple[str, Encoding]:
     """Decode `data`, or raise FileError if it is plainly another kind of file."""
     for signature, kind in _SIGNATURES.items():
         if data.startswith(signature):
             raise FileError(f"{name} is {kind}, not a .bib file")
     try:
-        text, detected = decode(data, encoding)
+        text, detected = decode(data, encoding, guess)
     except BibError as error:
         raise FileError(f"cannot read {name}: {error}") from error
     head = text[:_HEAD_LENGTH]

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TypeVar
 
-from bibtui.core.encoding import Encoding, decode
+from bibtui.core.encoding import Encoding, Guess, decode
 from bibtui.core.model.document import Document, Stored
 from bibtui.core.storage import files
 
@@ -23,12 +23,12 @@ def from_source(kind: type[Kind], source: str | bytes, encoding: str | None = No
     return document
 
 
-def from_file(kind: type[Kind], path: Path, encoding: str | None = None) -> Kind:
+def from_file(kind: type[Kind], path: Path, encoding: str | None = None, guess: Guess | None = None) -> Kind:
     """Read a .bib file. Raises OSError, naming the cause, if it cannot be read or is another kind of file."""
     signature = files.signature(path)
-    text, detected = files.read_bib(path, encoding)
+    text, detected = files.read_bib(path, encoding, guess)
     document = kind(text, path, detected)
     document.signature = signature
-    document.encoding_override = encoding
+    document.encoding_override, document.guess_encoding = encoding, guess
     document.stored = Stored(document.texts(), detected)
     return document

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from pathlib import Path
 
-from bibtui.core.encoding import Encoding, readable
+from bibtui.core.encoding import Encoding, Guess, readable
 from bibtui.core.errors import BibError, ConflictError, FileError
 from bibtui.core.merge.diffing import patches_between
 from bibtui.core.merge.three_way import Conflict, Merge, Side
@@ -92,12 +92,20 @@ def is_current(document: Document) -> bool:
     return files.holds(document.path, document.stored.encoding.chunks(document.stored.texts))
 
 
+def _guess_for_reload(document: Document) -> Guess | None:
+    """A guess that was made once stands. Another would make every accented entry look changed."""
+    encoding = (document.stored or document).encoding
+    if not encoding.guessed or encoding.name.startswith("utf"):
+        return document.guess_encoding
+    return None if encoding.name in ("cp1252", "iso8859-1") else lambda _: encoding.name
+
+
 def outside_change(document: Document, our_renames: Mapping[str, str] | None = None) -> OutsideChange | None:
     """What changed on disk, if anything. Raises FileError if the file is gone or cannot be read."""
     assert document.path is not None
     if is_current(document):
         return None
-    disk = from_file(Document, document.path, document.encoding_override)
+    disk = from_file(Document, document.path, document.encoding_override, _guess_for_reload(document))
     if disk.encoding == Encoding() and not document.encoding.name.startswith("utf") and disk.text.isascii():
         disk.stored = Stored(disk.texts(), document.encoding)  # ASCII does not show the encoding
     return OutsideChange(document, disk, our_renames)

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Literal
 from urllib.parse import unquote, urlsplit
 
+from bibtui.code_pages import guess_code_page
 from bibtui.core.encoding import decode
 from bibtui.core.errors import BibError
 from bibtui.core.storage import files
@@ -153,7 +154,7 @@ async def fetch_bytes(
     """Like `fetch`, for the content of a file or of standard input."""
     if data.startswith(b"%PDF-"):
         raise BibError(f"{name} is a PDF: add the work by its DOI, then attach the file")
-    text, detected = await asyncio.to_thread(decode, data, encoding)
+    text, detected = await asyncio.to_thread(decode, data, encoding, guess_code_page)
     source = await asyncio.to_thread(_content, text, name)
     if source is None or "\0" in text[:1000]:
         files.decode_bib(data, name, encoding)  # names the kind of file, if it is a well-known one
