@@ -4,18 +4,32 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
+from bibtui.core.encoding import readable
 from bibtui.core.model.blocks import Command, Entry
 from bibtui.core.model.datamodel import Dialect
 from bibtui.core.model.inheritance import may_inherit
 from bibtui.core.model.toolchain import Toolchain
 from bibtui.core.syntax.spans import FieldSpan
 from bibtui.lint.rule import Place
+from bibtui.lint.style_case import StyleCase
+from bibtui.lint.value import Value
 
 if TYPE_CHECKING:
+    from bibtui.lint.evidence import Evidence
     from bibtui.lint.field_reader import FieldReading
     from bibtui.lint.relations import Relations
+
+
+class Setting(NamedTuple):
+    """What is the same for all blocks of one dialect."""
+
+    relations: Relations
+    evidence: Evidence
+    dialect: Dialect
+    toolchain: Toolchain
+    case: StyleCase
 
 
 class CheckedBlock:
@@ -24,14 +38,7 @@ class CheckedBlock:
     entry: Entry
     """The block, if it is an entry."""
 
-    def __init__(
-        self,
-        block: Command,
-        readings: Sequence[FieldReading],
-        relations: Relations,
-        dialect: Dialect,
-        toolchain: Toolchain,
-    ) -> None:
+    def __init__(self, block: Command, readings: Sequence[FieldReading], setting: Setting) -> None:
         self.block = block
         if isinstance(block, Entry):
             self.entry = block
@@ -40,9 +47,8 @@ class CheckedBlock:
         self.fields = {reading.name: reading.value for reading in reversed(readings)}
         """Each field's first value, as BibTeX reads it."""
         self.uses = tuple([use for reading in readings if reading.uses for use in reading.uses])
-        self.relations = relations
-        self.database = relations.database
-        self.dialect, self.toolchain = dialect, toolchain
+        self.relations, self.evidence, self.dialect, self.toolchain, self.case = setting
+        self.database = self.relations.database
 
     @property
     def links(self) -> list[tuple[str, str]]:
@@ -63,6 +69,15 @@ class CheckedBlock:
         for index, reading in enumerate(self.readings):
             indexes.setdefault(reading.name, []).append(index)
         return indexes
+
+    def literal(self, field: str) -> tuple[Value, int] | None:
+        """A field's first value as it is written, and where its text starts; None unless it is one text."""
+        index = self.indexes[field][0]
+        pieces = self.block.syntax.fields[index].pieces
+        if len(pieces) != 1 or pieces[0].kind not in ("braced", "quoted"):
+            return None
+        value = Value(field, readable(pieces[0].text), pieces[0].kind, self.dialect, self.toolchain)
+        return value, pieces[0].text_start
 
     def name_place(self, index: int) -> Place:
         """The name of the field at `index`."""

@@ -13,12 +13,14 @@ from bibtui.core.model.toolchain import Toolchain
 from bibtui.core.syntax.spans import Repair, SyntaxProblem
 from bibtui.core.tex import to_tex
 from bibtui.core.text import Replacement
-from bibtui.lint.checked_block import CheckedBlock
+from bibtui.lint.checked_block import CheckedBlock, Setting
+from bibtui.lint.evidence import Evidence
 from bibtui.lint.field_reader import FieldReader
 from bibtui.lint.ignoring import IGNORE, without_ignored
 from bibtui.lint.relations import Relations
 from bibtui.lint.rule import BlockProblem, Finding, Fix, Rule
 from bibtui.lint.rules.syntax import DAMAGE, commented_entry, report_commented, report_problems
+from bibtui.lint.style_case import style_case
 from bibtui.lint.value import UNUSED, ValueProblem
 
 _PROBLEMS = attrgetter("problems")
@@ -28,10 +30,16 @@ class Checker:
     """Finds what is wrong with one block, and enters its facts in the relations."""
 
     def __init__(
-        self, relations: Relations, rules: Sequence[Rule], dialect: Dialect, toolchain: Toolchain
+        self,
+        relations: Relations,
+        evidence: Evidence,
+        rules: Sequence[Rule],
+        dialect: Dialect,
+        toolchain: Toolchain,
     ) -> None:
         self._relations = relations
-        self._dialect, self._toolchain = dialect, toolchain
+        self._setting = Setting(relations, evidence, dialect, toolchain, style_case(toolchain, dialect))
+        self._dialect = dialect
         self._rules = {rule.name: rule for rule in rules if self._dialect in rule.dialects}
         active = list(self._rules.values())
         self._reader = FieldReader(active, dialect, toolchain)
@@ -59,9 +67,7 @@ class Checker:
                     if code in self._rules
                 ]
             if isinstance(block, Command):
-                checked = CheckedBlock(
-                    block, self._reader.read(block), self._relations, self._dialect, self._toolchain
-                )
+                checked = CheckedBlock(block, self._reader.read(block), self._setting)
                 self._check_command(checked, problems, findings)
                 listed = checked.fields.get(IGNORE, "")
         if not findings:
@@ -86,9 +92,9 @@ class Checker:
             findings += self._check_definitions(block, checked)
         elif any(map(_PROBLEMS, checked.readings)):
             for index, reading in enumerate(checked.readings):
-                findings += [
-                    _value_finding(rule, checked, index, problem) for rule, problem in reading.problems
-                ]
+                for rule, found in reading.problems:
+                    if weighed := _weighed(rule, found, checked, reading.name):
+                        findings.append(_value_finding(rule, checked, index, weighed))
 
     def _check_definitions(self, block: StringBlock, checked: CheckedBlock) -> Iterator[Finding]:
         """Check each macro's text as the fields that it ends up in."""
@@ -101,8 +107,18 @@ class Checker:
                 for rule, problem in self._reader.check_definition(field, block.scope, role, alone):
                     if problem.repair and any(is_verbatim(other) and other != role for other, _ in roles):
                         problem = problem._replace(repair=problem.repair._replace(safe=False))
-                    problems.setdefault(rule, problem)
+                    if weighed := _weighed(rule, problem, checked, role):
+                        problems.setdefault(rule, weighed)
             yield from (_value_finding(rule, checked, index, problem) for rule, problem in problems.items())
+
+
+def _weighed(rule: Rule, problem: ValueProblem, checked: CheckedBlock, field: str) -> ValueProblem | None:
+    """The problem with the severity that the style gives it in this type of entry, or None."""
+    if not rule.about_case:
+        return problem
+    entry_type = checked.entry.type if isinstance(checked.block, Entry) else ""
+    severity = checked.case.severity(problem.severity or rule.severity, field, entry_type)
+    return problem._replace(severity=severity) if severity else None
 
 
 def _finding(rule: Rule, block: Block, problem: BlockProblem) -> Finding:

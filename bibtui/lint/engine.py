@@ -12,10 +12,11 @@ from bibtui.core.model.changes import Outcome
 from bibtui.core.model.database import Database
 from bibtui.core.model.toolchain import Toolchain
 from bibtui.lint.checker import Checker
+from bibtui.lint.evidence import Evidence
 from bibtui.lint.ignoring import IGNORE, REACH
 from bibtui.lint.relations import Relations
 from bibtui.lint.rule import Finding, Rule, Severity
-from bibtui.lint.subset import with_dependencies
+from bibtui.lint.subset import with_dependencies, witnesses
 
 # With no more than this waiting, `findings` finishes the work rather than answer from part of it.
 _FEW_BLOCKS = 200
@@ -46,15 +47,20 @@ class Linter:
         self.version = 0
         """Grows whenever the known findings change."""
         self._relations = Relations(database)
+        self._order = self._blocks()
+        self._witnesses = None if self._subset is None else witnesses(database, self._subset)
+        self._evidence = Evidence(
+            {rule.name for rule in self.rules},
+            database.entries if self._witnesses is None else self._witnesses,
+        )
         self._checkers = {
-            dialect: Checker(self._relations, self.rules, dialect, self.toolchain)
+            dialect: Checker(self._relations, self._evidence, self.rules, dialect, self.toolchain)
             for dialect in database.dialects
         }
         self._found: dict[Block, tuple[Finding, ...]] = {}
         self._by_rule: dict[str, dict[Block, None]] = {}
         self._listed: dict[str, list[Finding]] = {}
         self._outdated: dict[str, set[Block]] = {}
-        self._order = self._blocks()
         self._queue = deque(self._order)
         # Free text that bears on its neighbours, or they on it, each with the blocks that followed it.
         self._touchy: dict[Block, list[Block]] = {}
@@ -71,16 +77,18 @@ class Linter:
 
     @property
     def pending(self) -> int:
-        """How many blocks wait to be checked."""
-        return len(self._order) - len(self._found)
+        """How many blocks wait to be checked; at least 1 while any finding may still change."""
+        return len(self._order) - len(self._found) or min(self._evidence.waiting, 1)
 
     def known(self, block: Block) -> tuple[Finding, ...]:
         """The block's findings if it has been checked; this never computes."""
         return self._found.get(block, ())
 
     def findings(self, block: Block) -> tuple[Finding, ...]:
-        """The block's findings. While much is pending, a twin or a macro's use elsewhere may add to them."""
-        if self.pending <= _FEW_BLOCKS:
+        """The block's findings. While much is pending, what other blocks show may still change them."""
+        if self.pending <= _FEW_BLOCKS and (self._evidence.waiting <= _FEW_BLOCKS or self._subset):
+            finish(self._weighing_evidence())
+        if self.pending <= _FEW_BLOCKS and not self._evidence.waiting:
             finish(self.checking())
         elif block not in self._found and self._covers(block):
             self._check(block)
@@ -88,6 +96,16 @@ class Linter:
 
     def checking(self) -> Job[None]:
         """Check the waiting blocks. The job may be dropped at any step, and a new one goes on from there."""
+        while self._queue or self._evidence.waiting:
+            yield from self._weighing_evidence()
+            yield from self._checking_queue()
+
+    def _weighing_evidence(self) -> Job[None]:
+        while self._evidence.waiting:
+            self._queue += self._drop(self._evidence.step())
+            yield len(self._found) / max(len(self._order), 1)
+
+    def _checking_queue(self) -> Job[None]:
         while self._queue:
             block = self._queue.popleft()
             if block not in self._found and self._covers(block):
@@ -173,6 +191,7 @@ class Linter:
             touched += gone | new
         elif outcome.reordered:
             self._order = self._blocks()
+        self._recount(outcome)
         relations.withdraw(touched)
         affected = [*touched, *outcome.heirs, *self._neighbours(touched, outcome.reordered)]
         if outcome.macros_changed or any(isinstance(block, StringBlock) for block in touched):
@@ -194,6 +213,16 @@ class Linter:
         relations.outdated.clear()
         waiting = [block for block in {*dropped, *touched} if self._covers(block)]
         self._queue.extendleft(sorted(waiting, key=self.database.position, reverse=True))
+
+    def _recount(self, outcome: Outcome) -> None:
+        changed = self.database.entries if outcome.macros_changed else [*outcome.added, *outcome.changed]
+        entries = [block for block in changed if isinstance(block, Entry)]
+        gone = [block for block in outcome.removed if isinstance(block, Entry)]
+        if self._subset is not None and (before := self._witnesses) is not None:
+            now = self._witnesses = witnesses(self.database, self._subset)
+            entries, gone = [*(now - before), *now.intersection(entries)], list(before - now)
+        self._evidence.recount(entries)
+        self._evidence.recount(gone, present=False)
 
     def _with(self, rule: str) -> list[Block]:
         return list(self._by_rule.get(rule, ()))

@@ -21,6 +21,7 @@ from bibtui.core.syntax.grammar import fold_space
 from bibtui.core.syntax.spans import Field, Piece
 from bibtui.core.text import Replacement
 from bibtui.lint.rule import Rule
+from bibtui.lint.style_case import style_case
 from bibtui.lint.value import Value, ValueProblem
 
 _MEMO_SIZE = 4096
@@ -111,7 +112,11 @@ class FieldReader:
     def _triggered(self, name: str, text: str) -> list[Rule]:
         checks = self._by_field.get(name)
         if checks is None:
-            checks = [(re.compile(rule.trigger).search, rule) for rule in self._rules if name in rule.fields]
+            lowered = name in style_case(self._toolchain, self._dialect).fields
+            wanted = [
+                rule for rule in self._rules if name in rule.fields and (lowered or not rule.about_case)
+            ]
+            checks = [(re.compile(rule.trigger).search, rule) for rule in wanted]
             self._by_field[name] = checks
         rules = [rule for trigger, rule in checks if trigger(text)]
         return [] if rules and any(xdata_references(text)) else rules

@@ -109,6 +109,8 @@ class Rule:
     """A pattern without which `check_value` has nothing to say."""
     whole: bool = False
     """Whether `check_value` needs the whole value, not just one piece of a concatenation."""
+    about_case: bool = False
+    """Whether what `check_value` finds matters only where the style puts the field in lower case."""
     instead: str = ""
     """The example as it should be, for a rule whose fix cannot show that."""
     ask: Ask | None = None
@@ -153,6 +155,7 @@ class _ValueOptions(_Options, total=False):
     trigger: str
     whole: bool
     ask: Ask
+    about_case: bool
 
 
 def block_rule(

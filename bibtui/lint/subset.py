@@ -1,11 +1,14 @@
 """What has to be checked along with some entries."""
 
 from collections.abc import Iterable
+from zlib import crc32
 
 from bibtui.core.model.blocks import Block, Command, Entry, FreeText, StringBlock
 from bibtui.core.model.database import Database
 from bibtui.core.model.inheritance import may_inherit
 from bibtui.lint.ignoring import IGNORE, REACH
+
+_MOST_WITNESS_TEXT = 4_000_000
 
 
 def with_dependencies(database: Database, blocks: Iterable[Block]) -> set[Block]:
@@ -35,6 +38,15 @@ def with_dependencies(database: Database, blocks: Iterable[Block]) -> set[Block]
                     None, (database.find(key) for _, key in database.inheritance.parent_keys(block))
                 )
     return needed
+
+
+def witnesses(database: Database, subset: Iterable[Block]) -> set[Entry]:
+    """The entries from which to learn how the library writes things: all, or in a large one a sample."""
+    entries = database.entries
+    stride = sum(len(entry.text) for entry in entries) // _MOST_WITNESS_TEXT + 1
+    # A sample by key stays the same when entries come and go.
+    sample = {entry for entry in entries if crc32(entry.key.encode("utf-8", "replace")) % stride == 0}
+    return sample.union(block for block in subset if isinstance(block, Entry))
 
 
 def _own_text(block: Command) -> list[Block]:

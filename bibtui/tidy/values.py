@@ -8,9 +8,10 @@ from bibtui.core.tex.casing import change_case, group_end
 from bibtui.core.tex.names import split_names, turned_round
 from bibtui.core.text import Replacement, replace
 from bibtui.lint.rule import Rule
-from bibtui.lint.rules.names import et_al
+from bibtui.lint.rules.capitals import unprotected_capitals
+from bibtui.lint.rules.name_lists import et_al
 from bibtui.lint.rules.pages import page_dash
-from bibtui.lint.rules.titles import journal_capitals, unprotected_capitals
+from bibtui.lint.rules.titles import journal_capitals
 from bibtui.lint.value import HIDDEN, Value
 
 JOURNAL_FIELDS = ("journal", "journaltitle")

@@ -61,7 +61,7 @@ SAFE = [
     ("\xa0title={One}", " title={One}"),
     ("pages={1234--56}", "pages={1234--1256}"),
     ("pages={1234-56, S12 – S14}", "pages={1234--1256, S12--S14}"),
-    ("title={DNA of \\emph{Bryum} at $T_{N}$}", "title={{DNA} of \\emph{Bryum} at $T_{N}$}"),
+    ("title={DNA of \\emph{Bryum} at $T_{N}$}", "title={{DNA} of \\emph{Bryum} at {$T_{N}$}}"),
     ("title={The U.S. COVID-19 wave, in \\LaTeX}", "title={The {U.S.} {COVID}-19 wave, in {\\LaTeX}}"),
     (
         "url={https://example.org/a_b?c&d}, title={Moss & $x_1$}",

@@ -35,7 +35,8 @@ def test_work_goes_in_reading_order_and_known_never_computes():
     database = open_database("@misc{a, title={&}}\n" + FILLER + "@misc{z, pages={1-2}}\n")
     linter, (first, *_, last) = Linter(database, rules_for("")), database.entries
     assert (linter.pending, linter.known(first), linter.version) == (302, (), 0)
-    assert Runner(linter.checking()).run_for(0) is False
+    while linter.pending == 302:  # the library's spellings are counted first
+        assert Runner(linter.checking()).run_for(0) is False
     assert (linter.pending, names(linter.known(first)), linter.known(last)) == (
         301,
         ["unescaped-special"],

@@ -25,8 +25,36 @@ def each(field, *values):
 
 NEAR_MISSES = {
     "lone-capital": each(
-        "title", "X rays", "Moss: B sides", "A tale I tell", "Of {D} and $X Y$", "On J. Moor", "\\v S"
+        "title",
+        "X rays",
+        "Moss: B sides",
+        "Moss Is A Plant",
+        "On N-grams",
+        "Of {D} and $X Y$",
+        "On {J}. {Moor}",
+        "\\v S",
     ),
+    "math-capitals": each("title", "On $x_1$ and {$T_c$}", "$\\mathrm{Fe}$ at \\$5 Or \\$6", "\\url{a$B$}"),
+    "sentence-capital": each(
+        "title", "Moss? {A} survey", "Moss vs. Peat", "Yahoo! Moss", "Moss: A tale", "On ``moss?'' Today"
+    ),
+    "proper-noun": each(
+        "title", "Peru and its bogs", "Bogs: Peru", "The Bogs of {Peru}", "Deep Learning of Moss Growth"
+    ),
+    "lowercase-name": each("title", "Le verbe en hindi", "Moss for the turkey", "The {markov} package"),
+    "straight-quotes": each(
+        "title", "The ``dead'' moss", 'M\\"uller', '"Uber das Ma"s', 'A 5" disk', "Rock 'n' roll in the '90s"
+    ),
+    "space-before-colon": [
+        *each("title", "Les mousses : une histoire", "Moss at 1 : 100", "On $a : b$"),
+        *misc("title = {Sphaignes : inventaire}, langid = {french}"),
+    ],
+    "author-spelling": [
+        "@misc{a, author = {Oru, Pia}}\n@misc{b, author = {Oru, P.}}",
+        "@misc{a, author = {Oru, Pia M.}}\n@misc{b, author = {Pia M. Oru}}",
+    ],
+    "venue-spelling": ["@misc{a, booktitle = {Bogs 2001}}\n@misc{b, booktitle = {Bogs 2002}}"],
+    "name-hyphen": each("author", "Ban, Ki-moon", "Jean-Paul van Oolen", "{al-Hakim}, Ali", "Ki{-}moon Ban"),
     "corporate-name": each("author", "{World Health Organization}", "Team, Pia", "Ugo Teamster", "Society"),
     "unsortable": [*misc("key = {T}"), "@manual{a, organization = {Fen}}", "@article{a, title = {T}}"],
     "missing-comma": ["@misc{a, title = {Moss} # {peat}, year = 2001}", "@misc{a}"],

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Self
 from bibtui.core.encoding import readable
 from bibtui.core.limits import MAX_BRACE_DEPTH, MAX_EXPANSION
 from bibtui.core.model.macros import Scope
-from bibtui.core.syntax.fast_path import LOWER_CASE, plain_fields, plain_syntax
+from bibtui.core.syntax.fast_path import LOWER_CASE, plain_fields, plain_syntax, some_plain_fields
 from bibtui.core.syntax.grammar import COMMAND, PLAIN_FIELD, SPACE, brace_depth
 from bibtui.core.syntax.scanner import Makers, scan
 from bibtui.core.syntax.spans import Field, FieldSpan, Piece, Syntax, SyntaxProblem
@@ -275,6 +275,12 @@ class Entry(Command):
         for field in self.irregular.fields:
             fields.setdefault(readable(field.name), self.value(field))
         return fields
+
+    def some_fields(self, names: frozenset[str]) -> dict[str, str]:
+        """Those of `fields` that have one of these names. Quicker than reading them all."""
+        if self.irregular is None:
+            return some_plain_fields(self.text, names, self.scope.read)
+        return {name: value for name, value in self.fields.items() if name in names}
 
     def field_names(self) -> list[str]:
         """The lower-case name of each field, repeats included."""

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import lru_cache
 
 from bibtui.core.encoding import readable
-from bibtui.core.syntax.grammar import PLAIN_ENTRY, PLAIN_FIELD, READY_FIELD, SPACE, fold_space
+from bibtui.core.syntax.grammar import PLAIN_ENTRY, PLAIN_FIELD, READY_FIELD, SPACE, chosen_field, fold_space
 from bibtui.core.syntax.spans import Field, Piece, Syntax
 from bibtui.core.syntax.value_reader import ValueReader
 
@@ -67,10 +67,16 @@ def plain_fields(text: str, expand: Callable[[str], str]) -> dict[str, str]:
     return fields
 
 
+def some_plain_fields(text: str, names: frozenset[str], expand: Callable[[str], str]) -> dict[str, str]:
+    """Those of `plain_fields` that have one of these names."""
+    found = chosen_field(names).findall(readable(text))
+    return {LOWER_CASE[name]: _read(raw, expand) for name, raw in reversed(found) if name}
+
+
 def _read(raw: str, expand: Callable[[str], str]) -> str:
     if raw[0] not in '{"' or "#" in raw:
         return raw if raw.isdigit() else expand(raw)
     # `str.split` is quicker, but also splits at characters that are no white space to BibTeX.
-    if _ODD_SPACE.search(raw) is None:
+    if raw.isprintable() or _ODD_SPACE.search(raw) is None:
         return " ".join(raw[1:-1].split())
     return fold_space(raw[1:-1]).strip(" ")

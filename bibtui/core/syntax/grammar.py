@@ -16,6 +16,7 @@ one step; `strict_end` takes everything else.
 """
 
 import re
+from functools import cache
 from typing import NamedTuple
 
 SPACE = " \t\r\n"
@@ -65,6 +66,15 @@ _SPACE_RUN = re.compile(r"[\t\r\n][ \t\r\n]*+| [ \t\r\n]++")
 
 UNCLOSED = -1
 UNBALANCED = -2
+
+
+@cache
+def chosen_field(names: frozenset[str]) -> re.Pattern[str]:
+    """Like PLAIN_FIELD, but it passes over fields with other names. After the last, its groups are empty."""
+    wanted = f"(?i:{'|'.join(map(re.escape, sorted(names)))})"
+    value = rf"{WS}={WS}(?:{_FLAT_VALUE}(?=,)|{_VALUE}{WS})"
+    other = rf",{WS}(?!{wanted}{WS}=){_ASCII_NAME}{value}"
+    return re.compile(rf"(?=,)(?:{other})*+(?:,{WS}({wanted}){WS}={WS}({_FLAT_VALUE}(?=,)|{_VALUE}){WS})?")
 
 
 def is_name(text: str) -> bool:

@@ -1,0 +1,178 @@
+"""Capitals in titles that a style would put in lower case."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+from bibtui.core.model.changes import Edit
+from bibtui.core.text import Replacement
+from bibtui.lint.checked_block import CheckedBlock
+from bibtui.lint.rule import BlockProblem, Fix, Place, block_rule, excerpt, value_rule
+from bibtui.lint.rules.characters import garbled
+from bibtui.lint.rules.markup import has_html
+from bibtui.lint.title_words import Title, Word, is_in_capitals
+from bibtui.lint.usage import english
+from bibtui.lint.usage.words import sentence_case_clauses
+from bibtui.lint.value import Value, ValueProblem, mended
+
+_TITLES = {"title", "booktitle"}
+_INNER_CAPITAL = re.compile(r"[A-Z](?<=[^\s{][A-Z])")
+_SHALLOW_GROUP = re.compile(r"\{(?!\\)(?:[^{}]++|\{(?:[^{}]++|\{[^{}]*+\})*+\})*+\}")
+_MAY_BE_ACRONYM = re.compile(r"[A-Z](?<=[^\s(/-][A-Z])")
+_CAPITALISED = re.compile(r"[A-Z](?<![{\w][A-Z])[a-z]{2,}+")
+_MAY_BE_ACCENTED = re.compile(r"\\[^&%_]|[À-ɏ]")
+
+
+def _protect(title: Title, words: Sequence[Word], trouble: str, *, safe: bool) -> ValueProblem | None:
+    """The problem that braces around these parts mend, unless the title has a graver one."""
+    value = title.value
+    if not words or is_in_capitals(value) or value.odd_dollars or garbled(value.text) or has_html(value):
+        return None
+    braced = title.braced(words)
+    shown = ", ".join(list(dict.fromkeys(excerpt(value.text[word.start : word.end]) for word in words))[:4])
+    return mended(trouble.format(shown), f"Write {excerpt(braced[0].text)}", braced, safe=safe)
+
+
+@value_rule(
+    "unprotected-capitals",
+    "warning",
+    """A word such as DNA, mRNA or 3D in a title is not in braces
+    Many styles put titles in lower case, except for what stands in braces. A group that starts with a
+    command, such as {\\em DNA}, needs a second pair.""",
+    "@misc{a, title = {Decay of mRNA in moss}}",
+    fields=_TITLES,
+    trigger=_INNER_CAPITAL.pattern + r"|\{\\",
+    about_case=True,
+)
+def unprotected_capitals(value: Value) -> ValueProblem | None:
+    # Most titles that have inner capitals have them in braces, which this shows quickly.
+    if not _MAY_BE_ACRONYM.search(_SHALLOW_GROUP.sub(" ", value.text) if "{" in value.text else value.text):
+        return None
+    title = Title(value)
+    words = title.acronyms()
+    # TeX drops a space after a command, but not after a brace.
+    safe = not any(word.text[0] == "\\" and value.text[word.end : word.end + 1].isspace() for word in words)
+    safe = safe and not re.fullmatch(r"[A-Z\s]{7,}", value.text)  # ERRATUM is no acronym
+    return _protect(title, words, "a style may put {} in lower case", safe=safe)
+
+
+@value_rule(
+    "math-capitals",
+    "warning",
+    """Math in a title has capitals and is not in braces
+    BibTeX lowers math like any text, so $\\Delta$ prints as a small delta, and $T_c$ with a small t.""",
+    "@misc{a, title = {On $\\Delta$ and $T_c$}}",
+    dialects=("bibtex",),
+    fields=_TITLES,
+    trigger=r"\$|\\\(",
+    about_case=True,
+)
+def math_capitals(value: Value) -> ValueProblem | None:
+    title = Title(value)
+    return _protect(title, title.formulas(), "a style may put {} in lower case", safe=True)
+
+
+@value_rule(
+    "lone-capital",
+    "warning",
+    """A single capital, as in "vitamin D", is not in braces
+    A style that puts titles in lower case prints "vitamin d" and "37 °c". The fix is unsafe because the
+    capital may be there only for title case. In a word such as X-ray that is likelier, so it is a hint.""",
+    "@misc{a, title = {Moss as a source of vitamin D}}",
+    dialects=("bibtex",),
+    fields=_TITLES,
+    trigger=r"[A-Z](?![A-Za-z])(?<=[^A-Za-z{\\][A-Z])(?<!:\s[A-Z])",
+    about_case=True,
+)
+def lone_capital(value: Value) -> ValueProblem | None:
+    title = Title(value)
+    letters = title.lone_capitals()
+    sure = [letter for letter in letters if letter.sure]
+    problem = _protect(title, sure or letters, "a style may put the {} in lower case", safe=False)
+    return problem if sure or not problem else problem._replace(severity="hint")
+
+
+@value_rule(
+    "sentence-capital",
+    "warning",
+    """A sentence starts inside a title, and its capital is not in braces
+    BibTeX keeps only a capital that is the first character or follows a colon. One after ? ! . or an opening
+    quote is lowered. The fix is unsafe after ! and a period, which need not end a sentence.""",
+    "@misc{a, title = {Is moss thirsty? A survey}}",
+    dialects=("bibtex",),
+    fields=_TITLES,
+    trigger=r"""[?!.]\s++(?!\{[A-Z])|(?:\A|:\s)\s*+\{?[`'"“‘«(\[¿¡]""",
+    about_case=True,
+)
+def sentence_capital(value: Value) -> ValueProblem | None:
+    title = Title(value)
+    words = title.sentence_starts()
+    trouble = "a style may put {} in lower case, though it starts a sentence"
+    return _protect(title, words, trouble, safe=all(word.sure for word in words))
+
+
+@block_rule(
+    "proper-noun",
+    "warning",
+    """A proper noun in a title is not in braces
+    A style that puts titles in lower case prints "markov" and "peru". A word counts as a name if it is a
+    well-known one, if the library capitalises it in braces, abstracts and titles in sentence case, or if it
+    has a capital in a title that is otherwise in lower case. So does a German noun. The fix is safe for the
+    well-known names.""",
+    "@misc{a, title = {A Markov Model of the Bogs of Peru}}",
+)
+def proper_noun(checked: CheckedBlock) -> Iterator[BlockProblem]:
+    for field in checked.case.fields:
+        text = checked.fields.get(field)
+        if not text:
+            continue
+        words = _CAPITALISED.findall(text, 1)
+        kinds = checked.evidence.words.ask(words, checked.entry)
+        if not _may_have_name(text, words, "name" in kinds.values(), len(kinds)):
+            continue
+        severity = checked.case.severity("warning", field, checked.entry.type)
+        if severity is None or (literal := checked.literal(field)) is None:
+            continue
+        title, shift = Title(literal[0]), literal[1]
+        names = title.names(kinds)
+        problem = _protect(
+            title, names, "a style may put {} in lower case", safe=all(each.sure for each in names)
+        )
+        if problem and problem.repair:
+            description, replacements, safe = problem.repair
+            edits = [Edit(checked.block, start + shift, end + shift, new) for start, end, new in replacements]
+            place = Place(problem.start + shift, problem.end + shift, field)
+            yield BlockProblem(place, problem.message, Fix(description, safe, edits), (), severity)
+
+
+def _may_have_name(text: str, words: Sequence[str], has_name: bool, known: int) -> bool:
+    """A quick test that most titles fail."""
+    if has_name or not english.PHRASE_WORDS.isdisjoint(words) or _MAY_BE_ACCENTED.search(text):
+        return True
+    return known < len(words) and bool(sentence_case_clauses(text) or english.is_german(text))
+
+
+@value_rule(
+    "lowercase-name",
+    "warning",
+    """A well-known name in an English title has no capital
+    Google Scholar gives titles such as "hidden markov models", and no style puts the capital back.""",
+    "@misc{a, title = {A markov model of moss}}",
+    fields={"title"},
+)
+def lowercase_name(value: Value) -> ValueProblem | None:
+    words = value.text.replace("-", " ").replace(",", " ").replace(":", " ").split()
+    if english.ALWAYS_CAPITALISED.isdisjoint(words) or english.ONLY_ENGLISH.isdisjoint(words):
+        return None
+    if not english.ROMANCE.isdisjoint(words):
+        return None  # these languages give no capital to "hindi"
+    title = Title(value)
+    names = [
+        Replacement(word.start, word.end, f"{{{word.text.capitalize()}}}")
+        for word in title.words
+        if value.text[word.start : word.end] in english.ALWAYS_CAPITALISED
+        and re.fullmatch(r"[\s(-]?\w+[\s,:?)-]?", title.exposed[max(word.start - 1, 0) : word.end + 1])
+    ]
+    if not names:
+        return None
+    message = f'"{value.text[names[0].start : names[0].end]}" is a name, and has no capital'
+    return mended(message, f"Write {names[0].text}", names, safe=False)

@@ -1,0 +1,79 @@
+"""One author or venue that the library spells in several ways."""
+
+from collections.abc import Iterator
+
+from bibtui.core.model.changes import Edit
+from bibtui.core.syntax.grammar import fold_space
+from bibtui.core.tex import to_tex, to_unicode
+from bibtui.core.tex.names import split_names, turned_round
+from bibtui.lint.checked_block import CheckedBlock
+from bibtui.lint.rule import BlockProblem, Fix, Place, block_rule, excerpt
+from bibtui.lint.usage.authors import written_names
+from bibtui.lint.usage.variants import Variant
+from bibtui.lint.value import Value
+
+
+@block_rule(
+    "author-spelling",
+    "hint",
+    """One author is spelt in several ways
+    The references then name the person differently, and styles sort and label them as two people. The fix
+    writes the commonest fuller form. Two forms count as one person only if no other name fits, and if
+    they have a co-author in common or agree in more than one initial with a surname that few people have.
+    A rare form that is fuller than the usual one is reported too, and left for you to choose.""",
+    "@misc{a, author = {Oru, Pia M.}, title = {Moss}}\n@misc{b, author = {Oru, P. M.}, title = {Peat}}",
+)
+def author_spelling(checked: CheckedBlock) -> Iterator[BlockProblem]:
+    authors = checked.fields.get("author")
+    variants = authors and checked.evidence.authors.ask(written_names(authors), checked.entry)
+    if not variants or (literal := checked.literal("author")) is None:
+        return
+    value, shift = literal
+    for start, end in split_names(value.text):
+        written = fold_space(value.text[start:end])
+        if variant := variants.get(written):
+            if "," in written and "," not in variant.usual:
+                variant = variant._replace(usual=turned_round(variant.usual))
+            yield _report(checked, value, Place(start + shift, end + shift, "author"), written, variant)
+
+
+@block_rule(
+    "venue-spelling",
+    "hint",
+    """One journal or proceedings is spelt in several ways
+    The names differ only in case, punctuation, accents or "the", or one abbreviates the other and nothing
+    else in the library. Names with different numbers or years are never taken for one. The fix writes the
+    commonest full form. A rare form that is fuller than the usual one is left for you to choose.""",
+    "@misc{a, title = {Moss}, journal = {Journal of Applied Bryology}}\n"
+    "@misc{b, title = {Peat}, journal = {J. Appl. Bryol.}}",
+)
+def venue_spelling(checked: CheckedBlock) -> Iterator[BlockProblem]:
+    for field, source in checked.evidence.venues.items():
+        venue = checked.fields.get(field)
+        if (
+            venue
+            and (variants := source.ask((venue,), checked.entry))
+            and (literal := checked.literal(field))
+        ):
+            value, shift = literal
+            start, end = value.span
+            yield _report(checked, value, Place(start + shift, end + shift, field), venue, variants[venue])
+
+
+def _report(
+    checked: CheckedBlock, value: Value, place: Place, written: str, variant: Variant
+) -> BlockProblem:
+    ours, theirs = (excerpt(to_unicode(each), 120) for each in (written, variant.usual))
+    message = f'"{ours}" is {"elsewhere" if variant.lossless else "mostly"} written "{theirs}"'
+    lacks = checked.block.document.encoding.lacks
+    new = to_tex(variant.usual) if lacks(variant.usual) else variant.usual
+    if lacks(new):
+        return BlockProblem(place, message)
+    edit = Edit(checked.block, place.start, place.end, new)
+    if value.kind == "quoted" and '"' in Value(value.field, new, None, value.dialect).unbraced:
+        return BlockProblem(place, message)  # the quote would end the value
+    if variant.lossless:
+        return BlockProblem(place, message, Fix(f"Write {excerpt(new, 120)}", False, [edit]))
+    return BlockProblem(
+        place, message, None, [Fix(f"Write {excerpt(new, 120)}, which says less", False, [edit])]
+    )

@@ -1,0 +1,303 @@
+"""The parts of a title whose capitals matter, and that a style would put in lower case."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cached_property
+from typing import NamedTuple
+
+from bibtui.core.model.datamodel import word_set
+from bibtui.core.tex import fold
+from bibtui.core.tex.casing import change_case, group_end
+from bibtui.core.text import Replacement
+from bibtui.lint.rules.markup import ADDRESS
+from bibtui.lint.usage import english
+from bibtui.lint.usage.words import WordKind, is_sentence_case, sentence_case_clauses
+from bibtui.lint.value import HIDDEN, Value
+
+ABBREVIATIONS = word_set(
+    "al etc inc ltd co corp jr sr vs ed eds vol no st sp spp nov approx resp subsp dept univ prof proc conf"
+)
+MINOR_WORDS = word_set("the a an but for and or nor to from on in of at by with")
+"""Those that title case leaves in lower case."""
+_LOWER_WORD = re.compile(r" [A-Z]?[a-z]{2}")
+# Pads an accented letter to the length of its TeX. It is a combining mark, so folding drops it.
+_PAD = "\u0301"
+_LETTER = "0-9A-Za-zÀ-ÖØ-öø-ɏ\u0300-\u03ff"
+_MARK = r"""\\(?:[`'^~=."]\ ?|[uvHcdbkr](?![a-zA-Z])\ ?)"""
+_OWN_LETTER = r"\\(?P<{}>aa|AA|ae|AE|oe|OE|ss|[oOlLij])(?![a-zA-Z])"
+_ACCENTED = re.compile(
+    rf"\{{{_MARK}\{{?\\?(?P<a>[a-zA-Z])\}}?\}}|{_MARK}(?:\{{\\?(?P<b>[a-zA-Z])\}}|(?P<c>[a-zA-Z]))"
+    rf"|\{{{_OWN_LETTER.format('d')}\}}|{_OWN_LETTER.format('e')}(?:\{{\}}|\ (?=[a-z]))"
+)
+# A command takes along the word that may be its argument, unless it only switches the font.
+_TOKEN = re.compile(
+    rf"{ADDRESS}|(?P<logo>\\(?:[A-Za-z]*TeXe?)(?![a-zA-Z]))|\\(?:em|it|bf|sc|tt|sl|rm|sf)\b"
+    rf"|\\[a-zA-Z]++\s*+[{_LETTER}]*+|\\[`'^~=.\"]\s*+[{_LETTER}]*+|\\.|[_^][{_LETTER}]*+"
+    rf"|(?P<word>(?:[A-Z]\.){{2,}}+|[{_LETTER}]++(?:['’][A-Z][{_LETTER}]*+)?)"
+)
+_FONT_GROUP = re.compile(r"\{\\(?:em|it|bf|sc|tt|sl|rm|sf|emph|text(?:it|bf|sc|tt|sl|rm|sf))(?![a-zA-Z])")
+_MATH = re.compile(r"\\\(.+?\\\)|\\.|\$\$.+?\$\$|\$(?:[^$\\]|\\.)++\$", re.DOTALL)
+_OPENERS = r"""(?:[`'"“‘«(\[¿¡]|\{[`'"“‘]{1,2}\})"""
+_OPENING = re.compile(
+    rf"(?:\A|(?P<colon>:)\s)\s*+{_OPENERS}{{1,4}}+\Z|(?P<end>[?!.])\s++{_OPENERS}{{0,4}}+\Z"
+)
+_ORDINARY_LETTER = re.compile(
+    r"(?i)[nk]-\{?(?:gram|best|means|nearest|ary|fold|shot|dim)|e-(?:mail|comm|learn|book)"
+)
+_NUMBERED = word_set("part type vitamin hepatitis phase class group appendix series volume stage influenza")
+
+
+class Word(NamedTuple):
+    """A span of a title, and its text with plain letters in place of TeX's accents."""
+
+    start: int
+    end: int
+    text: str
+    sure: bool = True
+    """Whether its capitals surely matter."""
+
+
+class Title:
+    """A title as a style that changes case sees it."""
+
+    def __init__(self, value: Value) -> None:
+        self.value = value
+        self.text = value.text
+
+    @cached_property
+    def exposed(self) -> str:
+        """The text with math and what braces protect hidden. Braces around one accent protect nothing."""
+        unbraced = self.value.unbraced
+        if "\\" not in self.text:
+            return unbraced
+        letters = list(unbraced)
+        depth = position = 0
+        for found in _ACCENTED.finditer(self.value.prose):
+            start, end = found.span()
+            depth += self.text.count("{", position, start) - self.text.count("}", position, start)
+            position = start
+            if not depth and found[0].count("{") == found[0].count("}"):
+                letter = found[found.lastgroup or 0][0]
+                letters[start:end] = (letter.lower() if found["b"] else letter).ljust(end - start, _PAD)
+        return "".join(letters)
+
+    @cached_property
+    def _tokens(self) -> list[re.Match[str]]:
+        return list(_TOKEN.finditer(self.exposed))
+
+    @cached_property
+    def words(self) -> list[Word]:
+        """The words outside braces."""
+        return [Word(*token.span(), token[0].replace(_PAD, "")) for token in self._tokens if token["word"]]
+
+    def is_spared(self, word: Word) -> bool:
+        """Whether BibTeX keeps its first letter: at the very start, or after a colon and a space."""
+        before = self.text[max(word.start - 80, 0) : word.start]
+        stripped = before.rstrip()
+        opens = not stripped or (stripped.endswith(":") and stripped != before)
+        return opens and self.text[word.start] != "\\"
+
+    def groups(self) -> Iterator[Word]:
+        """Groups such as {\\em Bryum}. BibTeX takes each for one accented letter, and lowers all of it."""
+        position = 0
+        while (start := self.text.find("{", position)) >= 0:
+            position = group_end(self.text, start)
+            group = Word(start, position, self.text[start:position])
+            is_argument = re.search(r"(?:\\[a-zA-Z]+\s*|[}\]])\Z", self.text[max(start - 30, 0) : start])
+            if not _FONT_GROUP.match(group.text) or self.value.prose[start] != "{" or is_argument:
+                continue
+            if change_case(group.text, "l") != group.text and not self.is_spared(group):
+                yield group
+
+    def acronyms(self) -> list[Word]:
+        """Words with a capital after their first letter, logos, and groups that have such words."""
+        words = [word for word in self.words if re.search("[A-Z]", word.text[1:])]
+        words = [word for word in words if self.text[word.start] != "\\"]
+        if "\\" in self.text:
+            words += [Word(*token.span(), token[0]) for token in self._tokens if token["logo"]]
+            words += [group for group in self.groups() if re.search(r"(?<![\\\w])\w+?[A-Z]", group.text)]
+        return sorted(words)
+
+    def formulas(self) -> list[Word]:
+        """Math that has capitals, in letters or in commands, outside braces."""
+        formulas = []
+        depth = position = 0
+        for found in _MATH.finditer(self.value.typeset):
+            start, end = found.span()
+            depth += self.text.count("{", position, start) - self.text.count("}", position, start)
+            position, math = start, self.text[start:end]
+            whole = len(math) > 2 and not depth and math.count("{") == math.count("}")
+            if whole and HIDDEN not in found[0] and change_case(math, "l") != math:
+                formulas.append(Word(start, end, math))
+        return formulas
+
+    def lone_capitals(self) -> list[Word]:
+        """Single capitals. One that is joined to a word, as in X-ray, may be there for title case."""
+        letters = []
+        starts = {word.start for word in self.sentence_starts()}
+        for index, word in enumerate(self.words):
+            if len(word.text) > 1 or not "A" <= word.text <= "Z" or word.end - word.start > 1:
+                continue
+            before, after = (
+                self.exposed[max(word.start - 2, 0) : word.start],
+                self.exposed[word.end : word.end + 3],
+            )
+            if (
+                self.is_spared(word)
+                or word.start in starts
+                or not re.search(rf"(?:[\s~(°/{HIDDEN}]|\d-)\Z", before)
+            ):
+                continue
+            previous = self.words[index - 1].text.lower() if index else ""
+            is_article = word.text == "A" and previous not in _NUMBERED
+            is_ordinary = _ORDINARY_LETTER.match(self.text, word.start)
+            if not is_article and not is_ordinary and not re.match(rf"[{HIDDEN}#\\]|\.\S", after):
+                letters.append(word._replace(sure=not re.match(r"-[A-Za-z]", after)))
+                # The surname after an initial.
+                letters += [
+                    each
+                    for each in self.words[index + 1 : index + 2]
+                    if self.text[word.end : each.start] in (". ", ".~") and each.text[1:].islower()
+                    if "A" <= each.text[0] <= "Z"
+                ]
+        return letters
+
+    def sentence_starts(self) -> list[Word]:
+        """Capitalised words that start a sentence, where BibTeX does not see that."""
+        starts = []
+        for index, word in enumerate(self.words):
+            if not "A" <= word.text[0] <= "Z" or word.text[1:] != word.text[1:].lower():
+                continue
+            opening = _OPENING.search(self.text, max(word.start - 40, 0), word.start)
+            if opening is None or (opening["end"] and self.exposed[opening.start()] == HIDDEN):
+                continue
+            previous = self.words[index - 1] if index else Word(0, 0, "")
+            if opening["end"] == "." and not _ends_sentence(previous, opening.start()):
+                continue
+            # After Yahoo! or an abbreviation, the sentence goes on.
+            if opening["end"] != "!" or previous.text.lower() not in ("yahoo", "jeopardy"):
+                starts.append(word._replace(sure=opening["end"] in (None, "?")))
+        return starts
+
+    def names(self, kinds: Mapping[str, WordKind]) -> list[Word]:
+        """Proper nouns. `kinds` says what the library takes each capitalised word for."""
+        if english.is_german(self.exposed):
+            kinds = dict.fromkeys((word.text for word in self.words), "name")
+        clauses = self._deliberate(kinds)
+        phrases = [range(*found.span()) for found in english.PHRASES.finditer(self.exposed)]
+        starts = {word.start for word in self.sentence_starts()}
+        names = []
+        for run in self._capitalised_runs():
+            free = [word for word in run if not self.is_spared(word) and word.start not in starts]
+            chosen, free_starts = {}, {word.start for word in free}
+            for index, word in enumerate(run):
+                key = fold(word.text)
+                if key in english.NAMES or any(word.start in phrase for phrase in phrases[:20]):
+                    chosen[index] = word
+                elif kinds.get(word.text) == "name" or (
+                    key in english.LIKELY_NAMES and word.text not in kinds
+                ):
+                    chosen[index] = word._replace(sure=False)
+                if index in chosen and key in english.PLACES:
+                    chosen |= _rest_of_place(run, index)
+            for index, word in enumerate(run):
+                if any(word.start in clause[2:] for clause in clauses) and not _is_common(word, kinds):
+                    chosen.setdefault(index, word._replace(sure=False))
+            names += [chosen[index] for index in sorted(chosen) if run[index].start in free_starts]
+        acronyms = {word.start for word in self.acronyms()} if "{\\" in self.text else ()
+        for group in self.groups():
+            first = fold(re.sub(r"\\[a-zA-Z]+|[{}]", " ", group.text)).split()[:1]
+            if group.start not in acronyms and (clauses or not english.NAMES.isdisjoint(first)):
+                names.append(group._replace(sure=False))
+        return sorted(names)
+
+    def _deliberate(self, kinds: Mapping[str, WordKind]) -> list[range]:
+        """The clauses in sentence case in which no ordinary word has a capital."""
+        if not english.ROMANCE.isdisjoint(self.exposed.split()):
+            return []  # there, ordinary words cannot be told by their endings
+        ordinary = [word.start for run in self._capitalised_runs() for word in run if _is_common(word, kinds)]
+        return [
+            clause
+            for clause in sentence_case_clauses(self.exposed)[:20]
+            if not any(
+                start in clause and self.text[clause.start : start].strip(" `'{}") for start in ordinary
+            )
+        ]
+
+    def _capitalised_runs(self) -> list[list[Word]]:
+        runs: list[list[Word]] = []
+        for word in self.words:
+            if "A" <= word.text[0] <= "Z" and word.text.isalpha() and word.text[1:].islower():
+                if HIDDEN in self.exposed[max(word.start - 1, 0) : word.end + 1].strip():
+                    continue  # part of a longer word
+                if runs and self.text[runs[-1][-1].end : word.start].strip() in ("", "-", "--", "~"):
+                    runs[-1].append(word)
+                else:
+                    runs.append([word])
+        return runs
+
+    def all_that_matter(self) -> list[Word]:
+        """Everything whose capitals should stay, as far as the title alone shows."""
+        parts = [*self.acronyms(), *self.formulas(), *self.lone_capitals(), *self.sentence_starts()]
+        parts += [*self.names({}), *self.groups()]
+        if is_sentence_case(self.exposed):
+            parts += [word for run in self._capitalised_runs() for word in run if not self.is_spared(word)]
+        return sorted({part.start: part for part in parts}.values())
+
+    def braced(self, words: Iterable[Word]) -> list[Replacement]:
+        """The replacements that protect these parts."""
+        return [
+            Replacement(word.start, word.end, protected(self.text[word.start : word.end])) for word in words
+        ]
+
+
+def protected(text: str) -> str:
+    """`text` in braces. Text that starts with a backslash needs two pairs, unless it is a logo."""
+    twice = text.startswith("\\") and not re.fullmatch(r"\\[A-Za-z]*TeXe?", text)
+    return "{{" + text + "}}" if twice else "{" + text + "}"
+
+
+def is_in_capitals(value: Value) -> bool:
+    """Whether the title is words in capitals, rather than a few acronyms."""
+    if len(_LOWER_WORD.findall(value.text, 0, 200)) > 2:
+        return False
+    text = re.sub(r"\\[a-zA-Z]+", " ", value.prose)
+    # A few small letters, as in a unit or a formula, do not change the picture.
+    if sum(map(str.islower, text)) * 10 >= sum(map(str.isupper, text)):
+        return False
+    words = re.findall(r"[^\W\d_]{2,}", text)
+    unprotected = text if is_wrapped(value) else value.unbraced
+    spoken = [
+        word for word in re.findall(r"[^\W\d_]{4,}", unprotected) if re.search("[^B-DF-HJ-NP-TV-XZ]", word)
+    ]
+    has_small_word = any(word.lower() in MINOR_WORDS for word in words)
+    return (
+        (len(words) >= 3 and has_small_word)
+        or len(words) >= 6
+        or (len(spoken) >= 2 and len("".join(spoken)) > 10)
+    )
+
+
+def is_wrapped(value: Value) -> bool:
+    """Whether one pair of braces holds the whole text."""
+    text = value.text.strip(" \t\r\n")
+    return text.startswith("{") and group_end(text, 0) == len(text)
+
+
+def _ends_sentence(word: Word, period: int) -> bool:
+    if word.end != period or word.text.lower() in ABBREVIATIONS:
+        return False
+    return re.fullmatch(r"[A-Za-z][a-z]{3,}|[IVX]{2,}|[0-9]+", word.text) is not None
+
+
+def _is_common(word: Word, kinds: Mapping[str, WordKind]) -> bool:
+    if word.text in kinds:
+        return kinds[word.text] == "common"
+    key = word.text.lower()
+    return len(key) < 4 or key in english.SMALL_WORDS or english.COMMON_ENDING.search(key) is not None
+
+
+def _rest_of_place(run: list[Word], index: int) -> dict[int, Word]:
+    """The words such as South and Ocean beside a place's name."""
+    sides = ((index - 1, english.BEFORE_PLACE), (index + 1, english.AFTER_PLACE))
+    return {at: run[at] for at, words in sides if 0 <= at < len(run) and run[at].text.lower() in words}

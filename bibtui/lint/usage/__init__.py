@@ -1,0 +1,1 @@
+"""How a library writes its words, authors and venues. These modules count values, and know no rules."""
