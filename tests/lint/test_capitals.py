@@ -108,6 +108,11 @@ def test_severity_follows_the_style_and_the_type(toolchain, dialect, kind, sever
     assert [each.severity for each in findings] == ([severity] * 2 if severity else [])
 
 
+def test_biblatex_leaves_a_title_in_another_language_alone():
+    source = "@article{a, title = {Zur Theorie der Moore}, langid = {german}}"
+    assert (lint(source, RULES, "biblatex"), names(lint(source, RULES))) == ([], ["proper-noun"])
+
+
 def test_a_booktitle_matters_only_to_a_style_that_lowers_it():
     database = open_database("@incollection{a, booktitle = {The DNA of Peru}}")
     assert Linter(database, rules_for(RULES)).all_findings() == []

@@ -36,7 +36,7 @@ def test_safe_fixes_add_no_bibtex_error_lose_no_entry_and_alter_no_address(path)
     ("name", "expected"),
     [
         # BibTeX gives the same two warnings, for the entry that is a whole journal.
-        ("xampl.bib", {"missing-field"}),
+        ("xampl.bib", {"missing-field", "author-spelling"}),
         ("biblatex-examples.bib", {"unprotected-capitals"}),
         (
             "tugboat.bib",
@@ -49,7 +49,7 @@ def test_safe_fixes_add_no_bibtex_error_lose_no_entry_and_alter_no_address(path)
                 "page-shortened",
                 "repeated-field",
             }
-            | {"unprotected-capitals"},
+            | {"unprotected-capitals", "proper-noun", "sentence-capital", "name-hyphen", "author-spelling"},
         ),
     ],
 )
@@ -58,7 +58,11 @@ def test_good_files_come_out_nearly_silent(name, expected):
     findings = Linter(document.database, rules_for("")).all_findings()
     assert set(names(findings)) <= expected
     assert "error" not in {finding.severity for finding in findings}
-    assert len([each for each in names(findings) if each != "doi-url"]) <= 2 + len(document.entries) // 200
+    # Over forty years, TUGboat's authors did sign in several ways.
+    assert (
+        len([each for each in names(findings) if each not in ("doi-url", "author-spelling")])
+        <= 2 + len(document.entries) // 200
+    )
 
 
 def test_after_its_fixes_bibtex_accepts_the_example_without_a_warning():

@@ -18,6 +18,7 @@ _TITLES = {"title", "booktitle"}
 _INNER_CAPITAL = re.compile(r"[A-Z](?<=[^\s{][A-Z])")
 _SHALLOW_GROUP = re.compile(r"\{(?!\\)(?:[^{}]++|\{(?:[^{}]++|\{[^{}]*+\})*+\})*+\}")
 _MAY_BE_ACRONYM = re.compile(r"[A-Z](?<=[^\s(/-][A-Z])")
+_ENGLISH = re.compile(r"(?i)english|american|british|canadian|australian|newzealand|\Aen\b")
 _CAPITALISED = re.compile(r"[A-Z](?<![{\w][A-Z])[a-z]{2,}+")
 _MAY_BE_ACCENTED = re.compile(r"\\[^&%_]|[À-ɏ]")
 
@@ -121,6 +122,10 @@ def sentence_capital(value: Value) -> ValueProblem | None:
     "@misc{a, title = {A Markov Model of the Bogs of Peru}}",
 )
 def proper_noun(checked: CheckedBlock) -> Iterator[BlockProblem]:
+    # biblatex changes the case of English titles only.
+    language = checked.fields.get("langid", "") if checked.dialect == "biblatex" else ""
+    if language and not _ENGLISH.search(language):
+        return
     for field in checked.case.fields:
         text = checked.fields.get(field)
         if not text:
