@@ -9,7 +9,7 @@ from bibtui.lint.checked_block import CheckedBlock
 from bibtui.lint.rule import BlockProblem, Fix, Place, block_rule, excerpt, value_rule
 from bibtui.lint.rules.characters import garbled
 from bibtui.lint.rules.markup import has_html
-from bibtui.lint.title_words import Title, Word, is_in_capitals
+from bibtui.lint.rules.title_words import Title, Word, is_in_capitals
 from bibtui.lint.usage import english
 from bibtui.lint.usage.words import sentence_case_clauses
 from bibtui.lint.value import Value, ValueProblem, mended
