@@ -62,8 +62,9 @@ class Restoration:
             and (not in_any(new, self._others) or (new in void and in_any(old, declined)))
         }
         # A restored entry may have taken a key that, after all, another file has not given up.
-        for old, new in reversed(restored.items()):
-            if old != new and in_any(new, self._edited.values()) and in_any(new, self._others):
+        for old, new in reversed(renames.items()):
+            shared = in_any(new, self._edited.values()) and in_any(new, self._others)
+            if shared and old != new and old not in void:
                 keys = (old + "x" * length for length in count())
                 back[new] = next(
                     key for key in keys if not in_any(key, [*self._edited.values(), *self._others])

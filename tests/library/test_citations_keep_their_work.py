@@ -27,6 +27,8 @@ from bibtui.lint.fixing import plan_fixes
 from bibtui.lint.selection import named_rules
 
 RUNS = int(os.environ.get("BIBTUI_RUNS", "60"))
+# A swap of keys across the files is undone, and only one of them is restored.
+RARE_SEEDS = [1145]
 STEPS = 40
 # Few, so that keys are swapped, given up and taken again all the time.
 KEYS = [f"k{letter}" for letter in "abcdefghijklmnop"]
@@ -319,7 +321,7 @@ WEIGHTS = {
 }
 
 
-@pytest.mark.parametrize("seed", range(RUNS))
+@pytest.mark.parametrize("seed", sorted({*range(RUNS), *RARE_SEEDS}))
 def test_each_citation_reaches_its_work_and_no_entry_is_lost(tmp_path, seed):
     project, seen = Project(tmp_path, seed), True
     try:
