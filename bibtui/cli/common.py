@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 
 Command = TypeVar("Command", bound=Callable[..., None])
 STDIN = Path("-")
-# Click checks nothing here: `core.files` names the cause better, in one line.
+# Click checks nothing here, as opening the file names the cause better, in one line.
 PATH = click.Path(path_type=Path, allow_dash=True, readable=False)
 
 file_argument = click.argument("path", metavar="FILE", type=PATH)

@@ -124,7 +124,8 @@ def _candidates(data: bytes, guess: Guess | None) -> Iterator[Encoding]:
     declaration = None if bom else DECLARATION.search(head.decode("latin-1").replace("\r", "\n"))
     declared = _named(declaration[1], data) if declaration else None
     if declared and declared.name.startswith("utf"):
-        declared = None  # UTF-8 shows by itself, and UTF-16 would not have been legible
+        # UTF-8 is recognised without it, and a UTF-16 file could not declare itself in ASCII.
+        declared = None
     if data.isascii():
         yield declared or Encoding()
     # The declaration can be stale, while legacy text is almost never valid UTF-8 by chance.

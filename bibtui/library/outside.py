@@ -70,7 +70,7 @@ def absorb(
     library: Library, changes: Sequence[sync.OutsideChange], choices: dict[Conflict, Side] | None = None
 ) -> Outcome:
     """Merge changes in, or raise KeyTakenError or, without `choices`, BothChangedError."""
-    # With nothing unsaved there is nothing that could have to follow their keys.
+    # Finding their renames is slow, and needed only if unsaved edits may have to follow them.
     unsaved = library.modified or library.renames.mapping
     found = {each.document: key_changes(each.base, each.stored.texts) for each in changes if unsaved}
     on_disk, pending = together(found.values()), library.renames.mapping
@@ -85,7 +85,7 @@ def absorb(
     likely = {pending.get(old, old): new for old, new in on_disk.renamed.items()}
     in_memory = together(key_changes(each.texts(), texts[each], likely) for each in found).renamed
     mapping = library.renames.after_outside_change(on_disk, in_memory)
-    # Where the renames are theirs alone, references that are as on disk are for them to redirect.
+    # If only they renamed, we redirect only the references that we wrote, so saved text stays as it is.
     theirs_alone = in_memory and in_memory.keys() <= on_disk.renamed.keys()
     saved = {text for each in library.documents if each.stored and theirs_alone for text in each.stored.texts}
     trial = MergeTrial(library.database, texts, encodings)

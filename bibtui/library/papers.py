@@ -34,7 +34,7 @@ def open_manuscript(library: Library, manuscript: Manuscript) -> None:
 
 
 def _follow_earlier_renames(library: Library, new: list[Document]) -> None:
-    # A reference to a key that one of the new files has did not mean our entry, or not for certain.
+    # If a new file has the old key itself, its references may mean that entry, so they stay.
     pending = library.renames.mapping
     mapping = {old: key for old, key in pending.items() if not any(old in document for document in new)}
     library.renames.go_on_with(mapping, {})

@@ -97,7 +97,7 @@ class PendingRenames:
         self.go_on_with({old: new for old, new in mapping.items() if old not in unwritten}, reverse)
         if memo is None:
             return
-        # Whatever has moved on since the step, through a change on disk, stays where it is.
+        # Only what is still as the step left it is put back; an outside change may have renamed the rest.
         if memo.saves == self._saves:
             restored = self.mapping | {
                 key: old for key, (old, new) in memo.mapping.items() if before.get(key) == new
@@ -118,7 +118,7 @@ class PendingRenames:
         theirs = {*on_disk.added, *on_disk.renamed.values()}
         # A key that they gave up stays listed, as they may not have changed the manuscript.
         mapping = {old: in_memory.get(new, new) for old, new in self.mapping.items() if old not in theirs}
-        # Where two entries were merged, the key of either may have lost to theirs.
+        # After a merge of two entries, the citations of the one that was dropped follow too.
         mapping = {
             old: new for old, new in in_memory.items() if old not in {*theirs, *on_disk.renamed}
         } | mapping

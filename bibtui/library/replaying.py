@@ -133,18 +133,17 @@ class Replay:
         own = {new for old, new in step.renames.items() if step.reverse_renames.get(new) == old}
         for old, new in step.renames.items():
             target = new if new in own else now(new)
-            # It is not there if the user chose to keep the other side's key.
+            # The rename was not made if the user chose the other side's key in a conflict.
             made = any(entry.key == target for entry in trial.copy.with_key(target))
             incoming[new] = target if made else now(old)
             if made and target != now(old) and not is_reused(old):
                 renames[now(old)] = target
                 reverse |= {target: now(old)} if step.reverse_renames.get(new) == old else {}
         for old, new in step.reverse_renames.items():
-            if old not in own and not is_reused(
-                old
-            ):  # the step parts two keys, and taking it back joins them again
+            # The step splits a merged entry, and its opposite merges the two keys again.
+            if old not in own and not is_reused(old):
                 reverse[old] = now(new)
-        # The merge may have given an entry a key of the step's that was no rename, as when it parts two.
+        # Undoing a merge of two entries gives one its former key without a rename, so look at the result too.
         for document, merged in texts.items():
             for old, new in key_changes(document.texts(), merged, renames).renamed.items():
                 if old not in renames and not trial.copy.with_key(old):

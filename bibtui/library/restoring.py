@@ -1,7 +1,13 @@
 """Making one step of the journals that one run left, of which the user may want only some.
 
 A rename belongs to the file that holds the entry. If that file's edits are not restored, the references in
-the other files and the manuscript must keep the former key; if they are, all must follow.
+the other files and the manuscript must keep the former key; if they are, all must follow. Say `smith` in
+a.bib was renamed to `smith1776`, and b.bib, which has other edits too, and the paper refer to it:
+
+    restored          a.bib        the reference in b.bib    the paper
+    both              smith1776    smith1776                 smith1776
+    only a.bib        smith1776    smith1776                 smith1776
+    only b.bib        smith        smith                     smith
 """
 
 import os
@@ -27,6 +33,10 @@ def is_written(document: Document, recovery: Recovery) -> bool:
     return recovery.text in (recovery.base, document.text) and recovery.encoding in (None, document.encoding)
 
 
+def _has(documents: Collection[Document], key: str) -> bool:
+    return any(key in document for document in documents)
+
+
 class Restoration:
     """The edits of the `wanted` documents, from the journals of one run."""
 
@@ -46,29 +56,14 @@ class Restoration:
         self._others = [document for document in library.documents if document not in self._bases]
         self._renames = self._settle_renames(self._latest.renames)
 
-    def _settle_renames(self, renames: Mapping[str, str]) -> dict[str, str]:
+    def _settle_renames(self, renames: dict[str, str]) -> dict[str, str]:
         """Take the renames that are not restored out of the edited texts, and give those that remain."""
-
-        def in_any(key: str, documents: Collection[Document]) -> bool:
-            return any(key in document for document in documents)
-
-        restored = {old: new for old, new in renames.items() if in_any(old, self._bases.values())}
-        void = {old: new for old, new in renames.items() if old not in restored and in_any(old, self._others)}
-        declined = [document for document in self._others if document in self._journals]
-        back = {
-            new: old
-            for old, new in reversed(void.items())
-            if not in_any(new, self._edited.values())
-            and (not in_any(new, self._others) or (new in void and in_any(old, declined)))
+        bases = self._bases.values()
+        restored = {old: new for old, new in renames.items() if _has(bases, old)}
+        dropped = {
+            old: new for old, new in renames.items() if old not in restored and _has(self._others, old)
         }
-        # A restored entry may have taken a key that, after all, another file has not given up.
-        for old, new in reversed(renames.items()):
-            shared = in_any(new, self._edited.values()) and in_any(new, self._others)
-            if shared and old != new and old not in void:
-                keys = (old + "x" * length for length in count())
-                back[new] = next(
-                    key for key in keys if not in_any(key, [*self._edited.values(), *self._others])
-                )
+        back = self._keys_to_give_back(renames, dropped)
         for edited in self._edited.values():
             edits = [
                 Edit(edited[key], *edited[key].key_span, old) for key, old in back.items() if key in edited
@@ -76,17 +71,34 @@ class Restoration:
             for command in references.referrers(edited.database, back):
                 edits += references.redirect(command, references.by_mapping(back))
             edited.database.apply(Change("", edits))
-        # An entry may have left its key to one in another file, which is not restored.
+        # An entry that gave its key to one in a file that is not restored must take its citations along.
         moved = {old: new for each in self._wanted for old, new in self._key_changes(each).items()} | back
         given_up = {
             old: new
             for old, new in moved.items()
-            if old not in renames
-            and in_any(old, self._bases.values())
-            and not in_any(old, [*self._edited.values(), *self._others])
+            if old not in renames and _has(bases, old) and not self._will_exist(old)
         }
-        cited_only = {old: new for old, new in renames.items() if old not in void and new not in back}
+        cited_only = {old: new for old, new in renames.items() if old not in dropped and new not in back}
         return {old: back.get(new, new) for old, new in (restored | cited_only).items()} | given_up
+
+    def _keys_to_give_back(self, renames: dict[str, str], dropped: dict[str, str]) -> dict[str, str]:
+        """The new keys that the edited texts cannot keep, each with the one to use in its place."""
+        edited, others = self._edited.values(), self._others
+        declined = [document for document in others if document in self._journals]
+        back = {
+            new: old
+            for old, new in reversed(dropped.items())
+            if not _has(edited, new) and (not _has(others, new) or (new in dropped and _has(declined, old)))
+        }
+        # A restored entry may have taken a key that an entry in another file now keeps after all.
+        for old, new in reversed(renames.items()):
+            if old != new and old not in dropped and _has(edited, new) and _has(others, new):
+                keys = (old + "x" * length for length in count())
+                back[new] = next(key for key in keys if not self._will_exist(key))
+        return back
+
+    def _will_exist(self, key: str) -> bool:
+        return _has(self._edited.values(), key) or _has(self._others, key)
 
     def _key_changes(self, document: Document) -> dict[str, str]:
         return key_changes(self._bases[document].texts(), self._edited[document].texts()).renamed
@@ -108,17 +120,9 @@ class Restoration:
         lacking = {}
         for document in self._others:
             if recovery := self._journals.get(document):
-                new = [entry.key for entry in Document(recovery.text) if entry.key not in document]
-                used = (
-                    key
-                    for key in new
-                    if any(references.referrers(each.database, [key]) for each in self._edited.values())
-                )
-                if keys := [
-                    key
-                    for key in used
-                    if not any(key in each for each in (*self._edited.values(), *self._others))
-                ]:
+                new = (entry.key for entry in Document(recovery.text) if not self._will_exist(entry.key))
+                edited = [each.database for each in self._edited.values()]
+                if keys := [key for key in new if any(references.referrers(each, [key]) for each in edited)]:
                     lacking[document] = keys
         return lacking
 
@@ -155,5 +159,5 @@ class Restoration:
             return outcome
         before = [*self._bases.values(), *self._others]
         step.renames = {old: new for old, new in self._renames.items() if old != new}
-        step.reverse_renames = reverse_of(step.renames, lambda key: any(key in each for each in before))
+        step.reverse_renames = reverse_of(step.renames, lambda key: _has(before, key))
         return library.make(step, choices)

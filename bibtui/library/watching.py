@@ -37,7 +37,8 @@ class Watcher:
     def poll(self) -> list[Document]:
         """The files that differ from when they were last reported, and are the same as at the last poll."""
         touched = []
-        for document in self._documents:  # to which a paper may have added its own
+        # The list is the library's own, so it has any files that a paper brought in later.
+        for document in self._documents:
             earlier = self._seen.get(document, document.signature)
             now = self._seen[document] = signature(document.path) if document.path else None
             if now == earlier and self._checked.get(document, document.signature) != now:

@@ -62,7 +62,7 @@ class Linter:
         self._listed: dict[str, list[Finding]] = {}
         self._outdated: dict[str, set[Block]] = {}
         self._queue = deque(self._order)
-        # Free text that bears on its neighbours, or they on it, each with the blocks that followed it.
+        # Free text that is checked again when a neighbour changes, each with the blocks that followed it.
         self._touchy: dict[Block, list[Block]] = {}
 
     def _blocks(self) -> list[Block]:
@@ -204,7 +204,8 @@ class Linter:
             keys.update(key for key, count in uses.items() if count > 1)
             affected += self._with("undefined-macro")
         if outcome.reordered or outcome.old_keys:
-            affected += self._with("crossref-missing")  # for the nearest key
+            # The finding suggests the nearest key, which may be another now.
+            affected += self._with("crossref-missing")
         for key in keys:
             affected += (*self.database.with_key(key), *relations.children.get(key, ()))
         if outcome.encodings:
@@ -231,7 +232,7 @@ class Linter:
         relations = self._relations
         users = relations.follow_macros()
         relations.withdraw(users)
-        # What is said of these rests on macros that they do not use themselves.
+        # These findings can change with a macro that their own entry does not use.
         affected = [*users, *self._with("undefined-macro"), *self._with("crossref-order")]
         affected += (*self._with("month-macro"), *self._with("non-integer-year"))
         for user in users:

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 Extent = Literal["cited", "library", "entry"]
 _NEXT: dict[Extent, Extent] = {"cited": "library", "library": "entry", "entry": "cited"}
 Groups = dict[str, Sequence["Finding"]]
-# So many blocks are checked at once, ahead of the linter's way through the library.
+# Up to this many blocks are checked at once, without waiting for the linter to reach them.
 _FEW_BLOCKS = 300
 
 
@@ -126,7 +126,7 @@ class ProblemScope:
 
         if self._known is None or self._known[0] != state():
             groups = self._find()
-            self._known = state(), groups  # which checking a block has changed
+            self._known = state(), groups  # the state is read again, as finding may have checked blocks
         return self._known[1]
 
     def _find(self) -> Groups:

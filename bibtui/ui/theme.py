@@ -37,7 +37,7 @@ THEMES = (
         dark=False,
     ),
 )
-# Only a theme in the terminal's own colours can do without colour altogether.
+# For NO_COLOR. Any theme that is not ANSI would paint a background of its own.
 COLOURLESS_THEME = "ansi-dark"
 SEVERITY_SIGNS: dict[Literal["error", "warning", "hint"], str] = {"error": "✗", "warning": "!", "hint": "·"}
 

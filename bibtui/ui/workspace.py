@@ -304,7 +304,8 @@ class Workspace(KeyScreen):
     def perform(self, action: Action) -> None:
         """Carry out an action."""
         if not self.view.complete and action.context != "lists":
-            self.show_rows(self._wanted or self.table.entry)  # it may have been typed ahead of a search
+            # A key typed right after a search is meant for the results, so finish those first.
+            self.show_rows(self._wanted or self.table.entry)
         self._wanted = None
         handler = action.load()
         if inspect.iscoroutinefunction(handler):

@@ -133,7 +133,8 @@ def redirect_field(command: Command, field: Field, new_key: NewKey) -> list[Edit
         return []
     edits, texts = [], []
     for piece in field.pieces:
-        if piece.kind == "macro":  # its @string is redirected too, but knows nothing of the field
+        # A \cite in the macro is redirected at its @string. A bare key there is not.
+        if piece.kind == "macro":
             texts.append(redirected("", command.scope.get(piece.text) or "", new_key))
         elif piece.kind != "number":
             replacements = list(_replacements(name, readable(piece.text), new_key))

@@ -258,7 +258,7 @@ class Document:
             outcome.reordered = True
             self._forget_order()
         commented, lost = self.commented, find_lost_on_last_line(self.blocks)
-        # Only free text makes comments, and a line break in an entry can end one.
+        # A % comment starts only in free text, but an edit anywhere can move the line break that ends it.
         if reordered or commented or any(isinstance(block, FreeText) for block in outcome.changed):
             commented = find_commented(self.blocks)
         moved = (commented ^ self.commented) | (lost ^ self.lost_on_last_line)

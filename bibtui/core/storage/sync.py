@@ -107,7 +107,8 @@ def outside_change(document: Document, our_renames: Mapping[str, str] | None = N
         return None
     disk = from_file(Document, document.path, document.encoding_override, _guess_for_reload(document))
     if disk.encoding == Encoding() and not document.encoding.name.startswith("utf") and disk.text.isascii():
-        disk.stored = Stored(disk.texts(), document.encoding)  # ASCII does not show the encoding
+        # A file that is all ASCII fits any encoding, so the document keeps the one it had.
+        disk.stored = Stored(disk.texts(), document.encoding)
     return OutsideChange(document, disk, our_renames)
 
 

@@ -72,7 +72,7 @@ def verbatim(text: str) -> str:
 def from_markup(text: str, *, protect: bool = False, has_tex: bool = False) -> str:
     """TeX for `text`. `protect` braces capitals that a style must not lower; `has_tex` is for arXiv."""
     text = plain(_ENTITY.sub(lambda entity: html.unescape(f"&{entity[1]};"), text))
-    # In a title set all in capitals, they say nothing.
+    # In a title that is all capitals, a capital is no sign of a name.
     protect = protect and not (text.isupper() and text.count(" ") > 1)
     pieces: list[str] = []
     opened: list[tuple[str, bool]] = []  # each open tag, and whether it opened a brace
@@ -158,6 +158,7 @@ def spell(tex: str, characters: Container[str]) -> str:
         return to_tex(tex)
     if not any(each in characters for each in set(tex)):
         return tex
-    # Stand-ins that have no spelling keep the rest as it is, while `to_tex` still sees where math starts.
+    # Hide the other characters as private-use ones, which `to_tex` leaves alone. Converting in
+    # pieces would lose track of where math starts.
     hidden = {ord(each): _PRIVATE_USE + index for index, each in enumerate(others)}
     return to_tex(tex.translate(hidden)).translate({code: original for original, code in hidden.items()})

@@ -15,7 +15,8 @@ from bibtui.library.duplicates.matching import contradict, reason_to_match
 from bibtui.library.duplicates.profile import Profile, Profiler
 from bibtui.library.library import Library
 
-# A column may recur thousands of times; its narrower clues still find a copy that lies further back.
+# A title such as "Editorial" may recur thousands of times, so only the latest entries with a clue are
+# compared. A copy further back is still found through a rarer clue.
 _MOST_PER_CLUE = 25
 _TITLE_END = 10
 _NOT_WORKS = ("xdata", "set")

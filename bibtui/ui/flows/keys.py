@@ -17,9 +17,8 @@ async def rename(ui: Workspace, entry: Entry | None = None) -> None:
 
     def accept(typed: str) -> str:
         if typed.strip() != renamed.key or not renamed.key:
-            references.rename(
-                library.database, {renamed: typed.strip()}
-            )  # raises if the key is illegal or taken
+            # This only plans the change, to raise if the key is illegal or taken.
+            references.rename(library.database, {renamed: typed.strip()})
         return typed.strip()
 
     def suggest(typed: str) -> list[Suggestion]:

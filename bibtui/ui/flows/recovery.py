@@ -73,7 +73,8 @@ async def _offer_run(ui: Workspace, journals: dict[Document, Recovery], seen: se
             await save(ui)
         else:
             ui.say(f"Restored; {ui.keymap.label('save')} saves")
-    if ui.journal and ui.journal.failure:  # the old journals are all there is
+    # No new journal could be written, so the old ones are kept as the only copy of the edits.
+    if ui.journal and ui.journal.failure:
         answers |= dict.fromkeys(wanted)
     for document, recovery in journals.items():
         if answers.get(document, all(answers.values())):

@@ -115,7 +115,8 @@ class EntryTable(LineList):
 
     def header(self) -> Text:
         order = self._view.order
-        if not self._widths:  # the first drawing comes before the first word of a size
+        # The header is first drawn before any resize event has come.
+        if not self._widths:
             self.rebuild()
         line = Text(" " * _MARGIN, self.theme.muted)
         for column, width in self._widths.items():

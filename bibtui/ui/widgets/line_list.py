@@ -23,7 +23,8 @@ class LineList(ScrollView, can_focus=True):
     """Subclasses say how many rows there are, and what each shows."""
 
     ALLOW_SELECT = False
-    FOCUS_ON_CLICK = False  # `Clicked` moves it, once the row is known: the focus changes the layout
+    # Moving the focus changes the layout, so it waits until the clicked row is known.
+    FOCUS_ON_CLICK = False
     header_lines = 0
 
     @dataclass
