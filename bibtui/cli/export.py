@@ -2,12 +2,14 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import closing
 from pathlib import Path
 
 import click
 
 from bibtui.cli.common import PATH, STDIN, dialect_option, encoding_option, files_argument, open_library
 from bibtui.cli.output import warn, write_bytes
+from bibtui.core.jobs import finish
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.datamodel import Dialect
 from bibtui.core.text import plural, some_of
@@ -19,6 +21,7 @@ from bibtui.library.search.query import Query
 @click.command("export")
 @files_argument
 @click.option("--to", "form", required=True, type=click.Choice(list(FORMATS)), help="The format to write.")
+@click.option("--style", metavar="STYLE", help="For --to text: a .bst or .csl style, by name or path.")
 @click.option("--query", "-q", default="", metavar="Q", help="Only the entries that this search finds.")
 @click.option("--cited-in", "paper", metavar="PAPER", type=PATH, help="Only what this manuscript cites.")
 @click.option("--output", "-o", metavar="PATH", type=PATH, help="Write this file, not standard output.")
@@ -27,6 +30,7 @@ from bibtui.library.search.query import Query
 def command(
     paths: Sequence[Path],
     form: str,
+    style: str | None,
     query: str,
     paper: Path | None,
     output: Path | None,
@@ -34,6 +38,8 @@ def command(
     encoding: str | None,
 ) -> None:
     """Write entries in another format, or as a .bib file that compiles alone."""
+    if style is not None and form != "text":
+        raise click.UsageError("--style needs --to text")
     search, manuscript = Query(query), None
     if paper is not None:
         from bibtui.manuscript import Manuscript
@@ -51,12 +57,24 @@ def command(
         # A query that asks about citations chooses for itself, or is:uncited could find nothing.
         among = among if search.needs_manuscript else library.usage.cited()
     entries = [entry for entry in library.search(search, among) if library.database.is_live(entry)]
-    data = export(library, entries, form)
+    data = export(library, entries, form) if style is None else _in_style(library, entries, style)
     _warn_of_flaws(library, entries)
     if output is None or output == STDIN:
         write_bytes(data)
     else:
         write_export(library, output, data)
+
+
+def _in_style(library: Library, entries: Sequence[Entry], name: str) -> bytes:
+    from bibtui.exchange.printing.listing import list_job
+    from bibtui.exchange.printing.styles import find_style, style_folders
+
+    style = find_style(name, [Path(), *style_folders(library)])
+    with closing(list_job(library, entries, style)) as job:
+        listing = finish(job)
+    if listing.warning:
+        warn(listing.warning)
+    return listing.data
 
 
 def _warn_of_flaws(library: Library, entries: Sequence[Entry]) -> None:

@@ -29,7 +29,7 @@ def write_bib(entries: Sequence[Entry]) -> str:
     database = entries[0].document.database
     chosen = list(references.with_needed(database, entries))
     preambles = [block for block in database.preambles if database.is_live(block)]
-    strings = _needed_strings(database, [*preambles, *chosen])
+    strings = needed_strings(database, [*preambles, *chosen])
     blocks: list[Command] = [*strings, *preambles, *_parents_last(database, chosen)]
     names = [name for block in strings for name, _ in block.definitions]
     if len(set(names)) < len(names):  # a macro changes its meaning on the way, so the order matters
@@ -51,7 +51,7 @@ def _parents_last(database: Database, entries: list[Entry]) -> list[Entry]:
     return [entry for entry in entries if entry not in children] + parents
 
 
-def _needed_strings(database: Database, users: Sequence[Command]) -> list[StringBlock]:
+def needed_strings(database: Database, users: Sequence[Command]) -> list[StringBlock]:
     """Every definition of each macro that is used, directly or through another macro."""
     definitions: dict[str, list[StringBlock]] = {}
     for block in filter(database.is_live, database.strings):

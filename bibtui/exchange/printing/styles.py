@@ -1,0 +1,69 @@
+"""Finding a style's file. Its name goes no further: the programs are given a copy under a fixed one."""
+
+import os
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from bibtui.exchange.printing.running import PrintError
+from bibtui.library.library import Library
+from bibtui.manuscript.locating import first_file, listed_folders, on_search_path
+
+DEFAULT_STYLE = "plain"
+_MOST_BYTES = 4_000_000
+_ADDRESS = re.compile(r"[a-zA-Z][\w+.-]+://")
+_CSL_FOLDERS = ("~/.local/share/pandoc/csl", "~/.pandoc/csl", "~/.csl")
+_installed: dict[tuple[str, Path], Path] = {}
+
+
+class Style(NamedTuple):
+    """A .bst or .csl file."""
+
+    name: str
+    is_csl: bool
+    content: bytes
+
+
+def style_folders(library: Library) -> list[Path]:
+    """The paper's folder, then those of the .bib files."""
+    beside = [document.path.parent for document in library.documents if document.path]
+    return list(dict.fromkeys(filter(None, [library.toolchain.folder, *beside]))) or [Path()]
+
+
+def find_style(name: str, folders: Sequence[Path], suffixes: Sequence[str] = (".bst", ".csl")) -> Style:
+    """The style with this name or path: in one of the folders, else where TeX or Pandoc keeps styles."""
+    if _ADDRESS.match(name):
+        raise PrintError("a style cannot be a URL", f"download {name} and give the file")
+    has_suffix = name.lower().endswith(tuple(suffixes))
+    for file in [name] if has_suffix else [name + suffix for suffix in suffixes]:
+        if path := _locate(file, folders):
+            return Style(Path(file).stem, file.lower().endswith(".csl"), _read(path))
+    wanted = name if has_suffix else f"{name}{' or '.join(suffixes)}"
+    places = ", ".join(dict.fromkeys(map(os.path.abspath, folders)))
+    raise PrintError(f"{wanted} is not found", f"it is neither in {places} nor installed")
+
+
+def _locate(file: str, folders: Sequence[Path]) -> Path | None:
+    if file.lower().endswith(".csl"):
+        shared = [Path(os.path.expanduser(folder)) for folder in _CSL_FOLDERS]
+    else:
+        shared = listed_folders("BSTINPUTS", folders[0])
+    if path := first_file([os.path.expanduser(file)], [*folders, *shared]):
+        return path
+    # Asking TeX takes longer than running BibTeX does.
+    path = _installed.get((file, folders[0]))
+    if not (path and path.is_file()) and (path := on_search_path(file, folders[0])):
+        _installed[file, folders[0]] = path
+    return path
+
+
+def _read(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            content = file.read(_MOST_BYTES + 1)
+    except OSError as error:
+        raise PrintError(f"{path.name} cannot be read", error.strerror or str(error)) from error
+    if len(content) > _MOST_BYTES:
+        raise PrintError(f"{path.name} is too large", f"a style may have {_MOST_BYTES:,} bytes")
+    return content
