@@ -16,9 +16,10 @@ from pathlib import Path
 from bibtui.core.jobs import finish
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.database import Database
+from bibtui.core.model.toolchain import Toolchain
 from bibtui.exchange.export.bib import write_bib
 from bibtui.exchange.printing.bibtex import print_with_bibtex
-from bibtui.exchange.printing.styles import find_style
+from bibtui.exchange.printing.styles import StyleChoice
 from bibtui.library.library import open_documents
 
 _ARTICLE = r"\documentclass{article}"
@@ -65,7 +66,7 @@ def compare(style: str, entries: list[Entry]) -> Iterator[tuple[str, bool, str]]
     lines = [in_case(_letters(line)) for line in pdf.splitlines()]
     whole = {"".join(lines[at : at + count]) for at in range(len(lines)) for count in (1, 2, 3, 4)}
     whole |= {re.sub(r"^(?:\[[^\]]*\]|\(?\d+[.)]?)", "", line) for line in whole}
-    for reference in finish(print_with_bibtex(find_style(style, [Path()]), source, keys)):
+    for reference in finish(print_with_bibtex(StyleChoice(Toolchain(), [Path()]).named(style), source, keys)):
         text = "".join(span.text for span in reference.spans)
         yield text, in_case(_letters(text)) in whole, pdf
 

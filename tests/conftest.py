@@ -41,3 +41,9 @@ def fake_programs(tmp_path, monkeypatch):
         return folder / f"{name}.arguments", folder / f"{name}.input"
 
     return install
+
+
+@pytest.fixture(autouse=True)
+def background_printing(monkeypatch):
+    """Off, so that screens are the same with and without BibTeX. The tests of printing override this."""
+    monkeypatch.setattr("bibtui.ui.printer.Printer._start_over", lambda printer: None)

@@ -67,13 +67,14 @@ def command(
 
 def _in_style(library: Library, entries: Sequence[Entry], name: str) -> bytes:
     from bibtui.exchange.printing.listing import list_job
-    from bibtui.exchange.printing.styles import find_style, style_folders
+    from bibtui.exchange.printing.styles import StyleChoice
 
-    style = find_style(name, [Path(), *style_folders(library)])
+    choice = StyleChoice.of(library)
+    style = choice._replace(folders=[Path(), *choice.folders]).named(name)
     with closing(list_job(library, entries, style)) as job:
         listing = finish(job)
-    if listing.warning:
-        warn(listing.warning)
+    for warning in listing.warnings:
+        warn(warning)
     return listing.data
 
 

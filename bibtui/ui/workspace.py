@@ -31,6 +31,7 @@ from bibtui.ui.keymap import Keymap
 from bibtui.ui.layout import arrange
 from bibtui.ui.library_jobs import LibraryJobs
 from bibtui.ui.look_up import LookUp
+from bibtui.ui.printer import Printer
 from bibtui.ui.problem_scope import ProblemScope
 from bibtui.ui.remembered import Remembered
 from bibtui.ui.theme import SEVERITY_SIGNS
@@ -67,12 +68,13 @@ class Workspace(KeyScreen):
         self.unsaved = library.modified
         self.search_box = LineBox(placeholder="Search", id="search")
         self.table = EntryTable(library, self.view, self._severity_of, partial(status.advice, self))
-        self.detail = DetailPane(library, self.view, self._findings)
+        self.printer = Printer(self, library, self._show_printed)
+        self.detail = DetailPane(library, self.view, self._findings, self.printer)
         self.detail.shows_source = self.remembered.source
         self.scope = ProblemScope(library, self.view, lambda: self.table.entry)
         self.title_scope = ProblemScope(library)
         """What the title bar counts, whatever is searched for."""
-        self.panel = ProblemsPanel(library, self.scope, keymap)
+        self.panel = ProblemsPanel(library, self.scope, keymap, self.printer)
         self.problems_open = False
         self.drafts: dict[object, str] = {}
         """Text that was cancelled or failed, to be offered again."""
@@ -115,6 +117,9 @@ class Workspace(KeyScreen):
         self.set_focus(self.table)
         self.show_rows()
         self.call_after_refresh(self.post_message, self.Drawn())
+
+    def on_unmount(self) -> None:
+        self.printer.stop()
 
     # What flows read
 
@@ -227,6 +232,7 @@ class Workspace(KeyScreen):
     def start_over(self) -> None:
         """Any entry may read or check differently now, as after a change of dialect, rules or manuscript."""
         self.view.reset()
+        self.printer.forget()
         self.background.follow_entries()
         self.background.follow_keys()
         self.show_rows(self.table.entry)
@@ -281,6 +287,10 @@ class Workspace(KeyScreen):
             if self.detail.entry is not finding.block:
                 self.detail.show(finding.block)
             self.detail.select(finding.field or "", finding.start)
+
+    def _show_printed(self) -> None:
+        self.detail.show_printed()
+        self.panel.explain_again()
 
     def report_progress(self, *, everything: bool = False) -> None:
         """Background work has moved on."""

@@ -74,7 +74,10 @@ class Driver:
 
     async def settle(self):
         await self.until(
-            lambda: not self.app.is_running or (self.ui.background.linting and self.ui.background.idle)
+            lambda: (
+                not self.app.is_running
+                or (self.ui.background.linting and self.ui.background.idle and self.ui.printer.idle)
+            )
         )
         if self.app.is_running:
             await self.pilot.pause(0.001)

@@ -11,7 +11,7 @@ from bibtui.core.tex.tokens import TooComplexError
 from bibtui.exchange.printing.expander import Expander
 from bibtui.exchange.printing.lexer import Tokens, tokenize
 
-_ITEM = re.compile(r"^[ \t]*+(?:\{?\\protect)?\\(bibitem|harvarditem)(?![a-zA-Z@])", re.MULTILINE)
+_ITEM = re.compile(r"(?<!\\def)(?<!command)\\(bibitem|harvarditem)(?=[\s%]*+[\[{])")
 _END = re.compile(r"\\end ?\{[a-z]*(?:thebibliography|references)\}")
 _COMMAND = re.compile(r"\\[a-zA-Z]+")
 _CITATION = re.compile(r"\\cite\{([^{}]*)\}")
@@ -49,7 +49,7 @@ def read_bbl(bbl: str, source: str) -> Job[list[Reference]]:
         return []
     expander = Expander({name.lower() for name in _COMMAND.findall(source)})
     expander.learn(bbl[: starts[0].start()])
-    items = []
+    items: list[_Item] = []
     for start, following in pairwise([*starts, None]):
         assert start is not None
         text = _END.split(bbl[start.end() : following.start() if following else None])[0]

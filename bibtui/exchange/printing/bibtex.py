@@ -8,14 +8,13 @@ from bibtui.exchange.printing.bbl import Reference, read_bbl
 from bibtui.exchange.printing.running import Bounds, PrintError, find_program, run
 from bibtui.exchange.printing.styles import Style
 
-PROGRAM = "BibTeX"
 SECONDS = 5.0
 _SECONDS_AN_ENTRY = 0.01
 _CITABLE = re.compile(r"(?!\*\Z)[^\s\x00-\x1f\x7f,{}%\\]+")
 # With so high a number, a parent that was not asked for lends its fields and is not listed.
 _ARGUMENTS = ("-terse", "-min-crossrefs=1000000", "references")
 _COMPLAINT = re.compile(r"^(.*)\n?(?:while executing)?-{2,3}line (\d+) of file \S*style\.bst", re.MULTILINE)
-# REVTeX steers its style through an entry that it writes and cites itself. This is the default one.
+# REVTeX steers the style that it chooses through an entry that it writes and cites. This is the default one.
 _CONTROLS = {"apsrev4-2": ("apsrev42Control", 'author="08",editor="1",pages="0",title="0",year="1"')}
 
 
@@ -26,9 +25,9 @@ def is_citable(key: str) -> bool:
 
 def print_with_bibtex(style: Style, source: str, keys: Iterable[str]) -> Job[list[Reference]]:
     """The entries of a .bib text that have these keys, in the style's order. Some may be missing."""
-    command = [find_program(PROGRAM), *_ARGUMENTS]
+    command = [find_program("BibTeX"), *_ARGUMENTS]
     cited: dict[bytes, str] = {}
-    if style.name in _CONTROLS:
+    if style.set_by_class and style.name in _CONTROLS:
         control, fields = _CONTROLS[style.name]
         source, keys = f"@control{{{control},{fields}}}\n{source}", [control, *keys]
     for key in filter(is_citable, keys):

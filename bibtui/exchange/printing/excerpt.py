@@ -1,24 +1,24 @@
 """One entry with all that it needs, cut loose from the library so that it can be printed in a thread."""
 
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from typing import NamedTuple
 
 from bibtui.core.edit import references
 from bibtui.core.encoding import readable
 from bibtui.core.jobs import Job
 from bibtui.core.model.blocks import Block, Entry
+from bibtui.core.model.changes import Change
 from bibtui.core.model.datamodel import Dialect
 from bibtui.core.model.document import Document
-from bibtui.core.model.toolchain import Toolchain
 from bibtui.core.tex import Span
 from bibtui.exchange.export.bib import needed_strings
 from bibtui.exchange.export.references import formatted_reference
 from bibtui.exchange.printing import bibtex
-from bibtui.exchange.printing.running import PrintError, find_program
-from bibtui.exchange.printing.styles import DEFAULT_STYLE, Style, find_style
+from bibtui.exchange.printing.running import PrintError
+from bibtui.exchange.printing.styles import Style, StyleChoice
 
 _MOST_CACHED = 500
+_MOST_GUESSES = 3
 _MOST_CHARACTERS = 1_000_000
 
 
@@ -36,6 +36,8 @@ class Printed(NamedTuple):
     spans: Sequence[Span]
     style: str | None
     reason: str = ""
+    rough: bool = False
+    """Whether some of the style's commands were not understood."""
 
     @property
     def text(self) -> str:
@@ -43,31 +45,26 @@ class Printed(NamedTuple):
         return "".join(span.text for span in self.spans)
 
 
-def excerpt_of(entry: Entry, edited: Mapping[Block, str] | None = None) -> Excerpt | None:
-    """With some blocks given another text; None if that removes the entry.
+def excerpt_of(entry: Entry) -> Excerpt:
+    """Unlike an export, it mends nothing and keeps the files' order, so their faults show as in the paper."""
+    return _excerpt(entry, entry, {})
 
-    Unlike an export, it mends nothing and keeps the files' order, as BibTeX would meet those faults too.
-    """
-    database, edited = entry.document.database, edited or {}
+
+def excerpt_after(entry: Entry, change: Change) -> Excerpt | None:
+    """As the entry would be after a change; None if that removes it."""
+    edited = dict(change.previews())
     versions = Document(edited[entry]).entries if entry in edited else [entry]
-    if not versions:
-        return None
-    version = next((each for each in versions if each.key == entry.key), versions[0])
+    version = next((each for each in versions if each.key == entry.key), versions[0] if versions else None)
+    return None if version is None else _excerpt(entry, version, edited)
+
+
+def _excerpt(entry: Entry, version: Entry, edited: Mapping[Block, str]) -> Excerpt:
+    database = entry.document.database
     named = filter(None, (database.find(each.key) for each in references.references_of(version)))
     commands = [*database.preambles, *references.with_needed(database, [entry, *named])]
     blocks = {*commands, *needed_strings(database, [*commands, version]), *edited}
     texts = (edited.get(block, block.text) for block in sorted(blocks, key=database.position))
     return Excerpt(readable("\n".join(texts)), readable(version.key), entry.document.dialect)
-
-
-def bst_of(toolchain: Toolchain, dialect: Dialect, folders: Sequence[Path]) -> Style:
-    """The style that BibTeX prints the references in. Raises PrintError if there is none."""
-    if toolchain.backend in ("pandoc", "typst"):
-        raise PrintError(f"not {toolchain.backend.title()}'s")
-    if (toolchain.dialect or dialect) == "biblatex":
-        raise PrintError("not biblatex's")
-    find_program(bibtex.PROGRAM)
-    return find_style(toolchain.style or DEFAULT_STYLE, folders, [".bst"])
 
 
 class ExcerptPrinter:
@@ -77,10 +74,10 @@ class ExcerptPrinter:
         self._style: Style | None = None
         self._printed: dict[Excerpt, Printed] = {}
 
-    def printing(self, excerpt: Excerpt, toolchain: Toolchain, folders: Sequence[Path]) -> Job[Printed]:
+    def printing(self, excerpt: Excerpt, choice: StyleChoice) -> Job[Printed]:
         """In the toolchain's style if that can be done, else in the built-in one."""
         try:
-            style = bst_of(toolchain, excerpt.dialect, folders)
+            style = choice.bst(excerpt.dialect)
         except PrintError as error:
             return built_in(excerpt, error.brief)
         if style != self._style or len(self._printed) > _MOST_CACHED:
@@ -100,11 +97,13 @@ def _in_style(excerpt: Excerpt, style: Style) -> Job[Printed]:
         printed = yield from bibtex.print_with_bibtex(style, excerpt.source, [excerpt.key])
     except PrintError as error:
         return built_in(excerpt, error.brief)
-    for key, label, spans in printed:
+    for key, label, spans, guessed in printed:
         if key == excerpt.key and spans:
+            if len(guessed) > _MOST_GUESSES:
+                return built_in(excerpt, f"{style.name} needs LaTeX")
             # Alone, every entry is number 1.
             shown = [Span(f"[{label}] ", False, False)] if label and not label.isdigit() else []
-            return Printed([*shown, *spans], style.name)
+            return Printed([*shown, *spans], style.name, rough=bool(guessed))
     return built_in(excerpt, f"{style.name} prints nothing")
 
 

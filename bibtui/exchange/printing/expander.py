@@ -18,7 +18,7 @@ _PARAMETER = re.compile(r"#[1-9]")
 # A definition that measures, counts or changes how TeX reads cannot be followed, and would print as rubble.
 _PROGRAMMING = re.compile(
     r"\\(?:catcode|setbox|[a-z]*dimen|count|advance|multiply|divide|futurelet|afterassignment|the|font|write"
-    r"|if(?:num|dim|case|cat|odd)?|lastskip|[a-z]*align|hrule|spaceskip|Url|@for|loop|uccode|lccode)"
+    r"|if(?:num|dim|case|cat|odd)?|lastskip|[a-z]*align|hrule(?:fill)?|spaceskip|Url|@for|loop|uccode|lccode)"
     r"(?![a-zA-Z])"
 )
 _CONDITION = re.compile(r"\\if(?!thenelse$|f$)[a-zA-Z@]*")
@@ -147,7 +147,9 @@ class Expander:
             return self._meanings[name]
         if name == "\\@empty" or name == "\\empty":
             return _Macro((), ())
-        is_built_in = name[:1] != "\\" or name in _PRIMITIVES or (name in KNOWN and name not in self._fallbacks)
+        is_built_in = (
+            name[:1] != "\\" or name in _PRIMITIVES or (name in KNOWN and name not in self._fallbacks)
+        )
         return name if is_built_in else _UNDEFINED
 
     def _define(self, name: str, macro: _Macro) -> None:
@@ -245,7 +247,7 @@ class Expander:
         tokens.push(waiting)
 
     def _csname(self, command: str) -> None:
-        letters = []
+        letters: list[str] = []
         for token in self._tokens.until(["\\endcsname"]):
             meaning = self._meanings.get(name_of(token))
             letters += meaning.body if isinstance(meaning, _Macro) else [token]

@@ -8,7 +8,8 @@ from bibtui.core.tex.tokens import TokenStream
 # A command keeps the space that follows it, which TeX skips.
 _TOKEN = re.compile(
     r"""\\(?:url|path|verb\*?+)(?P<delimiter>[!"$&-/:-?^_`|~]).{0,2000}?(?P=delimiter)
-      | \\[a-zA-Z][a-zA-Z@]*+\s*+ | \\@[a-zA-Z@]++\s*+ | \\.? | %[^\n]*+\n?[ \t]*+ | \#[\#1-9] | \s++ | [^\W_]++ | .
+      | \\[a-zA-Z][a-zA-Z@]*+\s*+ | \\@[a-zA-Z@]++\s*+ | \\.?
+      | %[^\n]*+\n?[ \t]*+ | \#[\#1-9] | \s++ | [^\W_]++ | .
     """,
     re.VERBOSE | re.DOTALL,
 )

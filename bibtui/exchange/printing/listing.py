@@ -15,10 +15,10 @@ from bibtui.library.library import Library
 
 
 class Listing(NamedTuple):
-    """A line for each reference, and a warning if some entries have none."""
+    """A line for each reference, and what falls short."""
 
     lines: list[str]
-    warning: str = ""
+    warnings: Sequence[str] = ()
 
     @property
     def data(self) -> bytes:
@@ -39,7 +39,9 @@ def _listing(style: Style, source: bytes, keys: list[str]) -> Job[Listing]:
     if style.is_csl:
         return Listing(list(map(printable, (yield from print_with_pandoc(style, source, len(keys))))))
     references = yield from print_with_bibtex(style, source.decode(), keys)
-    printed = {reference.key.lower() for reference in references}
+    printed = {reference.key.lower() for reference in references if reference.spans}
     missing = [key or "(no key)" for key in keys if key.lower() not in printed]
-    warning = f"BibTeX prints nothing for {some_of(missing)}" if missing else ""
-    return Listing([printable(reference.text) for reference in references], warning)
+    warnings = [f"BibTeX prints nothing for {some_of(missing)}"] if missing else []
+    if guessed := sorted({name for reference in references for name in reference.guessed}):
+        warnings.append(f"words may be missing, as {style.name} leaves these to LaTeX: {some_of(guessed)}")
+    return Listing([printable(reference.text) for reference in references if reference.spans], warnings)

@@ -19,14 +19,14 @@ _LATEX = r"""
 """
 _PUBLISHERS = r"""
 \def\BIBforeignlanguage#1#2{#2}
-\def\bysame{---\kern0pt---\kern0pt---} \def\MR#1{\unskip\ MR #1}
+\def\bysame{\vrule} \def\MR#1{\unskip\ MR #1}
 \def\xfnm[#1]{\unskip, #1}
 \def\href@noop#1#2{#2} \def\Eprint#1#2{#2} \def\bibitemNoStop{.} \def\bibitemStop{}
 \def\harvardand{\&} \def\harvardyearleft{(} \def\harvardyearright{)} \def\harvardurl#1{URL: \url{#1}}
-\def\mcitedefaultmidpunct{} \def\mcitedefaultendpunct{} \def\mcitedefaultseppunct{}
+\def\authorindexentries#1{} \def\PackageError#1#2#3{} \def\setboolean#1#2{}
 """
 _APACITE = r"""
-\def\APACinsertmetastar#1{} \def\PrintBackRefs#1{} \def\APACSortNoop#1{} \def\bibphant#1{}
+\def\APACinsertmetastar#1{} \def\PrintBackRefs#1{} \def\APACSortNoop#1{} \def\bibphant#1{} \def\AX#1{}
 \def\APACrefYear#1{(#1)} \def\APACrefYearMonthDay#1#2#3{(#1\@ifblank{#2#3}{}{, \@joined{#2}{ }{#3}})}
 \def\APACrefatitle#1#2{#2} \def\APACrefbtitle#1#2{\emph{#2}} \def\Bem{\emph}
 \def\APACrefaetitle#1#2{[#2]} \def\APACrefbetitle#1#2{[#2]} \def\APACrefnote{\@bracketed}
@@ -42,7 +42,10 @@ _APACITE = r"""
 \def\BCntIP{-\BCnt} \def\BCntND{-\BCnt} \def\BOthers#1{et al.}
 \def\BOthersPeriod#1{et al.} \def\BDBL{, \dots{} } \def\BPBI{. } \def\BHBI{.-}
 """
+_SILENT = """makeatletter makeatother BIBentryALTinterwordspacing BIBentrySTDinterwordspacing BBOQ BBCQ
+    mcitedefaultmidpunct mcitedefaultendpunct mcitedefaultseppunct"""
 _WORDS = {
+    **dict.fromkeys(_SILENT.split(), ""),
     # apacite
     "BBA": r"\&",
     "BCBT": ",",
@@ -77,7 +80,9 @@ _WORDS = {
     "araa": r"ARA\&A",
     "nat": "Nature",
 }
-DEFINITIONS = _LATEX + _PUBLISHERS + _APACITE + "".join(rf"\def\{name}{{{text}}}" for name, text in _WORDS.items())
+DEFINITIONS = (
+    _LATEX + _PUBLISHERS + _APACITE + "".join(rf"\def\{name}{{{text}}}" for name, text in _WORDS.items())
+)
 
 _MONTHS = [*MONTHS.values(), "Winter", "Spring", "Summer", "Fall"]
 # These spell out a number. Any other argument prints as it is.

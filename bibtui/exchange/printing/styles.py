@@ -6,7 +6,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from bibtui.exchange.printing.running import PrintError
+from bibtui.core.model.datamodel import Dialect
+from bibtui.core.model.toolchain import Toolchain
+from bibtui.exchange.printing.running import PrintError, find_program
 from bibtui.library.library import Library
 from bibtui.manuscript.locating import first_file, listed_folders, on_search_path
 
@@ -23,25 +25,46 @@ class Style(NamedTuple):
     name: str
     is_csl: bool
     content: bytes
+    set_by_class: bool = False
+    """Whether the paper leaves the style to its class, which may then give it options."""
 
 
-def style_folders(library: Library) -> list[Path]:
-    """The paper's folder, then those of the .bib files."""
-    beside = [document.path.parent for document in library.documents if document.path]
-    return list(dict.fromkeys(filter(None, [library.toolchain.folder, *beside]))) or [Path()]
+class StyleChoice(NamedTuple):
+    """What a library says about its style, which a thread may read."""
 
+    toolchain: Toolchain
+    folders: Sequence[Path]
+    set_by_class: bool = False
 
-def find_style(name: str, folders: Sequence[Path], suffixes: Sequence[str] = (".bst", ".csl")) -> Style:
-    """The style with this name or path: in one of the folders, else where TeX or Pandoc keeps styles."""
-    if _ADDRESS.match(name):
-        raise PrintError("a style cannot be a URL", f"download {name} and give the file")
-    has_suffix = name.lower().endswith(tuple(suffixes))
-    for file in [name] if has_suffix else [name + suffix for suffix in suffixes]:
-        if path := _locate(file, folders):
-            return Style(Path(file).stem, file.lower().endswith(".csl"), _read(path))
-    wanted = name if has_suffix else f"{name}{' or '.join(suffixes)}"
-    places = ", ".join(dict.fromkeys(map(os.path.abspath, folders)))
-    raise PrintError(f"{wanted} is not found", f"it is neither in {places} nor installed")
+    @classmethod
+    def of(cls, library: Library) -> "StyleChoice":
+        """The folders are the paper's, then those of the .bib files."""
+        paper, toolchain = library.manuscript, library.toolchain
+        beside = [document.path.parent for document in library.documents if document.path]
+        folders = list(dict.fromkeys(filter(None, [toolchain.folder, *beside]))) or [Path()]
+        is_named = not paper or library.settings.style or any(file.facts.styles for file in paper.files)
+        return cls(toolchain, folders, not is_named)
+
+    def bst(self, dialect: Dialect) -> Style:
+        """The style that BibTeX prints a file's references in. Raises PrintError if there is none."""
+        if self.toolchain.backend in ("pandoc", "typst"):
+            raise PrintError(f"not {self.toolchain.backend.title()}'s")
+        if (self.toolchain.dialect or dialect) == "biblatex":
+            raise PrintError("not biblatex's")
+        find_program("BibTeX")
+        return self.named(self.toolchain.style or DEFAULT_STYLE, [".bst"])
+
+    def named(self, name: str, suffixes: Sequence[str] = (".bst", ".csl")) -> Style:
+        """The style with this name or path: in one of the folders, else where TeX or Pandoc keeps styles."""
+        if _ADDRESS.match(name):
+            raise PrintError("a style cannot be a URL", f"download {name} and give the file")
+        has_suffix = name.lower().endswith(tuple(suffixes))
+        for file in [name] if has_suffix else [name + suffix for suffix in suffixes]:
+            if path := _locate(file, self.folders):
+                return Style(Path(file).stem, file.lower().endswith(".csl"), _read(path), self.set_by_class)
+        wanted = name if has_suffix else f"{name}{' or '.join(suffixes)}"
+        places = ", ".join(dict.fromkeys(map(os.path.abspath, self.folders)))
+        raise PrintError(f"{wanted} is not found", f"it is neither in {places} nor installed")
 
 
 def _locate(file: str, folders: Sequence[Path]) -> Path | None:

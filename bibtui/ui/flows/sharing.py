@@ -17,12 +17,19 @@ from bibtui.exchange.export import (
     formatted_reference,
     write_export,
 )
+from bibtui.exchange.printing.listing import Listing, list_job
+from bibtui.exchange.printing.running import PrintError
+from bibtui.exchange.printing.styles import DEFAULT_STYLE, Style, StyleChoice
 from bibtui.ui.clipboard import copy_locally
 from bibtui.ui.dialogs.picker import Option, Picker
 from bibtui.ui.dialogs.progress import in_thread
+from bibtui.ui.dialogs.prompt import Prompt
 from bibtui.ui.flows.committing import commit
 from bibtui.ui.flows.paths import ask_destination, ask_path
+from bibtui.ui.printed_text import caption
 from bibtui.ui.workspace import Workspace
+
+_STYLED = "styled"
 
 
 def _copy(ui: Workspace, text: str, what: str = "") -> None:
@@ -45,8 +52,31 @@ def copy_entry(ui: Workspace) -> None:
     _copy(ui, entries_source(ui.selection), plural(len(ui.selection), "entry"))
 
 
-def copy_reference(ui: Workspace) -> None:
-    _copy(ui, "\n".join(map(formatted_reference, ui.selection)), plural(len(ui.selection), "reference"))
+async def copy_reference(ui: Workspace) -> None:
+    """One entry as the pane shows it; several as the style lists them."""
+    entries = ui.selection
+    count = plural(len(entries), "reference")
+    if len(entries) == 1:
+        printed = await ui.printer.print(entries[0])
+        _copy(ui, printed.text, f"{count} ({caption(printed)})")
+        return
+    try:
+        style = StyleChoice.of(ui.library).bst(entries[0].document.dialect)
+    except PrintError as error:
+        _copy(ui, "\n".join(map(formatted_reference, entries)), f"{count} (built-in style: {error.brief})")
+        return
+    if listing := await _listing(ui, entries, style):
+        _copy(
+            ui, "\n".join(listing.lines), f"{plural(len(listing.lines), 'reference')} (in {style.name} style)"
+        )
+
+
+async def _listing(ui: Workspace, entries: Sequence[Entry], style: Style) -> Listing | None:
+    job = await ui.run_job("Reading the entries", in_thread(lambda: list_job(ui.library, entries, style)))
+    listing = await ui.run_job(f"Printing in {style.name}", job) if job else None
+    for warning in listing.warnings if listing else ():
+        ui.app.warn(warning)
+    return listing
 
 
 async def _entries_to_export(ui: Workspace) -> Sequence[Entry] | None:
@@ -68,18 +98,35 @@ async def export_entries(ui: Workspace) -> None:
     if not entries:
         return
     count = plural(len(entries), "entry")
-    name = await ui.ask(
-        Picker(f"Export {count} as", [Option(n, n, each.description) for n, each in FORMATS.items()])
-    )
+    options = [Option(name, name, each.description) for name, each in FORMATS.items()]
+    options.append(Option(_STYLED, _STYLED, "A reference list as a .bst or .csl style prints it"))
+    name, style = await ui.ask(Picker(f"Export {count} as", options)), None
+    if name == _STYLED:
+        style = await _ask_style(ui)
+        name = "text" if style else None
     if name is None:
         return
     source = ui.document.path or Path("references.bib")
     path = await ask_destination(
         ui, f"Export {count} to", str(source.with_name(f"{source.stem}-export{FORMATS[name].suffix}"))
     )
-    if path and (data := await ui.run_job("Exporting", in_thread(lambda: export(ui.library, entries, name)))):
+    if path is None:
+        return
+    if style:
+        listing = await _listing(ui, entries, style)
+        data = listing.data if listing else None
+    else:
+        data = await ui.run_job("Exporting", in_thread(lambda: export(ui.library, entries, name)))
+    if data:
         write_export(ui.library, path, data)
         ui.say(f"Exported {count} to {path}")
+
+
+async def _ask_style(ui: Workspace) -> Style | None:
+    choice = StyleChoice.of(ui.library)
+    draft = choice.toolchain.style if choice.toolchain.dialect != "biblatex" else None
+    title = "Style: the name or path of a .bst or .csl file"
+    return await ui.ask(Prompt(title, lambda name: choice.named(name.strip()), draft or DEFAULT_STYLE))
 
 
 async def open_entry(ui: Workspace) -> None:

@@ -1,5 +1,6 @@
 """The pane that shows one entry: formatted, or as source."""
 
+import math
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
@@ -12,6 +13,8 @@ from bibtui.core.model.blocks import Entry
 from bibtui.core.text import printable
 from bibtui.library.library import Library
 from bibtui.library.view import View
+from bibtui.ui.printed_text import caption, reference_text
+from bibtui.ui.printer import Printer
 from bibtui.ui.text import (
     hanging,
     highlight,
@@ -33,7 +36,9 @@ if TYPE_CHECKING:
 _POINTER, _NO_POINTER = Text("▸"), Text(" ")
 _WIDEST_LABEL = 13
 _ROOM_FOR_ALL = 13
-_IN_HEADING = ("key", "type", "author", "title", "year")
+_ROOM_FOR_FOUR = 8
+_RAGGED_EDGE = 5
+_IN_REFERENCE = frozenset({"key", "type", "author", "year"})
 _MOST_SOURCE = 30_000
 
 
@@ -41,10 +46,14 @@ class DetailPane(LineList):
     """Rows are wrapped lines; the cursor moves by field."""
 
     def __init__(
-        self, library: Library, view: View, findings: Callable[[Entry], Sequence["Finding"]]
+        self, library: Library, view: View, findings: Callable[[Entry], Sequence["Finding"]], printer: Printer
     ) -> None:
         super().__init__(id="fields")
         self._library, self._view, self._findings = library, view, findings
+        self._printer = printer
+        self._caption = ""
+        """The style's. It stays while the next reference is awaited, so that the frame does not flicker."""
+        self._reference_height = 0
         self.entry: Entry | None = None
         self.shows_source = False
         self._titles = ("", "")
@@ -71,16 +80,12 @@ class DetailPane(LineList):
     def rebuild(self) -> None:
         before = list(self._items.values())
         place = list(self._items).index(self.cursor) if self.item else None
-        self._lines, self._items, self._extents = [], {}, {}
+        self._lines, self._items, self._extents, self._reference_height = [], {}, {}, 0
         entry = self.entry
         # Without a size, `on_resize` will come back here; but keys typed ahead need the fields now.
         if entry is not None and (self.size.width or self.screen.focused is self):
             (self._lay_out_source if self.shows_source else self._lay_out_fields)(entry)
-        several = entry is not None and len(self._library.documents) > 1
-        titles = "Source" if self.shows_source else "Entry", entry.document.name if entry and several else ""
-        if titles != self._titles:
-            self._titles = titles
-            self.border_title, self.border_subtitle = titles[0], plain(titles[1]) or None
+        self._set_titles()
         self.set_count(len(self._lines))
         starts = list(self._items) or [0]
         names = [(item.kind, item.name) for item in self._items.values()]
@@ -90,13 +95,47 @@ class DetailPane(LineList):
         if place is not None and self.screen.focused is self:
             self.go(self.cursor)
 
+    def show_printed(self) -> None:
+        """Put the printed reference in the lines that were kept for it, so that nothing else moves."""
+        if self.entry and self._reference_height:
+            self._lines[: self._reference_height] = self._reference(self.entry)
+            self._set_titles()
+            self.redraw()
+
+    def _set_titles(self) -> None:
+        entry = self.entry
+        title = f"Entry · {self._caption}" if entry and self._caption else "Entry"
+        file = entry.document.name if entry and len(self._library.documents) > 1 else ""
+        titles = "Source" if self.shows_source else title, file
+        if titles != self._titles:
+            self._titles = titles
+            self.border_title, self.border_subtitle = plain(titles[0]), plain(titles[1]) or None
+
+    def _reference(self, entry: Entry) -> list[Text]:
+        """Exactly `_reference_height` lines. The last is blank unless the reference needs it."""
+        theme, query, width, height = self.theme, self._view.query, self._text_width, self._reference_height
+        if printed := self._printer.reference(entry):
+            self._caption = caption(printed)
+            text = highlight(reference_text(printed), query.highlights(*entry.fields), theme)
+            lines = wrap_at_most(text, width, height)
+        else:
+            title, byline = detail_rows.heading(entry, self._library, query, theme)
+            lines = wrap_at_most(title, width, height - 2)
+            lines += wrap_at_most(byline, width, height - 1 - len(lines))
+        return lines + [Text()] * (height - len(lines))
+
     def _lay_out_fields(self, entry: Entry) -> None:
         theme, query, width = self.theme, self._view.query, self._text_width
         items, notes = detail_rows.items(entry, self._library, self._findings(entry), query, theme)
+        opening, length = detail_rows.reference_length(items)
+        most = max(self.size.height // 3, 4 if self.size.height >= _ROOM_FOR_FOUR else 3)
+        self._reference_height = min(max(math.ceil(length / max(width - _RAGGED_EDGE, 1)) + 1, 3), most)
+        self._add(*self._reference(entry))
         if self.screen.focused is not self and self.size.height < _ROOM_FOR_ALL:
-            # What the table and the heading say already gives way to the other fields.
-            items = [item for item in items if item.notes or item.name not in _IN_HEADING] or items
-        for text in [*detail_rows.heading(entry, self._library, query, theme), *notes, Text()]:
+            # What the table and the reference say already gives way to the other fields.
+            said = _IN_REFERENCE | ({"title"} if opening <= width * self._reference_height else set())
+            items = [item for item in items if item.notes or item.name not in said] or items
+        for text in [*notes, Text()] if notes else []:
             self._add(*wrap_at_most(text, width, 2 if self.size.height < _ROOM_FOR_ALL else 4))
         label_width = min(max(cell_len(item.name) for item in items), _WIDEST_LABEL, max(width // 4, 9)) + 2
         for item in items:

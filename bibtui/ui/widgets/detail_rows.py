@@ -25,6 +25,12 @@ _MOST_CHARACTERS = 3000
 _MOST_NAMES = 40
 _MOST_FIELDS = 300
 _MOST_NOTES = 5
+_PRINTED = frozenset(
+    {"author", "editor", "title", "journal", "journaltitle", "booktitle", "series", "edition", "volume"}
+    | {"number", "chapter", "pages", "publisher", "organization", "institution", "school", "address"}
+    | {"location", "howpublished", "month", "year", "date", "note", "doi", "url", "eprint"}
+)
+_AROUND_A_FIELD = 5  # the like of "In ", "pages " and ", "
 
 Kind = Literal["key", "type", "field", "inherited"]
 
@@ -64,7 +70,7 @@ def problem_note(finding: "Finding", theme: ThemeStyles) -> Text:
 
 
 def heading(entry: Entry, library: Library, query: Query, theme: ThemeStyles) -> list[Text]:
-    """The title, who wrote it and when, and where the entry stands and is cited."""
+    """The title, and who wrote it and when. It stands until the printed reference arrives."""
     fields, macros = library.database.resolved(entry), library.database.tex_macros
     title = styled_value("title", fields.get("title", ""), macros)[:1000] or Text("(no title)", theme.muted)
     title.stylize_before("bold")
@@ -76,13 +82,17 @@ def heading(entry: Entry, library: Library, query: Query, theme: ThemeStyles) ->
         filter(None, (people, plain("" if year is None else str(year)), plain(entry.type)))
     )
     byline.stylize_before(theme.muted)
-    lines = [
+    return [
         highlight(title, query.highlights("title"), theme),
         highlight(byline, query.highlights("author"), theme),
     ]
-    if entry.commented:
-        lines.append(Text("% Commented out: BibTeX still reads it, Biber does not.", theme.warning))
-    return lines
+
+
+def reference_length(items: Sequence[DetailRow]) -> tuple[int, int]:
+    """About how long the printed reference is: up to the end of its title, and in all."""
+    lengths = {item.name: item.value.cell_len + _AROUND_A_FIELD for item in items if item.name in _PRINTED}
+    opening = lengths.get("author", lengths.get("editor", 0)) + lengths.get("title", 0)
+    return opening, sum(lengths.values())
 
 
 def citations(entry: Entry, library: Library, theme: ThemeStyles) -> list[Text]:
@@ -142,4 +152,7 @@ def items(
         value = highlight(styled_value(name, text, macros), query.highlights(name), theme)
         origin = source.key if written_as == name else f"{source.key}'s {written_as}"
         found.append(DetailRow("inherited", name, value.append(printable(f"  ↑ from {origin}"), theme.macro)))
-    return found, [problem_note(each, theme) for each in unplaced[:_MOST_NOTES]]
+    general = [problem_note(each, theme) for each in unplaced[:_MOST_NOTES]]
+    if entry.commented:
+        general.insert(0, Text("% Commented out: BibTeX still reads it, Biber does not.", theme.warning))
+    return found, general

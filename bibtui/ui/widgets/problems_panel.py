@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from rich.text import Text
@@ -12,6 +13,8 @@ from bibtui.core.text import plural
 from bibtui.library.library import Library
 from bibtui.ui.diffs import block_diff
 from bibtui.ui.keymap import Keymap
+from bibtui.ui.printed_text import comparison_lines
+from bibtui.ui.printer import Printer
 from bibtui.ui.problem_scope import ProblemScope
 from bibtui.ui.text import plain, source_lines
 from bibtui.ui.theme import SEVERITY_SIGNS, ThemeStyles
@@ -35,8 +38,10 @@ def fix_lines(fix: Fix, theme: ThemeStyles) -> list[Text]:
     return lines[:_MOST_DIFF_LINES] + [Text("…", theme.muted)] * (len(lines) > _MOST_DIFF_LINES)
 
 
-def describe(finding: Finding, keymap: Keymap, theme: ThemeStyles) -> list[Text]:
-    """What is wrong, what the fix key will do, and why it matters."""
+def describe(
+    finding: Finding, keymap: Keymap, theme: ThemeStyles, printed: Sequence[Text] = ()
+) -> list[Text]:
+    """What is wrong, what the fix key will do, how that prints, and why it matters."""
     key = plain(f"{keymap.label('fix')} ", theme.heading)
     lines = [problem_note(finding, theme)]
     if finding.choices:
@@ -47,6 +52,7 @@ def describe(finding: Finding, keymap: Keymap, theme: ThemeStyles) -> list[Text]
         lines += [
             key + plain(finding.fix.description[:200]) + Text(caution, theme.muted),
             *fix_lines(finding.fix, theme),
+            *printed,
         ]
     elif finding.question:
         lines += [key + plain(finding.question.text), plain(f"  {finding.question.effect}", theme.muted)]
@@ -64,8 +70,8 @@ def describe(finding: Finding, keymap: Keymap, theme: ThemeStyles) -> list[Text]
 class ProblemsPanel(Container):
     """Frames the list and the explanation."""
 
-    def __init__(self, library: Library, scope: ProblemScope, keymap: Keymap) -> None:
-        self._library, self._keymap = library, keymap
+    def __init__(self, library: Library, scope: ProblemScope, keymap: Keymap, printer: Printer) -> None:
+        self._library, self._keymap, self._printer = library, keymap, printer
         self.list = ProblemList(scope)
         self._explanation = Pager(self._explain, id="explanation")
         self._explained: tuple[Finding | None, ThemeStyles] | None = None
@@ -73,10 +79,17 @@ class ProblemsPanel(Container):
 
     def _explain(self) -> list[Text]:
         finding, theme, label = self.list.finding, self.list.theme, self._keymap.label
+        versions = self._printer.comparison(finding)
         if finding:
-            return describe(finding, self._keymap, theme)
+            printed = versions and comparison_lines(*versions, theme, is_error=finding.severity == "error")
+            return describe(finding, self._keymap, theme, printed or ())
         scope, severity, close = map(label, ("problem-scope", "severity", "problems"))
         return [Text(f"{scope} changes the scope, {severity} the severity; {close} closes.", theme.muted)]
+
+    def explain_again(self) -> None:
+        """The printer has news."""
+        if self.display and self._explained:
+            self._explanation.rebuild()
 
     def show(self) -> None:
         """Catch up with the linter and the cursor."""
