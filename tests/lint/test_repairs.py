@@ -86,3 +86,9 @@ def test_bibtex_reads_the_title_after_each_repair():
 def test_closing_a_file_that_may_be_cut_short_is_unsafe():
     assert [each.fix.safe for each in lint("@misc{a, note = {N}, volume = 20")] == [False]
     assert [each.fix.safe for each in lint("@misc{a, note = {N}, volume = 20\n")] == [True]
+
+
+def test_a_parent_is_not_moved_behind_a_value_that_would_swallow_it():
+    source = '@book{p, year=2001}\n@misc{b, note="{N"}\n@misc{c, crossref={p}}\n'
+    assert fixed(source, unsafe=False) == source
+    assert [entry.key for entry in parse(fixed(source)).entries] == ["b", "c", "p"]

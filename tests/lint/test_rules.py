@@ -86,6 +86,7 @@ NEAR_MISSES = {
     "duplicate-key": ["@misc{a}\n@misc{ab}", "@misc{,}\n@misc{,}"],
     "duplicate-entry": [
         "@misc{a, title = {T}}\n@book{b, title = {T}}",
+        "@index{ff, category = {letter}}\n@index{ng, category = {letter}}",
         "@misc{a, title = one}\n@misc{b, title = other}",
         "@misc{a, title = {T}, bibtui-distinct = {b}}\n@misc{b, title = {T}}",
         "\n".join(f"@article{{e{issue}, title = {{Editorial}}, number = {issue}}}" for issue in range(40)),

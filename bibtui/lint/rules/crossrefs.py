@@ -5,10 +5,11 @@ from functools import partial
 
 from bibtui.core.edit import editing, references
 from bibtui.core.errors import EditError
-from bibtui.core.model.blocks import Entry
-from bibtui.core.model.changes import Change, Edit
+from bibtui.core.model.blocks import Command, Entry
+from bibtui.core.model.changes import Change, Edit, Outcome
 from bibtui.core.model.database import Database
 from bibtui.core.model.datamodel import FIELD_ALIASES, LIST_FIELDS, NAME_FIELDS
+from bibtui.core.model.document import Document
 from bibtui.core.model.key_index import aliases_of
 from bibtui.core.model.xdata import xdata_references
 from bibtui.core.syntax.grammar import unpaired_braces
@@ -181,10 +182,32 @@ def crossref_order(checked: CheckedBlock) -> Iterator[BlockProblem]:
     yield BlockProblem(checked.value_place(checked.indexes["crossref"][0]), message, fix)
 
 
+class _Runaways:
+    """The broken commands that BibTeX reads on from, into the blocks after them."""
+
+    def __init__(self, _database: Database) -> None:
+        self._indexes: dict[Document, list[int]] = {}
+
+    def follow(self, _outcome: Outcome) -> None:
+        self._indexes.clear()
+
+    def indexes(self, document: Document) -> list[int]:
+        if document not in self._indexes:
+            blocks = enumerate(document.blocks)
+            self._indexes[document] = [
+                at for at, each in blocks if isinstance(each, Command) and each.overruns
+            ]
+        return self._indexes[document]
+
+
 def _move(parent: Entry, relations: Relations) -> list[Edit]:
     child = relations.last_child(parent)
     if child.syntax.closer is None:
         return []  # the parent would become part of it
+    document = parent.document
+    passed = range(document.index(parent), document.index(child) + 1)
+    if any(index in passed for index in document.database.table(_Runaways).indexes(document)):
+        return []  # BibTeX would take the parent for part of an unclosed value
     end, newline = len(child.source), parent.document.newline
     gap = newline * min(max(parent.text.count(newline, len(parent.source)), 1), 2)
     ending = "" if child.text.endswith(("\n", "\r")) else newline

@@ -8,6 +8,7 @@ from itertools import count
 from bibtui.core.edit import editing, references
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.changes import Change, Edit
+from bibtui.core.model.datamodel import ENTRY_TYPES
 from bibtui.core.model.key_index import split_keys
 from bibtui.core.tex import fold
 from bibtui.lint.checked_block import CheckedBlock
@@ -141,9 +142,10 @@ def _has_twin(checked: CheckedBlock) -> bool:
     "@misc{a, title = {Tides}, year = 2001}\n@misc{b, title = {Tides}, year = 2001}",
 )
 def duplicate_entry(checked: CheckedBlock) -> Iterator[BlockProblem]:
-    if not _has_twin(checked):
-        return
     entry = checked.entry
+    # In a glossary or a style's options, the key is what an entry says.
+    if not _has_twin(checked) or entry.type not in ENTRY_TYPES["biblatex"]:
+        return
     twin = checked.relations.first_twin(entry)
     for one, other in ((entry, twin), (twin, entry)):
         distinct = one.fields.get("bibtui-distinct", "") if "bibtui-distinct" in one.text.lower() else ""
