@@ -49,13 +49,10 @@ class CheckedBlock:
         self.uses = tuple([use for reading in readings if reading.uses for use in reading.uses])
         self.relations, self.evidence, self.dialect, self.toolchain, self.case = setting
         self.database = self.relations.database
-
-    @property
-    def links(self) -> list[tuple[str, str]]:
+        self.links: Sequence[tuple[str, str]] = ()
         """The field and key of each entry that this one asks to inherit from."""
-        if not may_inherit(self.entry, self.fields):
-            return []
-        return self.database.inheritance.parent_keys(self.entry)
+        if isinstance(block, Entry) and may_inherit(block, self.fields):
+            self.links = self.database.inheritance.parent_keys(block)
 
     @cached_property
     def spans(self) -> list[FieldSpan]:

@@ -35,7 +35,7 @@ _LINKS = ("crossref", "xdata")
     "@proceedings{proc2001, title = {Bogs}, year = 2001}",
 )
 def crossref_missing(checked: CheckedBlock) -> Iterator[BlockProblem]:
-    for field, key in dict.fromkeys(checked.links):
+    for field, key in checked.links and dict.fromkeys(checked.links):
         database, is_biber = checked.database, checked.dialect == "biblatex"
         place = checked.value_place(checked.indexes[field][0])
         database.inherited(checked.entry)  # from now on, a change to the parent has this entry checked again

@@ -76,7 +76,7 @@ _TEXT_SEPARATORS = {
     "file": ";",
     **dict.fromkeys(("note", "annote", "annotation", "comment", "abstract"), "; "),
 }
-_MISPLACED = word_set("issue city location websites")
+_MISPLACED = ("issue", "city", "location", "websites")
 _PUBLISHED_SOMEWHERE = word_set("book inbook incollection booklet manual mastersthesis phdthesis techreport")
 _SORTED_BY = {
     "misc": ("author", "key"),
@@ -326,10 +326,8 @@ def misspelt_field(checked: CheckedBlock) -> Iterator[BlockProblem]:
     "@article{a, author = {Oru, Pia}, title = {Tides}, journal = {Bogs}, volume = 3, issue = 2, year = 2001}",
 )
 def misplaced_field(checked: CheckedBlock) -> Iterator[BlockProblem]:
-    if _MISPLACED.isdisjoint(checked.fields):
-        return
-    for name in sorted(_MISPLACED.intersection(checked.fields)):
-        if meant := _proper_name(name, checked):
+    for name in _MISPLACED:
+        if name in checked.fields and (meant := _proper_name(name, checked)):
             fix = rewriting(checked, f"Rename to {meant}", None, {name: meant})
             trouble = "is for a season or a title" if name in _KNOWN[checked.dialect] else "is not printed"
             yield BlockProblem(
