@@ -105,6 +105,8 @@ def illegal_key(checked: CheckedBlock) -> Iterator[BlockProblem]:
 )
 def duplicate_key(checked: CheckedBlock) -> Iterator[BlockProblem]:
     entry = checked.entry
+    if len(checked.database.with_key(entry.key)) == 1:
+        return
     first = checked.database.first_with_key(entry.key)
     if first is None or first is entry or not entry.key:
         return

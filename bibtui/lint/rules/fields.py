@@ -299,6 +299,11 @@ def _meant(name: str) -> str | None:
     return meant
 
 
+@lru_cache(maxsize=1024)
+def _has_slip(names: tuple[str, ...]) -> bool:
+    return any(map(_meant, names))
+
+
 @block_rule(
     "misspelt-field",
     "warning",
@@ -308,7 +313,7 @@ def _meant(name: str) -> str | None:
     "@misc{a, title = {Tides}, jounral = {Bogs}}",
 )
 def misspelt_field(checked: CheckedBlock) -> Iterator[BlockProblem]:
-    if any(map(_meant, checked.fields)):
+    if _has_slip(tuple(checked.fields)):
         for name, indexes in checked.indexes.items():
             if (meant := _meant(name)) and meant not in checked.fields:
                 fix = Fix(f"Rename to {meant}", False, _renaming, checked.entry, indexes[0], meant)

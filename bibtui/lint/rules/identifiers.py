@@ -133,7 +133,7 @@ def _bare(doi: str) -> str:
     It opens only for the members of that library. The fix writes the publisher's own address.""",
     "@misc{a, title = {Tides}, url = {https://www-example-org.ezproxy.example.edu/tides}}",
     fields={"url"},
-    trigger=rf"{_PROXY}|-(?:com|org|gov)\.",
+    trigger=rf"\A\s*+https?://[^/]*?(?:{_PROXY}|-(?:com|org|gov)\.)",
     whole=True,
 )
 def proxy_url(value: Value) -> ValueProblem | None:
