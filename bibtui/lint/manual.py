@@ -27,14 +27,16 @@ together in the order of `\\bibliography{abbrev,refs}`: macros, keys and crossre
 | `warning` | The reference probably prints wrongly. | 1 |
 | `hint` | A matter of style. | 0 |
 
-A rule has one severity, but a finding gets another where its harm differs. Rules about text skip math,
-`\\url{...}`, verbatim fields such as `url` and `file`, and fields that no standard style prints. Text that
-comes from a macro is reported once, at its `@string`.
+A rule has one severity, but a finding gets another where its harm differs. The faults that biblint's
+`check` reports stay at least warnings; what only its `clean` rewrites, such as `10-20`, may be a hint.
+Rules about text skip math, `\\url{...}`, verbatim fields such as `url` and `file`, and fields that no
+standard style prints. Text that comes from a macro is reported once, at its `@string`.
 
 ## Fixes
 
 A fix is **safe** if it drops no information and guesses nothing. No safe fix removes an entry, renames a key,
 or changes the address in a `url` or `file`. Any other fix is **unsafe**: read its diff first.
+Where only you know the answer, such as the text of an undefined macro, there is no fix: the app asks.
 
 ```sh
 bibtui check refs.bib --diff                  # show the safe fixes, write nothing

@@ -206,8 +206,9 @@ def test_the_toolchain_decides_what_is_safe_and_what_is_needed():
     book = entry("book", f"edition={{2nd ed.}}, {BOOK}")
     assert [found(book, backend=backend)[0].fix.safe for backend in (None, "bibtex")] == [False, True]
     preprint = entry("article", "journal={arXiv:2101.01234}, year=2021")
-    [(_, text)] = found(preprint, style="apsrev4-2")[0].fix.change().previews()
-    assert text.count("2101.01234") == 1
+    for style in (None, "apsrev4-2"):
+        [(_, text)] = found(preprint, style=style)[0].fix.change().previews()
+        assert (text.count("2101.01234"), "eprint={2101.01234}" in text) == (1, bool(style))
 
 
 def test_what_the_parts_of_a_book_lack_is_asked_once():

@@ -14,14 +14,15 @@ from bibtui.lint.styles import MAKES_EDITION_ORDINAL, PRINTS_BOOK_EDITOR, has_st
 from bibtui.lint.value import Value, ValueProblem, mended
 
 _LABELS = {
-    "edition": r"[\s,~]++\(?(?:edition|edn?|auflage|aufl)\b\.?\)?\s*+\Z",
+    "edition": r"[\s,~]{1,80}+\(?(?:edition|edn?|auflage|aufl)\b\.?\)?\s*+\Z",
     "volume": r"\A\s*+(?:volume|vol\b\.?)[\s~]*+(?=[0-9]|[IVXL]+\b)",
     "number": r"\A\s*+(?:issue|iss\.)[\s~]*+(?=[0-9])",
     "pages": r"\A\s*+(?:pages?|pp\b\.?|p\.)[\s~]*+(?=[0-9])",
     "chapter": r"\A\s*+(?:chapter|chap\.|ch\.)[\s~]*+(?=[0-9]+\s*\Z)",
     "booktitle": r"\A\s*+in(?::\s*+|\s++(?=proc(?:eedings)?\b))",
-    "editor": r"(?:,?\s*+\((?:eds?\.?|editors?|hrsg\.)\)|,\s*+(?:eds\.|editors?))\.?\s*+\Z",
+    "editor": r"(?:,?\s{0,80}+\((?:eds?\.?|editors?|hrsg\.)\)|,\s*+(?:eds\.|editors?))\.?\s*+\Z",
 }
+_FOR_BIBTEX = ", if the paper uses BibTeX and not biblatex"
 _WITH_EDITION = ("book", "inbook", "incollection", "manual")
 _BLANKS = ("n/a", "N/A", "n/a-n/a", "n/a--n/a", "N/A-N/A", "N/A--N/A", "-", "--", "No Pagination Specified")
 _PLACEHOLDERS = frozenset(_BLANKS) | word_set("null NULL undefined None none NaN nan N.PAG N.PAG-N.PAG")
@@ -49,7 +50,12 @@ def doubled_word(value: Value) -> ValueProblem | None:
     word = label[0].strip(" \t\r\n,~")
     safe = value.field != "edition" or value.toolchain.backend == "bibtex"
     message = f'the style labels the {value.field} itself, so "{word}" is one word too many'
-    return mended(message, f'Remove "{word}"', [Replacement(*label.span(), "")], safe=safe)
+    return mended(
+        message,
+        f'Remove "{word}"' + ("" if safe else _FOR_BIBTEX),
+        [Replacement(*label.span(), "")],
+        safe=safe,
+    )
 
 
 @block_rule(
@@ -68,7 +74,11 @@ def edition_number(checked: CheckedBlock) -> Iterator[BlockProblem]:
     if has_style(checked.toolchain, MAKES_EDITION_ORDINAL):
         return
     ordinal = text + ("th" if int(text) // 10 == 1 else {"1": "st", "2": "nd", "3": "rd"}.get(text[-1], "th"))
-    fix = rewriting(checked, f"Write {ordinal}", {"edition": ordinal})
+    fix = rewriting(
+        checked,
+        f"Write {ordinal}" + ("" if checked.toolchain.backend == "bibtex" else _FOR_BIBTEX),
+        {"edition": ordinal},
+    )
     yield BlockProblem(
         checked.value_place(checked.indexes["edition"][0]), f'this prints as "{text} edition"', fix
     )

@@ -85,7 +85,7 @@ def doi_malformed(value: Value) -> ValueProblem | None:
         return value.problem("the braces around the DOI become part of its link", text[1:-1], safe=True)
     message = f'"{excerpt(text)}" is not a DOI, which looks like 10.1000/xyz'
     # A line break falls next to punctuation. After any other space comes something that is not the DOI.
-    joined = re.sub(r"\s*+\[doi\]\Z|(?<=[/._-])\s++(?=\S+\Z)|\s++(?=[/._-])", "", text.strip("{}"))
+    joined = re.sub(r" ?\[doi\]\Z|(?<=[/._-]) (?=\S++\Z)| (?=[/._-])", "", " ".join(text.strip("{}").split()))
     inside = _DOI.search(joined)
     if (
         inside

@@ -70,9 +70,9 @@ def _preprint(text: str) -> re.Match[str] | None:
     "arxiv-as-journal",
     "hint",
     """A preprint is given as an article in a journal called arXiv
-    Styles print the identifier like a journal's name or volume, and cannot link it. The fix moves it to
-    eprint. The standard BibTeX styles do not print that field, so it is also written to howpublished, unless
-    the paper's style is known to print it: check the paper, or such a style prints it twice.""",
+    Styles print the identifier like a journal's name or volume. The fix makes the entry a @misc or @online.
+    For biblatex, or a paper whose style is known to print and link it, the identifier goes to eprint. The
+    standard BibTeX styles do not read that field, so otherwise it goes to howpublished.""",
     "@article{a, author = {Oru, Pia}, title = {Tides}, year = 2021,\n"
     "  journal = {arXiv preprint arXiv:2101.01234}}",
 )
@@ -81,10 +81,10 @@ def arxiv_as_journal(checked: CheckedBlock) -> Iterator[BlockProblem]:
     if not ("arxiv" in (lower := journal.lower()) or "corr" in lower) or not (said := _preprint(journal)):
         return
     place = checked.value_place(checked.indexes[name][0])
-    yield BlockProblem(place, "arXiv is not a journal", _as_eprint(checked, name, said["subject"]))
+    yield BlockProblem(place, "arXiv is not a journal", _as_preprint(checked, name, said["subject"]))
 
 
-def _as_eprint(checked: CheckedBlock, journal: str, subject_class: str | None) -> Fix | None:
+def _as_preprint(checked: CheckedBlock, journal: str, subject: str | None) -> Fix | None:
     fields = checked.fields
     holders = {
         name: found["id"]
@@ -98,22 +98,22 @@ def _as_eprint(checked: CheckedBlock, journal: str, subject_class: str | None) -
     if re.fullmatch("arXiv-+[0-9]{4}", fields.get("pages", "")):
         holders["pages"] = ""  # Google Scholar has cut the identifier short
     identifier, is_biblatex = max(identifiers, key=len), checked.dialect == "biblatex"
-    texts: dict[str, str | None] = dict.fromkeys([journal, *holders]) | {"eprint": identifier}
-    archive, subject = ("eprinttype", "eprintclass") if is_biblatex else ("archiveprefix", "primaryclass")
-    if fields.keys().isdisjoint({"eprinttype", "archiveprefix"}):
-        texts[archive] = "arxiv" if is_biblatex else "arXiv"
-    if subject_class and fields.keys().isdisjoint({"eprintclass", "primaryclass"}):
-        texts[subject] = subject_class
-    if not is_biblatex and not has_style(checked.toolchain, PRINTS_EPRINT):
-        texts["howpublished"] = f"arXiv:{identifier}"
+    texts: dict[str, str | None] = {name: None for name in (journal, *holders) if name != "eprint"}
+    # Written in both fields, it would print twice in the styles that read both.
+    if is_biblatex or has_style(checked.toolchain, PRINTS_EPRINT):
+        home, texts["eprint"] = "eprint", identifier
+        if fields.keys().isdisjoint({"eprinttype", "archiveprefix"}):
+            texts |= {"eprinttype": "arxiv"} if is_biblatex else {"archiveprefix": "arXiv"}
+        if subject and fields.keys().isdisjoint({"eprintclass", "primaryclass"}):
+            texts["eprintclass" if is_biblatex else "primaryclass"] = subject
+    else:
+        home = "howpublished"
+        texts[home] = f"arXiv:{identifier}" + (f" [{subject}]" if subject else "")
     # What else these fields hold would be overwritten, or no longer printed.
-    in_the_way = [
-        each for each in ("howpublished", "eprint", "volume", "number", "pages") if each not in holders
-    ]
-    if any(map(fields.get, in_the_way)):
+    if any(fields.get(name) for name in (home, "volume", "number", "pages") if name not in holders):
         return None
     entry_type = "online" if is_biblatex else "misc"
-    return rewriting(checked, f"Use @{entry_type}, with {identifier} as its eprint", texts, None, entry_type)
+    return rewriting(checked, f"Use @{entry_type}, with {identifier} in {home}", texts, None, entry_type)
 
 
 @lru_cache(maxsize=1024)
@@ -159,7 +159,7 @@ def conference_as_journal(checked: CheckedBlock) -> Iterator[BlockProblem]:
     whole=True,
 )
 def lower_case_venue(value: Value) -> ValueProblem | None:
-    name = re.split(r"[:;(\[=,]| [-/–—]", value.unbraced, maxsplit=1)[0]
+    name = re.split(r"[:;(\[=,]| [-/–—]", value.unbraced[:500], maxsplit=1)[0]
     if value.field == "booktitle" and not re.search(
         r"\b(?:conference|symposium|workshop|meeting) o[nf]\b|^Advances in neural", name
     ):
