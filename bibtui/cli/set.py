@@ -41,7 +41,7 @@ def command(
             edits = (editing.set_raw_field if raw else editing.set_field)(entry, name.strip(), value)
             library.apply(Change(f"Set {name}", edits))
         except UnencodableError as error:
-            spelt = to_tex(error.characters)
+            spelt = to_tex(error.characters, for_biber=False)
             advice = f"write {spelt}, or convert" if spelt.isascii() else "convert"
             message = (
                 f"{error.encoding} cannot hold {error.characters}: {advice} the file to UTF-8 in the app"

@@ -17,6 +17,8 @@ from bibtui.lint.checked_block import CheckedBlock, Setting
 from bibtui.lint.evidence import Evidence
 from bibtui.lint.field_reader import FieldReader
 from bibtui.lint.ignoring import IGNORE, without_ignored
+from bibtui.lint.latex.harm import by_harm
+from bibtui.lint.latex.setup import setup_of
 from bibtui.lint.relations import Relations
 from bibtui.lint.rule import BlockProblem, Finding, Fix, Rule
 from bibtui.lint.rules.syntax import DAMAGE, commented_entry, report_commented, report_problems
@@ -114,6 +116,9 @@ class Checker:
 
 def _weighed(rule: Rule, problem: ValueProblem, checked: CheckedBlock, field: str) -> ValueProblem | None:
     """The problem with the severity that the style gives it in this type of entry, or None."""
+    if problem.harm and isinstance(checked.block, Entry):
+        setup = setup_of(checked.toolchain, checked.dialect)
+        return by_harm(problem, problem.severity or rule.severity, checked.entry, field, setup)
     if not rule.about_case:
         return problem
     entry_type = checked.entry.type if isinstance(checked.block, Entry) else ""
@@ -142,7 +147,7 @@ def _storable(repair: Repair, block: Block) -> Repair | None:
     lacks = block.document.encoding.lacks
     if not any(lacks(each.text) for each in repair.replacements):
         return repair
-    spelt = tuple(each._replace(text=to_tex(each.text)) for each in repair.replacements)
+    spelt = tuple(each._replace(text=to_tex(each.text, for_biber=False)) for each in repair.replacements)
     return None if any(lacks(each.text) for each in spelt) else repair._replace(replacements=spelt)
 
 

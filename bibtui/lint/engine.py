@@ -14,6 +14,7 @@ from bibtui.core.model.toolchain import Toolchain
 from bibtui.lint.checker import Checker
 from bibtui.lint.evidence import Evidence
 from bibtui.lint.ignoring import IGNORE, REACH
+from bibtui.lint.latex.setup import with_preamble
 from bibtui.lint.relations import Relations
 from bibtui.lint.rule import Finding, Rule, Severity
 from bibtui.lint.subset import with_dependencies, witnesses
@@ -53,10 +54,7 @@ class Linter:
             {rule.name for rule in self.rules},
             database.entries if self._witnesses is None else self._witnesses,
         )
-        self._checkers = {
-            dialect: Checker(self._relations, self._evidence, self.rules, dialect, self.toolchain)
-            for dialect in database.dialects
-        }
+        self._use(self._toolchain_with_preamble())
         self._found: dict[Block, tuple[Finding, ...]] = {}
         self._by_rule: dict[str, dict[Block, None]] = {}
         self._listed: dict[str, list[Finding]] = {}
@@ -64,6 +62,16 @@ class Linter:
         self._queue = deque(self._order)
         # Free text that is checked again when a neighbour changes, each with the blocks that followed it.
         self._touchy: dict[Block, list[Block]] = {}
+
+    def _toolchain_with_preamble(self) -> Toolchain:
+        return with_preamble(self.toolchain, " ".join(each.tex for each in self.database.preambles))
+
+    def _use(self, toolchain: Toolchain) -> None:
+        self._in_use = toolchain
+        self._checkers = {
+            dialect: Checker(self._relations, self._evidence, self.rules, dialect, toolchain)
+            for dialect in self.database.dialects
+        }
 
     def _blocks(self) -> list[Block]:
         """The blocks to check, in reading order."""
@@ -231,6 +239,9 @@ class Linter:
     def _follow_macros(self) -> list[Block]:
         relations = self._relations
         users = relations.follow_macros()
+        if (toolchain := self._toolchain_with_preamble()) != self._in_use:
+            self._use(toolchain)
+            users = self._order
         relations.withdraw(users)
         # These findings can change with a macro that their own entry does not use.
         affected = [*users, *self._with("undefined-macro"), *self._with("crossref-order")]

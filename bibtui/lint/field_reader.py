@@ -161,7 +161,7 @@ def _shifted(problem: ValueProblem, shift: int) -> ValueProblem:
     if repair:
         moved = tuple(Replacement(start + shift, end + shift, new) for start, end, new in repair.replacements)
         repair = repair._replace(replacements=moved)
-    return ValueProblem(problem.start + shift, problem.end + shift, problem.message, repair, problem.severity)
+    return problem._replace(start=problem.start + shift, end=problem.end + shift, repair=repair)
 
 
 def _pieces(field: Field) -> list[Piece]:

@@ -13,6 +13,7 @@ from bibtui.core.model.datamodel import BOOKKEEPING, KEY_FIELDS
 from bibtui.core.model.inheritance import may_inherit
 from bibtui.core.model.key_index import split_keys
 from bibtui.lint.field_reader import MacroUse
+from bibtui.lint.first_uses import FirstUses
 
 # How far a macro's role is followed through other macros; the bound keeps long chains linear.
 _NESTING = 4
@@ -42,6 +43,8 @@ class Relations:
         self._twins: dict[int, list[Entry]] = {}
         self._roles: dict[str, Counter[Role]] = {}
         self._last_children: dict[str, Entry] = {}
+        self._first_uses = FirstUses(database, self.outdated)
+        self.is_first_with = self._first_uses.enter
         self._read_definitions()
 
     def _read_definitions(self) -> None:
@@ -127,6 +130,8 @@ class Relations:
     def withdraw(self, blocks: Iterable[Block]) -> None:
         """Forget the facts of blocks that have changed or gone."""
         self._last_children.clear()
+        blocks = list(blocks)
+        self._first_uses.withdraw(blocks)
         signatures = set()
         for block in blocks:
             facts = self._facts.pop(block, None)
@@ -175,6 +180,7 @@ class Relations:
                 first = twins[0]
                 twins.sort(key=self.database.position)
                 self.outdated += twins if twins[0] is not first else ()
+        self._first_uses.follow_move()
         self.outdate_children()
 
     def outdate_children(self) -> None:

@@ -1,15 +1,18 @@
 """One field's text as the value rules see it, and what they say about it."""
 
 import re
+from bisect import bisect_right
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from bibtui.core.model.datamodel import BIBLATEX_FIELDS, Dialect, is_verbatim
 from bibtui.core.model.toolchain import Toolchain
 from bibtui.core.syntax.spans import PieceKind, Repair
 from bibtui.core.tex.casing import group_end
 from bibtui.core.text import Replacement
+from bibtui.lint.latex.scan import Scan
+from bibtui.lint.latex.setup import Setup, setup_of
 from bibtui.lint.rule import Severity
 
 HIDDEN = "\ue000"
@@ -37,7 +40,12 @@ _NOT_PROSE = re.compile(
 # Commands whose argument is an address, a key or math.
 _TAKES_NO_PROSE = re.compile(
     r"(?i:url|link|doi|cite|ref$|eprint|arxiv|mail|sort)"
-    r"|^(?:path|verb|lstinline|label|ensuremath|ce|input|includegraphics|detokenize)$"
+    r"|^(?:path|verb|lstinline|label|ce|input|includegraphics|detokenize)$"
+)
+_COMMAND = re.compile(r"\\([A-Za-z]+|.)", re.DOTALL)
+_PROGRAMMING = frozenset(
+    {"def", "gdef", "edef", "xdef", "let", "font", "newcommand", "renewcommand", "providecommand"}
+    | {"begin", "halign", "catcode", "csname", "makeatletter"}
 )
 _UNKNOWN = Toolchain()
 _MATH_CLOSERS = {"$": "$", "$$": "$$", "\\(": "\\)", "\\[": "\\]"}
@@ -61,6 +69,8 @@ class ValueProblem(NamedTuple):
     message: str
     repair: Repair | None = None
     severity: Severity | None = None
+    harm: Literal["printed", "lowered", "bytes"] | None = None
+    """It stops the build only if the style prints the field, or lowers it, or the file is not in UTF-8."""
 
 
 class Value:
@@ -87,6 +97,9 @@ class Value:
             if found["command"] and _TAKES_NO_PROSE.search(found["command"]):
                 position = group_end(self.text, position)
                 verbatim.append((found.start(), position))
+            elif found["command"] == "ensuremath" and not closer:
+                position = group_end(self.text, position)
+                math.append((found.start(), position))
             elif found["delimiter"]:
                 verbatim.append(found.span())
             elif token == "$$" and closer == "$":  # one formula ends where the next begins
@@ -102,6 +115,32 @@ class Value:
     def odd_dollars(self) -> list[int]:
         """Where the `$` signs are, if they do not pair up."""
         return self._hidden[2]
+
+    def formula_at(self, position: int) -> tuple[int, int] | None:
+        """The span of the formula that holds this position, if one does."""
+        formulas = self._hidden[1]
+        index = bisect_right(formulas, (position, len(self.text))) - 1
+        return formulas[index] if index >= 0 and position < formulas[index][1] else None
+
+    @property
+    def setup(self) -> Setup:
+        """What the paper's LaTeX accepts."""
+        return setup_of(self.toolchain, self.dialect)
+
+    @property
+    def command_names(self) -> list[str]:
+        """The names of the commands: quicker to get than `scan`, but with those inside addresses too."""
+        return _COMMAND.findall(self.text)
+
+    @property
+    def is_program(self) -> bool:
+        """Whether it defines commands or holds an environment, where anything may have another meaning."""
+        return "\\" in self.text and not _PROGRAMMING.isdisjoint(self.command_names)
+
+    @cached_property
+    def scan(self) -> Scan:
+        """The commands, each in text or math, and the faults of the structure."""
+        return Scan(self.text, self._hidden[0], self.setup)
 
     @cached_property
     def typeset(self) -> str:

@@ -88,7 +88,7 @@ def _of_latex(tree: FileTree, all_facts: list[FileFacts]) -> Toolchain:
     if engine in (None, "pdflatex"):  # then a branch for another engine is not taken
         packages = [package for package in packages if package.name not in _ENGINE_OF_PACKAGE]
     found = _definitions(text, packages)
-    document_class = next((package for package in packages if package.is_class), None)
+    classes = [package.name.rpartition("/")[2] for package in packages if package.is_class]
 
     backend, style, has_biblatex = _backend_and_style(tree, text, packages)
     return replace(
@@ -97,7 +97,8 @@ def _of_latex(tree: FileTree, all_facts: list[FileFacts]) -> Toolchain:
         engine=engine,
         style=style,
         folder=tree.main.parent,
-        document_class=document_class.name.rpartition("/")[2] if document_class else None,
+        document_class=classes[0] if classes else None,
+        base_class=classes[-1] if classes[1:] else None,
         packages=found.packages | {"biblatex"} if has_biblatex else found.packages - {"biblatex"},
     )
 

@@ -81,13 +81,14 @@ SAFE = [
     ('month="3", year={{2021}}', "month=mar, year={2021}"),
     ("note={x}, note={x}", "note={x}"),
     ('title=jan # " & " # "Gödel"', 'title=jan # " \\& " # "G{\\"o}del"'),
+    ("title={A $9 Lens}", "title={A \\$9 Lens}"),
+    ("note={See http://a.org/b_c.}", "note={See http://a.org/b\\_c.}"),
+    ("note={H_2O at 10^{3} K in file_1}", "note={H$_{2}$O at 10$^{3}$ K in file\\_1}"),
 ]
 UNSAFE = [
+    ("note={At T_c}", "note={At T$_{c}$}"),
     ("keywords={moss}, keywords={peat}", "keywords={moss, peat}"),
     ("Online First Date={2021}", "Online-First-Date={2021}"),
-    ("title={A $9 Lens}", "title={A \\$9 Lens}"),
-    ("title={H_2O at 10^{3} K in file_1}", "title={H$_{2}${O} at 10$^{3}$ {K} in file\\_1}"),
-    ("note={See http://a.org/b_c.}", "note={See \\url{http://a.org/b_c}.}"),
     ("author={Pia Oru, Ugo Lind,\n    Mila Horn}", "author={Pia Oru and Ugo Lind and\n    Mila Horn}"),
     ("author={Oru, P., Lind, U., \\& Horn, M.}", "author={Oru, P. and Lind, U. and Horn, M.}"),
     ("author={Oru, Pia; Lind, Ugo}", "author={Oru, Pia and Lind, Ugo}"),

@@ -198,10 +198,36 @@ NEAR_MISSES = {
         *each(
             "title", "Moss \\& $x_1$ \\(y_2\\) \\ensuremath{z_3}", "Moss &amp; peat", "\\char`\\_ \\string#"
         ),
-        *each("note", "\\url{a_b%20} \\path|a_b| \\verb+&+ \\cite[p.~1]{a_b} \\href{a#b}{c}"),
+        *each("note", "\\url{a_b#c} \\path|a_b| \\verb+&+ \\cite[p.~1]{a_b} \\href{a#b}{c}"),
         *misc("url = {a_b&c}, doi = {10.1/a_b}, file = {a#b}, abstract = {5% & up}, timestamp = {a_b}"),
     ],
     "odd-dollar": [*each("title", "\\$9", "$a$$b$", "$$a$$", "\\url{a$b}"), *misc('title = "$" # "x$"')],
+    "misspelt-command": each(
+        "title", "Fran\\c{c}ois \\c cois", "Moss\\dash bog", "\\Lisp", "\\url{a\\ccois}"
+    ),
+    "undefined-command": [
+        *each("title", "\\emph{Moss} \\LaTeX\\ \\& $\\alpha$ \\url{a\\b}", "\\def\\bog{x}\\bog"),
+        *each("abstract", "\\apj"),
+        '@misc{a, note = {\\bog}}\n@preamble{"\\newcommand{\\bog}{x}"}',
+    ],
+    "lowercased-command": [
+        *each("title", "On {\\LaTeX} and {Erd\\H{o}s} {\\em \\TeX}", "On \\AA land and \\L uk"),
+        *("@book{a, title = {Using \\LaTeX}}", "@misc{a, note = {Using \\LaTeX}}"),
+    ],
+    "math-outside-math": each(
+        "title",
+        "$\\alpha$ \\(\\beta\\) \\ensuremath{\\gamma} \\ldots",
+        "Ko\\ifmmode \\check{s}\\else \\v{s}\\fi{}ir",
+        "\\ce{\\alpha} \\own{a}{\\beta}",
+    ),
+    "malformed-tex": each(
+        "title",
+        "$x_a^b y_{a_b} {}_a{}_b x_\\mathrm{a}^2$ $a$$b$",
+        "\\{a\\} \\~{} \\'e {\\TeX} $\\left(\\mbox{\\v s $x$}\\right)$",
+        "$\\ifmmode \\check{s}\\else \\v{s}\\fi$",
+    ),
+    "unsupported-character": [*each("title", "Gödel – “ą” ° € \\url{α}"), *each("abstract", "α")],
+    "biber-accent": each("author", "Garc\\'ia, \\v{S}. and Y{\\i}ld{\\i}z, \\c{C}."),
     "lone-hyphen": [*each("title", "Peat- and moss", "$a - b$", "A -- b"), *each("abstract", "a - b")],
     "html-entity": [*each("title", "R\\&D; a guide"), *each("url", "a?b&amp;c")],
     "html-tag": each("title", "The <p> tag, and/or more", "$a<i$ and/or $b>c$"),

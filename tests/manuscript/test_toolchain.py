@@ -90,6 +90,7 @@ def test_a_chapter_of_a_paper_with_its_own_class_and_package(toolchain, tmp_path
         style="acl_natbib",
         folder=tmp_path,
         document_class="own",
+        base_class="article",
         packages=frozenset({"acl", "fontenc", "natbib", "url"}),
         font_encodings=frozenset({"T1", "T2A"}),
         commands=frozenset({"inchapter", "argmax", "second", "cite", "apj", "built"}),

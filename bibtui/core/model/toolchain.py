@@ -25,6 +25,8 @@ class Toolchain:
     folder: Path | None = None
     """Where the paper is built; None without a paper, when nothing below is known."""
     document_class: str | None = None
+    base_class: str | None = None
+    """The installed class that a class beside the paper builds on."""
     packages: frozenset[str] = frozenset()
     """Those that the paper, or a class or package beside it, loads."""
     font_encodings: frozenset[str] = frozenset()

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from bibtui.core.tex.symbols import ACCENTS, FUNCTIONS, SYMBOLS, commands
+from bibtui.core.tex.symbols import ACCENTS, FUNCTIONS, JOURNALS, SYMBOLS, commands
 
 ITALIC, BOLD, TYPEWRITER = 1, 2, 4
 _ALL = ITALIC | BOLD | TYPEWRITER
@@ -54,6 +54,13 @@ MATH_FONTS = _table(
     ("mathbf boldsymbol bm pmb", Font(BOLD, BOLD)),
     ("ensuremath", Font(0, 0)),
 )
+# Their argument is text, even in math.
+TEXT_ARGUMENTS = frozenset(
+    commands(
+        """emph textit textsl textbf texttt textup textnormal textrm textsf textsc textmd text mbox hbox fbox
+        textsuperscript textsubscript mkbibemph mkbibitalic mkbibbold"""
+    )
+)
 
 QUOTES = commands("enquote mkbibquote textquote")
 SUPERSCRIPT_COMMANDS = commands("textsuperscript mkbibsuperscript sp")
@@ -103,8 +110,9 @@ CITATIONS = commands("cite citep citet parencite textcite autocite")
 BOXES = commands("hbox vbox")
 FRACTIONS = commands("frac tfrac dfrac nicefrac sfrac")
 
-KNOWN = frozenset().union(
-    *(ACCENTS, FUNCTIONS, SYMBOLS, FONT_SWITCHES, TEXT_FONTS, MATH_FONTS, QUOTES, MACROS, FRACTIONS),
+# Journals are left out, so that a file's own fallback for one is shown.
+KNOWN = frozenset(SYMBOLS.keys() - JOURNALS.keys()).union(
+    *(ACCENTS, FUNCTIONS, FONT_SWITCHES, TEXT_FONTS, MATH_FONTS, QUOTES, MACROS, FRACTIONS),
     *(SUPERSCRIPT_COMMANDS, SUBSCRIPT_COMMANDS, BLACKBOARD_COMMANDS, UPPERCASE_COMMANDS, LOWERCASE_COMMANDS),
     *(KERNS, CHARACTER_CODES, DELIMITER_SIZES, CITATIONS, BOXES, CONDITIONS),
     commands("( ) [ ] \\ sqrt nth a else fi url path verb nolinkurl doi href"),

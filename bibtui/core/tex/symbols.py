@@ -71,8 +71,44 @@ _LOGOS = {
     AMSTeX AmSTeX AMSTEX AmSTeX BIBTeX BibTeX XYMTeX XyMTeX TUB TUGboat tug TUG AllTeX (La)TeX"""
 )
 
+# The journals that NASA's ADS writes as commands, which the classes of astronomy and physics define.
+_JOURNALS = """
+    aap astap=Astronomy and Astrophysics; aapr=Astronomy and Astrophysics Review; aaps=Astronomy and
+    Astrophysics Supplement Series; aas=AAS Meeting Abstracts; actaa=Acta Astronomica; afz=Astrofizika;
+    aj=Astronomical Journal; ao applopt=Applied Optics; apj=Astrophysical Journal; apjl
+    apjlett=Astrophysical Journal Letters; apjs apjsupp=Astrophysical Journal Supplement Series;
+    aplett=Astrophysical Letters; apspr=Astrophysics and Space Physics Reviews; apss=Astrophysics and Space
+    Science; araa=Annual Review of Astronomy and Astrophysics; arep=Astronomy Reports; aspc=ASP Conference
+    Series; azh=Astronomicheskii Zhurnal; baas=Bulletin of the American Astronomical Society; bac=Bulletin
+    of the Astronomical Institutes of Czechoslovakia; bain=Bulletin of the Astronomical Institutes of the
+    Netherlands; caa=Chinese Astronomy and Astrophysics; cjaa=Chinese Journal of Astronomy and Astrophysics;
+    dps=AAS/DPS Meeting Abstracts; fcp=Fundamentals of Cosmic Physics; gca=Geochimica et Cosmochimica Acta;
+    grl=Geophysical Research Letters; iaucirc=IAU Circulars; icarus=Icarus; jaavso=Journal of the American
+    Association of Variable Star Observers; japa=Journal of Astrophysics and Astronomy; jcap=Journal of
+    Cosmology and Astroparticle Physics; jcp=Journal of Chemical Physics; jgr=Journal of Geophysical
+    Research; jqsrt=Journal of Quantitative Spectroscopy and Radiative Transfer; jrasc=Journal of the Royal
+    Astronomical Society of Canada; maps=Meteoritics and Planetary Science; memras=Memoirs of the Royal
+    Astronomical Society; memsai=Memorie della Società Astronomica Italiana; mnassa=Monthly Notes of the
+    Astronomical Society of Southern Africa; mnras=Monthly Notices of the Royal Astronomical Society; na=New
+    Astronomy; nar=New Astronomy Reviews; nat=Nature; nphysa=Nuclear Physics A; pasa=Publications of the
+    Astronomical Society of Australia; pasj=Publications of the Astronomical Society of Japan;
+    pasp=Publications of the Astronomical Society of the Pacific; physrep=Physics Reports; physscr=Physica
+    Scripta; planss=Planetary and Space Science; pra=Physical Review A; prb=Physical Review B; prc=Physical
+    Review C; prd=Physical Review D; pre=Physical Review E; prl=Physical Review Letters;
+    procspie=Proceedings of the SPIE; psj=Planetary Science Journal; qjras=Quarterly Journal of the Royal
+    Astronomical Society; rmp=Reviews of Modern Physics; rmxaa=Revista Mexicana de Astronomía y Astrofísica;
+    sci=Science; skytel=Sky and Telescope; solphys=Solar Physics; sovast=Soviet Astronomy; ssr=Space Science
+    Reviews; zap=Zeitschrift für Astrophysik
+"""
+JOURNALS = {
+    command: " ".join(journal.split())
+    for names, journal in (each.split("=") for each in _JOURNALS.split(";"))
+    for command in commands(names)
+}
+
 SYMBOLS = (
     _LOGOS
+    | JOURNALS
     | PORTABLE_LETTERS
     | PORTABLE_TEXT
     | PORTABLE_MATH
@@ -105,7 +141,10 @@ SYMBOLS = (
         if "Α" <= letter <= "ω" and command != "\\mu"
         for prefix in ("text", "up")
     }
-    | _pairs("upmu μ")
+    | _pairs(
+        """upmu μ textvartheta ϑ textvarphi φ Alpha Α Beta Β Epsilon Ε Zeta Ζ Eta Η Iota Ι Kappa Κ Mu Μ Nu Ν
+        Omicron Ο Rho Ρ Tau Τ Chi Χ"""
+    )
     | dict.fromkeys(
         [
             "\\ ",

@@ -1,20 +1,32 @@
-"""Characters beyond ASCII: unspelt, garbled or invisible."""
+"""Characters beyond ASCII: unspelt, garbled, invisible, or more than pdfLaTeX can set."""
 
 import re
 import unicodedata
 from collections.abc import Iterator
 from dataclasses import replace
 
-from bibtui.core.model.datamodel import KEY_FIELDS, is_verbatim
-from bibtui.core.tex import to_tex
+from bibtui.core.model.datamodel import KEY_FIELDS, NAME_FIELDS, is_verbatim
+from bibtui.core.tex import symbols, to_tex
+from bibtui.core.tex.names import parse_names
+from bibtui.core.tex.spelling import spellings
 from bibtui.core.text import Replacement
 from bibtui.lint.checked_block import CheckedBlock
-from bibtui.lint.rule import BlockProblem, excerpt, value_rule
+from bibtui.lint.latex import tables
+from bibtui.lint.latex.setup import T1, how_to_load
+from bibtui.lint.respelling import respelt
+from bibtui.lint.rule import BlockProblem, Severity, excerpt, value_rule
 from bibtui.lint.value import HIDDEN, PRINTED, UNUSED, Value, ValueProblem, hide, mended
 
 _TEXT = PRINTED | {UNUSED}
-_LATIN = "[\xc0-\u024f\u1e00-\u1eff]"
+_OTHER_SCRIPT = "[\u0370-\u1cff\u1f00-\u1fff\u3040-\ud7ff\uf900-\ufaff\ufb1d-\ufdff]"
 _NON_ASCII = r"[^\x00-\x7f]"
+_CLUSTER = rf"(?s).[\u0300-\u036f]++|[^\x00-\x7f{HIDDEN}]"
+_BABEL_SCRIPTS = "[\u0370-\u052f\u0590-\u06ff\u0e00-\u0e7f\u1ea0-\u1fffƠơƯư]"
+_DECODED = (
+    r"""(?x)(?P<accent>\\(?:[`'^~=."]|[uvHrcdbkh](?![A-Za-z])))\s*+(?P<brace>\{)?"""
+    r"(?P<letter>[A-Za-z]|\\(?:[ijoOlL]|ae|AE|aa|AA)(?![A-Za-z]))(?(brace)\}|(?:(?<=\\[ij])(?:\{\}|\ ))?)"
+    r"| (?P<lower>\\[dbck])\{(?=\\[`'^~=.\"uvHr][{A-Za-z]) | \\(?P<symbol>[A-Za-z]++)"
+)
 # What the later bytes of a UTF-8 sequence look like in Windows-1252 or Latin-1.
 _TAIL = "[\x80-\xbf€‚ƒ„…†‡ˆ‰Š‹ŒŽ‘’“”•–—˜™š›œžŸ]"
 # Only the first bytes of common scripts: others, as in „Fuß“, are more often real text.
@@ -46,6 +58,16 @@ def _decoded(text: str) -> str | None:
         return None
 
 
+def _stops(value: Value, character: str) -> bool:
+    """Whether pdfLaTeX stops at the character. One that needs T1 counts only if T1 is surely off."""
+    if character.isascii():
+        return not character.isprintable() and character not in "\t\n\r\f"
+    setup = value.setup
+    return character not in setup.characters and (
+        setup.is_certain or character not in tables.words(T1, "characters")
+    )
+
+
 def _named(character: str) -> str:
     name = unicodedata.name(character, "control character").lower()
     return f"U+{ord(character):04X} ({name})"
@@ -75,16 +97,20 @@ def mojibake(value: Value) -> ValueProblem | None:
         start, end, text = replacements[0]
         message = f"{excerpt(value.text[start:end])} is {excerpt(text)} read in the wrong encoding"
         problem = mended(message, f"Write {excerpt(text)}", replacements, safe=False)
-    return problem if value.field in _TEXT else problem._replace(severity="hint")
+    if value.field not in _TEXT:
+        return problem._replace(severity="hint")
+    if value.setup.is_pdflatex and any(_stops(value, each) for found in stretches for each in found[0]):
+        return problem._replace(severity="error", harm="printed")
+    return problem
 
 
 @value_rule(
     "invisible-character",
-    "warning",
+    "error",
     """A value holds a zero-width or control character
-    These come with text copied from PDFs and web pages. They stop LaTeX, break links and defeat searches. The
-    joiners and direction marks of scripts that need them are left alone. The fix is unsafe in a url, and for
-    a control character, which may stand for a lost ligature.""",
+    These come with text copied from PDFs and web pages. Most stop pdfLaTeX; otherwise it is a warning, as
+    they break links and defeat searches. The joiners and direction marks of scripts that need them are left
+    alone. The fix is unsafe in a url, and for a control character, which may stand for a lost ligature.""",
     "@misc{a, title = {Ti\u200bdes}}",
     fields=_TEXT | KEY_FIELDS | {"doi", "url", "eprint"},
     trigger=_INVISIBLE,
@@ -104,7 +130,135 @@ def invisible_character(value: Value) -> ValueProblem | None:
     )
     after = text[: found[0].start()][-200:].split()[-1:]
     where = f'after "{after[0][-20:].replace(HIDDEN, "")}"' if after else "at the start"
-    return mended(f"an invisible {_named(found[0][0])} stands {where}", "Remove it", replacements, safe=safe)
+    problem = mended(
+        f"an invisible {_named(found[0][0])} stands {where}", "Remove it", replacements, safe=safe
+    )
+    if value.field in PRINTED and value.setup.is_pdflatex and any(_stops(value, each[0]) for each in found):
+        return problem._replace(harm="printed")
+    return problem._replace(severity="warning")
+
+
+def _visible(value: Value) -> str:
+    """The typeset text without what is garbled or invisible, which have their own rules."""
+    text = hide(value.typeset, [found.span() for found in garbled(value.text)])
+    return re.sub(_INVISIBLE, HIDDEN, text)
+
+
+def _listed(characters: list[str]) -> str:
+    shown = " ".join(
+        each if unicodedata.category(each)[0] in "LN" or each in "≤≥±×→←∞«»„“”‘’–—" else _named(each)
+        for each in characters[:5]
+    )
+    return shown + f" and {len(characters) - 5} more" * (len(characters) > 5)
+
+
+def _unsettable(value: Value, text: str) -> list[re.Match[str]]:
+    """The characters, each with its combining marks, at which pdfLaTeX stops."""
+    if not value.setup.may_be_pdflatex or value.field not in PRINTED:
+        return []
+    # Biber joins a letter and its marks into one character.
+    form = (lambda cluster: unicodedata.normalize("NFC", cluster)) if value.setup.is_biber else str
+    return [
+        cluster
+        for cluster in re.finditer(_CLUSTER, text)
+        if any(_stops(value, each) for each in form(cluster[0]) if each != HIDDEN)
+        or (value.formula_at(cluster.start()) and _fails_in_math(value, cluster[0]))
+    ]
+
+
+def _fails_in_math(value: Value, cluster: str) -> bool:
+    """Whether it is a letter that LaTeX makes with an accent, in a place where accents are refused."""
+    spelt = re.match(r"\{\\([A-Za-z]+|.)", to_tex(cluster))
+    in_math = to_tex(f"${cluster}$")
+    is_refused = bool(spelt and spelt[1] in value.setup.text_only)
+    return is_refused and any(each.text == in_math[1:-1] for each in spellings(value.text))
+
+
+@value_rule(
+    "unsupported-character",
+    "error",
+    """A character that pdfLaTeX cannot set
+    pdfLaTeX knows most Latin letters, but stops at Greek, math signs, thin spaces, combining accents and
+    other scripts. The fix writes the TeX spelling of those that have one. It is a warning where the engine or
+    a package is unknown, as for a biblatex file without its paper, and is not reported for other engines.""",
+    "@misc{a, title = {The α phase}}",
+    fields=PRINTED,
+    trigger=_NON_ASCII,
+)
+def unsupported_character(value: Value) -> ValueProblem | None:
+    setup, text = value.setup, _visible(value)
+    clusters = _unsettable(value, text)
+    if not clusters:
+        return None
+    found = dict.fromkeys(each for cluster in clusters for each in cluster[0] if not each.isascii())
+    characters = [each for each in found if _stops(value, each)] or list(found)
+    message = f"{_listed(characters)} {'stops' if len(characters) == 1 else 'stop'} pdfLaTeX"
+    replacements, safe = respelt(value, clusters)
+    spelt = {at for each in replacements for at in range(each.start, each.end)}
+    unspelt = [cluster[0][-1] for cluster in clusters if cluster.start() not in spelt]
+    severity: Severity = "error" if setup.is_pdflatex else "warning"
+    if unspelt:
+        needed = how_to_load(tables.providers("characters", unspelt[0]))
+        message += f"; use {f'{needed}, ' * bool(needed)}LuaLaTeX or XeLaTeX"
+    # With babel, the paper's languages bring their alphabets.
+    if "babel.sty" in setup.files and all(re.match(_BABEL_SCRIPTS, each) for each in characters) and unspelt:
+        severity, message = "hint", f"{message}, unless babel loads the language"
+    elif setup.has_paper and setup.unknown:
+        severity, message = "warning", message + setup.proviso
+    # In text of another script, spelling the odd sign helps nobody.
+    if not replacements or re.search(_OTHER_SCRIPT, "".join(unspelt)):
+        return ValueProblem(*clusters[0].span(), message, None, severity, "printed")
+    problem = mended(message, f"Write {excerpt(replacements[0].text)}", replacements, safe=safe)
+    return problem._replace(severity=severity, harm="printed")
+
+
+def _as_biber_writes(found: re.Match[str]) -> str:
+    """What Biber makes of an accent or symbol command."""
+    if found["symbol"]:
+        return tables.pairs(tables.BIBER, "decodes").get(found["symbol"], "")
+    if found["lower"]:
+        return symbols.ACCENTS[found["lower"]]  # with an upper accent, it is left without its letter
+    letter = found["letter"]
+    return unicodedata.normalize(
+        "NFC", symbols.SYMBOLS.get(letter, letter) + symbols.ACCENTS[found["accent"]]
+    )
+
+
+@value_rule(
+    "biber-accent",
+    "warning",
+    """Biber turns a command into a character that pdfLaTeX cannot set
+    Biber writes accents as Unicode. From \\'{\\i} it makes a dotless i and a combining accent, at which
+    pdfLaTeX stops; \\'i works with both BibTeX and Biber. It is an error where the paper or the engine is
+    known.""",
+    r"@misc{a, author = {Garc\'{\i}a, Ana}}",
+    dialects=("biblatex",),
+    fields=PRINTED,
+    trigger=r"\\",
+)
+def biber_accent(value: Value) -> ValueProblem | None:
+    setup = value.setup
+    if not setup.is_biber or not setup.may_be_pdflatex:
+        return None
+    made = [(found, _as_biber_writes(found)) for found in re.finditer(_DECODED, value.typeset)]
+    spoilt = [(found, text) for found, text in made if any(_stops(value, each) for each in text)]
+    dollars = [(found, text) for found, text in made if text == "$"]
+    if not spoilt and not dollars:
+        return None
+    first, text = (spoilt or dollars)[0]
+    message = f"Biber turns {excerpt(first[0])} into {_named(text[-1])}, which stops pdfLaTeX"
+    replacements = []
+    for found, _ in sorted(spoilt + dollars, key=lambda each: each[0].start()):
+        if found["symbol"] == "textdollar":
+            replacements.append(Replacement(*found.span(), "\\$"))
+        elif found["letter"] in ("\\i", "\\j"):
+            letter = unicodedata.normalize("NFC", found["letter"][1] + symbols.ACCENTS[found["accent"]])
+            if not any(_stops(value, each) for each in letter):
+                replacements.append(Replacement(*found.span(), to_tex(letter).strip("{}")))
+    problem = ValueProblem(*first.span(), message)
+    if replacements:
+        problem = mended(message, f"Write {replacements[0].text}", replacements, safe=True)
+    return problem._replace(severity="error" if setup.is_pdflatex else None, harm="printed")
 
 
 @value_rule(
@@ -112,52 +266,54 @@ def invisible_character(value: Value) -> ValueProblem | None:
     "warning",
     """A printed field or a key holds a character beyond ASCII
     BibTeX works on bytes: it sorts such letters last, cannot change their case, and may cut one in half for
-    an initial or a label. The fix writes the TeX spelling of the characters that have one. Switch the rule
-    off if you use bibtexu or a Unicode engine.""",
+    an initial or a label. It is an error where the paper's style does that, or the file is not in UTF-8. The
+    fix writes the TeX spelling of the characters that have one that Biber reads too. Switch the rule off if
+    you use bibtexu.""",
     "@misc{a, author = {Gödel, Kurt}}",
     dialects=("bibtex",),
     fields=_TEXT | {"url", "doi"},
     trigger=_NON_ASCII,
 )
 def non_ascii(value: Value) -> ValueProblem | None:
-    # Spelling garbled text in TeX would hide what it was; that and invisible characters have their own rules.
-    text = hide(value.text, [found.span() for found in garbled(value.text)])
-    foreign = rf"(?:(?!{_INVISIBLE})[^\x00-\x7f{HIDDEN}])"
-    # With the letter that an accent belongs to, and the signs that a dash or quote could fuse with.
-    runs = list(
-        re.finditer(rf"[-`'!?]?(?:[A-Za-z](?=[\u0300-\u036f]))?{foreign}++(?:[-`']{foreign}*+)*+", text)
-    )
-    if not runs:
+    setup = value.setup
+    if not setup.is_latex:
         return None
-    characters = list(dict.fromkeys(each for run in runs for each in run[0] if not each.isascii()))
-    shown = " ".join(
-        each if unicodedata.category(each)[0] in "LNPS" else _named(each) for each in characters[:5]
+    text = value.text if is_verbatim(value.field) else _visible(value)
+    unsettable = _unsettable(value, text)
+    text = re.sub(_INVISIBLE, HIDDEN, hide(text, [cluster.span() for cluster in unsettable]))
+    clusters = [cluster for cluster in re.finditer(_CLUSTER, text) if cluster[0][0] != HIDDEN]
+    if not clusters:
+        return None
+    characters = list(
+        dict.fromkeys(each for cluster in clusters for each in cluster[0] if not each.isascii())
     )
-    more = f" and {len(characters) - 5} more" if len(characters) > 5 else ""
-    message = f"{shown}{more} {'is' if len(characters) == 1 else 'are'} not ASCII"
-    replacements = [Replacement(*run.span(), _spelling(value, run)) for run in runs]
-    replacements = [each for each in replacements if each.text != text[each.start : each.end]]
+    message = f"{_listed(characters)} {'is' if len(characters) == 1 else 'are'} not ASCII"
+    problem = ValueProblem(*clusters[0].span(), message)
     # In text of another script, spelling the odd quote or letter helps nobody.
-    unspelt = [each for each in characters if not to_tex(each).isascii() and not unicodedata.combining(each)]
-    if is_verbatim(value.field) or not replacements or not all(re.match(_LATIN, each) for each in unspelt):
-        return ValueProblem(*runs[0].span(), message)
-    # Greek words would be spelt as a row of math symbols.
-    safe = not re.search("[\u0370-\u03ff]{3}", text) and not value.odd_dollars and not re.search("://", text)
-    return mended(message, f"Write {excerpt(replacements[0].text)}", replacements, safe=safe)
+    letters = set(re.findall(_OTHER_SCRIPT, value.text))
+    if not is_verbatim(value.field) and all(to_tex(each).isascii() for each in letters):
+        replacements, safe = respelt(value, clusters)
+        if replacements:
+            problem = mended(message, f"Write {excerpt(replacements[0].text)}", replacements, safe=safe)
+    if value.field in NAME_FIELDS and setup.style and (cut := _cut_initial(value.text, setup.style)):
+        message = f"the style cuts the {cut} in half to make an initial, which stops LaTeX"
+        return problem._replace(message=message, severity="error", harm="printed")
+    return problem._replace(harm="bytes") if value.field in PRINTED and setup.may_be_pdflatex else problem
 
 
-def _spelling(value: Value, run: re.Match[str]) -> str:
-    start, end = run.span()
-    if value.typeset[start] == HIDDEN or value.text[start - 1 : start] == "\\":
-        return run[0]
-    if value.prose[start] != HIDDEN:
-        return to_tex(run[0])
-    return to_tex(f"${run[0]}$")[1:-1] + " " * value.text[end : end + 1].isalpha()
+def _cut_initial(names: str, style: str) -> str:
+    """The first letter of a given name that is several bytes, if the style makes initials."""
+    if not tables.words(style, "shortens"):
+        return ""
+    words = (word for name in parse_names(names) for word in re.split(r"[\s~-]+", name.first))
+    return next((word[0] for word in words if not word[:1].isascii()), "")
 
 
 def _non_ascii_key(checked: CheckedBlock) -> Iterator[BlockProblem]:
     key = checked.entry.key
-    if not key.isascii() and any(each.isalpha() and not each.isascii() for each in key):
+    if key.isascii() or checked.toolchain.backend in ("pandoc", "typst"):
+        return
+    if any(each.isalpha() and not each.isascii() for each in key):
         yield BlockProblem(
             checked.key_place(), f"the key {excerpt(key)} is not ASCII, which older LaTeX cannot cite"
         )

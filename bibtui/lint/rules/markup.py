@@ -1,13 +1,14 @@
 """Characters that mean something to TeX, and HTML where TeX belongs."""
 
 import re
+from typing import Literal
 
 from bibtui.core.model.datamodel import DATE_FIELDS, NAME_FIELDS
 from bibtui.core.syntax.grammar import unpaired_braces
 from bibtui.core.tex import escape_text, to_tex
 from bibtui.core.text import Replacement
 from bibtui.lint.rule import excerpt, value_rule
-from bibtui.lint.value import HIDDEN, PRINTED, Value, ValueProblem, hide, mended
+from bibtui.lint.value import HIDDEN, PRINTED, Value, ValueProblem, hide, mended, substitutions
 
 ADDRESS = r"(?:\b(?:https?|ftp)://|\bwww\.)[^\s{}\"<>\ue000]*[^\s{}\"<>.,;)\ue000]"
 _ENTITY = (
@@ -27,6 +28,14 @@ _PLAIN_TAGS = {"span", "p", "div", "a", "u", "font", "title", "br"}
 _ENTITY_SPELLINGS = {"<": r"{\textless}", ">": r"{\textgreater}", '"': '{"}', "\xa0": "~"}
 # Biber copies these to the .bbl, where a % swallows the closing brace even if they are never printed.
 _COPIED_BY_BIBER = frozenset({"abstract", "annotation", "annote"})
+_SCRIPT = r"[_^](?:\{[A-Za-z0-9+,. -]{1,20}\}|-?[0-9]{1,3}(?![0-9])|[A-Za-z+](?![a-z]))"
+_WORD_BREAK = r"[^\w^{}()]"
+_FORMULA = (
+    r"[({]*[A-Za-z][A-Za-z(){}]{0,7}(?:[_^](?:[0-9]{1,2}|[A-Za-z]|\{\w+\})(?:[A-Z(][A-Za-z()]{0,5})?)+[)}]*"
+)
+_ELEMENTS = r"(?:\b|[0-9])(?:[HCNOS]|Cl|Fe|Al|Si|Ti|Cu|Ca|Na|Mg|Mn|Mo|Zn|Ba|Bi|Se|Te){1,3}\}?\Z"
+# A command of the author's own may take its argument verbatim.
+_IN_OWN_COMMAND = re.compile(r"\\(?!emph|text|mkbib|enquote|mbox)[a-zA-Z]{2,}\{[^{}]*\Z")
 _HARM = {
     "&": "stops LaTeX",
     "#": "stops LaTeX",
@@ -68,20 +77,24 @@ def has_html(value: Value) -> bool:
     "error",
     """One of & % # _ ^ stands in text without a backslash
     LaTeX stops at & # _ and ^, and drops the rest of the line after %. Math, \\url{...} and fields such as
-    url and doi are exempt. The fix adds the backslash. It is unsafe where it puts a web address in
-    \\url{...}, or a subscript in math.""",
+    url and doi are exempt. The fix adds the backslash, or puts a web address in \\url{...} where that is
+    defined. It is unsafe where a subscript may or may not be meant. In a field that the style does not print
+    for the entry's type, it is no error.""",
     "@misc{a, title = {Moss & peat}}",
     fields=(PRINTED - DATE_FIELDS) | _COPIED_BY_BIBER,
     trigger="[&%#_^]",
 )
 def unescaped_special(value: Value) -> ValueProblem | None:
+    setup = value.setup
     signs = "&%#" if value.odd_dollars else "&%#_^"
     if value.field in _COPIED_BY_BIBER:
-        signs = "%" if value.dialect == "biblatex" else ""
-    # In TeX code, & and # have their own meaning.
-    if not signs or re.search(r"\\(?:[gex]?def|(?:re)?newcommand|begin|halign|catcode)\b", value.text):
+        signs = "%" * setup.is_biber
+    elif not setup.is_latex:
+        signs = "%" * (value.toolchain.backend == "pandoc")
+    if not signs or value.is_program:
         return None
-    text = hide(value.prose, [found.span() for found, _ in _entities(value.prose)])
+    text = _with_signs_in_math(value)
+    text = hide(text, [found.span() for found, _ in _entities(value.prose)])
     text = hide(text, [tag.span() for tag in _tags(value)])
     replacements: list[Replacement] = []
     first, safe = -1, True
@@ -91,52 +104,98 @@ def unescaped_special(value: Value) -> ValueProblem | None:
         if replacements and start < replacements[-1].end:
             continue
         if found[2] and (script := _script_at(text, start)):
-            replacements.append(
-                Replacement(start, start + len(script), f"${script[0]}{{{script[1:].strip('{}')}}}$")
-            )
-            safe = False
+            formula = f"${script[0]}{{{script[1:].strip('{}')}}}$"
+            replacements.append(Replacement(start, start + len(script), formula))
+            safe = safe and _is_plainly_script(value.text, start, script)
         elif found[2]:
             replacements.append(Replacement(start, end, "\\" + found[2] + "{}" * (found[2] == "^")))
-            safe = safe and _is_plainly_text(text, start)
+            safe = safe and _is_plainly_text(value.text, start)
         elif found[1] and (bare := re.search(rf"(?<!\\)[{signs}]", found[1])):
-            address = re.sub(r"\\([&%#_])", r"\1", found[1])
-            replacements.append(Replacement(start, end, f"\\url{{{address}}}"))
-            start, safe = start + bare.start(), False  # \url needs a package
+            replacements.append(Replacement(start, end, _printable_address(found[1], value)))
+            start += bare.start()
         else:
             continue
         first = start if first < 0 else first
     if not replacements:
-        return None
+        return _percent_in_address(value)
     sign = text[first]
-    message = f'the {sign} in "{_around(value.text, first)}" {_HARM[sign]}'
-    description = f"Write {excerpt(replacements[0].text)}"
-    if value.dialect == "bibtex" and any(each.text.startswith("\\url") for each in replacements):
-        description += "; the paper then needs \\usepackage{url} or hyperref"
-    return mended(message, description, replacements, safe=safe)._replace(start=first, end=first + 1)
+    message = f'the {sign} in "{around(value.text, first)}" {_HARM[sign]}'
+    if not setup.is_latex:
+        message = message.replace("LaTeX", "Pandoc")
+    problem = mended(message, f"Write {excerpt(replacements[0].text)}", replacements, safe=safe)
+    # Biber copies every field to its file, where a % swallows the closing brace.
+    always = not setup.is_latex or (setup.is_biber and any("%" in each.text for each in replacements))
+    return problem._replace(start=first, end=first + 1, harm=None if always else "printed")
+
+
+def _with_signs_in_math(value: Value) -> str:
+    """The prose, with the signs that have no meaning in math either. An & may separate a matrix's columns."""
+    if value.prose == value.typeset:
+        return value.prose
+    signs = "%#" if re.search(r"matrix|\\cases|\\cr\b|\\\\", value.text) else "&%#"
+    shown = list(value.prose)
+    for found in re.finditer(rf"(?s)\\(?:string|char ?`)\\?.|\\.|([{signs}])", value.typeset):
+        if found[1]:
+            shown[found.start()] = found[1]
+    return "".join(shown)
+
+
+def _printable_address(address: str, value: Value) -> str:
+    setup = value.setup
+    has_url = "url.sty" in setup.files and (setup.has_paper or setup.is_biblatex)
+    if has_url and "%" not in address and "#" not in address and "\\" not in re.sub(r"\\[&_]", "", address):
+        return "\\url{" + re.sub(r"\\([&_])", r"\1", address) + "}"
+    return re.sub(r"(?<!\\)[&%#_^~]", lambda sign: escape_text(sign[0]), address)
+
+
+def _percent_in_address(value: Value) -> ValueProblem | None:
+    """Biber's file is read as a whole before \\url can take a % as it is."""
+    signs = substitutions(r"(?<!\\)%", value.text, "\\%") if value.setup.is_biber else []
+    signs = [each for each in signs if value.typeset[each.start] == HIDDEN]
+    if not signs:
+        return None
+    message = f'with Biber, the % in "{around(value.text, signs[0].start)}" stops LaTeX even in an address'
+    # Without hyperref, \url prints the backslash.
+    return mended(message, "Write \\%", signs, safe="hyperref.sty" in value.setup.files)
 
 
 def _script_at(text: str, at: int) -> str:
     """The subscript or superscript that lacks its `$` here, as in CO_2 or 10^{3}, if it looks like one."""
-    script = re.match(
-        r"[_^](?:\{[A-Za-z0-9+, -]{1,20}\}|-?[0-9]{1,3}(?![0-9])|[A-Za-z+]\b)", text[at : at + 30]
-    )
-    base = re.search(r"[A-Za-z0-9})]*\Z", text[max(at - 10, 0) : at])
-    return script[0] if script and base and not re.search("[a-z]{3}", base[0]) else ""
+    script = re.match(_SCRIPT, text[at : at + 30]) if text[at] in "_^" else None
+    if script is None or script[0][0] == "^" or "{" in script[0]:
+        return script[0] if script else ""
+    # An underscore is as likely part of a name, unless the whole word reads as a formula.
+    start = at - len(re.split(_WORD_BREAK, text[max(at - 40, 0) : at])[-1])
+    word = re.split(_WORD_BREAK, text[start : at + 40])[0]
+    return script[0] if re.fullmatch(_FORMULA, word) and not re.search("[a-z]{3}|[A-Z]{4}", word) else ""
+
+
+def _is_plainly_script(text: str, at: int, script: str) -> bool:
+    """Whether nothing else can be meant: it has braces, is a power, or is a number of atoms."""
+    before, after = text[max(at - 40, 0) : at], text[at + len(script) : at + len(script) + 1]
+    if _IN_OWN_COMMAND.search(before) or re.search(r"\\[A-Za-z]+\Z|\$\Z", before) or after in ("$", "_", "^"):
+        return False
+    if "{" in script:
+        return True
+    if script[0] == "^":
+        return script[-1].isdigit()
+    return bool(re.search(_ELEMENTS, before) and re.fullmatch("_[2-9]", script))
 
 
 def _is_plainly_text(text: str, at: int) -> bool:
     """Whether the sign cannot be a subscript that lacks its $, or a TeX comment that joins two lines."""
     before, after = text[max(at - 40, 0) : at], text[at + 1 : at + 40]
-    if re.search(r"\\(?!emph|text|mkbib|enquote|mbox)[a-zA-Z]{2,}\{[^{}]*\Z", before):
-        return False  # a command of the author's own may take its argument verbatim
+    if _IN_OWN_COMMAND.search(before):
+        return False
     if text[at] in "_^":
-        return text[at] == "_" and bool(
-            re.match(r"[A-Za-z]{2}", after) and re.search(r"[A-Za-z0-9]{2}\Z", before)
+        is_script = after.startswith(("{", "\\", "$")) or re.search(
+            r"(?:\\[A-Za-z]+|\$|(?<![\w/.-])\w)\Z", before
         )
+        return text[at] == "_" and not is_script
     return text[at] != "%" or before.rstrip()[-1:].isdigit() or not after.lstrip(" ").startswith(("\n", "\r"))
 
 
-def _around(text: str, at: int) -> str:
+def around(text: str, at: int) -> str:
     """The words on both sides of a position."""
     before = re.search(r"\S*\s*\Z", text[max(at - 15, 0) : at])
     after = re.match(r".\s*\S{0,15}", text[at : at + 60], re.DOTALL)
@@ -164,10 +223,14 @@ def odd_dollar(value: Value) -> ValueProblem | None:
         prices = dollars
     mendable = prices and (len(dollars) - len(prices)) % 2 == 0
     at = prices[0] if mendable else dollars[-1]
-    message = f'the $ in "{_around(value.text, at)}" starts math that never ends'
+    message = f'the $ in "{around(value.text, at)}" starts math that never ends'
+    harm: Literal["printed"] | None = "printed" if value.setup.is_latex else None
     if not mendable:
-        return ValueProblem(at, at + 1, message)
-    return mended(message, "Write \\$", [Replacement(at, at + 1, "\\$") for at in prices], safe=False)
+        return ValueProblem(at, at + 1, message, harm=harm)
+    # One sign before a number, in text that shows no other trace of math, is a price.
+    safe = len(dollars) == 1 and bool(re.match(r"\$ ?[0-9][^\\^_=<>+]*\Z", value.text[at:]))
+    escaped = [Replacement(at, at + 1, "\\$") for at in prices]
+    return mended(message, "Write \\$", escaped, safe=safe)._replace(harm=harm)
 
 
 @value_rule(
@@ -191,7 +254,7 @@ def lone_hyphen(value: Value) -> ValueProblem | None:
             dashes.append(Replacement(start, end, "---"))
     if not dashes:
         return None
-    message = f'the hyphen in "{_around(value.text, text.index("-", dashes[0].start))}" should be a dash'
+    message = f'the hyphen in "{around(value.text, text.index("-", dashes[0].start))}" should be a dash'
     return mended(message, f"Write {dashes[0].text}", dashes, safe=False)
 
 
@@ -217,9 +280,11 @@ def html_entity(value: Value) -> ValueProblem | None:
     message = f"{entities[0][0][0]} is HTML for {entities[0][1]}"
     safe = not any(meant == "\ufffd" for _, meant in entities)
     problem = mended(message, f"Write {replacements[0].text}", replacements, safe=safe)
-    return (
-        problem if any(found[0][0] == "&" for found, _ in entities) else problem._replace(severity="warning")
-    )
+    if value.setup.is_latex and any(
+        found[0][0] == "&" or re.search(r"(?<!\\)#", found[0]) for found, _ in entities
+    ):
+        return problem._replace(harm="printed")
+    return problem._replace(severity="warning")
 
 
 @value_rule(

@@ -62,7 +62,7 @@ async def _apply(ui: Workspace, change: Change, *, is_tex: bool) -> Outcome | No
         and not change.renames
         and not any(edit.block.document.encoding.lacks(edit.text) for edit in spelt)
     ):
-        answers = {"t": f"write {to_tex(lacking[:3])}{'…' * (len(lacking) > 3)}", **answers}
+        answers = {"t": f"write {to_tex(lacking[:3], for_biber=False)}{'…' * (len(lacking) > 3)}", **answers}
     message = f"The file is stored as {encoding}, which has no {' '.join(lacking[:12])}."
     answer = await ui.ask(Question("Encoding", message, answers, "back"))
     if answer == "t":
@@ -79,7 +79,9 @@ async def _apply(ui: Workspace, change: Change, *, is_tex: bool) -> Outcome | No
 
 
 def _spell(text: str, document: Document) -> str:
-    return text.translate({ord(character): to_tex(character) for character in document.encoding.lacks(text)})
+    return text.translate(
+        {ord(character): to_tex(character, for_biber=False) for character in document.encoding.lacks(text)}
+    )
 
 
 def show_added(ui: Workspace, outcome: Outcome | None) -> None:

@@ -151,7 +151,7 @@ def test_nesting_limit(opening):
 @pytest.mark.parametrize(
     ("text", "tex"),
     [
-        ("Gödel Łuk Solís Šťč ệ", r"G{\"o}del {\L}uk Sol{\'\i}s {\v{S}}{\v{t}}{\v{c}} {\d{\^e}}"),
+        ("Gödel Łuk Solís Šťč ệ", r"G{\"o}del {\L}uk Sol{\'i}s {\v{S}}{\v{t}}{\v{c}} {\d{\^e}}"),
         ("Go\u0308del", r"G{\"o}del"),
         ("1–2—3\xa04 –- “‘a’”", "1--2---3~4 --{}- ``{}`a'{}''"),
         ("α-helix H₂O", r"{$\alpha$}-helix H{\textsubscript{2}}O"),
@@ -159,7 +159,9 @@ def test_nesting_limit(opening):
         (r"$$α$$ \(β\) \ensuremath{γ} δ", r"$$\alpha$$ \(\beta\) \ensuremath{\gamma} {$\delta$}"),
         (r"$α$$β$ $\text{γ}$", r"$\alpha$$\beta$ $\text{{$\gamma$}}$"),
         (r"R&D \emph{é} \url{é}", r"R&D \emph{{\'e}} \url{é}"),
-        ("苔 мой λόγος ą ế", "苔 мой λόγος ą ế"),
+        ("苔 мой λόγος λογος ą ī ℝ", "苔 мой λόγος λογος ą ī ℝ"),
+        ("ế 𝒩 ⩽ Ⅱ ⅓，", r"{\'{\^e}} {${\mathcal{N}}$} {$\leq$} {II} {$\frac{1}{3}$}{,}"),
+        (r"$2^{\textrm{ème}}$ \relaxﬁ", r"$2^{\textrm{{\`e}me}}$ \relax fi"),
     ],
 )
 def test_to_tex(text, tex):
@@ -171,10 +173,14 @@ def spelled_characters():
 
 
 def test_spellings_read_back():
+    def plain(text):
+        return unicodedata.normalize("NFKC", text).replace("⁄", "/").strip()
+
     characters = spelled_characters()
     assert len(characters) > 500
-    changed = {c for c in characters if to_unicode(to_tex(c)) != unicodedata.normalize("NFC", c)}
-    assert changed == set("\xa0\xad\u2000\u2001\u2002\u2003\u2009\u202f‐‑‒―’ʼ−ϵϕ")
+    changed = {c for c in characters if plain(to_unicode(to_tex(c))) != plain(c)}
+    # These have no command of their own, and are written as their doubles.
+    assert changed == set("\xad℠‐‑‒―⁃’‛‟ʼʻ−ʹ∕∣⩽⩾≦≧∆∊∶★⨯✕⁎≔οΑΒΕΖΗΙΚΜΝΟΡΤΧ")
 
 
 def test_spellings_compile_without_packages(tmp_path):

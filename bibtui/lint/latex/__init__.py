@@ -1,0 +1,1 @@
+"""What LaTeX makes of a value, known without running it."""

@@ -1,0 +1,160 @@
+"""What one paper's LaTeX accepts, and how sure that is."""
+
+import os
+import re
+from dataclasses import replace
+from functools import cached_property, lru_cache
+
+from bibtui.core.model.datamodel import Dialect
+from bibtui.core.model.toolchain import Toolchain
+from bibtui.lint.latex import tables
+from bibtui.lint.latex.tables import KERNEL
+from bibtui.lint.rule import Severity
+
+T1 = "t1enc.def"
+# So many papers and classes load these that to need one is hardly a fault, unless it is known to be missing.
+USUAL = ("amsmath.sty", "amssymb.sty", "hyperref.sty", "natbib.sty", "xcolor.sty", "graphicx.sty", T1)
+# The tables are made with pdfLaTeX, which cannot load this one.
+_MATH_IN_TEXT = "unicode-math"
+_DEFINITION = re.compile(
+    r"""\\(?:[gex]?def|let|font|(?:math)?chardef|new(?:count|dimen|skip|box|toks|length|font)
+          |(?:(?:re)?new|provide)(?:robustcmd|command)|(?:Declare|New|Provide)[A-Za-z]*(?:Command|Symbol|Accent
+          |Operator|Alphabet)(?:Default)?)\*?\s*+\{?\s*+\\([A-Za-z]++|.)
+      | \\def\\csname\s*+([A-Za-z]++) | \\newif\s*+\\(if[A-Za-z]++)""",
+    re.VERBOSE,
+)
+_CHARACTER = re.compile(r"\\DeclareUnicodeCharacter\s*\{([0-9A-Fa-f]{1,5})\}|\\newunicodechar\s*\{(.)\}")
+_INPUT = re.compile(r"\\input\b\s*+\{?([\w./-]++)|\\(?:usepackage|RequirePackage)\s*+\{([\w-]++)\}")
+
+
+def with_preamble(toolchain: Toolchain, preamble: str) -> Toolchain:
+    """The toolchain with what a file's @preamble defines and loads."""
+    if not preamble:
+        return toolchain
+    commands = {"".join(names) for names in _DEFINITION.findall(preamble)}
+    characters = {itself or chr(int(code, 16)) for code, itself in _CHARACTER.findall(preamble)}
+    files = {
+        package or (file if "." in file else f"{file}.tex") for file, package in _INPUT.findall(preamble)
+    }
+    return replace(
+        toolchain,
+        commands=toolchain.commands | commands,
+        characters=toolchain.characters | characters,
+        packages=toolchain.packages | files,
+    )
+
+
+class Setup:
+    """Without a paper, a BibTeX file is taken to meet pdfLaTeX, and any package may be loaded."""
+
+    def __init__(self, toolchain: Toolchain, dialect: Dialect) -> None:
+        self.toolchain = toolchain
+        backend = toolchain.backend
+        self.is_latex = backend not in ("pandoc", "typst")
+        self.has_paper = toolchain.folder is not None
+        self.is_biblatex = self.is_latex and (toolchain.dialect or dialect) == "biblatex"
+        self.is_biber = self.is_biblatex and backend != "bibtex"
+        self.may_be_biber = backend in (None, "biber")
+        self.may_be_pdflatex = self.is_latex and toolchain.engine in (None, "pdflatex")
+        self.is_pdflatex = self.may_be_pdflatex and bool(
+            toolchain.engine or self.has_paper or not self.is_biber
+        )
+        self.style = f"{toolchain.style}.bst" if toolchain.style and not self.is_biblatex else None
+
+    @cached_property
+    def _named(self) -> list[str]:
+        toolchain = self.toolchain
+        named = [
+            name if name.endswith((".sty", ".def", ".tex")) else f"{name}.sty" for name in toolchain.packages
+        ]
+        named += [f"{name.lower()}enc.def" for name in toolchain.font_encodings - {"OT1", "TS1", "TU"}]
+        named += [f"{name}.cls" for name in (toolchain.document_class, toolchain.base_class) if name]
+        named += [self.style] if self.style else []
+        named += ["biblatex.sty"] if self.is_biblatex else []
+        named += [] if self.may_be_pdflatex else [T1]  # Unicode fonts have all its letters
+        return sorted(named + ([] if self.has_paper else ["url.sty"]))
+
+    @cached_property
+    def files(self) -> frozenset[str]:
+        """All that is known to be loaded."""
+        return frozenset({KERNEL}).union(*map(tables.with_loaded, self._named))
+
+    @cached_property
+    def unknown(self) -> list[str]:
+        """What is loaded and may define anything, as the tables do not describe it."""
+        folder = self.toolchain.folder
+        unknown = [name for name in self._named if not tables.is_known(name)]
+        # What the paper's own packages and classes define has been read from them.
+        return [
+            name
+            for name in unknown
+            if not (folder and name.endswith((".sty", ".cls")) and os.path.isfile(folder / name))
+        ]
+
+    def _all(self, kind: str) -> frozenset[str]:
+        return frozenset().union(*(tables.words(file, kind) for file in self.files))
+
+    @cached_property
+    def commands(self) -> frozenset[str]:
+        """The defined commands, without the backslash."""
+        lacking = tables.words(f"{self.toolchain.base_class or self.toolchain.document_class}.cls", "lacks")
+        return (self._all("commands") - lacking) | self.toolchain.commands | frozenset("\\{}()[] \t\r\n")
+
+    @cached_property
+    def characters(self) -> frozenset[str]:
+        """The characters beyond ASCII that pdfLaTeX can set."""
+        return self._all("characters") | self.toolchain.characters
+
+    def _only_in(self, mode: str) -> frozenset[str]:
+        # Where more may be loaded, a command is blamed only if it fails with the usual packages too.
+        usual = [] if self.is_certain else [file for each in USUAL for file in tables.with_loaded(each)]
+        only = self._all(mode).union(*(tables.words(file, mode) for file in usual))
+        anywhere = self._all("anywhere").union(*(tables.words(file, "anywhere") for file in usual))
+        return only - anywhere - self.toolchain.commands
+
+    @cached_property
+    def math_only(self) -> frozenset[str]:
+        """The commands that stop LaTeX outside math."""
+        return frozenset() if _MATH_IN_TEXT in self.toolchain.packages else self._only_in("math")
+
+    @cached_property
+    def text_only(self) -> frozenset[str]:
+        """The commands that stop LaTeX in math."""
+        return self._only_in("text")
+
+    @property
+    def is_certain(self) -> bool:
+        """Whether everything that could define a command or character is known."""
+        return self.has_paper and not self.unknown
+
+    def severity_without(self, providers: tuple[str, ...]) -> Severity:
+        """How bad it is to use what only these files are known to define."""
+        if self.is_certain:
+            return "error"
+        return "hint" if any(file in USUAL for file in providers) else "warning"
+
+    @property
+    def proviso(self) -> str:
+        """The end of a message about something undefined: what may define it after all."""
+        if self.unknown:
+            return f", unless {self.unknown[0]}{' or another file' * (len(self.unknown) > 1)} defines it"
+        return "" if self.has_paper else ", unless the paper defines it"
+
+
+@lru_cache(maxsize=16)
+def setup_of(toolchain: Toolchain, dialect: Dialect) -> Setup:
+    """The one Setup of this toolchain, so that its tables are put together once."""
+    return Setup(toolchain, dialect)
+
+
+def how_to_load(providers: tuple[str, ...]) -> str:
+    """What a paper needs to get something from one of these files, or nothing if it is from none."""
+    for file in providers:
+        if file.endswith("enc.def"):
+            return f"\\usepackage[{file.removesuffix('enc.def').upper()}]{{fontenc}}"
+        if file.endswith(".sty"):
+            return f"\\usepackage{{{file.removesuffix('.sty')}}}"
+    classes = [file.removesuffix(".cls") for file in providers if file.endswith(".cls")]
+    if classes:
+        return f"a class such as {' or '.join(classes[:2])}"
+    return providers[0] if providers else ""

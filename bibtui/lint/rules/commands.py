@@ -1,0 +1,234 @@
+"""Commands that are undefined, misspelt, or destroyed on their way to LaTeX."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from functools import lru_cache
+
+from bibtui.core.edit.editing import insert_before
+from bibtui.core.model.changes import Edit
+from bibtui.core.model.datamodel import NAME_FIELDS
+from bibtui.core.tex import symbols, to_tex
+from bibtui.core.tex.casing import change_case, group_end
+from bibtui.core.tex.commands import KNOWN, TEXT_ARGUMENTS
+from bibtui.core.text import Replacement
+from bibtui.lint.checked_block import CheckedBlock
+from bibtui.lint.latex import tables
+from bibtui.lint.latex.harm import unprinted
+from bibtui.lint.latex.scan import Use
+from bibtui.lint.latex.setup import T1, Setup, how_to_load, setup_of
+from bibtui.lint.rule import BlockProblem, Fix, block_rule, excerpt, value_rule
+from bibtui.lint.spelling import nearest_spelling
+from bibtui.lint.value import PRINTED, Value, ValueProblem, mended
+
+_BIBLATEX_FORMS = {
+    "mkbibemph": r"\emph",
+    "mkbibitalic": r"\textit",
+    "mkbibbold": r"\textbf",
+    "mkbibsuperscript": r"\textsuperscript",
+    "bibrangedash": "{--}",
+    "adddot": "{.}",
+    "addcomma": "{,}",
+}
+# What word processors and wrong keys make of the accents' signs.
+_ACCENT_LOOKALIKES = {"´": "'", "’": "'", "‘": "`", "¨": '"', "”": '"', "“": '"', "ˆ": "^", "˜": "~"}
+_GLUED = re.compile(
+    r"(?P<accent>[cvuHkr])(?P<letter>[A-Za-z])|(?P<symbol>ss|ae|oe|aa|AE|OE|AA|[oOlLi])(?=[a-z])"
+)
+_OFTEN_MEANT = sorted(
+    command[1:] for command in {*TEXT_ARGUMENTS, *symbols.PORTABLE_MATH, *symbols.PORTABLE_TEXT}
+)
+_LOGOS = {"tex": "TeX", "latex": "LaTeX"}
+_QUOTATION = "[1]{``#1''}"
+
+
+def _undefined(value: Value) -> list[Use]:
+    setup = value.setup
+    if not setup.is_latex or setup.commands.issuperset(value.command_names) or value.is_program:
+        return []
+    return [use for use in value.scan.uses if use.name and use.name not in setup.commands]
+
+
+def _unglued(value: Value, use: Use) -> tuple[str, bool] | None:
+    """The spelling of a letter whose command runs on into the word, and whether nothing else can be meant."""
+    glued = _GLUED.match(use.name)
+    if glued is None or use.mode == "math" or not re.fullmatch("[a-z]*", use.name[glued.end() :]):
+        return None
+    before, after, rest = (
+        value.text[use.start - 1 : use.start],
+        value.text[use.end : use.end + 1],
+        use.name[glued.end() :],
+    )
+    is_name = value.field in NAME_FIELDS
+    if glued["symbol"]:
+        return (f"{{\\{glued[0]}}}{rest}", is_name) if before.isalpha() or is_name else None
+    letter = unicodedata.normalize("NFC", glued["letter"] + symbols.ACCENTS["\\" + glued["accent"]])
+    in_word = before.isalpha() or letter.isupper() or (before + rest + after == "{}")
+    if len(letter) > 1 or letter > "ž" or not in_word:
+        return None
+    spelt = f"\\{glued['accent']}{{{glued['letter']}}}"
+    return spelt if before + rest + after == "{}" else f"{{{spelt}}}{rest}", True
+
+
+def _meant(value: Value, use: Use) -> tuple[str, bool] | None:
+    """What an undefined command was meant to be, and whether that is sure."""
+    name = use.name
+    if name in _ACCENT_LOOKALIKES and re.match(r"\{?[A-Za-z\\]", value.text[use.end : use.end + 2]):
+        return "\\" + _ACCENT_LOOKALIKES[name], True
+    if not name.isalpha() or not name.isascii():
+        return name, False
+    if name in _BIBLATEX_FORMS:
+        return _BIBLATEX_FORMS[name], True
+    if "\\" + name in KNOWN or "\\" + name in symbols.JOURNALS or tables.providers("commands", name):
+        return None
+    return _unglued(value, use)
+
+
+@value_rule(
+    "misspelt-command",
+    "error",
+    """A command runs into the next letters, or is plainly meant as another
+    TeX reads \\ccois as one command, which is undefined. The same goes for a backslash before a character
+    that needs none, and for biblatex's \\mkbibemph in a paper without biblatex.""",
+    r"@misc{a, author = {Oru, Fran\ccois}}",
+    fields=PRINTED,
+    trigger=r"\\",
+)
+def misspelt_command(value: Value) -> ValueProblem | None:
+    found = [(use, meant) for use in _undefined(value) if (meant := _meant(value, use))]
+    if not found:
+        return None
+    replacements = [Replacement(use.start, use.end, text) for use, (text, _) in found]
+    name = found[0][0].name
+    message = (
+        f"\\{excerpt(name)} is {'defined by biblatex alone' if name in _BIBLATEX_FORMS else 'undefined'}"
+    )
+    safe = all(sure for _, (_, sure) in found)
+    problem = mended(
+        f"{message}, and stops LaTeX", f"Write {excerpt(replacements[0].text)}", replacements, safe=safe
+    )
+    is_doubtful = value.setup.unknown and (name in _BIBLATEX_FORMS or not safe)
+    return problem._replace(severity="warning" if is_doubtful else None, harm="printed")
+
+
+@lru_cache(maxsize=1024)
+def _undefined_names(field: str, text: str, setup: Setup) -> list[str]:
+    value = Value(field, text, None, "biblatex" if setup.is_biblatex else "bibtex", setup.toolchain)
+    uses = [use for use in _undefined(value) if not _meant(value, use)]
+    return list(dict.fromkeys(use.name for use in uses))
+
+
+def _stand_in(name: str, setup: Setup) -> str | None:
+    """The rest of a definition that prints the command as bibtui shows it, with LaTeX's own means."""
+    if name in ("enquote", "mkbibquote"):
+        return _QUOTATION
+    text = symbols.SYMBOLS.get("\\" + name, "").strip()
+    if not text or text[0] in "\\{}[]" or name in setup.math_only:
+        return None
+    spelt = to_tex(text.replace("&", "\\&"))
+    # A symbol of math must work in a formula as well as in text.
+    body = re.sub(r"\A\{\$(.*)\$\}\Z", r"\\ensuremath{\1}", spelt)
+    return f"{{{body}}}" if body.isascii() and not set(text) & set('"<>|_^~#%$') else None
+
+
+def _undefined_problem(checked: CheckedBlock, index: int, name: str, setup: Setup) -> BlockProblem:
+    place = checked.value_place(index)
+    written = re.compile(rf"\\{name}(?![A-Za-z])").search(checked.block.text, place.start, place.end)
+    place = place._replace(start=written.start(), end=written.end()) if written else place
+    providers = tables.providers("commands", name)
+    if needed := how_to_load(providers):
+        message = f"\\{name} needs {needed}{setup.proviso if setup.unknown else ''}"
+    else:
+        message = f"\\{excerpt(name)} is undefined{setup.proviso}"
+    if (
+        not providers
+        and "\\" + name not in KNOWN
+        and (slip := _LOGOS.get(name.lower()) or nearest_spelling(name, _OFTEN_MEANT))
+    ):
+        fix = written and Fix(f"Write \\{slip}", False, [Edit(checked.block, *written.span(), "\\" + slip)])
+        message += f"; did you mean \\{slip}?"
+    elif (body := _stand_in(name, setup)) and T1 not in providers[:1]:
+        preamble = f'@preamble{{"\\providecommand{{\\{name}}}{body}"}}'
+        fix = Fix("Define it in a @preamble", setup.is_certain, insert_before, checked.block, [preamble])
+    else:
+        fix = None
+    return BlockProblem(place, message, fix, severity=setup.severity_without(providers))
+
+
+@block_rule(
+    "undefined-command",
+    "warning",
+    """A command needs a package or class, or is defined nowhere
+    Each command is reported once, where it is first used. It is an error if the paper is known and nothing in
+    it can define the command. Short of that, it is a hint if most papers load the package. The
+    fix defines a journal or symbol for the case
+    that the paper does not.""",
+    r"@article{a, author = {Oru, Pia}, title = {Tides}, journal = {\apj}, year = 2001}",
+)
+def undefined_command(checked: CheckedBlock) -> Iterator[BlockProblem]:
+    readings = [each for each in checked.readings if "\\" in each.value and each.name in PRINTED]
+    if not readings:
+        return
+    setup, seen = setup_of(checked.toolchain, checked.dialect), set()
+    for reading in readings:
+        for name in _undefined_names(reading.name, reading.value, setup):
+            if name in seen or unprinted(setup, checked.entry.type, reading.name):
+                continue
+            seen.add(name)
+            if checked.relations.is_first_with(checked.entry, "\\" + name):
+                yield _undefined_problem(checked, checked.readings.index(reading), name, setup)
+
+
+def _with_arguments(text: str, use: Use) -> int:
+    """Where a command ends, with the groups or the accented letter that follow it."""
+    end = use.end
+    if "\\" + use.name in symbols.ACCENTS and (letter := re.match(r"\s*\\?[A-Za-z]", text[end : end + 20])):
+        return end + letter.end()
+    while text.startswith("{", end):
+        end = group_end(text, end)
+    return end
+
+
+@value_rule(
+    "lowercased-command",
+    "error",
+    """A command with a capital stands in a title without braces
+    A BibTeX style that puts the title in lower case turns \\LaTeX into \\latex and \\H{o} into \\h{o}, which
+    are undefined.""",
+    r"@misc{a, title = {Using \LaTeX}}",
+    dialects=("bibtex",),
+    fields={"title"},
+    trigger=r"(?<!\{)\\[a-z]*+[A-Z]",
+)
+def lowercased_command(value: Value) -> ValueProblem | None:
+    setup, text = value.setup, value.text
+    if not setup.is_latex or setup.is_biblatex or value.odd_dollars:
+        return None
+    lowered = change_case(text, "t")
+    spoilt = [
+        use
+        for use in value.scan.uses
+        if lowered[use.start : use.end] != text[use.start : use.end]
+        and use.name.lower() not in setup.commands
+        if use.name in setup.commands or not _meant(value, use)
+    ]
+    replacements: list[Replacement] = []
+    for use in spoilt:
+        span = value.formula_at(use.start) or (use.start, _with_arguments(text, use))
+        if not replacements or span[0] >= replacements[-1].end:
+            # BibTeX changes the case inside a group that starts with a command, so that takes two pairs.
+            inner = text[slice(*span)]
+            braced = (
+                f"{{{inner}}}" if change_case(f"x{{{inner}}}", "t") == f"x{{{inner}}}" else f"{{{{{inner}}}}}"
+            )
+            replacements.append(Replacement(*span, braced))
+    if not replacements:
+        return None
+    name = excerpt(spoilt[0].name)
+    message = f"the style turns \\{name} into \\{name.lower()}, which stops LaTeX"
+    # What follows an unknown command may be its argument.
+    safe = all(
+        "\\" + use.name in KNOWN or not re.match(r"\s*[^\s{.,:;)]", text[use.end :][:20]) for use in spoilt
+    )
+    problem = mended(message, f"Write {excerpt(replacements[0].text)}", replacements, safe=safe)
+    return problem._replace(harm="lowered")

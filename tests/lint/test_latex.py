@@ -1,0 +1,198 @@
+"""What stops LaTeX, and how that depends on the toolchain."""
+
+from dataclasses import replace
+
+import pytest
+
+from benchmarks.building import BiberRoute, BibTeXRoute
+from bibtui.core import to_unicode
+from bibtui.core.edit import editing
+from bibtui.core.jobs import finish
+from bibtui.core.model.changes import Change
+from bibtui.core.model.toolchain import Toolchain
+from bibtui.lint.engine import Linter
+from bibtui.lint.fixing import plan_fixes
+from bibtui.lint.rules import GROUPS
+from tests.lint.helpers import open_database
+from tests.support import ROOT, require
+
+RULES = [
+    rule
+    for group in ("TeX and HTML", "Commands", "Formulas and accents", "Characters")
+    for rule in GROUPS[group]
+]
+UNKNOWN = Toolchain()
+PAPER = Toolchain("bibtex", None, "plain", ROOT, "article")
+BIBER = Toolchain("biber", None, "numeric", ROOT, "article", packages=frozenset({"biblatex"}))
+
+
+def loading(*packages, paper=PAPER):
+    return replace(paper, packages=paper.packages | set(packages))
+
+
+def article(field):
+    """An article with this `name=text`."""
+    name, text = field.split("=", 1)
+    fields = {"author": "Oru, Pia", "title": "Tides", "journal": "Bogs", "year": "2001", name: text}
+    return "@article{a, " + ", ".join(f"{name} = {{{text}}}" for name, text in fields.items()) + "}\n"
+
+
+def check(source, toolchain=UNKNOWN, dialect="bibtex"):
+    return Linter(
+        open_database(source, dialect=toolchain.dialect or dialect), RULES, toolchain
+    ).all_findings()
+
+
+def verdicts(field, toolchain=UNKNOWN, dialect="bibtex"):
+    return " ".join(f"{each.severity} {each.rule.name}" for each in check(article(field), toolchain, dialect))
+
+
+def safely_fixed(source, toolchain=UNKNOWN, dialect="bibtex"):
+    database = open_database(source, dialect=toolchain.dialect or dialect)
+    database.apply(finish(plan_fixes(database, RULES, lambda each: each.fix.safe, "Fix", toolchain)).change)
+    return database.documents[0].text
+
+
+# These build as they are, and must print the same afterwards.
+RESPELT = [
+    ("author=García, Ana and Loïc Jānī", r"author=Garc{\'i}a, Ana and Lo{\"i}c J{\=a}nī"),
+    ("title=The Åland bogs: Über {Öland}", r"title=The {{\AA}}land bogs: {\"U}ber {{\"O}land}"),
+    (r"title=Le $2^{\textrm{ème}}$ jour", r"title=Le $2^{\textrm{{\`e}me}}$ jour"),
+]
+REPAIRED = [
+    ("title=At α ≥ −5\u2009m, Ω", r"title=At {$\alpha$} {$\geq$} {$-$}5{\,}m, {$\Omega$}"),
+    ("author=Go\u0308del, K.\u2009F.", r"author=G{\"o}del, K.{\,}F."),
+    ("title=Type Ⅱ with $β′$", r"title=Type {II} with $\beta{}^{\prime}$"),
+    (r"title=The \alpha phase of \Delta_1", r"title=The $\alpha$ phase of {$\Delta_1$}"),
+    (r"title=At \sqrt{s} in 5 \mu m", r"title=At $\sqrt{s}$ in 5 $\mu$m"),
+    (r"author=Fran\ccois, A. and \vSimon, Bj\orn", r"author=Fran{\c{c}}ois, A. and {\v{S}}imon, Bj{\o}rn"),
+    (r"author=Ko\check{s}ir, Jos{\'}e", r"author=Ko{\v{s}}ir, Jos{\'e}"),
+    (r"author=Ren\{'e}, M\´{e}", r"author=Ren{\'e}, M\'{e}"),
+    (r"title=On $_a_b$ and $\v{c}$", r"title=On $_a{}_b$ and ${\mbox{\v{c}}}$"),
+    (r"title=Using \LaTeX for Erd\H{o}s, $\Re x$", r"title=Using {\LaTeX} for Erd{\H{o}}s, {$\Re x$}"),
+    (r"title=On \mkbibemph{Bryum}", r"title=On \emph{Bryum}"),
+    ("note=ID: rec_10_2015_09, a.pdf_2", r"note=ID: rec\_10\_2015\_09, a.pdf\_2"),
+    ("note=Fe_2O_3 at 10^6 and $5%$", r"note=Fe$_{2}$O$_{3}$ at 10$^{6}$ and $5\%$"),
+    ("note=See http://a.org/~b_c", r"note=See http://a.org/\textasciitilde{}b\_c"),
+]
+
+
+@pytest.mark.parametrize(("before", "after"), RESPELT + REPAIRED)
+def test_safe_fix(before, after):
+    assert safely_fixed(article(before)) == article(after)
+    assert ("error" in verdicts(before)) == ((before, after) in REPAIRED)
+    assert "error" not in verdicts(after)
+
+
+def test_bibtex_bears_out_the_errors_and_fixes(tmp_path):
+    require("bibtex")
+    route = BibTeXRoute(tmp_path)
+    before, after = (
+        route.build([article(pair[side]).encode() for pair in RESPELT + REPAIRED]) for side in (0, 1)
+    )
+    assert [bool(each.errors) for each in before] == [False] * len(RESPELT) + [True] * len(REPAIRED)
+    assert [each.errors for each in after if each.errors] == []
+    assert [each.printed for each in before[: len(RESPELT)]] == [
+        each.printed for each in after[: len(RESPELT)]
+    ]
+
+
+def test_what_the_fixes_write_builds_with_biber_too(tmp_path):
+    require("biber")
+    builds = BiberRoute(tmp_path).build([article(after).encode() for _, after in RESPELT + REPAIRED])
+    assert [each.errors for each in builds if each.errors or "Bogs" not in each.printed] == []
+
+
+@pytest.mark.parametrize(
+    ("field", "toolchain", "expected"),
+    [
+        ("title=Мох", UNKNOWN, "error unsupported-character"),
+        ("title=Мох", replace(BIBER, font_encodings=frozenset({"T2A"})), ""),
+        ("title=Мох", loading("babel", paper=BIBER), "hint unsupported-character"),
+        ("title=α", BIBER, "error unsupported-character"),
+        ("title=α", replace(BIBER, engine="lualatex"), ""),
+        ("title=α", replace(BIBER, characters=frozenset("α")), ""),
+        ("title=α", loading("textgreek", paper=BIBER), ""),
+        ("title=α", loading("moss", paper=BIBER), "warning unsupported-character"),
+        ("title=α & \\alpha_1 \\apj é", Toolchain("typst"), ""),
+        ("title=α & \\alpha_1 \\apj é", Toolchain("pandoc"), ""),
+        ("title=5% up", Toolchain("pandoc"), "error unescaped-special"),
+        ("title=e\u0301", BIBER, ""),
+        ("author=Dąb, A.", UNKNOWN, "warning non-ascii"),
+        ("author=Dąb, A.", BIBER, "error unsupported-character"),
+        ("author=Oru, Émile", PAPER, "warning non-ascii"),
+        ("author=Oru, Émile", replace(PAPER, style="abbrv"), "error non-ascii"),
+        (r"author=Garc\'{\i}a, Ana", UNKNOWN, ""),
+        (r"author=Garc\'{\i}a, Ana", BIBER, "error biber-accent"),
+        (r"author=Vi{\d{\^e}}t, Ana", BIBER, "error biber-accent"),
+        (r"author=Garc\'{\i}a, Ana", replace(BIBER, engine="xelatex"), ""),
+        (r"author=Sigur{\d}ur, Ana", UNKNOWN, "error malformed-tex"),
+        (r"title=$x^$ bog", UNKNOWN, "error malformed-tex"),
+        (r"title={$x} y$", UNKNOWN, "error malformed-tex"),
+        (r"title=$\left(x$", UNKNOWN, "error malformed-tex"),
+        (r"title=\mkbibemph{Bryum}", BIBER, ""),
+        (r"journal=\apj", UNKNOWN, "warning undefined-command"),
+        (r"journal=\apj", PAPER, "error undefined-command"),
+        (r"journal=\apj", replace(PAPER, document_class="aastex631"), ""),
+        (r"journal=\apj", replace(PAPER, document_class="thesis", base_class="mnras"), ""),
+        (r"journal=\apj", replace(PAPER, document_class="thesis"), "warning undefined-command"),
+        (r"journal=\apj", replace(PAPER, commands=frozenset({"apj"})), ""),
+        (r"title=\ce{H2O}", loading("mhchem"), ""),
+        (r"title=$\mathbb{R}$", UNKNOWN, "hint undefined-command"),
+        (r"title=$\mathbb{R}$", loading("amssymb"), ""),
+        (r"note=\url{a}", PAPER, "error undefined-command"),
+        (r"note=\url{a}", replace(PAPER, style="plainnat"), ""),
+        (r"note=\url{a%20}", BIBER, "error unescaped-special"),
+        (r"note={\bf a}", replace(PAPER, document_class="scrartcl"), "error undefined-command"),
+        (r"title=Using \LaTeX", replace(PAPER, style="aasjournal"), ""),
+        (r"title=Using \LaTeX", replace(PAPER, style="moss"), "warning lowercased-command"),
+        ("publisher=Oru & Lind", UNKNOWN, "warning unescaped-special"),
+        ("publisher=Oru & Lind", PAPER, "hint unescaped-special"),
+        ("publisher=Oru & Lind", BIBER, "hint unescaped-special"),
+        ("publisher=Oru % Lind", BIBER, "error unescaped-special"),
+    ],
+)
+def test_severity_follows_the_toolchain(field, toolchain, expected):
+    assert verdicts(field, toolchain) == expected
+
+
+def test_a_biblatex_file_without_its_paper_may_meet_any_engine():
+    assert verdicts("title=α", dialect="biblatex") == "warning unsupported-character"
+
+
+def test_an_accent_that_only_bibtex_can_take_is_written_only_for_bibtex():
+    assert safely_fixed(article("title=Jānī"), PAPER) == article(r"title=J{\=a}n{\=\i}")
+    assert safely_fixed(article(r"author=Garc\'{\i}a, Mart{\'\i}n"), BIBER) == article(
+        r"author=Garc\'ia, Mart{\'i}n"
+    )
+
+
+def test_a_file_in_a_legacy_encoding_stops_latex():
+    [finding] = check(article("author=Gödel, Kurt").encode("latin-1"))
+    assert (finding.severity, finding.fix.safe) == ("error", True)
+
+
+def test_each_command_is_reported_once_with_what_defines_it():
+    source = article(r"journal=\apj") + article(r"title=\ce{H2O} in \enquote{\ce{CO2}} \apj")
+    assert [each.message for each in check(source)] == [
+        r"\apj needs a class such as aastex631 or mnras",
+        r"\ce needs \usepackage{mhchem}",
+        r"\enquote needs \usepackage{csquotes}",
+    ]
+
+
+def test_the_finding_follows_the_first_use_and_the_preamble():
+    database = open_database("".join(article(r"journal=\apj").replace("{a,", f"{{{key},") for key in "abc"))
+    linter, (first, second, third) = Linter(database, RULES), database.entries
+    assert [each.block for each in linter.all_findings()] == [first]
+    assert [each.block for each in Linter(database, RULES, only=[third]).all_findings()] == [third]
+    linter.follow(database.apply(Change("Remove", editing.remove_blocks([first]))))
+    [finding] = linter.all_findings()
+    assert finding.block is second
+    linter.follow(database.apply(finding.fix.change()))
+    assert linter.all_findings() == []
+
+
+def test_journal_macros_show_as_names():
+    assert to_unicode(r"\apj") == "Astrophysical Journal"
+    assert to_unicode(r"{\aap}") == "Astronomy and Astrophysics"
