@@ -15,7 +15,7 @@ from bibtui.core.model.blocks import Command, Entry
 from bibtui.core.model.datamodel import Dialect
 from bibtui.core.model.macros import Scope
 from bibtui.core.model.toolchain import Toolchain
-from bibtui.core.model.xdata import xdata_references
+from bibtui.core.model.xdata import may_use_xdata, xdata_references
 from bibtui.core.syntax import literal_kind, literal_text, read_pieces
 from bibtui.core.syntax.grammar import fold_space
 from bibtui.core.syntax.spans import Field, Piece
@@ -25,6 +25,9 @@ from bibtui.lint.style_case import style_case
 from bibtui.lint.value import Value, ValueProblem
 
 _MEMO_SIZE = 4096
+_ONE_CHARACTER = re.compile(r"\[(?:\\.|[^]\\])+\]|\\\W|[^.^$]")
+_EVERYDAY = "aA1 ,.:/-{\n"
+_Search = Callable[[str], object]
 ValueProblems = Sequence[tuple[Rule, ValueProblem]]
 
 
@@ -48,13 +51,33 @@ class FieldReading(NamedTuple):
     problems: ValueProblems
 
 
+class _Triggers(NamedTuple):
+    """The rules for one field. Most values have no special character, and one search then stands for many."""
+
+    is_special: _Search
+    for_any: list[tuple[_Search, Rule]]
+    for_ordinary: list[tuple[_Search, Rule]]
+
+
+def _triggers(rules: Sequence[Rule]) -> _Triggers:
+    checks: list[tuple[_Search, Rule]] = [(re.compile(rule.trigger).search, rule) for rule in rules]
+    single = [
+        (search, rule)
+        for search, rule in checks
+        if _ONE_CHARACTER.fullmatch(rule.trigger) and not any(map(search, _EVERYDAY))
+    ]
+    ordinary = [each for each in map(chr, range(128)) if not any(search(each) for search, _ in single)]
+    is_special = re.compile(f"[^{re.escape(''.join(ordinary))}]").search
+    return _Triggers(is_special, checks, [check for check in checks if check not in single])
+
+
 class FieldReader:
     """Reads fields. Most recur word for word, so the latest are remembered."""
 
     def __init__(self, rules: Sequence[Rule], dialect: Dialect, toolchain: Toolchain) -> None:
         self._rules = [rule for rule in rules if rule.check_value]
         self._dialect, self._toolchain = dialect, toolchain
-        self._by_field: dict[str, list[tuple[Callable[[str], object], Rule]]] = {}
+        self._by_field: dict[str, _Triggers] = {}
         self._memo: dict[tuple[str, str], FieldReading] = {}
         self._scope: Scope | None = None
 
@@ -110,16 +133,16 @@ class FieldReader:
         return FieldReading(name, fold_space("".join(texts)).strip(" "), uses, problems)
 
     def _triggered(self, name: str, text: str) -> list[Rule]:
-        checks = self._by_field.get(name)
-        if checks is None:
+        triggers = self._by_field.get(name)
+        if triggers is None:
             lowered = name in style_case(self._toolchain, self._dialect).fields
             wanted = [
                 rule for rule in self._rules if name in rule.fields and (lowered or not rule.about_case)
             ]
-            checks = [(re.compile(rule.trigger).search, rule) for rule in wanted]
-            self._by_field[name] = checks
-        rules = [rule for trigger, rule in checks if trigger(text)]
-        return [] if rules and any(xdata_references(text)) else rules
+            triggers = self._by_field[name] = _triggers(wanted)
+        is_special, for_any, for_ordinary = triggers
+        rules = [rule for trigger, rule in (for_any if is_special(text) else for_ordinary) if trigger(text)]
+        return [] if rules and may_use_xdata(text) and any(xdata_references(text)) else rules
 
     def _check_joined(
         self, name: str, pieces: Sequence[Piece], texts: Sequence[str]

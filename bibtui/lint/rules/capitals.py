@@ -11,7 +11,7 @@ from bibtui.lint.rules.characters import garbled
 from bibtui.lint.rules.markup import has_html
 from bibtui.lint.rules.title_words import Title, Word, is_in_capitals
 from bibtui.lint.usage import english
-from bibtui.lint.usage.words import sentence_case_clauses
+from bibtui.lint.usage.words import LOWER_WORD, sentence_case_clauses
 from bibtui.lint.value import Value, ValueProblem, mended
 
 _TITLES = {"title", "booktitle"}
@@ -20,7 +20,7 @@ _SHALLOW_GROUP = re.compile(r"\{(?!\\)(?:[^{}]++|\{(?:[^{}]++|\{[^{}]*+\})*+\})*
 _MAY_BE_ACRONYM = re.compile(r"[A-Z](?<=[^\s(/-][A-Z])")
 _ENGLISH = re.compile(r"(?i)english|american|british|canadian|australian|newzealand|\Aen\b")
 _CAPITALISED = re.compile(r"[A-Z](?<![{\w][A-Z])[a-z]{2,}+")
-_MAY_BE_ACCENTED = re.compile(r"\\[^&%_]|[À-ɏ]")
+_MAY_BE_ACCENTED = re.compile(r"[\\À-ɏ](?![&%_])")
 
 
 def _protect(title: Title, words: Sequence[Word], trouble: str, *, safe: bool) -> ValueProblem | None:
@@ -101,7 +101,8 @@ def lone_capital(value: Value) -> ValueProblem | None:
     "@misc{a, title = {Is moss thirsty? A survey}}",
     dialects=("bibtex",),
     fields=_TITLES,
-    trigger=r"""[?!.]\s++(?!\{[A-Z])|(?:\A|:\s)\s*+\{?[`'"“‘«(\[¿¡]""",
+    # The end of a sentence, or an opening mark that does not follow a word.
+    trigger=r"""[?!.`'"“‘«(\[¿¡](?:(?<=[?!.])\s++(?!\{[A-Z])|(?<![?!.])(?<![\w}].)(?<![\w}][\s{].))""",
     about_case=True,
 )
 def sentence_capital(value: Value) -> ValueProblem | None:
@@ -153,7 +154,9 @@ def _may_have_name(text: str, words: Sequence[str], has_name: bool, known: int) 
     """A quick test that most titles fail."""
     if has_name or not english.PHRASE_WORDS.isdisjoint(words) or _MAY_BE_ACCENTED.search(text):
         return True
-    return known < len(words) and bool(sentence_case_clauses(text) or english.is_german(text))
+    if known == len(words) or not LOWER_WORD.search(text):
+        return False
+    return bool(sentence_case_clauses(text) or english.is_german(text))
 
 
 @value_rule(
@@ -163,6 +166,7 @@ def _may_have_name(text: str, words: Sequence[str], has_name: bool, known: int) 
     Google Scholar gives titles such as "hidden markov models", and no style puts the capital back.""",
     "@misc{a, title = {A markov model of moss}}",
     fields={"title"},
+    trigger=r"[ -][a-z]{4}(?<!with)(?<!from)|\A[a-z]",
 )
 def lowercase_name(value: Value) -> ValueProblem | None:
     words = value.text.replace("-", " ").replace(",", " ").replace(":", " ").split()

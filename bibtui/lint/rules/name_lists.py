@@ -69,10 +69,12 @@ def et_al(value: Value) -> ValueProblem | None:
     A name that ends in a comma is an error to BibTeX, and Biber skips an entry that has an empty name.""",
     "@misc{a, author = {Pia Oru, and Ugo Lind}}",
     fields=PRINTED_NAMES,
-    trigger=r"(?i),\s*+(?:and\s|\Z)|\band\s++and\s|\band\s*+\Z|\A\s*+and\s",
     whole=True,
 )
 def empty_name(value: Value) -> ValueProblem | None:
+    spaced = f" {' '.join(value.text.lower().split())} and "
+    if not (", and " in spaced or ",and " in spaced or " and and " in spaced or spaced.startswith(" and ")):
+        return None
     stray = (
         r"(?i)(?<![\\,\s])\s*+,[,\s]*?(?=\s+and\s|\s*+\Z)|(?<=\s)and\s++(?=and\s)"
         r"|(?<!\s)\s++and(?=\s*+\Z)|\A\s*+and\s++(?=\S)"

@@ -29,7 +29,7 @@ from bibtui.lint.written_names import (
     name.""",
     "@misc{a, author = {Brakel, Otto, Jr.}}",
     fields=PRINTED_NAMES,
-    trigger=r"[JS]r\b|I[IV]\b",
+    trigger=r"[JSI](?:r|(?<=I)[IV])\b",
 )
 def name_suffix(value: Value) -> ValueProblem | None:
     wrong = []
@@ -41,6 +41,11 @@ def name_suffix(value: Value) -> ValueProblem | None:
         if parts.first:
             wrong.append(Replacement(name.start, name.end, last_first(parts._replace(jr=ending[1]))))
     return rewritten(value, wrong, "has its suffix taken for a first or last name")
+
+
+def _is_in_order(name: str) -> bool:
+    """A quick test for "Last, First", where First does not end in two capitals."""
+    return "," in name and not name.startswith("{") and not (name[-2:].isalpha() and name[-2:].isupper())
 
 
 def _spelt_out(initials: str) -> str:
@@ -58,7 +63,7 @@ def _spelt_out(initials: str) -> str:
     trigger=r"[A-Z]\.?(?:\s++(?i:and)\s|\s*+\Z)",
 )
 def name_initials(value: Value) -> ValueProblem | None:
-    if all("," in name and name.endswith(".") and "{" not in name for name in roughly_split(value)):
+    if all(_is_in_order(name) for name in roughly_split(value)):
         return None
     wrong, swapped = [], []
     names = list(names_of(value))
@@ -94,7 +99,7 @@ def name_initials(value: Value) -> ValueProblem | None:
     Styles print names as they are given. One word alone, or a name in braces, is taken for an acronym.""",
     "@misc{a, author = {ORU, PIA}}",
     fields=PRINTED_NAMES,
-    trigger="[A-Z]{3}",
+    trigger="[A-Z][A-Z][A-Z]",
 )
 def name_capitals(value: Value) -> ValueProblem | None:
     wrong = []

@@ -9,7 +9,7 @@ from bibtui.lint.value import HIDDEN, Value, ValueProblem, mended
 from bibtui.lint.written_names import COMPANY, PRINTED_NAMES, WrittenName, names_of
 
 _ORGANISATION = (
-    r"(?=[A-U])\b(?:Organi[sz]ation|Consortium|Collaboration|Association|Committee|Commission|Institute|Society"
+    r"\b(?:Organi[sz]ation|Consortium|Collaboration|Association|Committee|Commission|Institute|Society"
     r"|Council|Foundation|University|Agency|Department|Ministry|Corporation|Laboratory|Team|Group"
     r"|Administration|Bureau|Academy|Cent(?:er|re)s? for|Office (?:of|for))\b"
 )
@@ -66,7 +66,7 @@ def _is_place(name: WrittenName) -> bool:
     name. There is none where what follows "and" may be a person or the rest of the name.""",
     "@misc{a, author = {World Health Organization}}",
     fields=PRINTED_NAMES,
-    trigger=_ORGANISATION,
+    trigger=_ORGANISATION.removeprefix(r"\b"),  # a pattern that starts with letters is found sooner
 )
 def corporate_name(value: Value) -> ValueProblem | None:
     names = list(names_of(value))

@@ -24,7 +24,7 @@ _ACRONYMS = word_set("DNA RNA USA UK EU UN AI IEEE ACM SIAM NASA NATO HIV AIDS A
     afterwards.""",
     "@misc{a, title = {THE GROWTH OF MOSS}}",
     fields={"title", "booktitle", "journal", "journaltitle"},
-    trigger="[A-Z]{3}",
+    trigger="[A-Z][A-Z][A-Z]",
     whole=True,
 )
 def title_capitals(value: Value) -> ValueProblem | None:

@@ -24,7 +24,6 @@ _MOST_RIVALS = 40
 _MOST_AUTHORS = 30
 _LONGEST_NAME = 100
 _ACCENT = re.compile(r"\\(?:[uvHcdbkr](?![a-zA-Z]) ?|[^a-zA-Z])|[\\{}]")
-_UMLAUT = re.compile("(?<=[aou])e")
 _GIVEN = re.compile(r"[^\s.~‐-]+")
 _LETTERS = re.compile(r"[^\W\d_]")
 
@@ -45,7 +44,10 @@ class Authors:
     def __init__(self) -> None:
         self._lists: dict[str, list[str]] = {}
         self._by_surname: dict[str, list[str]] = {}
+        self._namesakes: dict[str, list[str]] = {}
+        """For each name, its list in `_by_surname`, which saves working out its keys again."""
         self._variants: dict[str, dict[str, Variant]] = {}
+        """By the first of the namesakes."""
 
     def add(self, value: str) -> None:
         """Count one list of names."""
@@ -56,7 +58,8 @@ class Authors:
                 lists[name].append(value)
             else:
                 lists[name] = [value]
-                self._by_surname.setdefault(_keys(name)[0], []).append(name)
+                namesakes = self._namesakes[name] = self._by_surname.setdefault(_keys(name)[0], [])
+                namesakes.append(name)
 
     def remove(self, value: str) -> None:
         """Take back an `add`."""
@@ -65,7 +68,7 @@ class Authors:
             self._lists[name].remove(value)
             if not self._lists[name]:
                 del self._lists[name]
-                self._by_surname[_keys(name)[0]].remove(name)
+                self._namesakes.pop(name).remove(name)
 
     def affected(self, values: Iterable[str]) -> Iterator[str]:
         """The names whose `variant` may have changed as these values came or went."""
@@ -76,18 +79,20 @@ class Authors:
 
     def variant(self, name: str) -> Variant | None:
         """The better spelling of one name, if the library has one."""
-        surname = _keys(name)[0]
-        namesakes = self._by_surname.get(surname, ())
-        if len(namesakes) < 2 or not surname:
+        namesakes = self._namesakes.get(name, ())
+        if len(namesakes) < 2:
             return None
-        if surname not in self._variants:
-            self._variants[surname] = self._compare(surname, namesakes)
-        return self._variants[surname].get(name)
+        if namesakes[0] not in self._variants:
+            self._variants[namesakes[0]] = self._compare(namesakes)
+        return self._variants[namesakes[0]].get(name)
 
-    def _compare(self, surname: str, names: Iterable[str]) -> dict[str, Variant]:
+    def _compare(self, names: Iterable[str]) -> dict[str, Variant]:
         by_first: dict[str, list[str]] = {}
         for name in names:
-            by_first.setdefault(_keys(name)[1], []).append(name)
+            surname, first = _keys(name)
+            by_first.setdefault(first, []).append(name)
+        if not surname or all(len(first) != 1 and len(group) == 1 for first, group in by_first.items()):
+            return {}
         common = surname in _COMMON_SURNAMES or len({first[:1] for first in by_first}) > _FEW_PEOPLE
         by_initial: dict[str, list[list[str]]] = {}
         for first, group in by_first.items():
@@ -147,6 +152,8 @@ class Authors:
         ours, theirs = (
             {name for value in each for name in written_names(value)[:_MOST_AUTHORS]} - own for each in lists
         )
+        if any((key := _keys(name)[0]) and key not in _COMMON_SURNAMES for name in ours & theirs):
+            return True
         shared = {_person(name) for name in ours} & {_person(name) for name in theirs}
         return sum(1 if surname in _COMMON_SURNAMES else 2 for surname, _ in shared if surname) >= 2
 
@@ -157,7 +164,8 @@ def written_names(value: str) -> list[str]:
 
 
 def _bare(text: str) -> str:
-    return _UMLAUT.sub("", fold(_ACCENT.sub("", text) if "\\" in text or "{" in text else text))
+    text = fold(_ACCENT.sub("", text) if "\\" in text or "{" in text else text)
+    return text.replace("ae", "a").replace("oe", "o").replace("ue", "u")
 
 
 def _keys(name: str) -> tuple[str, str]:

@@ -9,8 +9,10 @@ from bibtui.lint.usage.english import COMMON_ENDING, GERMAN, LIKELY_NAMES, NAMES
 
 WordKind = Literal["name", "common"]
 
-_LOWER = re.compile(r"[ -]([a-z]{3,}+)(?![{\\])")
-_SPACED_LOWER = re.compile(r" ([a-z]{3,}+)")
+_NOT_SMALL = f"(?=[a-z]{{3}})(?!(?:{'|'.join(sorted(SMALL_WORDS))})(?![a-z]))"
+_LOWER = re.compile(rf"[ -]{_NOT_SMALL}([a-z]++)(?![{{\\])")
+LOWER_WORD = re.compile(rf" {_NOT_SMALL}")
+"""A word that title case would capitalise."""
 # Only a capital with no other beside it counts: in "Random Fields", neither word is a name by itself.
 _ALONE = re.compile(r" ([A-Z][a-z]{2,}+)(?![\w{\\-]| \{?[A-Z])")
 _BRACED = re.compile(r"\{[A-Z]\}?[a-z]{2}")
@@ -34,15 +36,16 @@ class Words:
     def add(self, text: str) -> None:
         """Count the words of one text."""
         lower, capital = _read(text)
-        if lower:
-            self._lower.update(lower)
-        if capital:
-            self._capital.update(capital)
+        for word in lower:
+            self._lower[word] += 1
+        for word in capital:
+            self._capital[word] += 1
 
     def remove(self, text: str) -> None:
         """Take back an `add`."""
-        for counts, words in zip((self._lower, self._capital), _read(text), strict=True):
-            counts.subtract(words)
+        lower, capital = _read(text)
+        self._lower.subtract(lower)
+        self._capital.subtract(capital)
 
     def affected(self, texts: Iterable[str]) -> Iterator[str]:
         """The words whose `kind` may have changed as these texts came or went."""
@@ -66,7 +69,7 @@ class Words:
 
 def is_sentence_case(text: str) -> bool:
     """Whether so many words are in lower case that each capital must have a reason."""
-    lower = sum(word not in SMALL_WORDS for word in _SPACED_LOWER.findall(text))
+    lower = len(LOWER_WORD.findall(text))
     return lower >= 2 and lower >= 2 * len(_CAPITALISED.findall(text))
 
 
@@ -80,8 +83,7 @@ def sentence_case_clauses(text: str) -> list[range]:
 def _read(text: str) -> tuple[list[str], list[str]]:
     """The words in lower case, and those with a capital on purpose. One wholly in braces is given twice."""
     text = text[:_LONGEST_TEXT]
-    found = _LOWER.findall(text)
-    lower = [word for word in found if word not in SMALL_WORDS]
+    lower = _LOWER.findall(text)
     capital = []
     if "{" in text and _BRACED.search(text):
         alone = _BRACED_RUN.sub("", text)
@@ -94,4 +96,4 @@ def _read(text: str) -> tuple[list[str], list[str]]:
                 for word in _ALONE.finditer(text, clause.start, clause.stop)
                 if text[max(word.start() - 20, 0) : word.start()].rpartition(" ")[2].islower()
             ]
-    return lower, capital if not capital or GERMAN.isdisjoint(found) else []
+    return lower, capital if not capital or GERMAN.isdisjoint(lower) else []
