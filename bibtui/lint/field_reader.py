@@ -6,6 +6,7 @@ import re
 import sys
 from bisect import bisect_right
 from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -101,12 +102,13 @@ class FieldReader:
         return [(rule, problem) for rule, problem in problems if alone or not rule.whole]
 
     def _read_sound(self, pair: tuple[str, str], scope: Scope) -> FieldReading:
-        name, raw = sys.intern(readable(pair[0]).lower()), readable(pair[1])
+        name, raw = _field_name(pair[0]), readable(pair[1])
         if (text := literal_text(raw)) is not None:
             problems: ValueProblems = ()
             if rules := self._triggered(name, text):
                 value = Value(name, text, literal_kind(raw), self._dialect, self._toolchain)
-                problems = [(rule, _shifted(problem, 1)) for rule, problem in _run(rules, value)]
+                if found := _run(rules, value):
+                    problems = [(rule, _shifted(problem, 1)) for rule, problem in found]
             if "  " in text or not text.isprintable():
                 text = " ".join(text.split()) if text.isascii() else fold_space(text)
             reading = FieldReading(name, text.strip(" "), (), problems)
@@ -173,6 +175,11 @@ class FieldReader:
                 repair = problem.repair._replace(replacements=possible)
             start, end = span[:2] if span else (pieces[index].start, pieces[-1].end)
             yield rule, problem._replace(start=start, end=end, repair=repair)
+
+
+@lru_cache(maxsize=1024)
+def _field_name(written: str) -> str:
+    return sys.intern(readable(written).lower())
 
 
 def _run(rules: Sequence[Rule], value: Value) -> ValueProblems:

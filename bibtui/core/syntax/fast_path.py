@@ -76,7 +76,9 @@ def some_plain_fields(text: str, names: frozenset[str], expand: Callable[[str], 
 def _read(raw: str, expand: Callable[[str], str]) -> str:
     if raw[0] not in '{"' or "#" in raw:
         return raw if raw.isdigit() else expand(raw)
+    if "  " not in raw and raw.isprintable():
+        return raw[1:-1].strip(" ")
     # `str.split` is quicker, but also splits at characters that are no white space to BibTeX.
-    if raw.isprintable() or _ODD_SPACE.search(raw) is None:
+    if _ODD_SPACE.search(raw) is None:
         return " ".join(raw[1:-1].split())
     return fold_space(raw[1:-1]).strip(" ")

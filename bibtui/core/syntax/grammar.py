@@ -44,7 +44,7 @@ PLAIN_ENTRY = re.compile(
     rf"@(?!(?i:string|preamble|comment)\{{)([A-Za-z]{{1,50}}+)\{{{WS}([^,\x00-\x20{{}}\"]{_KEY_LENGTH}){WS}"
     rf"(?:,{WS}{_ASCII_NAME}{WS}={WS}(?:{_FLAT_VALUE}(?=,)|{_VALUE}{WS}))*+,?+{WS}\}}{WS}"
 )
-PLAIN_FIELD = re.compile(rf",{WS}({_ASCII_NAME}){WS}={WS}({_VALUE}){WS}")
+PLAIN_FIELD = re.compile(rf",{WS}({_ASCII_NAME}){WS}={WS}({_FLAT_VALUE}(?=,)|{_VALUE}){WS}")
 # Like PLAIN_FIELD, with extra groups for the usual value: one that needs no white space folded.
 _WORDS = r'[^"{}\x00-\x20]++(?: [^"{}\x00-\x20]++)*+'
 READY_FIELD = re.compile(

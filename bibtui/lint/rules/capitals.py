@@ -12,15 +12,28 @@ from bibtui.lint.rules.markup import has_html
 from bibtui.lint.rules.title_words import Title, Word, is_in_capitals
 from bibtui.lint.usage import english
 from bibtui.lint.usage.words import LOWER_WORD, sentence_case_clauses
-from bibtui.lint.value import Value, ValueProblem, mended
+from bibtui.lint.value import HIDDEN, Value, ValueProblem, mended
 
 _TITLES = {"title", "booktitle"}
 _INNER_CAPITAL = re.compile(r"[A-Z](?<=[^\s{][A-Z])")
-_SHALLOW_GROUP = re.compile(r"\{(?!\\)(?:[^{}]++|\{(?:[^{}]++|\{[^{}]*+\})*+\})*+\}")
-_MAY_BE_ACRONYM = re.compile(r"[A-Z](?<=[^\s(/-][A-Z])")
+_SHALLOW_GROUP = re.compile(r"\{(?!\\(?![a-zA-Z]{3,}+\}))(?:[^{}]++|\{(?:[^{}]++|\{[^{}]*+\})*+\})*+\}")
+_MAY_BE_ACRONYM = re.compile(r"[A-Z](?<=[^\s(/\ue000-][A-Z])")
 _ENGLISH = re.compile(r"(?i)english|american|british|canadian|australian|newzealand|\Aen\b")
+_LONE = re.compile(r"[A-Z](?![A-Za-z])(?<=[^A-Za-z{\\][A-Z])(?<!:\s[A-Z])")
+_CAPITAL_AFTER_MARK = re.compile(r"[^A-Za-z][A-Z]")
 _CAPITALISED = re.compile(r"[A-Z](?<![{\w][A-Z])[a-z]{2,}+")
-_MAY_BE_ACCENTED = re.compile(r"[\\À-ɏ](?![&%_])")
+# A capitalised word with an accent, which `_CAPITALISED` cuts short, or a group such as {\it Bryum}.
+_UNUSUAL_NAME = re.compile(
+    r"[\s(`~-](?:[A-Z][a-z]*+(?:\{?\\(?:[^\w&%]|[a-z]{1,2}\b)|[À-ɏ])"
+    r"|\{?\\(?:\W\{?[A-Z]|(?:AA|AE|OE|O|L)\b|(?:[a-z]{1,2}|emph|text\w\w)[\s{]++[A-Z]))"
+)
+
+
+def _roughly_exposed(text: str) -> str:
+    """The text without most of what braces protect: a quick way to see that a title is in order."""
+    if "{" not in text or "{\\text" in text or "{\\emph" in text:
+        return text
+    return _SHALLOW_GROUP.sub(HIDDEN, text)
 
 
 def _protect(title: Title, words: Sequence[Word], trouble: str, *, safe: bool) -> ValueProblem | None:
@@ -46,7 +59,7 @@ def _protect(title: Title, words: Sequence[Word], trouble: str, *, safe: bool) -
 )
 def unprotected_capitals(value: Value) -> ValueProblem | None:
     # Most titles that have inner capitals have them in braces, which this shows quickly.
-    if not _MAY_BE_ACRONYM.search(_SHALLOW_GROUP.sub(" ", value.text) if "{" in value.text else value.text):
+    if not _MAY_BE_ACRONYM.search(_roughly_exposed(value.text)):
         return None
     title = Title(value)
     words = title.acronyms()
@@ -68,6 +81,8 @@ def unprotected_capitals(value: Value) -> ValueProblem | None:
     about_case=True,
 )
 def math_capitals(value: Value) -> ValueProblem | None:
+    if not _roughly_exposed(value.text).strip(HIDDEN):
+        return None
     title = Title(value)
     return _protect(title, title.formulas(), "a style may put {} in lower case", safe=True)
 
@@ -81,10 +96,12 @@ def math_capitals(value: Value) -> ValueProblem | None:
     "@misc{a, title = {Moss as a source of vitamin D}}",
     dialects=("bibtex",),
     fields=_TITLES,
-    trigger=r"[A-Z](?![A-Za-z])(?<=[^A-Za-z{\\][A-Z])(?<!:\s[A-Z])",
+    trigger=_LONE.pattern,
     about_case=True,
 )
 def lone_capital(value: Value) -> ValueProblem | None:
+    if not _LONE.search(_roughly_exposed(value.text)):
+        return None
     title = Title(value)
     letters = title.lone_capitals()
     sure = [letter for letter in letters if letter.sure]
@@ -106,6 +123,8 @@ def lone_capital(value: Value) -> ValueProblem | None:
     about_case=True,
 )
 def sentence_capital(value: Value) -> ValueProblem | None:
+    if not _CAPITAL_AFTER_MARK.search(_roughly_exposed(value.text)):
+        return None
     title = Title(value)
     words = title.sentence_starts()
     trouble = "a style may put {} in lower case, though it starts a sentence"
@@ -131,9 +150,9 @@ def proper_noun(checked: CheckedBlock) -> Iterator[BlockProblem]:
         text = checked.fields.get(field)
         if not text:
             continue
-        words = _CAPITALISED.findall(text, 1)
+        words = _CAPITALISED.findall(exposed := _roughly_exposed(text), 1)
         kinds = checked.evidence.words.ask(words, checked.entry)
-        if not _may_have_name(text, words, "name" in kinds.values(), len(kinds)):
+        if not _may_have_name(exposed, words, "name" in kinds.values(), len(kinds)):
             continue
         severity = checked.case.severity("warning", field, checked.entry.type)
         if severity is None or (literal := checked.literal(field)) is None:
@@ -152,7 +171,9 @@ def proper_noun(checked: CheckedBlock) -> Iterator[BlockProblem]:
 
 def _may_have_name(text: str, words: Sequence[str], has_name: bool, known: int) -> bool:
     """A quick test that most titles fail."""
-    if has_name or not english.PHRASE_WORDS.isdisjoint(words) or _MAY_BE_ACCENTED.search(text):
+    if has_name or not english.PHRASE_WORDS.isdisjoint(words):
+        return True
+    if ("\\" in text or not text.isascii()) and _UNUSUAL_NAME.search(text):
         return True
     if known == len(words) or not LOWER_WORD.search(text):
         return False

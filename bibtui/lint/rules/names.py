@@ -164,7 +164,7 @@ def extended_name(value: Value) -> ValueProblem | None:
     "@misc{a, author = {Ki-moon Ban}}",
     dialects=("bibtex",),
     fields=PRINTED_NAMES,
-    trigger=r"-(?:[a-z][^\s,]*+\s++(?!and\s)|(?<=\b[a-z]{2}-)|(?<=\b[a-z]{3}-))",
+    trigger=r"-(?:[a-z][^\s,]{0,60}+\s++(?!and\s)|(?<=\b[a-z]{2}-)|(?<=\b[a-z]{3}-))",
 )
 def name_hyphen(value: Value) -> ValueProblem | None:
     wrong = []

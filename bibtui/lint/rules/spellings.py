@@ -1,6 +1,7 @@
 """One author or venue that the library spells in several ways."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 
 from bibtui.core.model.changes import Edit
 from bibtui.core.syntax.grammar import fold_space
@@ -60,17 +61,22 @@ def venue_spelling(checked: CheckedBlock) -> Iterator[BlockProblem]:
             yield _report(checked, value, Place(start + shift, end + shift, field), venue, variants[venue])
 
 
+@lru_cache(maxsize=4096)
+def _shown(text: str) -> str:
+    return excerpt(to_unicode(text), 120)
+
+
 def _report(
     checked: CheckedBlock, value: Value, place: Place, written: str, variant: Variant
 ) -> BlockProblem:
-    ours, theirs = (excerpt(to_unicode(each), 120) for each in (written, variant.usual))
+    ours, theirs = _shown(written), _shown(variant.usual)
     message = f'"{ours}" is {"elsewhere" if variant.lossless else "mostly"} written "{theirs}"'
     lacks = checked.block.document.encoding.lacks
     new = to_tex(variant.usual) if lacks(variant.usual) else variant.usual
     if lacks(new):
         return BlockProblem(place, message)
     edit = Edit(checked.block, place.start, place.end, new)
-    if value.kind == "quoted" and '"' in Value(value.field, new, None, value.dialect).unbraced:
+    if value.kind == "quoted" and '"' in new and '"' in Value(value.field, new, None, value.dialect).unbraced:
         return BlockProblem(place, message)  # the quote would end the value
     if variant.lossless:
         return BlockProblem(place, message, Fix(f"Write {excerpt(new, 120)}", False, [edit]))

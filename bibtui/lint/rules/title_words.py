@@ -36,7 +36,7 @@ _TOKEN = re.compile(
     rf"|(?P<word>(?:[A-Z]\.){{2,}}+|[{_LETTER}]++(?:['’][A-Z][{_LETTER}]*+)?)"
 )
 _FONT_GROUP = re.compile(r"\{\\(?:em|it|bf|sc|tt|sl|rm|sf|emph|text(?:it|bf|sc|tt|sl|rm|sf))(?![a-zA-Z])")
-_MATH = re.compile(r"\\\(.+?\\\)|\\.|\$\$.+?\$\$|\$(?:[^$\\]|\\.)++\$", re.DOTALL)
+_MATH = re.compile(r"\\\(.{1,500}?\\\)|\\.|\$\$.+?\$\$|\$(?:[^$\\]|\\.)++\$", re.DOTALL)
 _OPENERS = r"""(?:[`'"“‘«(\[¿¡]|\{[`'"“‘]{1,2}\})"""
 _OPENING = re.compile(
     rf"(?:\A|(?P<colon>:)\s)\s*+{_OPENERS}{{1,4}}+\Z|(?P<end>[?!.])\s++{_OPENERS}{{0,4}}+\Z"
@@ -168,6 +168,8 @@ class Title:
         for index, word in enumerate(self.words):
             if not "A" <= word.text[0] <= "Z" or word.text[1:] != word.text[1:].lower():
                 continue
+            if self.text[word.start - 2 : word.start - 1].isalpha():
+                continue
             opening = _OPENING.search(self.text, max(word.start - 40, 0), word.start)
             if opening is None or (opening["end"] and self.exposed[opening.start()] == HIDDEN):
                 continue
@@ -200,7 +202,9 @@ class Title:
                     chosen[index] = word._replace(sure=False)
                 if index in chosen and key in english.PLACES:
                     chosen |= _rest_of_place(run, index)
-            for index, word in enumerate(run):
+            # After an acronym or a name, as in "{NLP} Leaderboards", a capital is mostly habit.
+            before = self.exposed[max(run[0].start - 30, 0) : run[0].start].split()[-1:]
+            for index, word in enumerate(run if "".join(before)[:1].islower() else ()):
                 if any(word.start in clause[2:] for clause in clauses) and not _is_common(word, kinds):
                     chosen.setdefault(index, word._replace(sure=False))
             names += [chosen[index] for index in sorted(chosen) if run[index].start in free_starts]

@@ -24,6 +24,8 @@ _MOST_RIVALS = 40
 _MOST_AUTHORS = 30
 _LONGEST_NAME = 100
 _ACCENT = re.compile(r"\\(?:[uvHcdbkr](?![a-zA-Z]) ?|[^a-zA-Z])|[\\{}]")
+_PLAIN_GIVEN = r"[A-Z][a-z]*+\.?(?: [A-Z][a-z]*+\.?)*"
+_PLAIN_NAME = re.compile(rf"([A-Z][a-z]++), ({_PLAIN_GIVEN})|({_PLAIN_GIVEN}) ([A-Z][a-z]++)")
 _GIVEN = re.compile(r"[^\s.~‐-]+")
 _LETTERS = re.compile(r"[^\W\d_]")
 
@@ -150,7 +152,8 @@ class Authors:
             return True
         own = {*spellings[short], *spellings[full]}
         ours, theirs = (
-            {name for value in each for name in written_names(value)[:_MOST_AUTHORS]} - own for each in lists
+            {name for value in each for name in value.split(" and ", _MOST_AUTHORS)[:_MOST_AUTHORS]} - own
+            for each in lists
         )
         if any((key := _keys(name)[0]) and key not in _COMMON_SURNAMES for name in ours & theirs):
             return True
@@ -188,7 +191,10 @@ def _person(name: str) -> tuple[str, str]:
 def _form(name: str) -> _Form | None:
     if name.count("{") != name.count("}") or name.count(",") > 2 or "=" in name.replace("\\=", ""):
         return None
-    first, von, last, suffix = map(to_unicode, parse_name(name))
+    if plain := _PLAIN_NAME.fullmatch(name):
+        first, von, last, suffix = plain[2] or plain[3], "", plain[1] or plain[4], ""
+    else:
+        first, von, last, suffix = map(to_unicode, parse_name(name))
     given, surname = tuple(_GIVEN.findall(first)), f"{von} {last}".strip().replace("\xa0", " ")
     if not given or not all(map(_LETTERS.match, given)) or not surname:
         return None
