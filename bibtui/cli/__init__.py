@@ -12,7 +12,7 @@ from click.shell_completion import CompletionItem
 
 from bibtui import __version__
 from bibtui.core.errors import BibError
-from bibtui.core.text import printable
+from bibtui.core.text import printable, suggest
 
 COMMANDS = (
     *("open", "list", "set", "check", "clean", "format", "rules"),
@@ -25,7 +25,7 @@ class _Commands(click.Group):
     """Loads subcommands lazily, and takes anything else for the arguments of `open`."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(COMMANDS)
+        return [*COMMANDS]
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
@@ -34,10 +34,19 @@ class _Commands(click.Group):
         return command
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        if args[:1] == ["help"] and not Path("help").is_file():
+            args = args[1:] if ctx.resilient_parsing else _asking_for_help(args[1:], ctx)
         if args and args[0] not in (*COMMANDS, *_GROUP_OPTIONS):
             _refuse_misspelt_command(args[0], ctx)
             args = ["open", *args]
         return super().parse_args(ctx, args if args or ctx.resilient_parsing else ["open"])
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        # Click would cut each summary off at the end of its line.
+        commands = ((name, self.get_command(ctx, name)) for name in COMMANDS)
+        rows = [(name, command.get_short_help_str(sys.maxsize)) for name, command in commands if command]
+        with formatter.section("Commands"):
+            formatter.write_dl([*rows, ("help", "Show this page, or with a command's name its options.")])
 
     def shell_complete(self, ctx: click.Context, incomplete: str) -> list[CompletionItem]:
         return super().shell_complete(ctx, incomplete) or [CompletionItem(incomplete, type="file")]
@@ -49,6 +58,15 @@ class _Commands(click.Group):
             # The reader has seen enough. Python would complain again while flushing at exit.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             ctx.exit(0)
+
+
+def _asking_for_help(words: list[str], ctx: click.Context) -> list[str]:
+    """The arguments that `bibtui help WORDS` stands for."""
+    if not words or words[0] in ("help", *_GROUP_OPTIONS):
+        return ["--help"]
+    if words[0] not in COMMANDS:
+        raise click.UsageError(f"no command {words[0]!r}{suggest(words[0], [*COMMANDS])}", ctx)
+    return [words[0], "--help"]
 
 
 def _refuse_misspelt_command(word: str, ctx: click.Context) -> None:
