@@ -6,8 +6,9 @@ from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import TypeVar
 
 from bibtui.core.errors import BibError
+from bibtui.core.model.chronology import TIME_FIELDS, time_key
 from bibtui.core.model.document import Document
-from bibtui.core.model.fields import creators_of, field_text, year_of
+from bibtui.core.model.fields import creators_of, field_text
 from bibtui.core.tex import TexMacros, fold
 from bibtui.core.tex.names import surname_key
 
@@ -27,11 +28,13 @@ def refuse_conflicts(document: Document) -> None:
 
 
 def sort_text(name: str, fields: Mapping[str, str], macros: TexMacros) -> str:
-    """What orders entries by a field: numbers by size, names by surname. Empty if the field is missing."""
+    """What orders entries by a field: numbers by size, dates by time, names by surname. May be empty."""
     if name in ("author", "editor"):
         return surname_key(creators_of(fields) if name == "author" else fields.get(name, ""), macros)
-    if name == "year" and (year := year_of(fields)) is not None:
-        return f"{year + 10_000:05}"
+    if name in TIME_FIELDS:
+        time = time_key(name, lambda each: fold(field_text(each, fields.get(each, ""), macros)))
+        text = natural(field_text(name, fields.get(name, ""), macros))
+        return time or (text and f"~{text}")  # "in press" comes after every date
     if name == "journal":
         name = "journal" if "journal" in fields else "journaltitle"
     return natural(field_text(name, fields.get(name, ""), macros))

@@ -7,6 +7,7 @@ from bibtui.core.model.datamodel import VENUE_FIELDS, is_verbatim
 from bibtui.core.tex import TexMacros, to_unicode
 
 _YEAR = re.compile(r"(?<!\d)\d{4}(?!\d)")
+_EARLY_DATE = re.compile(r"-\d{4}(?=[-?~%])")
 _SHORT_YEAR = re.compile(r"-?\d{1,4}(?!\d)")
 
 
@@ -21,7 +22,8 @@ def year_of(fields: Mapping[str, str]) -> int | None:
         value = fields.get(name, "")
         if len(value) == 4 and value.isascii() and value.isdigit():
             return int(value)
-        if found := _SHORT_YEAR.fullmatch(value.partition("/")[0]) or _YEAR.search(value):
+        start = value.partition("/")[0]
+        if found := _SHORT_YEAR.fullmatch(start) or _EARLY_DATE.match(start) or _YEAR.search(value):
             return int(found[0])
     return None
 
