@@ -205,6 +205,11 @@ def test_severity_follows_harm(fields, style, severity):
 def test_the_toolchain_decides_what_is_safe_and_what_is_needed():
     book = entry("book", f"edition={{2nd ed.}}, {BOOK}")
     assert [found(book, backend=backend)[0].fix.safe for backend in (None, "bibtex")] == [False, True]
+    located = entry("book", f"location={{Oslo}}, {BOOK}")
+    assert [names(found(located, backend=backend)) for backend in (None, "bibtex")] == [
+        [],
+        ["misplaced-field"],
+    ]
     preprint = entry("article", "journal={arXiv:2101.01234}, year=2021")
     for style in (None, "apsrev4-2"):
         [(_, text)] = found(preprint, style=style)[0].fix.change().previews()

@@ -350,8 +350,9 @@ def _proper_name(name: str, checked: CheckedBlock) -> str | None:
     if name not in _MISPLACED or not fields[name] or "address" in fields or entry_type in ("article", "misc"):
         return None
     if name == "location":
-        # For a conference, ACM's styles read it as the place of the meeting.
-        return "address" if is_bibtex and entry_type in _PUBLISHED_SOMEWHERE else None
+        # Biber reads it, and for a conference ACM's styles take it for the place of the meeting.
+        is_unread = is_bibtex and checked.toolchain.backend == "bibtex"
+        return "address" if is_unread and entry_type in _PUBLISHED_SOMEWHERE else None
     return None if "location" in fields else "address" if is_bibtex else "location"
 
 
