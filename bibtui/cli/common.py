@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import shlex
 import sys
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
@@ -10,9 +11,10 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
-from bibtui.cli.output import reading, warn, write_bytes
+from bibtui.cli.output import reading, run_job, warn, write_bytes
 from bibtui.code_pages import guess_code_page
 from bibtui.core.errors import BibError
+from bibtui.core.jobs import map_job
 from bibtui.core.limits import MAX_FILE_BYTES
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.datamodel import DIALECTS, Dialect
@@ -21,6 +23,7 @@ from bibtui.core.model.toolchain import BACKENDS, ENGINES
 from bibtui.core.storage import files
 from bibtui.core.text import plural
 from bibtui.library.library import Library, open_documents
+from bibtui.library.search.query import Query
 from bibtui.settings import Settings, load_settings
 
 if TYPE_CHECKING:
@@ -128,6 +131,29 @@ def find_entry(library: Library, key: str) -> Entry:
         advice = f"; did you mean {nearest[0]}?" if nearest else ""
         raise BibError(f"no entry {key} in {library.documents[0].name}{advice}")
     return found[0]
+
+
+def find_entries(library: Library, text: str, among: Sequence[Entry] | None = None) -> list[Entry]:
+    """What `--query` finds, with a warning that says why if that is nothing. `among` is what is cited."""
+    query = Query(text)
+    if query.needs_manuscript and library.manuscript is None:
+        raise click.UsageError(
+            "is:cited and is:uncited need a manuscript: see `bibtui cited` and `export --cited-in`"
+        )
+    if query:
+        run_job("Indexing", map_job(library.index.__getitem__, library.entries if among is None else among))
+    entries = library.search(query, among)
+    if query and not entries:
+        from bibtui.library.no_match import explain
+
+        limit = "" if among is None else "--cited-in"
+        reason, offer, found = run_job("Looking for a near match", explain(library, text, among, limit))
+        warn(f"nothing matches: {reason}")
+        if offer:
+            warn(f"did you mean --query {shlex.quote(offer)}? It finds {plural(found, 'entry')}")
+    elif query.hint:
+        warn(query.hint)
+    return entries
 
 
 def save(library: Library) -> list[Path]:

@@ -7,7 +7,15 @@ from pathlib import Path
 
 import click
 
-from bibtui.cli.common import PATH, STDIN, dialect_option, encoding_option, files_argument, open_library
+from bibtui.cli.common import (
+    PATH,
+    STDIN,
+    dialect_option,
+    encoding_option,
+    files_argument,
+    find_entries,
+    open_library,
+)
 from bibtui.cli.output import warn, write_bytes
 from bibtui.core.jobs import finish
 from bibtui.core.model.blocks import Entry
@@ -56,7 +64,7 @@ def command(
             warn(f"cited, but in none of the files: {some_of(missing)}")
         # A query that asks about citations chooses for itself, or is:uncited could find nothing.
         among = among if search.needs_manuscript else library.usage.cited()
-    entries = [entry for entry in library.search(search, among) if library.database.is_live(entry)]
+    entries = [entry for entry in find_entries(library, query, among) if library.database.is_live(entry)]
     data = export(library, entries, form) if style is None else _in_style(library, entries, style)
     _warn_of_flaws(library, entries)
     if output is None or output == STDIN:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import click
 
-from bibtui.cli.common import dialect_option, encoding_option, files_argument, open_library
+from bibtui.cli.common import dialect_option, encoding_option, files_argument, find_entries, open_library
 from bibtui.cli.output import paint, run_job, warn, write_json, write_lines
 from bibtui.core.jobs import map_job
 from bibtui.core.model.blocks import Entry
@@ -16,7 +16,6 @@ from bibtui.core.model.fields import field_text
 from bibtui.core.text import plural, printable
 from bibtui.library.library import Library
 from bibtui.library.search.columns import cells
-from bibtui.library.search.query import Query
 
 _COLUMNS = ("key", "author", "year", "title")
 _WIDEST_AUTHOR = 28
@@ -35,14 +34,7 @@ def command(
     """Print the entries, or those a search finds."""
     library = open_library(paths, encoding, dialect)
     _warn_of_problems(library)
-    search = Query(query)
-    if search.needs_manuscript:
-        raise click.UsageError(
-            "is:cited and is:uncited need a manuscript: see `bibtui cited` and `export --cited-in`"
-        )
-    if search:
-        run_job("Indexing", map_job(library.index.__getitem__, library.entries))
-    entries = library.search(search)
+    entries = find_entries(library, query)
     if form == "json":
         write_json(map(_as_json, entries))
     elif form == "keys":

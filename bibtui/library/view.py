@@ -8,10 +8,9 @@ from bibtui.core.model.changes import Outcome
 from bibtui.library.library import Library
 from bibtui.library.search.columns import SortOrder
 from bibtui.library.search.facets import Facet, keep_matching
+from bibtui.library.search.index import QUICK_STEP, SLOW_STEP
 from bibtui.library.search.query import Query
 
-# Entries per step, sized so that a step takes a few milliseconds.
-_INDEXED_STEP, _UNINDEXED_STEP = 1500, 25
 _FEW_ENTRIES = 200
 
 
@@ -85,23 +84,22 @@ class View:
         """Start over, as any entry may read differently now."""
         self._index = self._library.index
         self._ordered = self._library.entries
-        self.restart()
+        self.search(self.query.text)
         if order := self.order:
             self.order = None
             self.sort(order.column, reverse=order.reverse)
 
     def completing(self) -> Job[None]:
         """Search and sort to the end. A new job goes on where a dropped one was."""
+        yield from self.query.settling(self._library.index)
         while not self.complete:
             quick = self._library.index.complete and not self.query.needs_linter
             if self._searched < len(self._ordered):
-                step = self._ordered[
-                    self._searched : self._searched + (_INDEXED_STEP if quick else _UNINDEXED_STEP)
-                ]
+                step = self._ordered[self._searched : self._searched + (QUICK_STEP if quick else SLOW_STEP)]
                 self.rows += self._matching(step)
                 self._searched += len(step)
             else:
-                self._sort_step(_UNINDEXED_STEP * (8 if quick else 1))
+                self._sort_step(SLOW_STEP * (8 if quick else 1))
             yield self.progress
 
     def _sort_step(self, count: int) -> None:

@@ -1,10 +1,12 @@
 """What search and sorting need to know of each entry, worked out once and only when needed."""
 
-from collections.abc import Mapping
+import re
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from bibtui.core.jobs import Job
+from bibtui.core.jobs import UNKNOWN, Job
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.changes import Outcome
 from bibtui.core.model.database import Database
@@ -20,6 +22,9 @@ VARIANT = "\t"
 _MOST_CACHED_VALUES = 16_384
 # Macros can repeat a huge text in every entry; the index takes no more than the entry itself plus this.
 _MOST_FROM_MACROS = 20_000
+# Entries per step of a job, sized so that a step takes a few milliseconds.
+QUICK_STEP, SLOW_STEP = 1500, 25
+WORD = re.compile(r"[^\W_]+")
 
 
 class IndexedEntry(NamedTuple):
@@ -71,6 +76,7 @@ class SearchIndex(dict[Entry, IndexedEntry]):
         self._surnames: dict[str, str] = {}
         self._waiting: list[Entry] | None = None
         self._unsorted: list[str] = []
+        self._words: dict[tuple[str, ...], tuple[Counter[str], list[Entry]]] = {}
 
     def __missing__(self, entry: Entry) -> IndexedEntry:
         fields = self._database.resolved(entry)
@@ -110,6 +116,24 @@ class SearchIndex(dict[Entry, IndexedEntry]):
         """Whether every entry has its record."""
         return len(self) >= len(self._database.entries)
 
+    def in_steps(self, among: Sequence[Entry] | None = None) -> Iterator[tuple[float, Sequence[Entry]]]:
+        """The entries, by default all, as many at a time as a job can search, with the fraction done."""
+        entries, done = self._database.entries if among is None else among, 0
+        while step := entries[done : done + (QUICK_STEP if self.complete else SLOW_STEP)]:
+            done += len(step)
+            yield done / len(entries), step
+
+    def counting_words(self, fields: tuple[str, ...]) -> Job[Counter[str]]:
+        """The folded words of some fields, or with none of everything. It goes on where a dropped job was."""
+        if fields not in self._words:
+            self._words[fields] = Counter(), list(self._database.entries)
+        words, waiting = self._words[fields]
+        while waiting:
+            record = self[waiting.pop()]
+            words.update(WORD.findall(" ".join(map(record.get, fields)) if fields else record.text))
+            yield UNKNOWN
+        return words
+
     def filling(self) -> Job[None]:
         """Index the entries, then make their sort keys. A new job goes on where a dropped one was."""
         if self._waiting is None:
@@ -123,6 +147,7 @@ class SearchIndex(dict[Entry, IndexedEntry]):
 
     def follow(self, outcome: Outcome) -> None:
         """Forget what a change outdates."""
+        self._words.clear()
         if outcome.macros_changed:
             self.clear()
             self._spell_out.cache_clear()

@@ -1,131 +1,165 @@
-"""The search language. Any text is a query: what is half typed just filters less."""
+"""What a query finds."""
 
+import operator
 import re
 from collections.abc import Callable, Mapping, Sequence
-from functools import lru_cache
-from typing import NamedTuple
 
+from bibtui.core.jobs import Job, finish
 from bibtui.core.model.blocks import Entry
-from bibtui.core.model.datamodel import BIBLATEX_FIELDS, ENTRY_TYPES, FIELD_ALIASES, VENUE_FIELDS
-from bibtui.core.tex import fold_german, to_unicode
-from bibtui.library.search.index import SearchIndex, flatten
+from bibtui.core.model.chronology import TIME_FIELDS, moment
+from bibtui.core.model.datamodel import ENTRY_TYPES
+from bibtui.library.search.grammar import SYNONYMS, Doubt, Group, Term, read_query, spellings
+from bibtui.library.search.index import SearchIndex
 
 SYNTAX = {
     "godel logic": "Every word, in any field or the key, whatever its case, accents or TeX",
     '"game theory"': "A phrase",
+    "nano* colo*r": "A word that starts so; * stands for any part of it",
     "author:knuth": "Text in one field; also key:, type: and venue:",
     "year:1990..1999": "A year or a range, also from date; either end may be left open",
-    "-survey": "Not; works before any term",
+    "year:>2015": "Also <, >= and <=, and for dates and numbers, as in volume:<10",
+    "-survey": "Not; works before any term or group",
     "knuth OR lamport": "Either of the two terms beside it",
+    "(tex font) OR ink": "A group; title:(tex OR font) gives its terms a field",
     "has:doi": "The field is there and not empty",
     "is:problem": "Also is:error, cited, uncited, marked, read, skimmed, unread, commented",
 }
+STATES = ("problem", "error", "cited", "uncited", "marked", "commented", "read", "skimmed", "unread")
 
 States = Mapping[str, Callable[[Entry], bool]]
 Test = Callable[[Entry], bool]
 
-# A quote after a backslash is an umlaut, not the edge of a phrase.
-_TOKEN = re.compile(r'(-?)(?:([A-Za-z][\w-]*+):)?(?:["“]((?:\\.|[^"”])*+)["”]?|(\S*+))', re.DOTALL)
 _YEARS = re.compile(r"(\d{0,9})(?:(\.\.?|--?|–)(\d{0,9}))?")
+_NUMBER = re.compile(r"(?:\A-)?[0-9]{1,18}")
 _READ_STATES = {"read": "read", "skimmed": "skimmed", "unread": ""}
-_SYNONYMS: dict[str, tuple[str, ...]] = {
-    **{name: pair for pair in FIELD_ALIASES.items() for name in pair},
-    "keyword": ("keyword", "keywords"),
-    "group": ("group", "groups"),
-    "venue": ("venue", *VENUE_FIELDS),
-}
-_OPERATORS = ("key", "type", "year", "has", "is")
-
-
-class Term(NamedTuple):
-    """One condition. `field` is "" for a word or phrase."""
-
-    field: str
-    text: str
-    negated: bool
-
-    @property
-    def could_be_word(self) -> bool:
-        """Whether the colon may just be part of a key or an address, as in `Knuth:1984` or `https://`."""
-        return self.field not in ("", *_OPERATORS, *_SYNONYMS) and self.field not in BIBLATEX_FIELDS
-
-
-@lru_cache(maxsize=256)
-def spellings(text: str) -> tuple[str, ...]:
-    """The folded forms under which typed text is looked for."""
-    shown = to_unicode(text)
-    forms = (" ".join(form.split()) for form in map(flatten, (shown, fold_german(shown), text)))
-    return tuple(dict.fromkeys(form for form in forms if form))
+_COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+# The bound keeps the time linear in a value that has no spaces.
+_ANY_PART = r"\S{0,100}?"
+# From here on, Unicode has the scripts that put no spaces between words.
+_UNSPACED = "\u2e80"
 
 
 class Query:
-    """Groups that must all match; in a group, joined by OR, one term is enough."""
+    """A search. Its `root` is final once it is `settled`; until then, signs in doubt count as operators."""
 
     def __init__(self, text: str) -> None:
         self.text = text
-        self.groups: list[list[Term]] = []
-        joins = False
-        for token in _TOKEN.finditer(text):
-            minus, field, phrase, word = token.groups("")
-            if token[0] == "OR":
-                joins = bool(self.groups)
-                continue
-            term = Term(field.lower(), phrase or word, bool(minus))
-            if not spellings(term.text):
-                if not term.could_be_word:
-                    continue
-                term = Term("", field, term.negated)
-            if joins:
-                self.groups[-1].append(term)
-            else:
-                self.groups.append([term])
-            joins = False
+        self._is_text: dict[Doubt, bool] = {}
+        self._settling: Job[None] | None = None
+        self._read()
+        self._filters = bool(self.root.clauses or self._doubts)
+
+    def _read(self) -> None:
+        self._doubts: dict[Doubt, None] = {}
+        self.root = read_query(self.text, self._answer)
+        self.terms = list(self.root.terms())
+
+    def _answer(self, doubt: Doubt) -> bool:
+        if doubt not in self._is_text:
+            self._doubts[doubt] = None
+        return self._is_text.get(doubt, False)
 
     def __bool__(self) -> bool:
-        return bool(self.groups)
+        return self._filters
+
+    @property
+    def settled(self) -> bool:
+        """Whether it is known which signs are text."""
+        return not self._doubts
+
+    def settling(self, index: SearchIndex) -> Job[None]:
+        """Look in the whole library for the signs in doubt. A new job goes on where a dropped one was."""
+        self._settling = self._settling or self._settle(index)
+        while (progress := next(self._settling, None)) is not None:
+            yield progress
+
+    def _settle(self, index: SearchIndex) -> Job[None]:
+        while self._doubts:
+            for doubt in self._doubts:
+                self._is_text[doubt] = False
+                for progress, entries in index.in_steps():
+                    if _filter([[term] for term in doubt], entries, index, {}):
+                        self._is_text[doubt] = True
+                        break
+                    yield progress
+            self._read()
 
     @property
     def needs_linter(self) -> bool:
         """Whether the result depends on lint findings."""
-        states = [term.text.lower() for group in self.groups for term in group if term.field == "is"]
+        states = [term.text.lower() for term in self.terms if term.field == "is"]
         return any("problem".startswith(state) or "error".startswith(state) for state in states)
 
     @property
     def needs_manuscript(self) -> bool:
         """Whether it asks what is cited."""
-        terms = (term for group in self.groups for term in group)
-        return any(term.field == "is" and term.text.lower() in ("cited", "uncited") for term in terms)
+        return any(term.field == "is" and term.text.lower() in ("cited", "uncited") for term in self.terms)
+
+    @property
+    def hint(self) -> str:
+        """A word of warning that is due even if the search finds something, or ""."""
+        between = (self.text[slice(*term.span)] for term in self.terms[1:-1])
+        return "“or” is searched for as a word; write OR for either" if "or" in between else ""
 
     def highlights(self, *fields: str) -> list[str]:
         """The folded texts to highlight where one of these fields is shown."""
         found: list[str] = []
-        for term in (term for group in self.groups for term in group if not term.negated):
-            if not term.field or not set(fields).isdisjoint(_fields_of(term)):
-                found += spellings(term.text)
+        for term in (term for term in self.terms if not term.negated and term.operator not in _COMPARISONS):
+            if not term.field or not set(fields).isdisjoint(term.fields):
+                for form in spellings(term.text):
+                    found += [max(form.split("*"), key=len) if term.operator else form]
             if term.could_be_word:
                 found += spellings(f"{term.field}:{term.text}")
-        return found
+        return list(filter(None, found))
 
     def filter(self, entries: Sequence[Entry], index: SearchIndex, states: States) -> list[Entry]:
         """The entries that match, in the order given."""
-        matching = list(entries)
-        # States come last: they may have to lint each entry they are asked about.
-        for group in sorted(self.groups, key=lambda group: any(term.field == "is" for term in group)):
-            term = group[0]
-            if len(group) > 1:
-                tests = [(_test(term, index, states), term.negated) for term in group]
-                matching = [entry for entry in matching if any(test(entry) != no for test, no in tests)]
-            elif not term.field and not term.negated and len(forms := spellings(term.text)) == 1:
-                word = forms[0]  # the usual case, without a call per entry
-                matching = [entry for entry in matching if word in index[entry].text]
-            else:
-                test = _test(term, index, states)
-                matching = [entry for entry in matching if test(entry) != term.negated]
-        return matching
+        if not self.settled:
+            finish(self.settling(index))
+        return _filter(self.root.clauses, entries, index, states)
 
 
-def _fields_of(term: Term) -> tuple[str, ...]:
-    return ("key",) if term.field == "key" else _SYNONYMS.get(term.field, (term.field,))
+def state_named(typed: str) -> str | None:
+    """The state that the text after `is:` stands for."""
+    typed = typed.lower()
+    plurals = {f"{name}s": name for name in STATES if name not in _READ_STATES}
+    return next((name for name in STATES if name.startswith(typed)), plurals.get(typed))
+
+
+def _filter(
+    clauses: Sequence[Sequence[Term | Group]], entries: Sequence[Entry], index: SearchIndex, states: States
+) -> list[Entry]:
+    matching = list(entries)
+    # States come last: they may have to lint each entry they are asked about.
+    for clause in sorted(clauses, key=lambda clause: any(map(_asks_state, clause))):
+        if len(clause) == 1:
+            matching = _keep(clause[0], matching, index, states)
+            continue
+        failing = matching
+        for part in sorted(clause, key=_asks_state):
+            failing = _without(failing, _keep(part, failing, index, states))
+        matching = _without(matching, failing)
+    return matching
+
+
+def _asks_state(part: Term | Group) -> bool:
+    return any(term.field == "is" for term in (part.terms() if isinstance(part, Group) else [part]))
+
+
+def _without(entries: list[Entry], unwanted: list[Entry]) -> list[Entry]:
+    dropped = set(unwanted)
+    return [entry for entry in entries if entry not in dropped]
+
+
+def _keep(part: Term | Group, entries: list[Entry], index: SearchIndex, states: States) -> list[Entry]:
+    if isinstance(part, Group):
+        found = _filter(part.clauses, entries, index, states)
+    elif not part.field and not part.operator and len(forms := spellings(part.text)) == 1:
+        word = forms[0]  # the usual case, without a call per entry
+        found = [entry for entry in entries if word in index[entry].text]
+    else:
+        found = list(filter(_test(part, index, states), entries))
+    return _without(entries, found) if part.negated else found
 
 
 def _contains(text: str) -> Callable[[str], bool]:
@@ -136,8 +170,23 @@ def _contains(text: str) -> Callable[[str], bool]:
     return lambda folded: any(form in folded for form in forms)
 
 
+def _fits(text: str) -> Callable[[str], bool]:
+    """Like `_contains`, for text with wildcards."""
+    patterns = []
+    for form in spellings(text):
+        first, *rest = filter(None, form.split("*")) if form.strip("*") else [""]
+        start = re.escape(first)
+        if form[0].isalnum() and form[0] < _UNSPACED:
+            start += rf"(?<![^\W_]{start})"  # checked afterwards, so that the engine can skip to the letters
+        pattern = start + "".join(f"(?>{_ANY_PART}{re.escape(piece)})" for piece in rest)
+        patterns.append((max([first, *rest], key=len), re.compile(pattern).search))
+    return lambda folded: any(piece in folded and search(folded) for piece, search in patterns)
+
+
 def _test(term: Term, index: SearchIndex, states: States) -> Test:
-    contains, lower = _contains(term.text), term.text.lower()
+    if term.operator in _COMPARISONS:
+        return _comparison_test(term, index)
+    contains, lower = (_fits if term.operator else _contains)(term.text), term.text.lower()
     if not term.field:
         return lambda entry: contains(index[entry].text)
     if term.field == "key":
@@ -145,16 +194,22 @@ def _test(term: Term, index: SearchIndex, states: States) -> Test:
     if term.field == "type":
         if lower in ENTRY_TYPES["biblatex"]:  # so that `book` is not `booklet`
             return lambda entry: entry.type == lower
-        return lambda entry: entry.type.startswith(lower)
+        return lambda entry: contains(entry.type) if term.operator else entry.type.startswith(lower)
     if term.field == "has":
-        names = (lower,) if lower == "key" else _SYNONYMS.get(lower, (lower,))
+        names = SYNONYMS.get(lower, (lower,))
         return lambda entry: any(map(index[entry].get, names))
     if term.field == "is":
-        return _state_test(lower, index, states)
+        state = state_named(lower) or ""
+        if state in _READ_STATES:
+            return lambda entry: index[entry].get("readstatus") == _READ_STATES[state]
+        return states.get(state, lambda entry: False)
+    if term.field == "year" and term.operator:
+        return lambda entry: (year := index[entry].year) is not None and contains(str(year))
     if term.field == "year" and (years := _YEARS.fullmatch(term.text)):
         return _year_test(*years.groups(""), index=index)
-    names = _fields_of(term)
-    as_word = _contains(f"{term.field}:{term.text}") if term.could_be_word else None
+    names, as_word = term.fields, None
+    if term.could_be_word:
+        as_word = (_fits if term.operator else _contains)(f"{term.field}:{term.text}")
 
     def test(entry: Entry) -> bool:
         record = index[entry]
@@ -165,16 +220,6 @@ def _test(term: Term, index: SearchIndex, states: States) -> Test:
     return test
 
 
-def _state_test(typed: str, index: SearchIndex, states: States) -> Test:
-    for name, test in states.items():
-        if name.startswith(typed) or typed == f"{name}s":
-            return test
-    for name, status in _READ_STATES.items():
-        if name.startswith(typed):
-            return lambda entry: index[entry].get("readstatus") == status
-    return lambda entry: False
-
-
 def _year_test(first: str, dots: str, last: str, *, index: SearchIndex) -> Test:
     if not dots:  # `year:19` is on its way to a whole year
         return lambda entry: str(index[entry].year).startswith(first)
@@ -182,3 +227,22 @@ def _year_test(first: str, dots: str, last: str, *, index: SearchIndex) -> Test:
     high = int(last.ljust(len(first), "9")) if last else 10**9
     low, high = sorted((low, high))
     return lambda entry: (year := index[entry].year) is not None and low <= year <= high
+
+
+def _comparison_test(term: Term, index: SearchIndex) -> Test:
+    """A value is compared as far as the bound goes, so 2015-06 is not after 2015."""
+    compare, bound = _COMPARISONS[term.operator], _numbers(term.text)
+
+    def test(entry: Entry) -> bool:
+        get = index[entry].get
+        if term.field not in TIME_FIELDS:
+            value = _numbers(next(filter(None, map(get, term.fields)), "")[:200])
+        elif not (value := moment(term.field, get)) and term.field == "date":
+            value = (year := moment("year", get)) and year + moment("month", get)
+        return bool(value) and compare(value[: len(bound)], bound)
+
+    return test
+
+
+def _numbers(text: str) -> tuple[int, ...]:
+    return tuple(map(int, _NUMBER.findall(text)))
