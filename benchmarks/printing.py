@@ -58,8 +58,11 @@ def compare(style: str, entries: list[Entry]) -> Iterator[tuple[str, bool, str]]
         (folder / "refs.bib").write_text(source)
         (folder / "p.tex").write_text(_PAPER % (PREAMBLES[style], ",".join(keys), style))
         latex = ["pdflatex", "-interaction=batchmode", "p"]
-        for command in (latex, ["bibtex", "-min-crossrefs=999", "p"], latex, ["pdftotext", "-raw", "p.pdf"]):
+        bibtex, pdftotext = ["bibtex", "-min-crossrefs=999", "p"], ["pdftotext", "-raw", "p.pdf"]
+        for command in (latex, bibtex, latex, latex, pdftotext):
             subprocess.run(command, cwd=folder, capture_output=True, check=False)
+        if not (folder / "p.txt").exists():
+            raise SystemExit(f"pdfLaTeX makes no PDF of these entries in {style}")
         pdf = (folder / "p.txt").read_text()
     # A whole line must match, but for its label. \newline and the like may put one reference on several.
     in_case = str.upper if style in _SMALL_CAPITALS else str

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from bibtui.exchange.printing.excerpt import Printed
 
 _MOST_CHARACTERS = 3000
-_CONTEXT = 45
+_CONTEXT = 25
 
 
 def reference_text(printed: Printed) -> Text:
@@ -43,10 +43,10 @@ def comparison_lines(before: Printed, after: Printed, theme: ThemeStyles, *, is_
     if old.plain != new.plain:
         head = _shared_start(old.plain, new.plain)
         tail = _shared_start(old.plain[head:][::-1], new.plain[head:][::-1])
+    label = plain(f"{where}: ", theme.muted)
     return [
-        plain(f"Prints {where}", theme.muted),
-        joined(Text("- ", theme.error), _around_change(old, head, tail)),
-        joined(Text("+ ", theme.good), _around_change(new, head, tail)),
+        joined(Text("- ", theme.error), label, _around_change(old, head, tail)),
+        joined(Text("+ ", theme.good), label, _around_change(new, head, tail)),
     ]
 
 

@@ -4,6 +4,7 @@ import subprocess
 import sys
 import time
 from contextlib import closing
+from itertools import count
 from pathlib import Path
 
 import pytest
@@ -69,6 +70,9 @@ def exported(folder, style, *more, source=BIB, **options):
         (r"\def\m#1{\setbox0=\hbox{#1}\dimen0=\wd0}", r"\m{kept}", "kept"),
         (r"\def\m{\m\m}", r"words \m stay", "words stay"),
         ("", "\\urldef\\u%\n\\url{a~b}\nat \\u", "at a~b"),
+        (r"\def\m{doi: \begingroup\urlstyle{rm}\Url}", r"\m{1/a\_b}.", r"doi: 1/a\_b."),
+        (r"\urldef\m", r"A\m", "A"),
+        (r"\def", r"A\expandafter", "A"),
         ("", r"A \unskip, \leftskip=0pt B", "A, B"),
         ("", r"\leavevmode\vrule height 2pt depth -1.6pt width 23pt, B", "———, B"),
         ("", r"\unheardof{A}{B} \layout C", "A B C"),
@@ -161,6 +165,15 @@ def test_a_style_that_loops_is_stopped(monkeypatch):
     monkeypatch.setattr(bibtex, "SECONDS", 0.2)
     with pytest.raises(PrintError, match="loops takes too long"):
         finish(bibtex.print_with_bibtex(Style("loops", False, LOOPS.encode()), BIB, ["oru"]))
+
+
+def test_macros_that_loop_in_item_after_item_are_stopped(monkeypatch):
+    require("bibtex")
+    monkeypatch.setattr(bibtex, "SECONDS", 0.5)
+    monkeypatch.setattr("time.process_time", count(step=0.1).__next__)
+    style = BST % r'#99 { duplicate$ } { "\bibitem{oru}\def\m{\m}\m" write$ newline$ #1 - } while$ pop$'
+    with pytest.raises(PrintError, match="spins takes too long"):
+        finish(bibtex.print_with_bibtex(Style("spins", False, style.encode()), BIB, ["oru"]))
 
 
 def bibtex_runs(parent):

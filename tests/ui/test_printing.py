@@ -74,8 +74,8 @@ async def test_a_fix_is_shown_before_and_after_and_the_pane_follows_it(bib, runs
     bib.write_text("@article{a, author={A. Oru}, title={Moss DNA}, journal={J}, year=2001, pages={1-2}}\n")
     async with running(bib, size=(160, 45)) as app:
         await app.press("l")
-        assert "- A. Oru. Moss dna. J, pages 1–2, 2001." in app.screen
-        assert "+ A. Oru. Moss DNA. J, pages 1–2, 2001." in app.screen
+        assert "- in plain: A. Oru. Moss dna. J, pages 1–2, 2001." in app.screen
+        assert "+ in plain: A. Oru. Moss DNA. J, pages 1–2, 2001." in app.screen
         await app.press("f")
         assert "Moss dna" not in app.screen
         assert "A. Oru. Moss DNA. J" in app.screen

@@ -1,9 +1,10 @@
 """References in a .bst style, by the real BibTeX."""
 
 import re
+import time
 from collections.abc import Iterable
 
-from bibtui.core.jobs import Job
+from bibtui.core.jobs import Job, Runner
 from bibtui.exchange.printing.bbl import Reference, read_bbl
 from bibtui.exchange.printing.running import Bounds, PrintError, find_program, run
 from bibtui.exchange.printing.styles import Style
@@ -41,9 +42,15 @@ def print_with_bibtex(style: Style, source: str, keys: Iterable[str]) -> Job[lis
     bounds = Bounds(SECONDS + _SECONDS_AN_ENTRY * len(cited), 500_000 + 5000 * len(cited) + 2 * len(source))
     done = yield from run(command, files, "references.bbl", bounds, style.name)
     # After an error BibTeX goes on, and LaTeX prints what it wrote. Only a crash or a fatal error stops it.
-    references = (yield from read_bbl(done.output, source)) if done.status in (0, 1, 2) else []
-    if references:
-        return references
+    reading = Runner(read_bbl(done.output if done.status in (0, 1, 2) else "", source))
+    # The style's macros are a program too.
+    deadline = time.process_time() + bounds.seconds
+    while not reading.run_for(0):
+        if time.process_time() > deadline:
+            raise PrintError(f"{style.name} takes too long", "its TeX macros do not end")
+        yield reading.progress
+    if reading.result:
+        return reading.result
     if complaint := _COMPLAINT.search(done.messages):
         raise PrintError(f"{style.name} fails", f"line {complaint[2]}: {complaint[1][:200].strip('-')}")
     raise PrintError(f"{style.name} prints nothing", " ".join(done.messages.split())[-300:])

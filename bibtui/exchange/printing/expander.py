@@ -18,14 +18,14 @@ _PARAMETER = re.compile(r"#[1-9]")
 # A definition that measures, counts or changes how TeX reads cannot be followed, and would print as rubble.
 _PROGRAMMING = re.compile(
     r"\\(?:catcode|setbox|[a-z]*dimen|count|advance|multiply|divide|futurelet|afterassignment|the|font|write"
-    r"|if(?:num|dim|case|cat|odd)?|lastskip|[a-z]*align|hrule(?:fill)?|spaceskip|Url|@for|loop|uccode|lccode)"
+    r"|if(?:num|dim|case|cat|odd)?|lastskip|[a-z]*align|hrule(?:fill)?|spaceskip|@for|loop|uccode|lccode)"
     r"(?![a-zA-Z])"
 )
 _CONDITION = re.compile(r"\\if(?!thenelse$|f$)[a-zA-Z@]*")
 _ASSIGNED = re.compile(r"= ?-?[0-9.]+ ?(?:pt|em|ex|cm|mm|in)?")
 _RULE_SIZE = re.compile(r" ?(?:height|depth|width) ?-?[0-9.]+ ?[a-z]{2}\b")
 _CITE = re.compile(r"\\(?:short|full|online)?cite(?:[ANpt]|NP|ANP|asnoun|alp|alt)?")
-_ESCAPE = re.compile(r"\\(?=[_#%&~])")  # in an address, as hyperref reads it
+_ESCAPE = re.compile(r"\\(?=[_#%&~])")  # hyperref drops these from \url, but not from \path
 _RELAX, _UNDEFINED = "\\relax", ""
 
 
@@ -54,6 +54,7 @@ class Expander:
         """The style's unknown commands that did more than wrap some text, and so may print words."""
         self.learn(DEFINITIONS)
         self._fallbacks, self._meanings = self._meanings, {}
+        self.learn(r"\def\urlstyle#1{}")  # which is how styles ask whether the url package is there
 
     def learn(self, tex: str) -> None:
         """Take in the definitions of a text."""
@@ -184,7 +185,7 @@ class Expander:
 
     def _define_address(self, command: str) -> None:
         name, setter = self._tokens.one(), self._tokens.one()
-        self._meanings[name] = _Macro((), (setter, "{", *self._tokens.argument(), "}"))
+        self._meanings[name] = _Macro((), (setter or _RELAX, "{", *self._tokens.argument(), "}"))
 
     # Tests
 
@@ -200,7 +201,7 @@ class Expander:
                 del stack[place:]
                 return
             depth += bool(_CONDITION.fullmatch(name)) - (name == "\\fi")
-        self._tokens.spend(len(stack))  # it was no test after all, so nothing is dropped
+        self._tokens.spend(10 * len(stack))  # it was no test after all, so nothing is dropped
 
     def _ifx(self, command: str) -> None:
         self._branch(self._meaning(self._tokens.one()) == self._meaning(self._tokens.one()))
@@ -242,7 +243,7 @@ class Expander:
             if not tokens.skip_all([command]):
                 break
         name = name_of(tokens.peek())
-        if name in ("\\csname", "\\else", "\\fi") or isinstance(self._meanings.get(name), _Macro):
+        if name and (name in ("\\csname", "\\else", "\\fi") or isinstance(self._meanings.get(name), _Macro)):
             self._step()
         tokens.push(waiting)
 
@@ -266,7 +267,7 @@ class Expander:
         if len(address) == 1 and isinstance(macro := self._meanings.get(address[0]), _Macro):
             self._tokens.push(list(macro.body))
         else:
-            text = _ESCAPE.sub("", "".join(address))
+            text = "".join(address) if command == "\\path" else _ESCAPE.sub("", "".join(address))
             self._emit(f"\\url{{{text}}}")
 
     def _link(self, command: str) -> None:

@@ -40,7 +40,7 @@ class Tokens(TokenStream):
     """Tokens still to be read. Raises TooComplexError if macros make too many more."""
 
     def __init__(self, tokens: list[str]) -> None:
-        super().__init__(tokens, budget=50_000 + 300 * len(tokens))
+        super().__init__(tokens, budget=min(20_000 + 40 * len(tokens), 3_000_000))
 
     def one(self) -> str:
         """Take a command or a single character."""
@@ -55,6 +55,7 @@ class Tokens(TokenStream):
         taken: list[str] = []
         depth = 0
         while self.stack and not (depth == 0 and self.skip_all(ending)):
+            self.spend(len(ending))
             taken.append(self.stack.pop())
             depth += (taken[-1] == "{") - (taken[-1] == "}")
         return taken

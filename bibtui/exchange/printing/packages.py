@@ -10,9 +10,10 @@ from bibtui.core.model.macros import MONTHS
 
 _LATEX = r"""
 \def\@empty{} \def\@firstofone#1{#1} \def\@firstoftwo#1#2{#1} \def\@secondoftwo#1#2{#2} \def\@gobble#1{}
-\def\@makeother#1{} \def\typeout#1{} \def\message#1{} \def\newblock{ } \def\doi#1{\url{#1}}
+\def\@makeother#1{} \def\typeout#1{} \def\message#1{} \def\newblock{ } \def\doi#1{\path{#1}}
 \def\bibinfo#1#2{#2} \def\bibfield#1#2{#2} \def\natexlab#1{#1} \def\etalchar#1{$^{#1}$}
 \def\citeauthoryear#1#2#3{#2(#3)} \def\astroncite#1#2{#1(#2)} \def\urlprefix{URL }
+\def\Url#1{\path{#1}\endgroup}
 \def\@after#1#2{\@ifblank{#2}{}{\unskip#1#2}}
 \def\@joined#1#2#3{\@ifblank{#1}{#3}{#1\@after{#2}{#3}}}
 \def\@bracketed#1{\@ifblank{#1}{}{(#1)}}
