@@ -80,7 +80,7 @@ def _read_item(text: str, is_harvard: bool, number: int, expander: Expander) -> 
     guessed = frozenset(expander.guessed)
     if _AUTHOR_YEAR.search(label):
         authors, bracket, _ = printed.partition(")")
-        return _Item(key, "", authors.replace("(", " (", 1) + bracket, tex, guessed)
+        return _Item(key, "", (authors.replace("(", " (", 1) + bracket).removesuffix(" ()"), tex, guessed)
     printed = printed or str(number)
     return _Item(key, to_unicode(printed), f"[{printed}]", tex, guessed)
 
