@@ -36,6 +36,7 @@ SAFE = [
 UNSAFE = [
     ("Vitamin A and What I Know of 3-D Moss", "Vitamin A and what I know of 3-D moss"),
     ("The Life of J. Moor", "The life of J. Moor"),
+    ("On Jensen-Shannon and Semi-Markov Moss", "On Jensen-Shannon and semi-Markov moss"),
     ("Moss Lives! The Proof. Second Part", "Moss lives! The proof. Second part"),
     ("Growth rates of moss in the Ucayali basin", "Growth rates of moss in the Ucayali basin"),
     (r"Growth rates of moss near {\AA}land", r"Growth rates of moss near {\AA}land"),

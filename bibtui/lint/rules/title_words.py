@@ -202,6 +202,8 @@ class Title:
                     chosen[index] = word._replace(sure=False)
                 if index in chosen and key in english.PLACES:
                     chosen |= _rest_of_place(run, index)
+            for index in [at for at in chosen if fold(run[at].text) in english.PEOPLE]:
+                chosen = self._partners(run, index, kinds) | chosen
             # After an acronym or a name, as in "{NLP} Leaderboards", a capital is mostly habit.
             before = self.exposed[max(run[0].start - 30, 0) : run[0].start].split()[-1:]
             for index, word in enumerate(run if "".join(before)[:1].islower() else ()):
@@ -214,6 +216,15 @@ class Title:
             if group.start not in acronyms and (clauses or not english.NAMES.isdisjoint(first)):
                 names.append(group._replace(sure=False))
         return sorted(names)
+
+    def _partners(self, run: list[Word], index: int, kinds: Mapping[str, WordKind]) -> dict[int, Word]:
+        """The other person of a pair such as Jensen-Shannon, given the one who is known."""
+        return {
+            at: run[at]._replace(sure=False)
+            for at in (index - 1, index + 1)
+            if 0 <= at < len(run) and self.text[run[min(at, index)].end] == "-"
+            if not _is_common(run[at], kinds) and run[at].text.lower() not in english.BESIDE_PEOPLE
+        }
 
     def _deliberate(self, kinds: Mapping[str, WordKind]) -> list[range]:
         """The clauses in sentence case in which no ordinary word has a capital."""

@@ -100,6 +100,12 @@ PHRASE_WORDS = word_set(
     "Fisher Bell Ohm Hooke Occam"
 )
 """A word of each phrase, by which to find them quickly."""
+PEOPLE = frozenset(name for name in word_set(_EPONYMS) if not name.endswith(("ian", "ean")))
+BESIDE_PEOPLE = word_set(
+    "semi multi anti quasi pseudo post near like free type style aware driven chain optimal efficient space "
+    "domain invariant smooth complete filter layer hidden"
+)
+"""Words that are joined to a person's name by a hyphen, and are no second person."""
 BEFORE_PLACE = word_set(
     "north south east west new lake mount cape great central northern southern eastern western"
 )
