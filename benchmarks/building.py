@@ -7,13 +7,22 @@ import subprocess
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from hashlib import md5
 from pathlib import Path
 
 from bibtui.core import parse
+from bibtui.core.model.datamodel import Dialect
+from bibtui.core.model.toolchain import Toolchain
 
-PACKAGES = r"\usepackage[T1]{fontenc}\usepackage{amsmath,amssymb,url,hyperref}"
+_PACKAGES = r"\usepackage[T1]{fontenc}\usepackage{amsmath,amssymb,url,hyperref}"
+_PAPER = Toolchain(
+    engine="pdflatex",
+    folder=Path(__file__).parent,
+    document_class="article",
+    packages=frozenset({"amsmath", "amssymb", "url", "hyperref"}),
+    font_encodings=frozenset({"T1"}),
+)
 _BATCH = 100
 # The pages go to the log glyph by glyph, on lines too long to be broken.
 _SHOW_PAGES = (
@@ -42,13 +51,16 @@ class Route(ABC):
     """A backend with its style. A failure in a batch counts only once it has been seen at the head of one."""
 
     setup: str
+    dialect: Dialect
+    toolchain: Toolchain
+    """That of the paper which is built."""
     passes = 1
 
-    def __init__(self, folder: Path, packages: str = PACKAGES, style: str = "") -> None:
-        self._folder, self._style = folder, style
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
         self._builds: dict[bytes, Build] = {}
         folder.mkdir(parents=True, exist_ok=True)
-        self._preamble = rf"\documentclass{{article}}{self.setup}{packages}"
+        self._preamble = rf"\documentclass{{article}}{self.setup}{_PACKAGES}"
         self._write("preamble.tex", self._preamble + r"\dump")
         self._run("pdflatex", "-ini", "-interaction=batchmode", "&pdflatex", "preamble.tex")
         if error := re.search("(?m)^!.*", self._read("preamble.log")):
@@ -186,14 +198,15 @@ def _cited(source: bytes) -> list[str]:
 
 
 class BibTeXRoute(Route):
-    """natbib, with plainnat unless another style is given."""
+    """natbib with plainnat."""
 
     setup = r"\usepackage[numbers]{natbib}"
+    dialect = "bibtex"
+    toolchain = replace(_PAPER, backend="bibtex", style="plainnat", packages=_PAPER.packages | {"natbib"})
     passes = 2
 
     def _backend(self, sources: list[bytes], builds: list[Build]) -> list[str]:
-        style = f"{self._style or 'plainnat'}.bst"
-        shutil.copy(self._run("kpsewhich", style).strip(), self._folder / "style.bst")
+        shutil.copy(self._run("kpsewhich", "plainnat.bst").strip(), self._folder / "style.bst")
         bodies = []
         for source, build in zip(sources, builds, strict=True):
             (self._folder / "refs.bib").write_bytes(source)
@@ -226,6 +239,8 @@ class BiberRoute(Route):
     """biblatex's numeric style. Each source is a section of one paper, as Biber is slow to start."""
 
     setup = r"\usepackage[maxnames=999]{biblatex}"
+    dialect = "biblatex"
+    toolchain = replace(_PAPER, backend="biber", style="numeric", packages=_PAPER.packages | {"biblatex"})
 
     def _backend(self, sources: list[bytes], builds: list[Build]) -> list[str]:
         for number, source in enumerate(sources):
@@ -278,3 +293,6 @@ class BiberRoute(Route):
             f"{preamble}\n\\begin{{refsection}}\\nocite{{*}}\\printbibliography\\end{{refsection}}"
             for preamble, _ in pairs
         ]
+
+
+ROUTES: dict[str, type[Route]] = {"bibtex": BibTeXRoute, "biber": BiberRoute}

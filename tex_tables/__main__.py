@@ -45,7 +45,8 @@ def _ask_all(folder: Path) -> dict[str, Facts]:
             found[name] = _kept(folder, name, questions[name])
         except LookupError as error:
             print(f"left out {name}: {error}", file=sys.stderr)
-    text_commands = [*base["commands"], *base["other encodings"], *found["tipa.sty"]["commands"]]
+    text_commands = [each for each in base["commands"] if each.startswith("text") or len(each) < 3]
+    text_commands += base["other encodings"]
     found[BIBER] = _kept(folder, BIBER, partial(backends.biber, folder, text_commands))
     found[BIBLATEX] = _kept(folder, BIBLATEX, partial(backends.biblatex, folder))
     return found

@@ -32,7 +32,7 @@ PACKAGES = _files(
 CLASSES = _files(
     ".cls",
     """aastex631 mnras article report book amsart amsbook memoir scrartcl scrreprt scrbook extarticle beamer
-    IEEEtran acmart llncs elsarticle revtex4 revtex4-1 revtex4-2 achemso apa7 ltugboat""",
+    IEEEtran acmart llncs elsarticle revtex4 revtex4-1 revtex4-2 apa7 ltugboat""",
 )
 # What published bibliographies load with \input in their @preamble.
 INPUTS = ["tugboat.def"]

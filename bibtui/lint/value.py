@@ -42,7 +42,8 @@ _TAKES_NO_PROSE = re.compile(
     r"(?i:url|link|doi|cite|ref$|eprint|arxiv|mail|sort)"
     r"|^(?:path|verb|lstinline|label|ce|input|includegraphics|detokenize)$"
 )
-_COMMAND = re.compile(r"\\([A-Za-z]+|.)", re.DOTALL)
+command_names = re.compile(r"\\([A-Za-z]+|.)", re.DOTALL).findall
+"""The names of a text's commands: quicker to get than its `Scan`, but with those inside addresses too."""
 _PROGRAMMING = frozenset(
     {"def", "gdef", "edef", "xdef", "let", "font", "newcommand", "renewcommand", "providecommand"}
     | {"begin", "halign", "catcode", "csname", "makeatletter"}
@@ -128,14 +129,9 @@ class Value:
         return setup_of(self.toolchain, self.dialect)
 
     @property
-    def command_names(self) -> list[str]:
-        """The names of the commands: quicker to get than `scan`, but with those inside addresses too."""
-        return _COMMAND.findall(self.text)
-
-    @property
     def is_program(self) -> bool:
         """Whether it defines commands or holds an environment, where anything may have another meaning."""
-        return "\\" in self.text and not _PROGRAMMING.isdisjoint(self.command_names)
+        return "\\" in self.text and not _PROGRAMMING.isdisjoint(command_names(self.text))
 
     @cached_property
     def scan(self) -> Scan:

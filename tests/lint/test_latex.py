@@ -146,6 +146,8 @@ def test_what_the_fixes_write_builds_with_biber_too(tmp_path):
         (r"note={\bf a}", replace(PAPER, document_class="scrartcl"), "error undefined-command"),
         (r"title=Using \LaTeX", replace(PAPER, style="aasjournal"), ""),
         (r"title=Using \LaTeX", replace(PAPER, style="moss"), "warning lowercased-command"),
+        (r"year={\relax}1986", PAPER, ""),
+        (r"year={\relax}1986", replace(loading("natbib"), style="plainnat"), "error malformed-tex"),
         ("publisher=Oru & Lind", UNKNOWN, "warning unescaped-special"),
         ("publisher=Oru & Lind", PAPER, "hint unescaped-special"),
         ("publisher=Oru & Lind", BIBER, "hint unescaped-special"),
@@ -170,6 +172,11 @@ def test_an_accent_that_only_bibtex_can_take_is_written_only_for_bibtex():
 def test_a_file_in_a_legacy_encoding_stops_latex():
     [finding] = check(article("author=Gödel, Kurt").encode("latin-1"))
     assert (finding.severity, finding.fix.safe) == ("error", True)
+
+
+def test_a_key_that_is_cut_for_a_label_stops_latex():
+    sources = ("@misc{tyāga, title = {T}}", "@misc{tyāga, author = {Oru}}", "@misc{tīrtha, title = {T}}")
+    assert [check(source)[0].severity for source in sources] == ["error", "warning", "warning"]
 
 
 def test_each_command_is_reported_once_with_what_defines_it():

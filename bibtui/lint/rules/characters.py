@@ -12,7 +12,7 @@ from bibtui.core.tex.spelling import spellings
 from bibtui.core.text import Replacement
 from bibtui.lint.checked_block import CheckedBlock
 from bibtui.lint.latex import tables
-from bibtui.lint.latex.setup import T1, how_to_load
+from bibtui.lint.latex.setup import T1, how_to_load, setup_of
 from bibtui.lint.respelling import respelt
 from bibtui.lint.rule import BlockProblem, Severity, excerpt, value_rule
 from bibtui.lint.value import HIDDEN, PRINTED, UNUSED, Value, ValueProblem, hide, mended
@@ -313,10 +313,20 @@ def _non_ascii_key(checked: CheckedBlock) -> Iterator[BlockProblem]:
     key = checked.entry.key
     if key.isascii() or checked.toolchain.backend in ("pandoc", "typst"):
         return
-    if any(each.isalpha() and not each.isascii() for each in key):
+    setup, encoding = setup_of(checked.toolchain, checked.dialect), checked.block.document.encoding
+    message = f"the key {excerpt(key)} is not ASCII"
+    # With no name to go by, natbib's and the alpha styles take a label from the first three bytes.
+    has_name = any(checked.database.resolved(checked.entry).get(name) for name in ("author", "editor", "key"))
+    is_cut = not has_name and key.encode(errors="replace")[:3].decode(errors="replace").endswith("\ufffd")
+    if setup.is_pdflatex and is_cut and re.search(r"nat\.|alpha|\A\Z", setup.style or ""):
         yield BlockProblem(
-            checked.key_place(), f"the key {excerpt(key)} is not ASCII, which older LaTeX cannot cite"
+            checked.key_place(), f"{message}, and is cut in half for a label", severity="error"
         )
+    elif setup.is_pdflatex and encoding.name != "utf-8" and "inputenc.sty" not in setup.files:
+        message += f", and LaTeX stops at a file in {encoding.label}"
+        yield BlockProblem(checked.key_place(), message, severity="error")
+    elif any(each.isalpha() and not each.isascii() for each in key):
+        yield BlockProblem(checked.key_place(), f"{message}, which older LaTeX cannot cite")
 
 
 non_ascii = replace(non_ascii, check_block=_non_ascii_key)

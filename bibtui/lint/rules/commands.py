@@ -19,7 +19,7 @@ from bibtui.lint.latex.scan import Use
 from bibtui.lint.latex.setup import T1, Setup, how_to_load, setup_of
 from bibtui.lint.rule import BlockProblem, Fix, block_rule, excerpt, value_rule
 from bibtui.lint.spelling import nearest_spelling
-from bibtui.lint.value import PRINTED, Value, ValueProblem, mended
+from bibtui.lint.value import PRINTED, Value, ValueProblem, command_names, mended
 
 _BIBLATEX_FORMS = {
     "mkbibemph": r"\emph",
@@ -35,6 +35,10 @@ _ACCENT_LOOKALIKES = {"´": "'", "’": "'", "‘": "`", "¨": '"', "”": '"', 
 _GLUED = re.compile(
     r"(?P<accent>[cvuHkr])(?P<letter>[A-Za-z])|(?P<symbol>ss|ae|oe|aa|AE|OE|AA|[oOlLi])(?=[a-z])"
 )
+_MAY_BE_MISSPELT = re.compile(
+    rf"""\\(?:(?:{_GLUED.pattern})[a-z]*+(?![A-Z])|{"|".join(_BIBLATEX_FORMS)}|[^A-Za-z\s'"`^~.=&%#_,/-])"""
+)
+_COMMAND_OR_GROUP = re.compile(r"\{(?:[^{}]++|\{[^{}]*+\})*+\}|(\\[a-z]*+[A-Z])")
 _OFTEN_MEANT = sorted(
     command[1:] for command in {*TEXT_ARGUMENTS, *symbols.PORTABLE_MATH, *symbols.PORTABLE_TEXT}
 )
@@ -44,7 +48,7 @@ _QUOTATION = "[1]{``#1''}"
 
 def _undefined(value: Value) -> list[Use]:
     setup = value.setup
-    if not setup.is_latex or setup.commands.issuperset(value.command_names) or value.is_program:
+    if not setup.is_latex or setup.commands.issuperset(command_names(value.text)) or value.is_program:
         return []
     return [use for use in value.scan.uses if use.name and use.name not in setup.commands]
 
@@ -95,6 +99,8 @@ def _meant(value: Value, use: Use) -> tuple[str, bool] | None:
     trigger=r"\\",
 )
 def misspelt_command(value: Value) -> ValueProblem | None:
+    if not _MAY_BE_MISSPELT.search(value.text):
+        return None
     found = [(use, meant) for use in _undefined(value) if (meant := _meant(value, use))]
     if not found:
         return None
@@ -171,6 +177,8 @@ def undefined_command(checked: CheckedBlock) -> Iterator[BlockProblem]:
         return
     setup, seen = setup_of(checked.toolchain, checked.dialect), set()
     for reading in readings:
+        if setup.commands.issuperset(command_names(reading.value)):
+            continue
         for name in _undefined_names(reading.name, reading.value, setup):
             if name in seen or unprinted(setup, checked.entry.type, reading.name):
                 continue
@@ -201,6 +209,9 @@ def _with_arguments(text: str, use: Use) -> int:
     trigger=r"(?<!\{)\\[a-z]*+[A-Z]",
 )
 def lowercased_command(value: Value) -> ValueProblem | None:
+    # Commands in braces keep their case, and most are.
+    if not any(_COMMAND_OR_GROUP.findall(value.text)):
+        return None
     setup, text = value.setup, value.text
     if not setup.is_latex or setup.is_biblatex or value.odd_dollars:
         return None

@@ -12,6 +12,7 @@ from bibtui.core.model.datamodel import ENTRY_TYPES
 from bibtui.core.model.key_index import split_keys
 from bibtui.core.tex import fold
 from bibtui.lint.checked_block import CheckedBlock
+from bibtui.lint.latex.setup import setup_of
 from bibtui.lint.relations import Relations
 from bibtui.lint.rule import BlockProblem, Fix, block_rule, excerpt
 
@@ -122,7 +123,9 @@ def duplicate_key(checked: CheckedBlock) -> Iterator[BlockProblem]:
         fix = Fix("Remove the @ of the commented-out entry", False, [Edit(first, 0, 1, "")])
     elif checked.relations.first_twin(entry).key.lower() == entry.key.lower() and _has_twin(checked):
         fix = Fix("Remove this exact copy", False, _remove_twin, entry, checked.relations)
-    yield BlockProblem(checked.key_place(), message, fix)
+    # Biber tells the two apart, and only suspects a slip.
+    is_read = first.key != entry.key and setup_of(checked.toolchain, checked.dialect).is_biber
+    yield BlockProblem(checked.key_place(), message, fix, severity="warning" if is_read else None)
 
 
 def _has_twin(checked: CheckedBlock) -> bool:

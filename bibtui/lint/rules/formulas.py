@@ -9,7 +9,7 @@ from bibtui.lint.latex import tables
 from bibtui.lint.latex.scan import Fault, Use
 from bibtui.lint.rule import excerpt, value_rule
 from bibtui.lint.rules.markup import around
-from bibtui.lint.value import PRINTED, Value, ValueProblem, mended
+from bibtui.lint.value import PRINTED, Value, ValueProblem, command_names, mended
 
 _TEXT_ACCENTS = dict(
     pair.split(":")
@@ -47,8 +47,8 @@ _FAULTS = {
 }
 # In Ren\{'e}, the brace and the backslash have changed places.
 _SWAPPED_ACCENT = re.compile(r"""\\\{(?=(?:['"`^~=.]\\?[A-Za-z]|[cvuH] [A-Za-z]|ss|[oOlL]|a[ae]))""")
-# Math, an escaped brace, or a command that ends its group; the logos are by far the commonest of those.
-_SUSPECT = re.compile(r"""\$|\\(?:[][(){}]|ensuremath|\Z|(?![A-Za-z]*TeX)(?:[A-Za-z]++|.)\s*+(?:\}|\Z))""")
+# Math, an escaped brace, or a command that ends its group and is no logo.
+_SUSPECT = re.compile(r"\$|\\(?:[][(){}]|ensuremath|\Z|(?:[a-z]++|[^a-z\s])\s*+(?:\}|\Z))")
 _NO_ARGUMENT = re.compile(r"\s*+(?:\}|\$|\Z)")
 
 
@@ -97,7 +97,7 @@ def _in_math(value: Value, use: Use) -> Replacement | None:
 )
 def math_outside_math(value: Value) -> ValueProblem | None:
     setup = value.setup
-    if not setup.is_latex or setup.math_only.isdisjoint(value.command_names) or value.odd_dollars:
+    if not setup.is_latex or setup.math_only.isdisjoint(command_names(value.text)) or value.odd_dollars:
         return None
     uses = [use for use in value.scan.uses if use.mode == "text" and use.name in setup.math_only]
     if not uses or value.is_program:
@@ -199,18 +199,34 @@ def _text_in_math(value: Value) -> ValueProblem | None:
     return mended(message, f"Write {excerpt(replacements[0].text)}", replacements, safe=True)
 
 
+def _year_problem(value: Value) -> ValueProblem | None:
+    """natbib takes the first four things in a label's year for single characters."""
+    setup, text = value.setup, value.text.strip()
+    if "natbib.sty" not in setup.files or not (setup.style or "").endswith("nat.bst"):
+        return None
+    inner = text[1:-1] if text.startswith("{") and group_end(text, 0) == len(text) else text
+    if not re.match(r"[^A-Za-z\\{]{0,3}\{?\\[A-Za-z]{2}", inner):
+        return None
+    message = "natbib stops at a year that starts with a command"
+    sorted_as = re.fullmatch(r"(\{\\noopsort\{[^{}]*\}\})([0-9]{4})", text)
+    return value.problem(message, sorted_as and sorted_as[2] + sorted_as[1])
+
+
 @value_rule(
     "malformed-tex",
     "error",
     """A formula, accent or brace is incomplete
     LaTeX stops at two subscripts on one symbol, an accent with no letter, a command for text inside math, and
-    a brace that BibTeX pairs with \\{ or \\}.""",
+    a brace that BibTeX pairs with \\{ or \\}. If the paper uses natbib, it also stops at a year that
+    starts with a command.""",
     "@misc{a, title = {Decay of $^1^4$C}}",
     fields=PRINTED,
     trigger=r"[\\$]",
     whole=True,
 )
 def malformed_tex(value: Value) -> ValueProblem | None:
+    if value.field == "year" and (problem := _year_problem(value)):
+        return problem
     if not _SUSPECT.search(value.text) or not value.setup.is_latex or value.odd_dollars or value.is_program:
         return None
     faults = sorted(value.scan.faults, key=lambda fault: fault.start)

@@ -89,7 +89,9 @@ def empty_name(value: Value) -> ValueProblem | None:
     safe = safe and not re.search(COMPANY, value.unbraced)  # whose own comma it may be
     safe = safe and not _is_list_of_surnames(value)
     removals = [Replacement(*each.span(), "") for each in found]
-    return mended(message, "Remove the comma" if comma else 'Remove the "and"', removals, safe=safe)
+    problem = mended(message, "Remove the comma" if comma else 'Remove the "and"', removals, safe=safe)
+    is_harmless = value.setup.is_biber and all("," in each[0] for each in found)
+    return problem._replace(severity="warning") if is_harmless else problem
 
 
 def _are_two_people(name: WrittenName, parts: list[str], neighbours_have_commas: bool) -> bool:

@@ -223,7 +223,10 @@ def report_problems(
             place = Place(start, end, readable(fields[index].name) or None)
         elif code in ("space-in-key", "illegal-type"):
             place = Place(start, end, part="key" if code == "space-in-key" else "type")
-        yield code, BlockProblem(place, readable(message), repairs.fix(problem))
+        found = BlockProblem(place, readable(message), repairs.fix(problem))
+        # Biber takes either bracket for the end of an entry.
+        is_read = code == "wrong-delimiter" and dialect == "biblatex"
+        yield code, found._replace(severity="warning") if is_read else found
 
 
 def _strays_for_biber(block: Block, problems: Sequence[SyntaxProblem]) -> list[SyntaxProblem]:
