@@ -47,7 +47,8 @@ def explain(
     if not library.entries:
         return Explanation("there are no entries")
     if limit and (hidden := (yield from _Searcher(library, library.entries).find(text))):
-        return Explanation(f"the search finds {plural(len(hidden), 'entry')}, but none passes {limit}")
+        finds = f"the search finds {plural(len(hidden), 'entry')}, but none" if text.strip() else "no entry"
+        return Explanation(f"{finds} passes {limit}")
     query = Query(text)
     yield from query.settling(library.index)
     reason, offer = yield from _Searcher(library, library.entries).diagnose(query)

@@ -42,6 +42,10 @@ class Background:
         """Whether everything is done."""
         return not self._wanted.is_set()
 
+    def put_first(self, job: Callable[[], Job[None]]) -> None:
+        """Add a job that only the urgent one comes before."""
+        self._jobs = (job, *self._jobs)
+
     def wake(self) -> None:
         """There may be work."""
         if not self._reporting:

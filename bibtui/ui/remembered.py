@@ -1,12 +1,14 @@
-"""The sort order and layout that the app was left in."""
+"""The sort order and layout that the app was left in, and earlier searches."""
 
 import contextlib
 import json
 from dataclasses import asdict, dataclass, fields
 
+from bibtui.core.text import printable
 from bibtui.settings import state_folder
 
 VERSION = 1
+_MOST_SEARCHES = 100
 
 
 @dataclass
@@ -35,3 +37,21 @@ class Remembered:
         with contextlib.suppress(OSError):
             state_folder().mkdir(mode=0o700, parents=True, exist_ok=True)
             (state_folder() / "view.json").write_text(json.dumps({"version": VERSION, **asdict(self)}))
+
+
+def load_searches() -> list[str]:
+    """The searches in `searches.json` in the state folder, the latest first. A damaged file has none."""
+    try:
+        stored = json.loads((state_folder() / "searches.json").read_bytes())["searches"]
+    except (OSError, ValueError, LookupError, TypeError, RecursionError):
+        return []
+    return [printable(each) for each in stored if isinstance(each, str)] if isinstance(stored, list) else []
+
+
+def store_search(text: str, known: list[str]) -> list[str]:
+    """Put a search first, and return them all. Another window may have added some to the file."""
+    searches = list(dict.fromkeys([text, *load_searches(), *known]))[:_MOST_SEARCHES]
+    with contextlib.suppress(OSError):
+        state_folder().mkdir(mode=0o700, parents=True, exist_ok=True)
+        (state_folder() / "searches.json").write_text(json.dumps({"version": VERSION, "searches": searches}))
+    return searches

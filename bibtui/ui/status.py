@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from rich.text import Text
 
-from bibtui.core.text import plural
+from bibtui.core.text import plural, printable
 from bibtui.ui.keymap import key_label
 from bibtui.ui.text import plain, spread
 from bibtui.ui.theme import SEVERITY_SIGNS
@@ -106,4 +106,9 @@ def advice(ui: Workspace) -> str:
     # In the search box, a printable key is typed.
     keys = [key for key in ui.keymap.keys["help"] if ui.pane != "search" or len(key) > 1]
     helping = key_label(keys[0]) if keys else "the help"
-    return f"Nothing matches. {label('back')} clears the search; {helping} explains its syntax."
+    way_out = f"{label('back')} clears the search; {helping} explains its syntax."
+    if (explanation := ui.search_aid.explanation) is None:
+        return f"Nothing matches. {way_out}"
+    reason, offer, found = explanation
+    offering = f"{label('take-offer')} searches for {offer} ({plural(found, 'entry')})\n\n" if offer else ""
+    return printable(f"Nothing matches: {reason}.\n\n{offering}{way_out}", keep="\n")

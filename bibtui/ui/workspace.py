@@ -34,6 +34,7 @@ from bibtui.ui.look_up import LookUp
 from bibtui.ui.printer import Printer
 from bibtui.ui.problem_scope import ProblemScope
 from bibtui.ui.remembered import Remembered
+from bibtui.ui.search_aid import SearchAid
 from bibtui.ui.theme import SEVERITY_SIGNS
 from bibtui.ui.widgets.bars import Bar, KeyHints
 from bibtui.ui.widgets.detail_pane import DetailPane
@@ -86,6 +87,8 @@ class Workspace(KeyScreen):
             Bar(partial(status.position, self), "position"),
         )
         self.background = LibraryJobs(library, self.view, self.sidebar, self.report_progress)
+        self.search_aid = SearchAid(self)
+        self.background.put_first(self.search_aid.working)
         self.watcher = Watcher(library.documents)
         self.look_up = LookUp(self, self.catch_up)
         self.nearby_paper: Path | None = None
@@ -259,6 +262,8 @@ class Workspace(KeyScreen):
 
     def focus_pane(self, pane: LineList | LineBox) -> None:
         """Give a pane the keys."""
+        if self._pane == "search" and pane is not self.search_box:
+            self.search_aid.remember()
         crossing = (self._pane == "fields") != (pane is self.detail)
         self._pane = pane.id or "table"
         self._arrange()
@@ -309,7 +314,9 @@ class Workspace(KeyScreen):
         action = self.keymap.action(self.pane, key)
         if action:
             self.perform(action)
-        return action is not None
+        return action is not None or (
+            (self.pane, key) == ("search", "right") and self.search_aid.take_completion()
+        )
 
     def perform(self, action: Action) -> None:
         """Carry out an action."""
@@ -342,6 +349,7 @@ class Workspace(KeyScreen):
     def text_changed(self) -> None:
         if self.search_box.value != self.view.query.text:
             self.view.search(self.search_box.value)
+            self.search_aid.text_changed()
             self.table.cursor, self._wanted = 0, None
             self.background.hurry()
 
