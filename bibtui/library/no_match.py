@@ -142,7 +142,8 @@ class _Searcher:
         if field == "is":
             if state := state_named(lower):
                 return f"no entry matches is:{state}", []
-            guesses = [f"is:{state}" for state in _nearest(lower, STATES)] + [f"has:{value}", f"type:{value}"]
+            usable = [state for state in STATES if self._library.manuscript or "cited" not in state]
+            guesses = [f"is:{state}" for state in _nearest(lower, usable)] + [f"has:{value}", f"type:{value}"]
             return f"there is no state {_quoted(term.text)}; is: takes {', '.join(STATES)}", guesses
         if field == "has":
             return f"no entry has a field {_quoted(term.text)}", [
@@ -162,7 +163,11 @@ class _Searcher:
                 return f"no entry has a field {_quoted(field)}", [value]
             names = _nearest(field, {*used, "key", "type", "year", "has", "is", "venue"})
             if names or not (keys := (yield from self._near_keys(typed))):
-                return f"there is no field {_quoted(field)}", [*(f"{name}:{value}" for name in names), value]
+                guesses = [f"{name}:{value}" for name in names]
+                if guesses and not (yield from self.find(guesses[0], just_one=True)):
+                    respelt = yield from self._respellings(term._replace(field=names[0]))
+                    guesses += [f"{names[0]}:{each}" for each in respelt]
+                return f"there is no field {_quoted(field)}", [*guesses, value]
             return f"no entry has {_quoted(typed)}", keys
         if term.operator not in ("", "*"):
             return f"no entry matches {_quoted(typed)}", []

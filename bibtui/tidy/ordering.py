@@ -6,7 +6,7 @@ from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import TypeVar
 
 from bibtui.core.errors import BibError
-from bibtui.core.model.chronology import TIME_FIELDS, time_key
+from bibtui.core.model.chronology import TIME_FIELDS, moment
 from bibtui.core.model.document import Document
 from bibtui.core.model.fields import creators_of, field_text
 from bibtui.core.tex import TexMacros, fold
@@ -15,6 +15,7 @@ from bibtui.core.tex.names import surname_key
 Element = TypeVar("Element", bound=Hashable)
 
 _NUMBER = re.compile(r"[0-9]+")
+_ABOVE_ZERO = 10**9
 
 
 def refuse_conflicts(document: Document) -> None:
@@ -32,7 +33,8 @@ def sort_text(name: str, fields: Mapping[str, str], macros: TexMacros) -> str:
     if name in ("author", "editor"):
         return surname_key(creators_of(fields) if name == "author" else fields.get(name, ""), macros)
     if name in TIME_FIELDS:
-        time = time_key(name, lambda each: fold(field_text(each, fields.get(each, ""), macros)))
+        numbers = moment(name, lambda each: fold(field_text(each, fields.get(each, ""), macros)))
+        time = " ".join(f"{_ABOVE_ZERO + number:010}" for number in numbers)
         text = natural(field_text(name, fields.get(name, ""), macros))
         return time or (text and f"~{text}")  # "in press" comes after every date
     if name == "journal":

@@ -17,7 +17,6 @@ _SEASONS = {"spring": 3, "summer": 6, "fall": 9, "autumn": 9, "winter": 12}
 _SMALL_NUMBER = re.compile(r"(?<![0-9])[0-9]{1,2}(?![0-9])")
 _DATE = re.compile(r"(?:\.\./|/)?y?(-?[0-9]{1,9})(?:-([0-9]{1,2})(?:-([0-9]{1,2}))?)?(?=[-/t?~% ]|\Z)")
 _BEFORE_CHRIST = re.compile(r"(?<![0-9])([0-9]{1,9})(?:-+[0-9]{1,9})?[ ~]?(?:b\.? ?c\.?e?\b|v\. ?chr)")
-_ZERO = 10**9
 
 
 def moment(name: str, folded: Callable[[str], str]) -> tuple[int, ...]:
@@ -33,11 +32,6 @@ def moment(name: str, folded: Callable[[str], str]) -> tuple[int, ...]:
             return (int(text),)
         return (_date(text) if _BEFORE_CHRIST.search(text) else _year(text) or _date(folded("date")))[:1]
     return _date(text)
-
-
-def time_key(name: str, folded: Callable[[str], str]) -> str:
-    """`moment` as text that sorts in time order, and before any text that starts with a letter."""
-    return " ".join(f"{_ZERO + number:010}" for number in moment(name, folded))
 
 
 def _year(text: str) -> tuple[int, ...]:

@@ -6,7 +6,7 @@ from itertools import filterfalse
 from typing import Any
 
 from bibtui.core.model.blocks import Entry
-from bibtui.core.model.chronology import TIME_FIELDS, time_key
+from bibtui.core.model.chronology import TIME_FIELDS, moment
 from bibtui.core.model.datamodel import NAME_FIELDS, VENUE_FIELDS
 from bibtui.core.model.fields import creators_of, field_text, venue_of, year_of
 from bibtui.core.tex import fold
@@ -77,7 +77,7 @@ def _sort_key(column: str, index: SearchIndex) -> Callable[[Entry], Any]:
         return next(filter(None, map(record.get, VENUE_FIELDS)), "")
 
     if column in TIME_FIELDS:
-        return lambda entry: time_key(column, index[entry].get)
+        return lambda entry: moment(column, index[entry].get)
     keys: dict[str, Callable[[Entry], Any]] = {
         "key": lambda entry: fold(entry.key),
         "type": lambda entry: entry.type,

@@ -19,6 +19,8 @@ LIBRARY = Library([parse(TEXT)], dialect="bibtex")
     [
         ("auther:zadra", "there is no field “auther”", "author:zadra"),
         ('au:"pia oru" dna', "there is no field “au”", 'author:"pia oru" dna'),
+        ("auther:zarda", "there is no field “auther”", "author:zadra"),
+        ("is:uncitde", "there is no state “uncitde”", ""),
         ("qqq:zadra", "there is no field “qqq”", "zadra"),
         ("yaer:>2000", "there is no field “yaer”", "year:>2000"),
         ("isbn:123", "no entry has a field “isbn”", ""),
