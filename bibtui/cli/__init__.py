@@ -15,7 +15,7 @@ from bibtui.core.errors import BibError
 from bibtui.core.text import printable, suggest
 
 COMMANDS = (
-    *("open", "list", "set", "check", "clean", "format", "rules"),
+    *("open", "list", "set", "replace", "check", "clean", "format", "rules"),
     *("add", "dups", "rename", "cited", "export", "completion"),
 )
 _GROUP_OPTIONS = ("-h", "--help", "--version")

@@ -1,12 +1,13 @@
 """Changes to many entries at once, new entries from a template, and the uses of macros."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
-from bibtui.core.edit import editing
+from bibtui.core.edit import editing, references
 from bibtui.core.edit.style import document_style
-from bibtui.core.jobs import Job, map_job
-from bibtui.core.model.blocks import Entry
+from bibtui.core.errors import EditError
+from bibtui.core.jobs import UNKNOWN, Job, map_job
+from bibtui.core.model.blocks import Block, Entry
 from bibtui.core.model.changes import Change, Edit
 from bibtui.core.model.database import Database
 from bibtui.core.model.datamodel import ENTRY_TYPES, Dialect
@@ -15,6 +16,7 @@ from bibtui.core.model.macros import MONTHS
 from bibtui.core.syntax.spans import Field
 from bibtui.core.tex import fold, to_unicode
 from bibtui.core.text import plural
+from bibtui.library.review import Part, Proposal, at_once, whom
 from bibtui.library.search.facets import split_list
 
 # JabRef's values of `readstatus`, in the order that one key cycles through them.
@@ -60,8 +62,46 @@ def set_or_remove(entry: Entry, name: str, text: str) -> list[Edit]:
 
 def deletion(entries: Sequence[Entry]) -> Change:
     """Remove entries."""
-    what = entries[0].key or "the entry" if len(entries) == 1 else plural(len(entries), "entry")
-    return Change(f"Delete {what}", editing.remove_blocks(entries))
+    return Change(f"Delete {whom(entries)}", editing.remove_blocks(entries))
+
+
+def propose_deletion(entries: Sequence[Entry]) -> Proposal[Entry]:
+    """Like `deletion`, for review."""
+    parts = [Part(entry, entry, deletes=[entry.key]) for entry in entries]
+    return Proposal(f"Delete {whom(entries)}", parts, at_once(deletion))
+
+
+def propose_keys(database: Database, new_keys: Mapping[Entry, str]) -> Job[Proposal[Entry]]:
+    """Give entries these keys, with all that refers to them. One that is illegal or taken is refused."""
+    wanted = {entry: key for entry, key in new_keys.items() if key != entry.key}
+    refused: list[tuple[Block, str]] = []
+    # An entry that is refused keeps its key, which another may have counted on.
+    while trouble := dict(references.key_troubles(database, wanted)):
+        refused += trouble.items()
+        wanted = {entry: key for entry, key in wanted.items() if entry not in trouble}
+        yield UNKNOWN
+    parts = [
+        Part(entry, entry, new_keys={entry.key: key}, citations={entry.key: key})
+        for entry, key in wanted.items()
+    ]
+
+    def make(taken: Sequence[Entry]) -> Change:
+        return references.rename(database, {entry: wanted[entry] for entry in taken})
+
+    return Proposal(f"Rename {plural(len(parts), 'key')}", parts, at_once(make), refused)
+
+
+def rename_field(entry: Entry, old: str, new: str) -> list[Edit]:
+    """Give a field another name. EditError if the entry has that one too, with other text."""
+    fields, taken = [field for field in entry.syntax.fields if field.name == old], entry.syntax.field(new)
+    if not fields or old == new:
+        return []
+    if taken and entry.value(taken):
+        if any(entry.value(field) not in ("", entry.value(taken)) for field in fields):
+            raise EditError(f"it has {new} already, with other text")
+        return editing.remove_fields(entry, fields)
+    renamed = [edit for field in fields for edit in editing.rename_field(entry, field, new)]
+    return renamed + editing.remove_field(entry, new)
 
 
 def template(document: Document, dialect: Dialect, entry_type: str, key: str) -> str:

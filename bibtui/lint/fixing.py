@@ -42,11 +42,12 @@ def plan_fixes(
     label: str,
     toolchain: Toolchain | None = None,
     only: Iterable[Block] | None = None,
+    note: Callable[[Block, Finding, Change], None] | None = None,
 ) -> Job[FixPlan]:
     """Fix the wanted findings, and those that this uncovers, until none is left. Nothing is applied.
 
     `wanted` sees only findings that have a fix. Their `block` is the live one, where there is one.
-    `only` limits the findings as it does for a `Linter`.
+    `only` limits the findings as it does for a `Linter`. `note` is told of each fix, with that block.
     Raises EditError if the files have changed by the end, as the plan would take that change back.
     """
     texts = [document.texts() for document in database.documents]
@@ -63,7 +64,9 @@ def plan_fixes(
         batch = _Batch(scratch)
         for number, finding in enumerate(linter.all_findings(), 1):
             if finding.fix and _is_wanted(finding, origins, wanted):
-                batch.offer(finding.fix.change())
+                change = finding.fix.change()
+                if batch.offer(change) and note:
+                    note(origins.get(finding.block, finding.block), finding, change)
             if number % _SLICE_FIXES == 0:
                 yield 1
         if not batch.edits:
@@ -100,7 +103,8 @@ class _Batch:
         self._spans: dict[Block, list[tuple[int, int]]] = {}
         self._taken: set[tuple[Edit, ...]] = set()
 
-    def offer(self, change: Change) -> None:
+    def offer(self, change: Change) -> bool:
+        """Says whether its edits were added."""
         edits = change.edits
         if tuple(edits) in self._taken:
             self.fixes += 1
@@ -116,6 +120,8 @@ class _Batch:
             self._taken.add(tuple(edits))
             for block, start, end, _ in edits:
                 insort(self._spans.setdefault(block, []), (start, end))
+            return True
+        return False
 
     def _clashes(self, rename: tuple[str, str]) -> bool:
         """Whether it builds on a key that the batch changes, or takes a free key that the batch takes."""

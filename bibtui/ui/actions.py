@@ -69,6 +69,8 @@ ACTIONS = [
         ("manuscript", "m", "Manuscript: cited, unused and missing keys", "manuscript.overview", ""),
         ("macros", "@", "View and edit @string macros and the preamble", "macros.browse", ""),
         ("export", "x", "Export the marked, shown or cited entries", "sharing.export_entries", ""),
+        ("replace", "", "Find and replace", "replacing.replace", ""),
+        ("rename-field", "", "Rename a field, in this entry or in many", "replacing.rename_field", ""),
         ("format", "", "Format the file: indent, alignment, commas, blank lines", "files.format_files", ""),
         ("undo-outside", "", "Take back the last change that came from disk", "history.undo_outside", ""),
         ("save-as", "", "Save as…", "files.save_as", ""),

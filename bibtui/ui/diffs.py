@@ -7,10 +7,10 @@ from itertools import accumulate, islice
 from rich.style import Style
 from rich.text import Text
 
-from bibtui.core.model.blocks import Block, Entry
 from bibtui.core.model.changes import Change
 from bibtui.core.runs import changed_runs
 from bibtui.core.text import plural, printable
+from bibtui.library.review import block_title
 from bibtui.ui.text import plain, source_lines
 from bibtui.ui.theme import ThemeStyles
 
@@ -22,9 +22,14 @@ _WIDEST_LINE = 2000
 _WIDEST_CONTEXT = 100
 
 
+def visible(text: str) -> str:
+    """With a sign for each character that takes no ink."""
+    return _INVISIBLE.sub("␣", text)
+
+
 def _signed(sign: str, line: str, theme: ThemeStyles) -> Text:
     most = _WIDEST_CONTEXT if sign == " " else _WIDEST_LINE
-    line = _INVISIBLE.sub("␣", line[:most] + "…" * (len(line) > most))
+    line = visible(line[:most] + "…" * (len(line) > most))
     return Text(f"{sign} {line}", {"-": theme.error, "+": theme.good}.get(sign, theme.muted), end="")
 
 
@@ -56,13 +61,6 @@ def block_diff(old: str, new: str, theme: ThemeStyles, *, compact: bool = False)
         before, after = squeezed if compact and squeezed[0] != squeezed[1] else sides
         lines += _replaced(before, after, theme)
     return lines
-
-
-def block_title(block: Block) -> str:
-    """What to call a block in a list."""
-    if isinstance(block, Entry):
-        return block.key or "(no key)"
-    return f"line {block.line}"
 
 
 def change_diff(change: Change, theme: ThemeStyles) -> list[Text]:

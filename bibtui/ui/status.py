@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from rich.text import Text
 
+from bibtui.core.model.datamodel import word_set
 from bibtui.core.text import plural, printable
 from bibtui.ui.keymap import key_label
 from bibtui.ui.text import plain, spread
@@ -16,6 +17,24 @@ if TYPE_CHECKING:
     from bibtui.ui.workspace import Workspace
 
 _LEAST_FOR_NAMES = 16
+_REGULAR_VERBS = word_set(
+    "Add Attach Change Cite Convert Define Delete Edit Fill Ignore Mark Mend Merge "
+    "Remove Rename Replace Upgrade"
+)
+_PAST_TENSE = {verb: f"{verb.removesuffix('e')}ed" for verb in _REGULAR_VERBS} | {
+    "Apply": "Applied",
+    "Format": "Formatted",
+    "Refer": "Referred",
+    "Set": "Set",
+    "Take": "Took",
+    "Write": "Wrote",
+}
+
+
+def in_past_tense(label: str) -> str:
+    """A change's label, which is a command, as a report of what was done."""
+    verb, space, rest = label.partition(" ")
+    return _PAST_TENSE[verb] + space + rest if verb in _PAST_TENSE else f"Done: {label}"
 
 
 def title(ui: Workspace, width: int) -> Text:

@@ -48,6 +48,7 @@ if TYPE_CHECKING:
     from bibtui.library.journal import Journal
     from bibtui.lint.rule import Finding, Severity
     from bibtui.ui.dialogs.dialog import Answer, Dialog
+    from bibtui.ui.dialogs.replace_form import ReplaceDraft
 
 # How long a key may wait for rows; the rest come in the background.
 _SEARCH_AT_ONCE = 0.03
@@ -79,6 +80,7 @@ class Workspace(KeyScreen):
         self.problems_open = False
         self.drafts: dict[object, str] = {}
         """Text that was cancelled or failed, to be offered again."""
+        self.replace_draft: ReplaceDraft | None = None
         self.sidebar = Sidebar(self.view)
         self.sidebar.display = self.remembered.sidebar
         self.footer = KeyHints(lambda: keymap.hints(self.pane), id="footer")
@@ -196,7 +198,7 @@ class Workspace(KeyScreen):
         """Make a change as one undo step, and say so."""
         outcome = self.library.apply(change)
         self.say(
-            f"✓ {change.label}"
+            f"✓ {status.in_past_tense(change.label)}"
             if outcome.patches or outcome.encodings or change.renames
             else "Nothing changed"
         )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from itertools import accumulate
 from typing import TYPE_CHECKING
 
@@ -115,6 +115,23 @@ def set_raw(block: Command, field: Field, raw: str) -> list[Edit]:
     raw = raw.strip(SPACE)
     check_raw(raw)
     return rewrite_span(block, field.value_start, field.end, _keep_wrapping(block.raw(field), raw))
+
+
+def rewrite_text(block: Command, field: Field, rewrite: Callable[[str], str]) -> list[Edit]:
+    """Pass each piece of this value that is written out through `rewrite`. Macros stay."""
+    edits = []
+    for piece in field.pieces:
+        if piece.kind == "macro" or (text := rewrite(readable(piece.text))) == readable(piece.text):
+            continue
+        if any(each.start <= field.end and field.start <= each.end for each in block.syntax.problems):
+            raise EditError("it has a syntax problem: mend that first")
+        check_text(text)
+        if piece.kind == "number" and text.isascii() and text.isdigit():
+            raw = text
+        else:
+            raw = f'"{text}"' if piece.kind == "quoted" and fits_in_quotes(text) else f"{{{text}}}"
+        edits += rewrite_span(block, piece.start, piece.end, raw)
+    return edits
 
 
 def _keep_wrapping(old: str, new: str) -> str:

@@ -189,17 +189,26 @@ def rename(database: Database, new_keys: Mapping[Entry, str]) -> Change:
 
 def check_new_keys(database: Database, new_keys: Mapping[Entry, str]) -> None:
     """Raise EditError unless each key is legal, and free once all of them are given."""
+    for _, trouble in key_troubles(database, new_keys):
+        raise EditError(trouble)
+
+
+def key_troubles(database: Database, new_keys: Mapping[Entry, str]) -> Iterator[tuple[Entry, str]]:
+    """The entries that cannot get their key, each with the reason."""
     given: set[str] = set()
     for entry, key in new_keys.items():
-        editing.check_key(key)
+        try:
+            editing.check_key(key)
+        except EditError as error:
+            yield entry, str(error)
+            continue
+        holder = next((each for each in database.with_key(key) if each not in new_keys), None)
+        aliased = next((each for each in database.with_alias(key) if each is not entry), None)
         if key.lower() in given:
-            raise EditError(f"two entries cannot both get the key {key}")
-        given.add(key.lower())
-        for holder in database.with_key(key):
-            if holder not in new_keys:
-                raise EditError(
-                    f"the key {key} is taken by {holder.key} at {holder.document.name}:{holder.line}"
-                )
-        for holder in database.with_alias(key):
-            if holder is not entry:
-                raise EditError(f"the key {key} is taken: it is an alias in the ids of {holder.key}")
+            yield entry, f"two entries cannot both get the key {key}"
+        elif holder:
+            yield entry, f"the key {key} is taken by {holder.key} at {holder.document.name}:{holder.line}"
+        elif aliased:
+            yield entry, f"the key {key} is taken: it is an alias in the ids of {aliased.key}"
+        else:
+            given.add(key.lower())

@@ -11,6 +11,7 @@ from bibtui.core.model.blocks import Entry
 from bibtui.core.model.changes import Change, Outcome
 from bibtui.core.model.document import Document
 from bibtui.core.tex import to_tex
+from bibtui.library.review import Proposal, Value, consequences
 from bibtui.ui.dialogs.question import Question
 from bibtui.ui.dialogs.viewer import Viewer
 from bibtui.ui.diffs import change_diff, unified_lines
@@ -24,12 +25,32 @@ async def commit(ui: Workspace, change: Change, *, is_tex: bool = True) -> Outco
     return await _apply(ui, change, is_tex=is_tex)
 
 
-async def preview(ui: Workspace, change: Change, more: Sequence[Text] = ()) -> Outcome | None:
-    """Show a change as a diff, and apply it if the user agrees."""
-    if not change:
+async def preview(ui: Workspace, change: Change, more: Sequence[Text]) -> Outcome | None:
+    """Show a change to one entry as a diff, and apply it if the user agrees."""
+    return await _show(ui, change, [*more, *_citation_lines(ui, change)], is_tex=True)
+
+
+async def review(ui: Workspace, proposal: Proposal[Value] | None, *, is_tex: bool = True) -> Outcome | None:
+    """Show a change to many entries, and apply what the user takes of it. None stands for one cancelled."""
+    from bibtui.ui.dialogs.review import Review
+
+    if proposal is None:
+        return None
+    if not (proposal.parts or proposal.refused):
         ui.say("Nothing to change")
         return None
-    return await _show(ui, change, [*more, *_citation_lines(ui, change)], is_tex=True)
+    taken = await ui.ask(
+        Review(proposal, lambda part: _citation_lines(ui, Change("", [], {}, part.citations)))
+    )
+    if not taken:
+        return None
+    change = await ui.run_job(proposal.title, proposal.make([part.value for part in taken]))
+    if change is None or not (outcome := await _apply(ui, change, is_tex=is_tex)):
+        return None
+    left = len(proposal.parts) + len(proposal.refused) - len(taken)
+    facts = [] if change.label.startswith(("Delete", "Rename")) else consequences(taken)
+    ui.say("; ".join([ui.footer.message, *facts, *[f"{left:,} left out"] * bool(left)]))
+    return outcome
 
 
 def _citation_lines(ui: Workspace, change: Change) -> list[Text]:

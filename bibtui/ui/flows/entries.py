@@ -8,7 +8,7 @@ from bibtui.core.model.datamodel import ENTRY_TYPES
 from bibtui.library import bulk_edits
 from bibtui.library.source_edits import new_entry_change
 from bibtui.ui.dialogs.picker import Option, Picker
-from bibtui.ui.flows.committing import preview, show_added
+from bibtui.ui.flows.committing import review, show_added
 from bibtui.ui.workspace import Workspace
 
 
@@ -56,12 +56,11 @@ async def add_from_template(ui: Workspace, key: str = "") -> None:
 
 
 async def delete(ui: Workspace) -> None:
-    change = bulk_edits.deletion(ui.selection)
     if ui.library.marked:
-        await preview(ui, change)
+        await review(ui, bulk_edits.propose_deletion(ui.selection))
     else:
-        ui.apply(change)
-        ui.say(f"✓ {change.label}; {ui.keymap.label('undo')} brings it back")
+        ui.apply(bulk_edits.deletion([ui.entry]))
+        ui.say(f"{ui.footer.message}; {ui.keymap.label('undo')} brings it back")
 
 
 def to_parent(ui: Workspace) -> None:

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 from bibtui.core.edit import editing
 from bibtui.core.errors import BibError, FileError
-from bibtui.core.model.changes import Change
 from bibtui.core.model.document import Document
 from bibtui.core.storage import files, sync
 from bibtui.core.storage.files import WriteError
@@ -232,16 +231,18 @@ def _trouble(ui: Workspace, document: Document, short: str, message: str) -> Non
 
 
 async def format_files(ui: Workspace) -> None:
+    from bibtui.library.review import propose_each
     from bibtui.tidy import format_change
     from bibtui.ui.dialogs.progress import in_thread
-    from bibtui.ui.flows.committing import preview
+    from bibtui.ui.flows.committing import review
 
     documents = ui.library.documents
     edits = await ui.run_job(
         "Formatting", in_thread(lambda: [edit for each in documents for edit in format_change(each).edits])
     )
     if edits is not None:
-        await preview(ui, Change("Format", edits))
+        own = {edit.block: [edit] for edit in edits}
+        await review(ui, await ui.run_job("Formatting", propose_each("Format", list(own), own.__getitem__)))
 
 
 def convert_to_utf8(ui: Workspace) -> None:

@@ -9,6 +9,7 @@ from bibtui.core.model.changes import Outcome
 from bibtui.library.history import Step
 from bibtui.library.outside import taking_back
 from bibtui.ui.flows.conflicts import with_choices
+from bibtui.ui.status import in_past_tense
 from bibtui.ui.workspace import Workspace
 
 
@@ -36,7 +37,7 @@ async def undo_outside(ui: Workspace) -> None:
         raise BibError("No change has come from disk that could be taken back.")
     if await with_choices(ui, "Conflicts", "Before", partial(ui.library.make, step)):
         history.outside = None
-        ui.say(f"✓ {step.label}")
+        ui.say(f"✓ {in_past_tense(step.label)}")
 
 
 def _size_of_last(steps: Sequence[Step]) -> int:

@@ -1,13 +1,12 @@
 """Renaming and generating keys."""
 
-from collections.abc import Mapping
-
 from bibtui.core.edit import references
 from bibtui.core.model.blocks import Entry
+from bibtui.library.bulk_edits import propose_keys
 from bibtui.library.completion import Suggestion
 from bibtui.ui.dialogs.progress import in_thread
 from bibtui.ui.dialogs.prompt import Prompt
-from bibtui.ui.flows.committing import commit, preview
+from bibtui.ui.flows.committing import commit, review
 from bibtui.ui.workspace import Workspace
 
 
@@ -28,7 +27,7 @@ async def rename(ui: Workspace, entry: Entry | None = None) -> None:
     over = ui.detail.editing_region() if on_row else None
     key = await ui.ask(Prompt("key", accept, renamed.key, suggest=suggest, over=over))
     if key and key != renamed.key:
-        await _rename(ui, {renamed: key})
+        await commit(ui, references.rename(library.database, {renamed: key}), is_tex=False)
 
 
 async def generate(ui: Workspace) -> None:
@@ -38,12 +37,10 @@ async def generate(ui: Workspace) -> None:
     )
     if keys is None:
         return
-    if renames := {entry: key for entry, key in zip(entries, keys, strict=True) if key != entry.key}:
-        await _rename(ui, renames)
-    else:
+    renames = {entry: key for entry, key in zip(entries, keys, strict=True) if key != entry.key}
+    if not renames:
         ui.say(f"The key already follows the pattern {maker.pattern}")
-
-
-async def _rename(ui: Workspace, renames: Mapping[Entry, str]) -> None:
-    change = references.rename(ui.library.database, renames)
-    await (preview(ui, change) if len(renames) > 1 else commit(ui, change, is_tex=False))
+    elif len(entries) == 1:
+        await commit(ui, references.rename(database, renames), is_tex=False)
+    else:
+        await review(ui, await ui.run_job("Making keys", propose_keys(database, renames)), is_tex=False)

@@ -1,20 +1,19 @@
 """Marking entries, and changing all that are marked, or else the current one."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
 
 from bibtui.core.edit import editing
 from bibtui.core.errors import EditError
-from bibtui.core.jobs import map_job
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.changes import Change, Edit
-from bibtui.core.text import plural
 from bibtui.library import bulk_edits
 from bibtui.library.completion import Suggestion, field_names, suggest_values
+from bibtui.library.review import propose_each, whom
 from bibtui.ui.dialogs.picker import Option, Picker
 from bibtui.ui.dialogs.prompt import Prompt
-from bibtui.ui.flows.committing import commit, preview
+from bibtui.ui.flows.committing import commit, review
 from bibtui.ui.flows.fields import legal_field_name
 from bibtui.ui.workspace import Workspace
 
@@ -34,22 +33,12 @@ def toggle_all(ui: Workspace) -> None:
     ui.table.redraw()
 
 
-def _whom(entries: Sequence[Entry]) -> str:
-    return entries[0].key if len(entries) == 1 else plural(len(entries), "entry")
-
-
 async def _change_each(ui: Workspace, label: str, edit: Callable[[Entry], list[Edit]]) -> None:
     entries = ui.selection
-
-    def edit_one(entry: Entry) -> list[Edit]:
-        try:
-            return edit(entry)
-        except EditError as error:
-            raise EditError(f"{entry.key}: {error}") from error
-
-    if (edits := await ui.run_job(label, map_job(edit_one, entries))) is not None:
-        change = Change(f"{label} {_whom(entries)}", [each for own in edits for each in own])
-        await (preview if len(entries) > 1 else commit)(ui, change)
+    if len(entries) > 1:
+        await review(ui, await ui.run_job(label, propose_each(label, entries, edit)))
+    else:
+        await commit(ui, Change(f"{label} {whom(entries)}", edit(entries[0])))
 
 
 async def _ask_text(ui: Workspace, title: str, name: str) -> str | None:
@@ -67,10 +56,10 @@ async def _ask_text(ui: Workspace, title: str, name: str) -> str | None:
 
 
 async def set_field(ui: Workspace) -> None:
-    whom = _whom(ui.selection)
+    target = whom(ui.selection)
     options = [Option(name, name, why) for name, why in field_names(ui.library, None)]
-    name = await ui.ask(Picker(f"Set a field in {whom}", options, invent=legal_field_name))
-    if name and (text := await _ask_text(ui, f"{name} of {whom}", name)):
+    name = await ui.ask(Picker(f"Set a field in {target}", options, invent=legal_field_name))
+    if name and (text := await _ask_text(ui, f"{name} of {target}", name)):
         await _change_each(ui, f"Set {name} in", partial(bulk_edits.set_or_remove, name=name, text=text))
 
 
@@ -80,14 +69,14 @@ async def remove_field(ui: Workspace) -> None:
     exact = len(entries) <= _SAMPLE
     options = [Option(name, name, f"in {count:,}" * exact) for name, count in counts.most_common()]
     picker = Picker(
-        f"Remove a field from {_whom(entries)}", options, invent=None if exact else legal_field_name
+        f"Remove a field from {whom(entries)}", options, invent=None if exact else legal_field_name
     )
     if name := await ui.ask(picker):
         await _change_each(ui, f"Remove {name} from", partial(editing.remove_field, name=name))
 
 
 async def _add_to_list(ui: Workspace, name: str, noun: str) -> None:
-    if item := await _ask_text(ui, f"Add a {noun} to {_whom(ui.selection)}", name):
+    if item := await _ask_text(ui, f"Add a {noun} to {whom(ui.selection)}", name):
         await _change_each(
             ui, f"Add {noun} {item} to", partial(bulk_edits.add_to_list, name=name, items=item)
         )

@@ -1,23 +1,22 @@
 """Fixing, ignoring and explaining problems."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 
 from rich.text import Text
 
 from bibtui.core.errors import BibError
 from bibtui.core.model.blocks import Entry
-from bibtui.core.text import plural
-from bibtui.lint.fixing import ignore_change, plan_fixes
+from bibtui.library.fix_review import propose_fixes
+from bibtui.library.review import block_title
+from bibtui.lint.fixing import ignore_change
 from bibtui.lint.manual import remedy
 from bibtui.lint.rule import Finding, Fix, Rule
 from bibtui.lint.rules import ALL_RULES
 from bibtui.settings import switch_off_rule
 from bibtui.ui.dialogs.picker import Option, Picker
 from bibtui.ui.dialogs.viewer import Viewer
-from bibtui.ui.diffs import block_title
 from bibtui.ui.flows import answering, moving
-from bibtui.ui.flows.committing import commit, preview
+from bibtui.ui.flows.committing import commit, review
 from bibtui.ui.text import highlight_source, plain, source_lines
 from bibtui.ui.widgets.problem_list import SEVERITY_FILTERS
 from bibtui.ui.widgets.problems_panel import describe, fix_lines
@@ -104,18 +103,17 @@ async def go_to(ui: Workspace) -> None:
 async def _fix_many(
     ui: Workspace, kind: str, rules: Sequence[Rule], wanted: Callable[[Finding], bool]
 ) -> bool:
-    """Preview and apply fixes within the panel's scope. False if there were none."""
+    """Review and apply fixes within the panel's scope. False if there were none."""
     ui.show_rows(ui.table.entry, patience=float("inf"))
     scope = ui.title_scope if ui.scope.extent == "entry" and not ui.panel.display else ui.scope
-    library, (blocks, covers) = ui.library, scope.selection()
-    job = plan_fixes(
-        library.database, rules, lambda each: wanted(each) and covers(each), "", library.toolchain, blocks
+    blocks, covers = scope.selection()
+    job = propose_fixes(
+        ui.library, rules, lambda each: wanted(each) and covers(each), blocks, kind, scope.description
     )
-    plan = await ui.run_job("Working out the fixes", job)
-    if plan and plan.fixed:
-        label = f"Apply {plural(plan.fixed, f'{kind} fix', f'{kind} fixes')}"
-        await preview(ui, replace(plan.change, label=f"{label} in {scope.description}"))
-    return plan is None or plan.fixed > 0
+    proposal = await ui.run_job("Working out the fixes", job)
+    if proposal and proposal.parts:
+        await review(ui, proposal)
+    return proposal is None or bool(proposal.parts)
 
 
 async def fix_rule(ui: Workspace) -> None:

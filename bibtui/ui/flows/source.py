@@ -8,9 +8,9 @@ from bibtui.core.encoding import readable
 from bibtui.core.errors import BibError
 from bibtui.core.model.blocks import Block
 from bibtui.core.model.changes import Change, Outcome
+from bibtui.library.review import block_title
 from bibtui.library.source_edits import source_change
 from bibtui.ui.dialogs.source_editor import SourceEditor
-from bibtui.ui.diffs import block_title
 from bibtui.ui.external_editor import run_editor
 from bibtui.ui.flows.committing import commit
 from bibtui.ui.widgets.text_box import MOST_EDITABLE

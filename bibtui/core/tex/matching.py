@@ -1,0 +1,147 @@
+"""Finding text in TeX as it reads, so that `Müller` is found in `M{\\"u}ller`, and replacing it there."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterator
+from functools import lru_cache
+from itertools import accumulate
+
+from bibtui.core.tex.render import to_unicode
+from bibtui.core.text import Replacement
+
+_LETTER = r"(?:\\[ij](?![a-zA-Z]) ?|[^\W\d_])"
+_ACCENTED = (
+    rf"""\\[`'^"~=.] ?(?:\{{{_LETTER}\}}|{_LETTER})|\\[bcdHkruv](?: {_LETTER}| ?\{{{_LETTER}\}})"""
+    r"|\\(?:aa|AA|ae|AE|oe|OE|ss|dh|DH|th|TH|dj|DJ|ng|NG|[oOlLij])(?![a-zA-Z])(?:\{\}| )?|\\[&%#_$]"
+)
+_ADDRESS = r"\\(?:url|href|path|doi|[a-zA-Z]*cite[a-zA-Z]*)\*?(?:\[[^\[\]]*+\])*+\{[^{}]*+\}"
+# What is matched whole or not at all: one letter however it is spelt, a dash, a space, or a command.
+_GLYPH = re.compile(
+    rf"(?P<letter>\{{(?:{_ACCENTED})\}}|{_ACCENTED}|---?|.[\u0300-\u036f]++)|(?P<space>[ \t\r\n]++|~)"
+    rf"|(?P<address>{_ADDRESS})|\\[a-zA-Z]++|\\?.",
+    re.DOTALL,
+)
+_SPACE_OR_CHARACTER = re.compile(r"(?P<space>[ \t\r\n]++)|.", re.DOTALL)
+_SPACE_OR_ADDRESS = re.compile(rf"(?P<space>[ \t\r\n]++)|(?P<address>{_ADDRESS})|.", re.DOTALL)
+_NOT_PLAIN = re.compile(r"[\\{}~\t\r\n\u0300-\u036f]|--|  ")
+
+
+@lru_cache(maxsize=1024)
+def _letter(tex: str) -> str:
+    return unicodedata.normalize("NFC", to_unicode(tex))
+
+
+def _glyphs(tex: str, pattern: re.Pattern[str], *, braces: bool) -> tuple[list[str], list[tuple[int, int]]]:
+    """How each glyph reads, and its span in `tex`. Without `braces`, those that only group are left out."""
+    read: list[str] = []
+    spans: list[tuple[int, int]] = []
+    for glyph in pattern.finditer(tex):
+        kind, text, (start, end) = glyph.lastgroup, glyph[0], glyph.span()
+        if kind == "address":  # the command can be replaced, and its argument only as a whole
+            name = text.partition("{")[0].partition("[")[0]
+            read += name, text[len(name) :]
+            spans += (start, start + len(name)), (start + len(name), end)
+        elif braces or text not in ("{", "}"):
+            read.append(_letter(text) if kind == "letter" else " " if kind == "space" else text)
+            spans.append((start, end))
+    return read, spans
+
+
+class Replacer:
+    """Replaces `old` by `new`, which is TeX.
+
+    Plain text is found whatever its accents' spelling, its line breaks or the braces in it. A regular
+    expression sees the TeX as written, with each run of white space as one space. Neither looks inside
+    `\\url{…}` or `\\cite{…}`. Raises `re.error` for a bad expression.
+    """
+
+    def __init__(self, old: str, new: str, *, regex: bool = False) -> None:
+        self._old, self._new = old, new
+        self._pattern = re.compile(old) if regex else None
+        if self._pattern:
+            self._pattern.sub(new, "")  # finds a bad escape or group now
+        self._braces_count = not {"{", "}"}.isdisjoint(_glyphs(old, _GLYPH, braces=True)[0])
+        self._wanted = "".join(_glyphs(old, _GLYPH, braces=self._braces_count)[0])
+
+    def in_tex(self, tex: str, *, protect: bool = False) -> list[Replacement]:
+        """With `protect`, new text with a capital gets braces if the old text had some inside it."""
+        if self._pattern:
+            return list(self._by_pattern(tex, _SPACE_OR_ADDRESS))
+        if self._wanted not in tex and not _NOT_PLAIN.search(tex):
+            return []
+        read, spans = _glyphs(tex, _GLYPH, braces=self._braces_count)
+        found = _found(re.compile(re.escape(self._wanted)), read, spans, lambda _: self._new)
+        return list(self._with_braces_kept(tex, found, protect=protect))
+
+    def in_verbatim(self, text: str) -> list[Replacement]:
+        """For an address or a key, in which nothing is TeX."""
+        if self._pattern:
+            return list(self._by_pattern(text, _SPACE_OR_CHARACTER))
+        return [Replacement(*each.span(), self._new) for each in re.finditer(re.escape(self._old), text)]
+
+    def _by_pattern(self, tex: str, glyph: re.Pattern[str]) -> Iterator[Replacement]:
+        assert self._pattern is not None
+        if "\\" in tex or self._pattern.search(" ".join(tex.split())) or self._pattern.search(tex):
+            read, spans = _glyphs(tex, glyph, braces=True)
+            yield from _found(self._pattern, read, spans, lambda match: match.expand(self._new))
+
+    def _with_braces_kept(
+        self, tex: str, found: Iterator[Replacement], *, protect: bool
+    ) -> Iterator[Replacement]:
+        done = 0
+        for start, end, new in found:
+            if not self._braces_count:
+                start, end, new = _rebraced(tex, max(start, done), end, new, done, protect=protect)
+            done = end
+            yield Replacement(start, end, new)
+
+
+def _found(
+    pattern: re.Pattern[str],
+    read: list[str],
+    spans: list[tuple[int, int]],
+    new: Callable[[re.Match[str]], str],
+) -> Iterator[Replacement]:
+    """The matches that begin and end between glyphs, by their place in the TeX."""
+    text = "".join(read)
+    index_at = {position: index for index, position in enumerate(accumulate(map(len, read), initial=0))}
+    for match in pattern.finditer(text):
+        first, last = index_at.get(match.start()), index_at.get(match.end())
+        if first is None or last is None:
+            continue
+        end = spans[last - 1][1] if last else 0
+        yield Replacement(spans[first][0] if last > first else end, end, new(match))
+
+
+def _rebraced(tex: str, start: int, end: int, new: str, earliest: int, *, protect: bool) -> Replacement:
+    """Braces in the old text go with it. One whose partner is outside stays, as in `{New York} Times`."""
+    closing = opening = 0
+    braces = [glyph for glyph in _glyphs(tex[start:end], _GLYPH, braces=True)[0] if glyph in ("{", "}")]
+    for brace in braces:
+        if brace == "{":
+            opening += 1
+        elif opening:
+            opening -= 1
+        else:
+            closing += 1
+
+    def opens_a_bare_group() -> bool:
+        return (
+            start > earliest
+            and tex[start - 1] == "{"
+            and not re.search(r"\\[a-zA-Z]++ ?\Z|[\\^_]\Z", tex[max(start - 30, 0) : start - 1])
+        )
+
+    while closing and opens_a_bare_group():
+        start, closing = start - 1, closing - 1
+    while opening and tex[end : end + 1] == "}":
+        end, opening = end + 1, opening - 1
+    if "{" in new and opens_a_bare_group() and tex[end : end + 1] == "}" and new == f"{{{new[1:-1]}}}":
+        start, end = start - 1, end + 1
+    elif protect and braces and not closing and "{" not in new and new != new.lower():
+        new = f"{{{new}}}"
+    elif new[:1].isalpha() and re.search(r"\\[a-zA-Z]++\Z", tex[max(start - 30, 0) : start]):
+        new = f" {new}"
+    if tex[end : end + 1].isalpha() and re.search(r"\\[a-zA-Z]++\Z", new):
+        new += "{}"
+    return Replacement(start, end, new + "}" * closing + "{" * opening)

@@ -1,0 +1,199 @@
+"""A change to many entries, cut into parts that the user can see and leave out one by one."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import accumulate
+from typing import Generic, NamedTuple, TypeVar
+
+from bibtui.core.encoding import readable
+from bibtui.core.errors import EditError
+from bibtui.core.jobs import Job, map_job
+from bibtui.core.model.blocks import Block, Command, Entry, StringBlock
+from bibtui.core.model.changes import Change, Edit, by_block
+from bibtui.core.runs import changed_runs
+from bibtui.core.text import Replacement, plural, replace, some_of
+
+Value = TypeVar("Value")
+Changed = TypeVar("Changed", bound=Block)
+_TOKEN = re.compile(r"[A-Za-z0-9]+|\s+|.", re.DOTALL)
+_SPACE = re.compile(r"[ \t\r\n]+")
+_CONTEXT = 60
+# Differences that are this close may be one, such as the two braces around a name.
+_NEAR = 40
+
+
+class Difference(NamedTuple):
+    """`old` becomes `new`, between `lead` and `trail`. White space is folded."""
+
+    field: str
+    lead: str
+    old: str
+    new: str
+    trail: str
+
+
+@dataclass(eq=False)
+class Part(Generic[Value]):
+    """What is taken or left out as one. `value` tells the proposal's maker which it is."""
+
+    value: Value
+    block: Block
+    differences: list[Difference] = field(default_factory=list)
+    note: str = ""
+    deletes: list[str] = field(default_factory=list)
+    """The keys of the entries that it removes."""
+    new_keys: dict[str, str] = field(default_factory=dict)
+    citations: dict[str, str] = field(default_factory=dict)
+    """As in `Change.renames`."""
+
+    def describe(self, edits: Iterable[Edit], renames: Mapping[str, str] | None = None) -> "Part[Value]":
+        """Add what these edits do. They must not have been applied yet."""
+        self.citations |= renames or {}
+        for block, own in by_block(edits).items():
+            replacements = own
+            if isinstance(block, Entry) and not replace(block.text, replacements).strip():
+                self.deletes.append(block.key)
+                continue
+            if isinstance(block, Entry):
+                start, end = block.key_span
+                if in_key := [each for each in replacements if start <= each.start and each.end <= end]:
+                    key = replace(block.text[:end], in_key)[start:].rstrip(",")
+                    if key != block.key:
+                        self.new_keys[block.key] = key
+                        replacements = [each for each in replacements if each not in in_key]
+            self.differences += _differences(block, replacements) if replacements else []
+        return self
+
+
+@dataclass
+class Proposal(Generic[Value]):
+    """`make` gives the change for the values of the parts that are taken."""
+
+    title: str
+    parts: list[Part[Value]]
+    make: Callable[[Sequence[Value]], Job[Change]]
+    refused: list[tuple[Block, str]] = field(default_factory=list)
+    """What cannot be changed, with the reason."""
+
+
+def at_once(make: Callable[[Sequence[Value]], Change]) -> Callable[[Sequence[Value]], Job[Change]]:
+    """A proposal's `make`, from a function that needs no progress bar."""
+
+    def job(values: Sequence[Value]) -> Job[Change]:
+        yield 1
+        return make(values)
+
+    return job
+
+
+def block_title(block: Block) -> str:
+    """What to call a block in a list."""
+    if isinstance(block, Entry):
+        return block.key or "(no key)"
+    named = block.syntax.fields if isinstance(block, StringBlock) else ()
+    return f"@{named[0].name}" if named else f"line {block.line}"
+
+
+def whom(blocks: Sequence[Block]) -> str:
+    """The key of one entry, or the number of several."""
+    only = blocks[0] if len(blocks) == 1 else None
+    return only.key if isinstance(only, Entry) and only.key else plural(len(blocks), "entry")
+
+
+def propose_each(
+    label: str, blocks: Sequence[Changed], edit: Callable[[Changed], Sequence[Edit]]
+) -> Job[Proposal[Sequence[Edit]]]:
+    """Edit each block by itself. The label ends where "3 entries" follows."""
+    parts: list[Part[Sequence[Edit]]] = []
+    refused: list[tuple[Block, str]] = []
+
+    def plan(block: Changed) -> None:
+        try:
+            if edits := edit(block):
+                parts.append(Part(edits, block).describe(edits))
+        except EditError as error:
+            refused.append((block, str(error)))
+
+    def make(taken: Sequence[Sequence[Edit]]) -> Change:
+        name = f"{label} {whom([edits[0].block for edits in taken])}"
+        return Change(name, [each for edits in taken for each in edits])
+
+    yield from map_job(plan, blocks)
+    return Proposal(
+        f"{label} {whom([part.block for part in parts] or blocks)}", parts, at_once(make), refused
+    )
+
+
+def folded(parts: Iterable[Part[Value]]) -> list[list[Part[Value]]]:
+    """Parts that make the same difference, together. Deletions and renames stand alone, and first."""
+    grave: list[list[Part[Value]]] = []
+    alike: dict[object, list[Part[Value]]] = {}
+    for part in parts:
+        if part.deletes or part.new_keys:
+            grave.append([part])
+        else:
+            same = dict.fromkeys((each.field, each.old, each.new) for each in part.differences)
+            alike.setdefault(tuple(same), []).append(part)
+    return sorted(grave, key=lambda group: not group[0].deletes) + sorted(
+        alike.values(), key=len, reverse=True
+    )
+
+
+def consequences(parts: Iterable[Part[Value]]) -> list[str]:
+    """What a reader must not miss, as in "2 entries deleted (a, b)"."""
+    grave = [part for part in parts if part.deletes or part.new_keys]
+    deleted = [key for part in grave for key in part.deletes]
+    renamed = [key for part in grave for key in part.new_keys]
+    return [
+        f"{plural(len(keys), noun)} {verb} ({some_of([key or 'no key' for key in keys], 4)})"
+        for keys, noun, verb in ((deleted, "entry", "deleted"), (renamed, "key", "renamed"))
+        if keys
+    ]
+
+
+def _differences(block: Block, replacements: Sequence[Replacement]) -> Iterator[Difference]:
+    text = block.text
+    fields = block.syntax.fields if isinstance(block, Command) else []
+    for start, end, new in _smallest(text, replacements):
+        own = next((each for each in fields if each.start <= start and end <= each.end), None)
+        old, new = _folded(text[start:end]), _folded(new)
+        in_value = own is not None and own.value_start <= start < own.end
+        if not in_value:
+            # Only a comma or white space stands between fields, so more than that is a field of its own.
+            if (old + new).strip(", ") and not (own and start < own.value_start and "=" not in old + new):
+                old, new, own = old.strip(", "), new.strip(", "), None
+            elif old.strip() == new.strip():
+                continue
+        if old != new:
+            first, last = (own.value_start if in_value else own.start, own.end) if own else (start, end)
+            lead, trail = text[max(first, start - _CONTEXT) : start], text[end : min(last, end + _CONTEXT)]
+            lead = "…" * (start - _CONTEXT > first) + _folded(lead)
+            trail = _folded(trail) + "…" * (end + _CONTEXT < last)
+            yield Difference(own.name if own else "", lead, old, new, trail)
+
+
+def _folded(text: str) -> str:
+    return _SPACE.sub(" ", readable(text))
+
+
+def _smallest(text: str, replacements: Sequence[Replacement]) -> list[Replacement]:
+    """The replacements without the words that stay, and joined where they belong together."""
+    found: list[Replacement] = []
+    for offset, stop, written in replacements:
+        old, new = _TOKEN.findall(text, offset, stop), _TOKEN.findall(written)
+        edges = list(accumulate(map(len, old), initial=offset))
+        for a, b, c, d in changed_runs(old, new):
+            start, end, words = edges[a], edges[b], "".join(new[c:d])
+            if found and _goes_on(text, found[-1], start):
+                last = found.pop()
+                start, words = last.start, last.text + text[last.end : start] + words
+            found.append(Replacement(start, end, words))
+    return found
+
+
+def _goes_on(text: str, last: Replacement, start: int) -> bool:
+    if start - last.end > _NEAR:
+        return False
+    gap, written = text[last.end : start], last.text + text[last.start : last.end]
+    return not gap.strip() or not _SPACE.search(gap) or written.count("{") != written.count("}")

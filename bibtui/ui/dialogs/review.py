@@ -1,0 +1,251 @@
+"""The list in which every change to many entries is seen, and thinned out, before it is made."""
+
+from collections.abc import Callable, Sequence
+from typing import Generic, NamedTuple
+
+from rich.style import Style
+from rich.text import Text
+from textual.app import ComposeResult
+from textual.widgets import Static
+
+from bibtui.core.model.blocks import Block
+from bibtui.core.text import plural, printable, some_of
+from bibtui.library.review import Difference, Part, Proposal, Value, block_title, consequences, folded
+from bibtui.ui.dialogs.dialog import Dialog
+from bibtui.ui.diffs import visible
+from bibtui.ui.text import fit_key, fitted, joined, plain
+from bibtui.ui.theme import ThemeStyles
+from bibtui.ui.widgets.line_list import LineList
+from bibtui.ui.widgets.pager import Pager
+from bibtui.ui.widths import fit
+
+_DETAIL_LINES = 6
+_MOST_DIFFERENCES = 20
+_LONGEST = 300
+_SAMPLE = 500
+
+
+class _Row(NamedTuple, Generic[Value]):
+    """Parts that are alike, one of them once they are unfolded, or a block that cannot be changed."""
+
+    block: Block
+    parts: Sequence[Part[Value]]
+    group: Sequence[Part[Value]] | None = None
+    """Those of the row under which this one stands."""
+    reason: str = ""
+
+
+def _side(lead: str, words: str, trail: str, style: Style, theme: ThemeStyles) -> Text:
+    words = visible(words[:_LONGEST] + "…" * (len(words) > _LONGEST))
+    return joined(plain(lead, theme.muted), plain(words, style), plain(trail, theme.muted))
+
+
+def _in_short(difference: Difference, width: int, theme: ThemeStyles) -> Text:
+    """Before and after on one line, with the rest of the words that they are in."""
+    _, lead, old, new, trail = difference
+    if not (lead or trail or (old and new)):
+        return joined(
+            Text("+ " if new else "− "),
+            _side("", old or new, "", theme.added if new else theme.removed, theme),
+        )
+    half = (width - 3) // 2
+    room = max(half - max(len(old), len(new)), 0) // 2
+    lead = lead if len(lead) <= room else f"…{lead[len(lead) - room + 1 :]}" if room else ""
+    trail = trail if len(trail) <= room else f"{trail[: room - 1]}…" if room else ""
+    before = _side(lead, old, trail, theme.removed, theme)
+    after = _side(lead, new, trail, theme.added, theme)
+    most = max(half, width - 3 - after.cell_len)
+    return joined(fitted(before, most) if before.cell_len > most else before, Text(" → "), after)
+
+
+class _Rows(LineList, Generic[Value], can_focus=False):
+    def __init__(self, proposal: Proposal[Value]) -> None:
+        super().__init__()
+        self.rows: list[_Row[Value]] = [_Row(group[0].block, group) for group in folded(proposal.parts)]
+        self.rows += [_Row(block, (), reason=reason) for block, reason in proposal.refused]
+        self.left_out: set[Part[Value]] = set()
+        names = [self._title(row) for row in self.rows[:_SAMPLE]]
+        self._name_width = max(
+            map(len, names + [block_title(each.block) + "  " for each in proposal.parts[:_SAMPLE]])
+        )
+        self._field_width = max(len(self._field(row)) for row in self.rows[:_SAMPLE])
+
+    @property
+    def current(self) -> _Row[Value]:
+        return self.rows[self.cursor]
+
+    def is_unfolded(self, index: int) -> bool:
+        return index + 1 < len(self.rows) and self.rows[index + 1].group is self.rows[index].parts
+
+    def unfold(self) -> None:
+        parts, after = self.current.parts, self.cursor + 1
+        if len(parts) > 1 and not self.is_unfolded(self.cursor):
+            self.rows[after:after] = [_Row(part.block, [part], parts) for part in parts]
+            self.rebuild()
+            self.move(1)
+
+    def fold(self) -> None:
+        group = self.current.group or self.current.parts
+        head = next(index for index, row in enumerate(self.rows) if row.parts is group)
+        if self.is_unfolded(head):
+            del self.rows[head + 1 : head + 1 + len(group)]
+            self.rebuild()
+            self.go(head)
+
+    def toggle(self, parts: Sequence[Part[Value]]) -> None:
+        if self.left_out.issuperset(parts):
+            self.left_out.difference_update(parts)
+        else:
+            self.left_out.update(parts)
+        self.redraw()
+
+    def rebuild(self) -> None:
+        self.set_count(len(self.rows))
+        self.ask_height(len(self.rows), chrome=_DETAIL_LINES + 9)
+
+    @staticmethod
+    def _title(row: _Row[Value]) -> str:
+        return (
+            f"› {len(row.parts):,} alike"
+            if len(row.parts) > 1
+            else "  " * bool(row.group) + block_title(row.block)
+        )
+
+    @staticmethod
+    def _field(row: _Row[Value]) -> str:
+        part = row.parts[0] if row.parts else None
+        return (
+            part.differences[0].field
+            if part and part.differences and not (part.deletes or part.new_keys)
+            else ""
+        )
+
+    def row(self, index: int, selected: bool) -> Text:
+        row, theme = self.rows[index], self.theme
+        out = sum(part in self.left_out for part in row.parts) if self.left_out else 0
+        box = " ✗ " if row.reason else "[ ]" if out == len(row.parts) else "[-]" if out else "[x]"
+        name_width, field_width = min(self._name_width, self.line_width // 4), min(self._field_width, 10)
+        name = self._title(row).replace("›", "⌄") if self.is_unfolded(index) else self._title(row)
+        line = joined(
+            Text("▸" if selected else " "),
+            Text(f"{box} ", theme.error if row.reason else theme.muted if out else theme.good),
+            Text(fit_key(printable(name), name_width) + " ", "bold" if len(row.parts) > 1 else theme.key),
+            Text(fit(printable(self._field(row)), field_width) + " " if field_width else "", theme.name),
+        )
+        what = self._what(row, self.line_width - line.cell_len - 1)
+        return joined(line, Text(what.plain, theme.muted) if row.parts and out == len(row.parts) else what)
+
+    def _what(self, row: _Row[Value], width: int) -> Text:
+        theme = self.theme
+        if row.reason:
+            return plain(f"left out: {row.reason}", theme.muted)
+        part = row.parts[0]
+        if part.deletes:
+            return plain(f"deletes {some_of(part.deletes) or 'the entry'}", theme.error + Style(bold=True))
+        if part.new_keys:
+            return plain(f"renames {', '.join(map(' → '.join, part.new_keys.items()))}", theme.warning)
+        if not part.differences:
+            return Text("white space only", theme.muted)
+        more = f"  +{len(part.differences) - 1}" * (len(part.differences) > 1)
+        return joined(_in_short(part.differences[0], width - len(more), theme), Text(more, theme.muted))
+
+
+class Review(Dialog[list[Part[Value]]]):
+    """The answer is the parts that are taken. `more` gives further lines about a part."""
+
+    def __init__(self, proposal: Proposal[Value], more: Callable[[Part[Value]], Sequence[Text]]) -> None:
+        super().__init__(proposal.title, "wide review")
+        self._proposal, self._more = proposal, more
+        self.list = _Rows(proposal)
+        self._summary = Static(classes="message")
+        self._detail = Pager(self._describe)
+        self._detail.styles.height = _DETAIL_LINES + 1
+
+    def body(self) -> ComposeResult:
+        yield self._summary
+        yield self.list
+        yield self._detail
+
+    def hints(self) -> Sequence[tuple[str, str]]:
+        row = self.list.current
+        folding = [("left", "fold")] if row.group or self.list.is_unfolded(self.list.cursor) else []
+        folding = folding or [("right", "show each")] * (len(row.parts) > 1)
+        return [
+            ("enter", "apply"),
+            ("space", "leave out"),
+            *folding,
+            ("escape", "cancel"),
+            ("*", "all or none"),
+        ]
+
+    def opened(self) -> None:
+        self.list.rebuild()
+        self._sum_up()
+
+    def _taken(self) -> list[Part[Value]]:
+        return [part for part in self._proposal.parts if part not in self.list.left_out]
+
+    def _sum_up(self) -> None:
+        taken, total, theme = self._taken(), len(self._proposal.parts), self.theme
+        count = (
+            plural(total, "change") if len(taken) == total else f"{len(taken):,} of {plural(total, 'change')}"
+        )
+        facts = [Text(count), *(plain(each, theme.warning) for each in consequences(taken))]
+        if refused := len(self._proposal.refused):
+            facts.append(Text(f"{refused:,} cannot be made (at the end)", theme.error))
+        self._summary.update(Text(" · ", theme.muted).join(facts))
+
+    def _describe(self) -> list[Text]:
+        row, theme = self.list.current, self.theme
+        if not row.parts:
+            return [plain(f"{block_title(row.block)} is left as it is: {row.reason}")]
+        part, places = row.parts[0], [block_title(each.block) for each in row.parts]
+        several_files = len(row.block.document.database.documents) > 1 and len(places) == 1
+        where = some_of(places, 4) + f" in {row.block.document.name}" * several_files
+        lines = [joined(plain(where, theme.heading), plain(f"  {part.note}", theme.muted))]
+        if part.deletes:
+            lines.append(
+                _side("- ", " ".join(row.block.source[: 4 * _LONGEST].split()), "", theme.error, theme)
+            )
+        for _, lead, old, new, trail in part.differences[:_MOST_DIFFERENCES]:
+            for sign, words, style in (("- ", old, theme.removed), ("+ ", new, theme.added)):
+                if lead or words or trail:
+                    lines.append(joined(Text(sign), _side(lead, words, trail, style, theme)))
+        return [*lines, *self._more(part)]
+
+    def press(self, key: str) -> bool:
+        rows = self.list
+        if key == "enter":
+            taken = self._taken()
+            self.finish(taken) if taken else self.refuse(
+                "everything is left out: Space takes a row, Esc cancels"
+            )
+            return True
+        if key in ("J", "K"):
+            self._detail.move(1 if key == "J" else -1)
+            return True
+        if key in ("space", "*"):
+            rows.toggle(rows.current.parts if key == "space" else self._proposal.parts)
+            rows.move(int(key == "space"))
+            self.refuse("")
+            self._sum_up()
+        elif key in ("right", "l"):
+            rows.unfold()
+        elif key in ("left", "h"):
+            rows.fold()
+        else:
+            rows.navigate(key)
+        self._follow_cursor()
+        return True
+
+    def _follow_cursor(self) -> None:
+        self._detail.scroll_to_row(0)
+        self._detail.rebuild()
+        self.key_hints.refresh()
+
+    def on_line_list_clicked(self, event: LineList.Clicked) -> None:
+        event.stop()
+        if event.again and event.sender is self.list:
+            self.list.toggle(self.list.current.parts)
+            self._sum_up()
+        self._follow_cursor()
