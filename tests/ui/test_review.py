@@ -1,5 +1,7 @@
 """The review list, and the changes to many entries that end in it."""
 
+import re
+
 import pytest
 
 from tests.ui.driver import running
@@ -32,7 +34,7 @@ async def test_identical_fixes_are_one_row_and_one_of_them_can_be_left_out(bib):
     async with running(path := bib(DASHES)) as app:
         await app.press("l", "F")
         assert "4 alike" in app.screen
-        assert "{1-2} → {1--2}" in app.screen
+        assert re.search(r"\{1-2\} +→ \{1--2\}", app.screen)
         await app.press("right", "down", "space")
         assert "3 of 4 changes" in app.screen
         await app.press("enter")

@@ -22,6 +22,7 @@ from bibtui.ui.widths import fit
 _DETAIL_LINES = 6
 _MOST_DIFFERENCES = 20
 _LONGEST = 300
+_WIDEST_NAME = 24
 _SAMPLE = 500
 
 
@@ -41,7 +42,7 @@ def _side(lead: str, words: str, trail: str, style: Style, theme: ThemeStyles) -
 
 
 def _in_short(difference: Difference, width: int, theme: ThemeStyles) -> Text:
-    """Before and after on one line, with the rest of the words that they are in."""
+    """Before and after on one line, with as much around them as fits."""
     _, lead, old, new, trail = difference
     if not (lead or trail or (old and new)):
         return joined(
@@ -49,13 +50,19 @@ def _in_short(difference: Difference, width: int, theme: ThemeStyles) -> Text:
             _side("", old or new, "", theme.added if new else theme.removed, theme),
         )
     half = (width - 3) // 2
-    room = max(half - max(len(old), len(new)), 0) // 2
-    lead = lead if len(lead) <= room else f"…{lead[len(lead) - room + 1 :]}" if room else ""
-    trail = trail if len(trail) <= room else f"{trail[: room - 1]}…" if room else ""
-    before = _side(lead, old, trail, theme.removed, theme)
-    after = _side(lead, new, trail, theme.added, theme)
-    most = max(half, width - 3 - after.cell_len)
-    return joined(fitted(before, most) if before.cell_len > most else before, Text(" → "), after)
+    room = max(half - max(len(old), len(new)), 0)
+    lead = _near_end(lead, max(room // 2, room - len(trail)))
+    trail = _near_end(trail[::-1], room - len(lead))[::-1]
+    before = fitted(_side(lead, old, trail, theme.removed, theme), half)
+    return joined(before, Text(" → "), _side(lead, new, trail, theme.added, theme))
+
+
+def _near_end(text: str, room: int) -> str:
+    """The end of `text` that fits, in whole words if it has any."""
+    if len(text) <= room:
+        return text
+    part = text[len(text) - room + 1 :]
+    return f"…{part.partition(' ')[2] if ' ' in part.strip() else part}" if room > 0 else ""
 
 
 class _Rows(LineList, Generic[Value], can_focus=False):
@@ -124,7 +131,7 @@ class _Rows(LineList, Generic[Value], can_focus=False):
         row, theme = self.rows[index], self.theme
         out = sum(part in self.left_out for part in row.parts) if self.left_out else 0
         box = " ✗ " if row.reason else "[ ]" if out == len(row.parts) else "[-]" if out else "[x]"
-        name_width, field_width = min(self._name_width, self.line_width // 4), min(self._field_width, 10)
+        name_width, field_width = min(self._name_width, self.line_width // 4, _WIDEST_NAME), min(self._field_width, 10)
         name = self._title(row).replace("›", "⌄") if self.is_unfolded(index) else self._title(row)
         line = joined(
             Text("▸" if selected else " "),
@@ -201,7 +208,7 @@ class Review(Dialog[list[Part[Value]]]):
             return [plain(f"{block_title(row.block)} is left as it is: {row.reason}")]
         part, places = row.parts[0], [block_title(each.block) for each in row.parts]
         several_files = len(row.block.document.database.documents) > 1 and len(places) == 1
-        where = some_of(places, 4) + f" in {row.block.document.name}" * several_files
+        where = some_of(places, 2) + f" in {row.block.document.name}" * several_files
         lines = [joined(plain(where, theme.heading), plain(f"  {part.note}", theme.muted))]
         if part.deletes:
             lines.append(
