@@ -21,6 +21,11 @@ from bibtui.library.search.facets import split_list
 
 # JabRef's values of `readstatus`, in the order that one key cycles through them.
 READ_STATUSES = ("", "read", "skimmed")
+# What different types call the whole that a work is in, and the body that issued it.
+_COUNTERPARTS = (
+    ("journal", "journaltitle", "booktitle", "howpublished"),
+    ("school", "institution", "publisher", "organization"),
+)
 
 
 def add_to_list(entry: Entry, name: str, items: str) -> list[Edit]:
@@ -102,6 +107,21 @@ def rename_field(entry: Entry, old: str, new: str) -> list[Edit]:
         return editing.remove_fields(entry, fields)
     renamed = [edit for field in fields for edit in editing.rename_field(entry, field, new)]
     return renamed + editing.remove_field(entry, new)
+
+
+def fields_to_carry(entry: Entry, entry_type: str) -> dict[str, str]:
+    """The fields that the new type would not print, each with the name under which it would."""
+    known = ENTRY_TYPES[entry.document.dialect].get(entry_type)
+    if known is None:
+        return {}
+    fields, carried = entry.document.resolved(entry), {}
+    printed = [*(name for group in known.required for name in group), *known.optional]
+    for names in _COUNTERPARTS:
+        new = next((name for name in printed if name in names), None)
+        old = next((name for name in names if name in entry.fields and name not in printed), None)
+        if old and new and not any(name in fields for name in names if name in printed):
+            carried[old] = new
+    return carried
 
 
 def template(document: Document, dialect: Dialect, entry_type: str, key: str) -> str:

@@ -92,7 +92,10 @@ class PendingRenames:
     def take_back(self, reverse: Mapping[str, str], memo: Memo | None) -> None:
         """Take in the undoing of a step."""
         keys, before = self.keys(), self.mapping
+        # A key that only ever stood in memory needs no place in the mapping.
         unwritten = set(before.values()) - before.keys()
+        if memo is None or memo.saves != self._saves:
+            unwritten -= {site.citation.key for site in keys}
         mapping = compose_renames(self.mapping, reverse)
         self.go_on_with({old: new for old, new in mapping.items() if old not in unwritten}, reverse)
         if memo is None:

@@ -84,6 +84,8 @@ ACTIONS = [
         ("up", "up k", "Up", "moving.up", ""),
         ("page-down", "pagedown", "Page down", "moving.page_down", ""),
         ("page-up", "pageup", "Page up", "moving.page_up", ""),
+        ("half-page-down", "ctrl+d", "Half a page down", "moving.half_page_down", ""),
+        ("half-page-up", "ctrl+u", "Half a page up", "moving.half_page_up", ""),
         ("first", "g home", "First", "moving.first", ""),
         ("last", "G end", "Last", "moving.last", ""),
         ("take-offer", "ctrl+t", "Try the search offered when nothing matches", "searching.take_offer", ""),
@@ -121,6 +123,8 @@ ACTIONS = [
         ("open", "o", "Open the PDF, DOI or URL", "sharing.open_entry", "open"),
         ("attach", "A", "Attach a file", "sharing.attach", ""),
         ("parent", "p", "Go to the crossref parent", "entries.to_parent", ""),
+        ("jump-back", "[", "Back to where you jumped from", "moving.jump_back", ""),
+        ("jump-forward", "]", "Forward again", "moving.jump_forward", ""),
     ),
     *_in("search",
         ("keep-search", "enter", "Keep the filter and return to the table", "moving.to_table", "keep filter"),
@@ -146,3 +150,20 @@ ACTIONS = [
 ]
 # fmt: on
 BY_ID = {action.id: action for action in ACTIONS}
+
+
+# Settings may be older than these actions, so these give up a key that the user has bound to another.
+GIVING_WAY = frozenset({"half-page-down", "half-page-up", "jump-back", "jump-forward"})
+MARKED_HINTS = {
+    "set-field": "set field",
+    "add-keyword": "keyword",
+    "delete-entry": "delete",
+    "export": "export",
+    "copy-cite": "cite",
+    "back": "unmark",
+    "mark": "mark",
+    "remove-field": "remove field",
+    "generate-key": "new keys",
+    "help": "help",
+}
+"""The table's footer while entries are marked."""

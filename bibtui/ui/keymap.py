@@ -4,7 +4,7 @@ import re
 
 from bibtui.core.text import suggest
 from bibtui.settings import Settings
-from bibtui.ui.actions import ACTIONS, BY_ID, PANE_CONTEXTS, Action
+from bibtui.ui.actions import ACTIONS, BY_ID, GIVING_WAY, MARKED_HINTS, PANE_CONTEXTS, Action
 
 _LABELS = {
     "escape": "Esc",
@@ -20,7 +20,7 @@ _NAMED = (
 )
 _KEY = re.compile(rf"\S|(?:(?:ctrl|alt|shift)\+)*(?:{_NAMED})|(?:(?:ctrl|alt|shift)\+)+[a-z0-9]")
 # In the search box these belong to the text, whatever they do in a list.
-_TEXT_KEYS = ("space", "home", "end", "left", "right", "backspace", "delete")
+_TEXT_KEYS = ("space", "home", "end", "left", "right", "backspace", "delete", "ctrl+d", "ctrl+u")
 
 
 def key_label(key: str) -> str:
@@ -42,6 +42,9 @@ class Keymap:
             for key in self.keys[name]:
                 if not _KEY.fullmatch(key):
                     raise settings.complain("keys", f"{name}: {key} is not a key; write x, X, ctrl+x or f2")
+        users = {key for name in settings.keys for key in self.keys[name]}
+        for name in GIVING_WAY - settings.keys.keys():
+            self.keys[name] = tuple(key for key in self.keys[name] if key not in users)
         self._by_pane = {pane: self._bind(contexts, settings) for pane, contexts in PANE_CONTEXTS.items()}
         self._by_pane["search"] = {
             key: action
@@ -74,8 +77,10 @@ class Keymap:
         """All of an action's keys."""
         return " ".join(map(key_label, self.keys[action_id]))
 
-    def hints(self, pane: str) -> list[tuple[str, str]]:
+    def hints(self, pane: str, *, marked: bool = False) -> list[tuple[str, str]]:
         """Key and word for the footer: the pane's own first."""
+        if marked and pane == "table":
+            return [(self.keys[name][0], word) for name, word in MARKED_HINTS.items() if self.keys[name]]
         first_keys = {action: key for key, action in reversed(self._by_pane[pane].items())}
         hints = [(first_keys[action], action.hint) for action in reversed(first_keys) if action.hint]
         own = sum(1 for action in first_keys if action.hint and action.context == pane)

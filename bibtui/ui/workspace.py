@@ -26,6 +26,7 @@ from bibtui.library.view import View
 from bibtui.library.watching import Watcher
 from bibtui.ui import status
 from bibtui.ui.actions import BY_ID, Action
+from bibtui.ui.jumps import Jumps, Place
 from bibtui.ui.key_dispatch import Flow, KeyScreen
 from bibtui.ui.keymap import Keymap
 from bibtui.ui.layout import arrange
@@ -80,10 +81,11 @@ class Workspace(KeyScreen):
         self.problems_open = False
         self.drafts: dict[object, str] = {}
         """Text that was cancelled or failed, to be offered again."""
+        self.jumps = Jumps()
         self.replace_draft: ReplaceDraft | None = None
         self.sidebar = Sidebar(self.view)
         self.sidebar.display = self.remembered.sidebar
-        self.footer = KeyHints(lambda: keymap.hints(self.pane), id="footer")
+        self.footer = KeyHints(lambda: keymap.hints(self.pane, marked=bool(library.marked)), id="footer")
         self._bars = (
             Bar(partial(status.title, self), "title"),
             Bar(partial(status.position, self), "position"),
@@ -151,6 +153,11 @@ class Workspace(KeyScreen):
         return self.table.entry.document if self.table.entry else self.library.documents[-1]
 
     @property
+    def place(self) -> Place:
+        """Where the user is."""
+        return Place(self.table.entry, self.search_box.value, frozenset(self.view.facets))
+
+    @property
     def selection(self) -> Sequence[Entry]:
         """The marked entries in reading order, else the current one."""
         marked = self.library.marked
@@ -211,7 +218,9 @@ class Workspace(KeyScreen):
             await asyncio.sleep(0.15)
 
     def go_to(self, entry: Entry) -> None:
-        """Put the table's cursor on an entry, dropping a search that hides it."""
+        """Put the table's cursor on an entry, dropping a search that hides it. `jumps` has the way back."""
+        if entry is not self.table.entry:
+            self.jumps.leave(self.place)
         if self.view.filtered and entry not in self.view.rows:
             self.clear_filters()
         self.show_rows(entry)

@@ -27,8 +27,10 @@ from bibtui.lint.fixing import plan_fixes
 from bibtui.lint.selection import named_rules
 
 RUNS = int(os.environ.get("BIBTUI_RUNS", "60"))
-# A swap of keys across the files is undone, and only one of them is restored.
-RARE_SEEDS = [1145]
+RARE_SEEDS = [
+    1145,  # a swap of keys across the files is undone, and only one of them is restored
+    2306,  # a saved rename is undone while a merge into that entry is still pending
+]
 STEPS = 40
 # Few, so that keys are swapped, given up and taken again all the time.
 KEYS = [f"k{letter}" for letter in "abcdefghijklmnop"]

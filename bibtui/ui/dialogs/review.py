@@ -131,7 +131,10 @@ class _Rows(LineList, Generic[Value], can_focus=False):
         row, theme = self.rows[index], self.theme
         out = sum(part in self.left_out for part in row.parts) if self.left_out else 0
         box = " ✗ " if row.reason else "[ ]" if out == len(row.parts) else "[-]" if out else "[x]"
-        name_width, field_width = min(self._name_width, self.line_width // 4, _WIDEST_NAME), min(self._field_width, 10)
+        name_width, field_width = (
+            min(self._name_width, self.line_width // 4, _WIDEST_NAME),
+            min(self._field_width, 10),
+        )
         name = self._title(row).replace("›", "⌄") if self.is_unfolded(index) else self._title(row)
         line = joined(
             Text("▸" if selected else " "),

@@ -8,6 +8,7 @@ from bibtui.core.model.datamodel import ENTRY_TYPES
 from bibtui.library import bulk_edits
 from bibtui.library.source_edits import new_entry_change
 from bibtui.ui.dialogs.picker import Option, Picker
+from bibtui.ui.dialogs.question import Question
 from bibtui.ui.flows.committing import review, show_added
 from bibtui.ui.workspace import Workspace
 
@@ -34,8 +35,18 @@ async def _choose_type(ui: Workspace, title: str, current: str = "") -> str | No
 
 async def change_type(ui: Workspace, entry: Entry | None = None) -> None:
     entry = entry or ui.entry
-    if chosen := await _choose_type(ui, f"Type of {entry.key}", entry.type):
-        ui.apply(Change(f"Change {entry.key} to @{chosen}", editing.set_type(entry, chosen)))
+    chosen = await _choose_type(ui, f"Type of {entry.key}", entry.type)
+    if not chosen:
+        return
+    edits = editing.set_type(entry, chosen)
+    if edits and (carried := bulk_edits.fields_to_carry(entry, chosen)):
+        message = f"@{chosen} prints {' and '.join(carried.values())}, but not {' and '.join(carried)}."
+        answers = {"enter": f"rename {'them' if len(carried) > 1 else 'it'}", "n": "change only the type"}
+        if (answer := await ui.ask(Question(f"Type of {entry.key}", message, answers, "cancel"))) is None:
+            return
+        for old, new in carried.items() if answer == "enter" else ():
+            edits += bulk_edits.rename_field(entry, old, new)
+    ui.apply(Change(f"Change {entry.key} to @{chosen}", edits))
 
 
 async def add_from_template(ui: Workspace, key: str = "") -> None:
@@ -78,3 +89,4 @@ def to_parent(ui: Workspace) -> None:
             f"There is no entry {keys[-1]}. Open the file that has it too, or correct the crossref."
         )
     ui.go_to(parent)
+    ui.say(f"{ui.keymap.label('jump-back')} goes back to {entry.key}")

@@ -1,5 +1,6 @@
 """Moving the cursor and the focus."""
 
+from bibtui.ui.jumps import Place
 from bibtui.ui.widgets.line_box import LineBox
 from bibtui.ui.widgets.line_list import LineList
 from bibtui.ui.workspace import Workspace
@@ -21,12 +22,46 @@ def page_up(ui: Workspace) -> None:
     ui.cursor_list.move(-ui.cursor_list.page)
 
 
+def half_page_down(ui: Workspace) -> None:
+    ui.cursor_list.move((ui.cursor_list.page + 1) // 2)
+
+
+def half_page_up(ui: Workspace) -> None:
+    ui.cursor_list.move(-((ui.cursor_list.page + 1) // 2))
+
+
 def first(ui: Workspace) -> None:
-    ui.cursor_list.move(-ui.cursor_list.count)
+    _to_end(ui, -1)
 
 
 def last(ui: Workspace) -> None:
-    ui.cursor_list.move(ui.cursor_list.count)
+    _to_end(ui, 1)
+
+
+def _to_end(ui: Workspace, direction: int) -> None:
+    place = ui.place
+    ui.cursor_list.move(direction * ui.cursor_list.count)
+    if ui.place != place:
+        ui.jumps.leave(place)
+
+
+def jump_back(ui: Workspace) -> None:
+    _return_to(ui, ui.jumps.back(ui.place), "No jump to go back from")
+
+
+def jump_forward(ui: Workspace) -> None:
+    _return_to(ui, ui.jumps.forward(ui.place), "No jump to go forward to")
+
+
+def _return_to(ui: Workspace, place: Place | None, otherwise: str) -> None:
+    if place is None:
+        ui.say(otherwise)
+        return
+    if (place.query, place.facets) != ui.place[1:]:
+        ui.search_box.value, ui.view.facets = place.query, set(place.facets)
+        ui.view.search(place.query)
+        ui.sidebar.redraw()
+    ui.show_rows(place.entry)
 
 
 def search(ui: Workspace) -> None:
