@@ -21,7 +21,7 @@ from bibtui.core.model.blocks import Entry
 from bibtui.core.model.datamodel import Dialect
 from bibtui.core.storage.files import is_same_path
 from bibtui.library.library import open_documents
-from bibtui.library.papers import open_manuscript
+from bibtui.library.papers import open_manuscript, papers_left_behind
 from bibtui.manuscript import Manuscript
 
 
@@ -54,7 +54,14 @@ def command(
     entry = find_entry(library, old)
     if citing := [paper for paper in papers if _may_cite(paper, entry, encoding)]:
         open_manuscript(library, Manuscript(*citing))
-    library.apply(references.rename(library.database, {entry: new}))
+    change = references.rename(library.database, {entry: new})
+    warnings = library.usage.captures(change.renames)
+    library.apply(change)
+    for paper in papers_left_behind(library):
+        if not any(is_same_path(paper, each) for each in papers):
+            warnings.append(f"{paper} cites {old} too, and is changed only if --tex names it")
+    for warning in warnings:
+        warn(warning)
     if diff:
         write_diff(library.diff())
         return

@@ -48,7 +48,7 @@ def paper_line(problem: PaperProblem) -> ReportLine:
     """A problem that is in no block."""
     rule, file, line, column, message, key, correction = problem
     return ReportLine(
-        file, line, column, key, None, rule.name, rule.severity, message, "safe" if correction else None
+        file, line, column, key, None, rule.name, problem.severity, message, "safe" if correction else None
     )
 
 

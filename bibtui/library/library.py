@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from bibtui.code_pages import guess_code_page
 from bibtui.core.encoding import Encoding, decode
-from bibtui.core.errors import FileError
+from bibtui.core.errors import EditError, FileError
 from bibtui.core.merge.diffing import unified_diff
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.changes import Change, Outcome, Patch
@@ -132,6 +132,7 @@ class Library:
     def set_dialect(self, dialect: Dialect | None) -> None:
         """Read all files as this program does; with None, as the paper's does, or else each as it looks."""
         self._asked_dialect = dialect
+        self._follow_manuscript()
         dialect = dialect or self.toolchain.dialect
         if dialect is None and self.manuscript:
             dialect = detect_dialect(self.documents)
@@ -141,6 +142,15 @@ class Library:
         self.database.key_pattern = self.settings.key_pattern
         self.index = SearchIndex(self.database)
         self.change_settings(self.settings)
+
+    def _follow_manuscript(self) -> None:
+        by_path = {os.path.realpath(each.path): each for each in self.documents if each.path}
+        self.database.readings = [
+            {by_path[path] for path in map(os.path.realpath, reading) if path in by_path}
+            for reading in (self.manuscript.readings if self.manuscript else ())
+        ]
+        if self.manuscript:
+            self.manuscript.told_backend = self.settings.backend
 
     def change_settings(self, settings: Settings) -> None:
         """Go on with other settings, and check everything again."""
@@ -168,14 +178,24 @@ class Library:
     def apply(self, change: Change) -> Outcome:
         """Make a change as one undo step. The manuscript's citations follow its renames on saving."""
         renames = {old: new for old, new in change.renames.items() if old != new}
+        if self.manuscript and (taken := self.manuscript.labels.intersection(renames.values())):
+            raise EditError(
+                f"the key {min(taken)} is taken: {self.manuscript.path.name} has a label of that name"
+            )
         reverse = reverse_of(
             renames, lambda key: any(each.key == key for each in self.database.with_key(key))
         )
+        self._prepare_for(renames)
         outcome = self.database.apply(change)
         if outcome.patches or outcome.encodings or renames:
             self.history.undone.clear()
             self._record(self.history.done, change.label, outcome, renames, reverse)
         return outcome
+
+    def _prepare_for(self, renames: Mapping[str, str]) -> None:
+        for old in renames:
+            if len({entry.key for entry in self.database.with_key(old)}) > 1:
+                self.renames.told_apart.add(old.lower())
 
     def _record(
         self,
@@ -229,6 +249,7 @@ class Library:
             if replay.taken_keys or (replay.conflicts and choices is None):
                 raise UndecidedError(replay)
             step, intended = replay.result(choices or {}), replay.intended
+        self._prepare_for(step.renames)
         outcome = self.database.apply_patches(step.patches, step.encodings)
         steps.pop()
         if intended is not None:

@@ -84,11 +84,13 @@ def absorb(
     encodings = {document: encoding for document, (_, encoding) in merged.items()}
     likely = {pending.get(old, old): new for old, new in on_disk.renamed.items()}
     in_memory = together(key_changes(each.texts(), texts[each], likely) for each in found).renamed
+    trial = MergeTrial(library.database, texts, encodings)
+    if choices:
+        in_memory = _renames_given_up(changes, trial) | in_memory
     mapping = library.renames.after_outside_change(on_disk, in_memory)
     # If only they renamed, we redirect only the references that we wrote, so saved text stays as it is.
     theirs_alone = in_memory and in_memory.keys() <= on_disk.renamed.keys()
     saved = {text for each in library.documents if each.stored and theirs_alone for text in each.stored.texts}
-    trial = MergeTrial(library.database, texts, encodings)
     # A choice may have kept an entry that we had removed, and whose key we had given to another.
     for key in trial.doubled(library.renames.new_keys) if choices else ():
         raise KeyTakenError(changes[0].document, library.database.with_key(key)[0])
@@ -102,6 +104,14 @@ def absorb(
         label = f"Take back the change on disk to {', '.join(document.name for document in merged)}"
         library.history.outside = replace(Step.reversing(label, outcome, {}, {}), made_for=library.texts())
     return outcome
+
+
+def _renames_given_up(changes: Sequence[sync.OutsideChange], trial: MergeTrial) -> dict[str, str]:
+    """New key to old, for the entries that we renamed and whose deletion on disk the user has accepted."""
+    ours = together(key_changes(change.base, change.document.texts()) for change in changes).renamed
+    return {
+        new: old for old, new in ours.items() if not trial.copy.with_key(new) and not trial.copy.with_key(old)
+    }
 
 
 def _require_free_keys(library: Library, document: Document, own: KeyChanges, on_disk: KeyChanges) -> None:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from bibtui.core.model.blocks import Block, Command, Comment
 from bibtui.core.model.changes import Change
 from bibtui.library.library import Library
-from bibtui.lint.rule import Finding, Rule
+from bibtui.lint.rule import Finding, Rule, Severity
 from bibtui.lint.rules import GROUPS, papers
 from bibtui.lint.subset import with_dependencies
 
@@ -26,6 +26,11 @@ class PaperProblem(NamedTuple):
     key: str | None = None
     correction: str | None = None
     """The key that is surely meant."""
+
+    @property
+    def severity(self) -> Severity:
+        """A file that is named and not there stops the build."""
+        return "error" if self.message.startswith("cannot find") else self.rule.severity
 
 
 def paper_problems(library: Library) -> Iterator[PaperProblem]:

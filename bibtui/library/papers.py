@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import os
+from contextlib import suppress
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from bibtui.core.edit import references
+from bibtui.core.errors import BibError
 from bibtui.core.model.changes import Edit
 from bibtui.core.model.document import Document
 from bibtui.core.storage.files import is_same_path
@@ -50,13 +53,47 @@ def refresh_manuscript(library: Library) -> bool:
     """Catch up with the paper on disk, and say whether it had changed."""
     if not (manuscript := library.manuscript):
         return False
-    before = manuscript.bibliographies, manuscript.toolchain
+    before = manuscript.bibliographies, manuscript.readings, manuscript.toolchain
     if not manuscript.refresh():
         return False
     library.follow_citations()
-    if (manuscript.bibliographies, manuscript.toolchain) != before:
+    if (manuscript.bibliographies, manuscript.readings, manuscript.toolchain) != before:
         open_manuscript(library, manuscript)
     return True
+
+
+def papers_left_behind(library: Library) -> dict[Path, list[str]]:
+    """Papers near the files that load them and are not open, with the renamed keys that they cite."""
+    renamed = {old.lower() for old, new in library.renames.mapping.items() if old != new}
+    if not renamed:
+        return {}
+    from bibtui.manuscript import Manuscript
+    from bibtui.manuscript.nearby import papers_loading
+
+    known = (
+        {os.path.realpath(each.path) for each in library.manuscript.files} if library.manuscript else set()
+    )
+    new_keys = library.renames.new_keys
+    holders = {entry.document.path for key in new_keys for entry in library.database.with_key(key)}
+    citing = {}
+    for path in dict.fromkeys(
+        paper for bib in holders if bib and bib.exists() for paper in papers_loading(bib)
+    ):
+        if os.path.realpath(path) not in known:
+            with suppress(BibError):
+                citing[path] = [
+                    each.key for each in Manuscript(path).citations if each.key.lower() in renamed
+                ]
+    return {path: list(dict.fromkeys(keys)) for path, keys in citing.items() if keys}
+
+
+def add_paper(library: Library, path: Path) -> None:
+    """Let this paper's citations follow too."""
+    from bibtui.manuscript import Manuscript
+
+    if library.manuscript:
+        library.manuscript.add(path)
+    open_manuscript(library, library.manuscript or Manuscript(path))
 
 
 def close_manuscript(library: Library) -> None:

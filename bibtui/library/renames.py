@@ -46,6 +46,8 @@ class PendingRenames:
     def __init__(self) -> None:
         self.manuscript: Manuscript | None = None
         self.mapping: dict[str, str] = {}
+        self.told_apart: set[str] = set()
+        """Keys, in lower case, that several entries have had in different letter cases."""
         self._exceptions: dict[CitationSite, str] = {}
         self._saves = 0
 
@@ -54,7 +56,9 @@ class PendingRenames:
             return lambda key: renames.get(key, key)
         # The earliest spelling is the one that the key had on disk.
         loose = {old.lower(): new if new != old else "" for old, new in reversed(list(renames.items()))}
-        return lambda key: loose.get(key.lower()) or key
+        return lambda key: (
+            (renames.get(key) if key.lower() in self.told_apart else loose.get(key.lower())) or key
+        )
 
     def keys(self, then: Mapping[str, str] | None = None) -> dict[CitationSite, str]:
         """The key that each citation is to have; with `then`, after those further renames."""

@@ -115,15 +115,36 @@ class Restoration:
         return keys
 
     @property
+    def _merged_away(self) -> dict[str, str]:
+        """The keys of the entries that the restored edits remove in favour of one in another file."""
+        renames, edited = self._latest.renames, self._edited.values()
+        return {
+            old: new
+            for old, new in renames.items()
+            if _has(self._bases.values(), old) and not _has(edited, new)
+        }
+
+    @property
+    def orphans(self) -> list[str]:
+        """The entries that would be removed in favour of one that is no longer there."""
+        return [old for old, new in self._merged_away.items() if not self._will_exist(new)]
+
+    @property
     def lacking(self) -> dict[Document, list[str]]:
-        """For files that are not restored, the entries in their edits that restored ones refer to."""
+        """For files that are not restored, the entries in their edits that restored ones count on."""
         lacking = {}
         for document in self._others:
             if recovery := self._journals.get(document):
-                new = (entry.key for entry in Document(recovery.text) if not self._will_exist(entry.key))
-                edited = [each.database for each in self._edited.values()]
-                if keys := [key for key in new if any(references.referrers(each, [key]) for each in edited)]:
-                    lacking[document] = keys
+                theirs, edited = Document(recovery.text), [each.database for each in self._edited.values()]
+                new = (entry.key for entry in theirs if not self._will_exist(entry.key))
+                keys = [key for key in new if any(references.referrers(each, [key]) for each in edited)]
+                keys += (
+                    key
+                    for key in self._merged_away.values()
+                    if key in theirs and (key not in document or theirs[key].fields != document[key].fields)
+                )
+                if keys:
+                    lacking[document] = list(dict.fromkeys(keys))
         return lacking
 
     @property

@@ -73,6 +73,14 @@ class Usage:
         """Where the manuscript cites the entry, by its key or an alias."""
         return self._citations.get(entry, [])
 
+    def captures(self, renames: Mapping[str, str]) -> list[str]:
+        """A warning for each new key that the paper cites already, though no entry has it."""
+        return [
+            f"{self._by_key[new][0].path.name} already cites {new}, which will now reach the former {old}"
+            for old, new in renames.items()
+            if new in self._by_key and not self._reached[new] and new.lower() != old.lower()
+        ]
+
     def is_cited(self, entry: Entry) -> bool:
         """Whether the manuscript cites it, or a field of an entry that the manuscript needs."""
         return self._cites_all or entry in self._citations or self.needed.get(entry, False)
@@ -99,7 +107,7 @@ class Usage:
             if not (entries := self._reached[key]):
                 affordable = len(missing) * len(self._database.entries) <= _MOST_COMPARISONS
                 missing.append(MissingKey(key, citations, self._nearest(key) if affordable else None))
-            elif ignores_case and spellings[key.lower()] > 1 and key != entries[0].key:
+            elif ignores_case and spellings[key.lower()] > 1 and all(key != entry.key for entry in entries):
                 missing.append(MissingKey(key, citations, entries[0].key, clashes=True))
         return missing
 

@@ -64,7 +64,10 @@ def plan_fixes(
         batch = _Batch(scratch)
         for number, finding in enumerate(linter.all_findings(), 1):
             if finding.fix and _is_wanted(finding, origins, wanted):
-                change = finding.fix.change()
+                try:
+                    change = finding.fix.change()
+                except EditError:  # the finding stays, and its own fix says why
+                    continue
                 if batch.offer(change) and note:
                     note(origins.get(finding.block, finding.block), finding, change)
             if number % _SLICE_FIXES == 0:

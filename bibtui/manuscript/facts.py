@@ -56,6 +56,8 @@ class FileFacts:
     is_quarto: bool = False
     key_spans: list[KeySpan] = field(default_factory=list)
     bibliographies: list[str] = field(default_factory=list)
+    separate_lists: list[list[str]] = field(default_factory=list)
+    """Those of `bibliographies` that each chapter or section reads by itself."""
     bibliography_patterns: list[str] = field(default_factory=list)
     """Names with wildcards."""
     labels: set[str] = field(default_factory=set)
@@ -66,6 +68,11 @@ class FileFacts:
     uses_biber: bool = False
     packages: list[Package] = field(default_factory=list)
     styles: list[Style] = field(default_factory=list)
+
+    def add_separate_list(self, names: list[str]) -> None:
+        """Note files that are read together, and without the others."""
+        self.bibliographies += names
+        self.separate_lists.append(names)
 
 
 class Reader:

@@ -30,6 +30,7 @@ class FileTree:
         self.files = walk.files
         """The main file comes first."""
         self.bibliographies = walk.bibliographies
+        self.readings = walk.readings
         self.warnings = walk.warnings
         self.unreadable = walk.unreadable
         """The warnings about files that exist, and may hold citations."""

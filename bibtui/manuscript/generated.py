@@ -36,7 +36,7 @@ class AuxReader(Reader):
             elif record[1] == "bibstyle":
                 facts.styles += [Style(record[2])] if record[2] != "biblatex" else []
             elif record[1] == "bibdata":
-                facts.bibliographies += bibtex_files(record[2])
+                facts.add_separate_list(bibtex_files(record[2]))
                 facts.uses_bibtex = True
             elif record[1] != repeated:
                 for item in LIST_ITEM.finditer(text, *record.span(2)):

@@ -60,6 +60,8 @@ class Citation(NamedTuple):
     """The line, or the part of a long one around the key."""
     cites: bool = True
     """False if the key only follows renames there, as in a macro that is never used."""
+    before_and_after: tuple[str, str] = ("", "")
+    """The two sides of `context`."""
 
 
 @dataclass(frozen=True)
@@ -84,9 +86,10 @@ class ManuscriptFile:
         starts = [0, *(found.end() for found in LINE_BREAK.finditer(text)), len(text) + 1]
         for key, start, end, _, cites, _ in self.facts.key_spans:
             line = bisect_right(starts, start)
-            context = text[max(starts[line - 1], start - _CONTEXT) : min(starts[line], end + _CONTEXT)]
+            first, last = max(starts[line - 1], start - _CONTEXT), min(starts[line], end + _CONTEXT)
+            context, sides = text[first:last], (text[first:start], text[end:last])
             column = start - starts[line - 1] + 1
-            yield Citation(key, self.path, line, column, readable(context).strip(), cites)
+            yield Citation(key, self.path, line, column, readable(context).strip(), cites, sides)
 
     def renamed(self, new_keys: Sequence[str]) -> str:
         """The text with these keys, one for each of `citations`. BibError if it cannot hold one."""

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from bibtui.core.errors import FileError
-from bibtui.core.model.toolchain import Toolchain
+from bibtui.core.model.toolchain import Backend, Toolchain
 from bibtui.core.runs import changed_runs, unchanged
 from bibtui.core.storage.files import signature
 from bibtui.manuscript.file_tree import FileTree
@@ -41,8 +41,8 @@ class Manuscript:
 
     cites_all: bool
     """Whether it asks for every entry, as `\\nocite{*}` does."""
-    ignores_case: bool
-    """Whether BibTeX reads it, which alone takes `Key` and `key` for the same."""
+    told_backend: Backend | None = None
+    """The backend that the user has named, whatever the files say."""
 
     def __init__(self, path: Path, *others: Path) -> None:
         for main in (path, *others):
@@ -65,13 +65,26 @@ class Manuscript:
         self.unreadable = [trouble for tree in trees for trouble in tree.unreadable]
         all_facts = [file.facts for file in self.files]
         self.cites_all = any(facts.cites_all for facts in all_facts)
-        self.ignores_case = any(s.uses_bibtex for s in all_facts) and not any(s.uses_biber for s in all_facts)
+        self._uses_bibtex = any(s.uses_bibtex for s in all_facts) and not any(s.uses_biber for s in all_facts)
+        self.labels = {label for facts in all_facts for label in facts.labels}
+        self.readings = [reading for tree in trees for reading in tree.readings]
         self._toolchain: Toolchain | None = None
         self._sites = {
             file.path: _continued(self._sites.get(file.path, []), list(file.citations()))
             for file in self.files
         }
         self.sites = [site for own in self._sites.values() for site in own]
+
+    def add(self, path: Path) -> None:
+        """Take in a further main file."""
+        FileTree(path)  # raises before anything has changed
+        self._others += (path,)
+        self.read()
+
+    @property
+    def ignores_case(self) -> bool:
+        """Whether BibTeX reads it, which alone takes `Key` and `key` for the same."""
+        return self.told_backend == "bibtex" if self.told_backend else self._uses_bibtex
 
     def refresh(self) -> bool:
         """Read the files again if any has changed, and say whether one had."""
@@ -126,11 +139,13 @@ class Manuscript:
 
 
 def _continued(old: Sequence[CitationSite], new: Sequence[Citation]) -> list[CitationSite]:
-    """A site for each new citation: the old one with its key and line, else with its key, else a new one."""
+    """A site for each new citation: the old one with its key and the most text around it, else a new one."""
     sites = dict(zip(new, map(CitationSite, new), strict=True))
     left_old, left_new = list(old), list(new)
     marks: list[Callable[[Citation], str]] = [
         lambda each: f"{each.key} {each.context}",
+        lambda each: f"{each.key} {each.before_and_after[1]}",
+        lambda each: f"{each.key} {each.before_and_after[0]}",
         lambda each: each.key,
     ]
     for mark in marks:

@@ -2,9 +2,10 @@
 
 import glob
 import os
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -53,6 +54,8 @@ class Walk:
         self.format = FORMATS[main.suffix.lower()]
         self.files: list[ManuscriptFile] = []
         self.bibliographies: list[Path] = []
+        self.readings: list[set[Path]] = []
+        """The sets of `bibliographies` that are read together: several, if chapters have their own."""
         self.warnings: list[str] = []
         self.unreadable: list[str] = []
         """The warnings about files that exist, and may hold citations."""
@@ -92,17 +95,24 @@ class Walk:
                 self.cannot_read(f"{self.main}: {trouble}")
         labels = {label for file in self.files for label in file.facts.labels}
         about_includes, self.warnings = self.warnings, []
+        shared: set[Path] = set()
         for file, base, _ in self._visits:
             file.facts.key_spans[:] = _in_order(
                 each for each in file.facts.key_spans if each.key not in labels
             )
-            for name in file.facts.bibliographies:
-                self._add_bibliography(name, file.path, base)
+            found = {
+                name: self._add_bibliography(name, file.path, base) for name in file.facts.bibliographies
+            }
+            for names in file.facts.separate_lists:
+                self.readings.append({path for name in names if (path := found[name])})
+            own = Counter(file.facts.bibliographies) - Counter(chain(*file.facts.separate_lists))
+            shared.update(filter(None, map(found.get, own)))
             for pattern in file.facts.bibliography_patterns:
                 self._add_matching(pattern, file.path)
         if self._project:  # Quarto adds the project's files to the document's
             for name in yaml_values(self.project_settings, "bibliography"):
                 self._add_bibliography(name, self._project, self.main.parent)
+        self.readings.append(shared | set(self.bibliographies).difference(*self.readings))
         self.warnings = list(dict.fromkeys(self.warnings + about_includes))
 
     def _text(self, path: Path) -> tuple[str, Encoding]:
@@ -188,18 +198,18 @@ class Walk:
             self.warnings.append(f"{includer}: cannot find {include.name}, so its citations are not seen")
         return None
 
-    def _add_bibliography(self, name: str, includer: Path, base: Path) -> None:
+    def _add_bibliography(self, name: str, includer: Path, base: Path) -> Path | None:
         if name.lower().endswith(_OTHER_BIBLIOGRAPHIES):
             self.warnings.append(f"{includer}: the bibliography {name} is not a .bib file")
-            return
+            return None
         folders, name = self._folders(name, includer, base), self._expand(name)
         if includer.suffix.lower() in (".aux", ".bcf"):  # which may be in a build folder
             folders.append(includer.parent / "..")
         if found := first_file([name], folders) or self._search(name, "BIBINPUTS"):
-            self._add_found(found)
-        else:
-            self.stamps[folders[0] / name] = signature(folders[0] / name)
-            self.warnings.append(f"{includer}: cannot find the bibliography {name}")
+            return self._add_found(found)
+        self.stamps[folders[0] / name] = signature(folders[0] / name)
+        self.warnings.append(f"{includer}: cannot find the bibliography {name}")
+        return None
 
     def _add_matching(self, pattern: str, includer: Path) -> None:
         folder, pattern = self.main.parent, self._expand(pattern)
@@ -210,9 +220,12 @@ class Walk:
         if not matches:
             self.warnings.append(f"{includer}: cannot find the bibliography {pattern}")
 
-    def _add_found(self, found: Path) -> None:
-        if not any(found.samefile(known) for known in self.bibliographies):
-            self.bibliographies.append(found)
+    def _add_found(self, found: Path) -> Path:
+        """Gives the name under which the file is listed."""
+        if known := next(filter(found.samefile, self.bibliographies), None):
+            return known
+        self.bibliographies.append(found)
+        return found
 
 
 def _in_order(key_spans: Iterable[KeySpan]) -> list[KeySpan]:

@@ -131,7 +131,7 @@ async def test_undo_keeps_what_came_from_disk(folder):
     assert "\\cite{final,lind}" in folder["p.tex"]
 
 
-@pytest.mark.parametrize(("side", "status"), [("left", None), ("right", "theirs")])
+@pytest.mark.parametrize(("side", "status"), [("left", None), ("right", "theirs"), ("up", "theirs")])
 async def test_undo_asks_where_the_disk_changed_the_same_thing(folder, side, status):
     async with running(folder / "a.bib") as app:
         await app.press("R", "ctrl+s")
@@ -163,7 +163,7 @@ async def test_a_key_that_the_disk_takes_too_is_given_up_before_saving(folder):
         folder["p.tex"] += "\\cite{final}\n"
         await app.see("conflict on disk")
         await app.press("ctrl+s", "r")
-        await app.replace("mine", "enter", "enter")
+        await app.replace("mine", "enter")
     assert folder["p.tex"] == TEXTS["p.tex"].replace("draft", "mine") + "\\cite{final}\n"
 
 
@@ -178,14 +178,15 @@ async def test_a_stale_buffer_can_be_taken_back(folder):
 
 
 @pytest.mark.parametrize("wrong", ["smiht", "SMITH"])
-async def test_a_corrected_citation_is_undone_after_saving(folder, wrong):
+@pytest.mark.parametrize("more", ["More. \\cite{smith}\n", "Z \\cite{smith} "])
+async def test_a_corrected_citation_is_undone_after_saving(folder, wrong, more):
     folder["p.tex"] = before = f"\\cite{{{wrong}}} \\cite{{smith}}\n\\bibliography{{a,b}}\n"
     async with running(folder / "p.tex") as app:
         await app.type("m" + wrong, "enter", "enter", "enter", "ctrl+s")
         assert folder["p.tex"] == before.replace(wrong, "smith")
-        folder["p.tex"] = "More. \\cite{smith}\n" + folder["p.tex"]
+        folder["p.tex"] = more + folder["p.tex"]
         await app.press("u", "ctrl+s")
-    assert folder["p.tex"] == "More. \\cite{smith}\n" + before
+    assert folder["p.tex"] == more + before
 
 
 async def test_a_corrected_citation_survives_a_crash(folder):
@@ -222,3 +223,85 @@ async def test_one_key_opens_the_paper_beside_the_file_and_earlier_renames_follo
         assert folder.changed == {name: text.replace("smith", "adam") for name, text in TEXTS.items()}
         await app.press("u", "ctrl+s")
     assert folder.changed == {}
+
+
+COPY = "@misc{%s, title = {Moss}, doi = {10.1000/x}}\n"
+
+
+@pytest.mark.parametrize(
+    ("second", "side", "kept"),
+    [("a.bib", "left", "one"), ("a.bib", "right", "two"), ("b.bib", "left", "one")],
+)
+async def test_opposite_merges_do_not_lose_the_work(folder, second, side, kept):
+    folder["a.bib"] = folder["b.bib"] = "@misc{other, title = {Peat}}\n"
+    folder["b.bib"] = folder["b.bib"].replace("other", "more").replace("Peat", "Silt")
+    folder["a.bib"] = COPY % "one" + folder["a.bib"]
+    folder[second] += COPY % "two"
+    folder["p.tex"] = "\\cite{one}\\cite{two}\\bibliography{a,b}\n"
+    async with running(folder / "p.tex") as app:
+        await app.press("D", "enter", "enter", "enter")
+        folder["a.bib"] = folder["a.bib"].replace(COPY % "one", "")
+        folder["p.tex"] = folder["p.tex"].replace("one", "two")
+        await app.see("conflict on disk")
+        await app.press("ctrl+s", side, "enter")
+    assert (folder["a.bib"] + folder["b.bib"]).count("Moss") == 1
+    assert COPY % kept in folder["a.bib"]
+    assert folder["p.tex"].count(f"\\cite{{{kept}}}") == 2
+
+
+async def test_taking_their_deletion_of_a_renamed_entry_gives_up_the_rename(folder):
+    async with running(folder / "p.tex") as app:
+        await rename(app, "smith", "adam")
+        folder["a.bib"] = folder["a.bib"].partition("\n\n")[2]
+        await app.see("conflict on disk")
+        await app.press("ctrl+s", "right", "enter")
+    assert list(folder.changed) == ["a.bib"]
+
+
+@pytest.fixture
+async def merged_and_killed(folder):
+    folder["a.bib"], folder["b.bib"] = COPY % "one", (COPY % "two").replace("doi", "pages = 7, doi")
+    async with running(folder / "p.tex") as app:
+        await app.press("D", "enter", "enter")
+    return folder
+
+
+async def test_the_two_halves_of_a_merge_are_restored_together(merged_and_killed):
+    folder = merged_and_killed
+    async with running(folder / "p.tex") as app:
+        assert "File 1 of 2" in app.screen
+        await app.press("X", "enter")
+        assert "count on what the edits" in app.screen
+        await app.press("enter", "ctrl+s")
+    assert ("pages" in folder["a.bib"], folder["b.bib"].strip()) == (True, "")
+
+
+async def test_a_merge_into_an_entry_that_is_gone_is_not_restored_unasked(folder):
+    folder["a.bib"], folder["b.bib"] = COPY % "one", COPY % "two"
+    async with running(folder / "p.tex") as app:
+        await app.press("D", "enter", "enter")
+    folder["a.bib"] = "% Nothing.\n"
+    async with running(folder / "p.tex") as app:
+        await app.press("enter")
+        assert "merged two into an entry that is gone" in app.screen
+        await app.press("escape", "ctrl+s")
+    assert folder["b.bib"] == COPY % "two"
+
+
+@pytest.mark.parametrize(
+    ("opened", "keys", "changed"),
+    [
+        ("a.bib", ["enter", "enter"], {"a.bib", "b.bib", "p.tex", "supp.tex"}),
+        ("a.bib", ["l", "l"], {"a.bib"}),
+        ("a.bib", ["escape"], set()),
+        ("p.tex", ["enter"], {"a.bib", "b.bib", "p.tex", "supp.tex"}),
+    ],
+)
+async def test_saving_a_rename_asks_about_the_papers_that_are_not_open(folder, opened, keys, changed):
+    folder["supp.tex"] = "\\cite{smith}\\bibliography{a}\n"
+    async with running(folder / opened) as app:
+        await app.press("r")
+        await app.replace("adam", *["enter"] * (1 + (opened == "p.tex")), "ctrl+s")
+        assert ".tex cites smith, which you have renamed" in app.screen
+        await app.press(*keys)
+    assert {name for name in (*TEXTS, "supp.tex") if "adam" in folder[name]} == changed

@@ -152,7 +152,9 @@ def successor(database: Database, new_keys: Mapping[Entry, str]) -> NewKey:
     """What each key becomes if references to these entries are to use these keys."""
 
     def new_key(key: str) -> str:
-        entry = database.find(key)
+        # Of `smith` and `Smith`, BibTeX reads only the first, but a reference to the second means that.
+        exact = (each for each in database.with_key(key) if each.key == key and database.is_live(each))
+        entry = next(exact, None) or database.find(key)
         return new_keys.get(entry, key) if entry and entry.key.lower() == key.lower() else key
 
     return new_key
@@ -168,12 +170,26 @@ def following(
     database: Database, new_keys: Mapping[Entry, str], label: str = "", *, skip: Collection[Command] = ()
 ) -> Change:
     """Make the references to these entries, outside `skip`, use these keys. No entry's own key changes."""
+    for entry, key in new_keys.items():
+        if key != entry.key and (trouble := _ambiguity(database, entry)):
+            raise EditError(trouble)
     new_key = successor(database, new_keys)
     renames = {entry.key: key for entry, key in new_keys.items() if entry.key and entry.key != key}
     renames = {old: new for old, new in renames.items() if new_key(old) == new}
     commands = [command for command in referrers(database, renames) if command not in skip] if renames else []
     return Change(
         label, [edit for command in commands for edit in redirect(command, new_key)], renames=renames
+    )
+
+
+def _ambiguity(database: Database, entry: Entry) -> str:
+    """Why the citations of this key cannot follow, if some of them mean an entry in another bibliography."""
+    other = next((each for each in database.with_key(entry.key) if database.are_apart(entry, each)), None)
+    if other is None:
+        return ""
+    return (
+        f"{other.document.name} is a separate bibliography with its own {other.key}, so there is no telling "
+        "which citations should follow: open this file without the paper, and change them yourself"
     )
 
 
@@ -208,6 +224,8 @@ def key_troubles(database: Database, new_keys: Mapping[Entry, str]) -> Iterator[
             yield entry, f"two entries cannot both get the key {key}"
         elif holder:
             yield entry, f"the key {key} is taken by {holder.key} at {holder.document.name}:{holder.line}"
+        elif ambiguity := _ambiguity(database, entry):
+            yield entry, ambiguity
         elif aliased:
             yield entry, f"the key {key} is taken: it is an alias in the ids of {aliased.key}"
         else:

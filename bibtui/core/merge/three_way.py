@@ -23,6 +23,7 @@ Here we add a note and an entry, they rename the first entry, and both change it
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 from bibtui.core.edit import editing
@@ -62,6 +63,7 @@ class Merge:
         self._base, self._ours, self._theirs = map(split_units, (base, ours, theirs))
         self._our_fate = align(self._base, self._ours, our_renames)
         self._their_fate = align(self._base, self._theirs)
+        self._merged_into = {new for old, new in (our_renames or {}).items() if old != new}
         self._their_additions = {_mark(self._theirs[at]): at for at in reversed(self._their_fate.added)}
         self._newline = first_line_end("".join(theirs[-20:])) or "\n"
         self._choices: dict[Conflict, Side] = {}
@@ -85,6 +87,7 @@ class Merge:
         merged: dict[int, str | None] = {}  # by index in theirs; None is removed
         partners: dict[int, int] = {}  # index in ours -> index in theirs
         arrivals = set(self._our_fate.added)  # indexes in ours of the units that theirs must gain
+        spared: list[int] = []
         for origin, base in enumerate(self._base):
             mine, other = self._our_fate.kept.get(origin), self._their_fate.kept.get(origin)
             if mine is not None and other is not None:
@@ -93,8 +96,16 @@ class Merge:
                     merged[other] = self._merge_unit(base, ours[mine], theirs[other])
             elif other is not None and not self._survives(base, None, theirs[other]):
                 merged[other] = None
-            elif mine is not None and self._survives(base, ours[mine], None):
-                arrivals.add(mine)
+            elif mine is not None:
+                parts = Unit(base).parts if self._copies_we_removed or self._merged_into else {}
+                copy = self._copies_we_removed.get(parts.get("title", ""))
+                needed = copy is not None or parts.get("@key") in self._merged_into
+                if self._survives(base, ours[mine], None, needed=needed):
+                    arrivals.add(mine)
+                elif copy is not None:
+                    spared.append(copy)
+        for copy in spared:
+            merged.pop(copy, None)
         twins = dict(self._their_additions)  # what both sides added appears once
         for mine in sorted(arrivals):
             if (other := twins.pop(_mark(ours[mine]), None)) is not None:
@@ -102,11 +113,21 @@ class Merge:
                 merged[other] = self._merge_unit(None, ours[mine], theirs[other])
         return self._assemble(merged, self._place(merged, partners, arrivals))
 
-    def _survives(self, base: str, ours: str | None, theirs: str | None) -> bool:
-        """Whether a unit stays that one side removed. That is a conflict if the other side edited it."""
+    @cached_property
+    def _copies_we_removed(self) -> dict[str, int]:
+        """By title, the index in theirs of each entry that only we removed.
+
+        If they removed another entry of that title, each side took its own for the spare copy, and
+        following both would lose the work.
+        """
+        kept = (at for origin, at in self._their_fate.kept.items() if origin not in self._our_fate.kept)
+        return {title: at for at in kept if (title := Unit(self._theirs[at]).fields.get("title"))}
+
+    def _survives(self, base: str, ours: str | None, theirs: str | None, *, needed: bool = False) -> bool:
+        """Whether a unit stays that one side removed: a conflict if the other side edited or `needed` it."""
         remaining = theirs if ours is None else ours
         assert remaining is not None
-        if base == remaining or Unit(base).says_the_same(Unit(remaining)):
+        if not needed and (base == remaining or Unit(base).says_the_same(Unit(remaining))):
             return False
         shown = [text and text.rstrip(SPACE) for text in (ours, theirs)]
         choice = self._choose(Conflict(_subject(Unit(remaining)), "", *shown))

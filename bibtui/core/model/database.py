@@ -43,6 +43,8 @@ class Database:
         """The dialect of all files, if one was asked for; else each has its own."""
         self.key_pattern: str | None = None
         """The pattern for new keys, if one was asked for."""
+        self.readings: list[set[Document]] = []
+        """The files that each chapter or paper reads by itself, if that is known."""
         self._detected: dict[Document, Dialect] = {}
         self.read_together(documents)
 
@@ -135,6 +137,8 @@ class Database:
         copy = Database([document.copy() for document in self.documents], self.chosen_dialect, as_bibtex=True)
         copy.key_pattern = self.key_pattern
         copy._detected = dict(zip(copy.documents, map(self.dialect_of, self.documents), strict=True))
+        copies = dict(zip(self.documents, copy.documents, strict=True))
+        copy.readings = [{copies[each] for each in reading} for reading in self.readings]
         if not self._as_bibtex:  # only now does the copy know its dialects
             copy.follow_dialects()
         return copy
@@ -142,6 +146,13 @@ class Database:
     def position(self, block: Block) -> tuple[int, int]:
         """A key that sorts blocks into reading order."""
         return self.documents.index(block.document), block.document.index(block)
+
+    def are_apart(self, one: Block, other: Block) -> bool:
+        """Whether the two are in separate bibliographies, and so may share a key or a work."""
+        if one.document is other.document:
+            return False
+        own, others = ([each for each in self.readings if block.document in each] for block in (one, other))
+        return bool(own and others) and not any(other.document in each for each in own)
 
     def is_live(self, block: Block) -> bool:
         """Whether the dialect's program reads the block: Biber skips what is commented out."""

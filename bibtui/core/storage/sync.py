@@ -44,8 +44,14 @@ class OutsideChange:
             "<<<<<<<" in block.text and any(problem.code == "conflict-marker" for problem in block.problems)
             for block in disk.blocks
         )
-        self._merge = Merge(base, document.texts(), disk.texts(), our_renames) if document.modified else None
-        self.conflicts: list[Conflict] = list(self._merge.conflicts) if self._merge else []
+        # Even without edits of ours, the file may hold the entry into which we merged another file's.
+        merge = (
+            Merge(base, document.texts(), disk.texts(), our_renames)
+            if document.modified or our_renames
+            else None
+        )
+        self.conflicts: list[Conflict] = list(merge.conflicts) if merge else []
+        self._merge = merge if document.modified or self.conflicts else None
 
     def merged(self, choices: dict[Conflict, Side] | None = None) -> tuple[list[str], Encoding]:
         """The block texts and encoding that hold both sides' changes."""

@@ -96,6 +96,9 @@ def merge_change(library: Library, keep: Entry, drop: Entry, take_from_drop: Col
     """Merge `drop` into `keep`. References to either key follow."""
     if keep is drop:
         raise EditError("an entry cannot be merged with itself")
+    if library.database.are_apart(keep, drop):
+        names = f"{keep.document.name} and {drop.document.name}"
+        raise EditError(f"{names} are separate bibliographies of the paper, so each needs its own entry")
     for entry in (keep, drop):
         if any(problem.code != "comment-in-entry" for problem in entry.syntax.problems):
             raise EditError(f"{entry.key} has a syntax problem: mend that before merging")
@@ -109,7 +112,8 @@ def merge_change(library: Library, keep: Entry, drop: Entry, take_from_drop: Col
     referrers = [
         each for each in references.referrers(database, [keep.key, drop.key]) if each not in (keep, drop)
     ]
-    change = references.following(database, renames, f"Merge {drop.key} into {keep.key}", skip=(keep, drop))
+    gone = keep.key if "key" in kinds else drop.key
+    change = references.following(database, renames, f"Merge {gone} into {key}", skip=(keep, drop))
     home = _home(library, keep, drop, fields.get("crossref", ""), referrers)
 
     draft = _Draft(keep)

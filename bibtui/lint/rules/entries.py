@@ -108,7 +108,9 @@ def duplicate_key(checked: CheckedBlock) -> Iterator[BlockProblem]:
     entry = checked.entry
     if len(checked.database.with_key(entry.key)) == 1:
         return
-    first = checked.database.first_with_key(entry.key)
+    database = checked.database
+    read = (each for each in database.with_key(entry.key) if database.is_live(each))
+    first = next((each for each in read if not database.are_apart(entry, each)), None)
     if first is None or first is entry or not entry.key:
         return
     where = "an earlier entry" if first.document is entry.document else f"an entry in {first.document.name}"
@@ -123,6 +125,8 @@ def duplicate_key(checked: CheckedBlock) -> Iterator[BlockProblem]:
         fix = Fix("Remove the @ of the commented-out entry", False, [Edit(first, 0, 1, "")])
     elif checked.relations.first_twin(entry).key.lower() == entry.key.lower() and _has_twin(checked):
         fix = Fix("Remove this exact copy", False, _remove_twin, entry, checked.relations)
+    if any(database.are_apart(entry, each) for each in database.with_key(entry.key)):
+        fix = None  # the citations could not follow
     # Biber tells the two apart, and only suspects a slip.
     is_read = first.key != entry.key and setup_of(checked.toolchain, checked.dialect).is_biber
     yield BlockProblem(checked.key_place(), message, fix, severity="warning" if is_read else None)
@@ -132,7 +136,7 @@ def _has_twin(checked: CheckedBlock) -> bool:
     """Whether an earlier entry says the same, and all of this one could be read."""
     entry = checked.entry
     twin = checked.relations.first_twin(entry)
-    if twin is entry or entry.syntax_problems:
+    if twin is entry or entry.syntax_problems or checked.database.are_apart(entry, twin):
         return False
     # Twins are found by each field's first value, so a repeat may hold something more.
     return len(checked.fields) == len(checked.readings) or entry.raw_fields() == twin.raw_fields()

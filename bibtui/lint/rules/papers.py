@@ -32,8 +32,8 @@ unread_file = Rule(
     "warning",
     *split_about(
         """The paper names a file that cannot be found or read
-        Its citations or entries are not checked, and the paper may not build. For a file that is made during
-        the build, give the .aux or .bcf file in place of the paper."""
+        Its citations or entries are not checked, and it is an error if the file is not there. For a file that
+        is made during the build, give the .aux or .bcf file in place of the paper."""
     ),
     r"\input{chpater}",
     instead=r"\input{chapter}",

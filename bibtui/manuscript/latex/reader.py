@@ -345,10 +345,10 @@ class LatexReader(Reader):
         elif name in _BIBER_SECTIONS:
             # The other items are labels of resources.
             items = LIST_ITEM.findall(self._option(passage, position))
-            facts.bibliographies += [item for item in items if "." in item]
+            facts.add_separate_list([item for item in items if "." in item])
         else:
-            facts.bibliographies += bibtex_files(
-                self._option(passage, position) if name == "putbib" else argument
+            facts.add_separate_list(
+                bibtex_files(self._option(passage, position) if name == "putbib" else argument)
             )
             facts.uses_bibtex = True
         return position

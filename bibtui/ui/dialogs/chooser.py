@@ -49,7 +49,7 @@ class _Columns(LineList, can_focus=False):
 
     def _widths(self) -> tuple[int, int]:
         label = (
-            min(max((cell_len(row.name) for row in self._rows), default=4), max(self.line_width // 6, 9)) + 1
+            min(max((cell_len(row.name) for row in self._rows), default=4), max(self.line_width // 4, 9)) + 1
         )
         return label, max((self.line_width - label - 10) // 2, 2)
 

@@ -15,12 +15,15 @@ from bibtui.library.review import Proposal, Value, consequences
 from bibtui.ui.dialogs.question import Question
 from bibtui.ui.dialogs.viewer import Viewer
 from bibtui.ui.diffs import change_diff, unified_lines
+from bibtui.ui.text import plain
 from bibtui.ui.workspace import Workspace
 
 
-async def commit(ui: Workspace, change: Change, *, is_tex: bool = True) -> Outcome | None:
+async def commit(
+    ui: Workspace, change: Change, *, is_tex: bool = True, previewed: bool = True
+) -> Outcome | None:
     """Apply a change, after a preview if citations in the manuscript follow. None if it is given up."""
-    if citations := _citation_lines(ui, change):
+    if previewed and (citations := _citation_lines(ui, change)):
         return await _show(ui, change, citations, is_tex=is_tex)
     return await _apply(ui, change, is_tex=is_tex)
 
@@ -54,12 +57,12 @@ async def review(ui: Workspace, proposal: Proposal[Value] | None, *, is_tex: boo
 
 
 def _citation_lines(ui: Workspace, change: Change) -> list[Text]:
-    diff = ui.library.citation_diff(change) if change.renames else []
-    return (
-        [Text("These citations follow when you save:", "bold"), *unified_lines(diff, ui.theme)]
-        if diff
-        else []
-    )
+    if not change.renames:
+        return []
+    lines = [plain(each, ui.theme.warning) for each in ui.library.usage.captures(change.renames)]
+    if diff := ui.library.citation_diff(change):
+        lines += [Text("These citations follow when you save:", "bold"), *unified_lines(diff, ui.theme)]
+    return lines
 
 
 async def _show(ui: Workspace, change: Change, more: Sequence[Text], *, is_tex: bool) -> Outcome | None:

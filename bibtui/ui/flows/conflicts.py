@@ -14,22 +14,30 @@ Result = TypeVar("Result")
 
 
 async def resolve(
-    ui: Workspace, conflicts: Sequence[Conflict], title: str, sides: tuple[str, str]
+    ui: Workspace, conflicts: Sequence[Conflict], title: str, sides: tuple[str, str], *, theirs: bool = False
 ) -> dict[Conflict, Side] | None:
-    """Show both sides of each conflict, and let the user choose. None if that is cancelled."""
+    """Show both sides of each conflict, and let the user choose, starting from ours or `theirs`.
+
+    None if that is cancelled.
+    """
     from bibtui.ui.dialogs.chooser import Chooser, Row
 
     if not conflicts:
         return {}
-    rows = [Row(f"{each.subject} {each.field}".strip(), each.ours, each.theirs) for each in conflicts]
-    note = "Both sides changed these. All other changes are merged."
-    if not await ui.ask(Chooser(title, note, sides, rows, {"enter": "merge"}, "(deleted)")):
+    rows = [Row(f"{each.subject} {each.field}".strip(), each.ours, each.theirs, theirs) for each in conflicts]
+    note = "Both you and another program changed these. Everything else is kept from both."
+    if not await ui.ask(Chooser(title, note, sides, rows, {"enter": "accept"}, "(deleted)")):
         return None
     return {each: "theirs" if row.right_chosen else "ours" for each, row in zip(conflicts, rows, strict=True)}
 
 
 async def with_choices(
-    ui: Workspace, title: str, side: str, attempt: Callable[[dict[Conflict, Side] | None], Result]
+    ui: Workspace,
+    title: str,
+    side: str,
+    attempt: Callable[[dict[Conflict, Side] | None], Result],
+    *,
+    theirs: bool = False,
 ) -> Result | None:
     """Take a step that may raise UndecidedError, asking what it needs. None if the user gives it up."""
     choices = None
@@ -42,7 +50,9 @@ async def with_choices(
         if replay.taken_keys:
             await _offer_to_skip(ui, heading, replay)
             return None
-        if (choices := await resolve(ui, replay.conflicts, heading, (side, "As it is now"))) is None:
+        if (
+            choices := await resolve(ui, replay.conflicts, heading, (side, "As it is now"), theirs=theirs)
+        ) is None:
             return None
 
 

@@ -7,6 +7,7 @@ from bibtui.core.errors import BibError, FileError
 from bibtui.core.model.document import Document
 from bibtui.core.storage import files, sync
 from bibtui.core.storage.files import WriteError
+from bibtui.core.text import some_of
 from bibtui.library import outside, papers, saving
 from bibtui.library.outside import KeyTakenError
 from bibtui.ui.dialogs.question import Question
@@ -29,6 +30,8 @@ async def save(ui: Workspace) -> bool:
     """Save everything, asking where that needs a decision. Says whether nothing is left unsaved."""
     library, overwrite, whole = ui.library, set[Document](), set[Document]()
     last_from_disk = library.history.outside
+    if not await _ask_about_other_papers(ui):
+        return False
     while True:
         try:
             if ui.watcher.troubles or whole:
@@ -43,11 +46,31 @@ async def save(ui: Workspace) -> bool:
         else:
             break
     _saved(ui)
+    ui.app.clear_notifications()
     if library.manuscript:
         ui.follow_manuscript()
     merged = ", with the changes that were made on disk" * (library.history.outside is not last_from_disk)
     ui.say(f"Saved {', '.join(path.name for path in paths)}{merged}" if paths else "No unsaved changes")
     return True
+
+
+async def _ask_about_other_papers(ui: Workspace) -> bool:
+    """Offer to let renames reach the papers that are not open. Says whether to go on."""
+    for path, keys in papers.papers_left_behind(ui.library).items():
+        message = f"{path.name} cites {some_of(keys)}, which you have renamed."
+        answers = {"enter": "change its citations too", "l": "leave it"}
+        if (answer := await ui.ask(Question("Save", message, answers, "back"))) is None:
+            return False
+        if answer == "enter":
+            papers.add_paper(ui.library, path)
+            ui.follow_manuscript()
+    return True
+
+
+def _sentence(error: BibError) -> str:
+    """A message that starts with a file's name keeps its letter case."""
+    text = f"{error}."
+    return text[0].upper() + text[1:] if text.partition(" ")[0].isalpha() else text
 
 
 async def _clear_the_way(
@@ -58,8 +81,9 @@ async def _clear_the_way(
         from bibtui.ui.flows.keys import rename
 
         key = error.entry.key
-        if await ui.confirm("Not saved", f"{error}.", "r", "give yours another key"):
-            await rename(ui, error.entry)
+        if await ui.confirm("Not saved", _sentence(error), "r", "give yours another key"):
+            # Until the file is merged in, a preview could not tell their citations of the key from ours.
+            await rename(ui, error.entry, previewed=False)
         return error.entry.key != key
     if isinstance(error, outside.BothChangedError):
         title = f"{', '.join(each.document.name for each in error.changes if each.conflicts)} changed on disk"
@@ -69,7 +93,7 @@ async def _clear_the_way(
             except KeyTakenError as taken:
                 return await _clear_the_way(ui, taken, overwrite, whole)
         return choices is not None
-    document, more, reason = None, {}, f"{error}."
+    document, more, reason = None, {}, _sentence(error)
     if isinstance(error, sync.UnmergedError):
         document = error.change.document
         reason = f"{document.name} on disk stops short. Another program may still be writing it."

@@ -19,7 +19,7 @@ async def undo(ui: Workspace) -> None:
         ui.say("Nothing of yours to undo; changes from disk stay" if history.outside else "Nothing to undo")
         return
     await ui.announce("Undoing", _size_of_last(history.done))
-    _show(ui, "Undone", await with_choices(ui, "Undo", "Undone", ui.library.undo))
+    _show(ui, "Undone", await with_choices(ui, "Undo", "Undone", ui.library.undo, theirs=True))
 
 
 async def redo(ui: Workspace) -> None:
@@ -27,7 +27,7 @@ async def redo(ui: Workspace) -> None:
         ui.say("Nothing to redo")
         return
     await ui.announce("Redoing", _size_of_last(ui.library.history.undone))
-    _show(ui, "Redone", await with_choices(ui, "Redo", "Redone", ui.library.redo))
+    _show(ui, "Redone", await with_choices(ui, "Redo", "Redone", ui.library.redo, theirs=True))
 
 
 async def undo_outside(ui: Workspace) -> None:

@@ -10,7 +10,7 @@ from bibtui.ui.flows.committing import commit, review
 from bibtui.ui.workspace import Workspace
 
 
-async def rename(ui: Workspace, entry: Entry | None = None) -> None:
+async def rename(ui: Workspace, entry: Entry | None = None, *, previewed: bool = True) -> None:
     library, renamed = ui.library, entry or ui.entry
     generated = library.key_maker().fresh(library.database.resolved(renamed), renamed)
 
@@ -27,7 +27,9 @@ async def rename(ui: Workspace, entry: Entry | None = None) -> None:
     over = ui.detail.editing_region() if on_row else None
     key = await ui.ask(Prompt("key", accept, renamed.key, suggest=suggest, over=over))
     if key and key != renamed.key:
-        await commit(ui, references.rename(library.database, {renamed: key}), is_tex=False)
+        await commit(
+            ui, references.rename(library.database, {renamed: key}), is_tex=False, previewed=previewed
+        )
 
 
 async def generate(ui: Workspace) -> None:

@@ -53,13 +53,16 @@ async def _offer_run(ui: Workspace, journals: dict[Document, Recovery], seen: se
     unsaved = [document for document, recovery in journals.items() if not is_written(document, recovery)]
     if not unsaved and Restoration(ui.library, journals, []).changes_manuscript:
         unsaved = list(journals)[:1]
-    answers = {document: await _ask(ui, document, journals[document]) for document in unsaved}
+    answers = {
+        document: await _ask(
+            ui, document, journals[document], f" File {at} of {len(unsaved)}" * (len(unsaved) > 1)
+        )
+        for at, document in enumerate(unsaved, 1)
+    }
     wanted = [document for document, answer in answers.items() if answer == "enter"]
     if 0 < len(wanted) < len(answers):
         for document, keys in Restoration(ui.library, journals, wanted).lacking.items():
-            message = (
-                f"The restored edits refer to {some_of(keys)}, which only the edits of {document.name} have."
-            )
+            message = f"The restored edits count on what the edits of {document.name} did to {some_of(keys)}."
             if await ui.confirm("Restore unsaved edits?", message, "enter", "restore those too"):
                 answers[document], wanted = "enter", [*wanted, document]
     if wanted:
@@ -67,7 +70,9 @@ async def _offer_run(ui: Workspace, journals: dict[Document, Recovery], seen: se
             _read_as_before(ui, document, journals[document])
         restoration = Restoration(ui.library, journals, wanted)
         finishes_a_save = restoration.finishes_a_save
-        if not await with_choices(ui, "Changed since", "Yours", restoration.make):
+        if not await _accepts_loss(ui, restoration.orphans) or not await with_choices(
+            ui, "The files have changed since", "Your edits", restoration.make
+        ):
             answers |= dict.fromkeys(wanted)
         elif finishes_a_save:
             await save(ui)
@@ -81,7 +86,14 @@ async def _offer_run(ui: Workspace, journals: dict[Document, Recovery], seen: se
             recovery.discard()
 
 
-async def _ask(ui: Workspace, document: Document, recovery: Recovery) -> str | None:
+async def _accepts_loss(ui: Workspace, keys: list[str]) -> bool:
+    message = (
+        f"The edits merged {some_of(keys)} into an entry that is gone, so restoring them loses that work."
+    )
+    return not keys or await ui.confirm("Restore unsaved edits?", message, "R", "restore anyway")
+
+
+async def _ask(ui: Workspace, document: Document, recovery: Recovery, place: str) -> str | None:
     from rich.text import Text
 
     from bibtui.core.merge.diffing import unified_diff
@@ -97,7 +109,14 @@ async def _ask(ui: Workspace, document: Document, recovery: Recovery) -> str | N
         ]
     else:
         lines += unified_lines(unified_diff(recovery.base, recovery.text, document.name), ui.theme)
-    return await ui.ask(Viewer("Restore unsaved edits?", lines, {"enter": "restore", "X": "discard them"}))
+    if recovery.manuscript and any(old != new for old, new in recovery.renames.items()):
+        lines += [
+            Text(),
+            plain(f"The citations in {Path(recovery.manuscript).name} follow the restored keys."),
+        ]
+    return await ui.ask(
+        Viewer(f"Restore unsaved edits?{place}", lines, {"enter": "restore", "X": "discard them"})
+    )
 
 
 def _read_as_before(ui: Workspace, document: Document, recovery: Recovery) -> None:
