@@ -6,7 +6,14 @@ from pathlib import Path
 
 import click
 
-from bibtui.cli.common import encoding_option, files_argument, find_manuscript, open_library, save
+from bibtui.cli.common import (
+    encoding_option,
+    files_argument,
+    find_entries,
+    find_manuscript,
+    open_library,
+    save,
+)
 from bibtui.cli.output import run_job, warn, write_diff
 from bibtui.core.edit import editing
 from bibtui.core.errors import BibError
@@ -49,7 +56,7 @@ def command(
     library = open_library(paths, encoding)
     if manuscript:
         open_manuscript(library, manuscript)
-    job = propose_replacing(library.database, library.search(query), replacer, field and field.lower())
+    job = propose_replacing(library.database, find_entries(library, query), replacer, field and field.lower())
     proposal = run_job("Replacing", job)
     library.apply(run_job("Replacing", proposal.make([part.value for part in proposal.parts])))
     write_diff(library.diff()) if diff else save(library)

@@ -153,7 +153,9 @@ BY_ID = {action.id: action for action in ACTIONS}
 
 
 # Settings may be older than these actions, so these give up a key that the user has bound to another.
-GIVING_WAY = frozenset({"half-page-down", "half-page-up", "jump-back", "jump-forward"})
+GIVING_WAY = frozenset(
+    {"half-page-down", "half-page-up", "jump-back", "jump-forward", "earlier-search", "later-search"}
+)
 MARKED_HINTS = {
     "set-field": "set field",
     "add-keyword": "keyword",

@@ -20,6 +20,7 @@ _MOST_BLOCKS = 300
 _MOST_LINES = 5000
 _WIDEST_LINE = 2000
 _WIDEST_CONTEXT = 100
+_CONTEXT = 30
 
 
 def visible(text: str) -> str:
@@ -42,7 +43,24 @@ def mark_differences(one: Text, other: Text, styles: tuple[Style, Style], start:
         other.stylize(styles[1], edges[1][c], edges[1][d])
 
 
+def without_long_agreement(one: str, other: str) -> tuple[str, str]:
+    """Two texts, with an ellipsis for the middle of each long stretch that they share."""
+    words = [_WORD.findall(text) for text in (one, other)]
+    sides, at = (list[str](), list[str]()), 0
+    for a, b, c, d in [*changed_runs(*words), (len(words[0]), len(words[0]), 0, 0)]:
+        same = "".join(words[0][at:a])
+        if len(same) > 3 * _CONTEXT:
+            same = f"{same[:_CONTEXT].rpartition(' ')[0]} … {same[-_CONTEXT:].partition(' ')[2]}"
+        sides[0].extend((same, *words[0][a:b]))
+        sides[1].extend((same, *words[1][c:d]))
+        at = b
+    return "".join(sides[0]), "".join(sides[1])
+
+
 def _replaced(old: Sequence[str], new: Sequence[str], theme: ThemeStyles) -> list[Text]:
+    if len(old) == len(new):
+        pairs = list(map(without_long_agreement, old[:_MOST_LINES], new))
+        old, new = [pair[0] for pair in pairs], [pair[1] for pair in pairs]
     before = [_signed("-", line, theme) for line in old[:_MOST_LINES]]
     after = [_signed("+", line, theme) for line in new[:_MOST_LINES]]
     if len(old) == len(new):

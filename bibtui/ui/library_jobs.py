@@ -3,6 +3,7 @@
 import asyncio
 import gc
 from collections.abc import Callable
+from functools import partial
 from importlib import import_module
 
 from bibtui.core.jobs import Job, Runner
@@ -33,7 +34,8 @@ class LibraryJobs(Background):
     def __init__(self, library: Library, view: View, sidebar: Sidebar, report: Callable[[], None]) -> None:
         jobs = (self._index, self._count_facets, self._count_missing_keys, self._lint)
         super().__init__(view.completing, jobs, report)
-        self._library, self._sidebar = library, sidebar
+        self._library, self._view, self._sidebar = library, view, sidebar
+        self._counted_for: object = None
         self._facets: Runner[list[FacetCount]] | None = None
         self.linting = False
         """False until the rules are loaded, so that the first screen does not wait for them."""
@@ -72,10 +74,13 @@ class LibraryJobs(Background):
             yield from _hidden_from_collector(linter.checking()) if many else linter.checking()
 
     def _count_facets(self) -> Job[None]:
+        library, query, chosen = self._library, self._view.query, frozenset(self._view.facets)
+        if self._counted_for != (query.text, chosen):
+            self._counted_for, self._facets = (query.text, chosen), None
         if not self._sidebar.display or (self._facets and self._facets.done):
             return
         counting = self._facets = self._facets or Runner(
-            count_facets(self._library.entries, self._library.index)
+            count_facets(library.entries, library.index, chosen, partial(library.search, query))
         )
         while not counting.run_for(0):
             yield counting.progress

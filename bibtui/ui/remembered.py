@@ -2,12 +2,15 @@
 
 import contextlib
 import json
-from dataclasses import asdict, dataclass, fields
+import os
+from dataclasses import asdict, dataclass, field, fields
+from pathlib import Path
 
 from bibtui.core.text import printable
 from bibtui.settings import state_folder
 
 VERSION = 1
+_MOST_FILES = 200
 _MOST_SEARCHES = 100
 
 
@@ -20,6 +23,23 @@ class Remembered:
     layout: str = "auto"
     sidebar: bool = False
     source: bool = False
+    sorts: dict[str, str] = field(default_factory=dict)
+    """By file, the column, with `-` in front for descending. While it is empty, `sort` holds for all."""
+
+    def order_of(self, path: Path | None) -> tuple[str, bool]:
+        """The column that a file was sorted by, or "", and whether in reverse."""
+        if not self.sorts:
+            return self.sort, self.reverse
+        order = str(self.sorts.get(os.path.realpath(path), "")) if path else ""
+        return order.removeprefix("-"), order.startswith("-")
+
+    def note_order(self, path: Path | None, column: str, *, reverse: bool) -> None:
+        """Remember how this file is sorted. Another window may have noted other files meanwhile."""
+        if path:
+            sorts, name = self.sorts | self.load().sorts, os.path.realpath(path)
+            others = [each for each in sorts.items() if each[0] != name][-_MOST_FILES:]
+            self.sorts = dict([*others, (name, "-" * reverse + column)])
+            self.store()
 
     @classmethod
     def load(cls) -> "Remembered":
@@ -28,7 +48,7 @@ class Remembered:
         with contextlib.suppress(OSError, ValueError, AttributeError):
             stored = json.loads((state_folder() / "view.json").read_bytes())
             for each in fields(cls):
-                if type(stored.get(each.name)) is type(each.default):
+                if type(stored.get(each.name)) is type(getattr(remembered, each.name)):
                     setattr(remembered, each.name, stored[each.name])
         return remembered
 

@@ -104,8 +104,9 @@ class Workspace(KeyScreen):
         self._wanted: Entry | None = None
         """The entry to put the cursor on once a search or sort under way has reached it."""
         library.listeners.append(self._follow)
-        if self.remembered.sort in library.settings.columns:
-            self.view.sort(self.remembered.sort, reverse=self.remembered.reverse)
+        column, reverse = self.remembered.order_of(library.documents[0].path)
+        if column in library.settings.columns:
+            self.view.sort(column, reverse=reverse)
 
     def compose(self) -> ComposeResult:
         self._arrange()
@@ -383,7 +384,13 @@ class Workspace(KeyScreen):
         self._arrange()
 
     def _arrange(self) -> None:
-        layout = arrange(self.app.size, self.remembered.layout, self._pane, problems_open=self.problems_open)
+        layout = arrange(
+            self.app.size,
+            self.remembered.layout,
+            self._pane,
+            problems_open=self.problems_open,
+            sidebar=self.sidebar.display,
+        )
         self.panel.display, self.detail.display = layout.shows_problems, layout.shows_entry
         if any(self.has_class(name) != wanted for name, wanted in layout.classes.items()):
             self.update_classes(layout.classes)

@@ -57,6 +57,10 @@ class SortOrder(dict[Entry, Any]):
         self.column, self.reverse = column, reverse
         self._key = _sort_key(column, index)
 
+    def __bool__(self) -> bool:
+        """It is an order even while it has made no keys yet."""
+        return True
+
     def __missing__(self, entry: Entry) -> Any:
         key = self[entry] = self._key(entry)
         return key

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import NamedTuple
 
 from bibtui.core.jobs import Job
@@ -14,6 +14,7 @@ KINDS = ("groups", "keywords", "readstatus", "type", "year", "decade")
 _SEPARATOR = re.compile(r"\s*[,;]\s*")
 # With more distinct years than this, a bar for each would not be a small histogram.
 _MOST_YEARS = 14
+_STEP = 50
 
 
 class Facet(NamedTuple):
@@ -57,19 +58,32 @@ def keep_matching(entries: list[Entry], facets: Collection[Facet], index: Search
     return entries
 
 
-def count_facets(entries: Sequence[Entry], index: SearchIndex) -> Job[list[FacetCount]]:
-    """Every filter worth offering, by kind."""
+def count_facets(
+    entries: Sequence[Entry],
+    index: SearchIndex,
+    chosen: Collection[Facet] = (),
+    search: Callable[[Sequence[Entry]], Sequence[Entry]] = list,
+) -> Job[list[FacetCount]]:
+    """Every filter worth offering, by kind, with what it would leave of the search and the other kinds."""
     counts: dict[str, Counter[str]] = {kind: Counter() for kind in KINDS}
     labels: dict[Facet, str] = {}
-    for done, entry in enumerate(entries):
-        for kind, counted in counts.items():
-            for value in _values(entry, kind, index):
-                if value not in counted:
-                    labels[Facet(kind, value)] = _label(entry, kind, value)
-                counted[value] += 1
-        if done % 50 == 0:
-            yield done / len(entries)
-    del counts["year" if len(counts["year"]) > _MOST_YEARS else "decade"]
+    wanted = {facet.kind: {each.value for each in chosen if each.kind == facet.kind} for facet in chosen}
+    for done in range(0, len(entries), _STEP):
+        for entry in search(entries[done : done + _STEP]):
+            failed = [
+                kind for kind, values in wanted.items() if values.isdisjoint(_values(entry, kind, index))
+            ]
+            for kind in KINDS if not failed else failed if len(failed) == 1 else ():
+                for value in _values(entry, kind, index):
+                    if value not in counts[kind]:
+                        labels[Facet(kind, value)] = _label(entry, kind, value)
+                    counts[kind][value] += 1
+        yield done / len(entries)
+    for facet in chosen:  # even with nothing left, so that it can be switched off
+        counts[facet.kind][facet.value] += 0
+        labels.setdefault(facet, facet.value)
+    by_decade = "decade" in wanted or ("year" not in wanted and len(counts["year"]) > _MOST_YEARS)
+    del counts["year" if by_decade else "decade"]
     found = []
     for kind, counted in counts.items():
         by_time = kind in ("year", "decade")

@@ -13,7 +13,7 @@ from textual.widgets import Static
 
 from bibtui.core.text import printable
 from bibtui.ui.dialogs.dialog import Dialog
-from bibtui.ui.diffs import mark_differences
+from bibtui.ui.diffs import mark_differences, without_long_agreement
 from bibtui.ui.text import fitted, plain, wrap
 from bibtui.ui.widgets.line_list import LineList
 from bibtui.ui.widths import fit
@@ -59,10 +59,10 @@ class _Columns(LineList, can_focus=False):
         self._lines, self._starts, self._extents = [], {}, {}
         for row in self._rows:
             start = len(self._lines)
-            sides = [
-                self._side(row, row.left, not row.right_chosen),
-                self._side(row, row.right, row.right_chosen),
-            ]
+            left, right = row.left, row.right
+            if left and right:
+                left, right = without_long_agreement(left, right)
+            sides = [self._side(row, left, not row.right_chosen), self._side(row, right, row.right_chosen)]
             if row.left and row.right:
                 mark_differences(sides[0][1], sides[1][1], (_DIFFERENT, _DIFFERENT))
             for number, pair in enumerate(

@@ -12,8 +12,7 @@ def sort_by(ui: Workspace, column: str) -> None:
     order, entry = ui.view.order, ui.table.entry
     reverse = order is not None and order.column == column and not order.reverse
     ui.view.sort(column or None, reverse=reverse)
-    ui.remembered.sort, ui.remembered.reverse = column, reverse
-    ui.remembered.store()
+    ui.remembered.note_order(ui.library.documents[0].path, column, reverse=reverse)
     ui.table.rebuild()
     ui.show_rows(entry if ui.table.cursor else None)
     ui.say(f"Sorted by {column}{', descending' * reverse}" if column else "In file order")

@@ -2,7 +2,7 @@
 
 from bibtui.core.model.blocks import Block, Entry
 from bibtui.core.model.fields import field_text
-from bibtui.core.text import plural
+from bibtui.core.text import plural, printable
 from bibtui.library.duplicates import (
     DuplicateGroup,
     MergeRow,
@@ -27,16 +27,22 @@ async def find(ui: Workspace) -> None:
     groups = await ui.run_job("Looking for duplicates", find_duplicates(ui.library))
     if groups == []:
         ui.say("No duplicates found. To merge any two entries, mark them first")
-    options = [Option(group, _keys(group), cells(group.entries[0], ["title"])[0]) for group in groups or ()]
+    width = min(max((len(_keys(group)) for group in groups or ()), default=0), ui.size.width // 3)
+
+    def option(group: DuplicateGroup) -> Option[DuplicateGroup]:
+        title = cells(group.entries[0], ["title"])[0]
+        return Option(group, f"{fit_key(printable(_keys(group)), width)}  {title}", group.reason)
+
+    options = list(map(option, groups or ()))
     start = 0
     while options:
         title = f"{plural(len(options), 'group')} of duplicates"
         group = await ui.ask(Picker(title, options, verb="compare", start=start, wide=True))
         if group is None:
             return
-        start = next(at for at, option in enumerate(options) if option.value is group)
+        start = next(at for at, each in enumerate(options) if each.value is group)
         await _settle(ui, group)
-        options[start : start + 1] = [options[start]._replace(label=_keys(group))] * (len(group.entries) > 1)
+        options[start : start + 1] = [option(group)] * (len(group.entries) > 1)
 
 
 def _keys(group: DuplicateGroup) -> str:

@@ -1,5 +1,6 @@
 """The table of entries."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -26,6 +27,7 @@ _GAP = 2
 _SAMPLE = 40
 _WIDEST = {"key": 26, "author": 24, "venue": 32, "type": 13}
 _NARROWEST_TITLE = 26
+_NEARLY_ALL = 0.8
 
 
 class EntryTable(LineList):
@@ -53,6 +55,7 @@ class EntryTable(LineList):
         self.count = len(self._rows)
         self._widths: dict[str, int] = {}
         self._needs: dict[str, int] = {}
+        self._one_type = False
 
     @property
     def entry(self) -> Entry | None:
@@ -89,6 +92,9 @@ class EntryTable(LineList):
                     lengths[-1] if len(lengths) < 20 or column == "key" else lengths[len(lengths) * 9 // 10]
                 )
                 self._needs[column] = max(min(usual, _WIDEST.get(column, 24)), len(column))
+                if column == "type":
+                    usual_type = max(Counter(row[at] for row in sample).values(), default=0)
+                    self._one_type = usual_type >= len(sample) * _NEARLY_ALL
         self._widths = self._share(columns, self.line_width - _MARGIN + _GAP)
 
     def _share(self, columns: Sequence[str], room: int) -> dict[str, int]:
@@ -97,7 +103,8 @@ class EntryTable(LineList):
         widths = {column: self._needs[column] for column in columns}
         widths[flexible] = 0
         for column in widths.keys() & {"key", "author", "venue"}:
-            widths[column] = min(widths[column], max(room // 5, 8))
+            # A key that is cut cannot be typed, so it gets more than its share.
+            widths[column] = min(widths[column], max(room // 4, 8) if column == "key" else max(room // 5, 8))
 
         sorted_by = self._view.order.column if self._view.order else None
         if sorted_by in widths and sorted_by != flexible:
@@ -106,7 +113,8 @@ class EntryTable(LineList):
         def spare() -> int:
             return room - sum(widths.values()) - _GAP * len(widths)
 
-        for column in reversed(columns):
+        dull = ["type"] if self._one_type and "type" in columns else []  # it tells least, so it goes first
+        for column in dict.fromkeys([*dull, *reversed(columns)]):
             wanted = _NARROWEST_TITLE + 10 if columns.index(column) > columns.index(flexible) else 12
             if spare() < wanted and column not in (flexible, sorted_by, columns[0]):
                 del widths[column]

@@ -42,7 +42,7 @@ class Sidebar(LineList):
                 kind = each.facet.kind
                 self._rows += [""] * bool(self._rows) + [_HEADINGS.get(kind, "Years")]
             self._rows.append(each)
-        self._tallest = max((each.entries for each in counts if each.facet.kind in _TIME), default=1)
+        self._tallest = max((each.entries for each in counts if each.facet.kind in _TIME), default=1) or 1
         self._counted = True
         self.set_count(len(self._rows))
         places = (
@@ -72,5 +72,6 @@ class Sidebar(LineList):
         return line.append(count, theme.muted)
 
     def empty_lines(self) -> list[Text]:
-        message = "Add entries to filter them here." if self._counted else "Counting…"
+        nothing = "Nothing matches." if self._view.filtered else "Add entries to filter them here."
+        message = nothing if self._counted else "Counting…"
         return [Text(" ") + line for line in wrap(Text(message, self.theme.muted), self.line_width - 2)]

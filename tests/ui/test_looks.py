@@ -1,0 +1,93 @@
+"""Width and space go where they tell most."""
+
+import pytest
+
+from bibtui.ui.diffs import without_long_agreement
+from tests.ui.driver import running
+
+ARTICLE = (
+    "@article{Hornbostel%d, author = {Hornbostel, Pia}, title = {On the moss of bog %d}, year = %d,"
+    " journal = {Journal of Northern Bogs and Fens}, keywords = {%s}}\n"
+)
+ARTICLES = "".join(ARTICLE % (2010 + n, n, 2010 + n % 2, "peat" if n else "silt") for n in range(5))
+
+
+@pytest.fixture
+def bib(tmp_path):
+    def write(text=ARTICLES, name="refs.bib"):
+        (tmp_path / name).write_text(text)
+        return tmp_path / name
+
+    return write
+
+
+@pytest.mark.parametrize("width", [180, 200])
+async def test_the_venue_outlasts_a_type_that_is_always_the_same(bib, width):
+    async with running(bib(), size=(width, 30)) as app:
+        assert "Venue" in app.screen.splitlines()[3]
+
+
+async def test_keys_stay_whole_beside_the_sidebar(bib):
+    async with running(bib(), size=(120, 30)) as app:
+        await app.press("b")
+        assert "Hornbostel2012" in app.screen
+
+
+@pytest.mark.parametrize("width", [80, 120, 200])
+async def test_the_heading_of_the_sorted_column_is_whole(bib, width):
+    async with running(bib(), size=(width, 30)) as app:
+        await app.type("syear", "enter")
+        assert "Year▲" in app.screen
+    async with running(bib(), size=(width, 30)) as app:
+        assert "Year▲" in app.screen
+
+
+def counts(app):
+    return {row.label: row.entries for row in app.ui.sidebar._rows if not isinstance(row, str)}
+
+
+async def test_the_sidebars_counts_follow_the_search_and_the_other_filters(bib):
+    async with running(bib()) as app:
+        await app.press("b", "G", "enter")
+        assert counts(app) == {"article": 1, "2010": 1, "peat": 4, "silt": 1}
+        await app.type('/"bog 3"', "enter")
+        assert counts(app) == {"peat": 1, "silt": 0}
+
+
+async def test_a_fix_in_a_long_value_shows_the_changed_words(bib):
+    words = "moss and peat " * 200
+    async with running(bib(f"@misc{{a, title = {{{words}R&D {words}}}}}\n"), size=(160, 45)) as app:
+        await app.press("l")
+        assert "R\\&D" in app.screen
+        assert app.screen.count("+ @misc{a, title = {moss and … ") == 1
+
+
+def test_long_agreement_is_cut_but_every_difference_stays():
+    words = " moss and peat" * 20
+    one, other = without_long_agreement(f"a{words} b{words}", f"x{words} y{words}")
+    gap = " moss and peat moss and peat … moss and peat moss and peat"
+    assert one == f"a{gap} b{gap}"
+    assert other == one.replace("a ", "x ", 1).replace(" b ", " y ")
+
+
+async def test_the_duplicates_list_is_aligned_and_gives_the_reason(bib):
+    entry = "@misc{%s, title = {%s}, doi = {10.1000/%s}}\n"
+    keys = [("a", "Moss"), ("b", "Moss"), ("a-longer-key", "Peat"), ("c", "Peat")]
+    async with running(bib("".join(entry % (key, title, title) for key, title in keys))) as app:
+        await app.press("D")
+        rows = [line for line in app.screen.splitlines() if " = " in line]
+    assert (
+        len({row.index(title, row.index(" = ")) for row, title in zip(rows, ["Moss", "Peat"], strict=True)})
+        == 1
+    )
+    assert all("DOI" in row for row in rows)
+
+
+async def test_each_file_keeps_its_own_sort(bib):
+    async with running(bib()) as app:
+        await app.type("syear", "enter", "S")
+    async with running(bib(name="other.bib")) as app:
+        assert app.ui.view.order is None
+        await app.type("skey", "enter")
+    async with running(bib()) as app:
+        assert "Year▼" in app.screen
