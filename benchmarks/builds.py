@@ -72,6 +72,8 @@ class Case:
         undefined = re.findall(r"Undefined control sequence\. (\\\S+)", said)
         needs_paper = any(each.encode("latin-1") in self.sources[0] for each in undefined)
         letters = "".join(chr(int(code, 16)) for code in re.findall(r"\(U\+(\w+)\)", said))
+        if "does not reach the end" in said:  # then the log names no character
+            letters = self.sources[0].decode(errors="ignore")
         return not (needs_paper or NEEDS_FONT.search(letters) or NEEDS_PERSON.search(said))
 
 

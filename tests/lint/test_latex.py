@@ -70,6 +70,8 @@ REPAIRED = [
     (r"author=Ren\{'e}, M\´{e}", r"author=Ren{\'e}, M\'{e}"),
     (r"title=On $_a_b$ and $\v{c}$", r"title=On $_a{}_b$ and ${\mbox{\v{c}}}$"),
     (r"title=Using \LaTeX for Erd\H{o}s, $\Re x$", r"title=Using {\LaTeX} for Erd{\H{o}}s, {$\Re x$}"),
+    (r"note=At 5^\circ{}C, 7^{\prime}", r"note=At 5$^{\circ}${}C, 7$^{\prime}$"),
+    (r"author=O\textquoterightru, Fran{\c}cois", r"author=O{\textquoteright}ru, Fran{\c{c}}ois"),
     (r"title=On \mkbibemph{Bryum}", r"title=On \emph{Bryum}"),
     ("note=ID: rec_10_2015_09, a.pdf_2", r"note=ID: rec\_10\_2015\_09, a.pdf\_2"),
     ("note=Fe_2O_3 at 10^6 and $5%$", r"note=Fe$_{2}$O$_{3}$ at 10$^{6}$ and $5\%$"),
@@ -99,7 +101,9 @@ def test_bibtex_bears_out_the_errors_and_fixes(tmp_path):
 
 def test_what_the_fixes_write_builds_with_biber_too(tmp_path):
     require("biber")
-    builds = BiberRoute(tmp_path).build([article(after).encode() for _, after in RESPELT + REPAIRED])
+    sources = [article(after) for _, after in RESPELT + REPAIRED]
+    sources.append(safely_fixed(article(r"author={\={P}}ot, Garc\'{\i}a and J\=an\=\i, \'\o"), BIBER))
+    builds = BiberRoute(tmp_path).build([source.encode() for source in sources])
     assert [each.errors for each in builds if each.errors or "Bogs" not in each.printed] == []
 
 
@@ -172,6 +176,12 @@ def test_an_accent_that_only_bibtex_can_take_is_written_only_for_bibtex():
 def test_a_file_in_a_legacy_encoding_stops_latex():
     [finding] = check(article("author=Gödel, Kurt").encode("latin-1"))
     assert (finding.severity, finding.fix.safe) == ("error", True)
+
+
+def test_biber_is_said_once_to_stop_at_a_legacy_encoding():
+    source = (article("author=Gödel, Kurt") * 2).encode("latin-1")
+    assert [each.severity for each in check(source, BIBER)] == ["error"]
+    assert check(source, loading("inputenc", paper=BIBER)) == []
 
 
 def test_a_key_that_is_cut_for_a_label_stops_latex():

@@ -211,12 +211,12 @@ NEAR_MISSES = {
         '@misc{a, note = {\\bog}}\n@preamble{"\\newcommand{\\bog}{x}"}',
     ],
     "lowercased-command": [
-        *each("title", "On {\\LaTeX} and {Erd\\H{o}s} {\\em \\TeX}", "On \\AA land and \\L uk"),
+        *each("title", "On {\\LaTeX} and {Erd\\H{o}s} {\\em \\TeX}", "On \\AA land, \\TH or and \\L uk"),
         *("@book{a, title = {Using \\LaTeX}}", "@misc{a, note = {Using \\LaTeX}}"),
     ],
     "math-outside-math": each(
         "title",
-        "$\\alpha$ \\(\\beta\\) \\ensuremath{\\gamma} \\ldots",
+        "$\\alpha$ \\(\\beta\\) \\ensuremath{\\gamma} \\ensuremath\\pi \\ldots",
         "Ko\\ifmmode \\check{s}\\else \\v{s}\\fi{}ir",
         "\\ce{\\alpha} \\own{a}{\\beta}",
     ),

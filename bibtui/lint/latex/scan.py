@@ -17,7 +17,8 @@ _GAP = re.compile(r"\*?\s*+(?:\[[^][{}]{0,100}+\])*+")
 _SCRIPT_ARGUMENT = re.compile(r"\s*+(?:\\[A-Za-z]++|\\?.)?", re.DOTALL)
 _BRANCH_END = re.compile(r"\\(?:else|fi)(?![A-Za-z])")
 _CLOSERS = {"$": "$", "$$": "$$", "\\(": "\\)", "\\[": "\\]"}
-_QUOTING = frozenset({"string", "noexpand", "ifx", "ifdefined", "meaning", "char"})
+# A command that directly follows one of these is not set as text.
+_QUOTING = frozenset({"ensuremath", "string", "noexpand", "ifx", "ifdefined", "meaning", "char"})
 
 
 class Use(NamedTuple):

@@ -180,7 +180,8 @@ def _fails_in_math(value: Value, cluster: str) -> bool:
     """A character that pdfLaTeX cannot set
     pdfLaTeX knows most Latin letters, but stops at Greek, math signs, thin spaces, combining accents and
     other scripts. The fix writes the TeX spelling of those that have one. It is a warning where the engine or
-    a package is unknown, as for a biblatex file without its paper, and is not reported for other engines.""",
+    a package is unknown, as for a biblatex file without its paper, and is not reported for other engines.
+    With Biber, a file that is not in UTF-8 is reported too.""",
     "@misc{a, title = {The α phase}}",
     fields=PRINTED,
     trigger=_NON_ASCII,
@@ -210,6 +211,25 @@ def unsupported_character(value: Value) -> ValueProblem | None:
         return ValueProblem(*clusters[0].span(), message, None, severity, "printed")
     problem = mended(message, f"Write {excerpt(replacements[0].text)}", replacements, safe=safe)
     return problem._replace(severity=severity, harm="printed")
+
+
+def _legacy_encoding(checked: CheckedBlock) -> Iterator[BlockProblem]:
+    document = checked.block.document
+    if (
+        document.encoding.name == "utf-8" and not document.encoding.stray_bytes
+    ) or checked.block.text.isascii():
+        return
+    setup = setup_of(checked.toolchain, checked.dialect)
+    if not setup.is_biber or "inputenc.sty" in setup.files:
+        return
+    if checked.relations.is_first_with(checked.entry, f"encoding of {id(document)}"):
+        message = (
+            f"the file is in {document.encoding.label}, and Biber stops unless it is told so or given UTF-8"
+        )
+        yield BlockProblem(checked.key_place(), message)
+
+
+unsupported_character = replace(unsupported_character, check_block=_legacy_encoding)
 
 
 def _as_biber_writes(found: re.Match[str]) -> str:
@@ -255,6 +275,9 @@ def biber_accent(value: Value) -> ValueProblem | None:
             letter = unicodedata.normalize("NFC", found["letter"][1] + symbols.ACCENTS[found["accent"]])
             if not any(_stops(value, each) for each in letter):
                 replacements.append(Replacement(*found.span(), to_tex(letter).strip("{}")))
+        elif found["letter"] and not found["accent"][1].isalpha():
+            # Biber leaves this alone, and TeX passes over the \relax.
+            replacements.append(Replacement(*found.span(), f"{found['accent']}{{\\relax {found['letter']}}}"))
     problem = ValueProblem(*first.span(), message)
     if replacements:
         problem = mended(message, f"Write {replacements[0].text}", replacements, safe=True)

@@ -35,8 +35,11 @@ _ACCENT_LOOKALIKES = {"´": "'", "’": "'", "‘": "`", "¨": '"', "”": '"', 
 _GLUED = re.compile(
     r"(?P<accent>[cvuHkr])(?P<letter>[A-Za-z])|(?P<symbol>ss|ae|oe|aa|AE|OE|AA|[oOlLi])(?=[a-z])"
 )
+_GLUED_SIGN = (
+    "text(?:e[nm]dash|quote(?:dbl)?(?:left|right)|quotesingle|degree|underscore|less|greater|registered)"
+)
 _MAY_BE_MISSPELT = re.compile(
-    rf"""\\(?:(?:{_GLUED.pattern})[a-z]*+(?![A-Z])|{"|".join(_BIBLATEX_FORMS)}|[^A-Za-z\s'"`^~.=&%#_,/-])"""
+    rf"""\\(?:(?:{_GLUED.pattern})[a-z]*+(?![A-Z])|{_GLUED_SIGN}|{"|".join(_BIBLATEX_FORMS)}|[^A-Za-z\s'"`^~.=&%#_,/-])"""
 )
 _COMMAND_OR_GROUP = re.compile(r"\{(?:[^{}]++|\{[^{}]*+\})*+\}|(\\[a-z]*+[A-Z])")
 _OFTEN_MEANT = sorted(
@@ -85,6 +88,8 @@ def _meant(value: Value, use: Use) -> tuple[str, bool] | None:
         return _BIBLATEX_FORMS[name], True
     if "\\" + name in KNOWN or "\\" + name in symbols.JOURNALS or tables.providers("commands", name):
         return None
+    if sign := re.match(_GLUED_SIGN, name):
+        return f"{{\\{sign[0]}}}{name[sign.end() :]}", True
     return _unglued(value, use)
 
 
@@ -187,6 +192,11 @@ def undefined_command(checked: CheckedBlock) -> Iterator[BlockProblem]:
                 yield _undefined_problem(checked, checked.readings.index(reading), name, setup)
 
 
+def _has_lower_case(name: str) -> bool:
+    """Whether what defines the command defines it in lower case too, as with \\TH and \\th."""
+    return not set(tables.providers("commands", name)).isdisjoint(tables.providers("commands", name.lower()))
+
+
 def _with_arguments(text: str, use: Use) -> int:
     """Where a command ends, with the groups or the accented letter that follow it."""
     end = use.end
@@ -221,7 +231,7 @@ def lowercased_command(value: Value) -> ValueProblem | None:
         for use in value.scan.uses
         if lowered[use.start : use.end] != text[use.start : use.end]
         and use.name.lower() not in setup.commands
-        if use.name in setup.commands or not _meant(value, use)
+        if use.name in setup.commands or not (_meant(value, use) or _has_lower_case(use.name))
     ]
     replacements: list[Replacement] = []
     for use in spoilt:

@@ -1,6 +1,7 @@
 """Math outside math, and formulas, accents and braces that TeX cannot read."""
 
 import re
+from unicodedata import normalize
 
 from bibtui.core.tex import symbols
 from bibtui.core.tex.casing import group_end
@@ -61,6 +62,8 @@ def _in_math(value: Value, use: Use) -> Replacement | None:
     """The command with its arguments and scripts as a formula, or the command for text that was meant."""
     text, name = value.text, use.name
     end: int | None = use.end
+    if re.search(r"(?<!\\)[_^]\{?\Z", text[max(use.start - 3, 0) : use.start]):
+        return None  # the formula starts at the script's sign, which has its own rule
     if name in _TEXT_ACCENTS or _TAKES_ARGUMENT.fullmatch(name):
         end = _argument_end(text, use.end)
         end = end and (_argument_end(text, end) if name.endswith("frac") else end)
@@ -145,6 +148,16 @@ def _fault_problem(value: Value, faults: list[Fault]) -> ValueProblem:
     return ValueProblem(start, end, message)
 
 
+def _is_common_letter(marked: str) -> bool:
+    """Whether a letter takes this accent in a language of Western Europe, or with a háček."""
+    letter = normalize("NFC", marked)
+    return (
+        len(letter) == 1
+        and letter.isalpha()
+        and (letter <= "ÿ" or (letter <= "ž" and marked[-1] == "\u030c"))
+    )
+
+
 def _argument_problem(value: Value) -> ValueProblem | None:
     """The first command that lacks its argument."""
     text, counts = value.text, tables.pairs(tables.KERNEL, "arguments")
@@ -169,9 +182,8 @@ def _argument_problem(value: Value) -> ValueProblem | None:
                 f"{{\\{use.name}{{{letter[1]}}}}}" if use.name.isalpha() else f"{{\\{use.name}{letter[1]}}}"
             )
             # After a letter, as in Jose{\'} or Sigur{\d}ur, it may belong to that one or be a letter itself.
-            safe = not use.name.isalpha() and not re.search(
-                r"(?i)[aeiouyn]\{\Z", text[max(use.start - 2, 0) : use.start]
-            )
+            mark, before = symbols.ACCENTS["\\" + use.name], text[max(use.start - 2, 0) : use.start - 1]
+            safe = _is_common_letter(letter[1] + mark) and not _is_common_letter(before + mark)
             if use.name == "d":
                 return mended(
                     message, "Write ð", [Replacement(use.start - 1, use.end + 1, "{\\dh}")], safe=False

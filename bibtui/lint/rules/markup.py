@@ -28,7 +28,10 @@ _PLAIN_TAGS = {"span", "p", "div", "a", "u", "font", "title", "br"}
 _ENTITY_SPELLINGS = {"<": r"{\textless}", ">": r"{\textgreater}", '"': '{"}', "\xa0": "~"}
 # Biber copies these to the .bbl, where a % swallows the closing brace even if they are never printed.
 _COPIED_BY_BIBER = frozenset({"abstract", "annotation", "annote"})
-_SCRIPT = r"[_^](?:\{[A-Za-z0-9+,. -]{1,20}\}|-?[0-9]{1,3}(?![0-9])|[A-Za-z+](?![a-z]))"
+_SCRIPT = (
+    r"[_^](?:\{[\\A-Za-z0-9+,. -]{1,20}\}|\\(?:circ|prime|ast|dagger|pm)\b"
+    r"|-?[0-9]{1,3}(?![0-9])|[A-Za-z+](?![a-z]))"
+)
 _WORD_BREAK = r"[^\w^{}()]"
 _FORMULA = (
     r"[({]*[A-Za-z][A-Za-z(){}]{0,7}(?:[_^](?:[0-9]{1,2}|[A-Za-z]|\{\w+\})(?:[A-Z(][A-Za-z()]{0,5})?)+[)}]*"
@@ -162,7 +165,7 @@ def _percent_in_address(value: Value) -> ValueProblem | None:
 def _script_at(text: str, at: int) -> str:
     """The subscript or superscript that lacks its `$` here, as in CO_2 or 10^{3}, if it looks like one."""
     script = re.match(_SCRIPT, text[at : at + 30]) if text[at] in "_^" else None
-    if script is None or script[0][0] == "^" or "{" in script[0]:
+    if script is None or script[0][0] == "^" or script[0][1] in "{\\":
         return script[0] if script else ""
     # An underscore is as likely part of a name, unless the whole word reads as a formula.
     start = at - len(re.split(_WORD_BREAK, text[max(at - 40, 0) : at])[-1])
@@ -175,7 +178,7 @@ def _is_plainly_script(text: str, at: int, script: str) -> bool:
     before, after = text[max(at - 40, 0) : at], text[at + len(script) : at + len(script) + 1]
     if _IN_OWN_COMMAND.search(before) or re.search(r"\\[A-Za-z]+\Z|\$\Z", before) or after in ("$", "_", "^"):
         return False
-    if "{" in script:
+    if script[1] in "{\\":
         return True
     if script[0] == "^":
         return script[-1].isdigit()
