@@ -93,7 +93,8 @@ def cut_out(path: Path, count: int, seed: int, suspects: bool) -> Iterator[tuple
 
 
 def _is_suspect(entry: Entry) -> bool:
-    return any(SUSPECT.search(text) for name, text in entry.fields.items() if name not in UNPRINTED)
+    texts = (text for name, text in entry.fields.items() if name not in UNPRINTED)
+    return bool(entry.problems) or any(map(SUSPECT.search, texts))
 
 
 def fixed(source: bytes, dialect: Dialect, toolchain: Toolchain, unsafe: bool) -> bytes:
@@ -183,7 +184,9 @@ def main() -> None:
     parser.add_argument("--route", choices=ROUTES, action="append", help="both, unless given")
     parser.add_argument("--each", type=int, default=10, help="entries from each file")
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--suspects", action="store_true", help="only entries with more than plain text")
+    parser.add_argument(
+        "--suspects", action="store_true", help="only broken entries, or with more than plain text"
+    )
     parser.add_argument("-v", "--verbose", action="store_true", help="list the entries behind each figure")
     options = parser.parse_args()
     samples = (cut_out(path, options.each, options.seed, options.suspects) for path in options.files)

@@ -158,20 +158,21 @@ def _unsettable(value: Value, text: str) -> list[re.Match[str]]:
         return []
     # Biber joins a letter and its marks into one character.
     form = (lambda cluster: unicodedata.normalize("NFC", cluster)) if value.setup.is_biber else str
+    in_math = _refused_in_math(value) if value.prose != value.typeset else set()
     return [
         cluster
         for cluster in re.finditer(_CLUSTER, text)
-        if any(_stops(value, each) for each in form(cluster[0]) if each != HIDDEN)
-        or (value.formula_at(cluster.start()) and _fails_in_math(value, cluster[0]))
+        if cluster.start() in in_math
+        or any(_stops(value, each) for each in form(cluster[0]) if each != HIDDEN)
     ]
 
 
-def _fails_in_math(value: Value, cluster: str) -> bool:
-    """Whether it is a letter that LaTeX makes with an accent, in a place where accents are refused."""
-    spelt = re.match(r"\{\\([A-Za-z]+|.)", to_tex(cluster))
-    in_math = to_tex(f"${cluster}$")
-    is_refused = bool(spelt and spelt[1] in value.setup.text_only)
-    return is_refused and any(each.text == in_math[1:-1] for each in spellings(value.text))
+def _refused_in_math(value: Value) -> set[int]:
+    """Where letters stand in math that LaTeX makes with an accent which it refuses there."""
+    boxed = (
+        (each.start, re.match(r"\{\\mbox\{\{\\([A-Za-z]+|.)", each.text)) for each in spellings(value.text)
+    )
+    return {start for start, accent in boxed if accent and accent[1] in value.setup.text_only}
 
 
 @value_rule(
