@@ -154,7 +154,15 @@ BY_ID = {action.id: action for action in ACTIONS}
 
 # Settings may be older than these actions, so these give up a key that the user has bound to another.
 GIVING_WAY = frozenset(
-    {"half-page-down", "half-page-up", "jump-back", "jump-forward", "earlier-search", "later-search"}
+    {
+        "half-page-down",
+        "half-page-up",
+        "jump-back",
+        "jump-forward",
+        "earlier-search",
+        "later-search",
+        "take-offer",
+    }
 )
 MARKED_HINTS = {
     "set-field": "set field",

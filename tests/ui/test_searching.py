@@ -1,7 +1,7 @@
 import pytest
 
 from bibtui.library.search.facets import Facet
-from bibtui.settings import state_folder
+from bibtui.settings import state_folder, user_settings_path
 from bibtui.ui.remembered import load_searches
 from tests.ui.driver import running
 
@@ -66,3 +66,12 @@ def test_a_damaged_file_of_searches_is_ignored(damaged):
     state_folder().mkdir(parents=True, exist_ok=True)
     (state_folder() / "searches.json").write_text(damaged)
     assert load_searches() == []
+
+
+async def test_keys_that_the_user_has_bound_keep_their_work(bib):
+    user_settings_path().write_text('[keys]\nlast = "ctrl+t"\nfirst = "shift+up"\n')
+    async with running(bib) as app:
+        await app.press("/", "ctrl+t")
+        assert app.ui.entry.key == "bogs"
+        await app.press("shift+up")
+        assert app.ui.entry.key == "oru2019"
