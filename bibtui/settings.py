@@ -37,6 +37,7 @@ class Settings:
     commands: tuple[str, ...] = ()
     key_pattern: str | None = None
     pdf_folder: Path | None = None
+    journal_list: Path | None = None
     rules_select: tuple[str, ...] = ()
     rules_ignore: tuple[str, ...] = ()
     keys: Mapping[str, str] = field(default_factory=dict)
@@ -145,6 +146,7 @@ READERS: dict[str, Callable[[object], object]] = {
     "commands": _texts,
     "key-pattern": _text,
     "pdf-folder": _text,
+    "journal-list": _text,
     "rules.select": _texts,
     "rules.ignore": _texts,
     "keys": _keys,
@@ -181,8 +183,8 @@ def _layer(settings: Settings, path: Path, *, trusted: bool) -> Settings:
             values[name.replace(".", "_").replace("-", "_")] = READERS[name](value)
         except ValueError as error:
             raise SettingsError(f"{path}: {name} {error}") from None
-    if "pdf_folder" in values:
-        values["pdf_folder"] = path.parent / os.path.expanduser(values["pdf_folder"])
+    for name in values.keys() & {"pdf_folder", "journal_list"}:
+        values[name] = path.parent / os.path.expanduser(values[name])
     values["keys"] = {**settings.keys, **values.get("keys", {})}
     return replace(settings, **values, origins={**settings.origins, **dict.fromkeys(written, path)})
 

@@ -1,7 +1,8 @@
 """Find and replace in entries' values."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Any
 
 from bibtui.core.edit import editing
@@ -38,20 +39,44 @@ def propose_replacing(
     if field == "key":
         keys = yield from map_job(lambda entry: replace(entry.key, replacer.in_verbatim(entry.key)), entries)
         return (yield from propose_keys(database, dict(zip(entries, keys, strict=True))))
-    plan = _Plan(database, replacer, field)
+
+    def is_wanted(name: str) -> bool:
+        return name == field if field else not (is_verbatim(name) or name in BOOKKEEPING)
+
+    def rewrite(name: str, text: str) -> str:
+        if is_verbatim(name):
+            return replace(text, replacer.in_verbatim(text))
+        return replace(text, replacer.in_tex(text, protect=name not in NAME_FIELDS))
+
+    title = f"Replace in {field or 'all text fields'}"
+    return (yield from propose_rewriting(database, entries, is_wanted, rewrite, title, "Replace"))
+
+
+def propose_rewriting(
+    database: Database,
+    entries: Sequence[Entry],
+    is_wanted: Callable[[str], bool],
+    rewrite: Callable[[str, str], str],
+    title: str,
+    label: str = "",
+) -> Job[Proposal[Sequence[Edit]]]:
+    """Give `rewrite` the name and text of each wanted field, and the text of the macros that it uses."""
+    plan = _Plan(database, is_wanted, rewrite)
     yield from map_job(plan.take_entry, entries)
 
     def make(taken: Sequence[Sequence[Edit]]) -> Change:
         return Change(
-            f"Replace in {plural(len(taken), 'value')}", [each for edits in taken for each in edits]
+            f"{label or title} in {plural(len(taken), 'value')}", [each for edits in taken for each in edits]
         )
 
-    return Proposal(f"Replace in {field or 'all text fields'}", plan.parts, at_once(make), plan.refused)
+    return Proposal(title, plan.parts, at_once(make), plan.refused)
 
 
 class _Plan:
-    def __init__(self, database: Database, replacer: Replacer, field: str | None) -> None:
-        self._replacer, self._field = replacer, field
+    def __init__(
+        self, database: Database, is_wanted: Callable[[str], bool], rewrite: Callable[[str, str], str]
+    ) -> None:
+        self._is_wanted, self._rewrite = is_wanted, rewrite
         self.parts: list[Part[Sequence[Edit]]] = []
         self.refused: list[tuple[Block, str]] = []
         self._definitions: dict[str, list[tuple[StringBlock, Field]]] = {}
@@ -59,12 +84,9 @@ class _Plan:
             for each in string.syntax.fields:
                 self._definitions.setdefault(each.name, []).append((string, each))
 
-    def _is_wanted(self, name: str) -> bool:
-        return name == self._field if self._field else not (is_verbatim(name) or name in BOOKKEEPING)
-
     def take_entry(self, entry: Entry) -> None:
         for field in entry.syntax.fields:
-            if self._is_wanted(field.name) and (self._field or not entry.value(field).startswith("xdata=")):
+            if self._is_wanted(field.name) and not entry.value(field).startswith("xdata="):
                 waiting: list[tuple[Command, Field]] = [(entry, field)]
                 while waiting:
                     block, value = waiting.pop()
@@ -81,13 +103,8 @@ class _Plan:
                 yield from used
 
     def _take_value(self, block: Command, field: Field, name: str) -> None:
-        def rewrite(text: str) -> str:
-            if is_verbatim(name):
-                return replace(text, self._replacer.in_verbatim(text))
-            return replace(text, self._replacer.in_tex(text, protect=name not in NAME_FIELDS))
-
         try:
-            edits = editing.rewrite_text(block, field, rewrite)
+            edits = editing.rewrite_text(block, field, partial(self._rewrite, name))
         except EditError as error:
             self.refused.append((block, f"{field.name}: {error}"))
             return

@@ -18,8 +18,8 @@ if TYPE_CHECKING:
 
 _LEAST_FOR_NAMES = 16
 _REGULAR_VERBS = word_set(
-    "Add Attach Change Cite Convert Define Delete Edit Fill Ignore Mark Mend Merge "
-    "Remove Rename Replace Upgrade"
+    "Abbreviate Add Attach Change Cite Convert Define Delete Edit Expand Fill "
+    "Ignore Mark Mend Merge Remove Rename Replace Upgrade"
 )
 _PAST_TENSE = {verb: f"{verb.removesuffix('e')}ed" for verb in _REGULAR_VERBS} | {
     "Apply": "Applied",

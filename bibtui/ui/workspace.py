@@ -226,6 +226,12 @@ class Workspace(KeyScreen):
             self.clear_filters()
         self.show_rows(entry)
 
+    def search_for(self, query: str) -> None:
+        """As if this had been typed into the search box."""
+        self.search_box.set_text(query)
+        self.text_changed()
+        self.show_rows()
+
     def clear_filters(self) -> None:
         """Show all entries again."""
         self.search_box.value = ""

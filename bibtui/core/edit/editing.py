@@ -334,6 +334,12 @@ def insert_before(block: Block, sources: Sequence[str]) -> list[Edit]:
     return [Edit(block, 0, 0, "".join(LINE_BREAK.sub(style.newline, each) + style.gap for each in sources))]
 
 
+def insert_before_entries(document: Document, sources: Sequence[str]) -> list[Edit]:
+    """Add definitions where every entry of the file sees them."""
+    first = next((entry for entry in document.entries if not entry.commented), None)
+    return insert_before(first, sources) if first else append_blocks(document, sources)
+
+
 def convert_to_utf8(document: Document) -> Change:
     """Store the file as UTF-8 from now on, and make a JabRef `% Encoding:` line say so."""
     edits = [

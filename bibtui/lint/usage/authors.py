@@ -127,7 +127,7 @@ class Authors:
         fuller = {}
         for short, candidates in covering.items():
             # J. Smith may be John or Jane.
-            if all(_may_be_one(*pair) for pair in combinations(candidates, 2)):
+            if all(_names_agree(*pair) for pair in combinations(candidates, 2)):
                 sure = [full for full in candidates if self._is_one(short, full, spellings, common)]
                 if sure:
                     fuller[spellings[short][0]] = [spellings[full][0] for full in sure]
@@ -164,6 +164,18 @@ class Authors:
 def written_names(value: str) -> list[str]:
     """The names of a list whose white space is folded. An "and" in braces leaves unusable pieces."""
     return value.split(" and ")
+
+
+def family(name: str) -> str:
+    """The surname and first initial, which all forms of one person's name share."""
+    surname, first = _keys(name)
+    return surname and f"{surname} {first[:1]}"
+
+
+def may_be_one(name: str, other: str) -> bool:
+    """Whether nothing in two names of one `family` says that they are two people."""
+    one, two = _form(name), _form(other)
+    return bool(one and two and one.suffix == two.suffix and _names_agree(one, two))
 
 
 def _bare(text: str) -> str:
@@ -231,7 +243,7 @@ def _covers(full: _Form, short: _Form) -> bool:
     )
 
 
-def _may_be_one(one: _Form, other: _Form) -> bool:
+def _names_agree(one: _Form, other: _Form) -> bool:
     """Whether no given name of one contradicts the other's."""
     return all(
         _bare(a) == _bare(b) or (min(len(a), len(b)) == 1 and _bare(a)[:1] == _bare(b)[:1])

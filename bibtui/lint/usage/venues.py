@@ -99,6 +99,17 @@ class Venues:
         return {value: variant for first, variant in chosen.items() for value in spellings[_form(first)]}
 
 
+def family(value: str) -> str:
+    """What all forms of one venue's name share."""
+    return _form(value).key
+
+
+def may_be_one(value: str, other: str) -> bool:
+    """Whether two names of one `family` have the same words, or one abbreviates the other."""
+    one, two = _form(value), _form(other)
+    return one.words == two.words or _abbreviates(one, two) or _abbreviates(two, one)
+
+
 @lru_cache(maxsize=256)
 def _form(value: str) -> _Form:
     if len(value) > _LONGEST_NAME:

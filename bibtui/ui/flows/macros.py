@@ -6,7 +6,7 @@ from functools import partial
 from bibtui.core.edit import editing
 from bibtui.core.edit.style import document_style
 from bibtui.core.errors import BibError
-from bibtui.core.model.blocks import Command, Entry, StringBlock
+from bibtui.core.model.blocks import Command, StringBlock
 from bibtui.core.model.changes import Change
 from bibtui.core.tex import to_unicode
 from bibtui.core.text import plural
@@ -69,11 +69,6 @@ async def _add(ui: Workspace, command: str) -> None:
 
     def accept(text: str) -> Change:
         check_source(text, document)
-        first = next(
-            (block for block in document.blocks if isinstance(block, Entry) and not block.commented), None
-        )
-        sources = [text.strip()]
-        edits = editing.insert_before(first, sources) if first else editing.append_blocks(document, sources)
-        return Change(f"Add a @{command}", edits)
+        return Change(f"Add a @{command}", editing.insert_before_entries(document, [text.strip()]))
 
     await edit_draft(ui, f"New @{command}", draft, accept, len(command) + 2 + (command == "preamble"))

@@ -84,9 +84,7 @@ def _heading(missing: MissingKey) -> str:
 
 
 async def _filter(ui: Workspace, query: str) -> None:
-    ui.search_box.set_text(query)
-    ui.text_changed()
-    ui.show_rows()
+    ui.search_for(query)
 
 
 async def _show_warnings(ui: Workspace, manuscript: Manuscript) -> None:

@@ -32,6 +32,18 @@ def _scopes(ui: Workspace) -> dict[str, Sequence[Entry]]:
     return scopes | {"all entries": ui.library.entries}
 
 
+async def choose_scope(
+    ui: Workspace, title: str, *, this_entry: bool = False
+) -> tuple[str, Sequence[Entry]] | None:
+    """Which entries are meant, and what to call them. It asks only if there is a choice."""
+    scopes = [*([("this entry", [ui.entry])] if this_entry else []), *_scopes(ui).items()]
+    return (
+        await ui.ask(Picker(title, [Option(each, each[0]) for each in scopes]))
+        if len(scopes) > 1
+        else scopes[0]
+    )
+
+
 async def replace(ui: Workspace) -> None:
     scopes = _scopes(ui)
     draft = ui.replace_draft = ui.replace_draft or ReplaceDraft()
@@ -60,17 +72,11 @@ async def replace(ui: Workspace) -> None:
 
 async def rename_field(ui: Workspace) -> None:
     item = ui.detail.item if ui.pane == "fields" else None
-    scopes = _scopes(ui)
     own = item.name if item and item.name in ui.entry.fields else None
-    if own:
-        scopes = {"this entry": [ui.entry], **scopes}
-    scope = next(iter(scopes))
-    if len(scopes) > 1:
-        scope = (
-            await ui.ask(Picker(f"Rename {own or 'a field'} in", [Option(each, each) for each in scopes]))
-            or ""
-        )
-    if not scope or not (old := own or await _choose_field(ui, scope, scopes[scope])):
+    if not (chosen := await choose_scope(ui, f"Rename {own or 'a field'} in", this_entry=bool(own))):
+        return
+    scope, entries = chosen
+    if not (old := own or await _choose_field(ui, scope, entries)):
         return
     options = [Option(name, name, why) for name, why in field_names(ui.library, None) if name != old]
     if not (new := await ui.ask(Picker(f"Rename {old} to", options, invent=legal_field_name))):
@@ -79,7 +85,7 @@ async def rename_field(ui: Workspace) -> None:
     if scope == "this entry":
         await commit(ui, Change(f"{label} {ui.entry.key}", edit(ui.entry)))
     else:
-        await review(ui, await ui.run_job("Renaming", propose_each(label, scopes[scope], edit)))
+        await review(ui, await ui.run_job("Renaming", propose_each(label, entries, edit)))
 
 
 async def _choose_field(ui: Workspace, scope: str, entries: Sequence[Entry]) -> str | None:
