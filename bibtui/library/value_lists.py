@@ -14,10 +14,9 @@ from bibtui.core.jobs import Job, map_job
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.changes import Change, Edit
 from bibtui.core.model.database import Database
-from bibtui.core.model.fields import field_text
 from bibtui.core.syntax.grammar import fold_space
 from bibtui.core.tex import fold, to_unicode
-from bibtui.core.tex.names import intended_names, split_names, turned_round
+from bibtui.core.tex.names import display_names, intended_names, split_names, turned_round
 from bibtui.core.text import Replacement, replace
 from bibtui.library.replacing import propose_rewriting
 from bibtui.library.review import Proposal, propose_each, whom
@@ -75,6 +74,9 @@ class ValueList:
     def _in_place_of(self, old: str, new: str) -> str:
         return new
 
+    def _searchable(self, item: Listed) -> str:
+        return item.text
+
     def counting(self) -> Job[bool]:
         """Fill `items`. It gives True, to be told from a job that was cancelled."""
         by_text: dict[str, Listed] = {}
@@ -107,7 +109,7 @@ class ValueList:
     def query(self, item: Listed) -> str:
         """A search for its entries. It also finds longer names that hold this one."""
         fields = [name for name in self.fields if any(name in entry.fields for entry in item.entries)]
-        phrase = re.sub('["”]', " ", field_text(fields[0], item.tex, self._database.tex_macros))
+        phrase = re.sub('["”]', " ", self._searchable(item))
         return " OR ".join(f'{name}:"{phrase}"' for name in fields)
 
     def propose(self, items: Collection[Listed], new: str) -> Job[Proposal[Sequence[Edit]]]:
@@ -145,6 +147,9 @@ class Authors(ValueList):
 
     def _family(self, tex: str) -> str:
         return authors.family(tex)
+
+    def _searchable(self, item: Listed) -> str:
+        return display_names(item.tex, self._database.tex_macros)  # every name is indexed first name first
 
     def _may_be_one(self, one: str, other: str) -> bool:
         return authors.may_be_one(one, other)
