@@ -150,6 +150,8 @@ def test_what_the_fixes_write_builds_with_biber_too(tmp_path):
         (r"note={\bf a}", replace(PAPER, document_class="scrartcl"), "error undefined-command"),
         (r"title=Using \LaTeX", replace(PAPER, style="aasjournal"), ""),
         (r"title=Using \LaTeX", replace(PAPER, style="moss"), "warning lowercased-command"),
+        ("doi=10.1000/a_b", replace(loading("natbib"), style="plainnat"), "error undefined-command"),
+        ("doi=10.1000/a_b", replace(loading("natbib", "hyperref"), style="plainnat"), ""),
         (r"year={\relax}1986", PAPER, ""),
         (r"year={\relax}1986", replace(loading("natbib"), style="plainnat"), "error malformed-tex"),
         ("publisher=Oru & Lind", UNKNOWN, "warning unescaped-special"),

@@ -16,7 +16,7 @@ from bibtui.lint.checked_block import CheckedBlock
 from bibtui.lint.latex import tables
 from bibtui.lint.latex.harm import unprinted
 from bibtui.lint.latex.scan import Use
-from bibtui.lint.latex.setup import T1, Setup, how_to_load, setup_of
+from bibtui.lint.latex.setup import T1, USUAL, Setup, how_to_load, setup_of
 from bibtui.lint.rule import BlockProblem, Fix, block_rule, excerpt, value_rule
 from bibtui.lint.spelling import nearest_spelling
 from bibtui.lint.value import PRINTED, Value, ValueProblem, command_names, mended
@@ -46,6 +46,7 @@ _OFTEN_MEANT = sorted(
     command[1:] for command in {*TEXT_ARGUMENTS, *symbols.PORTABLE_MATH, *symbols.PORTABLE_TEXT}
 )
 _LOGOS = {"tex": "TeX", "latex": "LaTeX"}
+_NATBIB_STYLES = ("plainnat", "abbrvnat", "unsrtnat")
 _QUOTATION = "[1]{``#1''}"
 
 
@@ -166,6 +167,19 @@ def _undefined_problem(checked: CheckedBlock, index: int, name: str, setup: Setu
     return BlockProblem(place, message, fix, severity=setup.severity_without(providers))
 
 
+def _address_without_package(checked: CheckedBlock) -> Iterator[BlockProblem]:
+    """natbib's styles fall back on setting a url or doi as text, where _ # % and & have their meanings."""
+    setup = setup_of(checked.toolchain, checked.dialect)
+    if not setup.has_paper or "url.sty" in setup.files or "url" in setup.toolchain.commands:
+        return
+    for index, (name, text, _, _) in enumerate(checked.readings):
+        sign = name in ("url", "doi") and re.search(r"(?<!\\)[_#%&^]", text)
+        if sign and checked.relations.is_first_with(checked.entry, "address"):
+            message = f"the {sign[0]} in this {name} needs \\usepackage{{url}}{setup.proviso}"
+            yield BlockProblem(checked.value_place(index), message, severity=setup.severity_without(USUAL))
+            return
+
+
 @block_rule(
     "undefined-command",
     "warning",
@@ -177,6 +191,8 @@ def _undefined_problem(checked: CheckedBlock, index: int, name: str, setup: Setu
     r"@article{a, author = {Oru, Pia}, title = {Tides}, journal = {\apj}, year = 2001}",
 )
 def undefined_command(checked: CheckedBlock) -> Iterator[BlockProblem]:
+    if checked.toolchain.style in _NATBIB_STYLES:
+        yield from _address_without_package(checked)
     readings = [each for each in checked.readings if "\\" in each.value and each.name in PRINTED]
     if not readings:
         return
