@@ -23,6 +23,7 @@ _PAPER = Toolchain(
     packages=frozenset({"amsmath", "amssymb", "url", "hyperref"}),
     font_encodings=frozenset({"T1"}),
 )
+_ENDLESS = "pdfLaTeX does not reach the end"
 _BATCH = 100
 # The pages go to the log glyph by glyph, on lines too long to be broken.
 _SHOW_PAGES = (
@@ -32,6 +33,8 @@ _SHOW_PAGES = (
 _EVENT = re.compile(
     r"^@@(\d+|end)(?: (\S+))?$|^! (.*)\n(.*)|^\.+\\(?:[A-Z]\w+/\S+ (.+)|glue(?:\S+)? [1-9])", re.M
 )
+# The log is not written out until the end, which an endless loop never reaches.
+_PROGRESS = r"\immediate\openout9=progress.txt \immediate\write9{%d}\immediate\closeout9 "
 # \typeout opens a group itself, so all is closed at 1,0.
 _LEVEL = r"\the\currentgrouplevel,\the\currentiflevel"
 
@@ -99,7 +102,7 @@ class Route(ABC):
             else:
                 again.append((body, build))
         if len(again) == len(waiting) == 1:
-            again[0][1].errors.append("pdfLaTeX does not reach the end")
+            again[0][1].errors.append(_ENDLESS)
         elif len(again) == len(waiting):
             self._settle(again[: len(again) // 2])
             self._settle(again[len(again) // 2 :])
@@ -109,7 +112,7 @@ class Route(ABC):
     def _typeset(self, bodies: list[str]) -> list[Build | None]:
         """What each body gave; None for those that an earlier one may have spoilt."""
         parts = [
-            f"\\typeout{{@@{number}}}\\begingroup\n{tex}\n\n"
+            f"\\typeout{{@@{number}}}{_PROGRESS % number}\\begingroup\n{tex}\n\n"
             f"\\clearpage\\endgroup\\typeout{{@@{number} {_LEVEL}}}\n"
             for number, tex in enumerate(self._place(bodies))
         ]
@@ -117,18 +120,21 @@ class Route(ABC):
             "paper.tex",
             f"\\begin{{document}}{_SHOW_PAGES}\n{''.join(parts)}\\typeout{{@@end}}\\end{{document}}",
         )
-        for stale in ("paper.aux", "paper.out"):
+        for stale in ("paper.aux", "paper.out", "progress.txt"):
             (self._folder / stale).unlink(missing_ok=True)
         results: list[Build | None] = []
         for _ in range(self.passes):
             flags = ("-fmt=preamble", "-interaction=batchmode", "-draftmode", "-no-shell-escape")
-            self._run("pdflatex", *flags, "paper.tex", patience=60 + len(bodies))
+            if not self._run("pdflatex", *flags, "paper.tex", patience=15 + len(bodies) // 3):
+                stuck = int(self._read("progress.txt").strip() or 0)
+                return [Build([_ENDLESS]) if number == stuck else None for number in range(len(bodies))]
             results = _read_log(self._read("paper.log"), len(bodies))
             if len(bodies) == 1 and (not results[0] or results[0].errors):
                 break
         return results
 
     def _run(self, *command: str, patience: int = 900, **environment: str) -> str:
+        """What the program says; nothing if it does not end in time."""
         variables = os.environ | {"max_print_line": "100000"} | environment
         with suppress(subprocess.TimeoutExpired):
             done = subprocess.run(
@@ -252,7 +258,7 @@ class BiberRoute(Route):
         for stale in ("ask.bbl", "ask.aux"):
             (self._folder / stale).unlink(missing_ok=True)
         self._run("pdflatex", "-interaction=batchmode", "-draftmode", "ask.tex")
-        said = self._run("biber", "--nodieonerror", "ask", patience=120 + 2 * len(sources))
+        said = self._run("biber", "--nodieonerror", "ask", patience=40 + len(sources))
         said_of = re.split(r"INFO - Processing section (\d+)", said)
         messages = dict(zip(map(int, said_of[1::2]), said_of[2::2], strict=True))
         written = self._read("ask.bbl")

@@ -186,6 +186,14 @@ def test_biber_is_said_once_to_stop_at_a_legacy_encoding():
     assert check(source, loading("inputenc", paper=BIBER)) == []
 
 
+def test_a_sorting_aid_moves_behind_the_year_for_natbib():
+    natbib = replace(loading("natbib"), style="plainnat", commands=frozenset({"noopsort"}))
+    assert safely_fixed(article(r"year={\noopsort{1986c}}1986"), natbib) == article(
+        r"year=1986{\noopsort{1986c}}"
+    )
+    assert not check(article(r"year={\noopsort{1973c}}1981"), natbib)[0].fix.safe
+
+
 def test_a_key_that_is_cut_for_a_label_stops_latex():
     sources = ("@misc{tyāga, title = {T}}", "@misc{tyāga, author = {Oru}}", "@misc{tīrtha, title = {T}}")
     assert [check(source)[0].severity for source in sources] == ["error", "warning", "warning"]

@@ -20,7 +20,8 @@ _DEFINITION = re.compile(
     r"""\\(?:[gex]?def|let|font|(?:math)?chardef|new(?:count|dimen|skip|box|toks|length|font)
           |(?:(?:re)?new|provide)(?:robustcmd|command)|(?:Declare|New|Provide)[A-Za-z]*(?:Command|Symbol|Accent
           |Operator|Alphabet)(?:Default)?)\*?\s*+\{?\s*+\\([A-Za-z]++|.)
-      | \\def\\csname\s*+([A-Za-z]++) | \\newif\s*+\\(if[A-Za-z]++)""",
+      | \\def\\csname\s*+([A-Za-z]++) | \\newif\s*+\\(if[A-Za-z]++)
+      | \#[1-9]\\(end[A-Za-z]++)  # what ends an argument is never run""",
     re.VERBOSE,
 )
 _CHARACTER = re.compile(r"\\DeclareUnicodeCharacter\s*\{([0-9A-Fa-f]{1,5})\}|\\newunicodechar\s*\{(.)\}")

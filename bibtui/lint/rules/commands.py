@@ -22,6 +22,7 @@ from bibtui.lint.spelling import nearest_spelling
 from bibtui.lint.value import PRINTED, Value, ValueProblem, command_names, mended
 
 _BIBLATEX_FORMS = {
+    **{"psq": "{~sq.}", "psqq": "{~sqq.}"},
     "mkbibemph": r"\emph",
     "mkbibitalic": r"\textit",
     "mkbibbold": r"\textbf",
@@ -86,7 +87,8 @@ def _meant(value: Value, use: Use) -> tuple[str, bool] | None:
     if not name.isalpha() or not name.isascii():
         return name, False
     if name in _BIBLATEX_FORMS:
-        return _BIBLATEX_FORMS[name], True
+        # Should the paper use biblatex after all, only the fonts print just as they did.
+        return _BIBLATEX_FORMS[name], name.startswith("mkbib") or value.toolchain.backend == "bibtex"
     if "\\" + name in KNOWN or "\\" + name in symbols.JOURNALS or tables.providers("commands", name):
         return None
     if sign := re.match(_GLUED_SIGN, name):

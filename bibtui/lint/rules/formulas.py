@@ -221,7 +221,10 @@ def _year_problem(value: Value) -> ValueProblem | None:
         return None
     message = "natbib stops at a year that starts with a command"
     sorted_as = re.fullmatch(r"(\{\\noopsort\{[^{}]*\}\})([0-9]{4})", text)
-    return value.problem(message, sorted_as and sorted_as[2] + sorted_as[1])
+    if sorted_as is None:
+        return value.problem(message)
+    # With the year in front, the order stays only if the entry was sorted under that year.
+    return value.problem(message, sorted_as[2] + sorted_as[1], safe=f"{{{sorted_as[2]}" in sorted_as[1])
 
 
 @value_rule(
