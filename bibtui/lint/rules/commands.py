@@ -22,7 +22,8 @@ from bibtui.lint.spelling import nearest_spelling
 from bibtui.lint.value import PRINTED, Value, ValueProblem, command_names, mended
 
 _BIBLATEX_FORMS = {
-    **{"psq": "{~sq.}", "psqq": "{~sqq.}"},
+    "psq": "{~sq.}",
+    "psqq": "{~sqq.}",
     "mkbibemph": r"\emph",
     "mkbibitalic": r"\textit",
     "mkbibbold": r"\textbf",
