@@ -103,6 +103,7 @@ def test_what_the_fixes_write_builds_with_biber_too(tmp_path):
     require("biber")
     sources = [article(after) for _, after in RESPELT + REPAIRED]
     sources.append(safely_fixed(article(r"author={\={P}}ot, Garc\'{\i}a and J\=an\=\i, \'\o"), BIBER))
+    sources.append(safely_fixed(article(r"title=Seq{\^{}}3 at {\~{}}5"), BIBER))
     builds = BiberRoute(tmp_path).build([source.encode() for source in sources])
     assert [each.errors for each in builds if each.errors or "Bogs" not in each.printed] == []
 

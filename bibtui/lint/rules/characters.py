@@ -233,6 +233,18 @@ def _legacy_encoding(checked: CheckedBlock) -> Iterator[BlockProblem]:
 unsupported_character = replace(unsupported_character, check_block=_legacy_encoding)
 
 
+def _lone_accent(value: Value) -> ValueProblem | None:
+    """Biber takes the empty argument out of {\\^{}}, whatever the engine."""
+    signs = {"^": r"{\textasciicircum}", "~": r"{\textasciitilde}"}
+    found = re.finditer(r"\{\\([~^])\{\}\}", value.typeset)
+    replacements = [Replacement(*each.span(), signs[each[1]]) for each in found]
+    if not replacements:
+        return None
+    message = f"Biber leaves the accent in {value.text[slice(*replacements[0][:2])]} without an argument"
+    problem = mended(message, f"Write {replacements[0].text}", replacements, safe=True)
+    return problem._replace(severity="error", harm="printed")
+
+
 def _as_biber_writes(found: re.Match[str]) -> str:
     """What Biber makes of an accent or symbol command."""
     if found["symbol"]:
@@ -259,13 +271,15 @@ def _as_biber_writes(found: re.Match[str]) -> str:
 )
 def biber_accent(value: Value) -> ValueProblem | None:
     setup = value.setup
-    if not setup.is_biber or not setup.may_be_pdflatex:
+    if not setup.is_biber:
         return None
+    if not setup.may_be_pdflatex:
+        return _lone_accent(value)
     made = [(found, _as_biber_writes(found)) for found in re.finditer(_DECODED, value.typeset)]
     spoilt = [(found, text) for found, text in made if any(_stops(value, each) for each in text)]
     dollars = [(found, text) for found, text in made if text == "$"]
     if not spoilt and not dollars:
-        return None
+        return _lone_accent(value)
     first, text = (spoilt or dollars)[0]
     message = f"Biber turns {excerpt(first[0])} into {_named(text[-1])}, which stops pdfLaTeX"
     replacements = []
