@@ -91,3 +91,17 @@ async def test_each_file_keeps_its_own_sort(bib):
         await app.type("skey", "enter")
     async with running(bib()) as app:
         assert "Year▼" in app.screen
+
+
+async def test_the_entry_says_nothing_twice_until_its_fields_have_the_keys(bib):
+    text = ARTICLE.replace("author", "abstract = {Wet.}, doi = {10.1000/x}, author") % (1, 1, 2001, "peat")
+    async with running(bib(text), size=(160, 40)) as app:
+        assert [row.name for row in app.ui.detail._items.values()] == [
+            "key",
+            "type",
+            "doi",
+            "keywords",
+            "abstract",
+        ]
+        await app.press("enter")
+        assert [row.name for row in app.ui.detail._items.values()][2:] == list(app.ui.entry.fields)

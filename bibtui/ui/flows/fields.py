@@ -25,7 +25,7 @@ def _item(ui: Workspace) -> DetailRow:
 
 
 async def edit(ui: Workspace) -> None:
-    from bibtui.ui.flows import entries, keys, source
+    from bibtui.ui.flows import entries, keys, names, source
 
     if ui.detail.shows_source and ui.pane == "fields":
         await source.edit_inline(ui)
@@ -35,6 +35,9 @@ async def edit(ui: Workspace) -> None:
         await keys.rename(ui)
     elif item.kind == "type":
         await entries.change_type(ui)
+    elif item.field and names.is_long_list(entry := ui.entry, item.field):
+        if field := await names.edit_names(ui, entry, item.field):
+            await edit_value(ui, entry, item.name, field)
     else:
         await edit_value(ui, ui.entry, item.name, item.field)
 

@@ -38,7 +38,7 @@ _WIDEST_LABEL = 13
 _ROOM_FOR_ALL = 13
 _ROOM_FOR_FOUR = 8
 _RAGGED_EDGE = 5
-_IN_REFERENCE = frozenset({"key", "type", "author", "year"})
+_IN_TABLE = frozenset({"key", "type", "author"})
 _MOST_SOURCE = 30_000
 
 
@@ -131,10 +131,13 @@ class DetailPane(LineList):
         most = max(self.size.height // 3, 4 if self.size.height >= _ROOM_FOR_FOUR else 3)
         self._reference_height = min(max(math.ceil(length / max(width - _RAGGED_EDGE, 1)) + 1, 3), most)
         self._add(*self._reference(entry))
-        if self.screen.focused is not self and self.size.height < _ROOM_FOR_ALL:
-            # What the table and the reference say already gives way to the other fields.
-            said = _IN_REFERENCE | ({"title"} if opening <= width * self._reference_height else set())
-            items = [item for item in items if item.notes or item.name not in said] or items
+        if self.screen.focused is not self:
+            room = width * self._reference_height
+            said = detail_rows.said_already(entry, opening=opening <= room, whole=length <= room)
+            said |= _IN_TABLE if self.size.height < _ROOM_FOR_ALL else set()
+            items = detail_rows.as_card(
+                [item for item in items if item.notes or item.name not in said] or items
+            )
         for text in [*notes, Text()] if notes else []:
             self._add(*wrap_at_most(text, width, 2 if self.size.height < _ROOM_FOR_ALL else 4))
         label_width = min(max(cell_len(item.name) for item in items), _WIDEST_LABEL, max(width // 4, 9)) + 2

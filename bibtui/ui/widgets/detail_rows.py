@@ -1,13 +1,14 @@
 """What the detail pane says about an entry, before it is laid out."""
 
 from collections.abc import Sequence
+from itertools import chain
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from rich.style import Style
 from rich.text import Text
 
 from bibtui.core.model.blocks import Entry
-from bibtui.core.model.datamodel import NAME_FIELDS, is_verbatim
+from bibtui.core.model.datamodel import ENTRY_TYPES, NAME_FIELDS, is_verbatim, word_set
 from bibtui.core.model.fields import creators_of, year_of
 from bibtui.core.syntax.spans import Field
 from bibtui.core.tex import TexMacros, to_spans
@@ -30,6 +31,27 @@ _PRINTED = frozenset(
     | {"number", "chapter", "pages", "publisher", "organization", "institution", "school", "address"}
     | {"location", "howpublished", "month", "year", "date", "note", "doi", "url", "eprint"}
 )
+_USUALLY_PRINTED = word_set(
+    "journal journaltitle booktitle publisher school institution address volume number pages month"
+)
+_CARD_ORDER = (
+    *(
+        "key",
+        "type",
+        "author",
+        "editor",
+        "title",
+        "subtitle",
+        "journal",
+        "journaltitle",
+        "booktitle",
+        "series",
+    ),
+    *("edition", "volume", "number", "chapter", "pages", "publisher", "school", "institution", "address"),
+    *("location", "month", "year", "date", "note", "doi", "url", "eprint", "keywords", "groups", "*"),
+    *("annote", "annotation", "comment", "abstract"),
+)
+_CARD_RANK = {name: rank for rank, name in enumerate(_CARD_ORDER)}
 _AROUND_A_FIELD = 5  # the like of "In ", "pages " and ", "
 
 Kind = Literal["key", "type", "field", "inherited"]
@@ -93,6 +115,19 @@ def reference_length(items: Sequence[DetailRow]) -> tuple[int, int]:
     lengths = {item.name: item.value.cell_len + _AROUND_A_FIELD for item in items if item.name in _PRINTED}
     opening = lengths.get("author", lengths.get("editor", 0)) + lengths.get("title", 0)
     return opening, sum(lengths.values())
+
+
+def said_already(entry: Entry, *, opening: bool, whole: bool) -> set[str]:
+    """The fields that styles print, if the reference has room for its `opening` or the `whole`."""
+    said = {"year"} | ({"title", "author" if "author" in entry.fields else "editor"} if opening else set())
+    if whole and (known := ENTRY_TYPES[entry.document.dialect].get(entry.type)):
+        said |= _USUALLY_PRINTED.intersection([*chain(*known.required), *known.optional])
+    return said
+
+
+def as_card(rows: Sequence[DetailRow]) -> list[DetailRow]:
+    """In the order of a reference, then the other fields as the file has them, and the long texts last."""
+    return sorted(rows, key=lambda row: _CARD_RANK.get(row.name, _CARD_RANK["*"]))
 
 
 def citations(entry: Entry, library: Library, theme: ThemeStyles) -> list[Text]:

@@ -1,0 +1,113 @@
+"""Editing a long list of names, one to a row."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from rich.cells import cell_len
+
+from bibtui.core.edit import editing
+from bibtui.core.errors import BibError, EditError
+from bibtui.core.model.blocks import Entry
+from bibtui.core.model.changes import Change
+from bibtui.core.model.datamodel import NAME_FIELDS
+from bibtui.core.syntax.spans import Field
+from bibtui.core.tex import TexMacros, to_unicode
+from bibtui.core.tex.names import parse_name, split_names
+from bibtui.library.completion import Suggestion, suggest_values
+from bibtui.ui.dialogs.picker import Option, Picker
+from bibtui.ui.dialogs.prompt import Prompt
+from bibtui.ui.flows.committing import commit
+from bibtui.ui.flows.files import save
+from bibtui.ui.widths import fit
+from bibtui.ui.workspace import Workspace
+
+# Fewer names are quicker to edit as one line.
+_LEAST_NAMES = 3
+_WIDEST_PART = 26
+_VERBS = {"ctrl+n": "add", "ctrl+d": "remove", "shift+up": "up", "shift+down": "down", "ctrl+t": "as text"}
+
+
+def _names(entry: Entry, field: Field) -> list[str]:
+    value = entry.value(field)
+    return [value[start:end] for start, end in split_names(value)]
+
+
+def is_long_list(entry: Entry, field: Field) -> bool:
+    """Whether a field is better edited by `edit_names`."""
+    sound = field.name in NAME_FIELDS and field.is_literal and not entry.syntax_problems
+    return sound and len(_names(entry, field)) >= _LEAST_NAMES
+
+
+async def edit_names(ui: Workspace, entry: Entry, field: Field) -> Field | None:
+    """Each step is a change of its own. Gives the field if the user wants it as text instead."""
+    place, at = entry.syntax.fields.index(field), 0
+    while names := _names(entry, field := entry.syntax.fields[place]):
+        extra = {key: (verb, partial(_pressed, key)) for key, verb in _VERBS.items()}
+        options, title = _rows(names, ui.library.database.tex_macros), f"{field.name}: last, first, Jr"
+        answer = await ui.ask(Picker(title, options, verb="edit", start=at, extra=extra, wide=True))
+        if answer is None:
+            break
+        key, at = answer
+        if key == "ctrl+t":
+            return field
+        saving = False
+        if key in ("enter", "ctrl+n"):
+            adding = key == "ctrl+n"
+            prompt = _name_prompt(ui, entry, field.name, "" if adding else names[at])
+            if (typed := await ui.ask(prompt)) is None:
+                continue
+            # "others" stands for the rest, so nobody comes after it.
+            at += adding and names[at] != "others"
+            names[at : at + (not adding)], saving = [typed], prompt.saving
+        elif key == "ctrl+d":
+            del names[at]
+        else:
+            name, at = names.pop(at), min(max(at + (1 if key == "shift+down" else -1), 0), len(names))
+            names.insert(at, name)
+        edits = editing.set_text(entry, field, " and ".join(names))
+        if await commit(ui, Change(f"Edit {field.name} of {entry.key}", edits)) and saving:
+            await save(ui)
+            break
+    return None
+
+
+def _parts(name: str, macros: TexMacros) -> list[str]:
+    first, von, last, jr = parse_name(name)
+    return [to_unicode(part, macros) for part in (von, last, first, jr)]
+
+
+def _rows(names: Sequence[str], macros: TexMacros) -> list[Option[tuple[str, int]]]:
+    """The parts as BibTeX splits them, in columns."""
+    rows = [_parts(name, macros) for name in names]
+    widths = [min(max(map(cell_len, column)), _WIDEST_PART) for column in zip(*rows, strict=True)]
+    lines = (
+        "  ".join(fit(part, width) for part, width in zip(row, widths, strict=True) if width) for row in rows
+    )
+    return [Option(("enter", at), line.rstrip(), str(at + 1)) for at, line in enumerate(lines)]
+
+
+def _pressed(key: str, row: tuple[str, int] | None) -> tuple[str, int]:
+    if row is None:
+        raise BibError("move to a name first")
+    return key, row[1]
+
+
+def _name_prompt(ui: Workspace, entry: Entry, field: str, draft: str) -> Prompt[str]:
+    macros = ui.library.database.tex_macros
+
+    def accept(typed: str) -> str:
+        editing.check_text(typed)
+        if not typed.strip():
+            raise EditError("type a name, or press Esc")
+        return typed.strip()
+
+    def describe(typed: str) -> str:
+        parts = zip(("von", "last", "first", "Jr"), _parts(typed[:400], macros), strict=True)
+        count = len(split_names(typed))
+        return f"{count} names" if count > 1 else "  ".join(f"{kind}: {part}" for kind, part in parts if part)
+
+    def suggest(typed: str) -> list[Suggestion]:
+        offers = suggest_values(ui.library, entry, field, typed, as_source=False)
+        return [offer for offer in offers if not offer.is_source]
+
+    return Prompt("Name" if draft else "New name", accept, draft, suggest=suggest, describe=describe)
