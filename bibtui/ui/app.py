@@ -60,7 +60,7 @@ class BibtuiApp(KeyDispatchApp[None]):
         ui = self.workspace
         if ui.journal and ui.unsaved:
             ui.run_worker(ui.journal.sync, thread=True)
-        if self.busy:  # a dialog holds edits made for the text as it is
+        if self.busy or not self.is_running:  # a dialog holds edits made for the text as it is
             return
         if touched := ui.watcher.poll():
             from bibtui.ui.flows.files import take_outside_changes

@@ -276,7 +276,7 @@ class Workspace(KeyScreen):
             papers = await asyncio.to_thread(nearby.papers_loading, path)
             if papers and self.library.manuscript is None:
                 self.nearby_paper = papers[0]
-                self.catch_up()
+                self.report_progress()
 
     def focus_pane(self, pane: LineList | LineBox) -> None:
         """Give a pane the keys."""
@@ -291,8 +291,6 @@ class Workspace(KeyScreen):
 
     def catch_up(self) -> None:
         """Make the panes and bars agree with the cursor and the library."""
-        if not self.footer.is_attached:  # a worker may still report while the screen is taken down
-            return
         if self.panel.display and self.background.linting:
             self.panel.show()
             finding = self.panel.list.finding if self.pane == "problems" else None
@@ -317,6 +315,8 @@ class Workspace(KeyScreen):
 
     def report_progress(self, *, everything: bool = False) -> None:
         """Background work has moved on."""
+        if not self.app.is_running:  # the panes are taken down before the workers are cancelled
+            return
         same_rows = self.view.complete and self._shown_rows is self.view.rows
         if same_rows and not (everything or self.background.idle):
             self.catch_up()  # only the counts are new
@@ -359,7 +359,7 @@ class Workspace(KeyScreen):
             try:
                 await flow()
             finally:
-                if self.is_attached:
+                if self.is_attached and self.app.is_running:
                     self.catch_up()
 
         self.app.start(run)

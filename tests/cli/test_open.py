@@ -1,6 +1,7 @@
 """The command line as a whole."""
 
 import os
+import re
 import subprocess
 import sys
 
@@ -15,7 +16,7 @@ READERS = [[], ["list"], ["check"], ["clean"], ["format"], ["dups"], ["export", 
 
 def test_version_and_help():
     assert run_bibtui("--version").out == f"bibtui {__version__}\n"
-    listed = [line.split()[0] for line in run_bibtui("--help").out.partition("Commands:\n")[2].splitlines()]
+    listed = re.findall(r"^  (\w+)", run_bibtui("--help").out.partition("Commands:\n")[2], re.MULTILINE)
     assert listed == list(COMMANDS)
 
 

@@ -209,10 +209,11 @@ def test_keys_can_swap():
     assert library.documents[0].text == "@misc{c, related={b, a}}\n@misc{b,}\n@misc{a,}\n"
 
 
-def test_a_later_namesake_takes_no_references_along():
-    library = library_of("@misc{c, crossref={a}}\n@misc{a,}\n@misc{A,}\n")
+@pytest.mark.parametrize(("later", "citations"), [("a", {}), ("A", {"A": "b"})])
+def test_a_later_namesake_takes_no_references_to_the_first_along(later, citations):
+    library = library_of(f"@misc{{c, crossref={{a}}}}\n@misc{{a,}}\n@misc{{{later},}}\n")
     renames = {library.entries[2]: "b"}
-    assert references.rename(library.database, renames).renames == {}
+    assert references.rename(library.database, renames).renames == citations
     library.apply(references.rename(library.database, renames))
     assert library.documents[0].text == "@misc{c, crossref={a}}\n@misc{a,}\n@misc{b,}\n"
 
