@@ -170,7 +170,9 @@ def _differences(block: Block, replacements: Sequence[Replacement]) -> Iterator[
             lead, trail = text[max(first, start - _CONTEXT) : start], text[end : min(last, end + _CONTEXT)]
             lead = "…" * (start - _CONTEXT > first) + _folded(lead)
             trail = _folded(trail) + "…" * (end + _CONTEXT < last)
-            yield Difference(own.name if own else "", lead, old, new, trail)
+            # A change in a formula must not hide among like ones in the text.
+            in_math = in_value and (text.count("$", first, start) - text.count("\\$", first, start)) % 2
+            yield Difference("math" if in_math else own.name if own else "", lead, old, new, trail)
 
 
 def _folded(text: str) -> str:
@@ -196,4 +198,5 @@ def _goes_on(text: str, last: Replacement, start: int) -> bool:
     if start - last.end > _NEAR:
         return False
     gap, written = text[last.end : start], last.text + text[last.start : last.end]
-    return not gap.strip() or not _SPACE.search(gap) or written.count("{") != written.count("}")
+    in_one_phrase = len(gap) <= _NEAR // 2 and "=" not in gap
+    return in_one_phrase or not gap.strip() or written.count("{") != written.count("}")

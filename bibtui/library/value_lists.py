@@ -152,7 +152,7 @@ class Authors(ValueList):
         return display_names(item.tex, self._database.tex_macros)  # every name is indexed first name first
 
     def _may_be_one(self, one: str, other: str) -> bool:
-        return authors.may_be_one(one, other)
+        return authors.says_all_of(one, other)
 
     def _in_place_of(self, old: str, new: str) -> str:
         return turned_round(new) if "," in old and "," not in new else new

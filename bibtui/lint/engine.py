@@ -125,6 +125,11 @@ class Linter:
         finish(self.checking())
         return [finding for block in self._order for finding in self._found[block]]
 
+    def concerns(self, finding: Finding, blocks: set[Block]) -> bool:
+        """Whether it is reported once, at a first use, and these blocks have further uses."""
+        is_shared = finding.rule.name == "undefined-command"
+        return is_shared and not blocks.isdisjoint(self._relations.stands_for(finding.block))
+
     def of_rule(self, name: str) -> list[Finding]:
         """The known findings of one rule, in reading order. The list is replaced, never modified."""
         outdated = self._outdated.pop(name, set())

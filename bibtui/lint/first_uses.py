@@ -1,7 +1,7 @@
 """Which entry is the first to use something, so that it is reported once and not in every entry."""
 
 from bisect import insort
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from bibtui.core.model.blocks import Block
 from bibtui.core.model.database import Database
@@ -24,6 +24,12 @@ class FirstUses:
             if users[0] is block:
                 self._outdated += users[1:2]
         return users[0] is block
+
+    def stands_for(self, block: Block) -> Iterator[Block]:
+        """The blocks that use what this one is the first to use."""
+        for subject in self._subjects.get(block, ()):
+            if (users := self._users[subject])[0] is block:
+                yield from users
 
     def withdraw(self, blocks: Iterable[Block]) -> None:
         """Forget the uses of blocks that have changed or gone."""

@@ -44,7 +44,7 @@ class Relations:
         self._roles: dict[str, Counter[Role]] = {}
         self._last_children: dict[str, Entry] = {}
         self._first_uses = FirstUses(database, self.outdated)
-        self.is_first_with = self._first_uses.enter
+        self.is_first_with, self.stands_for = self._first_uses.enter, self._first_uses.stands_for
         self._read_definitions()
 
     def _read_definitions(self) -> None:

@@ -106,7 +106,8 @@ class ProblemScope:
             return shown, lambda finding: shown is None or finding.block in shown
         paper = self._paper_scope()
         if shown is None:
-            return None, paper.__contains__
+            concerns = self._library.linter.concerns
+            return None, lambda finding: finding in paper or concerns(finding, paper.needed)
         return (both := shown & paper.needed), lambda finding: finding.block in both
 
     @property

@@ -310,8 +310,9 @@ class Workspace(KeyScreen):
             self.detail.select(finding.field or "", finding.start)
 
     def _show_printed(self) -> None:
-        self.detail.show_printed()
-        self.panel.explain_again()
+        if self.app.is_running:
+            self.detail.show_printed()
+            self.panel.explain_again()
 
     def report_progress(self, *, everything: bool = False) -> None:
         """Background work has moved on."""

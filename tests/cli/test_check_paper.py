@@ -137,3 +137,42 @@ def test_a_file_without_entries_never_has_no_problems(tmp_path, text, status):
     done = run_bibtui("check", "refs.bib", cwd=tmp_path)
     assert (done.returncode, "[no-entries]" in done.out) == (status, bool(status))
     assert "no problems" not in done.err
+
+
+def fixed(tmp_path, fields, preamble, *options):
+    """What is left to report, and the entry, once the fixes are made for a paper with this preamble."""
+    (bib := tmp_path / "refs.bib").write_text(f"@misc{{k, {fields}}}\n")
+    (tmp_path / "p.tex").write_text(rf"\documentclass{{article}}{preamble}\cite{{k}}\bibliography{{refs}}")
+    return run_bibtui("check", "p.tex", "--fix", *options, cwd=tmp_path).out, bib.read_text()
+
+
+PLAIN = r"\bibliographystyle{plain}"
+
+
+@pytest.mark.parametrize(
+    ("fields", "preamble", "rule"),
+    [
+        ("author = {Nguyễn, Van}", PLAIN, "unsupported-character"),
+        ("author = {Smith, John, Jr., PhD}", PLAIN, "name-separator"),
+        (
+            "title = {T}, url = {https://x.example/a%20b}",
+            r"\bibliographystyle{IEEEtran}",
+            "undefined-command",
+        ),
+    ],
+)
+def test_an_error_that_no_fix_can_mend_stays(tmp_path, fields, preamble, rule):
+    out, text = fixed(tmp_path, fields, preamble, "--unsafe-fixes")
+    assert re.search(rf"error: .*\[{rule}\]", out)
+    assert fields in text
+
+
+def test_the_capitals_of_a_title_in_sentence_case_outlast_its_outer_braces(tmp_path):
+    _, text = fixed(tmp_path, "title = {{Malaria in Kisumu and the Luo people}}", PLAIN, "--unsafe-fixes")
+    assert "{Malaria in {Kisumu} and the {Luo} people}" in text
+
+
+@pytest.mark.parametrize(("package", "doi"), [("hyperref", "10.1000/a_1"), ("natbib", r"10.1000/a\_1")])
+def test_a_doi_loses_its_backslash_only_where_it_is_taken_verbatim(tmp_path, package, doi):
+    preamble = rf"\usepackage{{{package}}}\bibliographystyle{{plainnat}}"
+    assert doi in fixed(tmp_path, r"title = {T}, doi = {10.1000/a\_1}", preamble)[1]

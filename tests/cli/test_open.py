@@ -17,7 +17,7 @@ READERS = [[], ["list"], ["check"], ["clean"], ["format"], ["dups"], ["export", 
 def test_version_and_help():
     assert run_bibtui("--version").out == f"bibtui {__version__}\n"
     listed = re.findall(r"^  (\w+)", run_bibtui("--help").out.partition("Commands:\n")[2], re.MULTILINE)
-    assert listed == list(COMMANDS)
+    assert listed == [*COMMANDS, "help"]
 
 
 @pytest.mark.parametrize("command", READERS)

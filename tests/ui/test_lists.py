@@ -144,3 +144,11 @@ def test_a_bad_list_is_named(tmp_path, text, cause):
         (tmp_path / "list.csv").write_text(text)
     with pytest.raises(FileError, match=cause):
         JournalList(tmp_path / "list.csv", expand=False)
+
+
+async def test_unifying_never_shortens_a_name(files):
+    files[1].write_text(text := B.replace("Muller, P.", "Müller, Pia A."))
+    async with running(*files) as app:
+        await app.command("authors")
+        await app.press("ctrl+u", "enter", "escape", "ctrl+s")
+    assert files[1].read_text() == text.replace("P. Mueller", r"M{\"u}ller, Pia")

@@ -72,3 +72,10 @@ async def test_the_scope_follows_the_paper_on_disk(bib, monkeypatch):
         await app.press("l")
         bib.with_name("p.tex").write_text("\\cite{k0,k1,k2}\\bibliography{refs}\n")
         await app.see("Problems in the cited entries  ✗ 3")
+
+
+async def test_a_command_that_an_uncited_entry_uses_first_still_counts(bib):
+    bib.write_text("".join(f"@misc{{{key}, title = {{\\ce{{{key}}}}}}}\n" for key in ("spare", "k0", "k2")))
+    async with running(bib.with_name("p.tex")) as app:
+        await app.press("l")
+        assert "mhchem" in app.screen

@@ -141,3 +141,18 @@ async def test_rename_the_field_under_the_cursor_in_its_entry(bib):
         await app.press("enter")
         await app.type("part", "enter", "ctrl+s")
     assert (a.read_text(), b.read_text()) == (A.replace("issue", "part "), B)
+
+
+async def test_one_replacement_is_one_difference_and_math_has_a_row_of_its_own(bib):
+    titles = ["Journal of Moss", "The Journal of Moss", "On $Journal of Moss$"]
+    async with running(
+        bib("".join(f"@misc{{k{len(each)}, title = {{{each}}}}}\n" for each in titles))
+    ) as app:
+        await app.command("find and replace")
+        await app.type("Journal of Moss", "enter")
+        await app.type("J. Moss and Peat", "enter")
+        rows = [line for line in app.screen.splitlines() if "[x]" in line]
+    assert [("2 alike" in row, "math" in row, "J. Moss and Peat" in row) for row in rows] == [
+        (True, False, True),
+        (False, True, True),
+    ]

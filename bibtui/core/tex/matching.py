@@ -105,7 +105,11 @@ def _found(
     """The matches that begin and end between glyphs, by their place in the TeX."""
     text = "".join(read)
     index_at = {position: index for index, position in enumerate(accumulate(map(len, read), initial=0))}
+    previous_end = -1
     for match in pattern.finditer(text):
+        if match.end() == previous_end:  # Python finds `.*` once more, empty, at the end
+            continue
+        previous_end = match.end()
         first, last = index_at.get(match.start()), index_at.get(match.end())
         if first is None or last is None:
             continue

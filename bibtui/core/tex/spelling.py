@@ -226,7 +226,8 @@ def _spell_in_text(cluster: str) -> str | None:
     base, *marks = list(normalize("NFD", cluster))
     above = [_ABOVE[mark] for mark in marks if mark in _ABOVE]
     below = [_BELOW[mark] for mark in marks if mark in _BELOW]
-    if not marks or len(below) > 1 or len(above + below) != len(marks):
+    # TeX prints a second accent on the same side next to the letter, not on it.
+    if not marks or len(above) > 1 or len(below) > 1 or len(above + below) != len(marks):
         return None
     if base not in _LETTERS and not (base.isascii() and base.isalpha()):
         return None

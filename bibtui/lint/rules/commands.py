@@ -48,7 +48,11 @@ _OFTEN_MEANT = sorted(
     command[1:] for command in {*TEXT_ARGUMENTS, *symbols.PORTABLE_MATH, *symbols.PORTABLE_TEXT}
 )
 _LOGOS = {"tex": "TeX", "latex": "LaTeX"}
-_NATBIB_STYLES = ("plainnat", "abbrvnat", "unsrtnat")
+# Without the url package, these styles set these fields as text.
+_ADDRESSES_AS_TEXT = {
+    **dict.fromkeys(("plainnat", "abbrvnat", "unsrtnat", "splncs04", "elsarticle-num"), ("url", "doi")),
+    **dict.fromkeys(("IEEEtran", "IEEEtranN", "IEEEtranS"), ("url",)),
+}
 _QUOTATION = "[1]{``#1''}"
 
 
@@ -170,13 +174,13 @@ def _undefined_problem(checked: CheckedBlock, index: int, name: str, setup: Setu
     return BlockProblem(place, message, fix, severity=setup.severity_without(providers))
 
 
-def _address_without_package(checked: CheckedBlock) -> Iterator[BlockProblem]:
-    """natbib's styles fall back on setting a url or doi as text, where _ # % and & have their meanings."""
+def _address_without_package(checked: CheckedBlock, fields: tuple[str, ...]) -> Iterator[BlockProblem]:
+    """In an address that is set as text, _ # % and & have their meanings."""
     setup = setup_of(checked.toolchain, checked.dialect)
     if not setup.has_paper or "url.sty" in setup.files or "url" in setup.toolchain.commands:
         return
     for index, (name, text, _, _) in enumerate(checked.readings):
-        sign = name in ("url", "doi") and re.search(r"(?<!\\)[_#%&^]", text)
+        sign = name in fields and re.search(r"(?<!\\)[_#%&^]", text)
         if sign and checked.relations.is_first_with(checked.entry, "address"):
             message = f"the {sign[0]} in this {name} needs \\usepackage{{url}}{setup.proviso}"
             yield BlockProblem(checked.value_place(index), message, severity=setup.severity_without(USUAL))
@@ -194,8 +198,8 @@ def _address_without_package(checked: CheckedBlock) -> Iterator[BlockProblem]:
     r"@article{a, author = {Oru, Pia}, title = {Tides}, journal = {\apj}, year = 2001}",
 )
 def undefined_command(checked: CheckedBlock) -> Iterator[BlockProblem]:
-    if checked.toolchain.style in _NATBIB_STYLES:
-        yield from _address_without_package(checked)
+    if fields := _ADDRESSES_AS_TEXT.get(checked.toolchain.style or ""):
+        yield from _address_without_package(checked, fields)
     readings = [each for each in checked.readings if "\\" in each.value and each.name in PRINTED]
     if not readings:
         return

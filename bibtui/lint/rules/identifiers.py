@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 
 from bibtui.lint.checked_block import CheckedBlock
+from bibtui.lint.latex.setup import setup_of
 from bibtui.lint.rewriting import rewriting
 from bibtui.lint.rule import BlockProblem, block_rule, excerpt, value_rule
 from bibtui.lint.styles import PRINTS_URL_WITHOUT_DOI, has_style
@@ -73,11 +74,9 @@ def doi_malformed(value: Value) -> ValueProblem | None:
     if not text or (wrapped and wrapped.start("doi")):
         return None
     if _DOI.fullmatch(text):
-        if value.dialect == "biblatex" and re.search(_ESCAPE, text):
-            plain = re.sub(_ESCAPE, r"\1\2", text)
-            return value.problem(
-                "biblatex prints this DOI with its backslash, and the link breaks", plain, safe=True
-            )
+        if re.search(_ESCAPE, text) and (printer := _takes_doi_verbatim(value)):
+            message = f"{printer} prints this DOI with its backslash, and the link breaks"
+            return value.problem(message, re.sub(_ESCAPE, r"\1\2", text), safe=True)
         if text[-1] in ".,;" and _DOI.fullmatch(text.rstrip(".,;")):
             return value.problem(f"the DOI ends in a stray {text[-1]}", text.rstrip(".,;"))
         return None
@@ -98,6 +97,15 @@ def doi_malformed(value: Value) -> ValueProblem | None:
             message, re.sub(f"{_PAGE_OF_WORK}?(?:{_QUERY})?\\Z", "", inside[0]) if is_link else inside[0]
         )
     return value.problem(message)
+
+
+def _takes_doi_verbatim(value: Value) -> str | None:
+    """What is known to. natbib's styles do once the url package is loaded, and need the backslash without."""
+    if value.dialect == "biblatex":
+        return "biblatex"
+    setup, style = setup_of(value.toolchain, value.dialect), value.toolchain.style
+    is_natbib = style in ("plainnat", "abbrvnat", "unsrtnat")
+    return style if is_natbib and setup.has_paper and "url.sty" in setup.files else None
 
 
 @block_rule(

@@ -126,6 +126,8 @@ def _separating_commas(name: WrittenName, neighbours_have_commas: bool) -> list[
     parts = comma_parts(name)
     if len(parts) == 1 or (len(parts) <= 3 and any(matches(SUFFIX, part) for part in parts[1:])):
         return None
+    if any(matches(SUFFIX, part) for part in parts[1:]):
+        return []  # splitting would make a person of "Jr., PhD"
     several_words = [len(words_of(part)) > 1 and not matches(_INITIALS, part) for part in parts]
     if len(parts) == 2:
         return [0] if all(several_words) and _are_two_people(name, parts, neighbours_have_commas) else None

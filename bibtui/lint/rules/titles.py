@@ -79,6 +79,13 @@ def title_braces(value: Value) -> ValueProblem | None:
     inner = Value(value.field, value.text[start + 1 : end - 1], value.kind, value.dialect)
     title = Title(inner)
     kept = [] if is_in_capitals(inner) else title.all_that_matter()
+    if any(
+        len(word.text) > 3 and word.text.islower() and word.text not in MINOR_WORDS for word in title.words
+    ):
+        # It is not in title case, so each capital has a reason.
+        taken = {at for word in kept for at in range(word.start, word.end)}
+        capitalised = (word for word in title.words if word.text[0].isupper() and not title.is_spared(word))
+        kept = sorted([*kept, *(word for word in capitalised if word.start not in taken)])
     if len(inner.unbraced.replace(HIDDEN, " ").split()) <= max(len(kept), 1):
         return None
     message = "the whole title is in braces, so no style can change its case"

@@ -172,10 +172,10 @@ def family(name: str) -> str:
     return surname and f"{surname} {first[:1]}"
 
 
-def may_be_one(name: str, other: str) -> bool:
-    """Whether nothing in two names of one `family` says that they are two people."""
+def says_all_of(name: str, other: str) -> bool:
+    """Whether `other` may be the same person's name, and has no initial or accent more."""
     one, two = _form(name), _form(other)
-    return bool(one and two and one.suffix == two.suffix and _names_agree(one, two))
+    return bool(one and two and _covers(one, two))
 
 
 def _bare(text: str) -> str:

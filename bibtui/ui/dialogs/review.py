@@ -177,6 +177,8 @@ class Review(Dialog[list[Part[Value]]]):
         yield self._detail
 
     def hints(self) -> Sequence[tuple[str, str]]:
+        if not self._proposal.parts:
+            return [("escape", "close")]
         row = self.list.current
         folding = [("left", "fold")] if row.group or self.list.is_unfolded(self.list.cursor) else []
         folding = folding or [("right", "show each")] * (len(row.parts) > 1)

@@ -136,7 +136,7 @@ class DetailPane(LineList):
             said = detail_rows.said_already(entry, opening=opening <= room, whole=length <= room)
             said |= _IN_TABLE if self.size.height < _ROOM_FOR_ALL else set()
             items = detail_rows.as_card(
-                [item for item in items if item.notes or item.name not in said] or items
+                [item for item in items if item.says_more or item.name not in said] or items
             )
         for text in [*notes, Text()] if notes else []:
             self._add(*wrap_at_most(text, width, 2 if self.size.height < _ROOM_FOR_ALL else 4))

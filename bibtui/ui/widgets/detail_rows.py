@@ -66,6 +66,12 @@ class DetailRow(NamedTuple):
     field: Field | None = None
     notes: Sequence[Text] = ()
 
+    @property
+    def says_more(self) -> bool:
+        """Whether it shows a problem, or where its text comes from, which a reference cannot."""
+        from_macro = self.field is not None and not self.field.is_literal and self.name != "month"
+        return bool(self.notes) or from_macro or self.kind == "inherited"
+
 
 def styled_value(name: str, value: str, macros: TexMacros, most_names: int = _MOST_NAMES) -> Text:
     """A value in Unicode, italic and bold where its TeX says so, and cut short if it is huge."""

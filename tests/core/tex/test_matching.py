@@ -54,6 +54,7 @@ def test_text(tex, old, new, expected):
     [
         ("vol. 12, vol. 3", r"vol\. (\d+)", r"\1", "12, 3"),
         ("Proc. of\n  the ACL", "of the", "of", "Proc. of ACL"),
+        ("2001", ".*", "X", "X"),
         ("Tides", "^", "On ", "On Tides"),
         ("Tides.", r"\.$", "", "Tides"),
         ("Tides", "$", "!", "Tides!"),

@@ -160,7 +160,7 @@ def test_nesting_limit(opening):
         (r"$α$$β$ $\text{γ}$", r"$\alpha$$\beta$ $\text{{$\gamma$}}$"),
         (r"R&D \emph{é} \url{é}", r"R&D \emph{{\'e}} \url{é}"),
         ("苔 мой λόγος λογος ą ī ℝ", "苔 мой λόγος λογος ą ī ℝ"),
-        ("ế 𝒩 ⩽ Ⅱ ⅓，", r"{\'{\^e}} {${\mathcal{N}}$} {$\leq$} {II} {$\frac{1}{3}$}{,}"),
+        ("ế 𝒩 ⩽ Ⅱ ⅓，", r"ế {${\mathcal{N}}$} {$\leq$} {II} {$\frac{1}{3}$}{,}"),
         (r"$2^{\textrm{ème}}$ \relaxﬁ", r"$2^{\textrm{{\`e}me}}$ \relax fi"),
     ],
 )
