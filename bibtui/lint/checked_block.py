@@ -11,7 +11,7 @@ from bibtui.core.model.blocks import Command, Entry
 from bibtui.core.model.datamodel import Dialect
 from bibtui.core.model.inheritance import may_inherit
 from bibtui.core.model.toolchain import Toolchain
-from bibtui.core.syntax import literal_kind, literal_text, read_pieces
+from bibtui.core.syntax import read_pieces
 from bibtui.core.syntax.spans import FieldSpan
 from bibtui.lint.rule import Place
 from bibtui.lint.style_case import StyleCase
@@ -71,12 +71,10 @@ class CheckedBlock:
     def literal(self, field: str) -> tuple[Value, int] | None:
         """A field's first value as it is written, and where its text starts; None unless it is one text."""
         _, _, start, end = self.spans[self.indexes[field][0]]
-        raw = readable(self.block.text[start:end])
-        if self.block.syntax_problems or not raw:
+        pieces = () if self.block.syntax_problems else read_pieces(readable(self.block.text[start:end]))
+        if len(pieces) != 1 or (piece := pieces[0]).kind not in ("braced", "quoted"):
             return None
-        if literal_text(raw) is None and (raw[0] not in '{"' or len(read_pieces(raw)) > 1):
-            return None
-        return Value(field, raw[1:-1], literal_kind(raw), self.dialect, self.toolchain), start + 1
+        return Value(field, piece.text, piece.kind, self.dialect, self.toolchain), start + piece.text_start
 
     def name_place(self, index: int) -> Place:
         """The name of the field at `index`."""

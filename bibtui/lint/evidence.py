@@ -92,7 +92,7 @@ class Evidence:
             field: each for rule in needs if rule in rules for field, each in needs[rule].items()
         }
         self._fields = frozenset(self._sources)
-        # Each entry as it was when counted. The copy shares its text, so it costs less than the values.
+        # Each entry as it was when counted. A snapshot costs less than the values.
         self._counted: dict[Entry, Entry] = {}
         self._waiting: deque[tuple[Entry, bool]] = deque()
         self.recount(entries)
@@ -119,8 +119,7 @@ class Evidence:
         values = {}
         before = self._counted.pop(entry, None)
         if present:
-            copy = self._counted[entry] = entry.copy(entry.document)
-            copy.scope = entry.scope
+            self._counted[entry] = entry.snapshot()
             values = entry.some_fields(self._fields)
         if before:
             for field, value in before.some_fields(self._fields).items():

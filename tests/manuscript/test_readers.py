@@ -47,7 +47,8 @@ def test_latex(read, text, cited):
 
 def test_a_citation_knows_its_place(read):
     manuscript = read("p.tex", "one\n  so \\cite{é, b} two\n\\nocite{*}")
-    assert manuscript.citations[1] == ("b", manuscript.path, 2, 15, r"so \cite{é, b} two", True)
+    sides = (r"  so \cite{é, ", "} two\n")
+    assert manuscript.citations[1] == ("b", manuscript.path, 2, 15, r"so \cite{é, b} two", True, sides)
     assert manuscript.cites_all
 
 

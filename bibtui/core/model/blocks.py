@@ -84,6 +84,12 @@ class Block:
         copy.document = document
         return copy
 
+    def snapshot(self) -> Self:
+        """What the block says now, to be read after it has changed. It shares the text."""
+        copy = self.copy(self.document)
+        copy.scope = self.scope
+        return copy
+
     def adopt(self, other: Block) -> None:
         """Take over the content of a freshly read block of the same class."""
         self.text = other.text
