@@ -14,19 +14,16 @@ from bibtui.cli.common import (
     dialect_option,
     encoding_option,
     files_argument,
-    find_manuscript,
-    open_library,
+    open_with_paper,
     save,
     toolchain_options,
 )
 from bibtui.cli.output import run_job, warn, write_diff
 from bibtui.cli.report import ReportLine, finding_lines, paper_line, write_report
-from bibtui.core.errors import BibError
 from bibtui.core.model.datamodel import Dialect
 from bibtui.core.text import plural, printable
 from bibtui.library.library import Library
 from bibtui.library.paper_problems import PaperProblem, PaperScope, correct_citations, paper_problems
-from bibtui.library.papers import open_manuscript
 from bibtui.lint.engine import Linter
 from bibtui.lint.rule import SEVERITIES, Finding, Rule
 from bibtui.lint.selection import named_rules
@@ -85,13 +82,8 @@ def command(
     if gc.isenabled():
         gc.disable()
         click.get_current_context().call_on_close(gc.enable)
-    manuscript, paths = find_manuscript(paths)
-    if manuscript and not paths:
-        cause = "; ".join(manuscript.warnings) or f"{manuscript.path} names no bibliography"
-        raise BibError(f"{cause}: give the .bib file too")
-    library = open_library(paths, encoding, dialect, flags=flags)
-    if manuscript:
-        open_manuscript(library, manuscript)
+    library = open_with_paper(paths, encoding, dialect, flags)
+    manuscript = library.manuscript
     rules = [rule for rule in select or library.rules if rule not in (ignore or ())]
     if select and len(select) < len(named_rules(["all"])):
         _warn_of_idle_rules(rules, library.database.dialects)

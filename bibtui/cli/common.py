@@ -98,6 +98,25 @@ def open_library(
     return Library(documents, settings, dialect, manuscript)
 
 
+def open_with_paper(
+    paths: Sequence[Path],
+    encoding: str | None,
+    dialect: Dialect | None = None,
+    flags: Mapping[str, Any] | None = None,
+) -> Library:
+    """Like `open_library`, for paths among which may be a paper: then with all the files that it loads."""
+    manuscript, paths = find_manuscript(paths)
+    if manuscript and not paths:
+        cause = "; ".join(manuscript.warnings) or f"{manuscript.path} names no bibliography"
+        raise BibError(f"{cause}: give the .bib file too")
+    library = open_library(paths, encoding, dialect, flags=flags)
+    if manuscript:
+        from bibtui.library.papers import open_manuscript
+
+        open_manuscript(library, manuscript)
+    return library
+
+
 def read_standard_input() -> bytes:
     """All of standard input, unless that is too much."""
     data = sys.stdin.buffer.read(MAX_FILE_BYTES + 1)

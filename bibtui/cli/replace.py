@@ -10,15 +10,12 @@ from bibtui.cli.common import (
     encoding_option,
     files_argument,
     find_entries,
-    find_manuscript,
-    open_library,
+    open_with_paper,
     save,
 )
 from bibtui.cli.output import run_job, warn, write_diff
 from bibtui.core.edit import editing
-from bibtui.core.errors import BibError
 from bibtui.core.text import plural
-from bibtui.library.papers import open_manuscript
 from bibtui.library.replacing import propose_replacing, replacer_for
 from bibtui.library.review import block_title
 
@@ -50,12 +47,7 @@ def command(
     replacer = replacer_for(old, new, regex=regex)
     if field is not None:
         editing.check_name(field)
-    manuscript, paths = find_manuscript(paths)
-    if manuscript and not paths:
-        raise BibError(f"{manuscript.path} names no bibliography: give the .bib file too")
-    library = open_library(paths, encoding)
-    if manuscript:
-        open_manuscript(library, manuscript)
+    library = open_with_paper(paths, encoding)
     job = propose_replacing(library.database, find_entries(library, query), replacer, field and field.lower())
     proposal = run_job("Replacing", job)
     library.apply(run_job("Replacing", proposal.make([part.value for part in proposal.parts])))
