@@ -52,9 +52,9 @@ class Checker:
             for wanted in [targets.get(kind, ("command",))]
         }
 
-    def check(self, block: Block) -> tuple[Finding, ...]:
-        """The block's findings in order, without those the file says to ignore."""
-        findings: list[Finding] = []
+    def check(self, block: Block, given: Sequence[Finding] = ()) -> tuple[Finding, ...]:
+        """The block's findings in order, with those `given`, but without those the file says to ignore."""
+        findings = [each for each in given if each.rule.name in self._rules] if given else []
         listed = ""
         if block.commented:
             if commented_entry.name in self._rules:

@@ -18,9 +18,11 @@ from bibtui.lint.latex.setup import with_preamble
 from bibtui.lint.relations import Relations
 from bibtui.lint.rule import Finding, Rule, Severity
 from bibtui.lint.subset import with_dependencies, witnesses
+from bibtui.lint.verified import Verified
 
 # With no more than this waiting, `findings` finishes the work rather than answer from part of it.
 _FEW_BLOCKS = 200
+REPORTED_ONCE = "undefined-command"
 
 
 class Linter:
@@ -48,6 +50,7 @@ class Linter:
         self.version = 0
         """Grows whenever the known findings change."""
         self._relations = Relations(database)
+        self._verified = database.table(Verified)
         self._order = self._blocks()
         self._witnesses = None if self._subset is None else witnesses(database, self._subset)
         self._evidence = Evidence(
@@ -127,7 +130,7 @@ class Linter:
 
     def concerns(self, finding: Finding, blocks: set[Block]) -> bool:
         """Whether it is reported once, at a first use, and these blocks have further uses."""
-        is_shared = finding.rule.name == "undefined-command"
+        is_shared = finding.rule.name == REPORTED_ONCE
         return is_shared and not blocks.isdisjoint(self._relations.stands_for(finding.block))
 
     def of_rule(self, name: str) -> list[Finding]:
@@ -157,7 +160,8 @@ class Linter:
         return listed
 
     def _check(self, block: Block) -> None:
-        findings = self._found[block] = self._checkers[block.document.dialect].check(block)
+        checker = self._checkers[block.document.dialect]
+        findings = self._found[block] = checker.check(block, self._verified.findings(block))
         if findings:
             self._count(findings, 1)
             for finding in findings:
@@ -191,6 +195,10 @@ class Linter:
                 for finding in findings:
                     self._by_rule[finding.rule.name].pop(block, None)
         return dropped
+
+    def check_again(self, blocks: Iterable[Block]) -> None:
+        """Queue these blocks first, as sources have said something new of them."""
+        self._queue.extendleft(self._drop(blocks))
 
     def follow(self, outcome: Outcome) -> None:
         """Drop the findings that a change can affect, and queue those blocks first."""

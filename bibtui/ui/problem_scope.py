@@ -101,14 +101,14 @@ class ProblemScope:
 
     def selection(self) -> tuple[set[Block] | None, Callable[[Finding], bool]]:
         """The only blocks that can have its findings, unless any can, and the test for a finding."""
-        shown = self._shown()
-        if self.extent != "cited":
-            return shown, lambda finding: shown is None or finding.block in shown
-        paper = self._paper_scope()
-        if shown is None:
-            concerns = self._library.linter.concerns
+        shown, concerns = self._shown(), self._library.linter.concerns
+        if shown is None and self.extent == "cited":
+            paper = self._paper_scope()
             return None, lambda finding: finding in paper or concerns(finding, paper.needed)
-        return (both := shown & paper.needed), lambda finding: finding.block in both
+        if shown is None:
+            return None, lambda finding: True
+        blocks = shown & self._paper_scope().needed if self.extent == "cited" else shown
+        return blocks, lambda finding: finding.block in blocks or concerns(finding, blocks)
 
     @property
     def complete(self) -> bool:
@@ -131,12 +131,16 @@ class ProblemScope:
         return self._known[1]
 
     def _find(self) -> Groups:
+        from bibtui.lint.engine import REPORTED_ONCE
+
         linter, (blocks, covers) = self._library.linter, self.selection()
         if blocks is not None and len(blocks) <= _FEW_BLOCKS:
             own: dict[str, list[Finding]] = {}
             for block in sorted(blocks, key=self._library.database.position):
                 for finding in linter.findings(block):
                     own.setdefault(finding.rule.name, []).append(finding)
+            if shared := list(filter(covers, linter.of_rule(REPORTED_ONCE))):
+                own[REPORTED_ONCE] = shared
             return {**own}
         if self.extent == "cited" and len(needed := self._paper_scope().needed) <= _FEW_BLOCKS:
             for block in needed:

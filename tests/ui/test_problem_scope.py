@@ -79,3 +79,12 @@ async def test_a_command_that_an_uncited_entry_uses_first_still_counts(bib):
     async with running(bib.with_name("p.tex")) as app:
         await app.press("l")
         assert "mhchem" in app.screen
+
+
+async def test_a_command_that_a_hidden_entry_uses_first_is_reported_under_a_search(bib):
+    bib.write_text("".join(f"@misc{{{key}, title = {{\\ce{{{key}}}}}}}\n" for key in ("spare", "wanted")))
+    async with running(bib) as app:
+        await app.type("/wanted", "enter")
+        await app.press("l")
+        assert app.keys == ["wanted"]
+        assert "undefined-command" in app.ui.scope.groups()
