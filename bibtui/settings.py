@@ -38,9 +38,15 @@ class Settings:
     key_pattern: str | None = None
     pdf_folder: Path | None = None
     journal_list: Path | None = None
+    trusted_files: tuple[Path, ...] = ()
     rules_select: tuple[str, ...] = ()
     rules_ignore: tuple[str, ...] = ()
     keys: Mapping[str, str] = field(default_factory=dict)
+    lookup_crossref_url: str = "https://api.crossref.org"
+    lookup_datacite_url: str = "https://api.datacite.org"
+    lookup_dblp_url: str = "https://sparql.dblp.org"
+    lookup_openalex_url: str = "https://api.openalex.org"
+    lookup_openalex_key: str | None = field(default=None, repr=False)
     lookup_doi_url: str = "https://doi.org"
     lookup_arxiv_url: str = "https://export.arxiv.org"
     lookup_openlibrary_url: str = "https://openlibrary.org"
@@ -74,8 +80,8 @@ def _user_folder(variable: str, kind: str) -> Path:
         return Path(os.environ[variable], "bibtui")
     import platformdirs
 
-    find = platformdirs.user_config_path if kind == "config" else platformdirs.user_state_path
-    return find("bibtui", appauthor=False, roaming=sys.platform == "win32" and kind == "config")
+    folders = platformdirs.PlatformDirs("bibtui", False, roaming=sys.platform == "win32" and kind == "config")
+    return Path(getattr(folders, f"user_{kind}_dir"))
 
 
 def user_settings_path() -> Path:
@@ -86,6 +92,11 @@ def user_settings_path() -> Path:
 def state_folder() -> Path:
     """Where the recovery journals and the remembered layout are."""
     return _user_folder("XDG_STATE_HOME", "state")
+
+
+def cache_folder() -> Path:
+    """Where the services' replies are kept."""
+    return _user_folder("XDG_CACHE_HOME", "cache")
 
 
 def _text(value: object) -> str:
@@ -147,9 +158,15 @@ READERS: dict[str, Callable[[object], object]] = {
     "key-pattern": _text,
     "pdf-folder": _text,
     "journal-list": _text,
+    "trusted-files": _texts,
     "rules.select": _texts,
     "rules.ignore": _texts,
     "keys": _keys,
+    "lookup.crossref-url": _url,
+    "lookup.datacite-url": _url,
+    "lookup.dblp-url": _url,
+    "lookup.openalex-url": _url,
+    "lookup.openalex-key": _text,
     "lookup.doi-url": _url,
     "lookup.arxiv-url": _url,
     "lookup.openlibrary-url": _url,
@@ -185,6 +202,10 @@ def _layer(settings: Settings, path: Path, *, trusted: bool) -> Settings:
             raise SettingsError(f"{path}: {name} {error}") from None
     for name in values.keys() & {"pdf_folder", "journal_list"}:
         values[name] = path.parent / os.path.expanduser(values[name])
+    if "trusted_files" in values:
+        values["trusted_files"] = tuple(
+            path.parent / os.path.expanduser(each) for each in values["trusted_files"]
+        )
     values["keys"] = {**settings.keys, **values.get("keys", {})}
     return replace(settings, **values, origins={**settings.origins, **dict.fromkeys(written, path)})
 

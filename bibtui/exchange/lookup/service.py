@@ -10,7 +10,7 @@ import time
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
-from urllib.parse import quote
+from urllib.parse import quote, urlencode
 
 from bibtui import __version__
 from bibtui.core.errors import BibError
@@ -23,6 +23,15 @@ MAX_REPLY_BYTES = 20_000_000
 _MOST_REDIRECTS = 10
 _HIGHEST_PORT = 65535
 _POLL_SECONDS = 0.05
+_JSON = "application/json"
+
+
+class BusyError(BibError):
+    """A failure that may pass. `seconds` is how long the service asks us to wait, if it says."""
+
+    def __init__(self, message: str, seconds: float = 0) -> None:
+        super().__init__(message)
+        self.seconds = seconds
 
 
 class Reply(NamedTuple):
@@ -31,6 +40,7 @@ class Reply(NamedTuple):
     status: int
     headers: Mapping[str, str]
     body: bytes
+    redirected: bool
 
 
 @dataclass
@@ -53,6 +63,10 @@ class Service:
     interval: float
     settings: Settings
 
+    async def get_json(self, path: str, query: Mapping[str, object], accept: str = _JSON) -> dict[str, Any]:
+        """The JSON object that answers a query."""
+        return self.json_object(await self.get(f"{path}?{urlencode(query, quote_via=quote)}", accept))
+
     async def get(self, path: str, accept: str) -> Reply:
         """The reply to a percent-encoded path. Statuses that mean the same everywhere raise BibError."""
         pace = _paces.setdefault((self.name, self.url), _Pace())
@@ -68,13 +82,14 @@ class Service:
         finally:
             pace.busy, pace.free_at = False, time.monotonic() + pause
         if reply.status == 429:
-            raise self._too_many_requests(pause if "retry-after" in reply.headers else 60)
+            raise self._too_many_requests(pause if "retry-after" in reply.headers else 0)
         if reply.status >= 500:
-            raise BibError(f"{self.name} is having trouble (HTTP {reply.status}): try again later")
+            raise BusyError(f"{self.name} is having trouble (HTTP {reply.status}): try again later")
         return reply
 
-    def _too_many_requests(self, seconds: float) -> BibError:
-        return BibError(f"{self.name} has had too many requests: try again in {math.ceil(seconds)} s")
+    def _too_many_requests(self, seconds: float) -> BusyError:
+        advice = f"try again in {math.ceil(seconds) or 60} s"
+        return BusyError(f"{self.name} has had too many requests: {advice}", seconds)
 
     def expect_success(self, reply: Reply) -> None:
         """Raise BibError for a status that the service is not known to give."""
@@ -111,7 +126,7 @@ class Service:
             async with asyncio.timeout(timeout), client:
                 return await self._follow(client, client.build_request("GET", self.url + path))
         except TimeoutError:
-            raise BibError(f"{self.name} did not answer within {timeout:g} s") from None
+            raise BusyError(f"{self.name} did not answer within {timeout:g} s") from None
         except httpx.ConnectError as error:
             insecure = "CERTIFICATE" in str(error)
             advice = "its certificate is not trusted" if insecure else "check the network connection"
@@ -119,7 +134,7 @@ class Service:
         except (httpx.InvalidURL, UnicodeError) as error:
             raise BibError(f"cannot ask {self.name}: the address is not valid ({error})") from error
         except httpx.HTTPError as error:
-            raise BibError(f"the connection to {self.name} broke off before a whole reply came") from error
+            raise BusyError(f"the connection to {self.name} broke off before a whole reply came") from error
 
     def _client(self, accept: str) -> httpx.AsyncClient:
         import httpx
@@ -130,13 +145,15 @@ class Service:
 
     async def _follow(self, client: httpx.AsyncClient, request: httpx.Request) -> Reply:
         # httpx could follow redirects itself, but would read their bodies without a bound.
-        for _ in range(_MOST_REDIRECTS):
+        for redirects in range(_MOST_REDIRECTS):
             if (request.url.port or 0) > _HIGHEST_PORT:  # which httpx lets through to the socket
                 raise BibError(f"cannot ask {self.name}: the address is not valid")
             response = await client.send(request, stream=True)
             try:
                 if response.next_request is None:
-                    return Reply(response.status_code, response.headers, await self._read(response))
+                    return Reply(
+                        response.status_code, response.headers, await self._read(response), redirects > 0
+                    )
             finally:
                 await response.aclose()
             request = response.next_request
