@@ -1,0 +1,69 @@
+"""Whether two page ranges agree."""
+
+import re
+from typing import Literal, NamedTuple
+
+from bibtui.likeness.words import LONGEST_TEXT
+
+PagesLikeness = Literal["same", "one end", "different", "unknown"]
+
+# The letters of S12 and 12A are left out, as databases put them before, after or nowhere.
+_PAGE = re.compile(r"(?:([0-9]{1,12}):)?([0-9]{1,12})")
+_ROMAN = re.compile(r"\b[ivxlc]+\b")
+_SHORTEST_COUNT = 3
+
+
+class Pages(NamedTuple):
+    """The ends of a range. `last` is empty for one page or an article number, and both if there is none."""
+
+    first: str = ""
+    last: str = ""
+
+    @property
+    def length(self) -> int:
+        """How many pages there are; 0 if that is not known."""
+        known = self.first.isdigit() and self.last.isdigit()
+        return max(int(self.last) - int(self.first) + 1, 0) if known else 0
+
+
+def pages_agree(one: str, other: str) -> bool:
+    """Whether two values of `pages` may both be right."""
+    return compare_pages(one, other) in ("same", "unknown")
+
+
+def compare_pages(one: str, other: str) -> PagesLikeness:
+    """How alike two values of `pages` are.
+
+    - same: also `1523-9` and `1523--1529`, a first page and its range, `12:1--12:20` and `12`
+    - one end: only the first or only the last page is the same
+    - unknown: one has no page, or counts its own pages from 1 where the other gives the article's place
+    """
+    return pages_likeness(read_pages(one), read_pages(other))
+
+
+def read_pages(value: str) -> Pages:
+    """A value of `pages`, ready to be compared many times."""
+    found = _PAGE.findall(value[:LONGEST_TEXT])
+    if not found:
+        roman = _ROMAN.findall(value[:LONGEST_TEXT].lower())
+        return Pages(*roman[:1], *roman[1:][-1:])
+    article, first = found[0]
+    if article and first == "1":
+        return Pages(article.lstrip("0"))
+    last = first[: -len(found[-1][1])] + found[-1][1] if len(found) > 1 else ""
+    if last and len(found[-1][1]) < len(first) and int(last) < int(first):  # 198-02
+        last = str(int(last) + 10 ** len(found[-1][1]))
+    return Pages(first.lstrip("0"), last.lstrip("0"))
+
+
+def pages_likeness(one: Pages, other: Pages) -> PagesLikeness:
+    """As `compare_pages`, for pages that have been read."""
+    if not (one.first and other.first):
+        return "unknown"
+    if one.first == other.first:
+        return "same" if one.last == other.last or not (one.last and other.last) else "one end"
+    if one.last == other.last and one.length != 1 and other.length != 1 and one.last:
+        return "one end"
+    own, placed = (one, other) if one.first == "1" else (other, one)
+    counted = own.first == "1" and own.length >= _SHORTEST_COUNT
+    return "unknown" if counted and placed.length in (0, 1, own.length) else "different"

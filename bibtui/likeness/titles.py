@@ -1,0 +1,196 @@
+"""How alike two titles are."""
+
+import re
+from typing import Literal, NamedTuple
+
+from rapidfuzz.distance import Indel
+
+from bibtui.core.model.datamodel import word_set
+from bibtui.core.tex import TexMacros
+from bibtui.likeness.words import is_slip, printed, without_umlauts, words_of
+
+TitleLikeness = Literal["same", "misspelt", "shortened", "reworded", "sibling", "different"]
+
+_LANGUAGE = (
+    r"(?:(?:article )?in )?(?:[a-z]+(?:ese|ish|ian)|french|german|dutch|czech|slovak|slovene|greek|korean"
+    r"|hebrew|arabic|icelandic|afrikaans|thai)"
+)
+# What Medline, Embase, CINAHL and the Cochrane Library put after a title. A long note may be cut off.
+_DATABASE_NOTE = re.compile(
+    rf"\[(?:(?P<language>{_LANGUAGE}(?:, {_LANGUAGE})*)|[0-9]+(?: refs)?|review|letter|editorial|corrected"
+    r"|(?:see )?comments?|(?:meeting |conference )?abstract(?: no\b[^\]]*)?|in process citation)\]"
+    r"|\[(?:(?:published )?(?:errat|correction)\w* appears?|comment in"
+    r"|(?:retract|republish|reprint|updat)\w* (?:in|from))\b.*"
+    r"|\((?:(?:structured|provisional) abstract|author'?s transl|multiple letters|review|letter)\)"
+    r"|(?:\.\.\.|…) ?[^.]+\. [0-9]{4}[^;]{0,12};[0-9]+.*",
+    re.IGNORECASE,
+)
+# The ways to say that this only corrects or withdraws the work of that title. Web of Science and Embase
+# just add where that work stands: `(vol 85, pg 553, 2010)`, `(Blood (2009) 360 (542-544))`.
+_NOTICE = re.compile(
+    r"^(?:(?:errat(?:um|a)|corrigend(?:um|a)|addendum)\b(?: to| for)?|retraction(?: note)?(?: to)?:"
+    r"|(?:author |publisher )?correction(?: to\b|:))"
+    r"|[(\[](?:errat(?:um|a)|corrigend(?:um|a)|correction)[)\]]"
+    r"|\(vol\.? [0-9]+, (?:pg|art).*|\([^()]+\([0-9]{4}\),? [0-9]+.*",
+    re.IGNORECASE,
+)
+_SECOND_TITLE = re.compile(r"([^\[\]]{15,})\[([^\[\]]{15,})\]\W*")
+_SMALL_WORDS = word_set("a an the and of on in for")
+_ENGLISH = word_set("the and of on for with to from")
+_NOT_ENGLISH = word_set(
+    "der die das des und zur zum von im bei le la les du et dans chez el los del en y il di "
+    "della het van een da"
+)
+_NUMBERS = {
+    word: str(number)
+    for words in (
+        "i ii iii iv v vi vii viii ix x xi xii xiii xiv xv xvi xvii xviii xix xx",
+        "one two three four five six seven eight nine ten",
+        "first second third fourth fifth sixth seventh eighth ninth tenth",
+    )
+    for number, word in enumerate(words.split(), 1)
+}
+_BRITISH_S = re.compile(r"(?<=[iy])s(?=e|ation|ing)")
+_ANSWERS = word_set(
+    "erratum errata corrigendum correction corrections addendum retraction reply response rejoinder comment "
+    "comments discussion supplement supplementary appendix revisited continued part"
+)
+_PREFIXES = word_set(
+    "hyper hypo micro macro inter intra extra pre post peri sub super supra endo exo homo hetero mono uni bi "
+    "multi poly over under non un in im de dis anti a ab ad fe wo"
+)
+_FEW_WORDS = 3
+_MOST_SLIPS = 3
+
+
+class Title(NamedTuple):
+    """A title without the notes that databases add."""
+
+    words: tuple[str, ...]
+    letters: str
+    """The words run together."""
+    is_notice: bool
+    """Whether the work is an erratum or the like of the one that has these words."""
+    language: Literal["english", "other", "translated", ""]
+    versions: tuple[str, ...]
+    """The letters of each half of a title that is given in two languages."""
+
+
+def compare_titles(one: str, other: str, macros: TexMacros | None = None) -> TitleLikeness:
+    """How alike two titles in TeX are.
+
+    - same: but for case, accents, punctuation, small words, the way numbers are written and databases' notes
+    - misspelt: but for a slip or two, or British spelling
+    - shortened: one lacks the other's subtitle, or a heading in front
+    - reworded: most words are shared
+    - sibling: alike, but the difference names another work: part II, an erratum, hypo- for hyper-
+    """
+    return title_likeness(read_title(one, macros), read_title(other, macros))
+
+
+def read_title(tex: str, macros: TexMacros | None = None) -> Title:
+    """A title, ready to be compared many times."""
+    text = printed(tex, macros).strip()
+    translated = text.startswith("[")
+    if "[" in text or "(" in text or ";" in text:
+        translated |= any(note["language"] for note in _DATABASE_NOTE.finditer(text))
+        text = _DATABASE_NOTE.sub("", text).strip() or text
+    rest, notices = _NOTICE.subn("", text)
+    all_words = words_of(rest) or words_of(text)
+    words = main_words(all_words)
+    if "[" in rest and (halves := _SECOND_TITLE.fullmatch(rest)):
+        both = tuple("".join(main_words(words_of(half))) for half in halves.groups())
+        return Title(words, "".join(words), bool(notices), "translated", both)
+    language = "translated" if translated else _language(all_words)
+    return Title(words, "".join(words), bool(notices), language, ())
+
+
+def main_words(words: list[str]) -> tuple[str, ...]:
+    """The words without the small ones, and with numbers as digits."""
+    # A last "A" is the name of a part or series, not an article.
+    kept = [word for word in words[:-1] if word not in _SMALL_WORDS] + words[-1:]
+    return tuple([_NUMBERS.get(word, word) for word in kept])
+
+
+def _language(words: list[str]) -> Literal["english", "other", ""]:
+    if not _ENGLISH.isdisjoint(words):
+        return "english"
+    return "" if _NOT_ENGLISH.isdisjoint(words) and all(map(str.isascii, words)) else "other"
+
+
+def may_be_translation(one: Title, other: Title) -> bool:
+    """Whether the two may be one title in two languages, or two translations of it."""
+    languages = {one.language, other.language}
+    return "translated" in languages or languages == {"english", "other"}
+
+
+def title_likeness(one: Title, other: Title) -> TitleLikeness:
+    """As `compare_titles`, for titles that have been read."""
+    if not (one.words and other.words):
+        return "different"
+    likeness = "same" if one.letters == other.letters else _likeness_of_words(one, other)
+    return "sibling" if likeness != "different" and one.is_notice != other.is_notice else likeness
+
+
+def _likeness_of_words(one: Title, other: Title) -> TitleLikeness:
+    short, long = (one, other) if len(one.letters) <= len(other.letters) else (other, one)
+    if short.letters in long.versions:
+        return "shortened"
+    ours, theirs = _unshared(short.words, long.words), _unshared(long.words, short.words)
+    slips = [(a, b) for a in ours for b in theirs if _is_respelling(a, b) and not _are_opposed(a, b)]
+    ours = [word for word in ours if all(word != a for a, _ in slips)]
+    theirs = [word for word in theirs if all(word != b for _, b in slips)]
+    if slips and not ours and not theirs:
+        respelt = dict(slips)
+        if len(slips) <= _MOST_SLIPS and tuple(respelt.get(w, w) for w in short.words) == long.words:
+            return "misspelt"
+    at_an_end = long.letters.startswith(short.letters) or long.letters.endswith(short.letters)
+    shared = len(short.words) - len(ours)
+    most = shared * 3 >= len(short.words) * 2 and shared * 2 >= len(long.words)
+    if not (at_an_end or most or Indel.normalized_similarity(short.letters, long.letters) >= 0.85):
+        return "different"
+    if _name_other_works(ours, theirs, long):
+        return "sibling"
+    return "shortened" if at_an_end else "reworded"
+
+
+def _unshared(words: tuple[str, ...], others: tuple[str, ...]) -> list[str]:
+    rest, unshared = list(others), []
+    for word in words:
+        if word in rest:
+            rest.remove(word)
+        else:
+            unshared.append(word)
+    return unshared
+
+
+def _is_respelling(one: str, other: str) -> bool:
+    if is_slip(one, other) or without_umlauts(one) == without_umlauts(other):
+        return True
+    return len(one) > 4 and _american(one) == _american(other)
+
+
+def _american(word: str) -> str:
+    return _BRITISH_S.sub("z", word).replace("our", "or").replace("ae", "e").replace("oe", "e")
+
+
+def _are_opposed(one: str, other: str) -> bool:
+    """Whether the words differ in a prefix alone: hypertension and hypotension, linear and nonlinear."""
+    return not _stems(one).isdisjoint(_stems(other))
+
+
+def _stems(word: str) -> set[str]:
+    return {word} | {word[end:] for end in range(1, 7) if word[:end] in _PREFIXES and word[end + 2 :]}
+
+
+def _name_other_works(ours: list[str], theirs: list[str], long: Title) -> bool:
+    """Whether the words that two like titles do not share are there to tell them apart."""
+    if any(_are_opposed(a, b) for a in ours for b in theirs):
+        return True
+    labels = [[word for word in side if word.isdigit() or len(word) == 1] for side in (ours, theirs)]
+    if all(labels):
+        return True
+    # In a long subtitle, a number or a word such as "response" is just a word.
+    few = [word for side in (ours, theirs) if len(side) <= _FEW_WORDS for word in side]
+    telling = few + [word for word in theirs if word == "part" or (word == long.words[0] and word.isalpha())]
+    return any(word in _ANSWERS or word in ("non", "not") or word.isdigit() for word in telling)

@@ -1,0 +1,191 @@
+"""Whether two names are one journal, or one series of meetings."""
+
+import re
+from functools import lru_cache
+from typing import NamedTuple
+
+from bibtui.core.model.datamodel import word_set
+from bibtui.core.tex import TexMacros
+from bibtui.likeness.words import are_in_order, printed, words_of
+
+Words = tuple[str, ...]
+
+_PREPRINT = re.compile(r"arxiv|biorxiv|medrxiv|chemrxiv|preprint|^corr\b|ssrn|research square", re.IGNORECASE)
+# Embase names the meeting after the journal that printed its abstracts.
+_NOT_THE_NAME = re.compile(r"\. ?Conference: .*| of the United States of America| U\.? ?S\.? ?A\.?$")
+_BREAK = re.compile(r"[:;=()\[\]]|\s[-–—/]+\s|—|(?<=[a-z]{7})\. (?=\w+ \w+ \w+)")
+# A word with two capitals that is no state or country, or what dblp puts before the year: `, MM 2017`.
+_ACRONYM = re.compile(
+    r"\b(?!USA\b|[A-Z]{2}\b)[A-Z][a-z]*[A-Z][A-Za-z]*|(?:^|(?<=, ))(?:[A-Z]{2}|[A-Z][a-z]{9,})(?= [0-9]{4}\b)"
+)
+_SMALL_WORDS = word_set("a an the of on in for and at to de des du la le et der die fur und")
+_ORDINAL = re.compile(
+    r"[0-9]+|(?:twenty|thirty|forty|fifty|sixty)|first|second|third|(?:four|fif|six|seven|eigh|nin|ten|eleven"
+    r"|twelf|[a-z]+teen|[a-z]+tie)th"
+)
+_MEETING = word_set("proceedings proc conference conf symposium symp meeting congress workshop workshops")
+_SOCIETIES = word_set("ieee acm cvf siam rsj ifip")
+# Words that people leave out of a meeting's name, and that its acronym may or may not have a letter for.
+_OPTIONAL = _MEETING | _SOCIETIES | word_set("annual annu international int intl joint advances adv chapter")
+# With one of these, it is another publication than the main proceedings.
+_SIDE_TRACKS = {
+    **dict.fromkeys(("workshop", "workshops"), "workshop"),
+    **dict.fromkeys(("companion", "adjunct"), "companion"),
+    "findings": "findings",
+}
+# Acronyms that have changed, or that the name does not spell.
+_OTHER_NAMES = {
+    "nips": "neurips",
+    "sigkdd": "kdd",
+    "sigchi": "chi",
+    "thewebconf": "www",
+    "web": "www",
+    "world wide web": "www",
+    "management data": "sigmod",
+    "artificial intelligence statistics": "aistats",
+    "human factors computing systems": "chi",
+    "knowledge discovery data mining": "kdd",
+    "research development information retrieval": "sigir",
+    "association advancement artificial intelligence": "aaai",
+    "vldb endowment": "pvldb",
+}
+_LONGEST_NAME = 30
+_DISTINCTIVE_WORDS = 3
+
+
+class Venue(NamedTuple):
+    """The name of a journal or of proceedings, without the year, number and place of the meeting."""
+
+    names: tuple[Words, ...] = ()
+    """The whole name, and then the parts that may stand for it."""
+    acronyms: Words = ()
+    is_meeting: bool = False
+    tracks: frozenset[str] = frozenset()
+    is_preprint: bool = False
+
+
+def same_venue(one: str, other: str, macros: TexMacros | None = None) -> bool:
+    """Whether two names in TeX are one venue, in full, abbreviated or as an acronym.
+
+    The year and number of a meeting are not compared. Its workshops and Findings are other venues.
+    """
+    return is_one_venue(read_venue(one, macros), read_venue(other, macros))
+
+
+def read_venue(tex: str, macros: TexMacros | None = None) -> Venue:
+    """A venue's name, ready to be compared many times."""
+    text = _NOT_THE_NAME.sub("", printed(tex, macros))
+    words = words_of(text)
+    is_meeting = not _MEETING.isdisjoint(words) or any(len(each) == 4 and each.isdigit() for each in words)
+    pieces = _BREAK.split(text.replace(",", ";") if is_meeting else text)
+    parts = [part for piece in pieces if (part := _name(piece))]
+    if not parts:
+        return Venue()
+    whole = tuple(word for part in parts for word in part)
+    named = [part for part in parts[1:] if not _MEETING.isdisjoint(part) and _core(part)]
+    stated = [] if text.isupper() and len(whole) > 3 else words_of(" ".join(_ACRONYM.findall(text)))
+    if not is_meeting and " " in text:  # the BMC of BMC Neurology is not its name
+        stated = [each for each in stated if (each,) in map(_core, parts)]
+    names = tuple(dict.fromkeys((whole, parts[0], *named)))
+    stated += [_OTHER_NAMES[core] for name in names if (core := " ".join(_core(name))) in _OTHER_NAMES]
+    return Venue(
+        names,
+        tuple(dict.fromkeys(_OTHER_NAMES.get(each, each) for each in stated if each not in _SOCIETIES)),
+        is_meeting,
+        frozenset(_SIDE_TRACKS[word] for word in words if word in _SIDE_TRACKS),
+        _PREPRINT.search(text) is not None,
+    )
+
+
+def _name(text: str) -> Words:
+    words = words_of(text)[:_LONGEST_NAME]
+    # A last "A" is a series, as in Physical Review A.
+    kept = [word for word in words[:-1] if word not in _SMALL_WORDS] + words[-1:]
+    return tuple(word for word in kept if not _ORDINAL.fullmatch(word) and word not in ("the", "of", "on"))
+
+
+def _core(name: Words) -> Words:
+    return tuple(word for word in name if word not in _OPTIONAL and word not in _SIDE_TRACKS)
+
+
+@lru_cache(maxsize=4096)
+def is_one_venue(one: Venue, other: Venue) -> bool:
+    """As `same_venue`, for names that have been read."""
+    if not (one.names and other.names):
+        return False
+    if one.is_preprint and other.is_preprint:
+        return True
+    if one.tracks != other.tracks:
+        # A workshop may go by its own acronym, but the workshops of a conference are not that conference.
+        side, plain = (one, other) if one.tracks else (other, one)
+        bare = "".join(_core(plain.names[0]))
+        return side.tracks == {"workshop"} and not plain.tracks and _is_own_acronym(bare, side)
+    if one.is_meeting and other.is_meeting and one.acronyms and one.acronyms[:1] == other.acronyms[:1]:
+        return not one.tracks or _goes_by(one, other) or _goes_by(other, one)
+    return _goes_by(one, other) or _goes_by(other, one)
+
+
+def _is_own_acronym(word: str, workshop: Venue) -> bool:
+    hosts = {name[at - 1] for name in workshop.names for at, each in enumerate(name) if each in _SIDE_TRACKS}
+    is_one_of_many = "workshops" in workshop.names[0] and not word.endswith("w")
+    return workshop.acronyms[:1] == (word,) and word not in hosts and not is_one_of_many
+
+
+def _goes_by(short: Venue, full: Venue) -> bool:
+    """Whether `short` is a way to write `full`."""
+    bare = [_OTHER_NAMES.get(word, word) for word in _core(short.names[0])]
+    if bare and bare[0] in full.acronyms and (len(bare) == 1 or set(bare) <= set(full.acronyms)):
+        return True
+    if not (short.is_meeting or full.is_meeting):
+        # J. Phys. A: General is J. Phys. A, but not J. Phys. A: Mathematical.
+        pairs = [(short.names[0], name) for name in full.names] + [(short.names[-1], full.names[0])]
+        return any(_abbreviates(a, b, _SOCIETIES) for a, b in pairs) or _is_acronym_of(short, full)
+    # Machine Learning is a journal, and not the International Conference on Machine Learning.
+    least = 1 if short.is_meeting == full.is_meeting else _DISTINCTIVE_WORDS
+    cores = [core for core in map(_core, short.names) if len(core) >= least]
+    return any(_abbreviates(a, b, _OPTIONAL) for a in cores for b in full.names) or _is_acronym_of(
+        short, full
+    )
+
+
+def _is_acronym_of(short: Venue, full: Venue) -> bool:
+    core = _core(short.names[0])
+    candidates = core if len(core) == 1 else () if full.acronyms else short.acronyms[:1]
+    optional = _OPTIONAL if full.is_meeting or short.is_meeting or "advances" in full.names[0] else _SOCIETIES
+    names = [name for name in full.names if len(_core(name)) > 1]
+    return any(len(word) > 2 and _spells(word, name, optional) for word in candidates for name in names)
+
+
+def _abbreviates(short: Words, full: Words, optional: frozenset[str]) -> bool:
+    """Whether the words are those of `full`, some of them cut short."""
+    short, full = (tuple(word for word in name if word not in optional) for name in (short, full))
+    if "".join(short) == "".join(full):
+        return bool(short)
+    # A name of one word is never abbreviated: Gene is not Genetics. A last letter names a series.
+    if (
+        len(short) != len(full)
+        or len(short) < 2
+        or (len(short[-1]) == 1 and short[-1] not in ("j", full[-1]))
+    ):
+        return False
+    return all(_is_cut(a, b) or (_is_cut(b, a) and len(b) > 1) for a, b in zip(short, full, strict=True))
+
+
+def _is_cut(short: str, word: str) -> bool:
+    """Whether a word is the start of another, or a contraction such as Natl or Jpn."""
+    contracted = short[0] == word[0] and set(short[2:]).isdisjoint("aeiou") and len(short) in (3, 4)
+    return word.startswith(short) or (contracted and are_in_order(short, word))
+
+
+def _spells(acronym: str, name: Words, optional: frozenset[str]) -> bool:
+    """Whether the acronym is made of the starts of the words: ICML, NeurIPS, COLING."""
+    ends = {0}
+    for word in name:
+        reached = {
+            end + length
+            for end in ends
+            for length in range(1, min(len(word), 4) + 1)
+            if acronym.startswith(word[:length], end)
+        }
+        ends = reached | ends if word in optional else reached
+    return len(acronym) in ends
