@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import TYPE_CHECKING
 
-from bibtui.core.model.blocks import Comment
+from bibtui.core.model.blocks import Comment, Entry
 from bibtui.core.model.datamodel import ENTRY_TYPES, Dialect
 
 if TYPE_CHECKING:
@@ -37,21 +37,28 @@ def jabref_meta(document: Document) -> dict[str, str]:
     return {comment[1].strip(): comment[2].strip() for comment in comments if comment}
 
 
+def dialect_shown(entry_type: str, names: Collection[str]) -> Dialect | None:
+    """The dialect whose habits an entry with these fields shows, if any."""
+    dated = "date" in names and "year" not in names
+    if dated or entry_type in _BIBLATEX_TYPES or not _BIBLATEX_FIELDS.isdisjoint(names):
+        return "biblatex"
+    return "bibtex" if "year" in names or "journal" in names else None
+
+
+def count_dialects(entries: Sequence[Entry]) -> tuple[int, int]:
+    """About how many of the entries show biblatex's habits, and how many BibTeX's."""
+    step = len(entries) // _SAMPLE + 1
+    shown = [dialect_shown(entry.type, entry.field_names()) for entry in entries[::step]]
+    return shown.count("biblatex") * step, shown.count("bibtex") * step
+
+
 def detect_dialect(documents: Sequence[Document]) -> Dialect | None:
     """JabRef's `databaseType`, else the dialect whose habits show in the entries, if any do."""
     for document in documents:
         declared = jabref_meta(document).get("databaseType", "").lower()
         if declared in ("bibtex", "biblatex"):
             return "bibtex" if declared == "bibtex" else "biblatex"
-    entries = [entry for document in documents for entry in document.entries]
-    modern = classic = 0
-    for entry in entries[:: len(entries) // _SAMPLE + 1]:
-        names = set(entry.field_names())
-        dated = "date" in names and "year" not in names
-        if dated or entry.type in _BIBLATEX_TYPES or names & _BIBLATEX_FIELDS:
-            modern += 1
-        elif "year" in names or "journal" in names:
-            classic += 1
+    modern, classic = count_dialects([entry for document in documents for entry in document.entries])
     if not modern and not classic:
         return None
     # A few entries pasted from a biblatex export are mistakes in a BibTeX file, not a new dialect.

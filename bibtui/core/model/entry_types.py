@@ -37,14 +37,16 @@ _LOOSE = _by_name(
         "misc": "generic document other",
     }
 )
-IMPLIED_TYPES = ("phdthesis", "mathesis", "techreport")
-"""biblatex's words, in the field `type`, for what BibTeX's entry type says."""
+IMPLIED_TYPES = {"phdthesis": "phdthesis", "mathesis": "mastersthesis", "techreport": "techreport"}
+"""biblatex's words in the field `type`, each with the BibTeX type that says as much."""
 
 
 def classic_type(entry_type: str, fields: Mapping[str, str]) -> str | None:
     """BibTeX's counterpart of a type that only biblatex has. None if only @misc comes near."""
     if entry_type == "thesis":
-        is_masters = re.search(r"(?i)^ma?thesis|master|\bm\.? ?(?:sc|a)\b", fields.get("type", ""))
+        is_masters = re.search(
+            r"(?i)^(?:ma?|ba)thesis|master|bachelor|\b[mb]\.? ?(?:sc|a)\b", fields.get("type", "")
+        )
         return "mastersthesis" if is_masters else "phdthesis"
     return _CLASSIC.get(entry_type)
 

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterable, Mapping
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Container, Iterable, Mapping, Set
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.changes import Outcome
-from bibtui.core.model.datamodel import FIELD_ALIASES, TYPE_ALIASES
+from bibtui.core.model.datamodel import FIELD_ALIASES, TYPE_ALIASES, Dialect
 from bibtui.core.model.key_index import aliases_of, split_keys
 from bibtui.core.model.xdata import may_use_xdata, with_xdata, xdata_references
 
 if TYPE_CHECKING:
     from bibtui.core.model.database import Database
+
+Value = TypeVar("Value")
 
 
 class Inherited(NamedTuple):
@@ -53,10 +55,13 @@ def may_inherit(entry: Entry, fields: Container[str]) -> bool:
 
 
 class Inheritance:
-    """Works out inherited fields on demand, and knows whom an edit affects."""
+    """Works out inherited fields on demand, and knows whom an edit affects.
 
-    def __init__(self, database: Database) -> None:
-        self._database = database
+    With a `dialect`, it reads every file by that one's rules.
+    """
+
+    def __init__(self, database: Database, dialect: Dialect | None = None) -> None:
+        self._database, self._dialect = database, dialect
         self._known: dict[Entry, dict[str, Inherited]] = {}
         self._cyclic: set[Entry] = set()
         self._children: dict[str, set[Entry]] = {}
@@ -65,7 +70,7 @@ class Inheritance:
         """The field and key of each entry that this one asks to inherit from."""
         fields = entry.fields
         keys = []
-        if entry.document.dialect == "biblatex":
+        if (self._dialect or entry.document.dialect) == "biblatex":
             keys = [("xdata", key) for key in split_keys(fields.get("xdata", ""))]
             keys += [
                 (name, found["key"]) for name, value in fields.items() for found in xdata_references(value)
@@ -114,7 +119,7 @@ class Inheritance:
 
     def _inherit(self, child: Entry, parents: list[tuple[str, Entry]]) -> dict[str, Inherited]:
         database = self._database
-        own, dialect = child.fields, child.document.dialect
+        own, dialect = child.fields, self._dialect or child.document.dialect
         inherited: dict[str, Inherited] = {}
         for link, parent in parents:
             offered = {name: Inherited(value, parent, name) for name, value in parent.fields.items()}
@@ -130,13 +135,7 @@ class Inheritance:
             elif link != "crossref":
                 inherited[link] = Inherited(with_xdata(own[link], self._value_in), parent, link)
             else:
-                taken = {*own, *inherited}
-                taken |= {_SYNONYMS[name] for name in taken & _SYNONYMS.keys()}
-                if taken & {"date", "year"}:
-                    taken |= _DATE_PARTS
-                for name, each in _mapped(offered, parent.type, child.type):
-                    if name not in taken:
-                        inherited.setdefault(name, each)
+                inherited |= passed_on(offered, parent.type, child.type, {*own, *inherited})
         return inherited
 
     def _value_in(self, key: str, name: str) -> str | None:
@@ -164,7 +163,19 @@ class Inheritance:
         return {entry for entry in affected - touched if entry.document.holds(entry)}
 
 
-def _mapped(offered: Mapping[str, Inherited], parent: str, child: str) -> Iterable[tuple[str, Inherited]]:
+def passed_on(offered: Mapping[str, Value], parent: str, child: str, own: Set[str]) -> dict[str, Value]:
+    """What Biber gives a child that has the fields `own` from its crossref parent, by their two types."""
+    taken = {*own, *(_SYNONYMS[name] for name in own & _SYNONYMS.keys())}
+    if taken & {"date", "year"}:
+        taken |= _DATE_PARTS
+    passed: dict[str, Value] = {}
+    for name, each in _mapped(offered, parent, child):
+        if name not in taken:
+            passed.setdefault(name, each)
+    return passed
+
+
+def _mapped(offered: Mapping[str, Value], parent: str, child: str) -> Iterable[tuple[str, Value]]:
     """The parent's fields under the names biblatex gives them in the child, renamed ones first."""
     parent, child = TYPE_ALIASES.get(parent, parent), TYPE_ALIASES.get(child, child)
     renamed: dict[str, str] = {}

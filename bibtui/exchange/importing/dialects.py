@@ -1,41 +1,23 @@
 """Putting a work into the types, field names and spellings of the file that takes it."""
 
-import re
 from collections import Counter
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from bibtui.core.edit.style import Style
-from bibtui.core.model.datamodel import ENTRY_TYPES, is_verbatim
+from bibtui.core.model.datamodel import TYPE_ALIASES, is_verbatim
+from bibtui.core.model.dialect import count_dialects, dialect_shown
 from bibtui.core.model.document import Document
-from bibtui.core.model.entry_types import IMPLIED_TYPES, classic_type
 from bibtui.core.tex import to_tex
+from bibtui.exchange.conversion.converter import Converter, summary
+from bibtui.exchange.conversion.dates import write_month_macro
+from bibtui.exchange.conversion.draft import Draft, DraftField, Part, Remark, draft_fields
+from bibtui.exchange.conversion.target import MODERN_NAMES, Target
 from bibtui.exchange.formats.markup import spell
-from bibtui.exchange.work import MONTH_MACROS, Work, date_parts, iso_date, month_number
+from bibtui.exchange.work import Work
 
+__all__ = ["Adapter", "DraftField", "Part"]
 
-class Part(NamedTuple):
-    """One operand of `#`: TeX text, or a macro's name."""
-
-    text: str
-    is_macro: bool = False
-
-
-class DraftField(NamedTuple):
-    """A field of a draft: its name, what it reads as, and how it is written if that is not just the text."""
-
-    name: str
-    text: str
-    parts: tuple[Part, ...] = ()
-
-
-_MODERN_NAMES = {
-    "journal": "journaltitle",
-    "address": "location",
-    "school": "institution",
-    "archiveprefix": "eprinttype",
-    "primaryclass": "eprintclass",
-}
 _SAMPLE = 200
 
 
@@ -45,69 +27,35 @@ class Adapter:
     def __init__(self, document: Document) -> None:
         self._encoding = document.encoding
         self.is_bibtex = document.dialect == "bibtex"
-        sample = document.entries[-_SAMPLE:] or document.database.entries[-_SAMPLE:]
-        self._types = {entry.type for entry in sample}
-        used = Counter(name for entry in sample for name in entry.field_names())
-        # biblatex reads BibTeX's names too, and many of its users keep them.
-        self._classic = {old for old, new in _MODERN_NAMES.items() if self.is_bibtex or used[old] > used[new]}
-        self._writes_year = self.is_bibtex or used["year"] > used["date"]
+        self._converter = Converter(target := _habits(document))
+        self._dating = Converter(replace(target, classic_names=target.classic_names - {"year"}))
+        self._remarks: dict[Work, list[Remark]] = {}
+        self._classic_works: set[Work] = set()
+        modern, classic = count_dialects(document.entries) if "year" in target.classic_names else (0, 0)
+        # Detection asks for one entry in five, of a sample. A file with fewer is biblatex for another reason.
+        self._room = 3 * modern - classic if 0 < classic <= 4 * modern else float("inf")
+
+    def takes(self, work: Work) -> bool:
+        """Whether the file has use for the work. BibTeX has none for @xdata, whose users get its fields."""
+        return not (self.is_bibtex and work.type == "xdata")
 
     def adapt(self, work: Work, values: Sequence[DraftField] | None = None) -> tuple[str, list[DraftField]]:
         """The type and fields to write. `values` are the fields as written, of a work that was BibTeX."""
-        values = [DraftField(*item) for item in work.fields.items()] if values is None else list(values)
-        entry_type = work.type
-        if self.is_bibtex:
-            entry_type, values = self._classic_type(work, values)
-        values = [_with_month_macro(value) for value in self._rename(work, entry_type, values)]
-        return entry_type, self._with_year(work, values) if self._writes_year else _with_date(work, values)
+        draft = _convert(self._converter, work, values)
+        if not self.is_bibtex and dialect_shown(draft.type, draft.texts()) == "bibtex":
+            if work in self._classic_works or len(self._classic_works) < self._room:
+                self._classic_works.add(work)
+            else:  # one more with `year`, and the file would no longer be taken for biblatex
+                draft = _convert(self._dating, work, values)
+        self._remarks[work] = draft.remarks
+        return draft.type, draft.fields
 
-    def _classic_type(self, work: Work, values: list[DraftField]) -> tuple[str, list[DraftField]]:
-        if classic := classic_type(work.type, work.fields):
-            entry_type = classic
-        elif work.type in ENTRY_TYPES["bibtex"] or work.entry is not None:
-            # Many styles have @online or @software, so whoever pasted one may mean it.
-            is_foreign = work.type == "online" and "online" not in self._types and "date" in work.fields
-            return "misc" if is_foreign else work.type, values
-        else:
-            entry_type = "misc"
-        return entry_type, [
-            each for each in values if not (each.name == "type" and each.text in IMPLIED_TYPES)
-        ]
-
-    def _rename(self, work: Work, entry_type: str, values: list[DraftField]) -> list[DraftField]:
-        names = dict((new, old) if old in self._classic else (old, new) for old, new in _MODERN_NAMES.items())
-        if "thesis" not in entry_type:
-            names.pop("institution", None)
-        if work.entry is not None and "date" not in work.fields:
-            names.pop("location", None)  # in BibTeX from the ACM, it is where the conference met
-        if self.is_bibtex and work.entry is None and entry_type == "misc":
-            names["organization"] = "howpublished"
-        renamed = []
-        for value in values:
-            name = names.get(value.name, value.name)
-            if name in work.fields:
-                renamed.append(value)
-            elif name == "archiveprefix" and value.text == "arxiv":
-                renamed.append(DraftField(name, "arXiv"))
-            else:
-                renamed.append(value._replace(name=name))
-        return renamed
-
-    def _with_year(self, work: Work, values: list[DraftField]) -> list[DraftField]:
-        date = work.fields.get("date", "")
-        parts = date_parts(date.partition("/")[0])
-        # A pasted date that says more than year and month can is never dropped.
-        says_more = work.entry is not None and (len(parts) > 2 or "/" in date)
-        if not parts or "year" in work.fields or (says_more and not self.is_bibtex):
-            return values
-        split = [DraftField("year", str(parts[0]))]
-        split += [
-            _with_month_macro(DraftField("month", str(month)))
-            for month in parts[1:2]
-            if "month" not in work.fields
-        ]
-        at = next(index for index, value in enumerate(values) if value.name == "date")
-        return [*values[:at], *split, *values[at + (not says_more) :]]
+    def notes(self, works: Iterable[Work]) -> list[str]:
+        """What the conversion moved or left out in these works, once they are adapted."""
+        remarks: dict[str, list[Remark]] = {}
+        for work in works:
+            remarks.setdefault(work.key, []).extend(self._remarks.get(work, ()))
+        return summary(remarks)
 
     def spell(self, name: str, text: str) -> str:
         """A field's text, with TeX spellings where the dialect or the encoding needs them."""
@@ -117,24 +65,24 @@ class Adapter:
 
     def raw(self, value: DraftField, style: Style) -> str:
         """A value in source form."""
-        return " # ".join(
-            part.text if part.is_macro else style.delimit(self.spell(value.name, part.text))
-            for part in value.parts or (Part(value.text),)
-        )
+        return value.raw(style, lambda text: self.spell(value.name, text))
 
 
-def _with_month_macro(value: DraftField) -> DraftField:
-    # An undefined macro such as `Sept` reads as nothing, but its name tells the month.
-    number = value.name == "month" and month_number(value.text or "".join(part.text for part in value.parts))
-    return DraftField("month", str(number), (Part(MONTH_MACROS[number - 1], True),)) if number else value
+def _convert(converter: Converter, work: Work, values: Sequence[DraftField] | None) -> Draft:
+    if work.entry is None:
+        return converter.record(work.type, work.fields)
+    written = Draft(work.type, draft_fields(work.entry) if values is None else values)
+    write_month_macro(written)
+    return converter.entry(work.entry, written.fields, in_place=False)
 
 
-def _with_date(work: Work, values: list[DraftField]) -> list[DraftField]:
-    year = work.fields.get("year", "")
-    month = next((month_number(value.text) for value in values if value.name == "month"), None)
-    names = [value.name for value in values]
-    is_plain = re.fullmatch("[0-9]{4}", year) and names.count("year") == 1
-    if not is_plain or "date" in names or "day" in names or names.count("month") != bool(month):
-        return values
-    date = DraftField("date", iso_date([int(year), month] if month else [int(year)]))
-    return [date if value.name == "year" else value for value in values if value.name != "month"]
+def _habits(document: Document) -> Target:
+    sample = document.entries[-_SAMPLE:] or document.database.entries[-_SAMPLE:]
+    types = frozenset(entry.type for entry in sample)
+    if document.dialect == "bibtex":
+        # Only a file that uses \url is sure to have it defined.
+        return Target("bibtex", types, sets_urls=any("\\url{" in entry.text for entry in sample))
+    used = Counter(name for entry in sample for name in entry.field_names())
+    # biblatex reads BibTeX's names too, and many of its users keep them.
+    names = frozenset(old for old, new in (MODERN_NAMES | {"year": "date"}).items() if used[old] > used[new])
+    return Target("biblatex", frozenset(old for old, new in TYPE_ALIASES.items() if new not in types), names)

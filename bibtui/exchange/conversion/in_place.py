@@ -1,0 +1,198 @@
+"""Converting entries where they stand, changing only the bytes that must change."""
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from bibtui.core.edit import editing, references
+from bibtui.core.edit.style import entry_style
+from bibtui.core.errors import EditError
+from bibtui.core.jobs import Job, map_job
+from bibtui.core.model.blocks import Block, Comment, Entry
+from bibtui.core.model.changes import Change, Edit
+from bibtui.core.model.database import Database
+from bibtui.core.model.datamodel import BIBTEX_FIELDS, Dialect
+from bibtui.core.model.document import Document
+from bibtui.core.model.toolchain import Toolchain
+from bibtui.core.tex import to_tex
+from bibtui.exchange.conversion.converter import Converter, summary
+from bibtui.exchange.conversion.draft import Draft, DraftField, Remark, draft_fields
+from bibtui.exchange.conversion.target import Target
+from bibtui.library.review import Part, Proposal, at_once, whom
+from bibtui.lint.latex import tables
+from bibtui.lint.latex.setup import setup_of
+
+_SPELT = BIBTEX_FIELDS - {"annote", "crossref"}
+_URL_COMMAND = r"\providecommand{\url}[1]{\texttt{\detokenize{#1}}}"
+_DECLARED = re.compile(r"(?i)@comment\s*\{\s*jabref-meta:\s*databaseType:\s*(\w+)")
+_WITHOUT_URLS = (
+    "plain",
+    "abbrv",
+    "alpha",
+    "unsrt",
+    "apalike",
+    "acm",
+    "ieeetr",
+    "siam",
+    "amsplain",
+    "amsalpha",
+)
+
+
+class Piece(NamedTuple):
+    """Entries that are converted together, as one inherits from another."""
+
+    edits: Sequence[Edit]
+    remarks: dict[str, list[Remark]]
+    entries: Sequence[Entry]
+
+
+class Conversion:
+    """Converts entries of one database for a paper, of which little may be known."""
+
+    def __init__(
+        self, database: Database, dialect: Dialect, toolchain: Toolchain, source: Dialect | None = None
+    ) -> None:
+        self._database, self._dialect, self._toolchain = database, dialect, toolchain
+        style = toolchain.style if toolchain.dialect == "bibtex" else None
+        self._converter = Converter(
+            Target(dialect, sets_urls=style is None or style in _WITHOUT_URLS), source
+        )
+        self.notes: list[str] = []
+        """What was moved, kept or left out in the change that was made last."""
+
+    def propose(self, entries: Sequence[Entry]) -> Job[Proposal[Piece]]:
+        """A part for each entry. A crossref parent and its children make one, even if only one was chosen."""
+        parts: list[Part[Piece]] = []
+        refused: list[tuple[Block, str]] = []
+
+        def plan(family: list[Entry]) -> None:
+            piece = Piece([], {}, family)
+            edits: list[Edit] = []
+            for entry in family:
+                try:
+                    draft = self._draft(entry)
+                    edits += _edits(entry, draft)
+                except EditError as error:
+                    others = f"{entry.key}, which it must go with: "
+                    refused.extend((each, f"{others * (each is not entry)}{error}") for each in family)
+                    return
+                piece.remarks[entry.key] = draft.remarks
+            if edits:
+                together = [f"with {whom(family[1:])}, by crossref"] if len(family) > 1 else []
+                kinds = (line.rpartition(" (in ")[0] for line in summary(piece.remarks))
+                part = Part(piece._replace(edits=edits), family[0], note="; ".join([*together, *kinds]))
+                parts.append(part.describe(edits))
+
+        chosen = [entry for entry in entries if not entry.commented and not self._is_spent(entry)]
+        families = yield from self._families(chosen)
+        yield from map_job(plan, families)
+        for entry in filter(self._is_spent, entries):
+            parts.append(
+                Part(Piece([], {}, [entry]), entry, note="once nothing uses it", deletes=[entry.key])
+            )
+        title = f"Convert {whom([each for part in parts for each in part.value.entries] or entries)}"
+        return Proposal(f"{title} to {self._dialect}", parts, at_once(self._change), refused)
+
+    def _is_spent(self, entry: Entry) -> bool:
+        return self._dialect == "bibtex" and entry.type == "xdata"
+
+    def _families(self, entries: Sequence[Entry]) -> Job[list[list[Entry]]]:
+        links: dict[Entry, list[Entry]] = {}
+
+        def link(child: Entry) -> None:
+            if "crossref" in child.text.lower() and (parent := self._converter.parent(child)):
+                links.setdefault(child, []).append(parent)
+                links.setdefault(parent, []).append(child)
+
+        yield from map_job(link, [each for each in self._database.entries if not each.commented])
+        families, seen = [], set()
+        for entry in entries:
+            if entry not in seen:
+                seen.add(entry)
+                families.append(family := [entry])
+                for member in family:  # which grows on the way
+                    new = [each for each in dict.fromkeys(links.get(member, ())) if each not in seen]
+                    seen.update(new)
+                    family += new
+        return families
+
+    def _draft(self, entry: Entry) -> Draft:
+        if entry.syntax_problems:
+            raise EditError("it has a syntax problem: mend that first")
+        draft = self._converter.entry(entry)
+        for index, field in enumerate(draft.fields if self._dialect == "bibtex" else ()):
+            if field.name not in _SPELT:
+                continue
+            if not field.parts:
+                draft.rewrite(index, to_tex)
+            for name in re.findall(r"\\([A-Za-z]+)", field.text):
+                if name in tables.words("biblatex.sty", "commands") and not self._defines(name):
+                    draft.remark("kept, though LaTeX lacks these commands without biblatex", f"\\{name}")
+        return draft
+
+    def _defines(self, command: str) -> bool:
+        if f"\\{command}" in self._database.tex_macros.definitions:
+            return True
+        return self._toolchain.dialect == "bibtex" and command in setup_of(self._toolchain, "bibtex").commands
+
+    def _change(self, taken: Sequence[Piece]) -> Change:
+        edits = [edit for piece in taken for edit in piece.edits]
+        converted = {entry for piece in taken for entry in piece.entries}
+        spent = [
+            entry for entry in converted if self._is_spent(entry) and self._users(entry).issubset(converted)
+        ]
+        for document in dict.fromkeys(entry.document for piece in taken for entry in piece.entries):
+            edits = [*self._file_edits(document, edits, converted), *edits]
+        self.notes = summary({key: own for piece in taken for key, own in piece.remarks.items()})
+        label = f"Convert {whom(list(converted))} to {self._dialect}"
+        return Change(label, edits + editing.remove_blocks(sorted(spent, key=self._database.position)))
+
+    def _users(self, data: Entry) -> set[Block]:
+        """The entries that take fields from this @xdata, also through another."""
+        users: list[Block] = [data]
+        for user in users:  # which grows on the way
+            if isinstance(user, Entry) and user.type == "xdata":
+                users += [
+                    each for each in references.referrers(self._database, [user.key]) if each not in users
+                ]
+        return set(users)
+
+    def _file_edits(self, document: Document, edits: Sequence[Edit], converted: set[Entry]) -> Iterator[Edit]:
+        """The definition of `\\url` if that is new to the file, and JabRef's word for its dialect."""
+        sets_url = any("\\url" in edit.text for edit in edits if edit.block.document is document)
+        if sets_url and not self._defines("url") and not any("\\url" in each for each in document.texts()):
+            yield from editing.insert_before_entries(document, [f"@preamble{{{{{_URL_COMMAND}}}}}"])
+        if 2 * sum(entry.document is document for entry in converted) > len(document.entries):
+            for block in document.blocks:
+                if isinstance(block, Comment) and (declared := _DECLARED.match(block.text)):
+                    yield from editing.rewrite_span(block, *declared.span(1), self._dialect)
+
+
+def _edits(entry: Entry, draft: Draft) -> list[Edit]:
+    """Each field stays where it is, and a new one follows the one before it in the draft."""
+    before, written = draft_fields(entry), entry.syntax.fields
+    kept = {each.origin for each in draft.fields}
+    edits = editing.set_type(entry, draft.type)
+    anchor = max((origin for origin in kept if origin is not None), default=None)
+    for field in draft.fields:
+        if field.origin is not None:
+            anchor = field.origin
+            edits += _field_edits(entry, before[anchor], field)
+        elif anchor is None:
+            edits += editing.add_fields(entry, [(field.name, field.raw(entry_style(entry)))])
+        else:
+            style, end = entry_style(entry), written[anchor].end
+            edits.append(Edit(entry, end, end, style.lead + style.field(field.name, field.raw(style))))
+    return edits + editing.remove_fields(entry, [each for at, each in enumerate(written) if at not in kept])
+
+
+def _field_edits(entry: Entry, old: DraftField, new: DraftField) -> list[Edit]:
+    assert new.origin is not None
+    field = entry.syntax.fields[new.origin]
+    edits = editing.rename_field(entry, field, new.name) if new.name != old.name else []
+    if new.parts and new.parts != old.parts:
+        edits += editing.set_raw(entry, field, new.raw(entry_style(entry)))
+    elif not new.parts and new.text != old.text:
+        edits += editing.set_text(entry, field, new.text)
+    return edits
