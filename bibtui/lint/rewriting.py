@@ -1,6 +1,6 @@
 """Fixes that change an entry's type and several of its fields at once."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from bibtui.core.edit import editing
 from bibtui.core.edit.style import entry_style
@@ -35,6 +35,12 @@ def rewriting(
     ):
         return None
     return Fix(description, safe, _edits, entry, texts, renames, entry_type)
+
+
+def removal(entry: Entry, indexes: Sequence[int]) -> list[Edit]:
+    """The edits that remove the fields at these places in the entry."""
+    fields = entry.syntax.fields
+    return editing.remove_fields(entry, [fields[index] for index in indexes])
 
 
 def _edits(

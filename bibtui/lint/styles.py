@@ -4,6 +4,12 @@ from bibtui.core.model.toolchain import Toolchain
 
 # Each is the start of a style's name, so that it stands for its whole family.
 KEEPS_PAGE_HYPHEN = ("apacite", "vancouver")
+NATBIB = ("plainnat", "abbrvnat", "unsrtnat")
+# These give natbib the year as it is written. Others take out its commands.
+LABELS_WITH_RAW_YEAR = (*NATBIB, "IEEEtranN", "IEEEtranSN", "aasjournal", "agsm", "elsarticle-harv")
+# Without the url package, these set the field as text.
+SETS_DOI_AS_TEXT = (*NATBIB, "splncs04", "elsarticle-num")
+SETS_URL_AS_TEXT = (*SETS_DOI_AS_TEXT, "IEEEtran")
 PRINTS_EPRINT = (
     *("ACM-Reference-Format", "aasjournal", "aipnum", "alphaurl", "apsrev", "elsarticle", "mnras"),
     *("naturemag", "plainurl"),

@@ -19,6 +19,7 @@ from bibtui.lint.latex.scan import Use
 from bibtui.lint.latex.setup import T1, USUAL, Setup, how_to_load, setup_of
 from bibtui.lint.rule import BlockProblem, Fix, block_rule, excerpt, value_rule
 from bibtui.lint.spelling import nearest_spelling
+from bibtui.lint.styles import SETS_DOI_AS_TEXT, SETS_URL_AS_TEXT, has_style
 from bibtui.lint.value import PRINTED, Value, ValueProblem, command_names, mended
 
 _BIBLATEX_FORMS = {
@@ -48,11 +49,6 @@ _OFTEN_MEANT = sorted(
     command[1:] for command in {*TEXT_ARGUMENTS, *symbols.PORTABLE_MATH, *symbols.PORTABLE_TEXT}
 )
 _LOGOS = {"tex": "TeX", "latex": "LaTeX"}
-# Without the url package, these styles set these fields as text.
-_ADDRESSES_AS_TEXT = {
-    **dict.fromkeys(("plainnat", "abbrvnat", "unsrtnat", "splncs04", "elsarticle-num"), ("url", "doi")),
-    **dict.fromkeys(("IEEEtran", "IEEEtranN", "IEEEtranS"), ("url",)),
-}
 _QUOTATION = "[1]{``#1''}"
 
 
@@ -174,11 +170,12 @@ def _undefined_problem(checked: CheckedBlock, index: int, name: str, setup: Setu
     return BlockProblem(place, message, fix, severity=setup.severity_without(providers))
 
 
-def _address_without_package(checked: CheckedBlock, fields: tuple[str, ...]) -> Iterator[BlockProblem]:
+def _address_without_package(checked: CheckedBlock) -> Iterator[BlockProblem]:
     """In an address that is set as text, _ # % and & have their meanings."""
     setup = setup_of(checked.toolchain, checked.dialect)
     if not setup.has_paper or "url.sty" in setup.files or "url" in setup.toolchain.commands:
         return
+    fields = ("url", "doi") if has_style(checked.toolchain, SETS_DOI_AS_TEXT) else ("url",)
     for index, (name, text, _, _) in enumerate(checked.readings):
         sign = name in fields and re.search(r"(?<!\\)[_#%&^]", text)
         if sign and checked.relations.is_first_with(checked.entry, "address"):
@@ -198,8 +195,8 @@ def _address_without_package(checked: CheckedBlock, fields: tuple[str, ...]) -> 
     r"@article{a, author = {Oru, Pia}, title = {Tides}, journal = {\apj}, year = 2001}",
 )
 def undefined_command(checked: CheckedBlock) -> Iterator[BlockProblem]:
-    if fields := _ADDRESSES_AS_TEXT.get(checked.toolchain.style or ""):
-        yield from _address_without_package(checked, fields)
+    if checked.toolchain.style and has_style(checked.toolchain, SETS_URL_AS_TEXT):
+        yield from _address_without_package(checked)
     readings = [each for each in checked.readings if "\\" in each.value and each.name in PRINTED]
     if not readings:
         return

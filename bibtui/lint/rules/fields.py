@@ -1,7 +1,6 @@
 """Which fields an entry has."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from functools import lru_cache
+from collections.abc import Iterator, Sequence
 
 from bibtui.core.edit import editing
 from bibtui.core.encoding import readable
@@ -9,62 +8,24 @@ from bibtui.core.model.blocks import Entry
 from bibtui.core.model.changes import Change, Edit
 from bibtui.core.model.database import Database
 from bibtui.core.model.datamodel import (
-    BIBLATEX_FIELDS,
-    BIBTEX_FIELDS,
     BOOKKEEPING,
     ENTRY_TYPES,
     FIELD_ALIASES,
     KEY_FIELDS,
     NAME_FIELDS,
-    Dialect,
-    word_set,
 )
 from bibtui.core.model.inheritance import may_inherit
-from bibtui.core.syntax.grammar import is_name
 from bibtui.lint.checked_block import CheckedBlock
-from bibtui.lint.rewriting import rewriting
+from bibtui.lint.counterparts import stand_in
+from bibtui.lint.rewriting import removal, rewriting
 from bibtui.lint.rule import BlockProblem, Fix, Place, Question, Severity, block_rule, excerpt
 from bibtui.lint.rules.dates import year_in_date
+from bibtui.lint.rules.field_names import meant_field
 from bibtui.lint.rules.venues import names_conference
-from bibtui.lint.spelling import nearest_spelling
 from bibtui.lint.value import PRINTED
 
 READ_BY_STYLES = PRINTED | KEY_FIELDS | {"doi", "url", "eprint", "ids", "options"}
 """The fields on which the printed references depend."""
-_WIDELY_KNOWN = frozenset({"url", "doi", "pmc", "pmid", "keywords", "issn", "isbn", "eprint"}) | BOOKKEEPING
-_KNOWN: dict[Dialect, frozenset[str]] = {
-    "bibtex": BIBTEX_FIELDS | _WIDELY_KNOWN,
-    "biblatex": BIBLATEX_FIELDS | _WIDELY_KNOWN,
-}
-# Names that other tools and styles use on purpose, though they are a letter away from a standard one.
-_DELIBERATE = frozenset(
-    {
-        *("fjournal", "ajournal", "xjournal", "eissn", "e-issn", "eisbn", "e-isbn", "lccn", "pmcid", "issnl"),
-        *(
-            "notes",
-            "annotate",
-            "keyword",
-            "files",
-            "urls",
-            "rating",
-            "edited",
-            "issued",
-            "review",
-            "reviewer",
-        ),
-        *("collation", "nation", "section", "editora", "dates", "data", "state", "name", "node", "vote"),
-        *("auditor", "paper", "papers", "editing", "published", "adress-l", "copyright", "creator", "titre"),
-    }
-)
-_CANDIDATES = (*sorted(BIBTEX_FIELDS), *sorted(BIBLATEX_FIELDS - BIBTEX_FIELDS))
-_STAND_INS = {
-    "journal": "journaltitle",
-    "booktitle": "journal journaltitle",
-    "school": "institution university publisher organization",
-    "institution": "school university organization publisher",
-    "address": "location city",
-    "howpublished": "organization publisher institution journal journaltitle",
-}
 # What the chapters of a book have in common.
 _OF_THE_WHOLE = ("booktitle", "publisher", "year", "date", "journal", "journaltitle")
 _LIST_SEPARATORS = dict.fromkeys(
@@ -76,23 +37,12 @@ _TEXT_SEPARATORS = {
     "file": ";",
     **dict.fromkeys(("note", "annote", "annotation", "comment", "abstract"), "; "),
 }
-_MISPLACED = ("issue", "city", "location", "websites")
-_PUBLISHED_SOMEWHERE = word_set("book inbook incollection booklet manual mastersthesis phdthesis techreport")
 _SORTED_BY = {
     "misc": ("author", "key"),
     "booklet": ("author", "key"),
     "manual": ("author", "organization", "key"),
     "proceedings": ("editor", "organization", "key"),
 }
-
-
-def _removal(entry: Entry, indexes: Sequence[int]) -> list[Edit]:
-    fields = entry.syntax.fields
-    return editing.remove_fields(entry, [fields[index] for index in indexes])
-
-
-def _renaming(entry: Entry, index: int, name: str) -> list[Edit]:
-    return editing.rename_field(entry, entry.syntax.fields[index], name)
 
 
 def _required(checked: CheckedBlock) -> tuple[tuple[str, ...], ...]:
@@ -124,7 +74,7 @@ def missing_field(checked: CheckedBlock) -> Iterator[BlockProblem]:
     if any(checked.database.find(key) is None for _, key in checked.links):
         return  # the missing parent is the problem, and may well have them
     # Those that another rule explains: the value is there, but under a wrong name or in an undefined macro.
-    explained = {_meant(name) for name in fields} | {
+    explained = {meant_field(name) for name in fields} | {
         each.name for each in checked.readings if any(use.text is None for use in each.uses)
     }
     if "usetranslator" in fields.get("options", "") and fields.get("translator"):
@@ -180,11 +130,6 @@ def _report_missing(checked: CheckedBlock, names: tuple[str, ...]) -> BlockProbl
     elif names[0] in _OF_THE_WHOLE:
         return _ask_for_the_whole(checked, BlockProblem(place, message), names[0])
     return BlockProblem(place, message, fix)
-
-
-def stand_in(name: str, fields: Mapping[str, str]) -> str | None:
-    """The field that holds what belongs in `name`, going by the habits of biblatex and of exporters."""
-    return next((other for other in _STAND_INS.get(name, "").split() if fields.get(other)), None)
 
 
 def _ask_for_the_whole(checked: CheckedBlock, problem: BlockProblem, name: str) -> BlockProblem:
@@ -247,7 +192,7 @@ def repeated_field(checked: CheckedBlock) -> Iterator[BlockProblem]:
         readings = [checked.readings[index] for index in indexes]
         place = checked.name_place(indexes[1])
         said = f"{excerpt(name)} is given {'twice' if len(indexes) == 2 else f'{len(indexes)} times'}"
-        keep_first = (_removal, entry, indexes[1:])
+        keep_first = (removal, entry, indexes[1:])
         if len({(each.value, tuple(use for use in each.uses if use.text is None)) for each in readings}) == 1:
             fix = Fix("Remove the repeat", True, *keep_first)
             yield BlockProblem(place, f"{said}, with the same value", fix, severity="hint")
@@ -259,7 +204,7 @@ def repeated_field(checked: CheckedBlock) -> Iterator[BlockProblem]:
         ]
         if len(empty) == len(indexes) - 1:
             yield BlockProblem(
-                place, message, Fix("Keep the one with text", False, _removal, entry, empty), (), severity
+                place, message, Fix("Keep the one with text", False, removal, entry, empty), (), severity
             )
             continue
         choices = [
@@ -267,7 +212,7 @@ def repeated_field(checked: CheckedBlock) -> Iterator[BlockProblem]:
             Fix(
                 f"Keep the last: {excerpt(readings[-1].value) or '(empty)'}",
                 False,
-                _removal,
+                removal,
                 entry,
                 indexes[:-1],
             ),
@@ -287,75 +232,6 @@ def _merger(entry: Entry, indexes: Sequence[int], separator: str) -> list[Edit]:
     return [*editing.set_text(entry, fields[0], merged), *editing.remove_fields(entry, fields[1:])]
 
 
-@lru_cache(maxsize=1024)
-def _meant(name: str) -> str | None:
-    """The standard field that `name` is a slip for."""
-    if name in BIBLATEX_FIELDS or name in _WIDELY_KNOWN or name in _DELIBERATE or not is_name(name):
-        return None
-    meant = nearest_spelling(name, _CANDIDATES)
-    # A prefix or a number switches a field off, or makes room for a second: xnote, _url, url2.
-    if meant and ((name[1:] == meant and name[0] != meant[0]) or not name[-1].isalpha()):
-        return None
-    return meant
-
-
-@lru_cache(maxsize=1024)
-def _has_slip(names: tuple[str, ...]) -> bool:
-    return any(map(_meant, names))
-
-
-@block_rule(
-    "misspelt-field",
-    "warning",
-    """A field's name is one slip away from a standard one
-    Styles silently pass over fields they do not know. Nothing is reported if the entry also has the field
-    that is spelt right.""",
-    "@misc{a, title = {Tides}, jounral = {Bogs}}",
-)
-def misspelt_field(checked: CheckedBlock) -> Iterator[BlockProblem]:
-    if _has_slip(tuple(checked.fields)):
-        for name, indexes in checked.indexes.items():
-            if (meant := _meant(name)) and meant not in checked.fields:
-                fix = Fix(f"Rename to {meant}", False, _renaming, checked.entry, indexes[0], meant)
-                yield BlockProblem(
-                    checked.name_place(indexes[0]), f"no style reads {name}; did you mean {meant}?", fix
-                )
-
-
-@block_rule(
-    "misplaced-field",
-    "warning",
-    """A field has a reference manager's name, which the styles do not read
-    Mendeley writes issue for number, city for address and websites for url. Nothing is reported if the entry
-    also has the field that is read.""",
-    "@article{a, author = {Oru, Pia}, title = {Tides}, journal = {Bogs}, volume = 3, issue = 2, year = 2001}",
-)
-def misplaced_field(checked: CheckedBlock) -> Iterator[BlockProblem]:
-    for name in _MISPLACED:
-        if name in checked.fields and (meant := _proper_name(name, checked)):
-            fix = rewriting(checked, f"Rename to {meant}", None, {name: meant})
-            trouble = "is for a season or a title" if name in _KNOWN[checked.dialect] else "is not printed"
-            yield BlockProblem(
-                checked.name_place(checked.indexes[name][0]), f"{name} {trouble}; this is the {meant}", fix
-            )
-
-
-def _proper_name(name: str, checked: CheckedBlock) -> str | None:
-    fields, entry_type, is_bibtex = checked.fields, checked.entry.type, checked.dialect == "bibtex"
-    if name == "issue":
-        is_number = "number" not in fields and entry_type == "article" and fields[name]
-        return "number" if is_number and (is_bibtex or fields[name].isdigit()) else None
-    if name == "websites":
-        return "url" if "url" not in fields and len(fields[name].split()) == 1 else None
-    if name not in _MISPLACED or not fields[name] or "address" in fields or entry_type in ("article", "misc"):
-        return None
-    if name == "location":
-        # Biber reads it, and for a conference ACM's styles take it for the place of the meeting.
-        is_unread = is_bibtex and checked.toolchain.backend == "bibtex"
-        return "address" if is_unread and entry_type in _PUBLISHED_SOMEWHERE else None
-    return None if "location" in fields else "address" if is_bibtex else "location"
-
-
 @block_rule(
     "empty-field",
     "hint",
@@ -373,33 +249,5 @@ def empty_field(checked: CheckedBlock) -> Iterator[BlockProblem]:
     for name, (index, *repeats) in checked.indexes.items():
         _, _, start, end = checked.spans[index]
         if not (fields[name] or repeats or name in needed or checked.readings[index].uses) and start < end:
-            fix = Fix("Remove the field", name not in ("url", "file"), _removal, checked.entry, [index])
+            fix = Fix("Remove the field", name not in ("url", "file"), removal, checked.entry, [index])
             yield BlockProblem(checked.name_place(index), f"{excerpt(name)} is empty", fix)
-
-
-@block_rule(
-    "unknown-field",
-    "hint",
-    """A field that the dialect's standard styles do not know
-    Such fields are harmless, and other styles and tools rely on many of them. The fix removes the field with
-    its content. Besides the standard fields, url, doi, eprint, isbn, issn, pmid, pmc and keywords count as
-    known.""",
-    "@misc{a, title = {Tides}, shelf = {B4}}",
-    default=False,
-)
-def unknown_field(checked: CheckedBlock) -> Iterator[BlockProblem]:
-    known = _KNOWN[checked.dialect]
-    for index, reading in enumerate(checked.readings):
-        # `author+an` annotates a field for Biber.
-        if reading.name.partition("+")[0] not in known and not (
-            _meant(reading.name) or _proper_name(reading.name, checked)
-        ):
-            fix = Fix(
-                f'Remove the field, and its "{excerpt(reading.value)}"',
-                False,
-                _removal,
-                checked.entry,
-                [index],
-            )
-            message = f"{excerpt(reading.name)} is not a standard {checked.dialect} field"
-            yield BlockProblem(checked.name_place(index), message, fix)

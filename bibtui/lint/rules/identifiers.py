@@ -4,10 +4,9 @@ import re
 from collections.abc import Iterator
 
 from bibtui.lint.checked_block import CheckedBlock
-from bibtui.lint.latex.setup import setup_of
 from bibtui.lint.rewriting import rewriting
 from bibtui.lint.rule import BlockProblem, block_rule, excerpt, value_rule
-from bibtui.lint.styles import PRINTS_URL_WITHOUT_DOI, has_style
+from bibtui.lint.styles import NATBIB, PRINTS_URL_WITHOUT_DOI, has_style
 from bibtui.lint.value import Value, ValueProblem
 
 _DOI = re.compile(r"10(?:\.[0-9]{4,9}(?:\.[0-9]+)*+)?/\S+")
@@ -103,9 +102,8 @@ def _takes_doi_verbatim(value: Value) -> str | None:
     """What is known to. natbib's styles do once the url package is loaded, and need the backslash without."""
     if value.dialect == "biblatex":
         return "biblatex"
-    setup, style = setup_of(value.toolchain, value.dialect), value.toolchain.style
-    is_natbib = style in ("plainnat", "abbrvnat", "unsrtnat")
-    return style if is_natbib and setup.has_paper and "url.sty" in setup.files else None
+    has_url = has_style(value.toolchain, NATBIB) and value.setup.has_paper and "url.sty" in value.setup.files
+    return value.toolchain.style if has_url else None
 
 
 @block_rule(

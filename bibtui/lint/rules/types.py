@@ -8,10 +8,10 @@ from bibtui.core.model.datamodel import ENTRY_TYPES
 from bibtui.core.model.entry_types import IMPLIED_TYPES, nearest_type
 from bibtui.core.syntax.grammar import is_name
 from bibtui.lint.checked_block import CheckedBlock
+from bibtui.lint.counterparts import stand_in
 from bibtui.lint.rewriting import rewriting
 from bibtui.lint.rule import BlockProblem, Fix, block_rule, excerpt
 from bibtui.lint.rules.dates import year_in_date
-from bibtui.lint.rules.fields import stand_in
 from bibtui.lint.spelling import nearest_spelling
 
 # Entries through which REVTeX's and IEEE's styles take options.
