@@ -50,6 +50,7 @@ class Settings:
     lookup_doi_url: str = "https://doi.org"
     lookup_arxiv_url: str = "https://export.arxiv.org"
     lookup_openlibrary_url: str = "https://openlibrary.org"
+    lookup_pubmed_url: str = "https://api.ncbi.nlm.nih.gov"
     lookup_mailto: str | None = None
     lookup_timeout: float = 15.0
     origins: Mapping[str, Path] = field(default_factory=dict)
@@ -170,6 +171,7 @@ READERS: dict[str, Callable[[object], object]] = {
     "lookup.doi-url": _url,
     "lookup.arxiv-url": _url,
     "lookup.openlibrary-url": _url,
+    "lookup.pubmed-url": _url,
     "lookup.mailto": _text,
     "lookup.timeout": _seconds,
 }

@@ -1,6 +1,8 @@
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tests.services import CLOSED, settings_toml_for
+
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
@@ -14,10 +16,9 @@ def private_home(tmp_path_factory, monkeypatch):
     home = tmp_path_factory.mktemp("home")
     monkeypatch.setenv("XDG_CONFIG_HOME", str(home / "config"))
     monkeypatch.setenv("XDG_STATE_HOME", str(home / "state"))
-    # No test can reach a real service by accident: nothing listens on this port.
-    services = "".join(f'{name}-url = "http://127.0.0.1:9"\n' for name in ("doi", "arxiv", "openlibrary"))
+    # No test can reach a real service by accident.
     (home / "config" / "bibtui").mkdir(parents=True)
-    (home / "config" / "bibtui" / "settings.toml").write_text(f"[lookup]\n{services}")
+    (home / "config" / "bibtui" / "settings.toml").write_text(settings_toml_for(CLOSED))
     for name in ("NO_COLOR", "VISUAL", "EDITOR"):
         monkeypatch.delenv(name, raising=False)
     return home

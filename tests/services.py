@@ -1,11 +1,12 @@
-"""A loopback HTTP server that answers as doi.org, arXiv and Open Library are documented to."""
+"""A loopback HTTP server that answers as the look-up services are documented to."""
 
 import json
 import os
+import re
 import threading
 import time
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from typing import NamedTuple
@@ -23,6 +24,7 @@ PREPRINT = "2301.00001"
 PUBLISHED_PREPRINT = "2101.00002"
 """Published as PUBLISHED_DOI."""
 ISBN = "9780000000002"
+PMID = "90000001"
 
 CSL_JSON = "application/vnd.citationstyles.csl+json"
 ARTICLE = {
@@ -48,6 +50,22 @@ PUBLISHED = {
     "issued": {"date-parts": [[2022, 6]]},
     "DOI": PUBLISHED_DOI,
 }
+MEDICAL = {
+    "source": "PubMed",
+    "accessed": {"date-parts": [[2026, 1, 5]]},
+    "id": f"pmid:{PMID}",
+    "type": "article-journal",
+    "title": "Peat baths for gout.",
+    "author": [{"family": "Lind", "given": "Ugo K"}],
+    "container-title": "The journal of bog medicine : JBM",
+    "container-title-short": "J Bog Med",
+    "publisher": "Fen Press",
+    "issued": {"date-parts": [[2016, 7]]},
+    "volume": "104",
+    "page": "240-3",
+    "PMID": PMID,
+    "DOI": "10.5555/gout",
+}
 BOOK = {
     "title": "Silt",
     "subtitle": "A history",
@@ -56,6 +74,20 @@ BOOK = {
     "publish_places": [{"name": "Tromsø"}],
     "publish_date": "March 5, 1998",
 }
+
+
+# Found by name, so that a service added later cannot be left at its real address.
+_SERVICES = [found[1] for each in fields(Settings) if (found := re.fullmatch("lookup_(.+)_url", each.name))]
+CLOSED = "http://127.0.0.1:9"
+"""Nothing listens on this port."""
+
+
+def settings_for(url, **others):
+    return Settings(**{f"lookup_{name}_url": url for name in _SERVICES} | others)
+
+
+def settings_toml_for(url):
+    return "[lookup]\n" + "".join(f'{name}-url = "{url}"\n' for name in _SERVICES)
 
 
 def feed(entry=""):
@@ -94,7 +126,7 @@ class Request(NamedTuple):
 
 
 class Services:
-    """A context manager. `dois`, `preprints` and `books` map identifiers to replies; `requests` is a log."""
+    """A context manager. Its tables, such as `dois`, map identifiers to replies; `requests` is a log."""
 
     def __init__(self):
         self.dois = {
@@ -109,6 +141,8 @@ class Services:
             ),
         }
         self.books = {ISBN: Reply({f"ISBN:{ISBN}": BOOK})}
+        self.pubmed = {PMID: Reply(MEDICAL)}
+        self.crossref = {}
         self.requests = []
         self._released = threading.Event()
 
@@ -129,14 +163,11 @@ class Services:
         self._released.set()
 
     def settings(self, **others):
-        urls = {f"lookup_{name}_url": self.url for name in ("doi", "arxiv", "openlibrary")}
-        return Settings(**urls, **others)
+        return settings_for(self.url, **others)
 
     def settings_toml(self):
         """A `[lookup]` table for the user's settings.toml."""
-        return "[lookup]\n" + "".join(
-            f'{name}-url = "{self.url}"\n' for name in ("doi", "arxiv", "openlibrary")
-        )
+        return settings_toml_for(self.url)
 
     def install(self):
         """Make this server the one in the test's private settings.toml."""
@@ -149,8 +180,12 @@ class Services:
         query = {name: values[0] for name, values in parse_qs(url.query).items()}
         if url.path == "/api/query":
             reply = self.preprints.get(query["id_list"], Reply(feed()))
-        elif url.path == "/api/books":
+        elif url.path == "/api/books.json":
             reply = self.books.get(query["bibkeys"].removeprefix("ISBN:"), Reply({}))
+        elif url.path == "/lit/ctxp/v1/pubmed/" and query["format"] == "csl":
+            reply = self.pubmed.get(query["id"], Reply({"status": "error"}, 400))
+        elif url.path.startswith("/works/"):
+            reply = self.crossref.get(unquote(url.path.removeprefix("/works/")), Reply("Not found.", 404))
         elif url.path.startswith("/agency/"):
             reply = self.dois[unquote(url.path.removeprefix("/agency/"))]
             reply = reply if headers.get("Accept") == CSL_JSON else Reply("<html>Landing page</html>")

@@ -1,14 +1,20 @@
 """A work on its way into a library, before it has a key, a dialect or a layout."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
+from bibtui.core.errors import BibError
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.macros import MONTHS
+from bibtui.core.text import some_of
 
 ISO_DATE = re.compile(r"(-?[0-9]{4})(?:-(0[1-9]|1[0-2])(?:-(0[1-9]|[12][0-9]|3[01]))?)?")
 MONTH_MACROS = tuple(MONTHS)
+_MOST_UNREAD = 30
+
+LeaveOut = Callable[[str], None]
+"""Is told why a record cannot be read. If it returns, reading goes on with the next."""
 
 
 @dataclass(eq=False)
@@ -23,10 +29,24 @@ class Work:
     """The BibTeX it was read from, in a document that belongs to no library."""
     notes: list[str] = field(default_factory=list)
     """What the user should know of how it was read."""
+    unread: list[str] = field(default_factory=list)
+    """The tags or variables of its record that no field was made of."""
 
     def resolved(self) -> dict[str, str]:
         """The fields, with those inherited in the text it came from."""
         return self.entry.document.resolved(self.entry) if self.entry else self.fields
+
+
+def refuse(reason: str) -> None:
+    """The `LeaveOut` for all or nothing."""
+    raise BibError(reason)
+
+
+def note_unread(works: list[Work], lead: str) -> list[Work]:
+    """The works of one file, of which the first now says what was not read of any."""
+    if names := sorted({name for work in works for name in work.unread}):
+        works[0].notes.append(f"{lead} {some_of(names, _MOST_UNREAD)}")
+    return works
 
 
 def month_number(text: str) -> int | None:

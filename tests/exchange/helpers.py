@@ -10,11 +10,10 @@ from bibtui.core import parse
 from bibtui.exchange.importing.adding import plan_addition
 from bibtui.exchange.importing.sources import fetch, identify
 from bibtui.library.library import Library
-from bibtui.settings import Settings
+from tests.services import CLOSED, settings_for
 from tests.support import require
 
-CLOSED = "http://127.0.0.1:9"
-OFFLINE = Settings(lookup_doi_url=CLOSED, lookup_arxiv_url=CLOSED, lookup_openlibrary_url=CLOSED)
+OFFLINE = settings_for(CLOSED)
 
 
 def library_of(source="", dialect=None):

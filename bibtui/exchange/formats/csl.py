@@ -1,31 +1,29 @@
-"""Reading CSL-JSON. Look-ups and RIS come through here too, so all drafts are made one way."""
+"""Reading CSL-JSON. Look-ups, RIS and MEDLINE come through here too, so all drafts are made one way."""
 
 import json
 import re
-from collections.abc import Mapping
-from typing import Any
 
 from bibtui.core.errors import BibError
-from bibtui.core.tex.names import Name, last_first
-from bibtui.exchange.formats.markup import from_markup, plain, verbatim
-from bibtui.exchange.work import Work, date_parts, iso_date, month_number
+from bibtui.exchange.formats import crossref, wording
+from bibtui.exchange.formats.dates import is_iso, read_date
+from bibtui.exchange.formats.json_values import Json, text_of, texts_of
+from bibtui.exchange.formats.markup import from_markup, verbatim
+from bibtui.exchange.formats.people import written_names
+from bibtui.exchange.work import LeaveOut, Work, note_unread, refuse
 from bibtui.library.identifiers import arxiv_id_of, clean_arxiv_id, clean_doi
 
-Json = Mapping[str, Any]
-
-# CSL's names, and those that Crossref sends in their place.
 _TYPES = {
     name: entry_type
     for entry_type, names in {
-        "article": "article-journal article-magazine article-newspaper journal-article review review-book",
-        "book": "book monograph edited-book reference-book classic",
-        "incollection": "chapter book-chapter book-section book-part entry entry-dictionary "
-        "entry-encyclopedia reference-entry",
-        "inproceedings": "paper-conference proceedings-article",
+        "article": "article-journal article-magazine article-newspaper review review-book",
+        "book": "book classic",
+        "incollection": "chapter entry entry-dictionary entry-encyclopedia",
+        "inproceedings": "paper-conference",
         "proceedings": "proceedings",
-        "thesis": "thesis dissertation",
+        "periodical": "periodical",
+        "thesis": "thesis",
         "report": "report",
-        "online": "webpage post post-weblog posted-content",
+        "online": "webpage post post-weblog",
         "unpublished": "manuscript speech",
         "booklet": "pamphlet",
         "dataset": "dataset",
@@ -34,17 +32,17 @@ _TYPES = {
     }.items()
     for name in names.split()
 }
-_CONTAINERS = {"article": "journaltitle", "incollection": "booktitle", "inproceedings": "booktitle"}
-_DATE_SEPARATOR = re.compile(r"[\s/.,-]+")
+_CONTAINERS = {"article": "journaltitle", "online": "organization"}
+_CONTAINERS |= dict.fromkeys(("incollection", "inreference", "inproceedings"), "booktitle")
+_PUBLISHERS = {"thesis": "institution", "report": "institution"}
+# These say nothing about the work.
+_BOOKKEEPING = ("id", "citation-key", "citation-label", "source", "schema", "_graph")
 _FENCE = re.compile(r"^```\w*+", re.MULTILINE)  # around JSON copied from Markdown
-_SUFFIX = re.compile(r"[JS]r\.?|II|III|IV")
-_BODY = re.compile(r"(?i)\b(?:collaboration|consortium|team|group|committee)\b")
 _KEY_LIKE = re.compile(r"[^\W\d][\w:.+-]*")
-_PAGE_DASH = re.compile(r"(?<=\w) ?[-‐–—−]+ ?(?=\w)")
 
 
-def read_csl_json(text: str, name: str) -> list[Work]:
-    """The works in a CSL-JSON array, or in one item."""
+def read_csl_json(text: str, name: str, leave_out: LeaveOut = refuse) -> list[Work]:
+    """The works in a CSL-JSON array, in one item, or in a reply of Crossref's."""
     try:
         data = json.loads(
             _FENCE.sub("", text), strict=False, parse_float=lambda number: number.removesuffix(".0")
@@ -54,94 +52,155 @@ def read_csl_json(text: str, name: str) -> list[Work]:
     except (ValueError, RecursionError):
         raise BibError(f"{name} is not CSL-JSON: it nests too deeply or holds a huge number") from None
     if isinstance(data, dict):
-        data = next((data[key] for key in ("items", "references") if isinstance(data.get(key), list)), [data])
+        data = data["message"] if isinstance(data.get("message"), dict) else data
+        lists = (data[key] for key in ("items", "references") if isinstance(data.get(key), list))
+        data = [data] if "title" in data and "type" in data else next(lists, [data])
     works = []
     for number, item in enumerate(data, 1):
         if not isinstance(item, dict) or not (work := work_from_csl(item)).fields:
-            raise BibError(f"{name} is not CSL-JSON: item {number} has no title, author or other known field")
-        wanted = _text(item, "citation-key", "id")
+            leave_out(f"{name} is not CSL-JSON: item {number} has no title, author or other known field")
+            continue
+        wanted = text_of(item, "citation-key", "id")
         work.key = wanted if item.get("citation-key") or _KEY_LIKE.fullmatch(wanted) else ""
         works.append(work)
-    return works
+    return note_unread(works, f"{name}: left out the variables")
+
+
+class _Item:
+    """A CSL item that knows which of its variables have been read."""
+
+    def __init__(self, variables: Json, has_tex: bool) -> None:
+        self._variables, self._has_tex = variables, has_tex
+        self.read = set(_BOOKKEEPING)
+
+    def value(self, name: str) -> object:
+        self.read.add(name)
+        return self._variables.get(name)
+
+    def peek(self, name: str) -> str:
+        return text_of(self._variables, name)
+
+    def text(self, *names: str) -> str:
+        """The first of these variables that has a value. Others count as read only if they say the same."""
+        text = text_of(self._variables, *names)
+        self.read.update(name for name in names if self.peek(name) == text)
+        return text
+
+    def convert(self, text: str, *, protect: bool = False) -> str:
+        return from_markup(text, protect=protect, has_tex=self._has_tex) if text else ""
+
+    def tex(self, *names: str) -> str:
+        return self.convert(self.text(*names))
+
+    def listed(self, *names: str) -> str:
+        """For a field that biblatex would cut at each "and"."""
+        return self.tex(*names).replace(" and ", " {and} ")
+
+    def names(self, name: str) -> str:
+        return written_names(self.value(name), has_tex=self._has_tex)
+
+    def date(self, name: str) -> str:
+        """For a field that can hold nothing but a date."""
+        date = read_date(self._variables.get(name)) if name in self._variables else ""
+        self.read.update([name] if is_iso(date) else [])
+        return date if is_iso(date) else ""
+
+    def unread(self) -> list[str]:
+        return [name for name, value in self._variables.items() if value and name not in self.read]
 
 
 def work_from_csl(item: Json, *, has_tex: bool = False) -> Work:
-    """A draft of one item. A value of an unexpected shape counts as absent."""
-
-    def tex(*names: str, protect: bool = False) -> str:
-        return from_markup(_text(item, *names), protect=protect, has_tex=has_tex)
-
-    kind = _TYPES.get(_text(item, "type").lower(), "misc")
-    authors, editors = _names(item.get("author"), has_tex), _names(item.get("editor"), has_tex)
-    container = tex("container-title", "container-title-short")
-    if kind == "book" and editors and not authors:
-        kind = "collection"
-    elif kind == "misc" and container and _text(item, "type") == "article" and _text(item, "volume", "page"):
-        kind = "article"
-    title, subtitle = _text(item, "title"), _text(item, "subtitle")
-    if subtitle and subtitle.lower() not in title.lower():
-        title = f"{title}{'' if title.endswith((':', '?', '!')) else ':'} {subtitle}"
-    issued = next(filter(None, (_date(item.get(name)) for name in ("issued", "published", "created"))), "")
-    is_dated = bool(date_parts(issued.partition("/")[0]))
-    doi = _text(item, "DOI")
+    """A draft of one item, or of a record of Crossref's. A value of an unexpected shape counts as absent."""
+    item = crossref.as_csl(item) if crossref.is_crossref(item) else item
+    csl = _Item(item, has_tex)
+    people = {role: csl.names(role) for role in ("author", "editor", "translator")}
+    kind = _kind(csl, people)
+    issued = read_date(csl.value("issued")) or read_date(csl.value("published"))
     fields = {
-        "author": authors,
-        "editor": editors,
-        "translator": _names(item.get("translator"), has_tex),
-        "title": from_markup(title, protect=True, has_tex=has_tex),
-        _CONTAINERS.get(kind, "organization" if kind == "online" else "howpublished"): container,
-        "series": tex("collection-title"),
-        "type": _genre(kind, tex("genre")),
-        "edition": tex("edition"),
-        "version": tex("version"),
-        "volume": tex("volume"),
-        "number": tex("issue", "collection-number", "number"),
-        "chapter": tex("chapter-number"),
-        "pages": _PAGE_DASH.sub("--", tex("page", "article-number")),
-        "pagetotal": tex("number-of-pages"),
-        "institution" if kind in ("thesis", "report") else "publisher": _publisher(item, kind),
-        "location": tex("publisher-place", "publisher-location"),
-        "date" if is_dated else "year": issued if is_dated else from_markup(issued),
-        "isbn": tex("ISBN"),
-        "issn": tex("ISSN"),
-        "doi": verbatim(clean_doi(doi) or doi),
-        **_eprint(item),
-        "url": verbatim(_text(item, "URL")),
-        "urldate": accessed if date_parts(accessed := _date(item.get("accessed"))) else "",
-        "language": tex("language"),
-        "keywords": tex("keyword"),
-        "note": tex("note"),
-        "abstract": tex("abstract"),
+        **people,
+        "bookauthor": csl.names("container-author"),
+        **_titles(csl, kind),
+        "series": csl.tex("collection-title"),
+        "type": _genre(kind, csl.tex("genre")),
+        "edition": csl.tex("edition"),
+        "version": csl.tex("version"),
+        "volume": csl.convert(wording.number(csl.text("volume"))),
+        "volumes": csl.tex("number-of-volumes"),
+        **_numbers(csl, kind),
+        "chapter": csl.tex("chapter-number"),
+        "pagetotal": csl.tex("number-of-pages"),
+        _PUBLISHERS.get(kind, "publisher"): csl.listed("publisher"),
+        "location": csl.listed("publisher-place", "publisher-location"),
+        "date" if is_iso(issued) else "year": csl.convert(issued),
+        "pubstate": csl.tex("status"),
+        "origdate": csl.date("original-date"),
+        "origtitle": csl.tex("original-title"),
+        "origpublisher": csl.listed("original-publisher"),
+        "origlocation": csl.listed("original-publisher-place"),
+        **_identifiers(csl),
+        "urldate": csl.date("accessed"),
+        "langid": wording.language_id(csl.peek("language")),
+        "keywords": csl.convert(", ".join(texts_of(item, "keyword"))),
+        "note": csl.tex("note"),
+        "annote": csl.tex("annote"),
+        "abstract": csl.tex("abstract"),
     }
-    if re.match(r"https?://(?:dx\.)?doi\.org/", fields["url"]):
-        fields["doi"], fields["url"] = fields["doi"] or verbatim(clean_doi(fields["url"]) or ""), ""
+    csl.read.update(["keyword", "language"] if fields["langid"] else ["keyword"])
     if fields["number"].lower().startswith("arxiv:") and "eprint" in fields:
         del fields["number"]
-    return Work(kind, {name: value for name, value in fields.items() if value})
+    return Work(kind, {name: value for name, value in fields.items() if value}, unread=csl.unread())
 
 
-def _text(item: Json, *names: str) -> str:
-    for name in names:
-        value = item.get(name)
-        if isinstance(value, list):
-            words = [each for each in value if isinstance(each, str)]
-            value = ", ".join(words if name == "keyword" else words[:1])
-        if (
-            isinstance(value, str | int | float)
-            and not isinstance(value, bool)
-            and (text := plain(str(value)))
-        ):
-            return text
-    return ""
+def _kind(csl: _Item, people: dict[str, str]) -> str:
+    name = csl.text("type").lower()
+    kind = _TYPES.get(name, "misc")
+    if kind == "book" and people["editor"] and not people["author"]:
+        return "collection"
+    if name.startswith("entry") and not people["author"]:
+        return "inreference"
+    is_in_journal = name == "article" and csl.text("container-title") and csl.text("volume", "page")
+    return "article" if is_in_journal else kind
 
 
-def _publisher(item: Json, kind: str) -> str:
-    name = _text(item, "publisher")
-    institutions = item.get("institution")
-    if kind == "thesis" and isinstance(institutions, list) and institutions:
-        name = (_text(institutions[0], "name") if isinstance(institutions[0], dict) else "") or name
-    # biblatex reads a publisher as a list, and would cut it at each "and".
-    return from_markup(name).replace(" and ", " {and} ")
+def _titles(csl: _Item, kind: str) -> dict[str, str]:
+    title, subtitle = (csl.convert(csl.text(name), protect=True) for name in ("title", "subtitle"))
+    if csl.peek("subtitle").lower() not in csl.peek("title").lower():
+        title = f"{title}{'' if title.endswith((':', '?', '!')) else ':'} {subtitle}".lstrip(": ")
+    container, short = csl.tex("container-title"), csl.tex("container-title-short", "journalAbbreviation")
+    event, whole = csl.tex("event-title", "event"), ""
+    # `volume-title` is that of one volume, which makes the usual title that of the whole set.
+    if volume := csl.text("volume-title"):
+        if _CONTAINERS.get(kind) == "booktitle":
+            whole, container = container, csl.convert(volume)
+        elif kind == "article":
+            csl.read.remove("volume-title")
+        else:
+            whole, title = title, csl.convert(volume, protect=True)
+    if kind == "inproceedings" and not container:
+        container = event
+    # Zotero gives the publisher's place as the event's too, even for a book.
+    place = csl.text("event-place")
+    return {
+        "title": title,
+        "shorttitle": csl.convert(csl.text("title-short", "shortTitle"), protect=True),
+        "maintitle": whole,
+        _CONTAINERS.get(kind, "howpublished"): container or short,
+        "shortjournal": short if kind == "article" and container not in ("", short) else "",
+        "eventtitle": "" if event.lower() in container.lower() else event,
+        "venue": "" if place == csl.text("publisher-place") else csl.convert(place),
+        "eventdate": csl.date("event-date"),
+    }
+
+
+def _numbers(csl: _Item, kind: str) -> dict[str, str]:
+    """An article's `number` is its article number, which stands in for pages."""
+    issue = wording.number(csl.text("issue", "collection-number"))
+    pages = wording.pages(csl.text("page", "article-number", "page-first"))
+    if kind == "article" and not pages and not clean_arxiv_id(csl.text("number")):
+        pages = csl.text("number")
+    elif not issue:
+        issue = csl.text("number")
+    return {"number": csl.convert(issue), "pages": csl.convert(pages)}
 
 
 def _genre(kind: str, genre: str) -> str:
@@ -151,86 +210,20 @@ def _genre(kind: str, genre: str) -> str:
     return genre or ("techreport" if kind == "report" else "")
 
 
-def _eprint(item: Json) -> dict[str, str]:
-    number = _text(item, "number")
-    if _text(item, "archive").lower() == "arxiv":
-        found = clean_arxiv_id(_text(item, "archive_location"))
-    elif number.lower().startswith("arxiv:"):
-        found = clean_arxiv_id(number)
-    else:
-        found = arxiv_id_of({"doi": _text(item, "DOI"), "url": _text(item, "URL")})
-    return {"eprint": found, "eprinttype": "arxiv"} if found else {}
-
-
-def _names(people: object, has_tex: bool) -> str:
-    listed = people if isinstance(people, list) else [people]
-    return " and ".join(filter(None, (_name(person, has_tex) for person in listed)))
-
-
-def _name(person: object, has_tex: bool) -> str:
-    if isinstance(person, str):
-        person = split_name(person)
-    if not isinstance(person, dict):
-        return ""
-
-    def part(*names: str) -> str:
-        return " ".join(filter(None, (from_markup(_text(person, name), has_tex=has_tex) for name in names)))
-
-    given, family = part("given"), part("family")
-    von = part("dropping-particle", "non-dropping-particle")
-    if not (given and family):
-        whole = f"{von} {family}".strip() or part("literal") or part("name") or given
-        return whole if whole.isalpha() or not whole else f"{{{whole}}}"
-    # Services leave "van" in the family name, which is also how BibTeX wants to see it.
-    if particles := re.match(r"(?:[a-z]++ )++", family):
-        von, family = f"{von} {particles[0]}".strip(), family[particles.end() :]
-    return last_first(Name(given, von, family, part("suffix")))
-
-
-def split_name(text: str) -> dict[str, str]:
-    """A CSL name from `Last, First, Jr` or `First von Last`. A name that ends in a comma is a body's."""
-    text = plain(text)
-    if text.endswith(",") or ("," not in text and _BODY.search(text)):
-        return {"literal": text.rstrip(",")}
-    if "," in text:
-        parts = [part.strip() for part in text.split(",", 2)]
-        if not _SUFFIX.fullmatch(parts[1]):
-            return dict(zip(("family", "given", "suffix"), parts, strict=False))
-        if len(parts) == 3:  # in BibTeX's order
-            return dict(zip(("family", "suffix", "given"), parts, strict=True))
-    words = text.replace(",", " ").split()
-    suffix = words.pop() if len(words) > 2 and _SUFFIX.fullmatch(words[-1]) else ""
-    cut = next((index for index, word in enumerate(words) if index and word[0].islower()), len(words) - 1)
-    return {"given": " ".join(words[:cut]), "family": " ".join(words[cut:]), "suffix": suffix}
-
-
-def _date(value: object) -> str:
-    """An ISO date or range, else the words that stand in its place."""
-    if not isinstance(value, dict):
-        value = {"raw": value}
-    ends = value.get("date-parts")
-    if isinstance(ends, list):
-        ends = ends if all(isinstance(end, list) for end in ends) else [ends]
-        if dates := [date for end in ends[:2] if (date := _iso([str(part).strip() for part in end[:3]]))]:
-            return "/".join(dict.fromkeys(dates))
-    text = _text(value, "raw", "literal")
-    if all(map(date_parts, text.split("/", 1))):
-        return text
-    words = _DATE_SEPARATOR.split(re.sub(r"(?<=\d)T\d.*", "", text))
-    years = [word for word in words if re.fullmatch("[0-9]{4}", word)]
-    if len(years) != 1:
-        return text
-    # 01/02/2024 could be either month; only a year in front, or a month in words, settles the order.
-    named = [word for word in words if word.isalpha() and month_number(word)]
-    return _iso(words[:3] if words[0] == years[0] else years + named[:1])
-
-
-def _iso(parts: list[str]) -> str:
-    if not parts or not re.fullmatch("-?[0-9]{1,4}", parts[0]):
-        return ""
-    numbers = [int(parts[0])]
-    if month := month_number("".join(parts[1:2])):
-        numbers.append(month)
-        if re.fullmatch("0?[1-9]|[12][0-9]|3[01]", "".join(parts[2:3])):
-            numbers.append(int(parts[2]))
-    return iso_date(numbers)
+def _identifiers(csl: _Item) -> dict[str, str]:
+    doi, url, isbn, issn = csl.text("DOI"), csl.text("URL"), csl.tex("ISBN"), csl.tex("ISSN")
+    eprint = arxiv_id_of({"doi": doi, "url": url, "number": csl.peek("number")})
+    if csl.peek("archive").lower() == "arxiv":
+        eprint = clean_arxiv_id(csl.text("archive_location")) or eprint
+        csl.read.add("archive")
+    if re.match(r"https?://(?:dx\.|www\.)?doi\.org/", url):
+        doi, url = doi or url, ""
+    return {
+        "isbn": wording.isbn_in(isbn) or isbn,
+        "issn": wording.issn_in(issn) or issn,
+        "doi": verbatim(clean_doi(doi) or doi),
+        **({"eprint": eprint, "eprinttype": "arxiv"} if eprint else {}),
+        "pmid": csl.tex("PMID"),
+        "pmcid": csl.tex("PMCID"),
+        "url": verbatim(url),
+    }

@@ -2,12 +2,15 @@
 
 import html
 import re
-from collections.abc import Container
 from unicodedata import normalize
 
 from bibtui.core.encoding import readable
 from bibtui.core.syntax.grammar import unpaired_braces
 from bibtui.core.tex import escape_text, symbols, to_tex, to_unicode
+from bibtui.exchange.formats import mathml
+from bibtui.exchange.formats.characters import settable, spell
+
+__all__ = ["from_markup", "plain", "spell", "verbatim", "without_controls", "without_entities"]
 
 _COMMANDS = {
     **dict.fromkeys(("i", "em", "italic"), r"\emph"),
@@ -17,10 +20,12 @@ _COMMANDS = {
     **dict.fromkeys(("sub", "inf"), r"\textsubscript"),
     "sup": r"\textsuperscript",
 }
-_SPACING = ("p", "br", "div", "title", "sec", "li")
-_NEUTRAL = ("span", "u", "ovl", "font", "a", "inline-formula", "alternatives", "tex-math", "formula", "tex")
-_MATHML = ("math", "mi", "mn", "mo", "mrow", "msub", "msup", "mtext", "mstyle", "semantics", "annotation")
-_TAG_NAMES = "|".join([*_COMMANDS, *_SPACING, *_NEUTRAL, *_MATHML])
+_SPACING = ("p", "br", "div", "title", "sec", "li", "ul", "ol", "h1", "h2", "h3", "h4")
+_NEUTRAL = (
+    *("span", "u", "ovl", "font", "a", "tex-math", "formula", "tex", "roman", "underline", "xref"),
+    *("named-content", "styled-content", "ext-link", "inline-graphic"),
+)
+_TAG_NAMES = "|".join([*_COMMANDS, *_SPACING, *_NEUTRAL])
 # Only known names, and only real attributes: `a<b and c>d` is text.
 _TAG = re.compile(
     rf"""<(/?)(?:(?:jats|mml):([\w-]++)|({_TAG_NAMES}))"""
@@ -31,7 +36,7 @@ _ENTITY = re.compile(r"&(?:amp;)?(#[0-9]{1,7}|#[xX][0-9a-fA-F]{1,6}|[A-Za-z][A-Z
 _INVISIBLE = re.compile(
     r"\x1b\[[0-9;]*+m|[\x00-\x08\x0e-\x1f\x7f-\x9f\xad\u200b\u202a-\u202e\u2060-\u2069\ufeff]"
 )
-_MATH = re.compile(r"\$\$([^$]{1,500}+)\$\$|(?<!\\)\$(?! )([^$]{1,500}+)(?<![ \\])\$(?![0-9])")
+_MATH = re.compile(r"\$\$([^$\0]{1,500}+)\$\$|(?<!\\)\$(?! )([^$\0]{1,500}+)(?<![ \\])\$(?![0-9])")
 _CONTROL_WORD = re.compile(r"\\([A-Za-z]+)")
 # Beside the symbols, all that a formula may hold: nothing that reads a file or needs a package.
 _MATH_WORDS = frozenset(
@@ -45,12 +50,17 @@ _MATH_WORDS = frozenset(
 # The nearest that LaTeX has without amsmath and amssymb.
 _STAND_INS = {"mathbb": r"\mathbf", "mathscr": r"\mathcal", "text": r"\mbox", "operatorname": r"\mathrm"}
 _ANGLES = str.maketrans({"<": r"{\textless}", ">": r"{\textgreater}", "|": r"{\textbar}"})
-# pdfLaTeX stops at these; a run of Greek letters is a word, and is left alone.
-_SYMBOL = re.compile(r"(?<![\u0370-\u03ff])[\u0370-\u03ff]{1,2}(?![\u0370-\u03ff])|[\u2032\u2070-\u22ff]")
-_GREEK_WORD = re.compile(r"[\u0370-\u03ff\u1f00-\u1fff]{3}")
+# Publishers send a formula twice: as MathML, and beside that as TeX.
+_TWIN = r"<(?:\w++:)?tex-math\b[^<>]*+>.{0,3000}?</(?:\w++:)?tex-math>|\$\$[^$]{1,500}+\$\$"
+_TWIN_BEFORE = re.compile(rf"(?>{_TWIN}) ?(?=<(?:\w++:)?math\b)")
+_MATHML = re.compile(rf"({mathml.FORMULA.pattern})(?: ?(?:{_TWIN}))?")
+_WRAPPING = re.compile(
+    r"</?(?:\w++:)?(?:inline-formula|alternatives)\b[^<>]*+>|<!\[CDATA\[|\]\]>"
+    r"|\\documentclass.{0,1000}?\\begin ?\{document\}|\\end ?\{document\}"
+)
 _WORD = re.compile(r"[^\W_]++")
 _DEEPEST = 20
-_PRIVATE_USE = 0xF0000
+_FORMULA_MARK = "\x00"  # which `plain` has taken out of the text
 
 
 def without_controls(text: str) -> str:
@@ -69,19 +79,22 @@ def verbatim(text: str) -> str:
     return text.replace("{", "%7B").replace("}", "%7D") if unpaired_braces(text) else text
 
 
+def without_entities(text: str) -> str:
+    """`text` with the characters that `&amp;` and the like stand for, even if it was escaped twice."""
+    return _ENTITY.sub(lambda entity: html.unescape(f"&{entity[1]};"), text)
+
+
 def from_markup(text: str, *, protect: bool = False, has_tex: bool = False) -> str:
     """TeX for `text`. `protect` braces capitals that a style must not lower; `has_tex` is for arXiv."""
-    text = plain(_ENTITY.sub(lambda entity: html.unescape(f"&{entity[1]};"), text))
+    text, formulas = _without_mathml(plain(without_entities(text)).replace("‐", "-"))
     # In a title that is all capitals, a capital is no sign of a name.
     protect = protect and not (text.isupper() and text.count(" ") > 1)
     pieces: list[str] = []
     opened: list[tuple[str, bool]] = []  # each open tag, and whether it opened a brace
-    arguments: list[int] = []  # per open tag, how many elements it has held
     position = 0
 
     def write(run: str) -> None:
-        if not any(name == "annotation" for name, _ in opened):
-            pieces.append(_run(run, protect and not any(braced for _, braced in opened), has_tex))
+        pieces.append(_run(run, protect and not any(braced for _, braced in opened), has_tex))
 
     for tag in _TAG.finditer(text):
         write(text[position : tag.start()])
@@ -89,21 +102,42 @@ def from_markup(text: str, *, protect: bool = False, has_tex: bool = False) -> s
         pieces.append(" " * (name in _SPACING))
         if tag[1]:
             while any(name == each for each, _ in opened):
-                (closed, braced), _ = opened.pop(), arguments.pop()
+                closed, braced = opened.pop()
                 pieces.append("}" * braced)
                 if closed == name:
                     break
         elif not tag[5] and name != "br" and len(opened) < _DEEPEST:
-            if opened:
-                arguments[-1] += 1
-            is_script = bool(opened) and opened[-1][0] in ("msub", "msup") and arguments[-1] == 2
-            opener = _opener(opened[-1][0][1:] if is_script else name, tag[4])
-            pieces.append(opener)
+            pieces.append(opener := _opener(name, tag[4]))
             opened.append((name, bool(opener)))
-            arguments.append(0)
     write(text[position:])
     tex = " ".join(("".join(pieces) + "}" * sum(braced for _, braced in opened)).split())
-    return tex if _GREEK_WORD.search(tex) else spell(tex, set("".join(_SYMBOL.findall(tex))))
+    return settable(re.sub(_FORMULA_MARK, lambda _: formulas.pop(0), tex) if formulas else tex)
+
+
+def _without_mathml(text: str) -> tuple[str, list[str]]:
+    """The text with a mark in place of each MathML formula, and the formulas in TeX."""
+    formulas: list[str] = []
+
+    def marked(found: re.Match[str]) -> str:
+        if not (formula := mathml.formula_of(found[1])):
+            return ""
+        formulas.append(f"{{{to_tex(f'${formula}$')}}}")
+        before, after = text[max(found.start() - 20, 0) : found.start()], text[found.end() : found.end() + 5]
+        left, right = _gaps(before, formula, after)
+        return " " * left + _FORMULA_MARK + " " * right
+
+    if "<" in text or "\\documentclass" in text:
+        text = _TWIN_BEFORE.sub("", _WRAPPING.sub("", text))
+        return _MATHML.sub(marked, text), formulas
+    return text, formulas
+
+
+def _gaps(before: str, formula: str, after: str) -> tuple[bool, bool]:
+    """Whether a space was lost on either side. Scripts alone, as in YBa₂Cu₃, are part of a word."""
+    if formula.startswith("{}") and re.fullmatch(r"\{\}(?:[_^]\{(?:[^{}]|\{[^{}]*+\})*+\})++", formula):
+        is_isotope = re.search(r"(?<!\S)[a-z]{2,}\Z", before) and re.match("[A-Z]", after)
+        return bool(is_isotope), bool(re.match("[a-z]|[A-Z][a-z]{2}", after))
+    return bool(re.search(r"[\w,;:]\Z", before)), bool(re.match(r"(?!th\b)\w", after))
 
 
 def _opener(name: str, attributes: str) -> str:
@@ -123,7 +157,8 @@ def _run(text: str, protect: bool, has_tex: bool) -> str:
             pieces.append(_words(text[position : math.start()], protect, has_tex))
             position = math.end()
             if _is_portable(formula):
-                pieces.append(f"{{${formula}$}}" if protect else f"${formula}$")
+                spelt = to_tex(f"${formula.strip()}$")
+                pieces.append(f"{{{spelt}}}" if protect else spelt)
             else:
                 pieces.append(_words(to_unicode(f"${formula}$"), protect, False))
     return "".join([*pieces, _words(text[position:], protect, has_tex)])
@@ -131,13 +166,16 @@ def _run(text: str, protect: bool, has_tex: bool) -> str:
 
 def _is_portable(formula: str) -> bool:
     return (
-        not unpaired_braces(formula)
-        and not re.search(r"(?<!\\)[%#&]|\^\^|[\\^_]$", formula)
+        bool(formula.strip())
+        and not unpaired_braces(formula)
+        and not re.search(r"(?<!\\)[%#&]|\^\^|[\\^_] ?$", formula)
         and _MATH_WORDS.issuperset(_CONTROL_WORD.findall(formula))
     )
 
 
 def _words(text: str, protect: bool, has_tex: bool) -> str:
+    if _FORMULA_MARK in text:
+        return _FORMULA_MARK.join(_words(part, protect, has_tex) for part in text.split(_FORMULA_MARK))
     if has_tex and re.search(r"[\\{~]", text):
         text = " " * text.startswith(" ") + to_unicode(text) + " " * text.endswith(" ")
     pieces = []
@@ -149,16 +187,3 @@ def _words(text: str, protect: bool, has_tex: bool) -> str:
             pieces += [escape_text(text[position : word.start()]), f"{{{word[0]}}}"]
             position = word.end()
     return "".join([*pieces, escape_text(text[position:])]).translate(_ANGLES)
-
-
-def spell(tex: str, characters: Container[str]) -> str:
-    """`tex` with TeX spellings for these characters, and for no others."""
-    others = [each for each in set(tex) if not each.isascii() and each not in characters]
-    if not others:
-        return to_tex(tex)
-    if not any(each in characters for each in set(tex)):
-        return tex
-    # Hide the other characters as private-use ones, which `to_tex` leaves alone. Converting in
-    # pieces would lose track of where math starts.
-    hidden = {ord(each): _PRIVATE_USE + index for index, each in enumerate(others)}
-    return to_tex(tex.translate(hidden)).translate({code: original for original, code in hidden.items()})

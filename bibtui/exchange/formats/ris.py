@@ -5,8 +5,9 @@ from typing import Any
 
 from bibtui.core.errors import BibError
 from bibtui.core.syntax.grammar import LINE_BREAK
-from bibtui.exchange.formats.csl import split_name, work_from_csl
+from bibtui.exchange.formats.csl import work_from_csl
 from bibtui.exchange.formats.markup import without_controls
+from bibtui.exchange.formats.people import split_name
 from bibtui.exchange.work import Work
 
 Record = dict[str, list[str]]

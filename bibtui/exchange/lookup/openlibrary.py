@@ -4,6 +4,7 @@ from urllib.parse import quote
 
 from bibtui.core.errors import BibError
 from bibtui.exchange.formats.csl import work_from_csl
+from bibtui.exchange.formats.json_values import objects
 from bibtui.exchange.lookup.service import Service
 from bibtui.exchange.work import Work
 from bibtui.settings import Settings
@@ -14,7 +15,7 @@ INTERVAL_SECONDS = 1.0
 async def look_up_isbn(isbn: str, settings: Settings) -> Work:
     """The book with that ISBN, or BibError."""
     service = Service("Open Library", settings.lookup_openlibrary_url, INTERVAL_SECONDS, settings)
-    path = f"/api/books?bibkeys=ISBN:{quote(isbn)}&jscmd=data&format=json"
+    path = f"/api/books.json?bibkeys=ISBN:{quote(isbn)}&jscmd=data"
     book = service.json_object(await service.get(path, "application/json")).get(f"ISBN:{isbn}")
     if not isinstance(book, dict) or not book.get("title"):
         raise BibError(f"Open Library has no book with ISBN {isbn}")
@@ -36,4 +37,4 @@ async def look_up_isbn(isbn: str, settings: Settings) -> Work:
 
 
 def _names(listed: object) -> list[object]:
-    return [each.get("name") for each in listed if isinstance(each, dict)] if isinstance(listed, list) else []
+    return [each.get("name") for each in objects(listed)]

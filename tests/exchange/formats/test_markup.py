@@ -27,10 +27,41 @@ TITLES = [
     (
         "In <mml:math><mml:msub><mml:mi>Mg</mml:mi><mml:mn>2</mml:mn></mml:msub>"
         "<mml:annotation>Mg_2</mml:annotation></mml:math>",
-        r"In Mg\textsubscript{2}",
+        r"In {$\mathrm{Mg}_{2}$}",
     ),
     ("Red\x1b[31m\n  line", "Red line"),
     ("ALL IN CAPITALS", "ALL IN CAPITALS"),
+    (
+        "In<math><msub><mi>YBa</mi><mn>2</mn></msub><msub><mi mathvariant='normal'>O</mi><mi>y</mi></msub>"
+        "</math>thin films",
+        r"In {$\mathrm{YBa}_{2}\mathrm{O}_{y}$} thin films",
+    ),
+    (
+        'Spin-<m:math xmlns:m="x">\n <m:mfrac>\n <m:mn> 1 </m:mn> <m:mn>2</m:mn></m:mfrac></m:math> chains',
+        r"Spin-{$\frac{1}{2}$} chains",
+    ),
+    (
+        r"At $$\sqrt{s}&lt;7$$ <mml:math><mml:msqrt><mml:mi>s</mml:mi></mml:msqrt><mml:mo>&lt;</mml:mo>"
+        "<mml:mn>7</mml:mn></mml:math> TeV",
+        r"At {$\sqrt{s}<7$} {TeV}",
+    ),
+    (
+        "Decay of<inline-formula><alternatives><tex-math>^{14}C</tex-math><math><mmultiscripts><mi>C</mi>"
+        "<mprescripts/><none/><mn>14</mn></mmultiscripts></math></alternatives></inline-formula>, again",
+        r"Decay of {${}^{14}C$}, again",
+    ),
+    (
+        "Cold La<math><msub><mrow/><mn>2</mn></msub></math>Cu<math><msup><mrow/><mo>+</mo></msup></math>ions",
+        r"Cold La{${}_{2}$}Cu{${}^{+}$} ions",
+    ),
+    (
+        "The<math><mover><mi>ν</mi><mo>¯</mo></mover><mo>→</mo><msubsup><mi>K</mi><mi>S</mi><mo>′</mo>"
+        "</msubsup><mfenced><mi>ℝ</mi><mtext>% up</mtext></mfenced></math>-mode",
+        r"The {$\overline{\nu}\rightarrow K_{S}^{\prime}({\ensuremath{\mathbf{R}}},\mathrm{\%\ up})$}-mode",
+    ),
+    ("On 𝒩 ⩽ Ⅱ", r"On {{${\mathcal{N}}$}} {$\leq$} {{II}}"),
+    ("If x ≲ 2 M☉", r"If x {\ensuremath{\stackrel{<}{\sim}}} 2 {M}{$\odot$}"),
+    (r"As \documentclass{minimal}\begin{document}$$x^2$$\end{document} is", "As {$x^2$} is"),
 ]
 
 
@@ -49,7 +80,11 @@ def test_spelling_only_some_characters():
 
 
 @given(
-    st.lists(st.sampled_from([*"{}$\\ aB^_%<>α", "<i>", "</i>", "<sub>", "<mml:msub>", "&#123;", "&#0;"])),
+    st.lists(
+        st.sampled_from(
+            [*"{}$\\ aB^_%<>α", "<i>", "</i>", "<sub>", "<math>", "</math>", "<msub>", "&#123;", "&#0;"]
+        )
+    ),
     st.booleans(),
 )
 def test_braces_always_balance(pieces, has_tex):

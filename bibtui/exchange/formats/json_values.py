@@ -1,0 +1,29 @@
+"""Reading JSON that others wrote. A value of an unexpected shape counts as absent."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from bibtui.exchange.formats.markup import plain
+
+Json = Mapping[str, Any]
+
+
+def listed(value: object) -> list[Any]:
+    """A list as it is, and anything else as a list of one."""
+    return value if isinstance(value, list) else [] if value is None else [value]
+
+
+def objects(value: object) -> list[Json]:
+    """The objects in a list, or the one that stands in its place."""
+    return [each for each in listed(value) if isinstance(each, dict)]
+
+
+def texts_of(item: Json, name: str) -> list[str]:
+    """The texts and numbers under a name that are not blank."""
+    values = (each for each in listed(item.get(name)) if type(each) in (str, int, float))
+    return [text for each in values if (text := plain(str(each)))]
+
+
+def text_of(item: Json, *names: str) -> str:
+    """The first text under any of these names."""
+    return next((text for name in names if name in item for text in texts_of(item, name)), "")
