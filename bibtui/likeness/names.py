@@ -12,6 +12,7 @@ from bibtui.likeness.words import is_slip, printed, without_umlauts, words_of
 PeopleLikeness = Literal["same", "reordered", "partly", "different", "unknown"]
 
 _ET_AL = re.compile(r",? et\.?[ ~]al\b\.?")
+_LAST_FIRST = re.compile(r"([\w' -]++), ([\w. -]++)")
 _INITIALS = re.compile(r"(?:[A-Z]\.?){1,3}")
 _RUN_OF_INITIALS = re.compile(r"\b[A-Z]{2,3}\b")
 _VOWELLESS = re.compile(r"\b(?:[A-Z]{2}|[B-DF-HJ-NP-TV-XZ]{3})\b")
@@ -62,7 +63,9 @@ def read_people(value: str, macros: TexMacros | None = None) -> tuple[Person, ..
 
 def read_person(tex: str, macros: TexMacros | None = None) -> Person | None:
     """One name in TeX; None for "others", "Anonymous" and the like."""
-    name = next(intended_names(_ET_AL.sub("", tex)), Name())
+    tex = _ET_AL.sub("", tex)
+    plain = _LAST_FIRST.fullmatch(tex)  # the usual form, which needs no parsing
+    name = Name(plain[2], "", plain[1]) if plain else next(intended_names(tex), Name())
     first, last = printed(name.first, macros), printed(f"{name.von} {name.last}", macros).strip()
     # In `Smith JH`, what BibTeX takes for the last name is the initials.
     if first and not first.isupper() and _INITIALS.fullmatch(name.last):

@@ -10,6 +10,8 @@ PagesLikeness = Literal["same", "one end", "different", "unknown"]
 # The letters of S12 and 12A are left out, as databases put them before, after or nowhere.
 _PAGE = re.compile(r"(?:([0-9]{1,12}):)?([0-9]{1,12})")
 _ROMAN = re.compile(r"\b[ivxlc]+\b")
+# What a spreadsheet makes of 10-15.
+_AS_DATE = re.compile(r"[A-Z][a-z]{2}-[0-9]{2}|[0-9]{1,2}-[A-Z][a-z]{2}")
 _SHORTEST_COUNT = 3
 
 
@@ -43,6 +45,8 @@ def compare_pages(one: str, other: str) -> PagesLikeness:
 
 def read_pages(value: str) -> Pages:
     """A value of `pages`, ready to be compared many times."""
+    if _AS_DATE.fullmatch(value):
+        return Pages()
     found = _PAGE.findall(value[:LONGEST_TEXT])
     if not found:
         roman = _ROMAN.findall(value[:LONGEST_TEXT].lower())

@@ -1,13 +1,14 @@
 """How alike two titles are."""
 
 import re
+from itertools import accumulate
 from typing import Literal, NamedTuple
 
 from rapidfuzz.distance import Indel
 
 from bibtui.core.model.datamodel import word_set
 from bibtui.core.tex import TexMacros
-from bibtui.likeness.words import is_slip, printed, without_umlauts, words_of
+from bibtui.likeness.words import GREEK, is_slip, printed, without_umlauts, words_of
 
 TitleLikeness = Literal["same", "misspelt", "shortened", "reworded", "sibling", "different"]
 
@@ -34,6 +35,7 @@ _NOTICE = re.compile(
     r"|\(vol\.? [0-9]+, (?:pg|art).*|\([^()]+\([0-9]{4}\),? [0-9]+.*",
     re.IGNORECASE,
 )
+_UNCLOSED = re.compile(r"\([^)]*$")
 _SECOND_TITLE = re.compile(r"([^\[\]]{15,})\[([^\[\]]{15,})\]\W*")
 _SMALL_WORDS = word_set("a an the and of on in for")
 _ENGLISH = word_set("the and of on for with to from")
@@ -61,6 +63,8 @@ _PREFIXES = word_set(
 )
 _FEW_WORDS = 3
 _MOST_SLIPS = 3
+_MOST_LETTERS = 0.85
+_SHORTEST_CUT_OFF = 40
 
 
 class Title(NamedTuple):
@@ -96,6 +100,8 @@ def read_title(tex: str, macros: TexMacros | None = None) -> Title:
         translated |= any(note["language"] for note in _DATABASE_NOTE.finditer(text))
         text = _DATABASE_NOTE.sub("", text).strip() or text
     rest, notices = _NOTICE.subn("", text)
+    if notices:  # where the corrected work stands may be cut off
+        rest = _UNCLOSED.sub("", rest)
     all_words = words_of(rest) or words_of(text)
     words = main_words(all_words)
     if "[" in rest and (halves := _SECOND_TITLE.fullmatch(rest)):
@@ -136,22 +142,34 @@ def _likeness_of_words(one: Title, other: Title) -> TitleLikeness:
     short, long = (one, other) if len(one.letters) <= len(other.letters) else (other, one)
     if short.letters in long.versions:
         return "shortened"
+    if (extra := _words_beyond(short, long)) is not None:
+        return "sibling" if _name_other_works([], extra, long) else "shortened"
     ours, theirs = _unshared(short.words, long.words), _unshared(long.words, short.words)
-    slips = [(a, b) for a in ours for b in theirs if _is_respelling(a, b) and not _are_opposed(a, b)]
-    ours = [word for word in ours if all(word != a for a, _ in slips)]
-    theirs = [word for word in theirs if all(word != b for _, b in slips)]
-    if slips and not ours and not theirs:
-        respelt = dict(slips)
-        if len(slips) <= _MOST_SLIPS and tuple(respelt.get(w, w) for w in short.words) == long.words:
-            return "misspelt"
-    at_an_end = long.letters.startswith(short.letters) or long.letters.endswith(short.letters)
+    slips = {a: b for a in ours for b in theirs if _is_respelling(a, b) and not _are_opposed(a, b)}
+    if len(slips) <= _MOST_SLIPS and tuple(slips.get(word, word) for word in short.words) == long.words:
+        return "misspelt"
+    ours = [word for word in ours if word not in slips]
+    theirs = [word for word in theirs if word not in slips.values()]
     shared = len(short.words) - len(ours)
     most = shared * 3 >= len(short.words) * 2 and shared * 2 >= len(long.words)
-    if not (at_an_end or most or Indel.normalized_similarity(short.letters, long.letters) >= 0.85):
+    if not most and Indel.normalized_similarity(short.letters, long.letters) < _MOST_LETTERS:
         return "different"
-    if _name_other_works(ours, theirs, long):
-        return "sibling"
-    return "shortened" if at_an_end else "reworded"
+    return "sibling" if _name_other_works(ours, theirs, long) else "reworded"
+
+
+def _words_beyond(short: Title, long: Title) -> list[str] | None:
+    """The rest of the long title, if it starts or ends with the short one."""
+    size = len(short.letters)
+    if long.letters.startswith(short.letters):
+        ends = list(accumulate(map(len, long.words)))
+        # Databases cut long titles off anywhere, and run subtitles on without a space.
+        if size in ends or (size >= _SHORTEST_CUT_OFF and short.letters[-1].isalpha()):
+            return [word for word, end in zip(long.words, ends, strict=True) if end - len(word) >= size]
+    elif long.letters.endswith(short.letters):
+        starts = list(accumulate(map(len, long.words), initial=0))
+        if len(long.letters) - size in starts:
+            return list(long.words[: starts.index(len(long.letters) - size)])
+    return None
 
 
 def _unshared(words: tuple[str, ...], others: tuple[str, ...]) -> list[str]:
@@ -187,10 +205,16 @@ def _name_other_works(ours: list[str], theirs: list[str], long: Title) -> bool:
     """Whether the words that two like titles do not share are there to tell them apart."""
     if any(_are_opposed(a, b) for a in ours for b in theirs):
         return True
-    labels = [[word for word in side if word.isdigit() or len(word) == 1] for side in (ours, theirs)]
+    labels = [
+        [word for word in side if word.isdigit() or len(word) == 1 or word in GREEK]
+        for side in (ours, theirs)
+    ]
     if all(labels):
         return True
     # In a long subtitle, a number or a word such as "response" is just a word.
     few = [word for side in (ours, theirs) if len(side) <= _FEW_WORDS for word in side]
     telling = few + [word for word in theirs if word == "part" or (word == long.words[0] and word.isalpha())]
-    return any(word in _ANSWERS or word in ("non", "not") or word.isdigit() for word in telling)
+    # A first part often goes without its number, and a lone 1 may be a footnote's mark.
+    return any(
+        word in _ANSWERS or word in ("non", "not") or (word.isdigit() and word != "1") for word in telling
+    )

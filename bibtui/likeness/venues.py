@@ -16,7 +16,8 @@ _NOT_THE_NAME = re.compile(r"\. ?Conference: .*| of the United States of America
 _BREAK = re.compile(r"[:;=()\[\]]|\s[-–—/]+\s|—|(?<=[a-z]{7})\. (?=\w+ \w+ \w+)")
 # A word with two capitals that is no state or country, or what dblp puts before the year: `, MM 2017`.
 _ACRONYM = re.compile(
-    r"\b(?!USA\b|[A-Z]{2}\b)[A-Z][a-z]*[A-Z][A-Za-z]*|(?:^|(?<=, ))(?:[A-Z]{2}|[A-Z][a-z]{9,})(?= [0-9]{4}\b)"
+    r"\b(?!USA\b|[A-Z]{2}\b)[A-Z][a-z]*[A-Z][A-Za-z]*"
+    r"|(?:^|(?<=, ))(?:[A-Z]{2}|[A-Z][a-z]{9,})(?= '?[0-9]{2,4}\b)"
 )
 _SMALL_WORDS = word_set("a an the of on in for and at to de des du la le et der die fur und")
 _ORDINAL = re.compile(
@@ -76,13 +77,16 @@ def read_venue(tex: str, macros: TexMacros | None = None) -> Venue:
     """A venue's name, ready to be compared many times."""
     text = _NOT_THE_NAME.sub("", printed(tex, macros))
     words = words_of(text)
-    is_meeting = not _MEETING.isdisjoint(words) or any(len(each) == 4 and each.isdigit() for each in words)
+    dated = "journal" not in words and any(len(each) == 4 and each.isdigit() for each in words)
+    is_meeting = dated or not _MEETING.isdisjoint(words)
     pieces = _BREAK.split(text.replace(",", ";") if is_meeting else text)
     parts = [part for piece in pieces if (part := _name(piece))]
     if not parts:
         return Venue()
     whole = tuple(word for part in parts for word in part)
-    named = [part for part in parts[1:] if not _MEETING.isdisjoint(part) and _core(part)]
+    named = [
+        part for part in parts[1:] if not _MEETING.isdisjoint(part) and _core(part) not in ((), ("online",))
+    ]
     stated = [] if text.isupper() and len(whole) > 3 else words_of(" ".join(_ACRONYM.findall(text)))
     if not is_meeting and " " in text:  # the BMC of BMC Neurology is not its name
         stated = [each for each in stated if (each,) in map(_core, parts)]

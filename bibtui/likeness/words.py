@@ -7,10 +7,15 @@ from rapidfuzz.distance import OSA
 from bibtui.core.tex import TexMacros, fold, to_unicode
 
 LONGEST_TEXT = 1000
+GREEK = (
+    *("alpha", "beta", "gamma", "delta", "epsilon", "zeta", "eta", "theta", "iota", "kappa", "lambda", "mu"),
+    *("nu", "xi", "omicron", "pi", "rho", "sigma", "sigma", "tau", "upsilon", "phi", "chi", "psi", "omega"),
+)
 
 _MARKUP = re.compile(r"</?(?:i|b|em|sub|sup|inf|scp)>|&amp;")
 _WORD = re.compile(r"[0-9]++|[^\W_0-9]++(?:\+\+|\#)?")
 _SILENT = re.compile(r"'|(?<=[0-9])(?:st|nd|rd|th)\b")
+_SYMBOL = re.compile("(?<![α-ω])[α-ω](?![α-ω])")
 _UMLAUT = re.compile(r"(?<=[aou])e(?=.)")
 _SHORTEST_SLIP = 5
 
@@ -21,8 +26,11 @@ def printed(tex: str, macros: TexMacros | None = None) -> str:
 
 
 def words_of(text: str) -> list[str]:
-    """The words and numbers of printed text, without case, accents or punctuation."""
-    return _WORD.findall(_SILENT.sub("", fold(text)))
+    """The words and numbers of printed text, without case, accents or punctuation. β is "beta"."""
+    text = fold(text)
+    if not text.isascii():
+        text = _SYMBOL.sub(lambda letter: f" {GREEK[ord(letter[0]) - ord('α')]} ", text)
+    return _WORD.findall(_SILENT.sub("", text))
 
 
 def without_umlauts(word: str) -> str:

@@ -16,8 +16,9 @@ from bibtui.core.model.fields import field_text
 from bibtui.core.model.key_index import split_keys
 from bibtui.core.public import parse
 from bibtui.core.syntax.spans import Field
-from bibtui.library.duplicates.profile import Profiler
+from bibtui.library.duplicates.profiles import profile_of
 from bibtui.library.library import Library
+from bibtui.likeness.profile import Profiler
 
 Column = Literal["left", "right"]
 
@@ -42,8 +43,8 @@ def compare(keep: Entry, drop: Entry) -> list[MergeRow]:
     """The key, the type, and every field of either entry, as BibTeX reads them."""
     left, right = keep.fields, drop.fields
     profiler = Profiler(keep.document.database.tex_macros)
-    ours, theirs = profiler.profile(keep.type, left), profiler.profile(drop.type, right)
-    published = ours.preprint and bool(theirs.venue)
+    ours, theirs = profile_of(profiler, keep.type, left), profile_of(profiler, drop.type, right)
+    published = ours.preprint and bool(theirs.venue.names)
     rows = [
         MergeRow("key", "key", keep.key, drop.key, keep.key == drop.key, "left" if keep.key else "right"),
         MergeRow(

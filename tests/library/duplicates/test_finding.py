@@ -1,16 +1,19 @@
+from collections import Counter
+
 import pytest
 
-from benchmarks.duplicates import LISTED_TWICE, OTHER_WORK, measure
+from benchmarks.duplicates import measure, total
 from bibtui.core import load, parse
 from bibtui.core.jobs import finish
 from bibtui.library.duplicates import (
     DuplicateIndex,
+    WorkIndex,
     distinct_change,
     find_duplicates,
-    finder,
+    index,
 )
 from bibtui.library.library import Library
-from tests.support import texlive_file
+from tests.support import CORPUS, texlive_file
 
 PAPER = {
     "@": "article",
@@ -23,6 +26,9 @@ PAPER = {
 }
 VAGUE = {"volume": None, "pages": None}
 CHAPTER = {"@": "incollection", "journal": None, "booktitle": "Bogs", "doi": "10.1000/book"}
+LONG = {"title": "Growth and decay of Sphagnum moss in raised linear bogs"}
+BOOK = {"@": "book", "journal": None, **VAGUE}
+PREGNANCY = "Salt intake and {}tension in late pregnancy"
 
 
 def source(key, changes):
@@ -53,6 +59,30 @@ def keys(library):
         ({}, {"journal": "arXiv preprint arXiv:0704.0001", "year": "1999", **VAGUE}, "same title"),
         ({"doi": "10.1000/A"}, {"url": "https://doi.org/10.1000/a", "title": None}, "same DOI"),
         ({"eprint": "0704.0001v1"}, {"journal": "arXiv:0704.0001", "title": "Mosses"}, "same arXiv id"),
+        ({"pmid": "123"}, {"pmid": "123", "title": None}, "same PubMed id"),
+        ({}, {"title": f"[{PAPER['title']}]. [Review] [12 refs] [German]"}, "same title"),
+        ({}, {"title": "Das Wachstum von Torfmoos in Mooren"}, "same authors and pages"),
+        ({}, {"title": "Sphagnum growing in linear bogs"}, "similar title"),
+        ({}, {"author": "Ugo, L. and Pia, K.", **VAGUE}, "same title, authors"),
+        ({}, {"pages": "19--20"}, "same title"),
+        ({}, {"volume": "7 Suppl 2", "journal": "Moorkunde"}, "same title"),
+        ({"pages": "1--11"}, {"pages": "e4017"}, "same title"),
+        ({"pages": "1--11", "articleno": "4017"}, {"pages": None, "number": "4017"}, "same title"),
+        ({"pages": "4017", "number": "3"}, {"pages": None, "number": "4017"}, "same title"),
+        (LONG | {"number": "2"}, LONG | {"number": "3"}, "same title"),
+        (LONG, LONG | {"year": "2000", **VAGUE}, "same title"),
+        (LONG, LONG | {"author": "{Bog Study Group}"}, "same title, year and page"),
+        (
+            {
+                "@": "inproceedings",
+                "journal": None,
+                "booktitle": "Proc. 3rd Int. Conf. on Peat Science",
+                **VAGUE,
+            },
+            {"journal": "ICPS", **VAGUE},
+            "same title",
+        ),
+        (BOOK | {"isbn": "0-306-40615-2"}, BOOK | {"isbn": "9780131103627, 978-0-306-40615-7"}, "same title"),
     ],
 )
 def test_the_same_work(one, other, reason):
@@ -80,6 +110,18 @@ def test_the_same_work(one, other, reason):
         (CHAPTER | {"title": "Introduction"}, CHAPTER | {"title": "Introduction", "pages": "90--91"}),
         (CHAPTER, CHAPTER | VAGUE | {"@": "book"}),
         ({"title": None}, {"title": None}),
+        ({"title": PREGNANCY.format("hyper"), **VAGUE}, {"title": PREGNANCY.format("hypo"), **VAGUE}),
+        ({"title": PREGNANCY.format("hyper")}, {"title": PREGNANCY.format("hypo")}),
+        ({"title": "Uptake of nitrate by moss", **VAGUE}, {"title": "Uptake of nitrite by moss", **VAGUE}),
+        ({"pages": "S12"}, {"title": "Growth of Sphagnum in tropical bogs", "pages": "S12"}),
+        (BOOK | {"translator": "Mila ter Horn"}, BOOK | {"translator": "Otto Moos"}),
+        (BOOK | {"editor": "Mila ter Horn"}, BOOK | {"editor": "Otto Moos"}),
+        (BOOK | {"isbn": "0-306-40615-2"}, BOOK | {"isbn": "9780131103627"}),
+        (BOOK | {"@": "misc", "eprint": "hal-01"}, BOOK | {"@": "misc", "eprint": "hal-02"}),
+        ({"number": "1", "pages": "2--3"}, {"number": "2", "pages": "2--3"}),
+        (LONG | {"number": "9", "pages": "1875"}, LONG | {"number": "12", "pages": "2539--2542"}),
+        (LONG, LONG | {"pages": "30--40"}),
+        (LONG | VAGUE, LONG | VAGUE | {"year": "2002"}),
     ],
 )
 def test_works_that_only_look_alike(one, other):
@@ -97,8 +139,8 @@ def test_a_vague_entry_does_not_join_two_instalments():
 
 def test_a_long_column_costs_linear_work_and_its_one_copy_is_found(monkeypatch):
     calls = []
-    decide = finder.reason_to_match
-    monkeypatch.setattr(finder, "reason_to_match", lambda *pair: calls.append(1) or decide(*pair))
+    decide = index.reason_to_match
+    monkeypatch.setattr(index, "reason_to_match", lambda *pair: calls.append(1) or decide(*pair))
     column = [{"title": "Editorial", "pages": str(page)} for page in range(1, 1001)]
     assert keys(library_of(*column, {"title": "Editorial", "pages": "3--4"})) == [["k2", "k1000"]]
     assert len(calls) < 30 * 1000
@@ -121,18 +163,59 @@ def test_the_scan_reports_progress():
 
 def test_the_index_tells_whether_a_work_is_there():
     library = library_of({"doi": "10.1000/a"}, {"title": "Drainage and its cost"})
-    index = DuplicateIndex(library)
-    assert index.matches("misc", {"doi": "10.1000/A"}) == [(library.entries[0], "same DOI")]
-    assert index.matches("article", PAPER | {"title": "Something else entirely"}) == []
+    known = DuplicateIndex(library)
+    assert known.matches("misc", {"doi": "10.1000/A"}) == [(library.entries[0], "same DOI")]
+    assert known.matches("article", PAPER | {"title": "Something else entirely"}) == []
 
 
-def test_tugboat_has_only_its_three_real_repeats():
-    found = keys(Library([load(texlive_file("tugboat.bib"))]))
-    assert found == [[first, again] for again, first in LISTED_TWICE.items()]
+def test_the_index_finds_a_bare_entry_by_its_key_unless_it_differs():
+    book = "@book{k, title={Odes}, translator={Pia Oru}}"
+    library = Library([parse(book + "@misc{bare, note={x}}")])
+    known = DuplicateIndex(library)
+    assert known.matches("book", {"title": "ODES"}, "k") == [(library.entries[0], "same key and title")]
+    assert known.matches("misc", {"note": "x"}, "bare") == [(library.entries[1], "same key and title")]
+    assert known.matches("book", {"title": "ODES"}) == []
+    assert known.matches("book", {"title": "Odes", "translator": "Ugo Lind"}, "k") == []
 
 
-def test_precision_and_recall_on_planted_entries():
-    result = measure(texlive_file("tugboat.bib"), seed=7)
-    assert result.precision >= 0.98
-    assert result.recall >= 0.85
-    assert sum(result.joined[kind] for kind in OTHER_WORK) == 0
+def test_works_outside_a_library_are_matched_alike():
+    works = WorkIndex()
+    works.add("first", "article", PAPER)
+    assert works.matches("article", PAPER | {"pages": "10"}) == [("first", "same title, authors and year")]
+    assert works.matches("article", PAPER | {"volume": "8"}) == []
+
+
+def test_an_entry_joins_two_groups_that_it_matches():
+    short, untitled = {"title": "Bogs"}, {"doi": "10.1000/a", "title": None}
+    assert keys(library_of(short, untitled, short | {"doi": "10.1000/a"})) == [["k0", "k1", "k2"]]
+
+
+def test_tugboat_has_only_what_it_lists_twice_in_one_issue():
+    groups = finish(find_duplicates(Library([load(texlive_file("tugboat.bib"))])))
+    pages = Counter(tuple(entry.fields["pages"] for entry in group.entries) for group in groups)
+    assert pages == {
+        ("c3--c3", "Cover 3"): 12,
+        ("1--9", "M-1--M-9"): 1,
+        ("10--10", "M-10--M-10"): 1,
+        ("276--276", "276K-276"): 1,
+    }
+    for group in groups:
+        assert len({(entry.fields["volume"], entry.fields["number"][0]) for entry in group.entries}) == 1
+
+
+def test_the_benchmark_counts_misses_and_false_merges(tmp_path):
+    other = {"title": "Drainage and its cost", "pages": "50--60"}
+    (tmp_path / "set.bib").write_text(library_of({}, {}, {}, other, other).documents[0].text)
+    (tmp_path / "set.groups.json").write_text('[["k0", "k1", "k3"]]')
+    (tmp_path / "set.pairs.json").write_text('[["k0", "k1", 1], ["k0", "k3", 1], ["k3", "k4", 0]]')
+    assert measure(tmp_path / "set.groups.json") == (5, 2, [("k1", "k3")], [("k1", "k2"), ("k3", "k4")])
+    assert measure(tmp_path / "set.pairs.json") == (5, 2, [("k0", "k3")], [("k3", "k4")])
+
+
+def test_recall_and_false_merges_on_labelled_reviews():
+    labels = sorted((CORPUS.parent / "data" / "duplicates").glob("*.groups.json"))
+    if not labels:
+        pytest.skip("the labelled duplicates are not here")
+    score = total([measure(path) for path in labels])
+    assert score.found >= 0.97 * score.duplicates
+    assert len(score.false) <= score.found / 1000
