@@ -35,13 +35,13 @@ def reason_to_match(one: Profile, other: Profile) -> str | None:
     if likeness == "different":
         return "same authors and pages"
     authors = authors and people_likeness(one.people, other.people) != "different"
-    same_page = agree(one.pages.first, other.pages.first) and not authors
-    shared = [*["authors"] * authors, *["year"] * agree(one.year, other.year), *["page"] * same_page]
-    if not shared:
-        return None
-    return (
-        f"{'same' if likeness == 'same' else 'similar'} {', '.join(['title', *shared[:-1]])} and {shared[-1]}"
-    )
+    shared = [*["authors"] * authors, *["year"] * agree(one.year, other.year)]
+    if not authors:
+        shared += (
+            ["page"] if agree(one.pages.first, other.pages.first) else ["URL"] * agree(one.url, other.url)
+        )
+    title = "same title" if likeness == "same" else "similar title"
+    return f"{', '.join([title, *shared[:-1]])} and {shared[-1]}" if shared else None
 
 
 def _at_one_place(one: Profile, other: Profile) -> bool:

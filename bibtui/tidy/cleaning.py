@@ -25,13 +25,14 @@ from bibtui.core.model.key_index import split_keys
 from bibtui.core.syntax.grammar import fold_space
 from bibtui.core.syntax.spans import Piece
 from bibtui.core.text import plural
+from bibtui.likeness.values import is_about_the_record
 from bibtui.lint.rules.dates import month_macro_for
 from bibtui.tidy.cleaned_entry import CleanedEntry
 from bibtui.tidy.journals import merge_journals
 from bibtui.tidy.layout import COMMENT_PROBLEM, entry_text
 from bibtui.tidy.macros import Macros
 from bibtui.tidy.ordering import natural, postpone, refuse_conflicts, sort_by, sort_text
-from bibtui.tidy.repeats import describes_the_work, find_repeats
+from bibtui.tidy.repeats import find_repeats
 from bibtui.tidy.values import clean_text
 
 _ALWAYS_BLESSED = BOOKKEEPING | {
@@ -171,7 +172,7 @@ class _Cleaner:
         for name, value in entry.written_fields():
             if name not in self._blessed and name.partition("+")[0] not in self._blessed:
                 self._dropped["unblessed"][name] += 1
-                if describes_the_work(name):
+                if not is_about_the_record(name):
                     text = fold_space(value) if isinstance(value, str) else entry.scope.expand(value).text
                     if text := text.strip(" "):
                         unblessed.setdefault(name, text)

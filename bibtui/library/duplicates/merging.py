@@ -1,21 +1,24 @@
-"""Merging two entries field by field, or noting that they are different works."""
+"""Merging entries field by field, or noting that they are different works."""
 
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from bibtui.core.edit import editing, references
 from bibtui.core.edit.style import entry_style
 from bibtui.core.encoding import readable
 from bibtui.core.errors import EditError
-from bibtui.core.model.blocks import Command, Entry
+from bibtui.core.jobs import Job, finish
+from bibtui.core.model.blocks import Entry
 from bibtui.core.model.changes import Change, Edit
-from bibtui.core.model.datamodel import DISTINCT_FIELD, FIELD_ALIASES, KEY_FIELDS
-from bibtui.core.model.fields import field_text
+from bibtui.core.model.database import Database
+from bibtui.core.model.datamodel import DISTINCT_FIELD, KEY_FIELDS
 from bibtui.core.model.key_index import split_keys
 from bibtui.core.public import parse
 from bibtui.core.syntax.spans import Field
+from bibtui.library.duplicates.field_changes import field_changes, stated_fields
 from bibtui.library.duplicates.profiles import profile_of
 from bibtui.library.library import Library
 from bibtui.likeness.profile import Profiler
@@ -24,7 +27,6 @@ Column = Literal["left", "right"]
 
 # Lists that a merge joins by itself.
 _JOINED = ("ids", DISTINCT_FIELD, "bibtui-ignore")
-_SAME_FACT = [*FIELD_ALIASES.items(), ("year", "date"), ("month", "date"), ("journal", "booktitle")]
 _PUBLICATION = ("journal", "journaltitle", "booktitle", "volume", "number", "pages", "year", "date", "doi")
 
 
@@ -51,25 +53,17 @@ def compare(keep: Entry, drop: Entry) -> list[MergeRow]:
             "type", "type", keep.type, drop.type, keep.type == drop.type, "right" if published else "left"
         ),
     ]
+    changes = field_changes(keep, stated_fields(drop))
+    offered = changes.added | changes.fuller
     for name in left | right:
         if name not in _JOINED:
-            take = (published and name in _PUBLICATION) or _adds_something(name, left, right, theirs.preprint)
+            adds = name in right and name in offered and right[name] in ("", offered[name])
+            if name in _PUBLICATION and (published or (theirs.preprint and name not in ("year", "date"))):
+                adds = published
             same = left.get(name) == right.get(name)
-            side: Column = "right" if take and not same else "left"
+            side: Column = "right" if adds and not same else "left"
             rows.append(MergeRow("field", name, left.get(name), right.get(name), same, side))
     return rows
-
-
-def _adds_something(name: str, left: Mapping[str, str], right: Mapping[str, str], preprint: bool) -> bool:
-    if not right.get(name) or (preprint and name in _PUBLICATION and name not in ("year", "date")):
-        return False
-    if not left.get(name):
-        return not any(left.get(b if name == a else a) for a, b in _SAME_FACT if name in (a, b))
-    ours, theirs = (
-        field_text(name, side[name]).lower().removesuffix(" and others") for side in (left, right)
-    )
-    cut_short = name in ("title", "author", "editor", "pages", "date", "abstract", "keywords")
-    return cut_short and len(theirs.rstrip(".")) > len(ours) and theirs.startswith(ours)
 
 
 class _Draft:
@@ -93,94 +87,133 @@ class _Draft:
             self.make(editing.set_first(self.entry, name, value))
 
 
+@dataclass(eq=False)
+class Merge:
+    """Entries that are to become one. It looks like `keep`, but for what is named here."""
+
+    keep: Entry
+    drops: Sequence[Entry]
+    key: str
+    type: str
+    taken: dict[str, Entry | str] = field(default_factory=dict)
+    """For a field, the entry to take it from (which removes it if that has none), or its new text."""
+
+    @property
+    def entries(self) -> list[Entry]:
+        """All of them."""
+        return [self.keep, *self.drops]
+
+
 def merge_change(library: Library, keep: Entry, drop: Entry, take_from_drop: Collection[MergeRow]) -> Change:
     """Merge `drop` into `keep`. References to either key follow."""
-    if keep is drop:
-        raise EditError("an entry cannot be merged with itself")
-    if library.database.are_apart(keep, drop):
-        names = f"{keep.document.name} and {drop.document.name}"
-        raise EditError(f"{names} are separate bibliographies of the paper, so each needs its own entry")
-    for entry in (keep, drop):
+    kinds = {row.kind for row in take_from_drop}
+    names = {row.name for row in take_from_drop if row.kind == "field"}
+    key, gone = (drop.key, keep.key) if "key" in kinds else (keep.key, drop.key)
+    taken: dict[str, Entry | str] = {name: drop for name in drop.fields | keep.fields if name in names}
+    merge = Merge(keep, [drop], key, (drop if "type" in kinds else keep).type, taken)
+    return finish(merging(library, [merge], f"Merge {gone} into {key}"))
+
+
+def merging(library: Library, merges: Sequence[Merge], label: str) -> Job[Change]:
+    """Make all these merges as one change. References follow, also those in the merged entries."""
+    database = library.database
+    for merge in merges:
+        _check(database, merge)
+    renames = {entry: merge.key for merge in merges for entry in merge.entries if entry.key != merge.key}
+    members = dict.fromkeys(entry for merge in merges for entry in merge.entries)
+    change = references.following(database, renames, label, skip=members)
+    new_key = references.successor(database, renames)
+    edits: list[Edit] = []
+    for done, merge in enumerate(merges):
+        home = _home(database, merge)
+        edits += editing.set_source(home, _merged_source(merge, home, new_key, change.renames))
+        del members[home]
+        yield done / len(merges)
+    return change.with_edits(edits + editing.remove_blocks(members))
+
+
+def _check(database: Database, merge: Merge) -> None:
+    keep = merge.keep
+    for drop in merge.drops:
+        if keep is drop:
+            raise EditError("an entry cannot be merged with itself")
+        if database.are_apart(keep, drop):
+            names = f"{keep.document.name} and {drop.document.name}"
+            raise EditError(f"{names} are separate bibliographies of the paper, so each needs its own entry")
+    for entry in merge.entries:
         if any(problem.code != "comment-in-entry" for problem in entry.syntax.problems):
             raise EditError(f"{entry.key} has a syntax problem: mend that before merging")
-    kinds = {row.kind for row in take_from_drop}
-    key = drop.key if "key" in kinds else keep.key
-    renames = {entry: key for entry in (keep, drop) if entry.key != key}
-    taken = [row.name for row in take_from_drop if row.kind == "field"]
-    fields = {name: value for name, value in keep.fields.items() if name not in taken}
-    fields |= {name: value for name, value in drop.fields.items() if name in taken}
-    database = library.database
-    referrers = [
-        each for each in references.referrers(database, [keep.key, drop.key]) if each not in (keep, drop)
-    ]
-    gone = keep.key if "key" in kinds else drop.key
-    change = references.following(database, renames, f"Merge {gone} into {key}", skip=(keep, drop))
-    home = _home(library, keep, drop, fields.get("crossref", ""), referrers)
 
+
+def _merged_source(merge: Merge, home: Entry, new_key: references.NewKey, renames: Mapping[str, str]) -> str:
+    keep, key = merge.keep, merge.key
     draft = _Draft(keep)
-    _take_fields(draft, keep, drop, home, [name for name in drop.fields | keep.fields if name in taken])
-    if "type" in kinds:
-        draft.make(editing.set_type(draft.entry, drop.type))
+    _take_fields(draft, merge, home)
+    if merge.type != keep.type:
+        draft.make(editing.set_type(draft.entry, merge.type))
     if key != keep.key:
         draft.make(editing.set_key(draft.entry, key))
-    draft.make(references.redirect(draft.entry, references.successor(database, renames)))
+    draft.make(references.redirect(draft.entry, new_key))
     for name in _JOINED:
-        listed = [each for entry in (keep, drop) for each in split_keys(entry.fields.get(name, ""))]
+        listed = [each for entry in merge.entries for each in split_keys(entry.fields.get(name, ""))]
         if name == "ids" and home.document.dialect == "biblatex":
-            listed += change.renames
+            listed += [entry.key for entry in merge.entries if renames.get(entry.key) == key]
         elif name == DISTINCT_FIELD:
-            listed = [change.renames.get(each, each) for each in listed]
+            listed = [renames.get(each, each) for each in listed]
         draft.set_keys(name, (each for each in listed if each != key))
     for name in KEY_FIELDS & draft.entry.fields.keys():
-        if key in (listed := split_keys(draft.entry.fields[name])):  # the two referred to each other
+        if key in (listed := split_keys(draft.entry.fields[name])):  # they referred to each other
             draft.set_keys(name, (each for each in listed if each != key))
-
-    leaving = drop if home is keep else keep
-    return change.with_edits(editing.set_source(home, draft.entry.source) + editing.remove_blocks([leaving]))
+    return draft.entry.source
 
 
-def _home(library: Library, keep: Entry, drop: Entry, crossref: str, referrers: Sequence[Command]) -> Entry:
+def _home(database: Database, merge: Merge) -> Entry:
     """Whose place the merged entry takes: BibTeX needs a parent to follow its children."""
-    database = library.database
-    if keep.document.dialect == "biblatex":
-        return keep
+    entries = merge.entries
+    if merge.keep.document.dialect == "biblatex":
+        return merge.keep
     children = [
         each
-        for each in referrers
-        if isinstance(each, Entry) and database.find(each.fields.get("crossref") or ",") in (keep, drop)
+        for each in references.referrers(database, [entry.key for entry in entries])
+        if isinstance(each, Entry)
+        and each not in entries
+        and database.find(each.fields.get("crossref") or ",") in entries
     ]
-    parent = database.find(crossref) if crossref else None
+    source = merge.taken.get("crossref", merge.keep)
+    parent = database.find((source if isinstance(source, str) else source.fields.get("crossref")) or ",")
 
     def misplaced(home: Entry) -> int:
         place = database.position(home)
-        late = parent is not None and parent not in (keep, drop) and database.position(parent) < place
+        late = parent is not None and parent not in entries and database.position(parent) < place
         return late + sum(database.position(child) > place for child in children)
 
-    return min((keep, drop), key=misplaced)
+    return min(entries, key=misplaced)
 
 
-def _take_fields(draft: _Draft, keep: Entry, drop: Entry, home: Entry, names: Sequence[str]) -> None:
-    for place, field in enumerate(keep.syntax.fields):
-        if not _reads_the_same(field, keep, home):
-            draft.make(editing.set_raw(draft.entry, draft.entry.syntax.fields[place], _literal(keep, field)))
-    for name in names:
-        theirs = drop.syntax.field(name)
-        if theirs is None:
+def _take_fields(draft: _Draft, merge: Merge, home: Entry) -> None:
+    keep = merge.keep
+    for place, own in enumerate(keep.syntax.fields):
+        if not _reads_the_same(own, keep, home):
+            draft.make(editing.set_raw(draft.entry, draft.entry.syntax.fields[place], _literal(keep, own)))
+    for name, source in merge.taken.items():
+        if isinstance(source, str):
+            raw = entry_style(keep).delimit(source)
+        elif (theirs := source.syntax.field(name)) is None:
             draft.make(editing.remove_field(draft.entry, name))
-        elif not theirs.is_literal and theirs.pieces and _reads_the_same(theirs, drop, home):
-            draft.make(editing.set_raw_field(draft.entry, name, readable(drop.raw(theirs))))
+            continue
+        elif not theirs.is_literal and theirs.pieces and _reads_the_same(theirs, source, home):
+            raw = readable(source.raw(theirs))
         else:
-            draft.make(
-                editing.set_raw_field(draft.entry, name, entry_style(keep).delimit(drop.value(theirs)))
-            )
+            raw = entry_style(keep).delimit(source.value(theirs))
+        draft.make(editing.set_raw_field(draft.entry, name, raw))
 
 
-def _literal(entry: Entry, field: Field) -> str:
-    return entry_style(entry).delimit(entry.value(field))
+def _literal(entry: Entry, written: Field) -> str:
+    return entry_style(entry).delimit(entry.value(written))
 
 
-def _reads_the_same(field: Field, origin: Entry, home: Entry) -> bool:
-    macros = [piece.text for piece in field.pieces if piece.kind == "macro"]
+def _reads_the_same(written: Field, origin: Entry, home: Entry) -> bool:
+    macros = [piece.text for piece in written.pieces if piece.kind == "macro"]
     return all(origin.scope.get(name) in (None, home.scope.get(name)) for name in macros)
 
 

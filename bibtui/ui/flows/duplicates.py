@@ -1,4 +1,6 @@
-"""Finding duplicates, and merging them side by side."""
+"""Finding duplicates, and merging them side by side or all at once."""
+
+from collections.abc import Sequence
 
 from bibtui.core.model.blocks import Block, Entry
 from bibtui.core.model.fields import field_text
@@ -10,13 +12,17 @@ from bibtui.library.duplicates import (
     distinct_change,
     find_duplicates,
     merge_change,
+    propose_merges,
 )
 from bibtui.library.search.columns import cells
 from bibtui.ui.dialogs.chooser import Chooser, Row
 from bibtui.ui.dialogs.picker import Option, Picker
-from bibtui.ui.flows.committing import commit
+from bibtui.ui.flows.committing import commit, review
 from bibtui.ui.text import fit_key
 from bibtui.ui.workspace import Workspace
+
+# The list's answer for all its groups at once.
+_ALL = DuplicateGroup([], "")
 
 
 async def find(ui: Workspace) -> None:
@@ -34,15 +40,31 @@ async def find(ui: Workspace) -> None:
         return Option(group, f"{fit_key(printable(_keys(group)), width)}  {title}", group.reason)
 
     options = list(map(option, groups or ()))
+    extra = {"ctrl+a": ("merge all without a conflict", lambda _: _ALL)}
     start = 0
     while options:
         title = f"{plural(len(options), 'group')} of duplicates"
-        group = await ui.ask(Picker(title, options, verb="compare", start=start, wide=True))
+        group = await ui.ask(Picker(title, options, verb="compare", start=start, extra=extra, wide=True))
         if group is None:
             return
+        if group is _ALL:
+            await _merge_all(ui, [each.value for each in options])
+            options, start = [each for each in options if _is_whole(each.value)], 0
+            continue
         start = next(at for at, each in enumerate(options) if each.value is group)
         await _settle(ui, group)
         options[start : start + 1] = [option(group)] * (len(group.entries) > 1)
+
+
+async def _merge_all(ui: Workspace, groups: Sequence[DuplicateGroup]) -> None:
+    proposal = await ui.run_job("Comparing", propose_merges(ui.library, groups))
+    for part in proposal.parts if proposal else ():
+        part.note += f". {_about_citations(ui, part.value.entries)}".rstrip()
+    await review(ui, proposal, is_tex=False)
+
+
+def _is_whole(group: DuplicateGroup) -> bool:
+    return all(entry.document.holds(entry) for entry in group.entries)
 
 
 def _keys(group: DuplicateGroup) -> str:
@@ -60,7 +82,8 @@ async def _settle(ui: Workspace, group: DuplicateGroup) -> None:
         rows = [_row(each, keep) for each in compared]
         answers = {"enter": "merge", "n": "not a duplicate"}
         sides = _heading(ui, keep), _heading(ui, other)
-        note = f"Why: {group.reason}. {_about_citations(ui, keep, other)}"
+        citations = _about_citations(ui, [keep, other]) or "The right one is merged into the left."
+        note = f"Why: {group.reason}. {citations}"
         chooser = Chooser("Merge duplicates", note, sides, rows, answers, "(none)")
         answer = await ui.ask(chooser)
         added: list[Block] = []
@@ -85,12 +108,12 @@ def _heading(ui: Workspace, entry: Entry) -> str:
     return f"{path.name}: {entry.key}" if path and len(ui.library.documents) > 1 else entry.key
 
 
-def _about_citations(ui: Workspace, keep: Entry, other: Entry) -> str:
-    if keep.key == other.key:
-        return "The right one is merged into the left."
+def _about_citations(ui: Workspace, entries: Sequence[Entry]) -> str:
+    if len({entry.key for entry in entries}) == 1:
+        return ""
     if ui.library.manuscript:
         return "Citations of the key that goes follow in the manuscript."
-    if keep.document.dialect == "biblatex":
+    if entries[0].document.dialect == "biblatex":
         return "The key that goes stays citable, through ids."
     key = ui.keymap.label("manuscript")
     return f"Citations of the key that goes will fail, unless you open the manuscript first ({key})."
