@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 from bibtui.core.model.datamodel import word_set
-from bibtui.core.tex import TexMacros
+from bibtui.core.tex import TexMacros, fold
 from bibtui.core.tex.names import Name, intended_names, split_names
 from bibtui.likeness.words import is_slip, printed, without_umlauts, words_of
 
@@ -16,10 +16,13 @@ _LAST_FIRST = re.compile(r"([\w' -]++), ([\w. -]++)")
 _INITIALS = re.compile(r"(?:[A-Z]\.?){1,3}")
 _RUN_OF_INITIALS = re.compile(r"\b[A-Z]{2,3}\b")
 _VOWELLESS = re.compile(r"\b(?:[A-Z]{2}|[B-DF-HJ-NP-TV-XZ]{3})\b")
-_PARTICLES = word_set("van von der den ter ten de del della di da dos das du la le el al jr sr ii iii")
+_SUFFIXES = word_set("jr sr ii iii 2nd 3rd")
+_PARTICLES = _SUFFIXES | word_set("van von der den ter ten de del della di da dos das du la le el al")
 _NOT_NAMES = word_set("others anonymous anon unknown")
 # Shorter names that are a letter apart are different ones: Chen and Cheng, Hang and Huang.
 _SHORTEST_MISSPELT = 6
+# A collaboration has thousands of authors, too many to try each against all.
+_MANY = 100
 
 
 class Person(NamedTuple):
@@ -66,6 +69,8 @@ def read_person(tex: str, macros: TexMacros | None = None) -> Person | None:
     tex = _ET_AL.sub("", tex)
     plain = _LAST_FIRST.fullmatch(tex)  # the usual form, which needs no parsing
     name = Name(plain[2], "", plain[1]) if plain else next(intended_names(tex), Name())
+    if name.jr and fold(name.first).rstrip(".") in _SUFFIXES:  # databases write `Lind, Ugo, Jr.`
+        name = name._replace(first=name.jr)
     first, last = printed(name.first, macros), printed(f"{name.von} {name.last}", macros).strip()
     # In `Smith JH`, what BibTeX takes for the last name is the initials.
     if first and not first.isupper() and _INITIALS.fullmatch(name.last):
@@ -88,7 +93,8 @@ def people_likeness(one: Sequence[Person], other: Sequence[Person]) -> PeopleLik
     short, long = (one, other) if len(one) <= len(other) else (other, one)
     rest = list(long)
     for person in short:
-        if twin := next((each for each in rest if is_one_person(person, each)), None):
+        near = rest if len(rest) <= _MANY else [each for each in rest if each.family[-1] == person.family[-1]]
+        if twin := next((each for each in near if is_one_person(person, each)), None):
             rest.remove(twin)
     if not rest:
         return "reordered"

@@ -63,6 +63,7 @@ _PREFIXES = word_set(
 )
 _FEW_WORDS = 3
 _MOST_SLIPS = 3
+_MOST_UNSHARED = 12
 _MOST_LETTERS = 0.85
 _SHORTEST_CUT_OFF = 40
 
@@ -145,6 +146,8 @@ def _likeness_of_words(one: Title, other: Title) -> TitleLikeness:
     if (extra := _words_beyond(short, long)) is not None:
         return "sibling" if _name_other_works([], extra, long) else "shortened"
     ours, theirs = _unshared(short.words, long.words), _unshared(long.words, short.words)
+    if min(len(ours), len(theirs)) > _MOST_UNSHARED:
+        return "different"
     slips = {a: b for a in ours for b in theirs if _is_respelling(a, b) and not _are_opposed(a, b)}
     if len(slips) <= _MOST_SLIPS and tuple(slips.get(word, word) for word in short.words) == long.words:
         return "misspelt"

@@ -13,12 +13,14 @@ Words = tuple[str, ...]
 _PREPRINT = re.compile(r"arxiv|biorxiv|medrxiv|chemrxiv|preprint|^corr\b|ssrn|research square", re.IGNORECASE)
 # Embase names the meeting after the journal that printed its abstracts.
 _NOT_THE_NAME = re.compile(r"\. ?Conference: .*| of the United States of America| U\.? ?S\.? ?A\.?$")
-_BREAK = re.compile(r"[:;=()\[\]]|\s[-–—/]+\s|—|(?<=[a-z]{7})\. (?=\w+ \w+ \w+)")
+_BREAK = re.compile(r"[:;=()\[\]]|\s[-–—/]+\s|—|-(?=(?:[Tt]he|An?) )|(?<=[a-z]{7})\. (?=\w+ \w+ \w+)")
 # A word with two capitals that is no state or country, or what dblp puts before the year: `, MM 2017`.
 _ACRONYM = re.compile(
     r"\b(?!USA\b|[A-Z]{2}\b)[A-Z][a-z]*[A-Z][A-Za-z]*"
     r"|(?:^|(?<=, ))(?:[A-Z]{2}|[A-Z][a-z]{9,})(?= '?[0-9]{2,4}\b)"
 )
+# Medline gives a journal's English name in brackets, or after an equals sign.
+_TRANSLATED = re.compile(r"(?:\[| = )([^\[\]=,]+)\]?$")
 _SMALL_WORDS = word_set("a an the of on in for and at to de des du la le et der die fur und")
 _ORDINAL = re.compile(
     r"[0-9]+|(?:twenty|thirty|forty|fifty|sixty)|first|second|third|(?:four|fif|six|seven|eigh|nin|ten|eleven"
@@ -87,6 +89,7 @@ def read_venue(tex: str, macros: TexMacros | None = None) -> Venue:
     named = [
         part for part in parts[1:] if not _MEETING.isdisjoint(part) and _core(part) not in ((), ("online",))
     ]
+    named += [part for each in _TRANSLATED.findall(text) if len(part := _name(each)) > 2]
     stated = [] if text.isupper() and len(whole) > 3 else words_of(" ".join(_ACRONYM.findall(text)))
     if not is_meeting and " " in text:  # the BMC of BMC Neurology is not its name
         stated = [each for each in stated if (each,) in map(_core, parts)]
@@ -142,7 +145,8 @@ def _goes_by(short: Venue, full: Venue) -> bool:
         return True
     if not (short.is_meeting or full.is_meeting):
         # J. Phys. A: General is J. Phys. A, but not J. Phys. A: Mathematical.
-        pairs = [(short.names[0], name) for name in full.names] + [(short.names[-1], full.names[0])]
+        pairs = [(short.names[0], name) for name in full.names]
+        pairs += [(name, full.names[0]) for name in short.names[1:]]
         return any(_abbreviates(a, b, _SOCIETIES) for a, b in pairs) or _is_acronym_of(short, full)
     # Machine Learning is a journal, and not the International Conference on Machine Learning.
     least = 1 if short.is_meeting == full.is_meeting else _DISTINCTIVE_WORDS

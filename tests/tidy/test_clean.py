@@ -140,6 +140,7 @@ def test_different_entries_are_not_repeats():
         ("eprint={2001.00001}", "eprint={2001.00002}"),
         ("articleno={7}", "articleno={8}"),
         ("", "subtitle={A Reply}"),
+        ("editor={Oru, Pia}", "editor={Oru, Pia}, author={Lind, Ugo}"),
         ("", "edition={Second}"),
         ("", "volume={2}"),
         ("", "type={Habilitation}"),
