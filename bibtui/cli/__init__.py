@@ -16,7 +16,7 @@ from bibtui.core.text import printable, suggest
 
 COMMANDS = (
     *("open", "list", "set", "replace", "check", "clean", "format", "rules"),
-    *("add", "dups", "rename", "cited", "export", "completion"),
+    *("add", "dups", "rename", "cited", "export", "diff", "merge", "completion"),
 )
 _GROUP_OPTIONS = ("-h", "--help", "--version")
 

@@ -77,6 +77,7 @@ ACTIONS = [
         ("abbreviate", "", "Abbreviate journal names", "lists.abbreviate", ""),
         ("expand", "", "Expand abbreviated journal names", "lists.expand", ""),
         ("format", "", "Format the file: indent, alignment, commas, blank lines", "files.format_files", ""),
+        ("resolve-conflicts", "", "Resolve git's conflicts, side by side", "git_conflicts.resolve", ""),
         ("undo-outside", "", "Take back the last change that came from disk", "history.undo_outside", ""),
         ("save-as", "", "Save as…", "files.save_as", ""),
         ("convert", "", "Convert the file to UTF-8", "files.convert_to_utf8", ""),

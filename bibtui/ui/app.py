@@ -33,8 +33,9 @@ class BibtuiApp(KeyDispatchApp[None]):
         return self.workspace
 
     def on_workspace_drawn(self) -> None:
-        """Load what the first screen could do without, and offer to restore unsaved edits."""
+        """Load what the first screen could do without, and offer to restore edits and resolve conflicts."""
         from bibtui.library.journal import Journal
+        from bibtui.ui.flows import git_conflicts
         from bibtui.ui.flows.recovery import offer_recovery
 
         ui = self.workspace
@@ -47,6 +48,7 @@ class BibtuiApp(KeyDispatchApp[None]):
         ui.run_worker(self._load_the_rest())
         ui.set_interval(POLL_SECONDS, self._poll)
         ui.start(partial(offer_recovery, ui))
+        ui.start(partial(git_conflicts.offer, ui))
 
     async def _load_the_rest(self) -> None:
         await self.workspace.background.load_rules()

@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from bibtui.core.merge.alignment import Unit, align, essence, split_units
+from bibtui.core.merge.alignment import align
+from bibtui.core.merge.units import Unit, essence, split_units
 
 
 class KeyChanges(NamedTuple):

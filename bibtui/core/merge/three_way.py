@@ -20,24 +20,18 @@ Here we add a note and an entry, they rename the first entry, and both change it
 @misc{new,}
 """
 
-import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple
 
-from bibtui.core.edit import editing
-from bibtui.core.errors import EditError
-from bibtui.core.merge.alignment import Unit, align, essence, gap_of, split_units
-from bibtui.core.model.blocks import Entry
-from bibtui.core.model.changes import Change, Edit
+from bibtui.core.merge.alignment import Branch, align
+from bibtui.core.merge.by_field import merge_fields, merge_lines
+from bibtui.core.merge.units import JABREF_META, Unit, essence, gap_of, split_units
 from bibtui.core.model.document import Document
-from bibtui.core.runs import changed_runs
 from bibtui.core.syntax.grammar import LINE_BREAK, SPACE, first_line_end
 
 Side = Literal["ours", "theirs"]
-
-_JABREF_META = re.compile(r"@comment\s*\{\s*jabref-meta", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -50,38 +44,41 @@ class Conflict:
     theirs: str | None
 
 
-class Merge:
-    """One merge. Each version is given as block texts. Where only the layout differs, theirs is kept."""
+class MergedUnit(NamedTuple):
+    """A unit of the result, the white space after it, and its indexes in our units and in theirs."""
+
+    text: str
+    gap: str
+    mine: int | None
+    other: int | None
+
+
+class UnitMerge:
+    """A merge of versions that are aligned already. `merged_into` are keys that we gave to other entries."""
 
     def __init__(
-        self,
-        base: Sequence[str],
-        ours: Sequence[str],
-        theirs: Sequence[str],
-        our_renames: Mapping[str, str] | None = None,
+        self, base: list[str], ours: Branch, theirs: Branch, merged_into: Collection[str] = ()
     ) -> None:
-        self._base, self._ours, self._theirs = map(split_units, (base, ours, theirs))
-        self._our_fate = align(self._base, self._ours, our_renames)
-        self._their_fate = align(self._base, self._theirs)
-        self._merged_into = {new for old, new in (our_renames or {}).items() if old != new}
-        self._their_additions = {_mark(self._theirs[at]): at for at in reversed(self._their_fate.added)}
-        self._newline = first_line_end("".join(theirs[-20:])) or "\n"
+        self._base = base
+        (self._ours, self._our_fate), (self._theirs, self._their_fate) = ours, theirs
+        self._merged_into = merged_into
+        self._newline = first_line_end("".join(self._theirs[-20:])) or "\n"
         self._choices: dict[Conflict, Side] = {}
         self.conflicts: list[Conflict] = []
-        self._text = self._build()
+        self.units = self._build()
 
     def result(self, choices: dict[Conflict, Side] | None = None) -> str:
         """The merged text. A conflict that has no choice takes our side."""
         if choices:
             self._choices = choices
-            self._text = self._build()
-        return self._text
+            self.units = self._build()
+        return "".join(unit.text + unit.gap for unit in self.units)
 
     def _choose(self, conflict: Conflict) -> Side:
         self.conflicts.append(conflict)
         return self._choices.get(conflict, "ours")
 
-    def _build(self) -> str:
+    def _build(self) -> list[MergedUnit]:
         self.conflicts = []
         ours, theirs = self._ours, self._theirs
         merged: dict[int, str | None] = {}  # by index in theirs; None is removed
@@ -106,12 +103,20 @@ class Merge:
                     spared.append(copy)
         for copy in spared:
             merged.pop(copy, None)
-        twins = dict(self._their_additions)  # what both sides added appears once
-        for mine in sorted(arrivals):
-            if (other := twins.pop(_mark(ours[mine]), None)) is not None:
-                partners[mine] = other
-                merged[other] = self._merge_unit(None, ours[mine], theirs[other])
-        return self._assemble(merged, self._place(merged, partners, arrivals))
+        for mine, other in self._twins(arrivals).items():
+            partners[mine] = other
+            merged[other] = self._merge_unit(None, ours[mine], theirs[other])
+        return self._assemble(merged, partners, self._place(merged, partners, arrivals))
+
+    @cached_property
+    def _their_additions(self) -> dict[str, int]:
+        return {_mark(self._theirs[at]): at for at in reversed(self._their_fate.added)}
+
+    def _twins(self, arrivals: set[int]) -> dict[int, int]:
+        """What both sides added, and is to appear once: its index in ours to its index in theirs."""
+        waiting = dict(self._their_additions)
+        found = ((mine, waiting.pop(_mark(self._ours[mine]), None)) for mine in sorted(arrivals))
+        return {mine: other for mine, other in found if other is not None}
 
     @cached_property
     def _copies_we_removed(self) -> dict[str, int]:
@@ -130,7 +135,7 @@ class Merge:
         if not needed and (base == remaining or Unit(base).says_the_same(Unit(remaining))):
             return False
         shown = [text and text.rstrip(SPACE) for text in (ours, theirs)]
-        choice = self._choose(Conflict(_subject(Unit(remaining)), "", *shown))
+        choice = self._choose(Conflict(Unit(remaining).subject, "", *shown))
         return choice == ("theirs" if ours is None else "ours")
 
     def _merge_unit(self, base_text: str | None, our_text: str, their_text: str) -> str:
@@ -145,13 +150,13 @@ class Merge:
                 return mine.source
             if base.says_the_same(mine):
                 return other.source
-            if merged := self._merge_fields(base, mine, other) or _merge_lines(base, mine, other):
+            if merged := self._merge_fields(base, mine, other) or merge_lines(base, mine, other):
                 return merged
             if base.says_the_same(other):
                 return mine.source
         if mine.says_the_same(other):
             return other.source
-        choice = self._choose(Conflict(_subject(mine), "", mine.source, other.source))
+        choice = self._choose(Conflict(mine.subject, "", mine.source, other.source))
         return mine.source if choice == "ours" else other.source
 
     def _takes_their_key(self, base: Unit, ours: Unit) -> bool:
@@ -159,26 +164,18 @@ class Merge:
         return ours.name != base.name and ours.name in self._their_additions
 
     def _merge_fields(self, base: Unit, ours: Unit, theirs: Unit) -> str | None:
-        """Their entry with our changes of fields, key and type, or None if it cannot be merged that way."""
-        mine, other = ours.sound_entry, Unit(theirs.source).sound_entry
-        if not (base.sound_entry and mine and other) or ours.parts["@around"] != base.parts["@around"]:
-            return None
-        for part in {**base.parts, **ours.parts}:
-            if ours.parts.get(part) in (base.parts.get(part), theirs.parts.get(part)):
-                continue
-            taken = part == "@key" and self._takes_their_key(base, ours)
-            if taken or theirs.parts.get(part) != base.parts.get(part):
-                name = "key (in use)" if taken else part.lstrip("@")
-                if (
-                    self._choose(Conflict(mine.key, name, _shown(mine, part), _shown(other, part)))
-                    == "theirs"
-                ):
-                    continue
-            try:
-                other.document.database.apply(Change("", _take_part(other, part, _shown(mine, part))))
-            except EditError:
-                return None
-        return other.document.text
+        """Their entry with our changes, or None if it cannot be merged by field."""
+        taken = self._takes_their_key(base, ours)
+
+        def we_win(part: str) -> bool:
+            name = "key (in use)" if taken and part == "@key" else part.lstrip("@")
+            return (
+                self._choose(Conflict(ours.subject, name, ours.written(part), theirs.written(part))) == "ours"
+            )
+
+        # Without a key to start from, ours is asked about even if they have left theirs alone.
+        parts = base.parts | {"@key": ""} if taken else base.parts
+        return merge_fields(parts, ours, theirs, we_win) if base.sound_entry else None
 
     def _place(
         self, merged: dict[int, str | None], partners: dict[int, int], arrivals: set[int]
@@ -192,11 +189,9 @@ class Merge:
         moved = set() if self._their_fate.moved else self._our_fate.moved
         # What we put at the end goes before JabRef's settings, which close the file.
         end = len(self._theirs) - 1
-        while end >= 0 and _JABREF_META.match(self._theirs[end]):
+        while end >= 0 and JABREF_META.match(self._theirs[end]):
             end -= 1
-        staying = [
-            mine for mine in partners if mine not in moved and not _JABREF_META.match(self._ours[mine])
-        ]
+        staying = [mine for mine in partners if mine not in moved and not JABREF_META.match(self._ours[mine])]
         last_staying, hidden = max(staying, default=-1), self._inside_comments() if arrivals else ()
         placed: dict[int, list[tuple[int, str]]] = {}
         anchor = -1
@@ -220,14 +215,20 @@ class Merge:
 
     def _inside_comments(self) -> set[int]:
         """The indexes of their commented-out units. A unit put after one might land inside a @comment."""
-        if not any(text[:8].lower() == "@comment" and not _JABREF_META.match(text) for text in self._theirs):
+        if not any(text[:8].lower() == "@comment" and not JABREF_META.match(text) for text in self._theirs):
             return set()
         commented = {block.source for block in Document("".join(self._theirs)).commented}
         return {at for at, text in enumerate(self._theirs) if text.rstrip(SPACE) in commented}
 
-    def _assemble(self, merged: dict[int, str | None], placed: dict[int, list[tuple[int, str]]]) -> str:
-        """Join their units, the merged ones and the placed ones. A placed unit keeps our blank lines."""
-        units: list[tuple[str, str]] = []  # each with the white space after it
+    def _assemble(
+        self,
+        merged: dict[int, str | None],
+        partners: dict[int, int],
+        placed: dict[int, list[tuple[int, str]]],
+    ) -> list[MergedUnit]:
+        """Line up their units, the merged ones and the placed ones. A placed unit keeps our blank lines."""
+        units: list[MergedUnit] = []
+        in_ours = {other: mine for mine, other in partners.items()}
 
         def our_gap(mine: int) -> str:
             return LINE_BREAK.sub(self._newline, gap_of(self._ours[mine]))
@@ -235,22 +236,40 @@ class Merge:
         for at in range(-1, len(self._theirs)):
             if at >= 0 and merged.get(at, "") is not None:
                 text = self._theirs[at]
-                units.append((merged.get(at) or text.rstrip(SPACE), gap_of(text)))
+                units.append(
+                    MergedUnit(merged.get(at) or text.rstrip(SPACE), gap_of(text), in_ours.get(at), at)
+                )
             for mine, text in placed.get(at, ()):
-                gap = units[-1][1] if at >= 0 and units else our_gap(mine)
+                gap = units[-1].gap if at >= 0 and units else our_gap(mine)
                 if units and at >= 0:
-                    units[-1] = (
-                        units[-1][0],
-                        _ending_line(our_gap(mine - 1) if mine else gap, self._newline),
-                    )
+                    before = _ending_line(our_gap(mine - 1) if mine else gap, self._newline)
+                    units[-1] = units[-1]._replace(gap=before)
                 if at < len(self._theirs) - 1:
                     gap = our_gap(mine) if mine < len(self._ours) - 1 else gap
-                units.append(
-                    (LINE_BREAK.sub(self._newline, text.rstrip(SPACE)), _ending_line(gap, self._newline))
-                )
+                source = LINE_BREAK.sub(self._newline, text.rstrip(SPACE))
+                units.append(MergedUnit(source, _ending_line(gap, self._newline), mine, partners.get(mine)))
         if units and merged.get(len(self._theirs) - 1, "") is None:
-            units[-1] = (units[-1][0], gap_of(self._theirs[-1]))
-        return "".join(text + gap for text, gap in units)
+            units[-1] = units[-1]._replace(gap=gap_of(self._theirs[-1]))
+        return units
+
+
+class Merge(UnitMerge):
+    """One merge. Each version is given as block texts. Where only the layout differs, theirs is kept."""
+
+    def __init__(
+        self,
+        base: Sequence[str],
+        ours: Sequence[str],
+        theirs: Sequence[str],
+        our_renames: Mapping[str, str] | None = None,
+    ) -> None:
+        start, mine, other = map(split_units, (base, ours, theirs))
+        super().__init__(
+            start,
+            Branch(mine, align(start, mine, our_renames)),
+            Branch(other, align(start, other)),
+            {new for old, new in (our_renames or {}).items() if old != new},
+        )
 
 
 def _ending_line(gap: str, newline: str) -> str:
@@ -260,38 +279,3 @@ def _ending_line(gap: str, newline: str) -> str:
 def _mark(text: str) -> str:
     """What tells that both sides added the same unit: its key or macro name, or else its text."""
     return Unit(text).name or f" {essence(text)}"
-
-
-def _subject(unit: Unit) -> str:
-    if unit.entry:
-        return unit.entry.key or "an entry without a key"
-    return unit.name or unit.source[:30].partition("\n")[0].strip()
-
-
-def _shown(entry: Entry, part: str) -> str | None:
-    if part[0] == "@":
-        return entry.key if part == "@key" else entry.type
-    found = entry.syntax.field(part)
-    return entry.raw(found) if found else None
-
-
-def _take_part(entry: Entry, part: str, value: str | None) -> list[Edit]:
-    if value is None:
-        return editing.remove_field(entry, part)
-    if part == "@key":
-        return editing.set_key(entry, value)
-    return editing.set_type(entry, value) if part == "@type" else editing.set_raw_field(entry, part, value)
-
-
-def _merge_lines(base: Unit, ours: Unit, theirs: Unit) -> str | None:
-    """Merge text that has no fields to go by, unless the two sides touch the same lines."""
-    lines, *sides = ((unit.source + "\n").splitlines(keepends=True) for unit in (base, ours, theirs))
-    changes = {(a, b, "".join(side[c:d])) for side in sides for a, b, c, d in changed_runs(lines, side)}
-    merged: list[str] = []
-    position = -1
-    for start, end, text in sorted(changes):
-        if start <= position:
-            return None
-        merged += [*lines[max(position, 0) : start], text]
-        position = end
-    return "".join([*merged, *lines[max(position, 0) :]]).rstrip(SPACE)

@@ -1,0 +1,200 @@
+"""The units that files are compared and merged by: entries, macros, preambles, and lines of other text."""
+
+import re
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Literal
+
+from bibtui.core.edit.references import references_in
+from bibtui.core.encoding import readable
+from bibtui.core.model.blocks import Command, Entry, Preamble, StringBlock, read_blocks
+from bibtui.core.syntax.grammar import SPACE, fold_space
+from bibtui.core.syntax.spans import Piece
+from bibtui.core.tex import fold
+
+Kind = Literal["entry", "string", "preamble", "comment"]
+
+JABREF_META = re.compile(r"@comment\s*\{\s*(jabref-meta[^:]*:?\s*[\w-]*)", re.IGNORECASE)
+IDENTIFYING = frozenset({"year", "date", "volume", "number", "pages", "doi"})
+"""Works with the same title, such as editorials, differ in these."""
+
+_LINE = re.compile(r"[ \t\r\n]*+[^\r\n]*+[ \t\r\n]*+")
+_COMMENT = re.compile(r"@\s*comment", re.IGNORECASE)
+_MARKUP = re.compile(r"\\[A-Za-z]+\s*|\\.|[{}]")
+_WORD = re.compile(r"\w+")
+_FILLERS = {"a", "an", "and", "for", "in", "of", "on", "the", "to"}
+
+
+def split_units(texts: Sequence[str]) -> list[str]:
+    """Cut block texts into units. A unit is a command with what shares its lines, or a line of free text."""
+    units: list[str] = []
+    after_command = False
+    for text in texts:
+        is_command = text.startswith("@")
+        for part in [text] if is_command else filter(None, _LINE.findall(text)):
+            # Text stays with the command on its line, since a `%` in it may comment that command out.
+            shares_line = units and not units[-1].rstrip(" \t").endswith(("\n", "\r"))
+            if shares_line and not (is_command and after_command):
+                units[-1] += part
+            else:
+                units.append(part)
+            after_command = is_command and not _COMMENT.match(text) and units[-1].startswith("@")
+    return units
+
+
+def units_of(text: str) -> list[str]:
+    """Cut a whole text into units."""
+    return split_units([block.text for block in read_blocks(text)])
+
+
+def gap_of(text: str) -> str:
+    """The white space at the end of a text."""
+    return text[len(text.rstrip(SPACE)) :]
+
+
+def essence(text: str) -> str:
+    """A text with its white space folded, for comparing without regard to layout."""
+    return fold_space(text).strip(" ")
+
+
+class Unit:
+    """A unit's text, and what it says. Its command is in no document, so it can be read but not edited."""
+
+    def __init__(self, text: str) -> None:
+        self.source = text.rstrip(SPACE)
+        self._blocks = read_blocks(self.source)
+        commands = [block for block in self._blocks if isinstance(block, Command)]
+        self.entry = next((each for each in commands if isinstance(each, Entry)), None)
+        self.command = self.entry or next(iter(commands), None)
+
+    @property
+    def name(self) -> str:
+        """The entry's key in lower case, `@string NAME`, or ""."""
+        if self.entry:
+            return self.entry.key.lower()
+        defined = self.command.syntax.fields if isinstance(self.command, StringBlock) else []
+        return f"@string {defined[0].name}" if defined else ""
+
+    @property
+    def is_text(self) -> bool:
+        """Whether it is a comment or preamble. These have no name, so they are matched by position."""
+        return self.entry is None and not self.name
+
+    @property
+    def kind(self) -> Kind:
+        """What it is. Any text between commands is a comment."""
+        if self.command is None:
+            return "comment"
+        return "entry" if self.entry else "preamble" if isinstance(self.command, Preamble) else "string"
+
+    @property
+    def role(self) -> str:
+        """`@preamble`, or the name of the JabRef setting that it holds. Other units have ""."""
+        setting = JABREF_META.match(self.source)
+        return "@preamble" if isinstance(self.command, Preamble) else essence(setting[1]) if setting else ""
+
+    @property
+    def subject(self) -> str:
+        """What to call it in a message."""
+        if self.entry:
+            return self.entry.key or "an entry without a key"
+        return self.name or self.role or self.source[:30].partition("\n")[0].strip()
+
+    @cached_property
+    def values(self) -> list[tuple[str, str]]:
+        """The name and value of each field, repeats included, in one spelling whatever the layout."""
+        # The space at the edge of a @string's text counts, as it may be joined to other text.
+        trim = essence if self.entry else fold_space
+        written = self.command.written_fields() if self.command else []
+        return [
+            (name, f"{{{trim(value)}}}" if isinstance(value, str) else _joined(value))
+            for name, value in written
+        ]
+
+    @cached_property
+    def fields(self) -> dict[str, str]:
+        """An entry's `values`. Of repeats, the first."""
+        fields = dict(self.values) if self.entry else {}
+        return fields if len(fields) == len(self.values) else {name: self._first(name) for name in fields}
+
+    def _first(self, name: str) -> str:
+        return next(value for each, value in self.values if each == name)
+
+    @property
+    def around(self) -> str:
+        """The comments on the command's lines, with layout taken out."""
+        return essence("".join(block.text for block in self._blocks if block is not self.command))
+
+    @cached_property
+    def parts(self) -> dict[str, str]:
+        """Each field, `@key`, `@type` and the comments `@around` the entry. These are merged one by one."""
+        if self.entry is None:
+            return {}
+        return {"@type": self.entry.type, "@key": self.entry.key, "@around": self.around, **self.fields}
+
+    def written(self, part: str) -> str | None:
+        """The key, the type or a field's value as it stands in the entry. None if there is no such field."""
+        assert self.entry is not None
+        found = self.entry.syntax.field(part)
+        return self.entry.raw(found) if found else self.parts.get(part)
+
+    @property
+    def uses(self) -> set[str]:
+        """The `name` of each entry that it refers to, and of each macro in it."""
+        if self.command is None:
+            return set()
+        names = {f"@string {macro}" for macro in self.command.macros_used()}
+        for name, value in self.command.written_fields():
+            for text in [value] if isinstance(value, str) else (p.text for p in value if p.kind != "macro"):
+                found = references_in(name if self.entry else "", readable(text))
+                names.update(each.key.lower() for each in found if each.kind != "distinct")
+        return names
+
+    @property
+    def flaws(self) -> int:
+        """How many syntax problems and repeated fields it has. `parts` shows neither."""
+        problems = sum(len(block.syntax_problems) for block in self._blocks if isinstance(block, Command))
+        return problems + (len(self.values) - len(self.fields) if self.entry else 0)
+
+    @property
+    def sound_entry(self) -> Entry | None:
+        """The entry, unless it has `flaws`."""
+        return None if self.flaws else self.entry
+
+    def says_the_same(self, other: "Unit") -> bool:
+        """Whether the two differ in layout at most."""
+        if self.sound_entry and other.sound_entry:
+            return self.parts == other.parts
+        commands = (self.command, other.command)
+        if type(self.command) is type(other.command) and all(c and not c.syntax_problems for c in commands):
+            return (self.parts, self.around, self._by_name) == (other.parts, other.around, other._by_name)
+        return essence(self.source) == essence(other.source)
+
+    @property
+    def _by_name(self) -> list[tuple[str, str]]:
+        return sorted(self.values, key=lambda pair: pair[0])
+
+    def resembles(self, other: "Unit", name: str) -> bool:
+        """Whether most words of a field are in the other's too, whatever the case, accents and order."""
+        words = _words(self.fields.get(name, "")), _words(other.fields.get(name, ""))
+        return len(words[0] & words[1]) * 3 >= max(*map(len, words), 1) * 2
+
+    def is_same_work(self, other: "Unit") -> bool:
+        """Whether two entries surely describe one work, so that their fields may be joined."""
+        mine, theirs = self.fields, other.fields
+        if "doi" in mine and "doi" in theirs:
+            return mine["doi"].lower() == theirs["doi"].lower()
+        shared = mine.keys() & theirs.keys()
+        differing = sum(_words(mine[name]) != _words(theirs[name]) for name in shared & IDENTIFYING)
+        differing += "author" in shared and not self.resembles(other, "author")
+        title = _words(mine.get("title", ""))
+        return bool(title) and title == _words(theirs.get("title", "")) and differing <= 1
+
+
+def _joined(pieces: Sequence[Piece]) -> str:
+    return " # ".join(p.text.lower() if p.kind == "macro" else f"{{{fold_space(p.text)}}}" for p in pieces)
+
+
+def _words(value: str) -> set[str]:
+    words = set(_WORD.findall(fold(_MARKUP.sub("", readable(value)))))
+    return words - _FILLERS or words
