@@ -73,7 +73,7 @@ def deletion(entries: Sequence[Entry]) -> Change:
 def propose_deletion(entries: Sequence[Entry]) -> Proposal[Entry]:
     """Like `deletion`, for review."""
     parts = [Part(entry, entry, deletes=[entry.key]) for entry in entries]
-    return Proposal(f"Delete {whom(entries)}", parts, at_once(deletion))
+    return Proposal(f"Delete {whom(entries)}", parts, at_once(deletion), title_says_all=True)
 
 
 def propose_keys(database: Database, new_keys: Mapping[Entry, str]) -> Job[Proposal[Entry]]:
@@ -93,7 +93,7 @@ def propose_keys(database: Database, new_keys: Mapping[Entry, str]) -> Job[Propo
     def make(taken: Sequence[Entry]) -> Change:
         return references.rename(database, {entry: wanted[entry] for entry in taken})
 
-    return Proposal(f"Rename {plural(len(parts), 'key')}", parts, at_once(make), refused)
+    return Proposal(f"Rename {plural(len(parts), 'key')}", parts, at_once(make), refused, title_says_all=True)
 
 
 def rename_field(entry: Entry, old: str, new: str) -> list[Edit]:

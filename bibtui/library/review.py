@@ -46,6 +46,8 @@ class Part(Generic[Value]):
     new_keys: dict[str, str] = field(default_factory=dict)
     citations: dict[str, str] = field(default_factory=dict)
     """As in `Change.renames`."""
+    summary: str = ""
+    """What it does in words, if that is no difference in the text."""
 
     def describe(self, edits: Iterable[Edit], renames: Mapping[str, str] | None = None) -> "Part[Value]":
         """Add what these edits do. They must not have been applied yet."""
@@ -75,6 +77,10 @@ class Proposal(Generic[Value]):
     make: Callable[[Sequence[Value]], Job[Change]]
     refused: list[tuple[Block, str]] = field(default_factory=list)
     """What cannot be changed, with the reason."""
+    title_says_all: bool = False
+    """Whether the title names what is deleted or renamed, so that the report afterwards need not."""
+    cautions: Sequence[str] = ()
+    """What to know before applying any of it."""
 
 
 def at_once(make: Callable[[Sequence[Value]], Change]) -> Callable[[Sequence[Value]], Job[Change]]:
@@ -134,7 +140,7 @@ def folded(parts: Iterable[Part[Value]]) -> list[list[Part[Value]]]:
             grave.append([part])
         else:
             same = dict.fromkeys((each.field, each.old, each.new) for each in part.differences)
-            alike.setdefault(tuple(same), []).append(part)
+            alike.setdefault((part.summary, *same), []).append(part)
     return sorted(grave, key=lambda group: not group[0].deletes) + sorted(
         alike.values(), key=len, reverse=True
     )

@@ -5,7 +5,6 @@ from __future__ import annotations
 import asyncio
 import inspect
 from collections.abc import Sequence
-from contextlib import closing
 from functools import partial
 from importlib import import_module
 from pathlib import Path
@@ -17,7 +16,7 @@ from textual.containers import Container, Horizontal
 from textual.message import Message
 
 from bibtui.core.errors import BibError
-from bibtui.core.jobs import Job, Runner
+from bibtui.core.jobs import Runner
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.changes import Change, Outcome
 from bibtui.core.model.document import Document
@@ -26,8 +25,8 @@ from bibtui.library.view import View
 from bibtui.library.watching import Watcher
 from bibtui.ui import status
 from bibtui.ui.actions import BY_ID, Action
+from bibtui.ui.flow_screen import FlowScreen
 from bibtui.ui.jumps import Jumps, Place
-from bibtui.ui.key_dispatch import Flow, KeyScreen
 from bibtui.ui.keymap import Keymap
 from bibtui.ui.layout import arrange
 from bibtui.ui.library_jobs import LibraryJobs
@@ -48,16 +47,14 @@ from bibtui.ui.widgets.sidebar import Sidebar
 if TYPE_CHECKING:
     from bibtui.library.journal import Journal
     from bibtui.lint.rule import Finding, Severity
-    from bibtui.ui.dialogs.dialog import Answer, Dialog
     from bibtui.ui.dialogs.replace_form import ReplaceDraft
 
 # How long a key may wait for rows; the rest come in the background.
 _SEARCH_AT_ONCE = 0.03
-_MANY_EDITS = 2000
 _ON_DOUBLE_CLICK = {"table": "fields", "fields": "edit-field", "problems": "go-to-problem"}
 
 
-class Workspace(KeyScreen):
+class Workspace(FlowScreen):
     """The table, the entry, the problems and the sidebar of one library."""
 
     class Drawn(Message):
@@ -90,7 +87,7 @@ class Workspace(KeyScreen):
             Bar(partial(status.title, self), "title"),
             Bar(partial(status.position, self), "position"),
         )
-        self.background = LibraryJobs(library, self.view, self.sidebar, self.report_progress)
+        self.background: LibraryJobs = LibraryJobs(library, self.view, self.sidebar, self.report_progress)
         self.search_aid = SearchAid(self)
         self.background.put_first(self.search_aid.working)
         self.watcher = Watcher(library.documents)
@@ -175,33 +172,6 @@ class Workspace(KeyScreen):
 
     # What flows do
 
-    def say(self, message: str) -> None:
-        """Put a word in the footer until the next key."""
-        self.footer.message = message[:300]
-        self.footer.refresh()
-
-    async def ask(self, dialog: Dialog[Answer]) -> Answer | None:
-        """Open a dialog and wait for its answer; None if it is cancelled."""
-        self.catch_up()
-        return await self.app.show(dialog, dialog.answer)
-
-    async def confirm(self, title: str, message: str, key: str, word: str) -> bool:
-        """Ask a question that one key affirms."""
-        from bibtui.ui.dialogs.question import Question
-
-        return await self.ask(Question(title, message, {key: word})) == key
-
-    async def run_job(self, title: str, job: Job[Answer]) -> Answer | None:
-        """Do long work, behind a progress bar unless it turns out quick. None if it is cancelled."""
-        from bibtui.ui.dialogs.progress import Progress
-
-        runner = Runner(job)
-        with self.background.paused(), closing(job):
-            if runner.run_for(0.1):
-                return runner.result
-            progress = Progress(title, runner)
-            return await self.ask(progress)
-
     def apply(self, change: Change) -> Outcome:
         """Make a change as one undo step, and say so."""
         outcome = self.library.apply(change)
@@ -211,12 +181,6 @@ class Workspace(KeyScreen):
             else "Nothing changed"
         )
         return outcome
-
-    async def announce(self, doing: str, edits: int) -> None:
-        """A change is made in one go, so one that will take a while is told of beforehand."""
-        if edits > _MANY_EDITS:
-            self.say(f"{doing}…")
-            await asyncio.sleep(0.15)
 
     def go_to(self, entry: Entry) -> None:
         """Put the table's cursor on an entry, dropping a search that hides it. `jumps` has the way back."""
@@ -352,18 +316,6 @@ class Workspace(KeyScreen):
         except BibError as error:
             self.app.warn(str(error))
         self.catch_up()
-
-    def start(self, flow: Flow) -> None:
-        """Run a flow that may ask questions, and then bring the screen up to date."""
-
-        async def run() -> None:
-            try:
-                await flow()
-            finally:
-                if self.is_attached and self.app.is_running:
-                    self.catch_up()
-
-        self.app.start(run)
 
     def text_changed(self) -> None:
         if self.search_box.value != self.view.query.text:

@@ -64,7 +64,10 @@ class OptionRows(LineList, Generic[Choice], can_focus=False):
 
 
 class Picker(Dialog[Choice]):
-    """`invent` makes a value of text that is no option; `extra` are keys with answers of their own."""
+    """`invent` makes a value of text that is no option; `extra` are keys with answers of their own.
+
+    `verbs` are keys that choose the row as Enter does; `pressed` then tells which it was.
+    """
 
     def __init__(
         self,
@@ -75,12 +78,15 @@ class Picker(Dialog[Choice]):
         start: int = 0,
         invent: Callable[[str], Choice] | None = None,
         extra: Mapping[str, tuple[str, Callable[[Choice | None], Choice]]] | None = None,
+        verbs: Mapping[str, str] | None = None,
         on_move: Callable[[Choice], None] | None = None,
         wide: bool = False,
     ) -> None:
         super().__init__(title, "top wide" if wide else "top")
         self._options, self._verb, self._start = options, verb, start
         self._invent, self._extra, self._on_move = invent, extra or {}, on_move
+        self._verbs = verbs or {}
+        self.pressed = "enter"
         self._typed = ""
         self.box = LineBox(placeholder="Type a name" if invent else "Type to narrow the list")
         self.rows: OptionRows[Choice | None] = OptionRows("Nothing matches. Backspace widens the list.")
@@ -93,6 +99,7 @@ class Picker(Dialog[Choice]):
     def hints(self) -> Sequence[tuple[str, str]]:
         return [
             ("enter", self._verb),
+            *self._verbs.items(),
             *((key, word) for key, (word, _) in self._extra.items()),
             ("escape", "close"),
         ]
@@ -140,8 +147,8 @@ class Picker(Dialog[Choice]):
 
     def press(self, key: str) -> bool:
         option = self.rows.current
-        if key == "enter":
-            self._accept()
+        if key == "enter" or key in self._verbs:
+            self._accept(key)
         elif key in self._extra:
             self.attempt(lambda: self._extra[key][1](option.value if option else None))
         elif key in ("up", "down", "pageup", "pagedown", "tab", "shift+tab"):
@@ -151,8 +158,8 @@ class Picker(Dialog[Choice]):
             return False
         return True
 
-    def _accept(self) -> None:
-        option, invent = self.rows.current, self._invent
+    def _accept(self, key: str = "enter") -> None:
+        option, invent, self.pressed = self.rows.current, self._invent, key
         if option and option.value is not None:
             self.finish(option.value)
         elif option and invent:
@@ -161,3 +168,20 @@ class Picker(Dialog[Choice]):
     def on_line_list_clicked(self, event: LineList.Clicked) -> None:
         event.stop()
         self._accept()
+
+
+class EditingPicker(Picker[Choice]):
+    """A list that comes back after each change that it starts. So the key that saves has to work in it."""
+
+    saving = False
+    """Whether it was closed with that key."""
+
+    def hints(self) -> Sequence[tuple[str, str]]:
+        return [*super().hints(), ("ctrl+s", "save")]
+
+    def press(self, key: str) -> bool:
+        if key != "ctrl+s":
+            return super().press(key)
+        self.saving = True
+        self.finish(None)
+        return True

@@ -6,6 +6,8 @@ from rich.text import Text
 from textual.app import ComposeResult
 from textual.geometry import Region
 
+from bibtui.core.edit import editing
+from bibtui.core.errors import EditError
 from bibtui.library.completion import Suggestion
 from bibtui.ui.dialogs.dialog import Answer, Dialog
 from bibtui.ui.dialogs.picker import Option, OptionRows
@@ -16,6 +18,18 @@ from bibtui.ui.widgets.text_box import TextBox
 
 _NEW_LINE_KEYS = ("ctrl+j", "shift+enter", "alt+enter")
 _NARROWEST = 56
+
+
+def required(check: Callable[[str], None] = editing.check_text) -> Callable[[str], str]:
+    """An `accept` for text that may not be empty, and that `check` does not refuse: by default, TeX."""
+
+    def accept(typed: str) -> str:
+        if not typed.strip():
+            raise EditError("type something, or press Esc")
+        check(typed.strip())
+        return typed.strip()
+
+    return accept
 
 
 class Prompt(Dialog[Answer]):

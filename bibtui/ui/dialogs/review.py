@@ -70,6 +70,7 @@ class _Rows(LineList, Generic[Value], can_focus=False):
         super().__init__()
         self.rows: list[_Row[Value]] = [_Row(group[0].block, group) for group in folded(proposal.parts)]
         self.rows += [_Row(block, (), reason=reason) for block, reason in proposal.refused]
+        self._cautions = len(proposal.cautions)
         self.left_out: set[Part[Value]] = set()
         names = [self._title(row) for row in self.rows[:_SAMPLE]]
         self._name_width = max(
@@ -108,7 +109,7 @@ class _Rows(LineList, Generic[Value], can_focus=False):
 
     def rebuild(self) -> None:
         self.set_count(len(self.rows))
-        self.ask_height(len(self.rows), chrome=_DETAIL_LINES + 9)
+        self.ask_height(len(self.rows), chrome=_DETAIL_LINES + 9 + 2 * self._cautions)
 
     @staticmethod
     def _title(row: _Row[Value]) -> str:
@@ -155,7 +156,7 @@ class _Rows(LineList, Generic[Value], can_focus=False):
         if part.new_keys:
             return plain(f"renames {', '.join(map(' → '.join, part.new_keys.items()))}", theme.warning)
         if not part.differences:
-            return Text("white space only", theme.muted)
+            return plain(part.summary) or Text("white space only", theme.muted)
         more = f"  +{len(part.differences) - 1}" * (len(part.differences) > 1)
         return joined(_in_short(part.differences[0], width - len(more), theme), Text(more, theme.muted))
 
@@ -205,7 +206,8 @@ class Review(Dialog[list[Part[Value]]]):
         facts = [Text(count), *(plain(each, theme.warning) for each in consequences(taken))]
         if refused := len(self._proposal.refused):
             facts.append(Text(f"{refused:,} cannot be made (at the end)", theme.error))
-        self._summary.update(Text(" · ", theme.muted).join(facts))
+        cautions = (plain(f"! {each}", theme.warning) for each in self._proposal.cautions)
+        self._summary.update(Text("\n").join([Text(" · ", theme.muted).join(facts), *cautions]))
 
     def _describe(self) -> list[Text]:
         row, theme = self.list.current, self.theme
@@ -215,10 +217,10 @@ class Review(Dialog[list[Part[Value]]]):
         several_files = len(row.block.document.database.documents) > 1 and len(places) == 1
         where = some_of(places, 2) + f" in {row.block.document.name}" * several_files
         lines = [joined(plain(where, theme.heading), plain(f"  {part.note}", theme.muted))]
-        if part.deletes:
-            lines.append(
-                _side("- ", " ".join(row.block.source[: 4 * _LONGEST].split()), "", theme.error, theme)
-            )
+        if part.deletes or part.summary:
+            source = " ".join(row.block.source[: 4 * _LONGEST].split())
+            sign, style = ("- ", theme.error) if part.deletes else ("", Style())
+            lines.append(_side(sign, source, "", style, theme))
         for _, lead, old, new, trail in part.differences[:_MOST_DIFFERENCES]:
             for sign, words, style in (("- ", old, theme.removed), ("+ ", new, theme.added)):
                 if lead or words or trail:

@@ -51,7 +51,7 @@ async def review(ui: Workspace, proposal: Proposal[Value] | None, *, is_tex: boo
     if change is None or not (outcome := await _apply(ui, change, is_tex=is_tex)):
         return None
     left = len(proposal.parts) + len(proposal.refused) - len(taken)
-    facts = [] if change.label.startswith(("Delete", "Rename")) else consequences(taken)
+    facts = [] if proposal.title_says_all else consequences(taken)
     ui.say("; ".join([ui.footer.message, *facts, *[f"{left:,} left out"] * bool(left)]))
     return outcome
 

@@ -1,21 +1,21 @@
 """Authors, venues and keywords as lists; abbreviating journals."""
 
 import re
-from collections.abc import Callable
 from functools import partial
 from itertools import islice
 
 from bibtui.core.edit import editing
-from bibtui.core.errors import BibError, EditError
+from bibtui.core.errors import BibError
 from bibtui.core.tex import fold, to_unicode
 from bibtui.core.text import plural
 from bibtui.library.abbreviations import JournalList, propose_journals
 from bibtui.library.completion import Suggestion
 from bibtui.library.value_lists import Authors, Keywords, Listed, ValueList, Venues
-from bibtui.ui.dialogs.picker import Option, Picker
+from bibtui.ui.dialogs.picker import EditingPicker, Option, Picker
 from bibtui.ui.dialogs.progress import in_thread
-from bibtui.ui.dialogs.prompt import Prompt
+from bibtui.ui.dialogs.prompt import Prompt, required
 from bibtui.ui.flows.committing import review
+from bibtui.ui.flows.files import save
 from bibtui.ui.flows.replacing import choose_scope
 from bibtui.ui.workspace import Workspace
 
@@ -40,38 +40,32 @@ async def _browse(ui: Workspace, values: ValueList) -> None:
     while not changed or await ui.run_job("Counting", values.counting()):
         if not values.items:
             raise BibError(f"No entry has any {values.noun}.")
-        verbs = {"ctrl+u": "unify variants", "ctrl+r": "rename"}
-        verbs |= {"ctrl+t": "make a macro"} if isinstance(values, Venues) else {}
-        extra = {key: (verb, partial(_pressed, key)) for key, verb in verbs.items()}
+        verbs = {"ctrl+u": "unify", "ctrl+r": "rename"}
+        verbs |= {"ctrl+t": "macro"} if isinstance(values, Venues) else {}
         start = next((at for at, item in enumerate(values.items) if item.text == place), 0)
         title = plural(len(values.items), values.noun)
-        picker = Picker(title, _options(values), verb="show entries", start=start, extra=extra, wide=True)
-        if (answer := await ui.ask(picker)) is None:
+        picker = EditingPicker(title, _options(values), verb="entries", start=start, verbs=verbs, wide=True)
+        if (item := await ui.ask(picker)) is None:
+            if picker.saving:
+                await save(ui)
             return
-        key, item = answer
-        if key == "enter":
+        if picker.pressed == "enter":
             _show_entries(ui, values, item)
             return
         place = item.text
         try:
-            changed = await _act(ui, values, key, item)
+            changed = await _act(ui, values, picker.pressed, item)
         except BibError as error:
             changed = False
             ui.app.warn(str(error))
 
 
-def _options(values: ValueList) -> list[Option[tuple[str, Listed]]]:
+def _options(values: ValueList) -> list[Option[Listed]]:
     families = [None, *(item.family for item in values.items)]
     return [
-        Option(("enter", item), f"{'  ↳ ' * (item.family == above)}{item.text}", f"{len(item.entries):,}")
+        Option(item, f"{'  ↳ ' * (item.family == above)}{item.text}", f"{len(item.entries):,}")
         for item, above in zip(values.items, families, strict=False)
     ]
-
-
-def _pressed(key: str, row: tuple[str, Listed] | None) -> tuple[str, Listed]:
-    if row is None:
-        raise BibError("move to a row first")
-    return key, row[1]
 
 
 def _show_entries(ui: Workspace, values: ValueList, item: Listed) -> None:
@@ -86,7 +80,7 @@ async def _act(ui: Workspace, values: ValueList, key: str, item: Listed) -> bool
         job = values.propose([item, *values.variants(item)], item.tex)
     elif key == "ctrl+t" and isinstance(values, Venues):
         draft = "".join(word[0] for word in re.findall(r"[a-z]{4,}|\b[a-z]\w*\.", fold(item.text)))
-        name = await ui.ask(Prompt(f"Macro for {item.text}", _checked(editing.check_name), draft))
+        name = await ui.ask(Prompt(f"Macro for {item.text}", required(editing.check_name), draft))
         if not name:
             return False
         job = values.propose_macro(item, name)
@@ -94,7 +88,7 @@ async def _act(ui: Workspace, values: ValueList, key: str, item: Listed) -> bool
         suggest = partial(_suggestions, values, item)
         prompt = Prompt(
             f"Rename {item.text}",
-            _checked(editing.check_text),
+            required(),
             item.tex,
             suggest=suggest,
             describe=to_unicode,
@@ -106,16 +100,6 @@ async def _act(ui: Workspace, values: ValueList, key: str, item: Listed) -> bool
     if proposal and not (proposal.parts or proposal.refused):
         raise BibError(f"Nothing to change: {item.text} is written that way everywhere.")
     return bool(await review(ui, proposal))
-
-
-def _checked(check: Callable[[str], None]) -> Callable[[str], str]:
-    def accept(typed: str) -> str:
-        if not typed.strip():
-            raise EditError("type something, or press Esc")
-        check(typed.strip())
-        return typed.strip()
-
-    return accept
 
 
 def _suggestions(values: ValueList, item: Listed, typed: str) -> list[Suggestion]:

@@ -5,14 +5,13 @@ from collections.abc import Callable
 from functools import partial
 
 from bibtui.core.edit import editing
-from bibtui.core.errors import EditError
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.changes import Change, Edit
 from bibtui.library import bulk_edits
 from bibtui.library.completion import Suggestion, field_names, suggest_values
 from bibtui.library.review import propose_each, whom
 from bibtui.ui.dialogs.picker import Option, Picker
-from bibtui.ui.dialogs.prompt import Prompt
+from bibtui.ui.dialogs.prompt import Prompt, required
 from bibtui.ui.flows.committing import commit, review
 from bibtui.ui.flows.fields import legal_field_name
 from bibtui.ui.workspace import Workspace
@@ -42,17 +41,11 @@ async def _change_each(ui: Workspace, label: str, edit: Callable[[Entry], list[E
 
 
 async def _ask_text(ui: Workspace, title: str, name: str) -> str | None:
-    def accept(typed: str) -> str:
-        editing.check_text(typed)
-        if not typed.strip():
-            raise EditError("type something, or press Esc")
-        return typed.strip()
-
     def suggest(typed: str) -> list[Suggestion]:
         offers = suggest_values(ui.library, ui.selection[0], name, typed, as_source=False)
         return [offer for offer in offers if not offer.is_source]
 
-    return await ui.ask(Prompt(title, accept, suggest=suggest))
+    return await ui.ask(Prompt(title, required(), suggest=suggest))
 
 
 async def set_field(ui: Workspace) -> None:

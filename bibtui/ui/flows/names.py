@@ -1,12 +1,10 @@
 """Editing a long list of names, one to a row."""
 
 from collections.abc import Sequence
-from functools import partial
 
 from rich.cells import cell_len
 
 from bibtui.core.edit import editing
-from bibtui.core.errors import BibError, EditError
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.changes import Change
 from bibtui.core.model.datamodel import NAME_FIELDS
@@ -14,8 +12,8 @@ from bibtui.core.syntax.spans import Field
 from bibtui.core.tex import TexMacros, to_unicode
 from bibtui.core.tex.names import parse_name, split_names
 from bibtui.library.completion import Suggestion, suggest_values
-from bibtui.ui.dialogs.picker import Option, Picker
-from bibtui.ui.dialogs.prompt import Prompt
+from bibtui.ui.dialogs.picker import EditingPicker, Option
+from bibtui.ui.dialogs.prompt import Prompt, required
 from bibtui.ui.flows.committing import commit
 from bibtui.ui.flows.files import save
 from bibtui.ui.widths import fit
@@ -42,12 +40,13 @@ async def edit_names(ui: Workspace, entry: Entry, field: Field) -> Field | None:
     """Each step is a change of its own. Gives the field if the user wants it as text instead."""
     place, at = entry.syntax.fields.index(field), 0
     while names := _names(entry, field := entry.syntax.fields[place]):
-        extra = {key: (verb, partial(_pressed, key)) for key, verb in _VERBS.items()}
         options, title = _rows(names, ui.library.database.tex_macros), f"{field.name}: last, first, Jr"
-        answer = await ui.ask(Picker(title, options, verb="edit", start=at, extra=extra, wide=True))
-        if answer is None:
+        picker = EditingPicker(title, options, verb="edit", start=at, verbs=_VERBS, wide=True)
+        if (chosen := await ui.ask(picker)) is None:
+            if picker.saving:
+                await save(ui)
             break
-        key, at = answer
+        key, at = picker.pressed, chosen
         if key == "ctrl+t":
             return field
         saving = False
@@ -76,30 +75,18 @@ def _parts(name: str, macros: TexMacros) -> list[str]:
     return [to_unicode(part, macros) for part in (von, last, first, jr)]
 
 
-def _rows(names: Sequence[str], macros: TexMacros) -> list[Option[tuple[str, int]]]:
+def _rows(names: Sequence[str], macros: TexMacros) -> list[Option[int]]:
     """The parts as BibTeX splits them, in columns."""
     rows = [_parts(name, macros) for name in names]
     widths = [min(max(map(cell_len, column)), _WIDEST_PART) for column in zip(*rows, strict=True)]
     lines = (
         "  ".join(fit(part, width) for part, width in zip(row, widths, strict=True) if width) for row in rows
     )
-    return [Option(("enter", at), line.rstrip(), str(at + 1)) for at, line in enumerate(lines)]
-
-
-def _pressed(key: str, row: tuple[str, int] | None) -> tuple[str, int]:
-    if row is None:
-        raise BibError("move to a name first")
-    return key, row[1]
+    return [Option(at, line.rstrip(), str(at + 1)) for at, line in enumerate(lines)]
 
 
 def _name_prompt(ui: Workspace, entry: Entry, field: str, draft: str) -> Prompt[str]:
     macros = ui.library.database.tex_macros
-
-    def accept(typed: str) -> str:
-        editing.check_text(typed)
-        if not typed.strip():
-            raise EditError("type a name, or press Esc")
-        return typed.strip()
 
     def describe(typed: str) -> str:
         parts = zip(("von", "last", "first", "Jr"), _parts(typed[:400], macros), strict=True)
@@ -110,4 +97,4 @@ def _name_prompt(ui: Workspace, entry: Entry, field: str, draft: str) -> Prompt[
         offers = suggest_values(ui.library, entry, field, typed, as_source=False)
         return [offer for offer in offers if not offer.is_source]
 
-    return Prompt("Name" if draft else "New name", accept, draft, suggest=suggest, describe=describe)
+    return Prompt("Name" if draft else "New name", required(), draft, suggest=suggest, describe=describe)

@@ -65,12 +65,8 @@ class DetailRow(NamedTuple):
     value: Text
     field: Field | None = None
     notes: Sequence[Text] = ()
-
-    @property
-    def says_more(self) -> bool:
-        """Whether it shows a problem, or where its text comes from, which a reference cannot."""
-        from_macro = self.field is not None and not self.field.is_literal and self.name != "month"
-        return bool(self.notes) or from_macro or self.kind == "inherited"
+    origin: str = ""
+    """The macro or the parent that the value comes from, with its sign."""
 
 
 def styled_value(name: str, value: str, macros: TexMacros, most_names: int = _MOST_NAMES) -> Text:
@@ -118,17 +114,34 @@ def heading(entry: Entry, library: Library, query: Query, theme: ThemeStyles) ->
 
 def reference_length(items: Sequence[DetailRow]) -> tuple[int, int]:
     """About how long the printed reference is: up to the end of its title, and in all."""
-    lengths = {item.name: item.value.cell_len + _AROUND_A_FIELD for item in items if item.name in _PRINTED}
+    lengths = {
+        item.name: item.value.cell_len - len(item.origin) + _AROUND_A_FIELD
+        for item in items
+        if item.name in _PRINTED
+    }
     opening = lengths.get("author", lengths.get("editor", 0)) + lengths.get("title", 0)
     return opening, sum(lengths.values())
 
 
 def said_already(entry: Entry, *, opening: bool, whole: bool) -> set[str]:
     """The fields that styles print, if the reference has room for its `opening` or the `whole`."""
-    said = {"year"} | ({"title", "author" if "author" in entry.fields else "editor"} if opening else set())
+    has_author = "author" in entry.document.resolved(entry)
+    said = {"year"} | ({"title", "author" if has_author else "editor"} if opening else set())
     if whole and (known := ENTRY_TYPES[entry.document.dialect].get(entry.type)):
         said |= _USUALLY_PRINTED.intersection([*chain(*known.required), *known.optional])
     return said
+
+
+def origins(rows: Sequence[DetailRow], theme: ThemeStyles) -> list[Text]:
+    """Where the values of these rows come from, which a reference cannot tell."""
+    names: dict[str, list[str]] = {}
+    for row in as_card(rows):
+        if row.origin and (row.kind, row.name) != ("field", "month"):
+            names.setdefault(row.origin, []).append(row.name)
+    return [
+        plain(", ".join(each), theme.muted) + plain(f"  {origin}", theme.macro)
+        for origin, each in names.items()
+    ]
 
 
 def as_card(rows: Sequence[DetailRow]) -> list[DetailRow]:
@@ -168,6 +181,9 @@ def items(
             unplaced.remove(each)
         return [problem_note(each, theme) for each in mine[:_MOST_NOTES]]
 
+    def with_origin(value: Text, origin: str) -> Text:
+        return value.append(printable("  " * bool(value and origin) + origin), theme.macro)
+
     key = highlight(plain(entry.key[:200], theme.key), query.highlights("key"), theme) or Text(
         "(none)", theme.muted
     )
@@ -181,18 +197,15 @@ def items(
             styled_value(field.name, entry.value(field), macros), query.highlights(field.name), theme
         )
         used = dict.fromkeys(piece.text for piece in field.pieces[:20] if piece.kind == "macro")
-        if used:
-            names = (name if entry.scope.get(name) is not None else f"{name} (undefined)" for name in used)
-            value.append(printable(f"{'  ' if value else ''}← {', '.join(names)}"), theme.macro)
-        found.append(
-            DetailRow(
-                "field", field.name, value or Text("(empty)", theme.muted), field, notes("field", field)
-            )
-        )
+        names = (name if entry.scope.get(name) is not None else f"{name} (undefined)" for name in used)
+        origin = f"← {', '.join(names)}" if used else ""
+        value = with_origin(value, origin) or Text("(empty)", theme.muted)
+        found.append(DetailRow("field", field.name, value, field, notes("field", field), origin))
     for name, (text, source, written_as) in inherited.items():
         value = highlight(styled_value(name, text, macros), query.highlights(name), theme)
-        origin = source.key if written_as == name else f"{source.key}'s {written_as}"
-        found.append(DetailRow("inherited", name, value.append(printable(f"  ↑ from {origin}"), theme.macro)))
+        origin = f"↑ from {source.key}"
+        value = with_origin(value, origin if written_as == name else f"{origin}'s {written_as}")
+        found.append(DetailRow("inherited", name, value, origin=origin))
     general = [problem_note(each, theme) for each in unplaced[:_MOST_NOTES]]
     if entry.commented:
         general.insert(0, Text("% Commented out: BibTeX still reads it, Biber does not.", theme.warning))
