@@ -1,17 +1,15 @@
-"""Changes to many entries at once, new entries from a template, and the uses of macros."""
+"""Changes to many entries at once, and the uses of macros."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 
 from bibtui.core.edit import editing, references
-from bibtui.core.edit.style import document_style
 from bibtui.core.errors import EditError
 from bibtui.core.jobs import UNKNOWN, Job, map_job
 from bibtui.core.model.blocks import Block, Entry
 from bibtui.core.model.changes import Change, Edit
 from bibtui.core.model.database import Database
 from bibtui.core.model.datamodel import ENTRY_TYPES, Dialect
-from bibtui.core.model.document import Document
 from bibtui.core.model.macros import MONTHS
 from bibtui.core.syntax.spans import Field
 from bibtui.core.tex import fold, to_unicode
@@ -111,27 +109,23 @@ def rename_field(entry: Entry, old: str, new: str) -> list[Edit]:
 
 def fields_to_carry(entry: Entry, entry_type: str) -> dict[str, str]:
     """The fields that the new type would not print, each with the name under which it would."""
-    known = ENTRY_TYPES[entry.document.dialect].get(entry_type)
+    return counterparts(entry.document.dialect, entry_type, entry.fields, entry.document.resolved(entry))
+
+
+def counterparts(
+    dialect: Dialect, entry_type: str, own: Container[str], fields: Container[str]
+) -> dict[str, str]:
+    """As `fields_to_carry`, given the names of the `own` fields, and of all `fields`, inherited or not."""
+    known, carried = ENTRY_TYPES[dialect].get(entry_type), dict[str, str]()
     if known is None:
-        return {}
-    fields, carried = entry.document.resolved(entry), {}
+        return carried
     printed = [*(name for group in known.required for name in group), *known.optional]
     for names in _COUNTERPARTS:
         new = next((name for name in printed if name in names), None)
-        old = next((name for name in names if name in entry.fields and name not in printed), None)
+        old = next((name for name in names if name in own and name not in printed), None)
         if old and new and not any(name in fields for name in names if name in printed):
             carried[old] = new
     return carried
-
-
-def template(document: Document, dialect: Dialect, entry_type: str, key: str) -> str:
-    """An entry in the file's style, with the fields its type requires left empty."""
-    known = ENTRY_TYPES[dialect].get(entry_type)
-    names = [group[0] for group in known.required] if known else []
-    if len(names) < 2 and entry_type not in ("set", "xdata"):
-        names = list(dict.fromkeys(["author", "title", *names, "year" if dialect == "bibtex" else "date"]))
-    style = document_style(document)
-    return style.entry(entry_type, key, [(name, style.delimit("")) for name in names])
 
 
 def count_macro_uses(database: Database) -> Job[Counter[str]]:

@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.datamodel import ENTRY_TYPES, FIELDS, KEY_FIELDS, NAME_FIELDS
+from bibtui.core.model.document import Document
 from bibtui.core.model.fields import field_text
-from bibtui.core.model.macros import MONTHS
+from bibtui.core.model.macros import MONTHS, Scope
 from bibtui.core.tex import fold, to_unicode
-from bibtui.core.tex.names import split_names
+from bibtui.core.tex.names import display_names, split_names
 from bibtui.library.library import Library
 from bibtui.library.search.facets import split_list
 
@@ -50,33 +51,40 @@ def field_names(library: Library, entry: Entry | None) -> list[tuple[str, str]]:
 
 
 def suggest_values(
-    library: Library, entry: Entry, name: str, typed: str, *, as_source: bool
+    library: Library, owner: Entry | Document, name: str, typed: str, *, as_source: bool
 ) -> list[Suggestion]:
-    """Ways to finish what has been typed for a field."""
+    """Ways to finish what has been typed for a field of an entry, or of a new one in a file."""
+    scope = owner.scope
     if as_source:
         start, partial = _last_item(typed, r"#\s*")
-        return _macros(entry, entry.scope.names(), partial, start) if partial else []
+        return _macros(scope, scope.names(), partial, start) if partial else []
     if name == "month":
-        return _macros(entry, MONTHS, typed, "")
+        return _macros(scope, MONTHS, typed, "")
     separator = r"\sand\s+" if name in NAME_FIELDS else r"[,;]\s*" if name in (*_LISTS, *KEY_FIELDS) else None
     start, partial = _last_item(typed, separator) if separator else ("", typed)
     wanted = fold(to_unicode(partial))
     if name in _UNIQUE or not wanted:
         return []
     if name in KEY_FIELDS:
-        keys = (each.key for each in library.entries if each is not entry and wanted in each.key.lower())
+        keys = (each.key for each in library.entries if each is not owner and wanted in each.key.lower())
         return [Suggestion(start + key, key) for key in islice(keys, _MOST) if key != partial]
     records = library.index.items()
     holders = (each for each, record in records if wanted in record.text and wanted in record.get(name))
-    offers = Counter(offer for holder in islice(holders, _SAMPLE) for offer in _offers(holder, name, entry))
+    offers = Counter(offer for holder in islice(holders, _SAMPLE) for offer in _offers(holder, name, scope))
     found = [
         offer if offer.is_source else offer._replace(text=start + offer.text)
         for offer, _ in offers.most_common()
         if wanted in fold(offer.label) and (offer.is_source or offer.text != partial)
     ]
     if not separator and len(wanted) > 1:
-        found += _macros(entry, filter(entry.scope.defines, entry.scope.names()), partial, "")
+        found += _macros(scope, filter(scope.defines, scope.names()), partial, "")
     return list(dict.fromkeys(found))[:_MOST]
+
+
+def reading_of(library: Library, name: str, value: str) -> str:
+    """How the start of a value reads."""
+    value, macros = value[:400], library.database.tex_macros
+    return display_names(value, macros) if name in NAME_FIELDS else field_text(name, value, macros)
 
 
 def _last_item(typed: str, separator: str) -> tuple[str, str]:
@@ -84,7 +92,7 @@ def _last_item(typed: str, separator: str) -> tuple[str, str]:
     return typed[:cut], typed[cut:]
 
 
-def _offers(holder: Entry, name: str, entry: Entry) -> list[Suggestion]:
+def _offers(holder: Entry, name: str, scope: Scope) -> list[Suggestion]:
     value = holder.fields.get(name, "")
     if name in NAME_FIELDS:
         items = [value[start:end] for start, end in split_names(value)[:200]]
@@ -93,23 +101,21 @@ def _offers(holder: Entry, name: str, entry: Entry) -> list[Suggestion]:
     else:
         pieces = next((each for own, each in holder.written_fields() if own == name), "")
         macro = pieces[0].text.lower() if not isinstance(pieces, str) and len(pieces) == 1 else ""
-        if (entry.scope.get(macro) or "").strip() == value != "":
-            return [_macro(entry, macro, "")]
+        if (scope.get(macro) or "").strip() == value != "":
+            return [_macro(scope, macro, "")]
         items = [value]
     return [Suggestion(item, field_text(name, item)) for item in items]
 
 
-def _macro(entry: Entry, name: str, start: str) -> Suggestion:
-    return Suggestion(
-        start + name, to_unicode((entry.scope.get(name) or "")[:200]), f"← {name}", is_source=True
-    )
+def _macro(scope: Scope, name: str, start: str) -> Suggestion:
+    return Suggestion(start + name, to_unicode((scope.get(name) or "")[:200]), f"← {name}", is_source=True)
 
 
-def _macros(entry: Entry, names: Iterable[str], typed: str, start: str) -> list[Suggestion]:
+def _macros(scope: Scope, names: Iterable[str], typed: str, start: str) -> list[Suggestion]:
     typed = typed.lower()
     likely = (
         name
         for name in names
-        if name.startswith(typed) or (entry.scope.get(name) or "")[:200].lower().startswith(typed)
+        if name.startswith(typed) or (scope.get(name) or "")[:200].lower().startswith(typed)
     )
-    return [_macro(entry, name, start) for name in islice(likely, _MOST)]
+    return [_macro(scope, name, start) for name in islice(likely, _MOST)]

@@ -10,6 +10,9 @@ Format 1 is a run of records, each a line of JSON:
 record without patches has `"renamed": {path: digest}` too. By that, a restore tells the files of the
 manuscript that were written from those that were not.
 
+A record may have `"moved": {key: [key now, path]}`, for the entries of the stored text that are in another
+file's unsaved edits. It holds until a later record has another.
+
 A running bibtui holds a lock on its journals, so only abandoned ones are offered.
 """
 
@@ -32,6 +35,7 @@ from bibtui.core.merge.diffing import patches_between
 from bibtui.core.model.changes import Outcome, Patch
 from bibtui.core.model.document import Document, Stored
 from bibtui.core.text import Replacement, replace
+from bibtui.library.departures import departures
 from bibtui.library.library import Library
 from bibtui.settings import state_folder
 
@@ -40,6 +44,7 @@ if TYPE_CHECKING:
 
 VERSION = 1
 _BLOCKS_PER_RECORD = 1000
+Moved = dict[str, list[str]]
 
 
 def _folder() -> Path:
@@ -75,6 +80,7 @@ class _Log:
     path: Path
     file: BinaryIO
     base: Stored | None
+    moved: Moved = field(default_factory=dict)
 
     def remove(self) -> None:
         with contextlib.suppress(OSError):
@@ -91,6 +97,7 @@ class Journal:
         self._logs: dict[Document, _Log] = {}
         self._unsynced = False
         self._noted: dict[str, str] = {}
+        self._moved: dict[Document, Moved] = {}
         self.failure: str | None = None
         """Why the last edit could not be written down."""
         library.listeners.append(self.follow)
@@ -98,7 +105,15 @@ class Journal:
     def follow(self, outcome: Outcome | None = None) -> None:
         """Write down a change. Call it without one after saving."""
         failure = None
-        for document in self._library.documents:
+        if outcome is None or outcome.reordered or outcome.old_keys or not outcome.patches:
+            self._moved = {
+                document: {
+                    key: [each.key, os.path.realpath(each.document.path or "")] for key, each in left.items()
+                }
+                for document, left in departures(self._library).items()
+            }
+        # The file that an entry has gone to comes first, as a kill may fall between the two.
+        for document in sorted(self._library.documents, key=self._moved.__contains__):
             try:
                 self._follow(document, outcome)
             except OSError as error:
@@ -137,7 +152,7 @@ class Journal:
                 log.remove()
         elif outcome and (document in outcome.patches or document in outcome.encodings):
             self._append(log, document, outcome.patches.get(document, []))
-        elif self._noted != library.renames.mapping:
+        elif self._noted != library.renames.mapping or log.moved != self._moved.get(document, {}):
             self._append(log, document, [])
 
     def _start(self, document: Document, path: Path) -> _Log:
@@ -172,6 +187,8 @@ class Journal:
             "manuscript": manuscript and os.path.realpath(manuscript.path),
             **more,
         }
+        if (moved := self._moved.get(document, {})) != log.moved:
+            record["moved"] = log.moved = moved
         log.file.write(_line(record))
         log.file.flush()  # enough to outlive the process; `sync` makes it outlive the machine
         self._unsynced = True
@@ -210,6 +227,7 @@ class Recovery:
     renames: dict[str, str] = field(default_factory=dict)
     manuscript: str | None = None
     renamed: dict[str, str] = field(default_factory=dict)
+    moved: Moved = field(default_factory=dict)
 
     def discard(self) -> None:
         """Remove the journal."""
@@ -264,4 +282,5 @@ def _replay(file: BinaryIO, recovery: Recovery, stored_encoding: Any) -> Recover
         recovery.encoding = None if record["encoding"] == stored_encoding else Encoding(*record["encoding"])
         recovery.renames, recovery.manuscript = record["renames"], record["manuscript"]
         recovery.renamed = record.get("renamed", {})
+        recovery.moved = record.get("moved", recovery.moved)
     return recovery

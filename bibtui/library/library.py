@@ -166,7 +166,7 @@ class Library:
         return {document: document.texts() for document in self.documents}
 
     def read_together(self, documents: Sequence[Document], manuscript: Manuscript | None) -> None:
-        """Go on with these files, which include all that are open, and with this paper."""
+        """Go on with these files, which include all that have been edited, and with this paper."""
         if len(documents) > len(self.documents):
             self.history.expect_outside_change(self.texts())
         self.database.read_together(documents)

@@ -12,6 +12,7 @@ from bibtui.core.jobs import UNKNOWN, Job
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.datamodel import ENTRY_TYPES
 from bibtui.core.text import plural, some_of
+from bibtui.library.file_names import short_name
 from bibtui.library.library import Library
 from bibtui.library.search.grammar import KNOWN_FIELDS, Group, Term, spellings
 from bibtui.library.search.index import SLOW_STEP, WORD
@@ -149,6 +150,14 @@ class _Searcher:
             return f"no entry has a field {_quoted(term.text)}", [
                 f"has:{name}" for name in _nearest(lower, used)
             ]
+        if field == "in":
+            files = [short_name(document) for document in self._library.documents]
+            stems = {name.lower().removesuffix(".bib"): name for name in files}
+            guesses = [
+                f'in:"{stems[stem]}"' if " " in stem else f"in:{stems[stem]}"
+                for stem in _nearest(lower.removesuffix(".bib"), stems)
+            ]
+            return f"no entry is in a file {_quoted(term.text)}; open: {some_of(files)}", guesses
         if field == "type":
             types = sorted({entry.type for entry in self._entries})
             guesses = [] if lower in ENTRY_TYPES["biblatex"] else _nearest(lower, types)

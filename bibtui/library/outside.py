@@ -90,11 +90,12 @@ def absorb(
     mapping = library.renames.after_outside_change(on_disk, in_memory)
     # If only they renamed, we redirect only the references that we wrote, so saved text stays as it is.
     theirs_alone = in_memory and in_memory.keys() <= on_disk.renamed.keys()
-    saved = {text for each in library.documents if each.stored and theirs_alone for text in each.stored.texts}
-    # A choice may have kept an entry that we had removed, and whose key we had given to another.
-    for key in trial.doubled(library.renames.new_keys) if choices else ():
+    saved = {each: set(each.stored.texts) for each in library.documents if each.stored and theirs_alone}
+    # A choice may have kept an entry that we had removed or renamed, and whose key we had given to another.
+    in_use = [key for key in (*library.renames.new_keys, *pending) if library.database.with_key(key)]
+    for key in trial.doubled(in_use) if choices else ():
         raise KeyTakenError(changes[0].document, library.database.with_key(key)[0])
-    patches = trial.patches(in_memory, mapping, lambda command: command.text not in saved)
+    patches = trial.patches(in_memory, mapping, lambda each: each.text not in saved.get(each.document, ()))
 
     for change in changes:
         change.document.stored = change.stored
@@ -123,12 +124,13 @@ def _require_free_keys(library: Library, document: Document, own: KeyChanges, on
             continue
         theirs = parse(own.added.get(key, "")).entries
         # One work that both sides added to one file is for the merge to join.
-        same_work = theirs and ours.document is document and _title(theirs[0]) == _title(ours)
+        same_work = theirs and ours.document is document and folded_title(theirs[0]) == folded_title(ours)
         if ours.key in library.renames.new_keys or (not same_work and _is_unsaved(ours)):
             raise KeyTakenError(document, ours)
 
 
-def _title(entry: Entry) -> str:
+def folded_title(entry: Entry) -> str:
+    """What tells, roughly, whether two entries with one key are one work."""
     return fold(to_unicode(entry.fields.get("title", "")))
 
 

@@ -1,4 +1,4 @@
-"""Opening a manuscript beside the files, and keeping up with it."""
+"""Opening a manuscript or a further file beside the files, and keeping up with the manuscript."""
 
 from __future__ import annotations
 
@@ -23,15 +23,32 @@ def open_manuscript(library: Library, manuscript: Manuscript) -> None:
     known = {os.path.realpath(each.path): each for each in library.documents if each.path}
     paths = [path for path in manuscript.bibliographies if os.path.realpath(path) not in known]
     new = open_documents(paths, library.documents[0].encoding_override)
+    known |= {os.path.realpath(each.path): each for each in new if each.path}
+    loaded = [known[os.path.realpath(path)] for path in manuscript.bibliographies]
+    _read_together(library, list(dict.fromkeys([*loaded, *library.documents])), manuscript)
+
+
+def open_file(library: Library, path: Path) -> Document:
+    """Read this file too, if it is not open yet. BibError, and no change, if that fails."""
+    documents = library.documents
+    if known := next((each for each in documents if each.path and is_same_path(each.path, path)), None):
+        return known
+    [new] = open_documents([path], documents[0].encoding_override, create=True)
+    # A file of nothing but macros is of use only to those that are read after it.
+    leads = new.database.strings and not new.entries
+    _read_together(library, [new, *documents] if leads else [*documents, new], library.manuscript)
+    return new
+
+
+def _read_together(library: Library, documents: list[Document], manuscript: Manuscript | None) -> None:
+    new = [document for document in documents if document not in library.documents]
     for key in library.renames.new_keys:
         for document in new:
             if key in document and (entry := library.database.first_with_key(key)):
                 from bibtui.library.outside import KeyTakenError
 
                 raise KeyTakenError(document, entry)
-    known |= {os.path.realpath(each.path): each for each in new if each.path}
-    loaded = [known[os.path.realpath(path)] for path in manuscript.bibliographies]
-    library.read_together(list(dict.fromkeys([*loaded, *library.documents])), manuscript)
+    library.read_together(documents, manuscript)
     if new and library.renames.mapping:
         _follow_earlier_renames(library, new)
 

@@ -8,22 +8,27 @@ a.bib was renamed to `smith1776`, and b.bib, which has other edits too, and the 
     both              smith1776    smith1776                 smith1776
     only a.bib        smith1776    smith1776                 smith1776
     only b.bib        smith        smith                     smith
+
+An entry that was moved to a file whose edits are not restored stays in the file that it came from.
 """
 
 import os
 from collections.abc import Collection, Mapping
 from itertools import count
 
-from bibtui.core.edit import references
+from bibtui.core.edit import editing, references
 from bibtui.core.merge.diffing import patches_between
 from bibtui.core.merge.key_changes import key_changes
 from bibtui.core.merge.three_way import Conflict, Side
-from bibtui.core.model.changes import Change, Edit, Outcome
+from bibtui.core.model.blocks import Entry
+from bibtui.core.model.changes import Change, Edit, Outcome, by_block
 from bibtui.core.model.document import Document
 from bibtui.core.storage import sync
+from bibtui.core.text import replace
 from bibtui.library.history import Step
 from bibtui.library.journal import Recovery
 from bibtui.library.library import Library
+from bibtui.library.outside import folded_title
 from bibtui.library.renames import reverse_of
 from bibtui.manuscript.paper import CitationSite, digest_of
 
@@ -54,7 +59,38 @@ class Restoration:
         }
         self._edited = {document: Document(journals[document].text) for document in self._bases}
         self._others = [document for document in library.documents if document not in self._bases]
+        self._stranded = {document: self._stranded_from(document) for document in self._bases}
+        for document, entries in self._stranded.items():
+            self._put_back(document, entries)
         self._renames = self._settle_renames(self._latest.renames)
+
+    def _stranded_from(self, document: Document) -> dict[Entry, str]:
+        """The entries that left this file and would arrive nowhere, each with the key that it has got."""
+        moved, stranded = self._journals[document].moved, {}
+        for entry in self._bases[document] if moved else ():
+            if entry.key in moved and not _has(self._edited.values(), key := moved[entry.key][0]):
+                there = (each[key] for each in self._others if key in each)
+                if folded_title(entry) not in map(folded_title, there):
+                    stranded[entry] = key
+        return stranded
+
+    def _put_back(self, document: Document, entries: dict[Entry, str]) -> None:
+        """Each goes before the next entry that stayed, so that children still precede their parents."""
+        edited, follow = self._edited[document], references.by_mapping(self._latest.renames)
+        edits, waiting = list[Edit](), list[str]()
+        for entry in self._bases[document] if entries else ():
+            if entry in entries:
+                own = [Edit(entry, *entry.key_span, entries[entry]), *references.redirect(entry, follow)]
+                waiting.append(replace(entry.source, by_block(own)[entry]))
+            elif waiting and (key := follow(entry.key)) in edited and not edited[key].commented:
+                edits += editing.insert_before(edited[key], waiting)
+                waiting = []
+        edited.database.apply(Change("", edits + editing.append_blocks(edited, waiting)))
+
+    @property
+    def kept_back(self) -> list[str]:
+        """The keys of the moved entries that stay where they were."""
+        return [entry.key for entries in self._stranded.values() for entry in entries]
 
     def _settle_renames(self, renames: dict[str, str]) -> dict[str, str]:
         """Take the renames that are not restored out of the edited texts, and give those that remain."""
@@ -143,9 +179,17 @@ class Restoration:
                     for key in self._merged_away.values()
                     if key in theirs and (key not in document or theirs[key].fields != document[key].fields)
                 )
+                keys += self._moved_between(document)
                 if keys:
                     lacking[document] = list(dict.fromkeys(keys))
         return lacking
+
+    def _moved_between(self, declined: Document) -> list[str]:
+        """The keys of the entries that were moved between this file and the restored ones, either way."""
+        path = os.path.realpath(declined.path or "")
+        came = [key for each in self._bases for key, to in self._journals[each].moved.values() if to == path]
+        went = (key for key, _ in self._journals[declined].moved.values())
+        return came + [key for key in went if _has(self._edited.values(), key)]
 
     @property
     def changes_manuscript(self) -> bool:

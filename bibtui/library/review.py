@@ -9,7 +9,7 @@ from typing import Generic, NamedTuple, TypeVar
 from bibtui.core.encoding import readable
 from bibtui.core.errors import EditError
 from bibtui.core.jobs import Job, map_job
-from bibtui.core.model.blocks import Block, Command, Entry, StringBlock
+from bibtui.core.model.blocks import Block, Command, Entry, Preamble, StringBlock
 from bibtui.core.model.changes import Change, Edit, by_block
 from bibtui.core.runs import changed_runs
 from bibtui.core.text import Replacement, plural, replace, some_of
@@ -98,7 +98,9 @@ def block_title(block: Block) -> str:
     if isinstance(block, Entry):
         return block.key or "(no key)"
     named = block.syntax.fields if isinstance(block, StringBlock) else ()
-    return f"@{named[0].name}" if named else f"line {block.line}"
+    return (
+        f"@{named[0].name}" if named else "@preamble" if isinstance(block, Preamble) else f"line {block.line}"
+    )
 
 
 def whom(blocks: Sequence[Block]) -> str:

@@ -11,6 +11,7 @@ from bibtui.core.errors import BibError, FileError
 from bibtui.core.model.document import Document
 from bibtui.core.storage import files, sync
 from bibtui.library import outside, papers
+from bibtui.library.departures import departures
 from bibtui.library.library import Library
 
 if TYPE_CHECKING:
@@ -47,9 +48,11 @@ def save(
 
 def _write(library: Library, journal: Journal | None, overwrite: Collection[Document]) -> list[Path]:
     rewrites = _rewrites(library)
+    # A file that entries have left goes last: a kill in between then leaves them twice, and not nowhere.
+    givers = departures(library)
     writes = [
         sync.writing(document, force=document in overwrite)
-        for document in library.documents
+        for document in sorted(library.documents, key=givers.__contains__)
         if document.path and (document.modified or document in overwrite or not document.path.exists())
     ]
     writes += [

@@ -8,7 +8,6 @@ from bibtui.core.model.blocks import Block, Entry
 from bibtui.core.model.changes import Change
 from bibtui.core.model.document import Document
 from bibtui.core.syntax.grammar import SPACE
-from bibtui.library.library import Library
 
 
 class SourceError(EditError):
@@ -35,18 +34,20 @@ def check_source(draft: str, document: Document, replacing: Block | None = None)
                 raise SourceError(f"line {line}: {problem.message}", offset + problem.start)
         kept_key = isinstance(block, Entry) and isinstance(replacing, Entry) and block.key == replacing.key
         if isinstance(block, Entry) and not kept_key and not block.commented:
-            _check_key(block, document, replacing, offset + block.syntax.key_end)
+            try:
+                check_key(block.key, document, replacing)
+            except EditError as error:
+                raise SourceError(str(error), offset + block.syntax.key_end) from None
         offset += len(block.text)
 
 
-def _check_key(entry: Entry, document: Document, replacing: Block | None, position: int) -> None:
-    try:
-        editing.check_key(entry.key)
-    except EditError as error:
-        raise SourceError(str(error), position) from None
-    for other in (*document.database.with_key(entry.key), *document.database.with_alias(entry.key)):
+def check_key(key: str, document: Document, replacing: Block | None = None) -> None:
+    """Refuse a key that is illegal or taken."""
+    editing.check_key(key)
+    for other in (*document.database.with_key(key), *document.database.with_alias(key)):
         if other is not replacing:
-            raise SourceError(f"the key {entry.key} is taken, on line {other.line}: choose another", position)
+            file = f" of {other.document.name}" * (other.document is not document)
+            raise EditError(f"the key {key} is taken, on line {other.line}{file}: choose another")
 
 
 def source_change(block: Block, draft: str, label: str) -> Change:
@@ -59,24 +60,3 @@ def source_change(block: Block, draft: str, label: str) -> Change:
     if isinstance(block, Entry) and edited and all(entry.key != block.key for entry in edited):
         change = references.following(block.document.database, {block: edited[0].key}, label, skip=[block])
     return change.with_edits(editing.set_source(block, draft))
-
-
-def new_entry_change(library: Library, document: Document, draft: str) -> Change:
-    """Add a filled-in template. Fields left empty are dropped, and an empty key is generated."""
-    trial = Document(f"{draft}\n\n")
-    sound = [entry for entry in trial.entries if not entry.problems]
-    maker = library.key_maker()
-    edits = [
-        edit
-        for entry in sound
-        if not entry.key
-        for edit in editing.set_key(entry, maker.fresh(entry.fields, entry_type=entry.type))
-    ]
-    trial.database.apply(Change("", edits))
-    check_source(trial.text, document)
-    if not any(any(entry.fields.values()) for entry in trial.entries):
-        raise EditError("every field is empty: fill in at least one")
-    for entry in trial.entries:
-        empty = [field for field in entry.syntax.fields if field.is_literal and not entry.value(field)]
-        trial.database.apply(Change("", editing.remove_fields(entry, empty)))
-    return Change(f"Add {trial.entries[0].key}", editing.append_blocks(document, [trial.text.strip(SPACE)]))

@@ -29,6 +29,16 @@ class View:
         self._searched = len(self.rows)
 
     @property
+    def columns(self) -> Sequence[str]:
+        """Those of the settings, and the entry's file once that tells something."""
+        columns = self._library.settings.columns
+        several = sum(bool(document.entries) for document in self._library.documents) > 1
+        if not several or "source" in columns:
+            return columns
+        at = columns.index("title") + 1 if "title" in columns else len(columns) - 1 or 1
+        return (*columns[:at], "source", *columns[at:])
+
+    @property
     def filtered(self) -> bool:
         """Whether some entries may be hidden."""
         return bool(self.query or self.facets)

@@ -8,6 +8,7 @@ from rich.text import Text
 
 from bibtui.core.model.datamodel import word_set
 from bibtui.core.text import plural, printable
+from bibtui.library.file_names import short_name
 from bibtui.ui.keymap import key_label
 from bibtui.ui.text import plain, spread
 from bibtui.ui.theme import SEVERITY_SIGNS
@@ -19,10 +20,11 @@ if TYPE_CHECKING:
 _LEAST_FOR_NAMES = 16
 _REGULAR_VERBS = word_set(
     "Abbreviate Add Attach Change Cite Convert Define Delete Edit Expand Fill "
-    "Ignore Mark Mend Merge Remove Rename Replace Upgrade"
+    "Ignore Mark Mend Merge Move Remove Rename Replace Upgrade"
 )
 _PAST_TENSE = {verb: f"{verb.removesuffix('e')}ed" for verb in _REGULAR_VERBS} | {
     "Apply": "Applied",
+    "Copy": "Copied",
     "Format": "Formatted",
     "Refer": "Referred",
     "Set": "Set",
@@ -55,7 +57,7 @@ def title(ui: Workspace, width: int) -> Text:
         facts.append(plain(library.manuscript.path.name) + plain(warning, theme.error))
     elif ui.nearby_paper:
         facts.append(plain(f"{ui.keymap.label('manuscript')} opens {ui.nearby_paper.name}", theme.heading))
-    names = plain(", ".join(each.path.name if each.path else each.name for each in library.documents), "bold")
+    names = plain(", ".join(map(short_name, library.documents)), "bold")
     for spared in ([], [size], [size, programs]):  # on a narrow screen these give way to the warnings
         rest = Text.assemble((" ● unsaved" * ui.unsaved, theme.warning))
         for fact in facts:
@@ -116,7 +118,7 @@ def advice(ui: Workspace) -> str:
     if not ui.library.entries:
         return (
             f"No entries yet. Press {label('add-entry')} to add one from a DOI, arXiv id, ISBN, file "
-            "or template, or paste BibTeX here."
+            "or form, or paste BibTeX here."
         )
     if not ui.view.complete:
         return "Searching…"

@@ -46,6 +46,7 @@ from bibtui.ui.widgets.sidebar import Sidebar
 
 if TYPE_CHECKING:
     from bibtui.library.journal import Journal
+    from bibtui.library.new_entry import NewEntry
     from bibtui.lint.rule import Finding, Severity
     from bibtui.ui.dialogs.replace_form import ReplaceDraft
 
@@ -80,6 +81,7 @@ class Workspace(FlowScreen):
         """Text that was cancelled or failed, to be offered again."""
         self.jumps = Jumps()
         self.replace_draft: ReplaceDraft | None = None
+        self.entry_draft: NewEntry | None = None
         self.sidebar = Sidebar(self.view)
         self.sidebar.display = self.remembered.sidebar
         self.footer = KeyHints(lambda: keymap.hints(self.pane, marked=bool(library.marked)), id="footer")
@@ -102,7 +104,7 @@ class Workspace(FlowScreen):
         """The entry to put the cursor on once a search or sort under way has reached it."""
         library.listeners.append(self._follow)
         column, reverse = self.remembered.order_of(library.documents[0].path)
-        if column in library.settings.columns:
+        if column in self.view.columns:
             self.view.sort(column, reverse=reverse)
 
     def compose(self) -> ComposeResult:
@@ -230,8 +232,13 @@ class Workspace(FlowScreen):
             self.view.restart()
             self.show_rows(self.table.entry)
         else:
-            self.table.measure()
-            self.start_over()
+            self.follow_files()
+
+    def follow_files(self) -> None:
+        """Other files are open now."""
+        self.unsaved = self.library.modified
+        self.table.measure()
+        self.start_over()
 
     async def look_for_paper(self) -> None:
         """Offer a paper that stands beside the first file and loads it."""

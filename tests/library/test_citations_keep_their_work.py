@@ -17,6 +17,7 @@ from bibtui.core.errors import BibError
 from bibtui.core.jobs import finish
 from bibtui.core.model.changes import Change
 from bibtui.core.storage import files
+from bibtui.exchange.transfer import propose_transfer
 from bibtui.library import outside, papers, saving
 from bibtui.library.duplicates import compare, merge_change
 from bibtui.library.history import UndecidedError
@@ -155,6 +156,12 @@ class Project:
     def fix(self):
         rules = named_rules(["illegal-key", "duplicate-entry", "duplicate-key"])
         self.apply(finish(plan_fixes(self.library.database, rules, lambda finding: True, "Fix")).change)
+
+    def move(self):
+        entries = self.random.sample(self.library.entries, self.pick([1, 1, 2]))
+        target = self.pick(self.library.documents)
+        proposal = finish(propose_transfer(self.library, entries, target, moving=True))
+        self.apply(finish(proposal.make([part.value for part in proposal.parts])))
 
     def deciding(self, attempt, choices=None):
         try:
@@ -309,6 +316,7 @@ WEIGHTS = {
     "edit": 2,
     "merge": 2,
     "fix": 1,
+    "move": 3,
     "undo": 5,
     "redo": 2,
     "save": 3,

@@ -72,7 +72,7 @@ async def test_key_and_type(bib):
     assert bib.read_text() == SAMPLE.replace("{bogs}", "{fens}").replace("@proceedings{bogs", "@book{fens")
 
 
-async def test_template_in_a_new_file(tmp_path):
+async def test_a_form_in_a_new_file(tmp_path):
     path = tmp_path / "new.bib"
     async with running(path) as app:
         assert "No entries yet" in app.screen

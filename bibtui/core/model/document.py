@@ -14,6 +14,7 @@ from bibtui.core.model.blocks import Block, Entry, FreeText, Preamble, StringBlo
 from bibtui.core.model.changes import Edit, Outcome, Patch, by_block
 from bibtui.core.model.database import Database
 from bibtui.core.model.datamodel import Dialect
+from bibtui.core.model.macros import Scope
 from bibtui.core.model.placement import find_commented, find_lost_on_last_line
 from bibtui.core.model.reparse import Splice, reparse
 from bibtui.core.syntax.grammar import LINE_BREAK
@@ -106,6 +107,12 @@ class Document:
     def dialect(self) -> Dialect:
         """Whose rules apply to the file."""
         return self.database.dialect_of(self)
+
+    @property
+    def scope(self) -> Scope:
+        """The macros in force at the end of the file."""
+        last = self.blocks[-1]
+        return last.scope_after if isinstance(last, StringBlock) else last.scope
 
     @property
     def problems(self) -> list[Problem]:

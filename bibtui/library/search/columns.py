@@ -12,6 +12,7 @@ from bibtui.core.model.fields import creators_of, field_text, venue_of, year_of
 from bibtui.core.tex import fold
 from bibtui.core.tex.names import short_names
 from bibtui.core.text import printable
+from bibtui.library.file_names import short_name
 from bibtui.library.search.index import SearchIndex
 
 # No column is wider than this, so a megabyte-long value costs a row nothing.
@@ -37,7 +38,7 @@ def cells(entry: Entry, columns: Sequence[str]) -> list[str]:
             case "type":
                 return entry.type
             case "source":
-                return entry.document.path.name if entry.document.path else entry.document.name
+                return short_name(entry.document)
             case "author":
                 return short_names(creators_of(fields), macros)
             case "year" if (year := year_of(fields)) is not None:

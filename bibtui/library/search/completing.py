@@ -11,6 +11,7 @@ from bibtui.core.model.datamodel import NAME_FIELDS
 from bibtui.core.model.fields import field_text
 from bibtui.core.tex import to_unicode
 from bibtui.core.tex.names import parse_name, split_names
+from bibtui.library.file_names import short_name
 from bibtui.library.search.facets import split_list
 from bibtui.library.search.grammar import BUILT_IN, SYNONYMS
 from bibtui.library.search.index import SearchIndex, flatten
@@ -56,6 +57,8 @@ def complete(text: str, index: SearchIndex, earlier: Sequence[str] = ()) -> Job[
         ]
     if field == "is":
         labels = STATES
+    elif field == "in":
+        labels = map(short_name, index.database.documents)
     elif field == "has":
         labels = index.field_names()
     elif field and field not in _NOT_COMPLETED:

@@ -1,4 +1,4 @@
-"""Sidebar filters: by keyword, JabRef static group, read status, type and year."""
+"""Sidebar filters: by file, keyword, JabRef static group, read status, type and year."""
 
 import re
 from collections import Counter
@@ -8,9 +8,10 @@ from typing import NamedTuple
 from bibtui.core.jobs import Job
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.fields import field_text
+from bibtui.library.file_names import short_name
 from bibtui.library.search.index import VARIANT, SearchIndex, flatten
 
-KINDS = ("groups", "keywords", "readstatus", "type", "year", "decade")
+KINDS = ("source", "groups", "keywords", "readstatus", "type", "year", "decade")
 _SEPARATOR = re.compile(r"\s*[,;]\s*")
 # With more distinct years than this, a bar for each would not be a small histogram.
 _MOST_YEARS = 14
@@ -40,6 +41,8 @@ def split_list(value: str) -> list[str]:
 def _values(entry: Entry, kind: str, index: SearchIndex) -> Collection[str]:
     if kind == "type":
         return (entry.type,)
+    if kind == "source":
+        return (entry.document.name,) if len(entry.document.database.documents) > 1 else ()
     record = index[entry]
     if kind in ("year", "decade"):
         return (
@@ -95,6 +98,8 @@ def count_facets(
 
 
 def _label(entry: Entry, kind: str, value: str) -> str:
+    if kind == "source":
+        return short_name(entry.document)
     if kind in ("type", "year", "decade"):
         return value + "s" * (kind == "decade")
     written = field_text(kind, entry.document.resolved(entry).get(kind, ""))

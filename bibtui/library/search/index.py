@@ -68,7 +68,7 @@ class SearchIndex(dict[Entry, IndexedEntry]):
     """Maps an entry to its record, made on first use. `filling` makes them ahead of need."""
 
     def __init__(self, database: Database) -> None:
-        self._database = database
+        self.database = database
         self._spell_out = lru_cache(_MOST_CACHED_VALUES)(
             lambda name, value: _spell_out(name, value, database.tex_macros)
         )
@@ -79,7 +79,7 @@ class SearchIndex(dict[Entry, IndexedEntry]):
         self._words: dict[tuple[str, ...], tuple[Counter[str], list[Entry]]] = {}
 
     def __missing__(self, entry: Entry) -> IndexedEntry:
-        fields = self._database.resolved(entry)
+        fields = self.database.resolved(entry)
         names = tuple(fields)
         if names not in self._layouts:
             self._layouts[names] = {name: line for line, name in enumerate(names, 1)}
@@ -104,7 +104,7 @@ class SearchIndex(dict[Entry, IndexedEntry]):
     def _surname_key(self, creators: str) -> str:
         key = self._surnames.get(creators)
         if key is None:
-            key = self._surnames[creators] = surname_key(creators, self._database.tex_macros)
+            key = self._surnames[creators] = surname_key(creators, self.database.tex_macros)
         return key
 
     def field_names(self) -> list[str]:
@@ -114,11 +114,11 @@ class SearchIndex(dict[Entry, IndexedEntry]):
     @property
     def complete(self) -> bool:
         """Whether every entry has its record."""
-        return len(self) >= len(self._database.entries)
+        return len(self) >= len(self.database.entries)
 
     def in_steps(self, among: Sequence[Entry] | None = None) -> Iterator[tuple[float, Sequence[Entry]]]:
         """The entries, by default all, as many at a time as a job can search, with the fraction done."""
-        entries, done = self._database.entries if among is None else among, 0
+        entries, done = self.database.entries if among is None else among, 0
         while step := entries[done : done + (QUICK_STEP if self.complete else SLOW_STEP)]:
             done += len(step)
             yield done / len(entries), step
@@ -126,7 +126,7 @@ class SearchIndex(dict[Entry, IndexedEntry]):
     def counting_words(self, fields: tuple[str, ...]) -> Job[Counter[str]]:
         """The folded words of some fields, or with none of everything. It goes on where a dropped job was."""
         if fields not in self._words:
-            self._words[fields] = Counter(), list(self._database.entries)
+            self._words[fields] = Counter(), list(self.database.entries)
         words, waiting = self._words[fields]
         while waiting:
             record = self[waiting.pop()]
@@ -137,10 +137,10 @@ class SearchIndex(dict[Entry, IndexedEntry]):
     def filling(self) -> Job[None]:
         """Index the entries, then make their sort keys. A new job goes on where a dropped one was."""
         if self._waiting is None:
-            self._waiting = [entry for entry in reversed(self._database.entries) if entry not in self]
+            self._waiting = [entry for entry in reversed(self.database.entries) if entry not in self]
         while self._waiting:
             self._unsorted.append(self[self._waiting.pop()].creators)
-            yield len(self) / len(self._database.entries)
+            yield len(self) / len(self.database.entries)
         while self._unsorted:
             self._surname_key(self._unsorted.pop())
             yield 1

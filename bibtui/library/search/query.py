@@ -3,13 +3,16 @@
 import operator
 import re
 from collections.abc import Callable, Mapping, Sequence
+from functools import cache, partial
 
 from bibtui.core.jobs import Job, finish
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.chronology import TIME_FIELDS, moment
 from bibtui.core.model.datamodel import ENTRY_TYPES
+from bibtui.core.model.document import Document
+from bibtui.library.file_names import short_name
 from bibtui.library.search.grammar import SYNONYMS, Doubt, Group, Term, read_query, spellings
-from bibtui.library.search.index import SearchIndex
+from bibtui.library.search.index import SearchIndex, flatten
 
 SYNTAX = {
     "godel logic": "Every word, in any field or the key, whatever its case, accents or TeX",
@@ -22,6 +25,7 @@ SYNTAX = {
     "knuth OR lamport": "Either of the two terms beside it",
     "(tex font) OR ink": "A group; title:(tex OR font) gives its terms a field",
     "has:doi": "The field is there and not empty",
+    "in:refs.bib": "The entry is in this file, of several that are open",
     "is:problem": "Also is:error, cited, uncited, marked, read, skimmed, unread, commented",
 }
 STATES = ("problem", "error", "cited", "uncited", "marked", "commented", "read", "skimmed", "unread")
@@ -217,7 +221,19 @@ def _test(term: Term, index: SearchIndex, states: States) -> Test:
             return True
         return contains(record.text) and any(contains(record.get(name)) for name in names)
 
+    if term.field == "in":  # which may also be a field's name, or part of a word
+        is_named = cache(partial(_is_named, term=term))
+        return lambda entry: is_named(entry.document) or test(entry)
     return test
+
+
+def _is_named(document: Document, term: Term) -> bool:
+    """Whether a file's name starts so. A whole name means that file alone, so `refs` is not refs2.bib."""
+    names = {each: flatten(short_name(each)) for each in document.database.documents}
+    wanted = flatten(term.text)
+    if exact := [each for each, name in names.items() if wanted in (name, name.removesuffix(".bib"))]:
+        return document in exact
+    return _fits(term.text)(names[document]) if term.operator else names[document].startswith(wanted)
 
 
 def _year_test(first: str, dots: str, last: str, *, index: SearchIndex) -> Test:

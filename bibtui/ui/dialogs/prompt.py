@@ -32,6 +32,34 @@ def required(check: Callable[[str], None] = editing.check_text) -> Callable[[str
     return accept
 
 
+class Offers(OptionRows[Suggestion]):
+    """The suggestions under a box. Tab takes one, and so does Enter once the arrows have chosen it."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.display = False
+
+    def offer(self, offers: Sequence[Suggestion]) -> None:
+        """Show these, or with none go away."""
+        self.show([Option(offer, offer.label, offer.note) for offer in offers])
+        self.display = bool(offers)
+        self.styles.height = len(offers)
+        self.tentative = True
+
+    def take_key(self, key: str, complete: Callable[[Suggestion], None]) -> bool:
+        """Says whether the key was meant for the suggestions."""
+        if (offer := self.current) is None:
+            return False
+        if key == "tab" or (key == "enter" and not self.tentative):
+            complete(offer.value)
+        elif key in ("up", "down"):
+            self.move(0 if self.tentative else 1 if key == "down" else -1)
+            self.tentative = False
+        else:
+            return False
+        return True
+
+
 class Prompt(Dialog[Answer]):
     """`accept` makes the answer from the text, or raises BibError. With `over`, it opens in that place."""
 
@@ -56,8 +84,7 @@ class Prompt(Dialog[Answer]):
         self._description = ""
         self._description_bar = Bar(self._draw_description)
         self._description_bar.display = describe is not None
-        self.offers: OptionRows[Suggestion] = OptionRows()
-        self.offers.display = False
+        self.offers = Offers()
 
     def body(self) -> ComposeResult:
         yield self.box
@@ -101,28 +128,20 @@ class Prompt(Dialog[Answer]):
         self._offer(self._suggest(self._typed) if suggesting and self.box.cursor_at_end_of_text else ())
 
     def _offer(self, offers: Sequence[Suggestion]) -> None:
-        self.offers.show([Option(offer, offer.label, offer.note) for offer in offers])
-        self.offers.display = bool(offers)
-        self.offers.styles.height = len(offers)
+        self.offers.offer(offers)
         self._description = self._describe(self._typed) if self._describe else ""
         self._description_bar.refresh()
         self.key_hints.refresh()
-        self.offers.tentative = True
 
     def press(self, key: str) -> bool:
-        offer = self.offers.current
-        if key == "tab" or (key == "enter" and offer and not self.offers.tentative):
-            if offer:
-                self.complete(offer.value)
-        elif key in ("enter", "ctrl+s"):
+        if self.offers.take_key(key, self.complete) or key == "tab":
+            return True
+        if key in ("enter", "ctrl+s"):
             self.saving = key == "ctrl+s"
             self.attempt(lambda: self._accept(self.box.draft))
         elif key in _NEW_LINE_KEYS:
             self.box.type_text("\n")
             self.text_changed()
-        elif key in ("up", "down") and offer:
-            self.offers.move(0 if self.offers.tentative else 1 if key == "down" else -1)
-            self.offers.tentative = False
         else:
             return False
         return True

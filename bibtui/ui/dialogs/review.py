@@ -10,6 +10,7 @@ from textual.widgets import Static
 
 from bibtui.core.model.blocks import Block
 from bibtui.core.text import plural, printable, some_of
+from bibtui.library.file_names import short_name
 from bibtui.library.review import Difference, Part, Proposal, Value, block_title, consequences, folded
 from bibtui.ui.dialogs.dialog import Dialog
 from bibtui.ui.diffs import visible
@@ -215,7 +216,7 @@ class Review(Dialog[list[Part[Value]]]):
             return [plain(f"{block_title(row.block)} is left as it is: {row.reason}")]
         part, places = row.parts[0], [block_title(each.block) for each in row.parts]
         several_files = len(row.block.document.database.documents) > 1 and len(places) == 1
-        where = some_of(places, 2) + f" in {row.block.document.name}" * several_files
+        where = some_of(places, 2) + f" in {short_name(row.block.document)}" * several_files
         lines = [joined(plain(where, theme.heading), plain(f"  {part.note}", theme.muted))]
         if part.deletes or part.summary:
             source = " ".join(row.block.source[: 4 * _LONGEST].split())

@@ -10,14 +10,11 @@ from bibtui.core.encoding import readable
 from bibtui.core.errors import EditError
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.changes import Change
-from bibtui.core.model.datamodel import NAME_FIELDS
-from bibtui.core.model.fields import field_text
 from bibtui.core.model.macros import MONTHS
 from bibtui.core.syntax import read_pieces
 from bibtui.core.syntax.grammar import SPACE, fold_space, is_value
 from bibtui.core.syntax.spans import Field
-from bibtui.core.tex.names import display_names
-from bibtui.library.completion import Suggestion, suggest_values
+from bibtui.library.completion import Suggestion, reading_of, suggest_values
 from bibtui.library.library import Library
 from bibtui.ui.dialogs.prompt import Prompt
 from bibtui.ui.text import plain
@@ -70,9 +67,7 @@ class ValueEditor(Prompt[Change]):
     def _reading(self, typed: str) -> str:
         if self.as_source and not is_value(typed.strip(SPACE)):
             return ""
-        value, macros = self._value(typed)[:400], self._library.database.tex_macros
-        name = self._field_name
-        shown = display_names(value, macros) if name in NAME_FIELDS else field_text(name, value, macros)
+        shown = reading_of(self._library, self._field_name, self._value(typed))
         return f"→ {shown}" if shown != typed.strip()[:400].strip() else ""
 
     def press(self, key: str) -> bool:

@@ -19,10 +19,10 @@ def sort_by(ui: Workspace, column: str) -> None:
 
 
 async def choose_sort(ui: Workspace) -> None:
-    columns, current = ui.library.settings.columns, ui.view.order.column if ui.view.order else ""
+    columns, current = ui.view.columns, ui.view.order.column if ui.view.order else ""
     options = [Option(each, each.capitalize(), "again to reverse" * (each == current)) for each in columns]
     options.append(Option("", "File order"))
-    start = columns.index(current) if current else 0
+    start = columns.index(current) if current in columns else 0
     if (column := await ui.ask(Picker("Sort by", options, verb="sort", start=start))) is not None:
         sort_by(ui, column)
 

@@ -1,4 +1,4 @@
-"""Whole entries: a new one from a template, its type, its parent, deleting."""
+"""Whole entries: a new one from a form, its type, its parent, deleting."""
 
 from bibtui.core.edit import editing
 from bibtui.core.errors import BibError
@@ -6,10 +6,11 @@ from bibtui.core.model.blocks import Entry
 from bibtui.core.model.changes import Change
 from bibtui.core.model.datamodel import ENTRY_TYPES
 from bibtui.library import bulk_edits
-from bibtui.library.source_edits import new_entry_change
+from bibtui.library.completion import field_names
+from bibtui.library.new_entry import NewEntry
 from bibtui.ui.dialogs.picker import Option, Picker
 from bibtui.ui.dialogs.question import Question
-from bibtui.ui.flows.committing import review, show_added
+from bibtui.ui.flows.committing import commit, review, show_added
 from bibtui.ui.workspace import Workspace
 
 
@@ -50,20 +51,28 @@ async def change_type(ui: Workspace, entry: Entry | None = None) -> None:
 
 
 async def add_from_template(ui: Workspace, key: str = "") -> None:
-    from bibtui.ui.flows.source import edit_draft
+    """Ask for a type, and then for its fields. What was typed in a form that was cancelled comes back."""
+    from bibtui.ui.dialogs.entry_form import EntryForm
+    from bibtui.ui.flows.fields import legal_field_name
 
-    entry_type = await _choose_type(ui, "New entry of type")
-    if entry_type:
-        document = ui.document
-        draft = bulk_edits.template(document, document.dialect, entry_type, key).replace("\r\n", "\n")
-        first_value = max(draft.find("{}", 1), draft.find('""')) + 1
-        title = f"New {entry_type}: an empty key is generated, and empty fields are left out"
-        show_added(
-            ui,
-            await edit_draft(
-                ui, title, draft, lambda text: new_entry_change(ui.library, document, text), first_value
-            ),
-        )
+    draft, start = ui.entry_draft, None
+    if not (entry_type := await _choose_type(ui, "New entry of type", draft.type if draft else "article")):
+        return
+    draft = ui.entry_draft = draft or NewEntry(ui.library, ui.document, entry_type)
+    draft.document, draft.key = ui.document, key
+    draft.change_type(entry_type)
+    while (answer := await ui.ask(EntryForm(draft, start))) is not None:
+        start = None
+        if answer == "type":
+            draft.change_type(await _choose_type(ui, "New entry of type", draft.type) or draft.type)
+        elif answer == "field":
+            options = [Option(name, name, why) for name, why in field_names(ui.library, None)]
+            if start := await ui.ask(Picker("Add a field", options, invent=legal_field_name)):
+                draft.added.append(start)
+        elif outcome := await commit(ui, answer):
+            ui.entry_draft = None
+            show_added(ui, outcome)
+            return
 
 
 async def delete(ui: Workspace) -> None:

@@ -9,6 +9,7 @@ from bibtui.core.storage import files, sync
 from bibtui.core.storage.files import WriteError
 from bibtui.core.text import some_of
 from bibtui.library import outside, papers, saving
+from bibtui.library.file_names import short_name
 from bibtui.library.outside import KeyTakenError
 from bibtui.ui.dialogs.question import Question
 from bibtui.ui.flows.conflicts import resolve
@@ -205,7 +206,7 @@ async def take_outside_changes(ui: Workspace, touched: Sequence[Document]) -> No
     changes = [change for each in dict.fromkeys([*touched, *waiting]) if (change := _whole_change(ui, each))]
     if not changes:
         return
-    names = ", ".join(_short_name(change.document) for change in changes)
+    names = ", ".join(short_name(change.document) for change in changes)
     merged = any(change.document.modified for change in changes)
     try:
         outside.absorb(ui.library, changes)
@@ -220,20 +221,16 @@ async def take_outside_changes(ui: Workspace, touched: Sequence[Document]) -> No
         return
     _saved(ui)
     ui.say(f"{names} changed on disk: {'merged with your edits' if merged else 'reloaded'}")
-    if marked := [_short_name(change.document) for change in changes if change.has_conflict_markers]:
+    if marked := [short_name(change.document) for change in changes if change.has_conflict_markers]:
         ui.app.warn(
             f"{marked[0]} has Git conflict markers. Press {ui.keymap.label('problems')} to see where."
         )
 
 
-def _short_name(document: Document) -> str:
-    return document.path.name if document.path else document.name
-
-
 def _whole_change(ui: Workspace, document: Document) -> sync.OutsideChange | None:
     """What changed in a file, unless that is gone, unreadable or half written."""
     ui.watcher.clear_trouble(document)
-    name, saving_key = _short_name(document), ui.keymap.label("save")
+    name, saving_key = short_name(document), ui.keymap.label("save")
     try:
         change = sync.outside_change(document, ui.library.renames.mapping)
     except FileNotFoundError:

@@ -1,5 +1,6 @@
 """Offering the edits that an earlier run did not save."""
 
+from collections.abc import Sequence
 from datetime import datetime
 from pathlib import Path
 
@@ -12,12 +13,14 @@ from bibtui.library.journal import Recovery, abandoned_journals, read_journal, r
 from bibtui.ui.workspace import Workspace
 
 
-async def offer_recovery(ui: Workspace) -> None:
-    for document in ui.library.documents:
+async def offer_recovery(ui: Workspace, documents: Sequence[Document] = ()) -> None:
+    """For these files, which have just been opened; by default for all."""
+    documents = list(documents or ui.library.documents)
+    for document in documents:
         if document.path and (rescue := rescue_path(document.path)).exists():
             ui.app.warn(f"A save of {document.name} was cut short. Its whole content is in {rescue}.")
     seen: set[Path] = set()
-    while journals := _journals_of_a_run(ui, seen):
+    while journals := _journals_of_a_run(ui, documents, seen):
         try:
             await _offer_run(ui, journals, seen)
         except BibError as error:
@@ -25,11 +28,14 @@ async def offer_recovery(ui: Workspace) -> None:
 
 
 def _journals_of_a_run(
-    ui: Workspace, seen: set[Path], journals: dict[Document, Recovery] | None = None
+    ui: Workspace,
+    documents: Sequence[Document],
+    seen: set[Path],
+    journals: dict[Document, Recovery] | None = None,
 ) -> dict[Document, Recovery]:
     """The oldest journal that is not `seen`, with those that the same run left for the other files."""
     journals = journals or {}
-    for document in ui.library.documents:
+    for document in documents:
         for path in abandoned_journals(document.path) if document.path else ():
             same_run = all(run_of(path) == run_of(each.journal) for each in journals.values())
             if path not in seen and document not in journals and same_run:
@@ -49,7 +55,7 @@ async def _offer_run(ui: Workspace, journals: dict[Document, Recovery], seen: se
     latest = max(journals.values(), key=lambda recovery: recovery.written)
     if latest.renames and latest.manuscript and ui.library.manuscript is None:
         _open_manuscript(ui, Path(latest.manuscript))
-        _journals_of_a_run(ui, seen, journals)
+    _open_destinations(ui, journals, seen)
     unsaved = [document for document, recovery in journals.items() if not is_written(document, recovery)]
     if not unsaved and Restoration(ui.library, journals, []).changes_manuscript:
         unsaved = list(journals)[:1]
@@ -65,7 +71,8 @@ async def _offer_run(ui: Workspace, journals: dict[Document, Recovery], seen: se
             message = f"The restored edits count on what the edits of {document.name} did to {some_of(keys)}."
             if await ui.confirm("Restore unsaved edits?", message, "enter", "restore those too"):
                 answers[document], wanted = "enter", [*wanted, document]
-    if wanted:
+    # A save may have been cut short after writing only the file that an entry left.
+    if wanted or (all(answers.values()) and Restoration(ui.library, journals, []).kept_back):
         for document in wanted:
             _read_as_before(ui, document, journals[document])
         restoration = Restoration(ui.library, journals, wanted)
@@ -77,13 +84,32 @@ async def _offer_run(ui: Workspace, journals: dict[Document, Recovery], seen: se
         elif finishes_a_save:
             await save(ui)
         else:
-            ui.say(f"Restored; {ui.keymap.label('save')} saves")
+            stay = f", but for the move of {some_of(restoration.kept_back)}" * bool(restoration.kept_back)
+            ui.say(f"Restored{stay}; {ui.keymap.label('save')} saves")
     # No new journal could be written, so the old ones are kept as the only copy of the edits.
     if ui.journal and ui.journal.failure:
         answers |= dict.fromkeys(wanted)
     for document, recovery in journals.items():
         if answers.get(document, all(answers.values())):
             recovery.discard()
+
+
+def _open_destinations(ui: Workspace, journals: dict[Document, Recovery], seen: set[Path]) -> None:
+    """Open the files that entries were moved to, and add the journals that the run left for any open file."""
+    tried: set[str] = set()
+    while True:
+        _journals_of_a_run(ui, ui.library.documents, seen, journals)
+        paths = {path for each in journals.values() for _, path in each.moved.values()} - tried
+        if not paths:
+            return
+        tried |= paths
+        for path in map(Path, sorted(paths)):
+            try:
+                if path.exists() or abandoned_journals(path):
+                    papers.open_file(ui.library, path)
+            except BibError as error:
+                ui.app.warn(str(error))
+        ui.follow_files()
 
 
 async def _accepts_loss(ui: Workspace, keys: list[str]) -> bool:

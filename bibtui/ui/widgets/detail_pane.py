@@ -11,6 +11,7 @@ from textual.geometry import Region
 
 from bibtui.core.model.blocks import Entry
 from bibtui.core.text import printable
+from bibtui.library.file_names import short_name
 from bibtui.library.library import Library
 from bibtui.library.view import View
 from bibtui.ui.printed_text import caption, reference_text
@@ -105,7 +106,7 @@ class DetailPane(LineList):
     def _set_titles(self) -> None:
         entry = self.entry
         title = f"Entry · {self._caption}" if entry and self._caption else "Entry"
-        file = entry.document.name if entry and len(self._library.documents) > 1 else ""
+        file = short_name(entry.document) if entry and len(self._library.documents) > 1 else ""
         titles = "Source" if self.shows_source else title, file
         if titles != self._titles:
             self._titles = titles

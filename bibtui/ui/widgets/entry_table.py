@@ -11,6 +11,7 @@ from rich.text import Text
 from textual.message import Message
 
 from bibtui.core.model.blocks import Entry
+from bibtui.library.file_names import short_name
 from bibtui.library.library import Library
 from bibtui.library.search.columns import cells, fields_behind
 from bibtui.library.view import View
@@ -25,7 +26,7 @@ if TYPE_CHECKING:
 _MARGIN = 4  # cursor, mark, problem sign and a space
 _GAP = 2
 _SAMPLE = 40
-_WIDEST = {"key": 26, "author": 24, "venue": 32, "type": 13}
+_WIDEST = {"key": 26, "author": 24, "venue": 32, "type": 13, "source": 20}
 _NARROWEST_TITLE = 26
 _NEARLY_ALL = 0.8
 
@@ -82,8 +83,9 @@ class EntryTable(LineList):
         self.redraw()
 
     def rebuild(self) -> None:
-        columns = self._library.settings.columns
-        if not self._needs:
+        columns = self._view.columns
+        if list(self._needs) != list(columns):
+            self._needs = {}
             entries = self._library.entries
             sample = [cells(entry, columns) for entry in entries[:: len(entries) // _SAMPLE + 1]]
             for at, column in enumerate(columns):
@@ -95,6 +97,9 @@ class EntryTable(LineList):
                 if column == "type":
                     usual_type = max(Counter(row[at] for row in sample).values(), default=0)
                     self._one_type = usual_type >= len(sample) * _NEARLY_ALL
+                elif column == "source":  # a small file may be missing from the sample
+                    names = (cell_len(short_name(each)) for each in self._library.documents)
+                    self._needs[column] = min(max(len(column), *names), _WIDEST[column])
         self._widths = self._share(columns, self.line_width - _MARGIN + _GAP)
 
     def _share(self, columns: Sequence[str], room: int) -> dict[str, int]:

@@ -1,4 +1,4 @@
-"""Filters by group, keyword, read status, type and year, with counts."""
+"""Filters by file, group, keyword, read status, type and year, with counts."""
 
 from collections.abc import Sequence
 
@@ -11,7 +11,13 @@ from bibtui.ui.text import wrap
 from bibtui.ui.widgets.line_list import LineList
 from bibtui.ui.widths import fit
 
-_HEADINGS = {"groups": "Groups", "keywords": "Keywords", "readstatus": "Read status", "type": "Types"}
+_HEADINGS = {
+    "source": "Files",
+    "groups": "Groups",
+    "keywords": "Keywords",
+    "readstatus": "Read status",
+    "type": "Types",
+}
 _TIME = ("year", "decade")
 _EIGHTHS = " ▏▎▍▌▋▊▉█"
 

@@ -1,0 +1,116 @@
+"""The @string and @preamble commands that entries take to another open file, as they are written."""
+
+import re
+from collections.abc import Collection, Sequence
+
+from bibtui.core.edit.style import document_style
+from bibtui.core.encoding import readable
+from bibtui.core.model.blocks import Command, Entry, StringBlock
+from bibtui.core.model.document import Document
+from bibtui.core.model.macros import PREDEFINED, Scope
+from bibtui.core.text import Replacement, replace
+
+_DEFINED = re.compile(
+    r"\\(?:(?:new|renew|provide|DeclareRobust)[cC]ommand\*?|[gex]?def|let)\s*\{?\s*(\\[a-zA-Z]+)"
+)
+_LOADING = re.compile(r"\\(?:input|usepackage|RequirePackage|hyphenation|newenvironment)(?![a-zA-Z])")
+_COMMAND = re.compile(r"\\[a-zA-Z]+")
+_NEW_COMMAND = re.compile(r"\\newcommand(?![a-zA-Z])")
+
+
+class Definitions:
+    """A macro comes along unless that would change what it means to others. Then its text is written out."""
+
+    def __init__(
+        self, target: Document, left_out: Collection[Command], *, may_be_read_together: bool
+    ) -> None:
+        self._target, self._database, self._left_out = target, target.database, left_out
+        self._may_be_read_together = may_be_read_together
+        self.place = next((entry for entry in target.entries if not entry.commented), None)
+        """The entry before which the definitions go; None for the end of the file."""
+        self.brought: dict[Command, str] = {}
+        """Each with its text, and after those that it uses."""
+        self._defining: dict[str, list[tuple[StringBlock, str]]] = {}
+        for block in self._database.strings:
+            for name, text in block.definitions:
+                self._defining.setdefault(name, []).append((block, text))
+
+    def sources(self) -> list[str]:
+        """The text of what is brought."""
+        return list(self.brought.values())
+
+    def carry(self, command: Command, before: Entry | None, *, together: bool = False) -> str:
+        """The source that reads the same in the target. `together` if that is read with the other files."""
+        written_out = [
+            Replacement(piece.start, piece.end, document_style(self._target).delimit(text))
+            for field in (command.syntax.fields if command.macros_used() else ())
+            for piece in field.pieces
+            if piece.kind == "macro"
+            and (text := command.scope.get(piece.text)) is not None
+            and not self._provide(piece.text.lower(), command.scope, before, together=together)
+        ]
+        return readable(replace(command.source, written_out))
+
+    def _provide(self, name: str, scope: Scope, before: Entry | None, *, together: bool) -> bool:
+        """Make a macro mean in the target what it does in `scope`, and say whether that can be done."""
+        target, text, defining = self._target, scope.get(name), self._defining.get(name, [])
+        if (before.scope if before else target.scope).get(name) == text:
+            limit = target.index(before) if before else len(target.blocks)
+            is_own = any(each.document is target and target.index(each) < limit for each, _ in defining)
+            if is_own or together or not scope.defines(name):
+                return True
+        meanings = {each for _, each in defining} | {PREDEFINED.get(name, text) if self.place else text}
+        if meanings != {text} or not scope.defines(name):
+            return False
+        block = defining[0][0]
+        if block in self._left_out or len(block.definitions) > 1 or block.syntax_problems:
+            return False
+        if block not in self.brought:
+            self.brought[block] = self.carry(block, self.place, together=together)
+        return True
+
+    def carry_preambles(self, entries: Sequence[Entry]) -> None:
+        """Bring the preambles that define a command of these entries, or that do more than define."""
+        preambles = self._database.preambles
+        own = " ".join(each.tex for each in preambles if each.document is self._target)
+        others = [
+            each for each in preambles if each.document is not self._target and each not in self._left_out
+        ]
+        if not (entries and others):
+            return
+        used = {name for entry in entries for name in _COMMAND.findall(" ".join(entry.fields.values()))}
+        sources, present, needed = (
+            {entry.document for entry in entries},
+            set(_DEFINED.findall(own)),
+            set[Command](),
+        )
+        while more := [
+            each
+            for each in others
+            if each not in needed
+            and _plain(each.tex) not in _plain(own)
+            and (_is_needed(each.tex, used - present, is_own=each.document in sources))
+        ]:
+            needed.add(more[0])
+            own += f" {more[0].tex}"
+            used.update(_COMMAND.findall(more[0].tex))
+            present.update(_DEFINED.findall(more[0].tex))
+        defined = _DEFINED.findall(own)
+        for preamble in filter(needed.__contains__, others):
+            source = self.carry(preamble, self.place)
+            # Defining a command twice stops LaTeX.
+            twice = any(defined.count(name) > 1 for name in _DEFINED.findall(preamble.tex))
+            self.brought[preamble] = _provided(source) if twice or self._may_be_read_together else source
+
+
+def _provided(tex: str) -> str:
+    return _NEW_COMMAND.sub(r"\\providecommand", tex)
+
+
+def _plain(tex: str) -> str:
+    return "".join(_provided(tex).split())
+
+
+def _is_needed(tex: str, lacking: set[str], *, is_own: bool) -> bool:
+    defined = _DEFINED.findall(tex)
+    return not lacking.isdisjoint(defined) or (is_own and (not defined or _LOADING.search(tex) is not None))
