@@ -253,12 +253,12 @@ class _Transfer:
     def _summary(self, entry: Entry) -> str:
         source, holder = short_name(entry.document), self._held.get(entry)
         if entry in self._needed:
-            return "moves along: a parent" if entry in self._leaving else "copied along: both files need it"
+            return "moved along: a parent" if entry in self._leaving else "copied along: both files need it"
         if holder:
             return f"copied, not moved: {block_title(holder)} in {short_name(holder.document)} needs it"
         if self._namesake(entry):
-            return f"leaves {source}: {self._name} has it already"
-        return f"{'moves' if self._moving else 'copied'} from {source}"
+            return f"removed from {source}: {self._name} has it already"
+        return f"{'moved' if self._moving else 'copied'} from {source}"
 
     def cautions(self) -> Iterator[str]:
         manuscript, target = self._library.manuscript, self._target

@@ -16,14 +16,10 @@ from bibtui.core.tex import fold, to_unicode
 from bibtui.core.text import plural
 from bibtui.library.review import Part, Proposal, at_once, whom
 from bibtui.library.search.facets import split_list
+from bibtui.lint.counterparts import COUNTERPARTS
 
 # JabRef's values of `readstatus`, in the order that one key cycles through them.
 READ_STATUSES = ("", "read", "skimmed")
-# What different types call the whole that a work is in, and the body that issued it.
-_COUNTERPARTS = (
-    ("journal", "journaltitle", "booktitle", "howpublished"),
-    ("school", "institution", "publisher", "organization"),
-)
 
 
 def add_to_list(entry: Entry, name: str, items: str) -> list[Edit]:
@@ -120,7 +116,7 @@ def counterparts(
     if known is None:
         return carried
     printed = [*(name for group in known.required for name in group), *known.optional]
-    for names in _COUNTERPARTS:
+    for names in COUNTERPARTS:
         new = next((name for name in printed if name in names), None)
         old = next((name for name in names if name in own and name not in printed), None)
         if old and new and not any(name in fields for name in names if name in printed):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -24,7 +24,7 @@ from bibtui.core.storage.loading import from_file
 from bibtui.library.history import History, Step, Texts, UndecidedError, fit_next
 from bibtui.library.renames import PendingRenames, reverse_of
 from bibtui.library.search.index import SearchIndex
-from bibtui.library.search.query import Query
+from bibtui.library.search.query import VERDICTS, Query
 from bibtui.library.usage import Usage
 from bibtui.settings import Settings
 
@@ -294,9 +294,15 @@ class Library:
             "uncited": lambda entry: not self.usage.is_cited(entry),
             "marked": self.marked.__contains__,
             "commented": lambda entry: entry.commented,
+            **{verdict: partial(self._has_verdict, verdict) for verdict in VERDICTS},
         }
         query = Query(query) if isinstance(query, str) else query
         return query.filter(self.entries if among is None else among, self.index, states)
+
+    def _has_verdict(self, verdict: str, entry: Entry) -> bool:
+        from bibtui.lint.verified import Verified
+
+        return (self.database.table(Verified).verdict(entry) or "unverified") == verdict
 
     @property
     def modified(self) -> bool:

@@ -206,5 +206,6 @@ def _goes_on(text: str, last: Replacement, start: int) -> bool:
     if start - last.end > _NEAR:
         return False
     gap, written = text[last.end : start], last.text + text[last.start : last.end]
-    in_one_phrase = len(gap) <= _NEAR // 2 and "=" not in gap
+    # By bytes, as a character of Chinese says as much as several letters.
+    in_one_phrase = len(gap.encode(errors="replace")) <= _NEAR // 2 and "=" not in gap
     return in_one_phrase or not gap.strip() or written.count("{") != written.count("}")

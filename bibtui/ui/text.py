@@ -5,6 +5,7 @@ from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
+from rich.cells import cell_len
 from rich.console import Console
 from rich.segment import Segment
 from rich.style import Style
@@ -17,6 +18,12 @@ from bibtui.ui.theme import ThemeStyles
 from bibtui.ui.widths import fit
 
 _CONSOLE = Console()
+_CJK = "\u2e80-\u9fff\uf900-\ufaff\uff00-\uffef\U00020000-\U0003ffff"
+_UNSPACED = re.compile(f"[{_CJK}]")
+_CLOSING = (
+    "\u3001\u3002\u300d\u300f\u300b\uff01\uff09\uff0c\uff1a\uff1b\uff1f,.}"  # which no line starts with
+)
+_UNBREAKABLE = re.compile(f"(?:[{_CJK}]|[^ {_CJK}]+)[{_CLOSING}]* *| +")
 _SOURCE = re.compile(
     r"(?P<type>@\s*\w+)(?:\s*[{(]\s*(?P<key>[^\s,={}\"]+)(?=\s*(?:,|$)))?"
     r"|(?:^|(?<=[,{(]))\s*+(?P<name>[A-Za-z][\w.:+/-]*+)\s*+=(?:\s*+(?P<macro>[A-Za-z][\w.:+/-]*+))?"
@@ -74,7 +81,24 @@ def wrap(text: Text, width: int) -> list[Text]:
         for line in lines:
             line.rstrip()
         return lines
+    if "\n" not in characters and _UNSPACED.search(characters):
+        return _wrap_unspaced(text, max(width, 2))
     return list(text.wrap(_CONSOLE, max(width, 2), overflow="fold"))
+
+
+def _wrap_unspaced(text: Text, width: int) -> list[Text]:
+    """Chinese and Japanese may break after any character. Rich would take a whole sentence for a word."""
+    starts, used, at = [], 0, 0
+    for word in _UNBREAKABLE.findall(text.plain):
+        for piece in word if cell_len(word.rstrip(" ")) > width else [word]:
+            if used and used + cell_len(piece.rstrip(" ")) > width and piece != " ":
+                starts.append(at)
+                used = 0
+            used, at = used + cell_len(piece), at + len(piece)
+    lines = list(text.divide(starts))
+    for line in lines:
+        line.rstrip()
+    return lines
 
 
 def wrap_at_most(text: Text, width: int, most: int) -> list[Text]:

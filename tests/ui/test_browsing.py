@@ -9,14 +9,14 @@ from tests.ui.driver import SAMPLE, running
 
 async def test_table_and_detail(bib):
     async with running(bib, size=(200, 40)) as app:
-        for text in ("3 entries", "Oru, Kühnel", "Pia Oru and Ugo Kühnel", "Journal of Moss  ← jm", "Venue"):
+        for text in ("3 entries", "Oru, Kühnel", "Pia Oru and Ugo Kühnel", "journal  ← jm", "Venue"):
             assert text in app.screen
         title = app.ui.detail.row(0, selected=False)
         assert [
             title.plain[span.start : span.end] for span in title.spans if getattr(span.style, "italic", 0)
         ] == ["North"]
         await app.pilot.press("j")
-        await app.see("2001  ↑ from bogs")
+        await app.see("year  ↑ from bogs")
         await app.press("v")
         assert r"author   = {Lind, {\AA}sa}," in app.screen
         await app.press("v", "p")

@@ -52,7 +52,7 @@ async def test_unifying_an_author_spares_another_person_and_what_is_left_out(fil
         await app.command("authors")
         await app.press("ctrl+u")
         assert "3 changes" in app.screen
-        await app.press("space", "enter", "escape", "ctrl+s")
+        await app.press("space", "enter", "ctrl+s")
     usual = r"M{\"u}ller, Pia"
     assert texts(files) == (A, B.replace("Muller, P.", usual).replace("P. Mueller", usual))
 

@@ -1,8 +1,10 @@
 """Width and space go where they tell most."""
 
 import pytest
+from rich.text import Text
 
 from bibtui.ui.diffs import without_long_agreement
+from bibtui.ui.text import wrap
 from tests.ui.driver import running
 
 ARTICLE = (
@@ -105,3 +107,25 @@ async def test_the_entry_says_nothing_twice_until_its_fields_have_the_keys(bib):
         ]
         await app.press("enter")
         assert [row.name for row in app.ui.detail._items.values()][2:] == list(app.ui.entry.fields)
+
+
+async def test_the_card_names_a_macro_or_parent_without_repeating_the_value(bib):
+    text = """@string{jm = {Moss Letters}}
+@article{a, author = {Oru, Pia}, title = {Peat \\undefined}, journal = jm, year = 2001}
+@inproceedings{b, author = {Ek, Bo}, title = {Fen}, crossref = {c}}
+@proceedings{c, editor = {Lind, Ugo}, title = {C}, booktitle = {Mires}, publisher = {Sphagnum}, year = 2002}
+"""
+    async with running(bib(text), size=(160, 40)) as app:
+        for once, origin in [
+            (["Letters", "Peat", "Oru"], "← jm"),
+            (["Mires", "Sphagnum", "Lind"], "↑ from c"),
+        ]:
+            await app.see(once[0])
+            card = " ".join(line.plain for line in app.ui.detail._lines)
+            assert ([card.count(word) for word in once], card.count(origin)) == ([1, 1, 1], 1)
+            await app.press("j")
+
+
+def test_chinese_fills_its_lines_and_latin_words_in_it_stay_whole():
+    lines = wrap(Text("a 泥炭地是重要的。碳库Peatlands store"), 16)
+    assert [line.plain for line in lines] == ["a 泥炭地是重要", "的。碳库", "Peatlands store"]

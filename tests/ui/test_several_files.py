@@ -92,7 +92,7 @@ async def test_marked_entries_move_to_a_file_that_is_not_open_as_one_step(bib, o
         await app.press("space", "space")
         await app.command("move the entry")
         await app.replace("other.bib", "enter")
-        assert re.search(r"bogs +moves along", app.screen)
+        assert re.search(r"bogs +moved along", app.screen)
         await app.press("enter", "ctrl+s")
         assert keys(bib) == []
         assert (

@@ -27,8 +27,22 @@ SYNTAX = {
     "has:doi": "The field is there and not empty",
     "in:refs.bib": "The entry is in this file, of several that are open",
     "is:problem": "Also is:error, cited, uncited, marked, read, skimmed, unread, commented",
+    "is:differs": "After verifying; also is:confirmed, retracted, not-found, unchecked, unverified",
 }
-STATES = ("problem", "error", "cited", "uncited", "marked", "commented", "read", "skimmed", "unread")
+VERDICTS = ("confirmed", "differs", "retracted", "not-found", "unchecked", "unverified")
+# The first that starts with what is typed is meant, so new ones go at the end.
+STATES = (
+    "problem",
+    "error",
+    "cited",
+    "uncited",
+    "marked",
+    "commented",
+    "read",
+    "skimmed",
+    "unread",
+    *VERDICTS,
+)
 
 States = Mapping[str, Callable[[Entry], bool]]
 Test = Callable[[Entry], bool]

@@ -25,8 +25,7 @@ Request = Literal["field", "type"]
 _REQUESTS: dict[str, Request] = {"ctrl+n": "field", "ctrl+t": "type"}
 _STEPS = {"tab": 1, "down": 1, "enter": 1, "shift+tab": -1, "up": -1}
 _KEY = ""
-_MOST_OFFERS = 4
-_CHROME = 9 + _MOST_OFFERS
+_CHROME = 11
 
 
 class EntryForm(Dialog[Change | Request]):
@@ -44,7 +43,7 @@ class EntryForm(Dialog[Change | Request]):
         self._rows = VerticalScroll(can_focus=False)
         self._key_bar = Horizontal(self._label("key"), self._boxes[_KEY])
         self._reading = Bar(self._draw_reading)
-        self._offers = Offers()
+        self._offers, self._offered_for = Offers(), self._start
 
     def _label(self, name: str) -> Static:
         label = Static(plain(name), classes="label")
@@ -54,9 +53,9 @@ class EntryForm(Dialog[Change | Request]):
     def body(self) -> ComposeResult:
         with self._rows:
             yield from (Horizontal(self._label(name), box) for name, box in self._boxes.items() if name)
+            yield self._offers
         yield self._key_bar
         yield self._reading
-        yield self._offers
 
     def hints(self) -> Sequence[tuple[str, str]]:
         tab = "complete" if self._offers.count else "next"
@@ -69,7 +68,7 @@ class EntryForm(Dialog[Change | Request]):
         ]
 
     def on_resize(self) -> None:
-        self._rows.styles.height = max(min(len(self._boxes) - 1, self.app.size.height - _CHROME), 1)
+        self._rows.styles.max_height = max(self.app.size.height - _CHROME, 1)
 
     def opened(self) -> None:
         self.on_resize()
@@ -97,7 +96,10 @@ class EntryForm(Dialog[Change | Request]):
 
     def _offer(self, offers: Sequence[Suggestion]) -> None:
         self._offered_for = self._name_in_focus
-        self._offers.offer(offers[:_MOST_OFFERS])
+        self._offers.offer(offers)
+        if offers and isinstance(row := self._boxes[self._offered_for].parent, Horizontal):
+            self._rows.move_child(self._offers, after=row)
+            self.call_after_refresh(self._offers.scroll_visible, animate=False, immediate=True)
         self._reading.refresh()
         self.key_hints.refresh()
 

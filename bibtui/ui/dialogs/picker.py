@@ -10,6 +10,7 @@ from textual.app import ComposeResult
 from bibtui.core.tex import fold
 from bibtui.ui.dialogs.dialog import Dialog
 from bibtui.ui.text import fitted, highlight, plain, spread
+from bibtui.ui.widgets.bars import KeyHints
 from bibtui.ui.widgets.line_box import LineBox
 from bibtui.ui.widgets.line_list import LineList
 
@@ -33,6 +34,7 @@ class OptionRows(LineList, Generic[Choice], can_focus=False):
         self.options: Sequence[Option[Choice]] = []
         self._words: Sequence[str] = []
         self._empty = empty
+        self.heading = ""
         self.tentative = False
         """Whether the cursor only shows what Tab would take, and Enter would not."""
 
@@ -46,6 +48,9 @@ class OptionRows(LineList, Generic[Choice], can_focus=False):
         self.options, self._words = options, words
         self.set_count(len(options))
         self.go(0)
+
+    def header(self) -> Text:
+        return plain(f"  {self.heading}", self.theme.muted)
 
     def row(self, index: int, selected: bool) -> Text:
         _, label, note = self.options[index]
@@ -64,10 +69,7 @@ class OptionRows(LineList, Generic[Choice], can_focus=False):
 
 
 class Picker(Dialog[Choice]):
-    """`invent` makes a value of text that is no option; `extra` are keys with answers of their own.
-
-    `verbs` are keys that choose the row as Enter does; `pressed` then tells which it was.
-    """
+    """`invent` makes a value of text that is no option; `extra` are keys with answers of their own."""
 
     def __init__(
         self,
@@ -78,15 +80,12 @@ class Picker(Dialog[Choice]):
         start: int = 0,
         invent: Callable[[str], Choice] | None = None,
         extra: Mapping[str, tuple[str, Callable[[Choice | None], Choice]]] | None = None,
-        verbs: Mapping[str, str] | None = None,
         on_move: Callable[[Choice], None] | None = None,
         wide: bool = False,
     ) -> None:
         super().__init__(title, "top wide" if wide else "top")
         self._options, self._verb, self._start = options, verb, start
         self._invent, self._extra, self._on_move = invent, extra or {}, on_move
-        self._verbs = verbs or {}
-        self.pressed = "enter"
         self._typed = ""
         self.box = LineBox(placeholder="Type a name" if invent else "Type to narrow the list")
         self.rows: OptionRows[Choice | None] = OptionRows("Nothing matches. Backspace widens the list.")
@@ -99,7 +98,6 @@ class Picker(Dialog[Choice]):
     def hints(self) -> Sequence[tuple[str, str]]:
         return [
             ("enter", self._verb),
-            *self._verbs.items(),
             *((key, word) for key, (word, _) in self._extra.items()),
             ("escape", "close"),
         ]
@@ -147,8 +145,8 @@ class Picker(Dialog[Choice]):
 
     def press(self, key: str) -> bool:
         option = self.rows.current
-        if key == "enter" or key in self._verbs:
-            self._accept(key)
+        if key == "enter":
+            self._accept()
         elif key in self._extra:
             self.attempt(lambda: self._extra[key][1](option.value if option else None))
         elif key in ("up", "down", "pageup", "pagedown", "tab", "shift+tab"):
@@ -158,8 +156,8 @@ class Picker(Dialog[Choice]):
             return False
         return True
 
-    def _accept(self, key: str = "enter") -> None:
-        option, invent, self.pressed = self.rows.current, self._invent, key
+    def _accept(self) -> None:
+        option, invent = self.rows.current, self._invent
         if option and option.value is not None:
             self.finish(option.value)
         elif option and invent:
@@ -173,15 +171,39 @@ class Picker(Dialog[Choice]):
 class EditingPicker(Picker[Choice]):
     """A list that comes back after each change that it starts. So the key that saves has to work in it."""
 
-    saving = False
-    """Whether it was closed with that key."""
+    def __init__(
+        self,
+        title: str,
+        options: Sequence[Option[Choice]],
+        verbs: Mapping[str, str],
+        *,
+        start: int,
+        heading: str = "",
+        wide: bool = False,
+    ) -> None:
+        """`verbs` has Enter and the other keys that choose a row. `heading` stands above the labels."""
+        super().__init__(title, options, verb=verbs["enter"], start=start, wide=wide)
+        self._verbs = {key: verb for key, verb in verbs.items() if key != "enter"}
+        self.pressed = "enter"
+        """The key that closed it, unless that was Esc."""
+        self.rows.heading, self.rows.header_lines = heading, bool(heading)
+        self.rows.ask_height(min(len(options) + bool(heading), 2 * _MOST_ROWS), chrome=10)
+
+    def body(self) -> ComposeResult:
+        yield from super().body()
+        yield KeyHints(lambda: list(self._verbs.items()))
+        self.key_hints.styles.margin = 0
 
     def hints(self) -> Sequence[tuple[str, str]]:
         return [*super().hints(), ("ctrl+s", "save")]
 
     def press(self, key: str) -> bool:
-        if key != "ctrl+s":
+        if key == "ctrl+s":
+            self.pressed = key
+            self.finish(None)
+        elif key not in self._verbs:
             return super().press(key)
-        self.saving = True
-        self.finish(None)
+        elif option := self.rows.current:
+            self.pressed = key
+            self.finish(option.value)
         return True

@@ -3,15 +3,17 @@
 from collections.abc import Callable, Sequence
 from typing import Generic, NamedTuple
 
+from rich.cells import cell_len
 from rich.style import Style
 from rich.text import Text
 from textual.app import ComposeResult
 from textual.widgets import Static
 
-from bibtui.core.model.blocks import Block
+from bibtui.core.model.blocks import Block, Entry
 from bibtui.core.text import plural, printable, some_of
 from bibtui.library.file_names import short_name
 from bibtui.library.review import Difference, Part, Proposal, Value, block_title, consequences, folded
+from bibtui.library.search.columns import cells
 from bibtui.ui.dialogs.dialog import Dialog
 from bibtui.ui.diffs import visible
 from bibtui.ui.text import fit_key, fitted, joined, plain
@@ -51,19 +53,27 @@ def _in_short(difference: Difference, width: int, theme: ThemeStyles) -> Text:
             _side("", old or new, "", theme.added if new else theme.removed, theme),
         )
     half = (width - 3) // 2
-    room = max(half - max(len(old), len(new)), 0)
-    lead = _near_end(lead, max(room // 2, room - len(trail)))
-    trail = _near_end(trail[::-1], room - len(lead))[::-1]
+    room = max(half - max(cell_len(old), cell_len(new)), 0)
+    lead = _near_end(lead, max(room // 2, room - cell_len(trail)))
+    trail = _near_end(trail[::-1], room - cell_len(lead))[::-1]
     before = fitted(_side(lead, old, trail, theme.removed, theme), half)
     return joined(before, Text(" → "), _side(lead, new, trail, theme.added, theme))
 
 
 def _near_end(text: str, room: int) -> str:
     """The end of `text` that fits, in whole words if it has any."""
-    if len(text) <= room:
+    if cell_len(text) <= room:
         return text
-    part = text[len(text) - room + 1 :]
+    part = text[max(len(text) - room + 1, 0) :]
+    while part and cell_len(part) >= room:
+        part = part[1:]
     return f"…{part.partition(' ')[2] if ' ' in part.strip() else part}" if room > 0 else ""
+
+
+def _gist(block: Block) -> str:
+    if isinstance(block, Entry):
+        return " · ".join(filter(None, cells(block, ("author", "year", "title"))))
+    return " ".join(block.source[:_LONGEST].split())
 
 
 class _Rows(LineList, Generic[Value], can_focus=False):
@@ -75,7 +85,7 @@ class _Rows(LineList, Generic[Value], can_focus=False):
         self.left_out: set[Part[Value]] = set()
         names = [self._title(row) for row in self.rows[:_SAMPLE]]
         self._name_width = max(
-            map(len, names + [block_title(each.block) + "  " for each in proposal.parts[:_SAMPLE]])
+            map(cell_len, names + [block_title(each.block) + "  " for each in proposal.parts[:_SAMPLE]])
         )
         self._field_width = max(len(self._field(row)) for row in self.rows[:_SAMPLE])
 
@@ -218,10 +228,11 @@ class Review(Dialog[list[Part[Value]]]):
         several_files = len(row.block.document.database.documents) > 1 and len(places) == 1
         where = some_of(places, 2) + f" in {short_name(row.block.document)}" * several_files
         lines = [joined(plain(where, theme.heading), plain(f"  {part.note}", theme.muted))]
-        if part.deletes or part.summary:
+        if part.deletes:
             source = " ".join(row.block.source[: 4 * _LONGEST].split())
-            sign, style = ("- ", theme.error) if part.deletes else ("", Style())
-            lines.append(_side(sign, source, "", style, theme))
+            lines.append(_side("- ", source, "", theme.error, theme))
+        elif part.summary:
+            lines += [plain(_gist(each.block)) for each in row.parts[:_MOST_DIFFERENCES]]
         for _, lead, old, new, trail in part.differences[:_MOST_DIFFERENCES]:
             for sign, words, style in (("- ", old, theme.removed), ("+ ", new, theme.added)):
                 if lead or words or trail:

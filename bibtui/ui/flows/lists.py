@@ -40,13 +40,13 @@ async def _browse(ui: Workspace, values: ValueList) -> None:
     while not changed or await ui.run_job("Counting", values.counting()):
         if not values.items:
             raise BibError(f"No entry has any {values.noun}.")
-        verbs = {"ctrl+u": "unify", "ctrl+r": "rename"}
-        verbs |= {"ctrl+t": "macro"} if isinstance(values, Venues) else {}
+        verbs = {"enter": "show entries", "ctrl+u": "unify variants", "ctrl+r": "rename"}
+        verbs |= {"ctrl+t": "make a macro"} if isinstance(values, Venues) else {}
         start = next((at for at, item in enumerate(values.items) if item.text == place), 0)
         title = plural(len(values.items), values.noun)
-        picker = EditingPicker(title, _options(values), verb="entries", start=start, verbs=verbs, wide=True)
+        picker = EditingPicker(title, _options(values), verbs, start=start, wide=isinstance(values, Venues))
         if (item := await ui.ask(picker)) is None:
-            if picker.saving:
+            if picker.pressed == "ctrl+s":
                 await save(ui)
             return
         if picker.pressed == "enter":

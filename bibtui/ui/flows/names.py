@@ -22,7 +22,15 @@ from bibtui.ui.workspace import Workspace
 # Fewer names are quicker to edit as one line.
 _LEAST_NAMES = 3
 _WIDEST_PART = 26
-_VERBS = {"ctrl+n": "add", "ctrl+d": "remove", "shift+up": "up", "shift+down": "down", "ctrl+t": "as text"}
+_PARTS = ("von", "last", "first", "Jr")
+_VERBS = {
+    "enter": "edit",
+    "ctrl+n": "add",
+    "ctrl+d": "remove",
+    "shift+up": "up",
+    "shift+down": "down",
+    "ctrl+t": "as text",
+}
 
 
 def _names(entry: Entry, field: Field) -> list[str]:
@@ -40,10 +48,11 @@ async def edit_names(ui: Workspace, entry: Entry, field: Field) -> Field | None:
     """Each step is a change of its own. Gives the field if the user wants it as text instead."""
     place, at = entry.syntax.fields.index(field), 0
     while names := _names(entry, field := entry.syntax.fields[place]):
-        options, title = _rows(names, ui.library.database.tex_macros), f"{field.name}: last, first, Jr"
-        picker = EditingPicker(title, options, verb="edit", start=at, verbs=_VERBS, wide=True)
+        heading, *lines = _columns(names, ui.library.database.tex_macros)
+        options = [Option(index, line, str(index + 1)) for index, line in enumerate(lines)]
+        picker = EditingPicker(f"{field.name} of {entry.key}", options, _VERBS, start=at, heading=heading)
         if (chosen := await ui.ask(picker)) is None:
-            if picker.saving:
+            if picker.pressed == "ctrl+s":
                 await save(ui)
             break
         key, at = picker.pressed, chosen
@@ -75,21 +84,22 @@ def _parts(name: str, macros: TexMacros) -> list[str]:
     return [to_unicode(part, macros) for part in (von, last, first, jr)]
 
 
-def _rows(names: Sequence[str], macros: TexMacros) -> list[Option[int]]:
-    """The parts as BibTeX splits them, in columns."""
-    rows = [_parts(name, macros) for name in names]
-    widths = [min(max(map(cell_len, column)), _WIDEST_PART) for column in zip(*rows, strict=True)]
-    lines = (
-        "  ".join(fit(part, width) for part, width in zip(row, widths, strict=True) if width) for row in rows
-    )
-    return [Option(at, line.rstrip(), str(at + 1)) for at, line in enumerate(lines)]
+def _columns(names: Sequence[str], macros: TexMacros) -> list[str]:
+    """A heading, and a line for each name, with those of its parts that any name has."""
+    parts = zip(_PARTS, *(_parts(name, macros) for name in names), strict=True)
+    columns = [
+        [fit(cell, width) for cell in column]
+        for column in parts
+        if any(column[1:]) and (width := min(max(map(cell_len, column)), _WIDEST_PART))
+    ]
+    return ["  ".join(row).rstrip() for row in zip(*columns, strict=True)] or ["", *names]
 
 
 def _name_prompt(ui: Workspace, entry: Entry, field: str, draft: str) -> Prompt[str]:
     macros = ui.library.database.tex_macros
 
     def describe(typed: str) -> str:
-        parts = zip(("von", "last", "first", "Jr"), _parts(typed[:400], macros), strict=True)
+        parts = zip(_PARTS, _parts(typed[:400], macros), strict=True)
         count = len(split_names(typed))
         return f"{count} names" if count > 1 else "  ".join(f"{kind}: {part}" for kind, part in parts if part)
 

@@ -132,14 +132,11 @@ class DetailPane(LineList):
         most = max(self.size.height // 3, 4 if self.size.height >= _ROOM_FOR_FOUR else 3)
         self._reference_height = min(max(math.ceil(length / max(width - _RAGGED_EDGE, 1)) + 1, 3), most)
         self._add(*self._reference(entry))
-        origins: list[Text] = []
         if self.screen.focused is not self:
             room = width * self._reference_height
             said = detail_rows.said_already(entry, opening=opening <= room, whole=length <= room)
             said |= _IN_TABLE if self.size.height < _ROOM_FOR_ALL else set()
-            left = [item for item in items if item.name in said and not item.notes]
-            origins = detail_rows.origins(left, theme)
-            items = detail_rows.as_card([item for item in items if item not in left])
+            items = detail_rows.as_card(items, said, theme)
         for text in [*notes, Text()] if notes else []:
             self._add(*wrap_at_most(text, width, 2 if self.size.height < _ROOM_FOR_ALL else 4))
         label_width = (
@@ -155,7 +152,6 @@ class DetailPane(LineList):
             for note in item.notes:
                 self._add(*hanging(Text(" " * label_width) + note[:2], note[2:], width))
             self._items[start], self._extents[start] = item, len(self._lines) - start
-        self._add(*(line for text in origins for line in wrap(text, width)))
         if cited := detail_rows.citations(entry, self._library, theme):
             self._add(Text(), *(line for text in cited for line in wrap(text, width)))
 

@@ -1,6 +1,6 @@
 """What the detail pane says about an entry, before it is laid out."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from itertools import chain
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
@@ -26,14 +26,13 @@ _MOST_CHARACTERS = 3000
 _MOST_NAMES = 40
 _MOST_FIELDS = 300
 _MOST_NOTES = 5
-_PRINTED = frozenset(
-    {"author", "editor", "title", "journal", "journaltitle", "booktitle", "series", "edition", "volume"}
-    | {"number", "chapter", "pages", "publisher", "organization", "institution", "school", "address"}
-    | {"location", "howpublished", "month", "year", "date", "note", "doi", "url", "eprint"}
-)
 _USUALLY_PRINTED = word_set(
-    "journal journaltitle booktitle publisher school institution address volume number pages month"
+    "editor journal journaltitle booktitle series edition volume number chapter pages publisher organization "
+    "school institution address location howpublished month date"
 )
+# Links come last in a reference, if at all, so they take no room from these.
+_PRINTED = _USUALLY_PRINTED | {"author", "title", "year", "note"}
+_LONG = ("author", "editor", "title")
 _CARD_ORDER = (
     *(
         "key",
@@ -48,8 +47,8 @@ _CARD_ORDER = (
         "series",
     ),
     *("edition", "volume", "number", "chapter", "pages", "publisher", "school", "institution", "address"),
-    *("location", "month", "year", "date", "note", "doi", "url", "eprint", "keywords", "groups", "*"),
-    *("annote", "annotation", "comment", "abstract"),
+    *("location", "month", "year", "date", "note", "crossref", "xdata", "inherits", "doi", "url", "eprint"),
+    *("keywords", "groups", "*", "annote", "annotation", "comment", "abstract"),
 )
 _CARD_RANK = {name: rank for rank, name in enumerate(_CARD_ORDER)}
 _AROUND_A_FIELD = 5  # the like of "In ", "pages " and ", "
@@ -132,21 +131,29 @@ def said_already(entry: Entry, *, opening: bool, whole: bool) -> set[str]:
     return said
 
 
-def origins(rows: Sequence[DetailRow], theme: ThemeStyles) -> list[Text]:
-    """Where the values of these rows come from, which a reference cannot tell."""
-    names: dict[str, list[str]] = {}
-    for row in as_card(rows):
-        if row.origin and (row.kind, row.name) != ("field", "month"):
-            names.setdefault(row.origin, []).append(row.name)
-    return [
-        plain(", ".join(each), theme.muted) + plain(f"  {origin}", theme.macro)
-        for origin, each in names.items()
-    ]
+def as_card(rows: Sequence[DetailRow], said: Collection[str], theme: ThemeStyles) -> list[DetailRow]:
+    """In the order of a reference, then the other fields as the file has them, and the long texts last.
+
+    Of the fields that are `said` already, only what a reference cannot show is left: problems and origins.
+    """
+    card, inherited = list[DetailRow](), dict[str, list[str]]()
+    for row in sorted(rows, key=_rank):
+        if row.name not in said or (row.notes and row.name not in _LONG):
+            card.append(row)
+        elif row.kind == "inherited":
+            inherited.setdefault(row.origin, []).append(row.name)
+        elif lines := [plain(row.origin, theme.macro)] * bool(row.origin and row.name != "month") + [
+            *row.notes
+        ]:
+            card.append(row._replace(value=lines[0], notes=lines[1:]))
+    for origin, names in inherited.items():
+        value = plain(", ".join(names), theme.muted) + plain(f"  {origin}", theme.macro)
+        card.append(DetailRow("inherited", "inherits", value))
+    return sorted(card, key=_rank)
 
 
-def as_card(rows: Sequence[DetailRow]) -> list[DetailRow]:
-    """In the order of a reference, then the other fields as the file has them, and the long texts last."""
-    return sorted(rows, key=lambda row: _CARD_RANK.get(row.name, _CARD_RANK["*"]))
+def _rank(row: DetailRow) -> int:
+    return _CARD_RANK.get(row.name, _CARD_RANK["*"])
 
 
 def citations(entry: Entry, library: Library, theme: ThemeStyles) -> list[Text]:

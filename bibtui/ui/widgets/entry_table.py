@@ -118,7 +118,8 @@ class EntryTable(LineList):
         def spare() -> int:
             return room - sum(widths.values()) - _GAP * len(widths)
 
-        dull = ["type"] if self._one_type and "type" in columns else []  # it tells least, so it goes first
+        # The type tells least, so it goes first if it hardly varies, or if the file takes up room too.
+        dull = ["type"] if "type" in columns and (self._one_type or "source" in columns) else []
         for column in dict.fromkeys([*dull, *reversed(columns)]):
             wanted = _NARROWEST_TITLE + 10 if columns.index(column) > columns.index(flexible) else 12
             if spare() < wanted and column not in (flexible, sorted_by, columns[0]):

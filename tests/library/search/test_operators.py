@@ -1,13 +1,18 @@
 """Parentheses, comparisons and wildcards, and the same signs as plain text."""
 
+from pathlib import Path
+from types import SimpleNamespace
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from bibtui.core import parse
 from bibtui.core.jobs import Runner
+from bibtui.core.model.document import Document
 from bibtui.library.library import Library
 from bibtui.library.view import View
+from bibtui.lint.verified import Verified
 
 TITLES = {
     "sort": "Sorting in O(n) time and f(x) space (extended abstract)",
@@ -139,3 +144,29 @@ def test_the_view_decides_by_the_whole_library_though_it_searches_in_steps():
     while not Runner(view.completing()).run_for(0):
         assert [entry.key for entry in view.rows] in ([], ["z"])
     assert [entry.key for entry in view.rows] == ["z"]
+
+
+def test_a_file_is_named_by_in_and_a_field_of_that_name_is_still_found():
+    texts = {
+        "x/refs.bib": "@misc{a, in = {old}}",
+        "y/refs.bib": "@misc{b,}",
+        "old2.bib": "@misc{c,}",
+        "old.bib": "@misc{d,}",
+    }
+    library = Library([Document(text, Path(name)) for name, text in texts.items()])
+    found = {
+        query: "".join(each.key for each in library.search(query))
+        for query in ("in:y/refs", "in:ol", "in:OLD", "in:*refs*")
+    }
+    assert found == {"in:y/refs": "b", "in:ol": "acd", "in:OLD": "ad", "in:*refs*": "ab"}
+
+
+def test_verdicts_are_states():
+    library = Library([parse("@misc{a,}\n@misc{b,}\n")])
+    answers = SimpleNamespace(verdict=lambda entry: "not-found")
+    library.database.table(Verified).answers[library.entries[0]] = answers
+    found = [
+        [each.key for each in library.search(f"is:{state}")]
+        for state in ("not-found", "unverified", "differs")
+    ]
+    assert found == [["a"], ["b"], []]
