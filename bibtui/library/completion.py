@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from itertools import islice
 from typing import NamedTuple
 
+from bibtui.core.edit import editing
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.datamodel import ENTRY_TYPES, FIELDS, KEY_FIELDS, NAME_FIELDS
 from bibtui.core.model.document import Document
@@ -48,6 +49,12 @@ def field_names(library: Library, entry: Entry | None) -> list[tuple[str, str]]:
     offers.update((name, "") for name in sorted(FIELDS[dialect]) if name not in offers)
     own = entry.fields if entry else {}
     return [(name, why) for name, why in offers.items() if name not in own]
+
+
+def legal_field_name(name: str) -> str:
+    """The name in lower case. Raises BibError if BibTeX would not read it."""
+    editing.check_name(name)
+    return name.lower()
 
 
 def suggest_values(

@@ -120,7 +120,7 @@ async def test_the_card_names_a_macro_or_parent_without_repeating_the_value(bib)
             (["Letters", "Peat", "Oru"], "← jm"),
             (["Mires", "Sphagnum", "Lind"], "↑ from c"),
         ]:
-            await app.see(once[0])
+            await app.until(lambda: app.ui.printer.reference(app.ui.entry))
             card = " ".join(line.plain for line in app.ui.detail._lines)
             assert ([card.count(word) for word in once], card.count(origin)) == ([1, 1, 1], 1)
             await app.press("j")

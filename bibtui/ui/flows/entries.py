@@ -6,7 +6,7 @@ from bibtui.core.model.blocks import Entry
 from bibtui.core.model.changes import Change
 from bibtui.core.model.datamodel import ENTRY_TYPES
 from bibtui.library import bulk_edits
-from bibtui.library.completion import field_names
+from bibtui.library.completion import field_names, legal_field_name
 from bibtui.library.new_entry import NewEntry
 from bibtui.ui.dialogs.picker import Option, Picker
 from bibtui.ui.dialogs.question import Question
@@ -53,7 +53,6 @@ async def change_type(ui: Workspace, entry: Entry | None = None) -> None:
 async def add_from_template(ui: Workspace, key: str = "") -> None:
     """Ask for a type, and then for its fields. What was typed in a form that was cancelled comes back."""
     from bibtui.ui.dialogs.entry_form import EntryForm
-    from bibtui.ui.flows.fields import legal_field_name
 
     draft, start = ui.entry_draft, None
     if not (entry_type := await _choose_type(ui, "New entry of type", draft.type if draft else "article")):

@@ -6,7 +6,7 @@ from bibtui.core.model.blocks import Entry
 from bibtui.core.model.changes import Change
 from bibtui.core.model.datamodel import is_verbatim
 from bibtui.core.syntax.spans import Field
-from bibtui.library.completion import Suggestion, field_names
+from bibtui.library.completion import Suggestion, field_names, legal_field_name
 from bibtui.ui.dialogs.picker import Option, Picker
 from bibtui.ui.dialogs.value_editor import ValueEditor, draft_of
 from bibtui.ui.flows.committing import commit
@@ -65,12 +65,6 @@ async def edit_value(ui: Workspace, entry: Entry, name: str, field: Field | None
                 await save(ui)
             return True
         draft = editor.box.draft, editor.as_source
-
-
-def legal_field_name(name: str) -> str:
-    """The name in lower case. Raises BibError if BibTeX would not read it."""
-    editing.check_name(name)
-    return name.lower()
 
 
 async def add(ui: Workspace) -> None:

@@ -8,12 +8,11 @@ from bibtui.core.edit import editing
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.changes import Change, Edit
 from bibtui.library import bulk_edits
-from bibtui.library.completion import Suggestion, field_names, suggest_values
+from bibtui.library.completion import Suggestion, field_names, legal_field_name, suggest_values
 from bibtui.library.review import propose_each, whom
 from bibtui.ui.dialogs.picker import Option, Picker
 from bibtui.ui.dialogs.prompt import Prompt, required
 from bibtui.ui.flows.committing import commit, review
-from bibtui.ui.flows.fields import legal_field_name
 from bibtui.ui.workspace import Workspace
 
 _SAMPLE = 2000

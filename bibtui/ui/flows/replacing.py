@@ -11,13 +11,12 @@ from bibtui.core.model.changes import Change
 from bibtui.core.tex.matching import Replacer
 from bibtui.core.text import plural
 from bibtui.library import bulk_edits
-from bibtui.library.completion import field_names
+from bibtui.library.completion import field_names, legal_field_name
 from bibtui.library.replacing import propose_replacing, replacer_for
 from bibtui.library.review import propose_each
 from bibtui.ui.dialogs.picker import Option, Picker
 from bibtui.ui.dialogs.replace_form import ReplaceDraft, ReplaceForm
 from bibtui.ui.flows.committing import commit, review
-from bibtui.ui.flows.fields import legal_field_name
 from bibtui.ui.workspace import Workspace
 
 
