@@ -186,9 +186,12 @@ def _unshared(words: tuple[str, ...], others: tuple[str, ...]) -> list[str]:
 
 
 def _is_respelling(one: str, other: str) -> bool:
-    if is_slip(one, other) or without_umlauts(one) == without_umlauts(other):
+    short, long = sorted((one, other), key=len)
+    if is_slip(short, long):
+        return long[:-1] != short or long[-1] in "es"  # Indiana is not Indian
+    if without_umlauts(short) == without_umlauts(long) or (long in GREEK and short == long[0]):
         return True
-    return len(one) > 4 and _american(one) == _american(other)
+    return len(long) > 4 and _american(short) == _american(long)
 
 
 def _american(word: str) -> str:
@@ -217,7 +220,9 @@ def _name_other_works(ours: list[str], theirs: list[str], long: Title) -> bool:
     # In a long subtitle, a number or a word such as "response" is just a word.
     few = [word for side in (ours, theirs) if len(side) <= _FEW_WORDS for word in side]
     telling = few + [word for word in theirs if word == "part" or (word == long.words[0] and word.isalpha())]
-    # A first part often goes without its number, and a lone 1 may be a footnote's mark.
-    return any(
-        word in _ANSWERS or word in ("non", "not") or (word.isdigit() and word != "1") for word in telling
-    )
+    return any(word in _ANSWERS or word in ("non", "not") or _is_label(word) for word in telling)
+
+
+def _is_label(word: str) -> bool:
+    # A first part often goes without its number, and a lone 1 may be a footnote's mark. An s is a possessive.
+    return (word.isdigit() or (len(word) == 1 and word.isascii())) and word not in ("1", "s")
