@@ -10,7 +10,8 @@ from bibtui.core import load, parse
 from bibtui.core.errors import BibError
 from bibtui.exchange.export import FORMATS, cite_command, entries_source, export, formatted_reference
 from bibtui.library.library import Library
-from tests.exchange.helpers import OFFLINE, added, library_of, typeset
+from tests.exchange.exporting import exported, pandoc
+from tests.exchange.helpers import OFFLINE, added, typeset
 from tests.support import EXAMPLE, require, texlive_file
 
 WORKS = r"""
@@ -24,19 +25,6 @@ WORKS = r"""
 @misc{fen, title={Fens}, year={2023}, eprint={2301.00001}, archiveprefix={arXiv}, url={https://example.org/a;b}}
 @inproceedings{bog, author={Lind, Ugo}, title={Bogs}, booktitle={Wet}, year={in press}, note={Invited}}
 """
-
-
-def exported(source, form, keys=None):
-    library = library_of(source)
-    entries = library.entries if keys is None else [library.database.find(key) for key in keys]
-    return export(library, entries, form)
-
-
-def pandoc(data, *options):
-    require("pandoc")
-    done = subprocess.run(["pandoc", "--wrap=none", *options], input=data, capture_output=True, check=True)
-    assert done.stderr == b""
-    return done.stdout.decode()
 
 
 @pytest.mark.parametrize(

@@ -244,7 +244,7 @@ def test_export_through_pandoc(tmp_path):
     require("pandoc")
     (tmp_path / "titles.csl").write_text(CSL % "")
     done = exported(tmp_path, "titles")
-    assert done.out == "Only Moss of the North\n\nOnly Peat bog one\n\nOnly Bogs\n"
+    assert done.out == "Only Moss of the north\n\nOnly Peat bog one\n\nOnly Bogs\n"
 
 
 @pytest.mark.parametrize(

@@ -1,123 +1,266 @@
-"""An entry as a CSL item in Unicode, from which the other formats are written."""
+"""An entry as a CSL item, read much as Pandoc reads it. The other formats are written from that."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from bibtui.core.encoding import readable
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.fields import year_of
 from bibtui.core.tex import TexMacros, to_unicode
-from bibtui.core.tex.names import intended_names
+from bibtui.core.tex.casing import group_end
+from bibtui.core.tex.names import intended_names, split_names
+from bibtui.exchange.conversion import words
+from bibtui.exchange.conversion.dates import Period, read_date, read_year_and_month
+from bibtui.exchange.conversion.portable import without_biblatex_commands
+from bibtui.exchange.export.rich_text import rich_text
+from bibtui.exchange.export.vocabulary import csl_type, language_tag
 from bibtui.exchange.links import urls_of
-from bibtui.exchange.work import date_parts, first_of, month_number
+from bibtui.exchange.work import first_of, month_number
 from bibtui.library.identifiers import arxiv_id_of, doi_of
 
 CslItem = dict[str, Any]
-Render = Callable[[str, TexMacros], str]
 
-_TYPES = {
-    name: csl_type
-    for csl_type, names in {
-        "article-journal": "article review suppperiodical",
-        "book": "book mvbook collection mvcollection reference mvreference proceedings mvproceedings manual",
-        "chapter": "incollection inbook bookinbook suppbook suppcollection inreference",
-        "paper-conference": "inproceedings conference",
-        "thesis": "thesis phdthesis mastersthesis",
-        "report": "report techreport",
-        "webpage": "online electronic www",
-        "manuscript": "unpublished",
-        "pamphlet": "booklet",
-        "dataset": "dataset",
-        "software": "software",
-        "patent": "patent",
-        "periodical": "periodical",
-    }.items()
-    for name in names.split()
+PARTS = ("chapter", "paper-conference", "entry-encyclopedia")
+"""The types of work that are in a book."""
+_ROLES = {
+    "author": "author",
+    "editor": "editor",
+    "translator": "translator",
+    "container-author": "bookauthor",
 }
-_GENRES = {"phdthesis": "PhD thesis", "mastersthesis": "Master's thesis", "mathesis": "Master's thesis"}
 _TEXT_FIELDS = {
-    "collection-title": ("series",),
     "edition": ("edition",),
     "version": ("version",),
-    "volume": ("volume",),
     "chapter-number": ("chapter",),
     "number-of-pages": ("pagetotal",),
-    "publisher": ("publisher", "school", "institution", "organization"),
-    "publisher-place": ("location", "address"),
-    "ISBN": ("isbn",),
-    "ISSN": ("issn",),
-    "language": ("language",),
-    "keyword": ("keywords",),
-    "note": ("note",),
-    "abstract": ("abstract",),
+    "number-of-volumes": ("volumes",),
+    "container-title-short": ("shortjournal",),
+    "event-place": ("venue",),
+    "original-publisher": ("origpublisher",),
+    "annote": ("annotation", "annote"),
 }
+_PLAIN_FIELDS = {
+    "ISBN": "isbn",
+    "ISSN": "issn",
+    "PMID": "pmid",
+    "PMCID": "pmcid",
+    "call-number": "library",
+    "keyword": "keywords",
+    "abstract": "abstract",
+}
+_DATES = {"issued": "", "event-date": "event", "original-date": "orig", "accessed": "url"}
+_ARCHIVES = {
+    "arxiv": "https://arxiv.org/abs/",
+    "jstor": "https://www.jstor.org/stable/",
+    "pubmed": "https://www.ncbi.nlm.nih.gov/pubmed/",
+    "googlebooks": "https://books.google.com?id=",
+}
+_BIBSTRING = re.compile(r"\\bib[a-z]{0,2}string ?\{\w+\}")
 
 
-def csl_item(entry: Entry, render_title: Render = to_unicode) -> CslItem:
-    """The entry with its inherited fields. Absent values are left out."""
+class _Reader:
+    """An entry's fields as text, or if `is_rich` with markup and with English titles in sentence case."""
+
+    def __init__(self, fields: Mapping[str, str], macros: TexMacros, is_rich: bool) -> None:
+        self.fields, self.macros, self._is_rich = fields, macros, is_rich
+        self._lowers = is_rich and words.is_english(language_tag(fields))
+
+    def render(self, tex: str, *, is_title: bool = False) -> str:
+        tex = (
+            _BIBSTRING.sub(lambda found: without_biblatex_commands(found[0]), tex) if "\\bib" in tex else tex
+        )
+        if tex and self._is_rich:
+            return rich_text(tex, self.macros, in_sentence_case=is_title and self._lowers)
+        return tex and to_unicode(tex, self.macros)
+
+    def text(self, *names: str) -> str:
+        return self.render(first_of(self.fields, *names))
+
+    def plain(self, name: str) -> str:
+        return to_unicode(self.fields[name], self.macros) if name in self.fields else ""
+
+    def title(self, prefix: str, *, is_journal: bool = False) -> str:
+        """With its subtitle and addition."""
+        names = (f"{prefix}title", f"{prefix}subtitle", f"{prefix}titleaddon")
+        texts = [self.fields.get(name, "") for name in names]
+        texts[0] = texts[0] or (self.fields.get("journal", "") if prefix == "journal" else "")
+        title, subtitle, addition = (self.render(each, is_title=not is_journal) for each in texts)
+        return _joined(".", _joined(":", title, subtitle), addition)
+
+    def items(self, name: str) -> list[str]:
+        return [self.render(words.in_words(each)) for each in words.items_of(self.fields.get(name, ""))]
+
+
+def _joined(mark: str, first: str, second: str) -> str:
+    if not (first and second):
+        return first or second
+    return f"{first}{'' if first[-1] in '!?.,:;' else mark} {second}"
+
+
+def csl_item(entry: Entry, fields: Mapping[str, str] | None = None, *, is_rich: bool = False) -> CslItem:
+    """The entry with its inherited `fields`. Absent values are left out."""
     database = entry.document.database
-    fields, macros = database.resolved(entry), database.tex_macros
-
-    def text(*names: str) -> str:
-        return to_unicode(first_of(fields, *names), macros)
-
-    def title(prefix: str, *others: str) -> str:
-        parts = (first_of(fields, f"{prefix}title", *others), fields.get(f"{prefix}subtitle", ""))
-        return ": ".join(filter(None, (render_title(part, macros) for part in parts)))
-
-    kind = _TYPES.get(entry.type, "document")
-    # A BibTeX book repeats its title as booktitle, for its children's sake.
-    container = "" if kind == "book" else title("journal", "journal") or title("book") or title("main")
-    urls = urls_of(fields)
-    published = text("howpublished")
-    number = {"article-journal": "issue", "book": "collection-number", "chapter": "collection-number"}
-    genre = text("type") or entry.type * (entry.type in _GENRES)
+    fields = database.resolved(entry) if fields is None else fields
+    read = _Reader(fields, database.tex_macros, is_rich)
+    kind = csl_type(entry.type, fields)
+    genre = fields.get("type") or {"phdthesis": "phdthesis", "mastersthesis": "mathesis"}.get(entry.type, "")
     arxiv_id = arxiv_id_of(fields)
     item = {
         "id": readable(entry.key),
         "citation-key": readable(entry.key),
         "type": kind,
-        **{role: _names(fields.get(role, ""), macros) for role in ("author", "editor", "translator")},
-        "title": title("") or (title("book") if kind == "book" else ""),
-        "container-title": container or ("" if published in urls else published),
-        "issued": _issued(fields, text("year", "date")),
-        "genre": _GENRES.get(genre, "" if genre == "techreport" else genre),
-        number.get(kind, "number"): text("number", "issue"),
-        "page": re.sub("[–—]", "-", text("pages", "eid")),
-        **{name: text(*sources) for name, sources in _TEXT_FIELDS.items()},
+        **_people(read),
+        **_titles(read, entry.type, kind),
+        **{name: _date(read, prefix) for name, prefix in _DATES.items()},
+        "genre": read.render(words.in_words(genre)),
+        **_numbers(read, entry.type, kind),
+        **_publication(read, kind),
+        **{name: read.text(*sources) for name, sources in _TEXT_FIELDS.items()},
+        **{name: read.plain(source) for name, source in _PLAIN_FIELDS.items()},
+        "language": to_unicode(language_tag(fields)),
+        "status": read.render(words.in_words(fields.get("pubstate", ""))),
+        "note": _joined(".", read.text("note"), read.text("addendum")),
         "DOI": doi_of({"doi": fields.get("doi", "")}) or fields.get("doi"),
         "archive": arxiv_id and "arXiv",
         "archive_location": arxiv_id,
-        "URL": urls and urls[0],
-        "accessed": (day := date_parts(fields.get("urldate", ""))) and {"date-parts": [day]},
+        "URL": next(iter(urls_of(fields)), None) or _eprint_url(fields),
     }
     return {name: value for name, value in item.items() if value}
 
 
-def _issued(fields: Mapping[str, str], written: str) -> CslItem | None:
-    ends = [date_parts(end.rstrip("?~%").partition("T")[0]) for end in fields.get("date", "").split("/")[:2]]
-    if ends[0]:
-        return {"date-parts": list(filter(None, ends))}
-    if (year := year_of({"year": written})) is None:
-        return {"literal": written} if written else None
-    months = filter(None, map(month_number, re.findall(r"[A-Za-z]+|^[0-9]+$", fields.get("month", ""))))
-    return {"date-parts": [[year, *list(months)[:1]]]}
+def _titles(read: _Reader, entry_type: str, kind: str) -> dict[str, str]:
+    """CSL gives a volume the title of the whole work, and its own as `volume-title`."""
+    title, book, main = read.title(""), read.title("book"), read.title("main")
+    journal, volume = read.title("journal", is_journal=True), ""
+    short = read.render(read.fields.get("shorttitle", ""), is_title=True) if kind in PARTS or not main else ""
+    if not short:
+        head = read.render(read.fields.get("title", ""), is_title=True)
+        short = _before_colon(head) or (head if head != title and not main else "")
+    if entry_type == "periodical":
+        title, journal, short = read.title("issue") or title, read.title("", is_journal=True), ""
+    elif kind in PARTS:
+        journal, volume = main or book or journal, book if main else ""
+    elif main:
+        title, volume = main, title
+    elif kind == "book":  # which in BibTeX repeats its title as booktitle, for its children's sake
+        title = title or book
+    elif not kind.startswith("article"):
+        journal = journal or book
+    series = read.fields.get("series", "")
+    series = f"{words.ordinal(series)} series" if series.isdigit() else words.in_words(series)
+    return {
+        "title": title,
+        "title-short": short,
+        "volume-title": volume,
+        "container-title": journal or (book if kind.startswith("article") else ""),
+        "collection-title": read.render(series, is_title=True),
+        "original-title": read.title("orig"),
+        "event": read.title("event"),
+    }
 
 
-def _names(value: str, macros: TexMacros) -> list[CslItem]:
-    people = []
-    for name in intended_names(value):
-        given, particle, family, suffix = (to_unicode(part, macros) for part in name)
-        if name.is_others or (not given and not particle and " " in family):
-            people.append({"literal": family})
-        elif family or given:
-            parts = {"family": family, "given": given, "non-dropping-particle": particle, "suffix": suffix}
-            people.append({part: text for part, text in parts.items() if text})
+def _before_colon(title: str) -> str:
+    """What stands before the first colon that no markup encloses."""
+    depth = 0
+    for found in re.finditer(r"<(/?)(?:i|b|su[pb]|span)\b[^<>]*>|[“”:]", title):
+        if found[0] == ":" and not depth:
+            return title[: found.start()]
+        depth += 0 if found[0] == ":" else -1 if found[1] or found[0] == "”" else 1
+    return ""
+
+
+def _numbers(read: _Reader, entry_type: str, kind: str) -> dict[str, str]:
+    number, issue = read.text("number"), read.text("issue")
+    if kind.startswith("article") or kind == "review":
+        name, number = "issue", _joined(",", number, issue)
+    else:
+        name = "collection-number" if kind in ("book", *PARTS) and entry_type != "manual" else "number"
+    return {
+        "volume": ".".join(filter(None, (read.text("volume"), read.text("part")))),
+        name: number or issue,
+        "page": re.sub("[–—]", "-", read.text("pages", "eid")),
+    }
+
+
+def _publication(read: _Reader, kind: str) -> dict[str, str]:
+    how = "" if read.plain("howpublished") in urls_of(read.fields) else read.text("howpublished")
+    bodies = [each for name in ("school", "institution", "organization") for each in read.items(name)]
+    location = "; ".join(read.items("location"))
+    return {
+        "publisher": "; ".join(filter(None, (*bodies, how, *read.items("publisher")))),
+        "publisher-place": "; ".join(read.items("address")) or (location if kind != "patent" else ""),
+        "jurisdiction": location if kind == "patent" else "",
+        "original-publisher-place": "; ".join(read.items("origlocation")),
+    }
+
+
+def _eprint_url(fields: Mapping[str, str]) -> str:
+    base = _ARCHIVES.get(first_of(fields, "eprinttype", "archiveprefix").lower())
+    return base + fields["eprint"] if base and fields.get("eprint") else ""
+
+
+def _date(read: _Reader, prefix: str) -> CslItem | None:
+    date = read.fields.get(f"{prefix}date", "")
+    year, month, day = (read.plain(prefix + name) for name in ("year", "month", "day"))
+    if not (date or year):
+        return None
+    # Words such as "June–August" are kept as the season, which Pandoc neither prints nor sorts by.
+    season = "" if date or month_number(month) else month
+    month = "" if season else month
+    period = read_date(date) or read_year_and_month(year, month, day) or read_date(year)
+    if period is None or not period.start:
+        if (number := year_of({"year": year, "date": date})) is None:
+            return {"literal": year or to_unicode(date)}
+        period = Period([number, *filter(None, [month_number(month)])])
+    # CSL has no year 0, so that number can stand for an open end.
+    ends = [[end[0] - (end[0] <= 0), *end[1:]] if end else [0] for end in period[:2] if isinstance(end, list)]
+    parts = {"date-parts": ends, "season": season, "circa": period.is_rough and not date.endswith("?")}
+    return {name: value for name, value in parts.items() if value}
+
+
+def _people(read: _Reader) -> dict[str, list[CslItem]]:
+    fields = read.fields
+    joins_particle = re.search(r"useprefix(?! *= *false)", fields.get("options", "")) is not None
+    people = {
+        role: _names(fields.get(name, ""), read.macros, joins_particle) for role, name in _ROLES.items()
+    }
+    if fields.get("editortype") == "director":
+        people["director"] = people.pop("editor")
+    return people
+
+
+def _names(value: str, macros: TexMacros, joins_particle: bool) -> list[CslItem]:
+    people: list[CslItem] = []
+    for written in (value[start:end] for start, end in split_names(value)):
+        for name in intended_names(written):
+            given, particle, family, suffix = (to_unicode(part, macros) for part in name)
+            is_body = written.startswith("{") and group_end(written, 0) == len(written)
+            if name.is_others or (not given and not particle and (is_body or " " in family)):
+                people.append({"literal": family})
+            elif family or given:
+                if particle[:1].isupper():  # as in Drummond de Andrade
+                    particle, family = "", f"{particle} {family}"
+                joins = joins_particle or "useprefix=true" in written.replace(" ", "")
+                parts = {
+                    "family": family,
+                    "given": re.sub(r"(?<=\b[^\W\d_]\.)(?=[^\W\d_]\b)", " ", given),
+                    "non-dropping-particle" if joins else "dropping-particle": particle,
+                    "suffix": suffix,
+                }
+                people.append({part: text for part, text in parts.items() if text})
     return people
 
 
 def surname(person: CslItem) -> str:
     """A CSL name's family name with its particle, or the name of a body."""
-    parts = (person.get(part) for part in ("literal", "non-dropping-particle", "family"))
+    parts = (person.get(part) for part in ("literal", "dropping-particle", "non-dropping-particle", "family"))
     return " ".join(filter(None, parts))
+
+
+def with_own_titles(item: CslItem) -> CslItem:
+    """For formats without `volume-title`: a volume goes by its own, and the whole work is `main-title`."""
+    if "volume-title" not in item:
+        return item
+    name = "container-title" if item["type"] in PARTS else "title"
+    return item | {name: item["volume-title"], "main-title": item[name]}

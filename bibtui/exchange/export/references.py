@@ -8,7 +8,8 @@ from urllib.parse import quote
 from bibtui.core.model.blocks import Entry
 from bibtui.core.tex.names import is_east_asian
 from bibtui.core.text import printable
-from bibtui.exchange.export.items import CslItem, csl_item, surname
+from bibtui.exchange.conversion.words import capitalised
+from bibtui.exchange.export.items import PARTS, CslItem, csl_item, surname, with_own_titles
 from bibtui.exchange.links import arxiv_page, doi_path
 
 _MOST_NAMES = 20
@@ -47,25 +48,15 @@ def _markdown(run: _Run) -> str:
 
 
 def _runs(entry: Entry) -> Iterator[_Run]:
-    item = csl_item(entry)
-    issued = item.get("issued", {})
-    year = issued["date-parts"][0][0] if "date-parts" in issued else issued.get("literal", "n.d.")
+    item = with_own_titles(csl_item(entry))
+    year = _years(item.get("issued", {})) or item.get("status", "n.d.")
     creators = _people(item.get("author", [])) or _editors(item)
     container = item.get("container-title")
     title = [_Run(item["title"], "plain" if container else "italic")] if "title" in item else []
     # A work without an author goes by its title.
     sentences = [[*([_Run(creators)] if creators else title or [_Run(entry.key)]), _Run(f" ({year})")]]
     sentences += [title if creators else [], list(_venue(item))]
-    edition = item.get("edition", "")
-    details = [f"Edition {edition}" if edition.isdigit() else f"{edition} edition" if edition else ""]
-    if item["type"] == "report":
-        details.append(f"{item.get('genre', 'Technical report')} {item.get('number', '')}".strip())
-    else:
-        details.append(item.get("genre", ""))
-    if item["type"] != "article-journal":
-        details.append(", ".join(item[name] for name in ("publisher", "publisher-place") if name in item))
-    if item["type"] in ("manuscript", "document"):
-        details.append(item.get("note", ""))
+    details = list(_details(item))
     for sentence in filter(None, [*sentences, *([_Run(detail)] for detail in details if detail)]):
         yield from sentence
         yield _Run(" " if sentence[-1].text.endswith((".", "?", "!")) else ". ")
@@ -75,10 +66,40 @@ def _runs(entry: Entry) -> Iterator[_Run]:
         yield _Run(item.get("URL") or arxiv_page(item["archive_location"]), "link")
 
 
+def _years(date: CslItem) -> str:
+    years = dict.fromkeys(end[0] for end in date.get("date-parts", ()))
+    return "–".join(f"{-year} BC" if year < 0 else str(year or "") for year in years) or date.get(
+        "literal", ""
+    )
+
+
+def _details(item: CslItem) -> Iterator[str]:
+    kind, edition = item["type"], item.get("edition", "")
+    if "main-title" in item:
+        is_numbered = "volume" in item and kind not in PARTS
+        yield f"Vol. {item['volume']} of {item['main-title']}" if is_numbered else item["main-title"]
+    if kind not in PARTS and "author" in item and "editor" in item and not kind.startswith("article"):
+        yield _editors(item)
+    if "translator" in item:
+        yield f"{_people(item['translator'])} (Trans.)"
+    if edition:
+        yield f"Edition {edition}" if edition.isdigit() else f"{edition.removesuffix(' edition')} edition"
+    genre = capitalised(item.get("genre", {"report": "Technical report", "patent": "Patent"}.get(kind, "")))
+    yield f"{genre} {item.get('number', '')}".strip() if kind in ("report", "patent") else genre
+    if kind == "speech":
+        yield ", ".join(item[name] for name in ("event", "event-place") if name in item)
+    if not kind.startswith("article"):
+        yield ", ".join(item[name] for name in ("publisher", "publisher-place") if name in item)
+    if "original-date" in item:
+        yield f"First published {_years(item['original-date'])}"
+    if kind in ("manuscript", "speech", "document"):
+        yield item.get("note", "")
+
+
 def _venue(item: CslItem) -> Iterator[_Run]:
     if "container-title" not in item:
         return
-    is_part = item["type"] in ("chapter", "paper-conference")
+    is_part = item["type"] in PARTS
     if is_part:
         yield _Run(f"In {_editors(item)}, " if "author" in item and "editor" in item else "In ")
     yield _Run(item["container-title"], "italic")

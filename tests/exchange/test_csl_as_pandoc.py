@@ -1,0 +1,106 @@
+"""Pandoc prints from our CSL-JSON what it prints from the .bib file."""
+
+import html
+import json
+import re
+
+import pytest
+
+from bibtui.core import parse
+from bibtui.exchange.export import formatted_reference
+from tests.exchange.exporting import exported, pandoc
+from tests.support import texlive_file
+
+OWN = r"""
+@book{gg, author={Lind, U.B.}, title={{ggplot2}: Plots of {Bogs} and {k}-Means}, date={2016}, edition={2}}
+@article{why, author={Aubin, Jan and {NASA} and de la Oru, Jr., Pia}, title={Why Moss?},
+  subtitle={A Reply}, titleaddon={With Notes}, journal={J.~Bogs},
+  volume={3}, number={2}, issue={Spring}, date={2001-03/2001-05}}
+@book{de, author={van Horn, Mila}, options={useprefix}, title={Vom torf und \mkbibquote{Moor}},
+  langid={ngerman}, maintitle={Werke}, volume={2}, part={1}, origdate={1901},
+  date={1999}, location={Oslo and Lund}}
+@inbook{in, title={On \textsc{dna} in CO\textsubscript{2}}, crossref={de}, pages={3--9},
+  bookauthor={Oru, Pia}}
+@unpublished{talk, author={Oru, Pia}, title={Tides}, eventtitle={Bog Days}, venue={Oslo}, date={2003}}
+@misc{pre, author={Zadra, {\'E}mile}, title={Fens}, howpublished={Handed Out}, year={in press},
+  eprint={2301.00001}, archiveprefix={arXiv}}
+@thesis{ma, author={Berg, Ilse}, title={Silt}, type={mathesis}, institution={Art {and} Design}, date={1998}}
+"""
+# It prints each variable as it is, so that no difference hides behind a style's title case or omissions.
+_TEXTS = """title title-short container-title volume-title collection-title collection-number volume issue
+    number number-of-volumes number-of-pages chapter-number page edition version genre status publisher
+    publisher-place original-publisher jurisdiction event event-place note DOI URL ISBN ISSN archive"""
+EVERYTHING = (
+    '<style xmlns="http://purl.org/net/xbiblio/csl" class="in-text" version="1.0"><info><title/><id/></info>'
+    '<citation><layout><text variable="title"/></layout></citation>'
+    '<bibliography><layout><group delimiter="|">'
+    '<names variable="author editor translator container-author"><name name-as-sort-order="all"/></names>'
+    + "".join(f'<text variable="{name}"/>' for name in _TEXTS.split())
+    + "".join(
+        f'<date variable="{name}" form="text"/>'
+        for name in ("issued", "original-date", "event-date", "accessed")
+    )
+    + "</group><text value='.'/></layout></bibliography></style>"
+)
+# Each kind is named in docs/exporting.md.
+DIFFERENT = {
+    "biblatex-examples.bib": {"kastenholz"},  # eid
+    "xampl.bib": {
+        *("article-minimal", "article-full", "whole-journal"),  # \mbox
+        "whole-set",  # the preamble's commands
+        "article-crossref",  # a parent's key in another letter case
+        *("mastersthesis-full", "phdthesis-full"),  # TeX in type
+        *("techreport-minimal", "techreport-full"),  # a formula
+    },
+    "own": set(),
+}
+
+
+def references(path, *options):
+    page = pandoc(b'---\nnocite: "@*"\n---\n', "--citeproc", f"--bibliography={path}", *options)
+    found = re.findall(r'<div id="ref-([^"]*)"[^>]*>\n(.*?)\n</div>', page, re.DOTALL)
+    return {key: html.unescape(re.sub(r"</?(?:span|a)\b[^>]*>", "", text)) for key, text in found}
+
+
+@pytest.mark.parametrize("style", [None, EVERYTHING], ids=["chicago", "everything"])
+@pytest.mark.parametrize("name", DIFFERENT)
+def test_pandoc_prints_the_same(tmp_path, name, style):
+    source = OWN.encode() if name == "own" else texlive_file(name).read_bytes()
+    (tmp_path / "refs.bib").write_bytes(source)
+    (tmp_path / "refs.json").write_bytes(exported(source, "csl-json"))
+    (tmp_path / "style.csl").write_text(style or "")
+    options = [f"--csl={tmp_path / 'style.csl'}"] if style else []
+    theirs, ours = (references(tmp_path / file, *options) for file in ("refs.bib", "refs.json"))
+    assert ours.keys() == {entry.key for entry in parse(source).entries if entry.type != "set"}
+    in_notes = {"random-note-crossref"} if style and name == "xampl.bib" else set()  # \cite
+    assert {key for key in ours if theirs[key] != ours[key]} == DIFFERENT[name] | in_notes
+
+
+@pytest.mark.parametrize(
+    ("fields", "expected"),
+    [
+        ("year={1989--1994}", {"issued": {"date-parts": [[1989], [1994]]}}),
+        ('year=1988, month=jun # "-" # aug', {"issued": {"date-parts": [[1988]], "season": "June-August"}}),
+        ("date={1999~}", {"issued": {"date-parts": [[1999]], "circa": True}}),
+        (r"title={On \emph{Bryum} Moss}", {"title": "On <i>Bryum</i> moss"}),
+        ("title={{ggplot2} Now}", {"title": '<span class="nocase">ggplot2</span> now'}),
+        ("title={Vom Torf}, language={German}", {"title": "Vom Torf", "language": "de-DE"}),
+        ("eid={e7}, issue={3}", {"page": "e7", "issue": "3"}),
+    ],
+)
+def test_what_pandoc_would_lose_is_kept(fields, expected):
+    [item] = json.loads(exported(f"@article{{a, {fields}}}", "csl-json"))
+    assert {name: item.get(name) for name in expected} == expected
+
+
+def test_ris_and_the_built_in_reference_share_the_mapping():
+    ris = exported(OWN, "ris", ["why", "de"]).decode().splitlines()
+    assert {
+        "TI  - Why Moss? A Reply. With Notes",
+        "TI  - Vom torf und “Moor”",
+        "T3  - Werke",
+        "VL  - 2.1",
+    } <= set(ris)
+    assert formatted_reference(parse(OWN)["de"]) == (
+        "van Horn, M. (1999). Vom torf und “Moor”. Vol. 2.1 of Werke. Oslo; Lund. First published 1901."
+    )
