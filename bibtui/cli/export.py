@@ -19,9 +19,10 @@ from bibtui.cli.common import (
 from bibtui.cli.output import warn, write_bytes
 from bibtui.core.jobs import finish
 from bibtui.core.model.blocks import Entry
-from bibtui.core.model.datamodel import Dialect
+from bibtui.core.model.datamodel import DIALECTS, Dialect
 from bibtui.core.text import plural, some_of
 from bibtui.exchange.export import FORMATS, export, write_export
+from bibtui.exchange.export.submission import Wishes, field_list, submission_copy
 from bibtui.library.library import Library
 from bibtui.library.search.query import Query
 
@@ -30,6 +31,17 @@ from bibtui.library.search.query import Query
 @files_argument
 @click.option("--to", "form", required=True, type=click.Choice(list(FORMATS)), help="The format to write.")
 @click.option("--style", metavar="STYLE", help="For --to text: a .bst or .csl style, by name or path.")
+@click.option(
+    "--as", "to_dialect", type=click.Choice(DIALECTS), help="For --to bib: convert to this dialect."
+)
+@click.option("--drop", multiple=True, metavar="F,F", help="For --to bib: leave out these fields.")
+@click.option(
+    "--abbreviate",
+    "journals",
+    metavar="LIST.csv",
+    type=PATH,
+    help="For --to bib: shorten journals by this list.",
+)
 @click.option("--query", "-q", default="", metavar="Q", help="Only the entries that this search finds.")
 @click.option("--cited-in", "paper", metavar="PAPER", type=PATH, help="Only what this manuscript cites.")
 @click.option("--output", "-o", metavar="PATH", type=PATH, help="Write this file, not standard output.")
@@ -39,6 +51,9 @@ def command(
     paths: Sequence[Path],
     form: str,
     style: str | None,
+    to_dialect: Dialect | None,
+    drop: Sequence[str],
+    journals: Path | None,
     query: str,
     paper: Path | None,
     output: Path | None,
@@ -48,6 +63,9 @@ def command(
     """Write entries in another format, or as a .bib file that compiles alone."""
     if style is not None and form != "text":
         raise click.UsageError("--style needs --to text")
+    wishes = Wishes(to_dialect, field_list(",".join(drop)), journals)
+    if form != "bib" and (drop or any(wishes)):
+        raise click.UsageError("--as, --drop and --abbreviate need --to bib")
     search, manuscript = Query(query), None
     if paper is not None:
         from bibtui.manuscript import Manuscript
@@ -65,12 +83,17 @@ def command(
         # A query that asks about citations chooses for itself, or is:uncited could find nothing.
         among = among if search.needs_manuscript else library.usage.cited()
     entries = [entry for entry in find_entries(library, query, among) if library.database.is_live(entry)]
-    data = export(library, entries, form) if style is None else _in_style(library, entries, style)
+    if form == "bib":
+        data, notes = submission_copy(library, entries, wishes)
+        for note in notes:
+            warn(note)
+    else:
+        data = export(library, entries, form) if style is None else _in_style(library, entries, style)
     _warn_of_flaws(library, entries)
     if output is None or output == STDIN:
         write_bytes(data)
     else:
-        write_export(library, output, data)
+        write_export(library, output, data, also_read=journals)
 
 
 def _in_style(library: Library, entries: Sequence[Entry], name: str) -> bytes:

@@ -62,6 +62,13 @@ class JournalList:
         once = {_comparable(name): name for name in names}
         return {name: self._targets[key] for key, name in once.items() if key in self._targets}
 
+    def unknown(self, entries: Sequence[Entry]) -> list[str]:
+        """The journals of these entries that the list has in neither form."""
+        names = {_comparable(name): name for entry in entries for name in entry.some_fields(_FIELDS).values()}
+        others = {key: name for key, name in names.items() if key and key not in self._targets}
+        results = {_comparable(new) for each in self._targets.values() for new in each} if others else ()
+        return [name for key, name in others.items() if key not in results]
+
 
 def propose_journals(
     database: Database, entries: Sequence[Entry], chosen: Mapping[str, str], title: str

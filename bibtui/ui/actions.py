@@ -83,6 +83,7 @@ ACTIONS = [
         ("save-as", "", "Save as…", "files.save_as", ""),
         ("convert", "", "Convert the file to UTF-8", "files.convert_to_utf8", ""),
         ("dialect", "", "Switch the dialect between bibtex and biblatex", "files.switch_dialect", ""),
+        ("convert-entries", "", "Convert entries to bibtex or biblatex", "converting.convert", ""),
         ("theme", "", "Change the theme", "appearance.choose_theme", ""),
         ("rules", "", "Explain the lint rules", "problems.explain_rules", ""),
     ),

@@ -3,6 +3,7 @@ import json
 import pytest
 
 from bibtui.core import parse
+from tests.exchange.helpers import typeset
 from tests.support import run_bibtui
 
 REFS = (
@@ -68,3 +69,51 @@ def test_standard_input_with_flaws():
     )
     assert done.out == "Łódź (1).\n\nTwo (n.d.).\n"
     assert "syntax problems in 1 entry (a)" in done.err and "more than once: a" in done.err
+
+
+LIBRARY = r"""@preamble{"\newcommand{\peat}{Peat}"}
+@string{jb={Journal of Bogs}}
+@string{long={Very long}}
+@xdata{fen, publisher={Fen Press}, location={Oslo}}
+@collection{bogs, editor={Oru, Pia}, title={Bogs}, date={2004}, xdata={fen}}
+@incollection{moss, author={Zadra, Émile}, title={Moss}, subtitle={On \peat}, crossref={bogs}, abstract=long}
+@article{tide, ids={tides}, author={Oru, Pia}, title={Tides}, journaltitle=jb, date={2001}, file={a.pdf}}
+@article{silt, author={Oru, Pia}, title={Silt}, journaltitle={Fens}, date={2002}}
+@online{web, author={Lind, Ugo}, title={Wet}, url={https://example.org/a_b}, date={2020}}
+@book{uncited, author={Lind, Ugo}, title={Dry}, date={1999}}
+"""
+
+
+@pytest.fixture
+def submit(tmp_path):
+    (tmp_path / "library.bib").write_text(LIBRARY)
+    (tmp_path / "list.csv").write_text('"Journal of Bogs","J. Bogs"\n')
+    (tmp_path / "draft.tex").write_text(r"\usepackage{biblatex}\cite{moss,tides,silt,web}")
+    return lambda *args: run_bibtui("export", "library.bib", "--cited-in", "draft.tex", *args, cwd=tmp_path)
+
+
+def test_the_paper_builds_from_a_copy_for_submission(submit, tmp_path):
+    done = submit("--to", "bib", "--as", "bibtex", "--drop", "Abstract,file,isbn", "--abbreviate", "list.csv")
+    bbl = " ".join(typeset(tmp_path, done.stdout, "bibtex", "moss,tides,silt,web").split())
+    wanted = (r"{\'E}mile", r"Moss: On \peat", "Fen Press, Oslo, 2004", "J. Bogs", "example.org/a_b")
+    assert [each for each in wanted if each not in bbl] == []
+    assert [each for each in ("Very long", "a.pdf", "uncited", "xdata") if each in done.out] == []
+    said = ("not in the list: Fens", "no entry has it: isbn", "alias that the paper cites: tide as tides")
+    assert [each for each in said if each not in done.err] == []
+    assert (done.returncode, (tmp_path / "library.bib").read_text()) == (0, LIBRARY)
+
+
+@pytest.mark.parametrize(
+    ("options", "status", "message"),
+    [
+        ("--to bib --drop journal,url", 0, "without it: journal/journaltitle (in tide, silt)"),
+        ("--to bib --drop crossref", 2, "crossref cannot be dropped: moss would lose"),
+        ("--to bib --drop a=b", 2, "not a legal field name"),
+        ("--to bib --abbreviate gone.csv", 2, "gone.csv"),
+        ("--to bib --abbreviate list.csv -o list.csv", 2, "is one of the input files"),
+        ("--to ris --as bibtex", 2, "need --to bib"),
+    ],
+)
+def test_what_a_copy_would_lack_is_said_or_refused(submit, options, status, message):
+    done = submit(*options.split())
+    assert (done.returncode, message in done.err) == (status, True), done.err

@@ -10,10 +10,12 @@ from bibtui.core.model.dialect import detect_dialect, dialect_shown
 from bibtui.core.model.document import Document
 from bibtui.core.model.inheritance import Inheritance, passed_on
 from bibtui.core.model.key_index import split_keys
+from bibtui.core.model.macros import MONTHS, PREDEFINED, Scope
 from bibtui.core.text import some_of
 from bibtui.exchange.conversion import dates, to_biblatex, to_bibtex
 from bibtui.exchange.conversion.draft import Draft, DraftField, Remark, draft_fields
 from bibtui.exchange.conversion.target import Target
+from bibtui.exchange.conversion.unknown_macros import UnknownMacros
 
 _ONLY_BIBLATEX = word_set("subtitle booksubtitle addendum pubstate related eventdate bookauthor")
 # What is about the parent alone, and not worth a copy in each child.
@@ -34,6 +36,7 @@ class Converter:
         self.target, self._source = target, source
         self._modern_files: dict[Document, bool] = {}
         self._inheritances: dict[tuple[Database, Dialect], Inheritance] = {}
+        self._unknown = UnknownMacros()
         self._wholes: dict[tuple[Entry, bool], Draft] = {}
 
     def record(self, entry_type: str, fields: Mapping[str, str]) -> Draft:
@@ -55,17 +58,22 @@ class Converter:
 
         Unless it stays `in_place`, the caller sees to it that a parent follows its children.
         """
-        own = [
-            each._replace(origin=at)
-            for at, each in enumerate(draft_fields(entry) if fields is None else fields)
-        ]
+        own = [each._replace(origin=at) for at, each in enumerate(self._own(entry, fields))]
         is_modern = self._is_modern(entry)
         if is_modern == (self.target.dialect == "biblatex"):  # so it inherits as it did
-            return self._converted(entry, own, is_modern)
-        draft = self._converted(entry, self._with_inherited(entry, own, is_modern), is_modern)
-        if parent := self.parent(entry):
-            self._inherit_again(draft, entry, parent, in_place)
+            draft = self._converted(entry, own, is_modern)
+        else:
+            draft = self._converted(entry, self._with_inherited(entry, own, is_modern), is_modern)
+            if parent := self.parent(entry):
+                self._inherit_again(draft, entry, parent, in_place)
+        self._unknown.restore(draft)
         return draft
+
+    def _own(self, entry: Entry, fields: Sequence[DraftField] | None = None) -> list[DraftField]:
+        draft = Draft(entry.type, draft_fields(entry) if fields is None else fields)
+        if not draft["month"]:
+            dates.write_month_macro(draft)
+        return [self._unknown.hide(each, entry.scope) for each in draft.fields]
 
     def parent(self, entry: Entry) -> Entry | None:
         """The entry that its `crossref` names."""
@@ -83,7 +91,9 @@ class Converter:
         """Whether the entry was written for biblatex, as its file, itself or a parent shows."""
         document = entry.document
         if document not in self._modern_files:
-            self._modern_files[document] = (self._source or written_in(document, self.target)) == "biblatex"
+            self._modern_files[document] = (
+                self._source or written_in(document, self.target.dialect)
+            ) == "biblatex"
         return self._modern_files[document] or any(map(_looks_modern, self._lineage(entry)))
 
     def _with_inherited(self, entry: Entry, own: list[DraftField], is_modern: bool) -> list[DraftField]:
@@ -92,12 +102,14 @@ class Converter:
         if (database, dialect) not in self._inheritances:
             self._inheritances[database, dialect] = Inheritance(database, dialect)
         draft = Draft(entry.type, own)
-        for name, (text, source, _) in self._inheritances[database, dialect].of(entry).items():
+        for name, (text, source, field) in self._inheritances[database, dialect].of(entry).items():
             if (
                 name in draft
                 or source.type == "xdata"
                 or (name in BIBLATEX_FIELDS and name not in _NOT_COPIED)
             ):
+                if source.macros_used() and source.fields[field] == text:  # one of which may be unknown
+                    text = next(each.text for each in self._own(source) if each.name == field)
                 draft.put(name, text)
                 if name == "month":
                     dates.write_month_macro(draft)
@@ -111,6 +123,7 @@ class Converter:
         database = entry.document.database
         draft = Draft(entry.type, fields, database.tex_macros)
         if self.target.dialect == "biblatex":
+            draft.fields = [_without_style_macros(each, entry.scope) for each in draft.fields]
             to_biblatex.convert(draft, self.target, is_classic=not is_modern)
         elif is_modern:
 
@@ -127,7 +140,7 @@ class Converter:
         """Converted with all that it inherits."""
         if (entry, related) not in self._wholes:
             is_modern = self._is_modern(entry)
-            fields = self._with_inherited(entry, draft_fields(entry), is_modern)
+            fields = self._with_inherited(entry, self._own(entry), is_modern)
             self._wholes[entry, related] = self._converted(entry, fields, is_modern, related)
         return self._wholes[entry, related]
 
@@ -137,17 +150,18 @@ class Converter:
         offered, wanted = converted.texts(), draft.texts()
         own = {each.name for each in draft.fields if each.origin is not None}
         if self.target.dialect == "biblatex":
+            if draft["crossref"] == entry.fields["crossref"]:
+                draft.put("crossref", parent.key)  # Biber minds the letter case
             # Biber passes over an empty field, with which BibTeX refuses the parent's.
             passed = passed_on(offered, converted.type, draft.type, {name for name in own if wanted[name]})
             fits = not any(text and wanted.get(name) == "" for name, text in passed.items())
         else:
+            # BibTeX prints a child by pointing to its parent, so only those written for that stay linked.
             passed = {name: text for name, text in offered.items() if name not in own}
             position = entry.document.database.position
             fits = (
-                all(passed.get(name, "") == wanted.get(name, "") for name in _PRINTED_BY_BIBTEX - own)
-                and draft.type in ("incollection", "inproceedings", "conference", "article")
-                and entry.fields["crossref"].lower() == parent.key.lower()
-                and not self.parent(parent)
+                not (_looks_modern(entry) or _looks_modern(parent) or self.parent(parent))
+                and all(passed.get(name, "") == wanted.get(name, "") for name in _PRINTED_BY_BIBTEX - own)
                 and (position(entry) < position(parent) or not in_place)
             )
         if fits:
@@ -155,17 +169,21 @@ class Converter:
                 each for each in draft.fields if each.origin is not None or passed.get(each.name) != each.text
             ]
         else:
-            if in_place:
-                draft.put("crossref", parent.key)  # it may have been an alias
-            if not draft.rename("crossref", "xref"):
-                draft.take("crossref")
-            draft.remark("inherited fields written out, and the link kept as xref", "crossref")
+            draft.take("crossref")
+            draft.remark("replaced by the fields that it brought", "crossref")
 
 
-def written_in(document: Document, target: Target) -> Dialect:
+def written_in(document: Document, target: Dialect) -> Dialect:
     """The dialect that a file was written in. A paper that needs the target has it read as that."""
     shown = detect_dialect([document])
-    return shown if shown and document.dialect == target.dialect else document.dialect
+    return shown if shown and document.dialect == target else document.dialect
+
+
+def _without_style_macros(field: DraftField, scope: Scope) -> DraftField:
+    """Biber knows the months, but not the journals that BibTeX's styles define."""
+    names = (part.text.lower() for part in field.parts if part.is_macro)
+    is_styles = any(name in PREDEFINED and name not in MONTHS and not scope.defines(name) for name in names)
+    return field._replace(parts=()) if is_styles else field
 
 
 def _looks_modern(entry: Entry) -> bool:

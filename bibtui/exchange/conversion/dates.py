@@ -50,7 +50,7 @@ def read_year_and_month(year: str, month: str, day: str = "") -> Period | None:
         return None
     first = int(years[1])
     last = first if not years[2] else int(years[1][: 4 - len(years[2])] + years[2])
-    words = re.findall(r"\w+", month)
+    words = re.findall(r"[^\s.,/~–—-]+", month)
     by_name = [number for word in words if word.isalpha() and (number := month_number(word))]
     months = by_name or [number for word in words[:1] if (number := month_number(word))]
     days = [int(found[1]) for word in [*(words if by_name else ()), day] if (found := _DAY.fullmatch(word))]
@@ -128,8 +128,6 @@ def to_date(draft: Draft) -> None:
     if not draft["year"] or any(names.count(name) > 1 for name in ("year", "month")):
         return
     year, month, day = (to_unicode(draft[name], draft.macros) for name in ("year", "month", "day"))
-    if (field := draft.field("month")) and field.parts and not month:  # a macro that the style may define
-        return
     if state := next((key for key, words in STATES.items() if words == year.lower()), None):
         if draft.rename("year", "pubstate"):
             draft.put("pubstate", state)

@@ -15,6 +15,7 @@ from bibtui.core.model.datamodel import BIBTEX_FIELDS, Dialect
 from bibtui.core.model.document import Document
 from bibtui.core.model.toolchain import Toolchain
 from bibtui.core.tex import to_tex
+from bibtui.core.text import some_of
 from bibtui.exchange.conversion.converter import Converter, summary
 from bibtui.exchange.conversion.draft import Draft, DraftField, Remark, draft_fields
 from bibtui.exchange.conversion.target import Target
@@ -23,7 +24,7 @@ from bibtui.lint.latex import tables
 from bibtui.lint.latex.setup import setup_of
 
 _SPELT = BIBTEX_FIELDS - {"annote", "crossref"}
-_URL_COMMAND = r"\providecommand{\url}[1]{\texttt{\detokenize{#1}}}"
+_URL_PREAMBLE = r"@preamble{{\providecommand{\url}[1]{\texttt{\detokenize{#1}}}}}"
 _DECLARED = re.compile(r"(?i)@comment\s*\{\s*jabref-meta:\s*databaseType:\s*(\w+)")
 _WITHOUT_URLS = (
     "plain",
@@ -87,11 +88,18 @@ class Conversion:
         chosen = [entry for entry in entries if not entry.commented and not self._is_spent(entry)]
         families = yield from self._families(chosen)
         yield from map_job(plan, families)
-        for entry in filter(self._is_spent, entries):
-            parts.append(
-                Part(Piece([], {}, [entry]), entry, note="once nothing uses it", deletes=[entry.key])
-            )
-        title = f"Convert {whom([each for part in parts for each in part.value.entries] or entries)}"
+        converted = {entry for part in parts for entry in part.value.entries}
+        title = f"Convert {whom(list(converted) or entries)}"
+        spent = list(filter(self._is_spent, entries))
+        for entry in spent:
+            if self._is_unused(entry, converted.union(spent)):
+                parts.append(Part(Piece([], {}, [entry]), entry, deletes=[entry.key]))
+            else:
+                refused.append((entry, "entries that are not converted still use it"))
+        for document in self._database.documents:
+            edits = [edit for part in parts for edit in part.value.edits if edit.block.document is document]
+            for own, note in self._file_edits(document, edits, converted):
+                parts.append(Part(Piece(own, {}, []), own[0].block, note=note).describe(own))
         return Proposal(f"{title} to {self._dialect}", parts, at_once(self._change), refused)
 
     def _is_spent(self, entry: Entry) -> bool:
@@ -134,39 +142,46 @@ class Conversion:
     def _defines(self, command: str) -> bool:
         if f"\\{command}" in self._database.tex_macros.definitions:
             return True
-        return self._toolchain.dialect == "bibtex" and command in setup_of(self._toolchain, "bibtex").commands
+        is_known = self._toolchain.folder is not None and self._toolchain.dialect == "bibtex"
+        return is_known and command in setup_of(self._toolchain, "bibtex").commands
 
     def _change(self, taken: Sequence[Piece]) -> Change:
         edits = [edit for piece in taken for edit in piece.edits]
         converted = {entry for piece in taken for entry in piece.entries}
-        spent = [
-            entry for entry in converted if self._is_spent(entry) and self._users(entry).issubset(converted)
-        ]
-        for document in dict.fromkeys(entry.document for piece in taken for entry in piece.entries):
-            edits = [*self._file_edits(document, edits, converted), *edits]
+        spent = [entry for piece in taken for entry in piece.entries if self._is_spent(entry)]
+        unused = [entry for entry in spent if self._is_unused(entry, converted)]
         self.notes = summary({key: own for piece in taken for key, own in piece.remarks.items()})
-        label = f"Convert {whom(list(converted))} to {self._dialect}"
-        return Change(label, edits + editing.remove_blocks(sorted(spent, key=self._database.position)))
+        if kept := [entry.key for entry in spent if entry not in unused]:
+            self.notes.append(f"not deleted, as entries that were left out use them: {some_of(kept)}")
+        label = f"Convert {whom(list(converted.difference(spent)))} to {self._dialect}"
+        return Change(label, edits + editing.remove_blocks(unused))
 
-    def _users(self, data: Entry) -> set[Block]:
-        """The entries that take fields from this @xdata, also through another."""
-        users: list[Block] = [data]
-        for user in users:  # which grows on the way
-            if isinstance(user, Entry) and user.type == "xdata":
-                users += [
-                    each for each in references.referrers(self._database, [user.key]) if each not in users
-                ]
-        return set(users)
+    def _is_unused(self, data: Entry, converted: set[Entry]) -> bool:
+        """Whether all that take fields from this @xdata, also through another, are converted."""
+        users: dict[Block, None] = {}
+        waiting = [data]
+        while waiting:
+            new = [
+                each
+                for each in references.referrers(self._database, [waiting.pop().key])
+                if each not in users
+            ]
+            users |= dict.fromkeys(new)
+            waiting += [each for each in new if isinstance(each, Entry) and each.type == "xdata"]
+        return converted.issuperset(users)
 
-    def _file_edits(self, document: Document, edits: Sequence[Edit], converted: set[Entry]) -> Iterator[Edit]:
+    def _file_edits(
+        self, document: Document, edits: Sequence[Edit], converted: set[Entry]
+    ) -> Iterator[tuple[list[Edit], str]]:
         """The definition of `\\url` if that is new to the file, and JabRef's word for its dialect."""
-        sets_url = any("\\url" in edit.text for edit in edits if edit.block.document is document)
+        sets_url = any("\\url" in edit.text for edit in edits)
         if sets_url and not self._defines("url") and not any("\\url" in each for each in document.texts()):
-            yield from editing.insert_before_entries(document, [f"@preamble{{{{{_URL_COMMAND}}}}}"])
+            yield editing.insert_before_entries(document, [_URL_PREAMBLE]), "for a paper without url.sty"
         if 2 * sum(entry.document is document for entry in converted) > len(document.entries):
             for block in document.blocks:
                 if isinstance(block, Comment) and (declared := _DECLARED.match(block.text)):
-                    yield from editing.rewrite_span(block, *declared.span(1), self._dialect)
+                    own = editing.rewrite_span(block, *declared.span(1), self._dialect)
+                    yield from [(own, "JabRef's word for the dialect")] * bool(own)
 
 
 def _edits(entry: Entry, draft: Draft) -> list[Edit]:
@@ -191,7 +206,7 @@ def _field_edits(entry: Entry, old: DraftField, new: DraftField) -> list[Edit]:
     assert new.origin is not None
     field = entry.syntax.fields[new.origin]
     edits = editing.rename_field(entry, field, new.name) if new.name != old.name else []
-    if new.parts and new.parts != old.parts:
+    if new.parts != old.parts:
         edits += editing.set_raw(entry, field, new.raw(entry_style(entry)))
     elif not new.parts and new.text != old.text:
         edits += editing.set_text(entry, field, new.text)

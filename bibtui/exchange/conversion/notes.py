@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 
 from bibtui.core.model.key_index import split_keys
 from bibtui.core.tex import escape_text
+from bibtui.core.tex.names import short_names
 from bibtui.exchange.conversion import words
 from bibtui.exchange.conversion.dates import date_in_words
 from bibtui.exchange.conversion.draft import IN_NOTE, Draft
@@ -129,6 +130,9 @@ def relations(draft: Draft, find: FindDraft) -> Iterator[str]:
         others = [find(key) for key in split_keys(draft[name])]
         if others and all(others):
             draft.take(name)
+            if name == "entryset" and (first := others[0]):  # by which a style labels and sorts the set
+                draft.put("year", draft["year"] or first["year"])
+                draft.put("key", draft["key"] or escape_text(short_names(first["author"] or first["editor"])))
             lead = draft.take("relatedstring") or _RELATIONS.get(draft["relatedtype"], "")
             draft.take("relatedtype")
             draft.take("relatedoptions")

@@ -2,9 +2,10 @@
 
 import re
 
-from bibtui.core.model.datamodel import TYPE_ALIASES
+from bibtui.core.model.datamodel import BIBTEX_FIELDS, TYPE_ALIASES
 from bibtui.core.model.entry_types import IMPLIED_TYPES
 from bibtui.core.tex import to_unicode
+from bibtui.core.text import replace
 from bibtui.exchange.conversion import dates
 from bibtui.exchange.conversion.draft import Draft
 from bibtui.exchange.conversion.target import MODERN_NAMES, Target
@@ -17,6 +18,9 @@ def convert(draft: Draft, target: Target, *, is_classic: bool) -> None:
     """Use biblatex's names. If the entry was written for BibTeX, also mend what the two read differently."""
     if is_classic:
         _keep_meaning(draft)
+        for index, field in enumerate(draft.fields):
+            if "\\" in field.text and field.name in BIBTEX_FIELDS:
+                draft.rewrite(index, _with_bibers_accents)
     if draft.type in TYPE_ALIASES and draft.type not in target.types:
         implied = next((word for word, kind in IMPLIED_TYPES.items() if kind == draft.type), "")
         draft.type = TYPE_ALIASES[draft.type]
@@ -31,6 +35,16 @@ def convert(draft: Draft, target: Target, *, is_classic: bool) -> None:
         dates.to_date(draft)
     elif date and date.end is None and not date.is_rough and len(date.start) < 3 and date.start[1:] < [13]:
         dates.to_year(draft, prints_day=False, keeps_date=False)
+
+
+def _with_bibers_accents(tex: str) -> str:
+    """Respell the accents that Biber would turn into characters at which pdfLaTeX stops."""
+    from bibtui.lint.rules.characters import biber_accent
+    from bibtui.lint.value import Value
+
+    assert biber_accent.check_value
+    problem = biber_accent.check_value(Value("title", tex, None, "biblatex"))
+    return replace(tex, problem.repair.replacements) if problem and problem.repair else tex
 
 
 def _keep_meaning(draft: Draft) -> None:

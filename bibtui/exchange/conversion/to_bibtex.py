@@ -215,7 +215,8 @@ def _give_key(draft: Draft) -> None:
         draft.rename(name, "key") for name in ("label", "sortkey", "sortname") if draft[name]
     ):
         text = draft["shorthand"] or draft["shorttitle"] or draft["title"] or draft["note"]
-        draft.put("key", escape_text(" ".join(to_unicode(text, draft.macros).split()[:3]).rstrip(",.:")))
+        first_words = " ".join(to_unicode(text, draft.macros).split()[:3]).rstrip(",.:")
+        draft.put("key", escape_text(first_words))
 
 
 def _make_portable(draft: Draft) -> None:

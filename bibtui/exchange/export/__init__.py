@@ -57,9 +57,9 @@ def export(library: Library, entries: Sequence[Entry], format: str) -> bytes:
     return readable(FORMATS[format].write(entries)).encode()
 
 
-def write_export(library: Library, path: Path, data: bytes) -> None:
+def write_export(library: Library, path: Path, data: bytes, *, also_read: Path | None = None) -> None:
     """Write an export atomically. BibError if `path` is, under any name, a file that was read for it."""
-    inputs = [document.path for document in library.documents if document.path]
+    inputs = list(filter(None, (also_read, *(document.path for document in library.documents))))
     if manuscript := library.manuscript:
         inputs += [*manuscript.bibliographies, *(file.path for file in manuscript.files)]
     for source in inputs:

@@ -26,10 +26,11 @@ from bibtui.ui.dialogs.progress import in_thread
 from bibtui.ui.dialogs.prompt import Prompt
 from bibtui.ui.flows.committing import commit
 from bibtui.ui.flows.paths import ask_destination, ask_path
+from bibtui.ui.flows.submitting import ask_wishes, make_copy
 from bibtui.ui.printed_text import caption
 from bibtui.ui.workspace import Workspace
 
-_STYLED = "styled"
+_STYLED, _SUBMISSION = "styled", "submission"
 
 
 def _copy(ui: Workspace, text: str, what: str = "") -> None:
@@ -80,7 +81,6 @@ async def _listing(ui: Workspace, entries: Sequence[Entry], style: Style) -> Lis
 
 
 async def _entries_to_export(ui: Workspace) -> Sequence[Entry] | None:
-
     library = ui.library
     ui.show_rows(ui.entry, patience=float("inf"))
     sets = {
@@ -100,7 +100,11 @@ async def export_entries(ui: Workspace) -> None:
     count = plural(len(entries), "entry")
     options = [Option(name, name, each.description) for name, each in FORMATS.items()]
     options.append(Option(_STYLED, _STYLED, "A reference list as a .bst or .csl style prints it"))
-    name, style = await ui.ask(Picker(f"Export {count} as", options)), None
+    options.append(Option(_SUBMISSION, _SUBMISSION, "A .bib file in another dialect, or with fewer fields"))
+    name, style, wishes = await ui.ask(Picker(f"Export {count} as", options)), None, None
+    if name == _SUBMISSION:
+        wishes = await ask_wishes(ui, entries)
+        name = None if wishes is None else "bib"
     if name == _STYLED:
         style = await _ask_style(ui)
         name = "text" if style else None
@@ -112,13 +116,15 @@ async def export_entries(ui: Workspace) -> None:
     )
     if path is None:
         return
-    if style:
+    if wishes is not None:
+        data = await make_copy(ui, entries, wishes)
+    elif style:
         listing = await _listing(ui, entries, style)
         data = listing.data if listing else None
     else:
         data = await ui.run_job("Exporting", in_thread(lambda: export(ui.library, entries, name)))
     if data:
-        write_export(ui.library, path, data)
+        write_export(ui.library, path, data, also_read=wishes.journals if wishes else None)
         ui.say(f"Exported {count} to {path}")
 
 

@@ -1,0 +1,49 @@
+"""Converting entries between the dialects, where they stand."""
+
+from bibtui.core.model.changes import Outcome
+from bibtui.core.model.datamodel import DIALECTS, Dialect
+from bibtui.core.model.dialect import detect_dialect
+from bibtui.exchange.conversion.in_place import Conversion
+from bibtui.ui.dialogs.picker import Option, Picker
+from bibtui.ui.flows.committing import review
+from bibtui.ui.flows.replacing import choose_scope
+from bibtui.ui.workspace import Workspace
+
+READERS: dict[Dialect, str] = {"bibtex": "For BibTeX and a .bst style", "biblatex": "For Biber and biblatex"}
+
+
+async def convert(ui: Workspace) -> None:
+    if not (scope := await choose_scope(ui, "Convert")):
+        return
+    options = [Option(each, each, READERS[each]) for each in DIALECTS]
+    other = 1 - DIALECTS.index(ui.document.dialect)
+    if (dialect := await ui.ask(Picker(f"Convert {scope[0]} to", options, start=other))) is None:
+        return
+    conversion = Conversion(ui.library.database, dialect, ui.library.toolchain)
+    if outcome := await review(ui, await ui.run_job("Working out the change", conversion.propose(scope[1]))):
+        _follow_dialect(ui, outcome)
+        if conversion.notes:
+            ui.app.warn("\n".join(conversion.notes))
+
+
+def _follow_dialect(ui: Workspace, conversion: Outcome) -> None:
+    """Check the files as what they have become, now and when this is undone or redone."""
+    library = ui.library
+    if library.settings.dialect or library.toolchain.dialect:
+        return
+
+    def look_again() -> None:
+        shown = {detect_dialect([each]) or each.dialect for each in library.documents}
+        if len(shown) == 1 and shown != set(library.database.dialects):
+            library.set_dialect(dialect := shown.pop())
+            ui.start_over()
+            ui.say(f"{ui.footer.message}; now checking as {dialect}")
+
+    converted = set(conversion.changed)
+
+    def follow(outcome: Outcome) -> None:
+        if converted.issubset(outcome.changed):
+            ui.call_later(look_again)
+
+    look_again()
+    library.listeners.append(follow)
