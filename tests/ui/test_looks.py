@@ -116,14 +116,13 @@ async def test_the_card_names_a_macro_or_parent_without_repeating_the_value(bib)
 @proceedings{c, editor = {Lind, Ugo}, title = {C}, booktitle = {Mires}, publisher = {Sphagnum}, year = 2002}
 """
     async with running(bib(text), size=(160, 40)) as app:
-        for once, origin in [
-            (["Letters", "Peat", "Oru"], "← jm"),
-            (["Mires", "Sphagnum", "Lind"], "↑ from c"),
-        ]:
-            await app.until(lambda: app.ui.printer.reference(app.ui.entry))
-            card = " ".join(line.plain for line in app.ui.detail._lines)
-            assert ([card.count(word) for word in once], card.count(origin)) == ([1, 1, 1], 1)
-            await app.press("j")
+        rows = {row.name: row.value.plain for row in app.ui.detail._items.values()}
+        assert (rows["journal"], rows["title"][:12]) == ("← jm", "! \\undefined")
+        await app.press("j")
+        assert [(row.name, row.value.plain) for row in app.ui.detail._items.values()][2:] == [
+            ("crossref", "c"),
+            ("inherits", "editor, booktitle, publisher, year  ↑ from c"),
+        ]
 
 
 def test_chinese_fills_its_lines_and_latin_words_in_it_stay_whole():
