@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from bibtui.core.errors import BibError
 from bibtui.core.model.blocks import Entry
@@ -11,7 +12,7 @@ from bibtui.core.text import some_of
 
 ISO_DATE = re.compile(r"(-?[0-9]{4})(?:-(0[1-9]|1[0-2])(?:-(0[1-9]|[12][0-9]|3[01]))?)?")
 MONTH_MACROS = tuple(MONTHS)
-_MOST_UNREAD = 30
+_MOST_UNREAD = 40
 
 LeaveOut = Callable[[str], None]
 """Is told why a record cannot be read. If it returns, reading goes on with the next."""
@@ -31,6 +32,8 @@ class Work:
     """What the user should know of how it was read."""
     unread: list[str] = field(default_factory=list)
     """The tags or variables of its record that no field was made of."""
+    attachment: Path | None = None
+    """The file that it was found in, which its entry is to link to."""
 
     def resolved(self) -> dict[str, str]:
         """The fields, with those inherited in the text it came from."""

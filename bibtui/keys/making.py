@@ -24,25 +24,44 @@ class KeyMaker:
     """Makes keys that collide with nothing in the database, nor with each other."""
 
     def __init__(self, database: Database, *, strict: bool = True, default: str = DEFAULT_PATTERN) -> None:
-        """A pattern that is wrong raises BibError, or without `strict` is passed over."""
+        """A wrong setting raises BibError, or without `strict` is passed over, as JabRef's patterns are."""
         self._database, self._strict, self._default = database, strict, default
         self._given: set[str] = set()
         self._suffixes: dict[str, Iterator[str]] = {}
+        self._by_type: dict[str, KeyPattern] = {}
+        self.notes: list[str] = []
+        """The stored patterns that were passed over so far, and why."""
+
+    @cached_property
+    def _chosen(self) -> str:
+        pattern = self._database.key_pattern or ""
+        trouble = pattern and trouble_with(pattern)
+        if trouble and self._strict:
+            raise BibError(f"key-pattern: {trouble}")
+        return "" if trouble else pattern
+
+    @cached_property
+    def _jabref_settings(self) -> list[tuple[str, dict[str, str]]]:
+        return [
+            (document.name, {name.lower(): value for name, value in jabref_meta(document).items()})
+            for document in self._database.documents
+        ]
+
+    def _stored(self, name: str) -> str:
+        """The first usable pattern that JabRef has stored under this name."""
+        for file, settings in self._jabref_settings:
+            if pattern := re.sub(r"\\(.)", r"\1", settings.get(name, "")):
+                if not (trouble := trouble_with(pattern)):
+                    return pattern
+                self.notes.append(f"{file}: JabRef's {name} is not used for new keys: {trouble}")
+        return ""
 
     @cached_property
     def pattern(self) -> str:
-        """The chosen pattern, else JabRef's, else the files' habit."""
+        """The chosen pattern, else JabRef's default one, else the files' habit."""
+        if pattern := self._chosen or self._stored("keypatterndefault"):
+            return pattern
         database = self._database
-        asked = [("key-pattern", database.key_pattern, "")]
-        for document in database.documents:
-            stored = re.sub(r"\\(.)", r"\1", jabref_meta(document).get("keypatterndefault", ""))
-            place = f"{document.name}: JabRef's keypatterndefault"
-            asked.append((place, stored, " (the key-pattern setting overrides it)"))
-        for place, pattern, advice in asked:
-            if pattern and not (trouble := trouble_with(pattern)):
-                return pattern
-            if pattern and self._strict:
-                raise BibError(f"{place}: {trouble}{advice}")
         sample = [(entry.key, self._material(database.resolved(entry), entry.type)) for entry in self._sample]
         return infer_pattern(sample) or self._default
 
@@ -66,16 +85,19 @@ class KeyMaker:
             fields, entry_type, self._database.tex_macros, latin=latin or not self._keeps_script
         )
 
-    @cached_property
-    def _compiled(self) -> KeyPattern:
-        return KeyPattern(self.pattern)
+    def _pattern_for(self, entry_type: str) -> KeyPattern:
+        if entry_type not in self._by_type:
+            own = "" if self._chosen else self._stored(f"keypattern_{entry_type}")
+            self._by_type[entry_type] = KeyPattern(own or self.pattern)
+        return self._by_type[entry_type]
 
     def fresh(self, fields: Mapping[str, str], entry: Entry | None = None, entry_type: str = "") -> str:
         """A free key for a work with these fields. `entry`, if it is in the database, may keep its own."""
         entry_type = entry.type if entry else entry_type
-        base = self._compiled.expand(self._material(fields, entry_type))
+        pattern = self._pattern_for(entry_type)
+        base = pattern.expand(self._material(fields, entry_type))
         if any(document.encoding.lacks(base) for document in self._database.documents):
-            base = self._compiled.expand(self._material(fields, entry_type, latin=True))
+            base = pattern.expand(self._material(fields, entry_type, latin=True))
             base = base.encode("ascii", "ignore").decode()  # the pattern's own text may not be ASCII
         key = base = base[:_LONGEST_KEY] or "untitled"
         if entry and not self._is_free(key, entry) and re.fullmatch(rf"{re.escape(base)}[a-z]", entry.key):

@@ -23,7 +23,9 @@ _FUNCTION_WORDS = re.compile(
 )
 _WORD = re.compile(r"[^\W_]++")
 _QUOTED = r'"((?:[^"\\]|\\.)*+)"'
-_MODIFIER = re.compile(rf":(?:regex\({_QUOTED},\s*{_QUOTED}\)|\(([^()\]]*+)\)|([^:\[\]]*+))")
+_MODIFIER = re.compile(
+    rf":(?:regex\({_QUOTED},\s*{_QUOTED}\)|\(((?:[^()\[\]]|\[(?:[^\[\]]|\[[^\[\]]*+\])*+\])*+)\)|([^:\[\]]*+))"
+)
 _MARKER = re.compile(rf"\[([^:\[\]]*+)((?:{_MODIFIER.pattern})*+)\]")
 _NOT_IN_KEY = re.compile(r"[^\w:./+-]")
 _LONGEST_VALUE = 1000
@@ -83,8 +85,9 @@ class KeyMaterial:
 
     @cached_property
     def title(self) -> list[str]:
-        """The words of the title."""
-        return _words(self.text("title"))
+        """The words of the title. Their capitals are kept, unless it has nothing else."""
+        text = self.text("title")
+        return _words(text.lower() if text.isupper() and text.count(" ") > 1 else text)
 
     @property
     def year(self) -> str:
@@ -139,7 +142,7 @@ def _capital(word: str) -> str:
 
 def _title_case(words: list[str]) -> str:
     return " ".join(
-        word.lower() if place and _FUNCTION_WORDS.fullmatch(word) else word.capitalize()
+        word.lower() if place and _FUNCTION_WORDS.fullmatch(word) else _capital(word)
         for place, word in enumerate(words)
     )
 
@@ -153,6 +156,11 @@ def _alpha(people: _People) -> str:
         return people.surnames(1, 3)
     shown = people.names if people.total <= 4 else people.names[:3]
     return "".join(person.von[:1] + person.last[:1] for person in shown) + "+" * (people.total > 4)
+
+
+def _alpha_lni(people: _People) -> str:
+    """As in the Lecture Notes in Informatics. `and others` counts as one name alone does."""
+    return people.surnames(4, 1) if 1 < people.total == len(people.names) else people.surnames(1, 2)
 
 
 def _shared_out(people: _People, length: int) -> str:
@@ -179,6 +187,7 @@ _NAME_MARKERS: dict[str, Callable[..., str]] = {
     "authors": lambda people: people.surnames() + "EtAl" * (people.total > len(people.names)),
     "authorsN": lambda people, n: people.surnames(n) + "EtAl" * (people.total > n),
     "authorsAlpha": _alpha,
+    "authorsAlphaLNI": _alpha_lni,
     "authorIni": lambda people: people.surnames(1, 5) + people.surnames(length=1)[1:],
     "authorLast": lambda people: people.names[-1].last,
     "authorLastForeIni": lambda people: people.names[-1].first[:1],
@@ -188,15 +197,17 @@ _MARKERS: dict[str, Callable[..., str]] = {
     "shortyear": lambda work: work.year[-2:],
     "title": lambda work: _title_case(work.title),
     "fulltitle": lambda work: " ".join(work.title),
-    "camel": lambda work: " ".join(work.title).title(),
-    "camelN": lambda work, n: " ".join(work.title[:n]).title(),
+    "camel": lambda work: " ".join(map(_capital, work.title)),
+    "camelN": lambda work, n: " ".join(map(_capital, work.title[:n])),
     "shorttitle": lambda work: _title_case(_significant(work.title)[:3]),
     "shorttitleINI": lambda work: _initials(_title_case(_significant(work.title)[:3])),
     "veryshorttitle": lambda work: _title_case(_significant(work.title)[:1]),
     "firstpage": lambda work: "".join(work.pages[:1]),
     "lastpage": lambda work: "".join(work.pages[-1:]),
+    "pageprefix": lambda work: re.split("[0-9]", work.text("pages"))[0],
     "keywordN": lambda work, n: "".join(work.keywords[n - 1 : n]),
     "keywordsN": lambda work, n: " ".join(work.keywords[:n]),
+    "keywords": lambda work: " ".join(work.keywords),
     "entrytype": lambda work: work.type.capitalize(),
 }
 _MODIFIERS: dict[str, Callable[..., str]] = {
@@ -206,8 +217,15 @@ _MODIFIERS: dict[str, Callable[..., str]] = {
     "capitalize": str.title,
     "titlecase": lambda text: _title_case(text.split()),
     "sentencecase": str.capitalize,
+    "camel": lambda text: " ".join(map(_capital, _words(text))),
+    "camelN": lambda text, n: " ".join(map(_capital, _words(text)[:n])),
+    "shorttitle": lambda text: " ".join(_significant(_words(text))[:3]),
+    "veryshorttitle": lambda text: " ".join(_significant(_words(text))[:1]),
     "truncateN": lambda text, n: text[:n],
 }
+
+
+_Modifier = Callable[[str, KeyMaterial], str]
 
 
 def _shape(name: str) -> tuple[str, list[int]]:
@@ -222,7 +240,8 @@ def _marker(name: str) -> Callable[[KeyMaterial], str]:
     if shape in _MARKERS:
         return lambda work: _MARKERS[shape](work, *numbers)
     role = "author" if shape.startswith("pure") else "editor" if shape.startswith(("edtr", "editor")) else ""
-    spell = _NAME_MARKERS.get(shape.removeprefix("pure").replace("edtr", "auth").replace("editor", "author"))
+    shape = shape.removeprefix("pure").replace("edtr", "auth").replace("editor", "author")
+    spell = _NAME_MARKERS.get(shape.replace("authorsLast", "authorLast"))  # JabRef offers both spellings
     if spell:
 
         def names(work: KeyMaterial) -> str:
@@ -236,10 +255,13 @@ def _marker(name: str) -> Callable[[KeyMaterial], str]:
     raise PatternError(f"[{name}] is not a marker or a field in capitals{advice}")
 
 
-def _modifier(written: re.Match[str]) -> Callable[[str], str]:
+def _modifier(written: re.Match[str]) -> _Modifier:
     expression, replacement, default, name = written.groups()
     if default is not None:
-        return lambda text: text or default
+        if "[" in default:
+            fallback = KeyPattern(default)
+            return lambda text, work: text or fallback.expand(work)
+        return lambda text, _: text or default
     if expression is not None:
         try:
             compiled = re.compile(expression.replace("\\\\", "\\"))
@@ -247,18 +269,18 @@ def _modifier(written: re.Match[str]) -> Callable[[str], str]:
             compiled.sub(template, "")
         except (re.error, IndexError, OverflowError, RecursionError) as error:
             raise PatternError(f"{written[0]} is not a valid replacement: {error}") from None
-        return lambda text: compiled.sub(template, text)
+        return lambda text, _: compiled.sub(template, text)
     shape, numbers = _shape(name.replace("_case", "") if name in ("lower_case", "upper_case") else name)
     if (modify := _MODIFIERS.get(shape.replace("_", ""))) is None:
         raise PatternError(f":{name} is not a modifier{suggest(name, _MODIFIERS)}")
-    return lambda text: modify(text, *numbers)
+    return lambda text, _: modify(text, *numbers)
 
 
 class KeyPattern:
     """A pattern, read once. Raises PatternError if it is wrong."""
 
     def __init__(self, text: str) -> None:
-        self._parts: list[tuple[str, Callable[[KeyMaterial], str], list[Callable[[str], str]]]] = []
+        self._parts: list[tuple[str, Callable[[KeyMaterial], str], list[_Modifier]]] = []
         position = 0
         for marker in _MARKER.finditer(text):
             modifiers = [_modifier(each) for each in _MODIFIER.finditer(marker[2])]
@@ -274,7 +296,7 @@ class KeyPattern:
         for before, marker, modifiers in self._parts:
             value = marker(work)
             for modify in modifiers:
-                value = modify(value)
+                value = modify(value, work)
             value = _NOT_IN_KEY.sub("", value)
             # If a marker gives nothing, the separator in front of it is left out too.
             key += before + value if value else before.rstrip(_SEPARATORS)

@@ -1,7 +1,8 @@
-"""DOIs, arXiv ids and ISBNs, out of the many ways people write them."""
+"""DOIs, arXiv ids, PubMed ids and ISBNs, out of the many ways people write them."""
 
 import re
 from collections.abc import Mapping
+from typing import NamedTuple
 from urllib.parse import unquote
 
 _DOI = r"10\.[0-9]{4,9}+(?:\.[0-9]++)*+/\S++"
@@ -29,7 +30,25 @@ _MENTIONED_ARXIV_ID = re.compile(_ARXIV_PREFIX + _ARXIV_ID, re.IGNORECASE)
 _ISBN_IN_URL = re.compile(r"https?://\S*?(?:isbn[/=:]?|/dp/)([0-9][0-9-]{8,15}[0-9x])\b\S*", re.IGNORECASE)
 _ISBN_PREFIX = re.compile(r"(?:urn:)?isbn(?:[- ]?1[03](?=[: ]))?:?", re.IGNORECASE)
 _ISBN_SEPARATOR = re.compile(r"[\s~\u2010-\u2015-]")
+_PMID = re.compile(
+    r"(?:(?:info:)?(?:pmid|pubmed(?: id)?)[:/=]? *+|(?:https?://)?(?:www\.)?(?:pubmed\.ncbi\.nlm\.nih\.gov"
+    r"|ncbi\.nlm\.nih\.gov/(?:m/)?pubmed|pubmed\.gov|europepmc\.org/(?:abstract|article)/med)/)"
+    r"0*+([1-9][0-9]{0,8})[/.]?(?:[?#]\S*+)?",
+    re.IGNORECASE,
+)
 _LONGEST = 2000
+IDENTIFIERS = {"doi": "DOI ", "arxiv": "arXiv:", "pmid": "PMID ", "isbn": "ISBN "}
+"""The kinds, each with what is written in front of one."""
+
+
+class Identifier(NamedTuple):
+    """Something that a service can look up."""
+
+    kind: str
+    value: str
+
+    def __str__(self) -> str:
+        return IDENTIFIERS[self.kind] + self.value
 
 
 def _plain(text: str) -> str:
@@ -70,6 +89,19 @@ def clean_isbn(text: str) -> str | None:
     else:
         return None
     return isbn if valid else None
+
+
+def clean_pmid(text: str) -> str | None:
+    """The number, if `text` is a PubMed id with its prefix, or a link to one."""
+    found = _PMID.fullmatch(_plain(text))
+    return found[1] if found else None
+
+
+def pmid_of(fields: Mapping[str, str]) -> str | None:
+    """An entry's PubMed id: from `pmid`, from `eprint` as biblatex has it, else from a link to it."""
+    is_eprint = (fields.get("eprinttype") or fields.get("archiveprefix", "")).lower() == "pubmed"
+    number = fields.get("pmid") or (fields.get("eprint", "") if is_eprint else "")
+    return clean_pmid(f"PMID {number}") or clean_pmid(fields.get("url", ""))
 
 
 def doi_of(fields: Mapping[str, str]) -> str | None:

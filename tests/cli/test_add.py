@@ -1,6 +1,7 @@
 import pytest
 
 from bibtui.core import load
+from tests.pdfs import FIRST_PAGE, pdf
 from tests.services import DOI, ISBN, PREPRINT, UNKNOWN_DOI, Services
 from tests.support import run_bibtui
 
@@ -70,7 +71,26 @@ def test_one_failure_adds_nothing(refs, services, source, message):
     assert message in done.err and done.err.count("\n") == 1 and "\x1b" not in done.err
 
 
+def test_keep_going_leaves_out_what_fails(refs, services):
+    broken = "@misc{b, title={Cut\n@misc{good, title={Good}}"
+    done = run_bibtui("add", refs, UNKNOWN_DOI, "nonsense", broken, "--keep-going")
+    assert (done.returncode, done.out, done.err.count("left out: ")) == (0, "good\n", 3)
+    assert run_bibtui("add", refs, "nonsense", "--keep-going").returncode == 2
+
+
+def test_a_folder_of_pdfs(refs, services, tmp_path):
+    (folder := tmp_path / "papers").mkdir()
+    (folder / "moss.pdf").write_bytes(pdf([*FIRST_PAGE, f"doi:{DOI}"]))
+    (folder / "scan.PDF").write_bytes(pdf([]))
+    named = run_bibtui("add", refs, *sorted(folder.iterdir()))
+    assert (named.returncode, refs.read_bytes()) == (2, ORIGINAL)
+    done = run_bibtui("add", refs, folder)
+    assert (done.returncode, done.out) == (0, "Kuhnel2019\n")
+    assert done.err == "bibtui: left out: scan.PDF: it has no text, as with a scan\n"
+    assert load(refs)["Kuhnel2019"].fields["file"] == "papers/moss.pdf"
+
+
 def test_importing_loads_neither_the_network_nor_the_screen(refs):
     done = run_bibtui("add", refs, "-", stdin=RIS.encode(), env={"PYTHONPROFILEIMPORTTIME": "1"})
     assert "bibtui.exchange.importing.sources" in done.err
-    assert "httpx" not in done.err and "textual" not in done.err
+    assert "httpx" not in done.err and "textual" not in done.err and "pypdfium2" not in done.err

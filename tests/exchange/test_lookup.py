@@ -5,14 +5,16 @@ from itertools import pairwise
 import pytest
 
 from bibtui.core.errors import BibError
+from bibtui.exchange.importing.enriching import look_up_entry
 from bibtui.exchange.lookup import arxiv, look_up_arxiv, look_up_doi, service
 from bibtui.lint.engine import Linter
 from bibtui.lint.selection import choose_rules
-from tests.exchange.helpers import OFFLINE, added, works_of
+from tests.exchange.helpers import OFFLINE, added, library_of, works_of
 from tests.services import (
     ARTICLE,
     DOI,
     ISBN,
+    PMID,
     PREPRINT,
     PUBLISHED_DOI,
     PUBLISHED_PREPRINT,
@@ -72,6 +74,41 @@ def test_published_preprint_says_so(services):
     assert PUBLISHED_DOI in works_of(PUBLISHED_PREPRINT, services.settings())[0].notes[0]
 
 
+@pytest.mark.parametrize("reply", [Reply(status=429), Reply(status=406), Reply("<html>Are you human?")])
+def test_arxiv_falls_back_to_its_doi(services, reply):
+    services.preprints[PREPRINT] = reply
+    record = {"type": "article", "title": "Tides in $O(n)$", "author": [{"family": "Oru", "given": "Pia"}]}
+    services.dois[f"10.48550/arXiv.{PREPRINT}"] = Reply(record | {"issued": 2023, "publisher": "arXiv"})
+    [work] = works_of(PREPRINT, services.settings())
+    assert (work.type, "by its DOI" in work.notes[0]) == ("online", True)
+    assert work.fields == {
+        "author": "Oru, Pia",
+        "title": "Tides in {$O(n)$}",
+        "date": "2023",
+        "eprint": PREPRINT,
+        "eprinttype": "arxiv",
+        "url": f"https://arxiv.org/abs/{PREPRINT}",
+    }
+
+
+def test_pubmed(services):
+    assert works_of(f"PMID:{PMID}", services.settings())[0].fields == {
+        "author": "Lind, Ugo K.",
+        "title": "Peat baths for gout",
+        "journaltitle": "The Journal of Bog Medicine",
+        "volume": "104",
+        "pages": "240--243",
+        "date": "2016-07",
+        "doi": "10.5555/gout",
+        "pmid": PMID,
+    }
+
+
+async def test_an_entry_is_filled_in_by_its_pubmed_id(services):
+    [entry] = library_of(f"@article{{a, title={{Peat baths for gout}}, pmid={{{PMID}}}}}").entries
+    assert (await look_up_entry(entry, services.settings())).summary.startswith("Fill in author, journal")
+
+
 def test_book(services):
     assert works_of(ISBN, services.settings())[0].fields == {
         "author": "ter Horn, Mila",
@@ -120,6 +157,7 @@ ERROR_FEED = feed("<entry><title>Error</title><summary>incorrect id format</summ
         (PREPRINT, Reply("<html>Down for repairs</html>"), "a web page"),
         (PREPRINT, Reply('<!DOCTYPE feed [<!ENTITY a "b">]><feed/>'), "cannot be read"),
         (ISBN, Reply({}), "has no book with ISBN"),
+        ("PMID:7", None, "PubMed has no record with PMID 7"),
     ],
 )
 def test_failures_in_plain_words(services, identifier, reply, message):

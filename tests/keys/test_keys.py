@@ -36,16 +36,21 @@ def library_of(*texts, pattern=None, dialect=None):
         ("[authors2]", "GodelOolenEtAl"),
         ("[authorsAlpha]", "GvOO"),
         ("[authshort]", "GOO"),
+        ("[authorsAlphaLNI][shortyear]", "GOO31"),
+        ("[authorsLast]", "OruLind"),
+        ("[edtr:([pureauth3:lower])][pageprefix][firstpage]", "god173"),
+        ("[volume:([edtr:(anon)])]", "anon"),
+        ("[journal:veryshorttitle]", "Journal"),
         ("[auth3:upper][auth2_2]", "GODOo"),
         ("[authIni4]", "GoOO"),
         ("[authorIni]", "GodelOO"),
         ("[authorLastForeIni][authorLast]", "LOruLind"),
         ("[edtr]-[year]", "1931"),
-        ("[veryshorttitle]", "Gpu"),
-        ("[shorttitle]", "GpuTaleWet"),
+        ("[veryshorttitle]", "GPU"),
+        ("[shorttitle]", "GPUTaleWet"),
         ("[shorttitleINI]", "GTW"),
-        ("[camel]", "OnTheGpuTaleOfWetMosses"),
-        ("[title]", "OntheGpuTaleofWetMosses"),
+        ("[camel]", "OnTheGPUTaleOfWetMosses"),
+        ("[title]", "OntheGPUTaleofWetMosses"),
         ("[fulltitle:truncate6]", "Onthe"),
         ("[journal:abbr]:[firstpage]-[lastpage]", "JoBS:173-198"),
         ("[keyword2][VOLUME:(none)]", "mossnone"),
@@ -91,8 +96,26 @@ def test_the_setting_wins_over_jabref_which_wins_over_habit():
     text = "@misc{oru01, author={Oru}, year=2001}\n@Comment{jabref-meta: keypatterndefault:[auth]_[year];}"
     assert library_of(text, pattern="[year]").key_maker().pattern == "[year]"
     assert library_of(text).key_maker().pattern == "[auth]_[year]"
-    with pytest.raises(BibError, match="keypatterndefault"):
-        library_of(text.replace("[auth]", "[who]")).key_maker().fresh(WORK)
+    maker = library_of(text.replace("[auth]", "[who]")).key_maker()
+    assert maker.fresh(WORK) == "godel31"
+    assert "keypatterndefault is not used for new keys: [who] is not a marker" in maker.notes[0]
+
+
+def test_jabrefs_pattern_for_a_type():
+    stored = {"default": "[auth]", "_book": "[authorsAlphaLNI][pageprefix]", "_misc": "[who]"}
+    text = "".join(f"@Comment{{jabref-meta: keypattern{name}:{each};}}\n" for name, each in stored.items())
+    maker, fields = library_of(text).key_maker(), {"author": "Ugo Lind and Pia Oru", "pages": "L7--9"}
+    assert [maker.fresh(fields, entry_type=each) for each in ("book", "article", "misc")] == [
+        "LOL",
+        "Lind",
+        "Linda",
+    ]
+    assert len(maker.notes) == 1
+    assert library_of(text, pattern="[auth3]").key_maker().fresh(fields, entry_type="book") == "Lin"
+
+
+def test_a_title_in_capitals_has_no_acronyms():
+    assert library_of("", pattern="[shorttitle]").key_maker().fresh({"title": "THE WET BOG"}) == "WetBog"
 
 
 @pytest.mark.parametrize(

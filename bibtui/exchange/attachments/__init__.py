@@ -1,5 +1,12 @@
 """The files and links that belong to an entry."""
 
-from bibtui.exchange.attachments.files import Target, attach_change, missing_files, open_target, targets
+from bibtui.exchange.attachments.files import (
+    Target,
+    attach_change,
+    missing_files,
+    open_target,
+    targets,
+    with_attachment,
+)
 
-__all__ = ["Target", "attach_change", "missing_files", "open_target", "targets"]
+__all__ = ["Target", "attach_change", "missing_files", "open_target", "targets", "with_attachment"]

@@ -157,21 +157,26 @@ def attach_change(entry: Entry, path: Path | str, settings: Settings) -> Change:
     if not os.path.isfile(path):
         cause = "it is a folder" if os.path.isdir(path) else "no such file"
         raise BibError(f"cannot attach {path}: {cause}")
-    folders, real = _folders(entry.document, settings), str(path.resolve())
-    value = _written(entry, "file")
+    text = with_attachment(_written(entry, "file"), path, entry.document, settings, entry.key)
+    return Change(f"Attach {path.name}", editing.set_first(entry, "file", text))
+
+
+def with_attachment(value: str, path: Path, document: Document, settings: Settings, key: str = "") -> str:
+    """The `file` field of entry `key` with one more file, whose path is absolute."""
+    folders, real = _folders(document, settings), str(path.resolve())
     before = [found.location for _, found in _locate_all(value, folders) if found] if value else []
     if real in before:
-        raise BibError(f"{path.name} is already attached to {entry.key}")
+        raise BibError(f"{path.name} is already attached to {key}")
     if len(before) == 1 and ";" in value and _locate([value], folders):
         value = value.replace(";", "\\;")
-    form = file_field.form_of(value) if value else _usual_form(entry.document)
+    form = file_field.form_of(value) if value else _usual_form(document)
     for written in _spellings(path, folders):
         text = file_field.with_file(value, written, form)
         # Another file of the same name, in a folder that is searched earlier, would be opened instead.
         if [found.location for _, found in _locate_all(text, folders) if found] == [*before, real]:
             if "\n" in text or unpaired_braces(text):
                 break
-            return Change(f"Attach {path.name}", editing.set_first(entry, "file", text))
+            return text
     raise BibError(f"cannot attach {path.name}: a field cannot hold that name, so rename the file")
 
 

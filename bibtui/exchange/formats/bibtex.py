@@ -1,4 +1,4 @@
-"""Reading pasted or imported BibTeX. What might lose text on its way into a library is refused."""
+"""Reading pasted or imported BibTeX. What might lose text on its way into a library is left out."""
 
 import re
 
@@ -7,7 +7,7 @@ from bibtui.core.errors import BibError
 from bibtui.core.model.blocks import Block, Comment, FreeText
 from bibtui.core.model.document import Document
 from bibtui.core.text import plural, some_of
-from bibtui.exchange.work import Work
+from bibtui.exchange.work import LeaveOut, Work, refuse
 
 # Faults of layout alone, which laying the entry out afresh removes.
 _HARMLESS = frozenset(
@@ -26,19 +26,25 @@ _WITHOUT_AT = re.compile(r"(?:^|\r)[ \t]*+[A-Za-z]++[ \t]*+\{[ \t]*+([^\s,{}=]++
 _COMMENT_LINE = re.compile(r"%[^\r\n]*+")
 
 
-def read_bibtex(text: str, name: str) -> list[Work]:
-    """The entries of `text` that are not commented out, or BibError saying where it is broken."""
+def read_bibtex(text: str, name: str, leave_out: LeaveOut = refuse) -> list[Work]:
+    """The entries of `text` that are neither commented out nor broken."""
     document = Document(readable(text))
     document.database.follow_dialects()
-    faults = [(block, *fault) for block in document.blocks if not block.commented for fault in _faults(block)]
-    if faults:
-        block, offset, message = faults[0]
-        others = f" (and {plural(len(faults) - 1, 'more problem')})" if len(faults) > 1 else ""
-        raise BibError(f"{name}, line {document.locate(block, offset)[0]}: {message}{others}")
-    works = [Work(each.type, each.fields, each.key, each) for each in document.entries if not each.commented]
-    hidden = len(document.entries) - len(works)
-    if not works:
+    broken: set[Block | None] = set()
+    for block in document.blocks:
+        if not block.commented and (faults := _faults(block)):
+            offset, message = faults[0]
+            leave_out(f"{name}, line {document.locate(block, offset)[0]}: {message}")
+            # Loose fields are the end of the entry before them, which would be added without them.
+            is_loose = isinstance(block, FreeText) and _LOOSE_FIELD.match(block.text.lstrip(", \t\r\n"))
+            broken.add(document.before(block) if is_loose else block)
+    entries = [each for each in document.entries if not each.commented]
+    works = [Work(each.type, each.fields, each.key, each) for each in entries if each not in broken]
+    hidden = len(document.entries) - len(entries)
+    if not works and not broken:
         raise BibError(f"{name} has no entries" + (" that are not commented out" if hidden else ""))
+    if not works:
+        return works
     if hidden:
         works[0].notes.append(f"{name}: left out {plural(hidden, 'commented-out entry')}")
     texts = [block.text for block in document.blocks if isinstance(block, FreeText)]

@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Container
-from unicodedata import category, decomposition, normalize
+from unicodedata import category, decomposition, name, normalize
 
-from bibtui.core.tex import to_tex
+from bibtui.core.tex import escape_text, to_tex
 from bibtui.lint.latex import tables
 
 # Symbols that LaTeX lacks, under the one of its own that is the same sign in another shape.
@@ -37,7 +37,8 @@ _LOOK_ALIKES = {
     for other in others
 }
 _FORMULAS = {"≲": r"\stackrel{<}{\sim}", "≳": r"\stackrel{>}{\sim}", "≰": r"\not\leq", "≱": r"\not\geq"}
-_GREEK_WORD = re.compile(r"[\u0370-\u03ff\u1f00-\u1fff]{4}|[ά-ΰϊ-ώ\u1f00-\u1fff]")
+_GREEK_WORD = re.compile(r"[\u0370-\u03ff]{5}|[\u0370-\u03ff][ά-ΰϊ-ώ]|[ά-ΰϊ-ώ\u1f00-\u1fff][\u0370-\u03ff]")
+_QUOTES = dict.fromkeys("«„《", "``") | dict.fromkeys("»》", "''") | {"‹": "`", "‚": "`", "›": "'"}
 _PRIVATE_USE = 0xF0000
 
 
@@ -51,6 +52,8 @@ def unsettable(text: str) -> list[str]:
 
 def settable(tex: str) -> str:
     """`tex` with TeX for the symbols that stop pdfLaTeX. Words of other scripts, even Greek ones, stay."""
+    if "ı" in tex:  # what is left of TeX's \'\i in publishers' records
+        tex = normalize("NFC", re.sub("ı(?=[\u0300-\u036f])", "i", tex))
     lacking = unsettable(tex)
     if _GREEK_WORD.search(tex):
         lacking = [each for each in lacking if not "\u0370" <= each <= "\u03ff"]
@@ -64,6 +67,30 @@ def settable(tex: str) -> str:
         if formula := _formula(character):
             tex = tex.replace(character, rf"{{\ensuremath{{{formula}}}}}")
     return tex
+
+
+def with_signs_replaced(tex: str, known: Container[str]) -> str:
+    """The last resort, for signs that are not `known` and have no TeX: plainer ones, or their names.
+
+    Text in another script is left as it is, since it needs another engine anyway.
+    """
+    lacking = [each for each in unsettable(tex) if each not in known]
+    letters = [each for each in lacking if category(each) in ("Lu", "Ll", "Lo")]
+    if any(not name(each, "").startswith("LATIN") for each in letters):
+        return tex
+    return tex.translate({ord(each): _plainer(each) for each in lacking if each not in letters})
+
+
+def _plainer(sign: str) -> str:
+    from anyascii import anyascii
+
+    if sign in _QUOTES:
+        return _QUOTES[sign]
+    if not unsettable(plain := settable(escape_text(normalize("NFKC", sign)))):
+        return plain
+    if category(sign)[0] in "SC":
+        return f"[{name(sign, '?').lower()}]"
+    return escape_text(anyascii(sign))
 
 
 def _formula(character: str) -> str | None:

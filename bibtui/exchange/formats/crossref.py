@@ -6,7 +6,7 @@ from typing import Any
 from bibtui.exchange.formats.dates import read_date
 from bibtui.exchange.formats.json_values import Json, listed, objects, text_of, texts_of
 from bibtui.exchange.formats.people import split_people
-from bibtui.exchange.formats.wording import thesis_genre, without_full_stop
+from bibtui.exchange.formats.wording import language_id, thesis_genre, without_full_stop
 
 _TYPES = {
     name: csl_type
@@ -26,7 +26,7 @@ _TYPES = {
 }
 _OWN_NAMES = ("published-print", "published-online", "is-referenced-by-count", "isbn-type", "edition-number")
 # What is read as it comes. The rest of a record is about its registration, its funders or its references.
-_PLAIN = ("id", "citation-key", "volume", "issue", "number", "DOI", "ISSN", "URL", "language", "abstract")
+_PLAIN = ("id", "citation-key", "volume", "issue", "number", "DOI", "ISSN", "URL", "abstract")
 # `created` and `deposited` are when the DOI was registered, often decades after the work appeared.
 _DATES = (
     "published-print",
@@ -72,6 +72,7 @@ def as_csl(item: Json) -> dict[str, Any]:
         "publisher": text_of(item, "publisher"),
         "publisher-place": text_of(item, "publisher-location", "publisher-place"),
         "ISBN": _isbn(item),
+        "language": language_id(text_of(item, "language")),
         **_containers(item, kind),
     }
     if (edition := text_of(item, "edition-number", "edition")) not in ("0", "1"):

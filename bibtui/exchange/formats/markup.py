@@ -34,7 +34,7 @@ _TAG = re.compile(
 )
 _ENTITY = re.compile(r"&(?:amp;)?(#[0-9]{1,7}|#[xX][0-9a-fA-F]{1,6}|[A-Za-z][A-Za-z0-9]{1,30});")
 _INVISIBLE = re.compile(
-    r"\x1b\[[0-9;]*+m|[\x00-\x08\x0e-\x1f\x7f-\x9f\xad\u200b\u202a-\u202e\u2060-\u2069\ufeff]"
+    r"\x1b\[[0-9;]*+m|[\x00-\x08\x0e-\x1f\x7f-\x9f\xad\u200b\u202a-\u202e\u2060-\u2069\ufe0e\ufe0f\ufeff]"
 )
 _MATH = re.compile(r"\$\$([^$\0]{1,500}+)\$\$|(?<!\\)\$(?! )([^$\0]{1,500}+)(?<![ \\])\$(?![0-9])")
 _CONTROL_WORD = re.compile(r"\\([A-Za-z]+)")
@@ -151,6 +151,7 @@ def _opener(name: str, attributes: str) -> str:
 def _run(text: str, protect: bool, has_tex: bool) -> str:
     pieces = []
     position = 0
+    text = re.sub(r"\\\(([^$\0]{1,500}?)\\\)", r"$$\1$$", text)
     for math in _MATH.finditer(text):
         formula = _CONTROL_WORD.sub(lambda word: _STAND_INS.get(word[1], word[0]), math[1] or math[2])
         if has_tex or len(formula) == 1 or re.search(r"[\\^_]", formula):

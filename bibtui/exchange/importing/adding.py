@@ -8,15 +8,19 @@ from dataclasses import dataclass, field
 from bibtui.core.edit import editing, references
 from bibtui.core.edit.references import KEY_LISTS
 from bibtui.core.edit.style import document_style
-from bibtui.core.errors import EditError
+from bibtui.core.errors import BibError, EditError
 from bibtui.core.model.blocks import Entry, StringBlock
 from bibtui.core.model.changes import Change, Edit
 from bibtui.core.model.document import Document
 from bibtui.core.text import plural, some_of
-from bibtui.exchange.importing.dialects import Adapter, DraftField
-from bibtui.exchange.importing.needed_macros import NeededMacros, missing_preambles, written_values
+from bibtui.exchange.attachments import with_attachment
+from bibtui.exchange.conversion.draft import DraftField, draft_fields
+from bibtui.exchange.importing.dialects import Adapter
+from bibtui.exchange.importing.mending import mend
+from bibtui.exchange.importing.needed_macros import NeededMacros, missing_preambles
 from bibtui.exchange.importing.repeats import Duplicates, find_repeats
 from bibtui.exchange.work import Work
+from bibtui.keys.making import KeyMaker
 from bibtui.library.duplicates import DuplicateIndex
 from bibtui.library.library import Library
 
@@ -62,7 +66,8 @@ def plan_addition(
     library: Library, document: Document, works: Sequence[Work], index: DuplicateIndex | None = None
 ) -> Addition:
     """How `works` would be added to `document`. `index` may have been filled ahead, to spare the wait."""
-    return _Planner(library, document, works, index or DuplicateIndex(library)).plan(works)
+    planner = _Planner(library, document, works, index or DuplicateIndex(library))
+    return planner.plan(planner.works)
 
 
 class _Planner:
@@ -70,31 +75,47 @@ class _Planner:
         self, library: Library, document: Document, works: Sequence[Work], index: DuplicateIndex
     ) -> None:
         self._library, self._database, self._document = library, library.database, document
-        self._works = works
         self._adapter, self._style = Adapter(document), document_style(document)
+        self._notes_on_reading = [note for work in works for note in work.notes]
+        self.works = works = [work for work in works if self._adapter.takes(work)]
+        for work in works:
+            self._attach(work)
         self._duplicates, self._repeats = find_repeats(library, works, index)
-        self._values = {work: written_values(work.entry) for work in works if work.entry}
+        self._values = {work: draft_fields(work.entry) for work in works if work.entry}
         self._by_key: dict[tuple[Document | None, str], Work] = {}
         for work in works:
             if work.entry and work.key:
                 self._by_key.setdefault((work.entry.document, work.key.lower()), work)
                 self._by_key.setdefault((None, work.key.lower()), work)
 
+    def _attach(self, work: Work) -> None:
+        try:
+            if work.attachment:
+                work.fields["file"] = with_attachment(
+                    "", work.attachment, self._document, self._library.settings
+                )
+        except BibError as error:
+            self._notes_on_reading.append(str(error))
+
     def plan(self, works: Sequence[Work]) -> Addition:
-        keys = self._choose_keys(works)
+        maker = self._library.key_maker()
+        keys = self._choose_keys(works, maker)
         parents = {work: self._linked(work, work.fields.get("crossref", ""), keys) for work in works}
         places = _places(parents) if self._adapter.is_bibtex else dict.fromkeys(works, (0, None))
         macros = NeededMacros(self._database)
-        items = {}
-        for work in works:
-            source = self._source(work, keys, macros, self._anchor(places[work][1]))
-            repeated = keys.get(self._repeats[work]) if work in self._repeats else None
-            items[work] = PlannedEntry(keys[work], source, self._duplicates[work], repeated, work)
+        written = [self._source(work, keys, macros, self._anchor(places[work][1])) for work in works]
         preambles = missing_preambles(
             self._database, dict.fromkeys(work.entry.document for work in works if work.entry)
         )
         definitions = [self._command("preamble", "", tex) for tex in preambles]
         definitions += [self._command("string", f"{name} = ", text) for name, text in macros.brought.values()]
+        mended = mend([*definitions, *written], self._library, self._document.dialect)
+        definitions, written = mended.sources[: len(definitions)], mended.sources[len(definitions) :]
+        items = {}
+        for work, source in zip(works, written, strict=True):
+            comments = _comments(work.entry, self._style.newline) if work.entry else ""
+            repeated = keys.get(self._repeats[work]) if work in self._repeats else None
+            items[work] = PlannedEntry(keys[work], comments + source, self._duplicates[work], repeated, work)
         groups: dict[Entry | None, list[str]] = {None: definitions.copy()}
         for work in _children_first(works, parents, places):
             groups.setdefault(self._anchor(places[work][1]), []).append(items[work].source)
@@ -106,14 +127,13 @@ class _Planner:
                 else editing.append_blocks(self._document, sources)
             )
         preview = "\n\n".join([*definitions, *(item.source for item in items.values())])
-        notes = [note for work in self._works for note in work.notes] + macros.notes()
+        notes = self._notes_on_reading + macros.notes()
         notes += ["the @preamble was brought along"] if preambles else []
-        notes += self._notes(keys, parents, preview)
+        notes += self._notes(keys, parents, preview) + self._adapter.notes(keys) + mended.notes + maker.notes
         label = f"Add {keys[works[0]]}" if len(works) == 1 else f"Add {plural(len(works), 'entry')}"
         return Addition(Change(label, edits), list(items.values()), notes, preview, self)
 
-    def _choose_keys(self, works: Sequence[Work]) -> dict[Work, str]:
-        maker = self._library.key_maker()
+    def _choose_keys(self, works: Sequence[Work], maker: KeyMaker) -> dict[Work, str]:
         database, taken = self._database, set[str]()
         keys: dict[Work, str] = {}
         # The keys that can stay are settled first, so that no fresh key takes one of them.
@@ -157,7 +177,7 @@ class _Planner:
     def _source(
         self, work: Work, keys: Mapping[Work, str], macros: NeededMacros, anchor: Entry | None
     ) -> str:
-        values, comments = self._values.get(work), ""
+        values = self._values.get(work)
         if values is not None and work.entry is not None:
             beside = anchor or self._document.blocks[-1]
             scope = beside.scope_after if isinstance(beside, StringBlock) else beside.scope
@@ -167,10 +187,9 @@ class _Planner:
                 )
                 for each in values
             ]
-            comments = _comments(work.entry, self._style.newline)
         entry_type, values = self._adapter.adapt(work, values)
         fields = [(each.name, self._adapter.raw(each, self._style)) for each in values]
-        return comments + self._style.entry(entry_type, keys[work], fields)
+        return self._style.entry(entry_type, keys[work], fields)
 
     def _relink(self, work: Work, value: DraftField, keys: Mapping[Work, str]) -> DraftField:
         def new_key(key: str) -> str:

@@ -14,9 +14,9 @@ from bibtui.core.model.document import Document
 from bibtui.core.model.fields import venue_of, year_of
 from bibtui.core.tex import fold, to_unicode
 from bibtui.exchange.importing.dialects import Adapter, DraftField
-from bibtui.exchange.lookup import look_up_arxiv, look_up_doi, look_up_isbn
+from bibtui.exchange.lookup import look_up_arxiv, look_up_doi, look_up_isbn, look_up_pmid
 from bibtui.exchange.work import Work, first_of
-from bibtui.library.identifiers import arxiv_id_of, clean_isbn, doi_of
+from bibtui.library.identifiers import arxiv_id_of, clean_isbn, doi_of, pmid_of
 from bibtui.settings import Settings
 
 _ON_ARXIV = re.compile(r"(?i)\s*\{?(?:arxiv|corr\b|computing research repository|preprint)")
@@ -43,11 +43,11 @@ class Update:
 
 
 async def look_up_entry(entry: Entry, settings: Settings) -> Update:
-    """Look the entry up by its DOI, arXiv id or ISBN. It is read at once, and not again."""
+    """Look the entry up by its DOI, arXiv id, PubMed id or ISBN. It is read at once, and not again."""
     seen, key = entry.fields, entry.key
     resolved, taken = entry.document.database.resolved(entry), _taken(entry)
     adapter, is_part = Adapter(entry.document), entry.type in _BOOK_PARTS
-    doi, arxiv_id, isbn = _identifiers(seen)
+    doi, arxiv_id, pmid, isbn = _identifiers(seen)
     upgrades = _is_preprint(entry.type, resolved, arxiv_id)
     remark = ""
     if doi:
@@ -57,16 +57,18 @@ async def look_up_entry(entry: Entry, settings: Settings) -> Update:
         if doi:
             work = await look_up_doi(doi, settings)
         elif upgrades:
-            remark = "; arXiv knows of no published version"
+            remark = f"; {work.notes[0] if work.notes else 'arXiv knows of no published version'}"
         else:  # the preprint's date is not that of the version the entry describes
             work.fields.pop("date", None)
+    elif pmid:
+        work = await look_up_pmid(pmid, settings)
     elif isbn:
         work = await look_up_isbn(isbn, settings)
         if is_part:
             shared = {name: work.fields[name] for name in _SHARED_WITH_PARTS if name in work.fields}
             work = Work("incollection", {"booktitle": work.fields["title"], **shared})
     else:
-        raise BibError(f"{key} has no DOI, arXiv id or ISBN to look up")
+        raise BibError(f"{key} has no DOI, arXiv id, PubMed id or ISBN to look up")
     if upgrades and doi and work.type not in ("online", "misc"):
         where = ", ".join(filter(None, (to_unicode(venue_of(work.fields)), str(year_of(work.fields) or ""))))
         return Update(work, True, f"Upgrade the preprint to its published version: {where or doi}", seen)
@@ -75,11 +77,11 @@ async def look_up_entry(entry: Entry, settings: Settings) -> Update:
     return Update(work, False, summary + remark + _doubt(seen, work), seen)
 
 
-def _identifiers(fields: Mapping[str, str]) -> tuple[str | None, str | None, str | None]:
+def _identifiers(fields: Mapping[str, str]) -> tuple[str | None, ...]:
     doi, arxiv_id = doi_of(fields), arxiv_id_of(fields)
     is_arxivs = doi and arxiv_id and _ARXIV_DOI.match(doi)
     isbns = (clean_isbn(each) for each in re.split(r"[,;(]", fields.get("isbn", "")))
-    return None if is_arxivs else doi, arxiv_id, next(filter(None, isbns), None)
+    return None if is_arxivs else doi, arxiv_id, pmid_of(fields), next(filter(None, isbns), None)
 
 
 def _is_preprint(entry_type: str, fields: Mapping[str, str], arxiv_id: str | None) -> bool:

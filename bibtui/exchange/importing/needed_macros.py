@@ -1,31 +1,16 @@
 """The macros and preambles that imported entries need in their new file."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
-from bibtui.core.encoding import readable
-from bibtui.core.model.blocks import Entry
 from bibtui.core.model.database import Database
 from bibtui.core.model.document import Document
 from bibtui.core.model.macros import Scope
 from bibtui.core.syntax.grammar import fold_space
-from bibtui.core.syntax.spans import Piece
 from bibtui.core.tex import read_macros
 from bibtui.core.text import some_of
-from bibtui.exchange.importing.dialects import DraftField, Part
+from bibtui.exchange.conversion.draft import DraftField, Part
 from bibtui.exchange.work import month_number
-
-
-def written_values(entry: Entry) -> list[DraftField]:
-    """Every field of the entry, repeats included, with its macros unexpanded."""
-    return [_draft_field(entry, name, value) for name, value in entry.written_fields()]
-
-
-def _draft_field(entry: Entry, name: str, value: str | Sequence[Piece]) -> DraftField:
-    if isinstance(value, str):
-        return DraftField(name, readable(fold_space(value)).strip(" "))
-    parts = tuple(Part(fold_space(piece.text), piece.kind == "macro") for piece in value)
-    return DraftField(name, readable(entry.scope.expand(value).text).strip(" "), parts)
 
 
 class NeededMacros:

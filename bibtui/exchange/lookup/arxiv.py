@@ -1,16 +1,20 @@
-"""A preprint's record, from arXiv's Atom feed."""
+"""A preprint's record, from arXiv's Atom feed, else from the DOI that every preprint has."""
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 from urllib.parse import quote
 
 from bibtui.core.errors import BibError
 from bibtui.exchange.formats.csl import work_from_csl
 from bibtui.exchange.formats.markup import from_markup, plain
 from bibtui.exchange.links import arxiv_page
+from bibtui.exchange.lookup.doi import look_up_doi
 from bibtui.exchange.lookup.service import Service
 from bibtui.exchange.work import Work
 from bibtui.library.identifiers import clean_doi
 from bibtui.settings import Settings
+
+if TYPE_CHECKING:
+    from xml.etree.ElementTree import Element
 
 INTERVAL_SECONDS = 3.0
 _ATOM, _ARXIV = "{http://www.w3.org/2005/Atom}", "{http://arxiv.org/schemas/atom}"
@@ -25,6 +29,31 @@ class Preprint(NamedTuple):
 
 async def look_up_arxiv(arxiv_id: str, settings: Settings) -> Preprint:
     """The preprint with that id, or BibError."""
+    try:
+        feed = await _feed(arxiv_id, settings)
+    except BibError as error:
+        return Preprint(await _by_doi(arxiv_id, settings, error), None)
+    return _read(feed, arxiv_id)
+
+
+async def _by_doi(arxiv_id: str, settings: Settings, failure: BibError) -> Work:
+    try:
+        found = await look_up_doi(f"10.48550/arXiv.{arxiv_id}", settings, has_tex=True)
+    except BibError as error:
+        raise BibError(f"{failure}; its DOI did not help: {error}") from error
+    fields = {name: value for name, value in found.fields.items() if name in ("author", "title", "date")}
+    note = (
+        f"arXiv:{arxiv_id} was looked up by its DOI, which does not tell if it has been published ({failure})"
+    )
+    return Work("online", fields | _eprint_fields(arxiv_id), notes=[note])
+
+
+def _eprint_fields(arxiv_id: str, category: str = "") -> dict[str, str]:
+    fields = {"eprint": arxiv_id, "eprinttype": "arxiv", "eprintclass": from_markup(category)}
+    return {name: value for name, value in fields.items() if value} | {"url": arxiv_page(arxiv_id)}
+
+
+async def _feed(arxiv_id: str, settings: Settings) -> "Element":
     from xml.etree import ElementTree
 
     service = Service("arXiv", settings.lookup_arxiv_url, INTERVAL_SECONDS, settings)
@@ -38,6 +67,10 @@ async def look_up_arxiv(arxiv_id: str, settings: Settings) -> Preprint:
         feed = None
     if feed is None or feed.tag != f"{_ATOM}feed":
         raise service.unreadable(reply)
+    return feed
+
+
+def _read(feed: "Element", arxiv_id: str) -> Preprint:
     entry = feed.find(f"{_ATOM}entry")
     title = "" if entry is None else plain(entry.findtext(f"{_ATOM}title", ""))
     if entry is None or not title:
@@ -51,11 +84,8 @@ async def look_up_arxiv(arxiv_id: str, settings: Settings) -> Preprint:
         "issued": entry.findtext(f"{_ATOM}published", "").strip()[:7],
     }
     work = work_from_csl(item, has_tex=True)
-    work.fields |= {"eprint": arxiv_id, "eprinttype": "arxiv"}
     category = entry.find(f"{_ARXIV}primary_category")
-    if category is not None and category.get("term"):
-        work.fields["eprintclass"] = from_markup(category.get("term", ""))
-    work.fields["url"] = arxiv_page(arxiv_id)
+    work.fields |= _eprint_fields(arxiv_id, "" if category is None else category.get("term", ""))
     # An erratum's DOI may follow the article's.
     dois = entry.findtext(f"{_ARXIV}doi", "").split()
     return Preprint(work, (clean_doi(dois[0]) or None) if dois else None)

@@ -2,7 +2,7 @@
 
 from collections.abc import Awaitable, Callable, Sequence
 from functools import partial
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from rich.text import Text
 
@@ -31,6 +31,12 @@ _MOST_SHOWN = 200
 _LOOK_UP = "look-up"
 
 
+class _Fetched(NamedTuple):
+    works: Sequence[Work]
+    left_out: Sequence[str]
+    """Why each entry, identifier or PDF that is not among them failed."""
+
+
 def _describe(typed: str) -> str:
     try:
         return identify(typed).description if typed.strip() else "Enter alone starts from a template"
@@ -49,7 +55,7 @@ async def add(ui: Workspace, draft: str = "", refusal: str = "", key: str = "") 
     def accept(typed: str) -> tuple[str, Source | None]:
         return typed, identify(typed) if typed.strip() else None
 
-    placeholder = "DOI, arXiv id, ISBN, URL, BibTeX, or a .bib, RIS or CSL-JSON file"
+    placeholder = "DOI, arXiv id, PMID, ISBN, URL, BibTeX, an export, a PDF or a folder"
     prompt = Prompt(
         f"Add {key}".strip(), accept, draft, placeholder=placeholder, describe=_describe, suggest=_suggest
     )
@@ -62,9 +68,7 @@ async def add(ui: Workspace, draft: str = "", refusal: str = "", key: str = "") 
         await add_from_template(ui, key)
     elif source.needs_network:
         ui.drafts[_LOOK_UP] = typed  # until it succeeds, so that a slip can be corrected
-        _in_background(
-            ui, "looking up", partial(fetch, source, ui.library.settings), partial(_offer, ui, key=key)
-        )
+        _in_background(ui, "looking up", partial(_fetch, ui, source), partial(_offer, ui, key=key))
     else:
         await _add_local(ui, typed, source, key)
 
@@ -81,9 +85,17 @@ async def add_pasted(ui: Workspace, text: str) -> None:
         await add(ui, text.strip()[:MOST_EDITABLE])
 
 
+async def _fetch(ui: Workspace, source: Source) -> _Fetched:
+    left_out: list[str] = []
+    works = await fetch(source, ui.library.settings, leave_out=left_out.append)
+    if not works and len(left_out) == 1:
+        raise BibError(left_out[0])
+    return _Fetched(works, left_out)
+
+
 async def _add_local(ui: Workspace, typed: str, source: Source, key: str = "") -> None:
     try:
-        await _offer(ui, await fetch(source, ui.library.settings), key)
+        await _offer(ui, await _fetch(ui, source), key)
     except BibError as error:
         if len(typed) > MOST_EDITABLE:
             raise
@@ -106,8 +118,12 @@ def _in_background(
     ui.look_up.start(doing, work)
 
 
-async def _offer(ui: Workspace, works: Sequence[Work], key: str = "") -> None:
-    document = ui.document
+async def _offer(ui: Workspace, fetched: _Fetched, key: str = "") -> None:
+    document, works = ui.document, fetched.works
+    left_out = [plain(f"! Left out: {reason}", ui.theme.warning) for reason in fetched.left_out]
+    if not works:
+        await ui.ask(Viewer("Nothing can be added", left_out))
+        return
     ui.drafts.pop(_LOOK_UP, None)
     if key and len(works) == 1:
         works[0].key = key
@@ -126,7 +142,9 @@ async def _offer(ui: Workspace, works: Sequence[Work], key: str = "") -> None:
         answers = {"enter": f"add the {total - repeats:,} new"} if repeats < total else {}
         answers["A"] = "add all" if total > 1 else "add it anyway"
     title = f"Add {plural(total, 'entry')} to {document.path.name if document.path else document.name}"
-    answer = await ui.ask(Viewer(title, _preview_lines(ui, addition), answers))
+    title += f", leaving out {len(left_out):,}" if left_out else ""
+    lines = [*left_out, *[Text()] * bool(left_out), *_preview_lines(ui, addition)]
+    answer = await ui.ask(Viewer(title, lines, answers))
     if answer:
         chosen = addition.without_duplicates() if repeats and answer == "enter" else addition
         show_added(ui, await commit(ui, chosen.change))

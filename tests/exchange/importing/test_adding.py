@@ -162,6 +162,17 @@ def test_duplicates_are_reported_and_can_be_left_out():
     assert [each.work for each in addition.without_duplicates().items] == [second.work]
 
 
+def test_one_work_from_two_databases_is_added_once():
+    record = "TY  - JOUR\nAU  - {}\nTI  - {}\nJF  - Bogs\nPY  - 2020\nVL  - 3\nSP  - {}\nER  - \n"
+    works = [
+        ("Lind, Ugo K.", "The growth of moss in northern bogs", 7),
+        ("Lind UK", "The Growth of Moss in Northern Bogs.", 7),
+        ("Lind UK", "The decay of peat in northern bogs", 19),
+    ]
+    addition = plan(library_of(), "".join(record.format(*each) for each in works))
+    assert [item.repeats for item in addition.items] == [None, "Lind2020", None]
+
+
 def test_one_undo_step_before_jabrefs_comments():
     source = MODERN + "\n@Comment{jabref-meta: databaseType:biblatex;}\n"
     library = library_of(source)
@@ -208,8 +219,10 @@ def test_an_entry_without_its_at_sign_is_named():
 def test_bibtex_reads_an_imported_file_as_it_reads_the_original():
     path = texlive_file("xampl.bib")
     names = {name for entry in load(path).entries for name in entry.fields}
+    library = library_of()
+    library.apply(plan(library, str(path)).change)  # it gives most works several times
     theirs, ours = (
-        read_with_bibtex(data, names) for data in (path.read_bytes(), added("", str(path)).to_bytes())
+        read_with_bibtex(data, names) for data in (path.read_bytes(), library.documents[0].to_bytes())
     )
     assert ours.accepted
     assert {each.key: each.fields for each in ours.entries} == {

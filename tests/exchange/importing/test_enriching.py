@@ -123,6 +123,6 @@ def test_a_second_look_up_changes_nothing(enrich):
 
 
 def test_nothing_to_look_up(enrich, services):
-    with pytest.raises(BibError, match="a has no DOI, arXiv id or ISBN"):
+    with pytest.raises(BibError, match="a has no DOI, arXiv id, PubMed id or ISBN"):
         enrich("@misc{a, title={Moss}}")
     assert services.requests == []

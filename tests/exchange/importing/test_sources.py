@@ -3,8 +3,8 @@ import json
 import pytest
 
 from bibtui.core.errors import BibError
-from bibtui.exchange.importing.sources import identify
-from tests.exchange.helpers import works_of
+from bibtui.exchange.importing.sources import fetch, identify
+from tests.exchange.helpers import OFFLINE, works_of
 
 RIS = "TY  - JOUR\nAU  - Kühnel, Ilse\nTI  - Moss\nPY  - 2019\nER  - \n"
 CSL = '[{"type": "book", "title": "Moss", "author": [{"family": "Kühnel", "given": "Ilse"}]}]'
@@ -22,6 +22,9 @@ BIB = "@misc{a, author={Kühnel, Ilse}, title={Moss}}\n"
         ("arXiv:2301.00001v2", "arxiv", "2301.00001"),
         ("https://arxiv.org/pdf/hep-th/9901001v1.pdf", "arxiv", "hep-th/9901001"),
         ("ISBN 978-0-00-000000-2", "isbn", "9780000000002"),
+        ("PMID: 90000001", "pmid", "90000001"),
+        ("https://pubmed.ncbi.nlm.nih.gov/90000001/?from=x", "pmid", "90000001"),
+        ("www.ncbi.nlm.nih.gov/pubmed/90000001", "pmid", "90000001"),
         ("https://openlibrary.org/isbn/9780000000002", "isbn", "9780000000002"),
     ],
 )
@@ -62,7 +65,8 @@ def test_one_identifier_to_a_line():
         ("10.5555/x\nnonsense", "cannot tell what “nonsense”"),
         ("9780000000003", "check digit"),
         ("/no/such.bib", "no such file"),
-        ("/", "is a folder"),
+        ("/", "is a folder with no PDF"),
+        ("90000001", "write PMID:90000001"),
         ("http://[", "cannot tell"),
         ("~a\0b", "no such file"),
         ("x" * 500, "cannot tell"),
@@ -102,9 +106,9 @@ def test_files_as_they_come(tmp_path, text, encoding, newline):
     ("data", "message"),
     [
         (b"", "is empty"),
-        (b"%PDF-1.4 @misc{a}", "is a PDF"),
+        (b"%PDF-1.4 @misc{a}", "it is damaged"),
         (b"PK\x03\x04\0 @a{", "zip archive"),
-        (b"10.5555/x", "has no BibTeX, RIS or CSL-JSON"),
+        (b"10.5555/x", "has no BibTeX, RIS, MEDLINE or CSL-JSON"),
         (b"[]", "has no entries"),
         (b'[{"title": "Moss"},\n', "line 2: not valid JSON"),
         (b'{"name": "settings"}', "item 1 has no title"),
@@ -119,6 +123,26 @@ def test_files_that_are_refused(tmp_path, data, message):
     (tmp_path / "in").write_bytes(data)
     with pytest.raises(BibError, match=message):
         works_of(str(tmp_path / "in"))
+
+
+@pytest.mark.parametrize(
+    ("text", "reasons"),
+    [
+        (f"{BIB}@misc{{b, title={{Cut\n@misc{{c, title={{Moss}}}}", ["line 2"]),
+        (f"{BIB}@misc{{b, title={{Early}}}},\n year=2001}}\n@misc{{c, title={{Moss}}}}", ["too many"]),
+        (f"{BIB}@misc{{b, title={{Early}}}}\n year=2001\n@misc{{c, title={{Moss}}}}", ["line 3"]),
+        (
+            f"TY  - JOUR\nTI  - Cut\n{RIS}AU  - A\nTI  - B\nER  - \n{RIS}",
+            ["line 1: this", "line 8: AU stands"],
+        ),
+        (f"[{CSL[1:-1]}, 7, {CSL[1:-1]}]", ["item 2"]),
+    ],
+)
+async def test_what_is_broken_can_be_left_out(text, reasons):
+    said = []
+    works = await fetch(identify(text), OFFLINE, leave_out=said.append)
+    assert [work.fields["title"] for work in works] == ["Moss", "Moss"]
+    assert [reason in each for reason, each in zip(reasons, said, strict=True)] == [True] * len(reasons)
 
 
 def test_ris_as_publishers_write_it():
