@@ -24,6 +24,7 @@ OWN = r"""
 @unpublished{talk, author={Oru, Pia}, title={Tides}, eventtitle={Bog Days}, venue={Oslo}, date={2003}}
 @misc{pre, author={Zadra, {\'E}mile}, title={Fens}, howpublished={Handed Out}, year={in press},
   eprint={2301.00001}, archiveprefix={arXiv}}
+@article{wmt, author={Horn, Mila}, title={Le{A}rning for {WMT}19}, journal=unknown # { B}, year=2019}
 @thesis{ma, author={Berg, Ilse}, title={Silt}, type={mathesis}, institution={Art {and} Design}, date={1998}}
 """
 # It prints each variable as it is, so that no difference hides behind a style's title case or omissions.

@@ -13,7 +13,7 @@ from bibtui.core.model.key_index import split_keys
 from bibtui.core.model.macros import MONTHS, PREDEFINED, Scope
 from bibtui.core.text import some_of
 from bibtui.exchange.conversion import dates, to_biblatex, to_bibtex
-from bibtui.exchange.conversion.draft import Draft, DraftField, Remark, draft_fields
+from bibtui.exchange.conversion.draft import WRITTEN_OUT, Draft, DraftField, Remark, draft_fields
 from bibtui.exchange.conversion.target import Target
 from bibtui.exchange.conversion.unknown_macros import UnknownMacros
 
@@ -170,7 +170,7 @@ class Converter:
             ]
         else:
             draft.take("crossref")
-            draft.remark("replaced by the fields that it brought", "crossref")
+            draft.remark(WRITTEN_OUT, "crossref")
 
 
 def written_in(document: Document, target: Dialect) -> Dialect:

@@ -54,6 +54,7 @@ class Remark(NamedTuple):
 
 LEFT_OUT = "left out"
 NOT_PRINTED = "kept, but not printed by every BibTeX style"
+WRITTEN_OUT = "replaced by the fields that it brought"
 IN_NOTE = "moved into note, where BibTeX prints them"
 
 

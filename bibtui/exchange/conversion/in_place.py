@@ -17,7 +17,7 @@ from bibtui.core.model.toolchain import Toolchain
 from bibtui.core.tex import to_tex
 from bibtui.core.text import some_of
 from bibtui.exchange.conversion.converter import Converter, summary
-from bibtui.exchange.conversion.draft import Draft, DraftField, Remark, draft_fields
+from bibtui.exchange.conversion.draft import IN_NOTE, WRITTEN_OUT, Draft, DraftField, Remark, draft_fields
 from bibtui.exchange.conversion.target import Target
 from bibtui.library.review import Part, Proposal, at_once, whom
 from bibtui.lint.latex import tables
@@ -59,8 +59,6 @@ class Conversion:
         self._converter = Converter(
             Target(dialect, sets_urls=style is None or style in _WITHOUT_URLS), source
         )
-        self.notes: list[str] = []
-        """What was moved, kept or left out in the change that was made last."""
 
     def propose(self, entries: Sequence[Entry]) -> Job[Proposal[Piece]]:
         """A part for each entry. A crossref parent and its children make one, even if only one was chosen."""
@@ -69,21 +67,23 @@ class Conversion:
 
         def plan(family: list[Entry]) -> None:
             piece = Piece([], {}, family)
-            edits: list[Edit] = []
+            groups: list[list[Edit]] = []
             for entry in family:
                 try:
                     draft = self._draft(entry)
-                    edits += _edits(entry, draft)
+                    groups += filter(None, _edits(entry, draft))
                 except EditError as error:
                     others = f"{entry.key}, which it must go with: "
                     refused.extend((each, f"{others * (each is not entry)}{error}") for each in family)
                     return
                 piece.remarks[entry.key] = draft.remarks
-            if edits:
+            if edits := [edit for group in groups for edit in group]:
                 together = [f"with {whom(family[1:])}, by crossref"] if len(family) > 1 else []
                 kinds = (line.rpartition(" (in ")[0] for line in summary(piece.remarks))
                 part = Part(piece._replace(edits=edits), family[0], note="; ".join([*together, *kinds]))
-                parts.append(part.describe(edits))
+                parts.append(part)
+                for group in groups:  # one by one, or neighbouring fields would show as one difference
+                    part.describe(group)
 
         chosen = [entry for entry in entries if not entry.commented and not self._is_spent(entry)]
         families = yield from self._families(chosen)
@@ -93,14 +93,28 @@ class Conversion:
         spent = list(filter(self._is_spent, entries))
         for entry in spent:
             if self._is_unused(entry, converted.union(spent)):
-                parts.append(Part(Piece([], {}, [entry]), entry, deletes=[entry.key]))
+                parts.append(
+                    Part(
+                        Piece([], {}, [entry]),
+                        entry,
+                        note="unless an entry that uses it is left out",
+                        deletes=[entry.key],
+                    )
+                )
             else:
                 refused.append((entry, "entries that are not converted still use it"))
         for document in self._database.documents:
             edits = [edit for part in parts for edit in part.value.edits if edit.block.document is document]
             for own, note in self._file_edits(document, edits, converted):
                 parts.append(Part(Piece(own, {}, []), own[0].block, note=note).describe(own))
-        return Proposal(f"{title} to {self._dialect}", parts, at_once(self._change), refused)
+        # What is moved shows in the list itself.
+        losses = {
+            key: [each for each in remarks if each.kind not in (IN_NOTE, WRITTEN_OUT)]
+            for part in parts
+            for key, remarks in part.value.remarks.items()
+        }
+        title += f" to {self._dialect}"
+        return Proposal(title, parts, at_once(self._change), refused, cautions=summary(losses))
 
     def _is_spent(self, entry: Entry) -> bool:
         return self._dialect == "bibtex" and entry.type == "xdata"
@@ -150,10 +164,9 @@ class Conversion:
         converted = {entry for piece in taken for entry in piece.entries}
         spent = [entry for piece in taken for entry in piece.entries if self._is_spent(entry)]
         unused = [entry for entry in spent if self._is_unused(entry, converted)]
-        self.notes = summary({key: own for piece in taken for key, own in piece.remarks.items()})
-        if kept := [entry.key for entry in spent if entry not in unused]:
-            self.notes.append(f"not deleted, as entries that were left out use them: {some_of(kept)}")
         label = f"Convert {whom(list(converted.difference(spent)))} to {self._dialect}"
+        if kept := [entry.key for entry in spent if entry not in unused]:
+            label += f", keeping {some_of(kept)} for those left out"
         return Change(label, edits + editing.remove_blocks(unused))
 
     def _is_unused(self, data: Entry, converted: set[Entry]) -> bool:
@@ -184,22 +197,29 @@ class Conversion:
                     yield from [(own, "JabRef's word for the dialect")] * bool(own)
 
 
-def _edits(entry: Entry, draft: Draft) -> list[Edit]:
-    """Each field stays where it is, and a new one follows the one before it in the draft."""
+def notes_of(proposal: Proposal[Piece]) -> list[str]:
+    """All that it moves, keeps unprinted or leaves out."""
+    return summary({key: own for part in proposal.parts for key, own in part.value.remarks.items()})
+
+
+def _edits(entry: Entry, draft: Draft) -> Iterator[list[Edit]]:
+    """Those of each field, which stays where it is. A new one follows the one before it in the draft."""
     before, written = draft_fields(entry), entry.syntax.fields
     kept = {each.origin for each in draft.fields}
-    edits = editing.set_type(entry, draft.type)
+    yield editing.set_type(entry, draft.type)
     anchor = max((origin for origin in kept if origin is not None), default=None)
     for field in draft.fields:
         if field.origin is not None:
             anchor = field.origin
-            edits += _field_edits(entry, before[anchor], field)
+            if field[:3] != before[anchor][:3]:
+                yield _field_edits(entry, before[anchor], field)
         elif anchor is None:
-            edits += editing.add_fields(entry, [(field.name, field.raw(entry_style(entry)))])
+            yield editing.add_fields(entry, [(field.name, field.raw(entry_style(entry)))])
         else:
             style, end = entry_style(entry), written[anchor].end
-            edits.append(Edit(entry, end, end, style.lead + style.field(field.name, field.raw(style))))
-    return edits + editing.remove_fields(entry, [each for at, each in enumerate(written) if at not in kept])
+            yield [Edit(entry, end, end, style.lead + style.field(field.name, field.raw(style)))]
+    gone = [each for at, each in enumerate(written) if at not in kept]
+    yield from ([edit] for edit in editing.remove_fields(entry, gone))
 
 
 def _field_edits(entry: Entry, old: DraftField, new: DraftField) -> list[Edit]:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.inheritance import Inheritance
+from bibtui.exchange.conversion.draft import draft_fields
 from bibtui.exchange.export.items import CslItem, csl_item
 
 
@@ -21,9 +22,21 @@ def write_csl_json(entries: Sequence[Entry]) -> str:
     return f"[\n{lines}\n]\n"
 
 
+def _with_macro_names(entry: Entry) -> dict[str, str]:
+    """The fields that use a macro which is not defined, with its name in its place."""
+    scope = entry.scope
+    if all(scope.get(name) is not None for name in entry.macros_used()):
+        return {}
+    return {
+        field.name: "".join((scope.get(text) if is_macro else None) or text for text, is_macro in field.parts)
+        for field in draft_fields(entry)
+        if any(is_macro and scope.get(text) is None for text, is_macro in field.parts)
+    }
+
+
 def _item(entry: Entry, inheritance: Inheritance) -> CslItem:
     inherited = {name: each.value for name, each in inheritance.of(entry).items()}
-    fields = entry.document.resolved(entry) | inherited
+    fields = entry.document.resolved(entry) | _with_macro_names(entry) | inherited
     item = csl_item(entry, fields, is_rich=True)
     # Styles print an archive, which is of use only for an id that no other variable holds.
     if "archive" in item and sum(item["archive_location"] in str(value) for value in item.values()) > 1:

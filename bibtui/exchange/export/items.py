@@ -56,7 +56,7 @@ _ARCHIVES = {
     "pubmed": "https://www.ncbi.nlm.nih.gov/pubmed/",
     "googlebooks": "https://books.google.com?id=",
 }
-_BIBSTRING = re.compile(r"\\bib[a-z]{0,2}string ?\{\w+\}")
+_BIBSTRING = re.compile(r"\\bib[a-z]{0,2}string ?\{\w+\}|\\psqq?\b")
 
 
 class _Reader:
@@ -67,9 +67,7 @@ class _Reader:
         self._lowers = is_rich and words.is_english(language_tag(fields))
 
     def render(self, tex: str, *, is_title: bool = False) -> str:
-        tex = (
-            _BIBSTRING.sub(lambda found: without_biblatex_commands(found[0]), tex) if "\\bib" in tex else tex
-        )
+        tex = _BIBSTRING.sub(lambda found: without_biblatex_commands(found[0]), tex) if "\\" in tex else tex
         if tex and self._is_rich:
             return rich_text(tex, self.macros, in_sentence_case=is_title and self._lowers)
         return tex and to_unicode(tex, self.macros)

@@ -95,7 +95,7 @@ def _is_nested(text: str) -> bool:
 
 
 def _tags(text: str, *, keeps_case: bool) -> Iterator[tuple[int, str]]:
-    """The tag for the mark at each position. Braces need one only if a style could give a word a capital."""
+    """The tag for the mark at each position. Braces get one only if a style's title case could change them."""
     starts: list[int] = []
     for mark in _MARKS.finditer(text):
         if mark[0] != _END:
@@ -104,10 +104,18 @@ def _tags(text: str, *, keeps_case: bool) -> Iterator[tuple[int, str]]:
         start = starts.pop()
         tags = _TAGS.get(text[start], ("", ""))
         if text[start] == _KEPT and keeps_case and all(text[each] != _KEPT for each in starts):
-            inner = _MARKS.sub("", text[start : mark.start()])
-            words = re.findall(r"[^\W_]+", inner)[text[start - 1 : start].isalnum() :]
-            tags = (_NO_CASE, "</span>") if any(word[0].islower() for word in words) else tags
+            tags = (_NO_CASE, "</span>") if _needs_guard(text, start, mark.start()) else tags
         yield from zip((start, mark.start()), tags, strict=True)
+
+
+def _needs_guard(text: str, start: int, end: int) -> bool:
+    """Whether the braces hold a word in lower case, or cut one such as le{A}rning or {WMT}19."""
+    inner = _MARKS.sub("", text[start:end])
+    starts_inside = text[start - 1 : start].isalnum()
+    if any(word[0].islower() for word in re.findall(r"[^\W_]+", inner)[starts_inside:]):
+        return True
+    following = _MARKS.sub("", text[end : end + 4])[:1]
+    return (starts_inside and inner[:1].isupper()) or (inner[-1:].isupper() and following.isdigit())
 
 
 def _sentence_case(text: str) -> str:

@@ -16,7 +16,7 @@ from bibtui.core.model.xdata import xdata_references
 from bibtui.core.tex import to_unicode
 from bibtui.core.text import plural, some_of
 from bibtui.exchange.conversion.converter import written_in
-from bibtui.exchange.conversion.in_place import Conversion
+from bibtui.exchange.conversion.in_place import Conversion, notes_of
 from bibtui.exchange.export import export
 from bibtui.exchange.export.bib import write_bib
 from bibtui.library.abbreviations import JournalList, propose_journals
@@ -78,10 +78,10 @@ def submission_copy(library: Library, entries: Sequence[Entry], wishes: Wishes) 
         notes += _abbreviate(copy, journals)
     if wishes.dialect:
         conversion = Conversion(copy.database, wishes.dialect, library.toolchain, source)
-        _apply_all(copy, finish(conversion.propose(copy.entries)))
+        _apply_all(copy, proposal := finish(conversion.propose(copy.entries)))
         copy.database.choose_dialect(wishes.dialect)
         seen.update(name for entry in copy.entries for name in entry.field_names())
-        notes += conversion.notes + _drop(copy, dropped - _COLLECTING)
+        notes += notes_of(proposal) + _drop(copy, dropped - _COLLECTING)
     if unused := [name for name in wishes.drop if seen.isdisjoint((name, _SYNONYMS.get(name)))]:
         notes.append(f"nothing to drop, as no entry has it: {some_of(unused)}")
     notes += _serve_aliases(copy, aliases)

@@ -1,7 +1,7 @@
 """Putting a work into the types, field names and spellings of the file that takes it."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from bibtui.core.edit.style import Style
@@ -33,7 +33,7 @@ class Adapter:
         self._classic_works: set[Work] = set()
         modern, classic = count_dialects(document.entries) if "year" in target.classic_names else (0, 0)
         # Detection asks for one entry in five, of a sample. A file with fewer is biblatex for another reason.
-        self._room = 3 * modern - classic if 0 < classic <= 4 * modern else float("inf")
+        self._room = 3 * modern - classic if modern and classic <= 4 * modern else float("inf")
 
     def takes(self, work: Work) -> bool:
         """Whether the file has use for the work. BibTeX has none for @xdata, whose users get its fields."""
@@ -50,12 +50,9 @@ class Adapter:
         self._remarks[work] = draft.remarks
         return draft.type, draft.fields
 
-    def notes(self, works: Iterable[Work]) -> list[str]:
-        """What the conversion moved or left out in these works, once they are adapted."""
-        remarks: dict[str, list[Remark]] = {}
-        for work in works:
-            remarks.setdefault(work.key, []).extend(self._remarks.get(work, ()))
-        return summary(remarks)
+    def notes(self, keys: Mapping[Work, str]) -> list[str]:
+        """What the conversion moved or left out in the works that get these keys, once they are adapted."""
+        return summary({key: self._remarks.get(work, []) for work, key in keys.items()})
 
     def spell(self, name: str, text: str) -> str:
         """A field's text, with TeX spellings where the dialect or the encoding needs them."""

@@ -4,6 +4,7 @@ from bibtui.core.model.changes import Outcome
 from bibtui.core.model.datamodel import DIALECTS, Dialect
 from bibtui.core.model.dialect import detect_dialect
 from bibtui.exchange.conversion.in_place import Conversion
+from bibtui.library.library import Library
 from bibtui.ui.dialogs.picker import Option, Picker
 from bibtui.ui.flows.committing import review
 from bibtui.ui.flows.replacing import choose_scope
@@ -20,10 +21,14 @@ async def convert(ui: Workspace) -> None:
     if (dialect := await ui.ask(Picker(f"Convert {scope[0]} to", options, start=other))) is None:
         return
     conversion = Conversion(ui.library.database, dialect, ui.library.toolchain)
-    if outcome := await review(ui, await ui.run_job("Working out the change", conversion.propose(scope[1]))):
+    before = _shown(ui.library)
+    outcome = await review(ui, await ui.run_job("Working out the change", conversion.propose(scope[1])))
+    if outcome and _shown(ui.library) != before:
         _follow_dialect(ui, outcome)
-        if conversion.notes:
-            ui.app.warn("\n".join(conversion.notes))
+
+
+def _shown(library: Library) -> set[Dialect]:
+    return {detect_dialect([each]) or each.dialect for each in library.documents}
 
 
 def _follow_dialect(ui: Workspace, conversion: Outcome) -> None:
@@ -33,7 +38,7 @@ def _follow_dialect(ui: Workspace, conversion: Outcome) -> None:
         return
 
     def look_again() -> None:
-        shown = {detect_dialect([each]) or each.dialect for each in library.documents}
+        shown = _shown(library)
         if len(shown) == 1 and shown != set(library.database.dialects):
             library.set_dialect(dialect := shown.pop())
             ui.start_over()

@@ -161,7 +161,9 @@ def test_adding_says_what_it_did():
     adapter, works = Adapter(parse(CLASSIC)), works_of(MODERN)
     taken = list(filter(adapter.takes, works))
     assert [adapter.adapt(work)[0] for work in taken] == ["book", "book", "book", "incollection"]
-    assert adapter.notes(taken) == ["replaced by the fields that it brought: crossref (in one, moss)"]
+    assert adapter.notes({work: work.key for work in taken}) == [
+        "replaced by the fields that it brought: crossref (in one, moss)"
+    ]
 
 
 def test_a_biblatex_file_that_writes_year_stays_biblatex():
