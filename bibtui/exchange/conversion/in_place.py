@@ -188,7 +188,11 @@ class Conversion:
     ) -> Iterator[tuple[list[Edit], str]]:
         """The definition of `\\url` if that is new to the file, and JabRef's word for its dialect."""
         sets_url = any("\\url" in edit.text for edit in edits)
-        if sets_url and not self._defines("url") and not any("\\url" in each for each in document.texts()):
+        if (
+            sets_url
+            and not self._defines("url")
+            and not any("\\url" in each.tex for each in self._database.preambles)
+        ):
             yield editing.insert_before_entries(document, [_URL_PREAMBLE]), "for a paper without url.sty"
         if 2 * sum(entry.document is document for entry in converted) > len(document.entries):
             for block in document.blocks:

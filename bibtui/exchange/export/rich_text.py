@@ -95,7 +95,7 @@ def _is_nested(text: str) -> bool:
 
 
 def _tags(text: str, *, keeps_case: bool) -> Iterator[tuple[int, str]]:
-    """The tag for the mark at each position. Braces get one only if a style's title case could change them."""
+    """The tag for the mark at each position. Braces get one only if title case could change them."""
     starts: list[int] = []
     for mark in _MARKS.finditer(text):
         if mark[0] != _END:
