@@ -65,6 +65,10 @@ _OF_ARGUMENT: dict[str, Callable[[str], str]] = {
 _DEEPEST = 50
 _COMMAND = re.compile(r"\\(?:([A-Za-z]+)(\*?) *|.)")
 _WORD = re.compile(r"(?:\\[A-Za-z]+ *|\\.|[^\s{}$~\\-])+|[{$]|.")
+_SENTENCE_END = re.compile(r"[.?!]\W*[ ~]\Z")
+_PROTECTED = re.compile(r"\{\{.*\}|(?<!\\.)\{[^\\{}](?:[^{}]|\{[^{}]*\})*\}")
+# In a formula, or in the name of a command outside braces.
+_CAPITAL_IN_TEX = re.compile(r"\$.*[A-Z].*\$|(?<!\{)\\[a-z]*[A-Z]")
 _INITIAL = re.compile(r"(?<![^\s~.-])[^\W\0-\x7f][\u0300-\u036f]*")
 
 
@@ -101,17 +105,25 @@ def braced(tex: str) -> str:
 
 
 def with_case_kept(tex: str, *, every_word: bool = False) -> str:
-    """`tex` with braces around the capitals that BibTeX must not lower: in acronyms, and after a sentence."""
+    """`tex` with braces around the capitals that BibTeX must not lower, such as those of an acronym."""
     replacements = []
     for start, end in _words(tex):
-        word, before = tex[start:end], tex[max(start - 4, 0) : start]
-        exposed = re.sub(r"\\[A-Za-z]{3,}|\{[^\\{}][^{}]*\}|\{\{.*\}|(?<=\{)\\[A-Z](?=[ {])", "_", word)
-        letters = re.sub(r"\W", "", exposed)
-        matters = start and (every_word or re.search(r"[.?!]\W*[ ~]\Z", before)) and not before.endswith(": ")
-        tail = letters if matters else letters[1:]
-        if tail != tail.lower():
-            replacements.append(Replacement(start, end, braced(word)))
+        before = tex[max(start - 4, 0) : start]
+        is_spared = not start or before.endswith(": ")
+        keeps_initial = not is_spared and (every_word or _SENTENCE_END.search(before) is not None)
+        if _needs_braces(tex[start:end], is_spared, keeps_initial):
+            replacements.append(Replacement(start, end, braced(tex[start:end])))
     return replace(tex, replacements)
+
+
+def _needs_braces(word: str, is_spared: bool, keeps_initial: bool) -> bool:
+    exposed = _PROTECTED.sub("_", word)
+    if _CAPITAL_IN_TEX.search(exposed):
+        return True
+    letters = re.sub(r"\\[A-Za-z]{3,}|\\[A-Z](?=[ {])|\W", "", exposed)
+    is_lone = len(letters) == 1 and letters != "A" and not is_spared  # as in vitamin C
+    tail = letters if keeps_initial or is_lone else letters[1:]
+    return tail != tail.lower()
 
 
 def _words(tex: str) -> list[list[int]]:

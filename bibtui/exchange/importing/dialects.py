@@ -11,12 +11,12 @@ from bibtui.core.model.document import Document
 from bibtui.core.tex import to_tex
 from bibtui.exchange.conversion.converter import Converter, summary
 from bibtui.exchange.conversion.dates import write_month_macro
-from bibtui.exchange.conversion.draft import Draft, DraftField, Part, Remark, draft_fields
+from bibtui.exchange.conversion.draft import Draft, DraftField, Remark, draft_fields
 from bibtui.exchange.conversion.target import MODERN_NAMES, Target
 from bibtui.exchange.formats.markup import spell
 from bibtui.exchange.work import Work
 
-__all__ = ["Adapter", "DraftField", "Part"]
+__all__ = ["Adapter", "DraftField"]
 
 _SAMPLE = 200
 

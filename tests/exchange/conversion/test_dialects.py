@@ -44,6 +44,8 @@ def converted(source, dialect):
     ("@thesis{k, author={A}, type={bathesis}, institution={U}, location={Oslo}}",
      "@mastersthesis{k, author={A}, type={Bachelor's thesis}, school={U}, address={Oslo}}"),
     ("@thesis{k, author={A}, type={PhD dissertation}}", "@phdthesis{k, author={A}, type={{PhD} dissertation}}"),
+    (r'@article{k, author={A}, title={$E$ and {$F$} in \LaTeX{} or {\TeX}, A Vitamin C \"Uber \emph{Bryum}}, date={2001}}',
+     r'@article{k, author={A}, title={{$E$} and {$F$} in {{\LaTeX{}}} or {\TeX}, A Vitamin {C} \"Uber \emph{Bryum}}, year={2001}}'),
     ("@thesis{k, author={A}}", "@phdthesis{k, author={A}, type={Thesis}}"),
     ("@report{k, author={A}, type={resreport}, pubstate={inpress}}",
      "@techreport{k, author={A}, type={Research report}, year={in press}}"),
