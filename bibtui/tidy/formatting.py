@@ -16,10 +16,10 @@ from bibtui.tidy.sorting import sorted_text
 
 def format_change(document: Document, sort: str | None = None) -> Change:
     """Lay the file out. `sort` is a field, `key` or `type`, with `-` in front for descending order."""
+    refuse_conflicts(document)
     if sort is None:
         return Change("Format", _layout_edits(document))
     check_name(sort.removeprefix("-"), "field to sort by")
-    refuse_conflicts(document)
     text = sorted_text(document, sort.lower())
     if text == document.text:
         return Change("Format", _layout_edits(document))

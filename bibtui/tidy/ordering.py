@@ -19,7 +19,7 @@ _ABOVE_ZERO = 10**9
 
 
 def refuse_conflicts(document: Document) -> None:
-    """Raise if a git merge is unfinished, as moving entries would mix up its two sides."""
+    """Raise if a git merge is unfinished, as moving entries or indenting markers would mix up its sides."""
     for block in document.blocks:
         if "<<<<<<<" in block.text:
             for problem in block.problems:

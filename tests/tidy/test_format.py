@@ -109,6 +109,11 @@ def test_a_file_in_mid_merge_is_not_sorted():
         formatted("<<<<<<< HEAD\n@misc{b,}\n=======\n@misc{a,}\n>>>>>>> theirs\n", "key")
 
 
+def test_markers_inside_a_value_are_not_indented_away():
+    with pytest.raises(BibError, match="line 2: resolve the git conflict"):
+        formatted("@misc{a, abstract = {Moss\n<<<<<<< HEAD\ngrows\n=======\ndies\n>>>>>>> theirs\nhere}}\n")
+
+
 def test_sorting_stops_if_broken_text_would_damage_a_neighbour():
     with pytest.raises(BibError, match="mend it first"):
         formatted('@\n\nstray="J"}\n@misc{c,}\n@preamble{"x"}\n', "year")

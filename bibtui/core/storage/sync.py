@@ -7,6 +7,7 @@ from pathlib import Path
 from bibtui.core.encoding import Encoding, Guess, readable
 from bibtui.core.errors import BibError, ConflictError, FileError
 from bibtui.core.merge.diffing import patches_between
+from bibtui.core.merge.markers import has_markers
 from bibtui.core.merge.three_way import Conflict, Merge, Side
 from bibtui.core.model.blocks import Command, Comment, read_blocks
 from bibtui.core.model.document import Document, Stored
@@ -40,10 +41,7 @@ class OutsideChange:
             document.modified and _is_start_of(base, disk.stored.texts)
         )
         """Whether the file looks like the start of a write that has not finished."""
-        self.has_conflict_markers = any(
-            "<<<<<<<" in block.text and any(problem.code == "conflict-marker" for problem in block.problems)
-            for block in disk.blocks
-        )
+        self.has_conflict_markers = has_markers(disk.stored.texts)
         # Even without edits of ours, the file may hold the entry into which we merged another file's.
         merge = (
             Merge(base, document.texts(), disk.texts(), our_renames)
