@@ -31,10 +31,13 @@ def install_driver(encoding: str | None) -> None:
     else:
         newline = b"\r\n" if b"\r\n" in content else b"\n"
         ending = newline if content and not content.endswith(b"\n") else b""
+        before = _drivers(root)
         files.write_atomically(attributes, [content, ending, _ATTRIBUTE.encode(), newline])
         warn(f"git merges .bib files by entry and field now: commit {os.path.relpath(attributes)}")
+        if taken := [name for name, driver in before.items() if driver not in ("unspecified", "bibtui")]:
+            warn(f"{some_of(taken)} had another merge attribute: to keep that, move its line to the end")
     warn("each clone must run `bibtui merge --install` once, as git does not share its config")
-    if others := _merged_otherwise(root):
+    if others := [name for name, driver in _drivers(root).items() if driver != "bibtui"]:
         warn(f"another attribute overrides this for {some_of(others)}: see `git check-attr merge FILE`")
 
 
@@ -51,10 +54,11 @@ def _program() -> list[str]:
     return [Path(sys.executable).as_posix(), "-P", "-m", "bibtui"]
 
 
-def _merged_otherwise(root: Path) -> list[str]:
+def _drivers(root: Path) -> dict[str, str]:
+    """The merge attribute of each .bib file that git tracks."""
     tracked = _git("-C", str(root), "ls-files", "-z", "*.bib")
     told = _git("-C", str(root), "check-attr", "-z", "--stdin", "merge", given=tracked).split("\0")
-    return [name for name, driver in zip(told[::3], told[2::3], strict=False) if driver != "bibtui"]
+    return dict(zip(told[::3], told[2::3], strict=False))
 
 
 def _git(*arguments: str, given: str = "") -> str:

@@ -2,6 +2,7 @@
 
 import gc
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 import click
@@ -35,12 +36,17 @@ def command(paths: Sequence[Path], install: bool, encoding: str | None) -> None:
         text, conflicts, notes = merge_files(paths[0], paths[1], paths[2], encoding, guess_code_page)
     except BibError as error:
         raise BibError(f"{error}. Nothing was merged: the file holds our side alone") from error
-    for line in [*notes, *(f"conflict in {each}" for each in conflicts[:_MOST_NAMED])]:
-        warn(line)
+    lines = [*notes, *(f"conflict in {each}" for each in conflicts[:_MOST_NAMED])]
+    unfinished = has_markers([text])
     if conflicts:
-        warn(f"{plural(len(conflicts), 'conflict')} marked: open the file in bibtui to choose side by side")
-    elif has_markers([text]):
-        warn("the file still has the markers of an earlier conflict")
-    else:
-        return
-    raise click.exceptions.Exit(1)
+        lines.append(
+            f"{plural(len(conflicts), 'conflict')} marked: open the file in bibtui to choose side by side"
+        )
+    elif unfinished:
+        lines.append("the file still has the markers of an earlier conflict")
+    # Other commands end with 0 if their reader has gone, which git would take for a clean merge.
+    with suppress(BrokenPipeError):
+        for line in lines:
+            warn(line)
+    if conflicts or unfinished:
+        raise click.exceptions.Exit(1)

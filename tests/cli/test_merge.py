@@ -90,13 +90,14 @@ def test_install_keeps_the_attributes_and_can_be_repeated_in_a_linked_worktree(r
     repository.git("worktree", "add", "-q", str(tmp_path / "linked"))
     attributes = tmp_path / "linked" / ".gitattributes"
     attributes.write_bytes(b"# caf\xe9\r\n*.bib merge=union text")
-    for _ in range(2):
+    for is_first in (True, False):
         done = run_bibtui("merge", "--install", cwd=tmp_path / "linked" / "paper")
         assert (done.returncode, "each clone must run" in done.err, "overrides" in done.err) == (
             0,
             True,
             False,
         )
+        assert ("paper/refs.bib had another merge attribute" in done.err) == is_first
         assert attributes.read_bytes() == b"# caf\xe9\r\n*.bib merge=union text\r\n*.bib merge=bibtui\r\n"
     [driver] = repository.git("config", "--get-all", "merge.bibtui.driver").splitlines()
     assert driver.endswith("bibtui merge %O %A %B")
@@ -170,6 +171,17 @@ def test_an_encoding_that_cannot_hold_both_sides_becomes_utf8(tmp_path):
 def test_markers_come_after_the_byte_order_mark(tmp_path):
     done, merged = merge(tmp_path, b"", X.encode("utf-8-sig"), Y.replace("{y,", "{x,").encode("utf-8-sig"))
     assert (done.exit_code, merged[:10], len(hunks(merged[3:].decode()))) == (1, b"\xef\xbb\xbf<<<<<<<", 1)
+
+
+def test_a_conflict_is_no_success_if_nobody_reads_the_messages(tmp_path):
+    for name in "123":
+        (tmp_path / name).write_text(BASE.replace("2019", name))
+    reading, writing = os.pipe()
+    os.close(reading)
+    command = [sys.executable, "-m", "bibtui", "merge", *"123"]
+    done = subprocess.run(command, cwd=tmp_path, stderr=writing, env=os.environ | {"PYTHONPATH": str(ROOT)})
+    os.close(writing)
+    assert (done.returncode != 0, len(hunks((tmp_path / "2").read_text()))) == (True, 1)
 
 
 def test_markers_that_a_side_committed_do_not_pass_as_merged(tmp_path):

@@ -1,33 +1,35 @@
+from textwrap import dedent
+
 from tests.core.merge.branching import works
 from tests.ui.driver import running
 
-# As git's own merge leaves it: the second conflict ends inside an entry.
-MARKED = """\
-@article{oru,
-<<<<<<< HEAD
-  title = {Moss},
-  year = {2019},
-||||||| base
-  title = {Mos},
-  year = {2019},
-=======
-  title = {Mos},
-  year = {2020},
->>>>>>> draft
-}
+# As git leaves it in the style zdiff3: the second conflict ends inside an entry.
+MARKED = dedent("""\
+    @article{oru,
+    <<<<<<< HEAD
+      title = {Moss},
+      year = {2019},
+    ||||||| base
+      title = {Mos},
+      year = {2019},
+    =======
+      title = {Mos},
+      year = {2020},
+    >>>>>>> draft
+    }
 
-@book{lind2001,
-<<<<<<< HEAD
-  author = {Lind, Asa},
-  title = {Peat},
-||||||| base
-=======
-  author = {Lind, Bo},
-  title = {Silt},
->>>>>>> draft
-  year = {2001},
-}
-"""
+    @book{lind2001,
+    <<<<<<< HEAD
+      author = {Lind, Asa},
+      title = {Peat},
+    ||||||| base
+    =======
+      author = {Lind, Bo},
+      title = {Silt},
+    >>>>>>> draft
+      year = {2001},
+    }
+""")
 ASA, BO = ({"author": f"Lind, {a}", "title": t, "year": "2001"} for a, t in (("Asa", "Peat"), ("Bo", "Silt")))
 
 

@@ -46,11 +46,27 @@ def merge_branches(base: str, ours: str, theirs: str) -> Merged:
         moves[1] > moves[0] if all(moves) else rewritten or (moves[1] > len(start) // 4 and not moves[0])
     )
     slots = _slots(mine, other) if not flipped else [_flip(slot) for slot in _slots(other, mine)]
-    notes = []
+    notes = [*_added_twice(mine, other)]
     if all(moves) and _order(mine, other) != _order(other, mine):
         notes.append(f"both sides changed the order of the file; {'theirs' if flipped else 'ours'} is kept")
     text = marked(slots, first_line_end(theirs if flipped else ours) or "\n")
     return Merged(text, [_describe(slot) for slot in slots if slot.ours != slot.theirs], notes)
+
+
+def _added_twice(ours: Work, theirs: Work) -> Iterator[str]:
+    """Both keys stay, as each side may cite its own."""
+    shared = set(ours.added.values()) & set(theirs.added.values())
+    mine, other = (
+        {
+            (unit := Unit(work.units[at])).title_words: unit
+            for at, name in work.added.items()
+            if name not in shared
+        }
+        for work in (ours, theirs)
+    )
+    for title, unit in mine.items():
+        if title and title in other and unit.is_same_work(other[title]):
+            yield f"{unit.subject} and {other[title].subject} look like one work: see `bibtui dups`"
 
 
 def _flip(slot: Slot) -> Slot:

@@ -20,18 +20,20 @@ def merge_fields(
 
     `base` has the parts that both started from. `we_win` is asked about each part that both changed.
     """
-    around = ours.parts.get("@around")
-    if not (ours.sound_entry and theirs.sound_entry) or around not in (
-        base.get("@around", ""),
-        theirs.around,
-    ):
+    if not all(unit.entry and unit.is_well_formed for unit in (ours, theirs)):
+        return None
+    changed = [
+        part
+        for part in {**base, **ours.parts}
+        if ours.parts.get(part) not in (base.get(part), theirs.parts.get(part))
+    ]
+    repeated = ("\n" in unit.parts.get(part, "") for part in changed for unit in (ours, theirs))
+    if ("@around" in changed and (base or ours.around)) or any(repeated):
         return None
     taken = {
         part: ours.written(part)
-        for part in {**base, **ours.parts}
-        if part != "@around"
-        and ours.parts.get(part) not in (base.get(part), theirs.parts.get(part))
-        and (theirs.parts.get(part) == base.get(part) or we_win(part))
+        for part in changed
+        if part != "@around" and (theirs.parts.get(part) == base.get(part) or we_win(part))
     }
     try:
         return with_parts(theirs.source, taken)

@@ -93,6 +93,8 @@ class Sides(NamedTuple):
     theirs: str
     base: str | None
     """Only the styles diff3 and zdiff3 show it."""
+    disputed: str
+    """Our side of all the conflicts, without the text around them."""
     labels: tuple[str, str]
     """What the first conflict calls the two sides."""
 
@@ -101,6 +103,7 @@ def read_sides(text: str) -> Sides:
     """Take the sides apart. Git may cut anywhere in an entry, so only the whole texts are sure to be .bib."""
     versions: dict[str, list[str]] = {"<": [], "|": [], "=": []}
     labels: dict[str, str] = {}
+    disputed: list[str] = []
     state, done, opened = ">", 0, 0
     for found in _MARKER_LINE.finditer(text):
         sign = found[0][0]
@@ -110,12 +113,14 @@ def read_sides(text: str) -> Sides:
             raise _misplaced(text, found.start(), f"this {sign * 7} is out of place")
         for each in versions.values() if state == ">" else [versions[state]]:
             each.append(text[done : found.start()])
+        disputed += versions["<"][-1:] if state == "<" else []
         labels.setdefault(sign, found[1][8:])
         state, done, opened = sign, found.end(), found.start() if sign == "<" else opened
     if state != ">":
         raise _misplaced(text, opened, "this conflict has no >>>>>>>")
     ours, base, theirs = ("".join([*each, text[done:]]) for each in versions.values())
-    return Sides(ours, theirs, base if "|" in labels else None, (labels.get("<", ""), labels.get(">", "")))
+    names = (labels.get("<", ""), labels.get(">", ""))
+    return Sides(ours, theirs, base if "|" in labels else None, "".join(disputed), names)
 
 
 def _misplaced(text: str, position: int, trouble: str) -> BibError:

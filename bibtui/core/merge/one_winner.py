@@ -56,7 +56,7 @@ class OneWinner(UnitMerge):
     def _merge_edits(self, base: Unit, mine: Unit, other: Unit) -> str | None:
         may_touch = base.entry is not None or _GROUPS.match(base.role) is not None
         lines = merge_lines(base, mine, other, may_touch=may_touch)
-        if base.sound_entry:
+        if base.entry and base.is_well_formed:
             # The side that has changed more lines gives the layout.
             ways: list[tuple[Unit, Unit, Side]] = [(mine, other, "ours"), (other, mine, "theirs")]
             asked = len(self.conflicts)

@@ -35,6 +35,6 @@ def _wrong_way_round(texts: Sequence[str]) -> Iterator[tuple[int, int]]:
             defined = (first.get(f"@string {macro}", 0) for macro in command.macros_used())
             yield from ((at, place) for place in defined if place > at)
         if "crossref" in text.lower():
-            parent = Unit(text).fields.get("crossref", "").strip("{}").lower()
+            parent = Unit(text).fields.get("crossref", "").partition("\n")[0].strip("{}").lower()
             if parent and first.get(parent, at) < at:
                 yield at, first[parent]

@@ -27,10 +27,13 @@ class Choice:
 class Dispute:
     """A unit that differs between the sides. Its choices start so that no side's work is dropped."""
 
-    def __init__(self, ours: Unit | None, theirs: Unit | None, base: Unit | None) -> None:
+    def __init__(self, ours: Unit | None, theirs: Unit | None, base: Unit | None, *, whole: bool) -> None:
+        """`whole` says that the markers enclose all of it."""
         self.ours, self.theirs, self._base = ours, theirs, base
         self.subject, self.kind = next((unit.subject, unit.kind) for unit in (ours, theirs) if unit)
-        self.lay_out(apart=not (ours and theirs) or (self.may_keep_both and _are_two(ours, theirs, base)))
+        self.lay_out(
+            apart=not (ours and theirs) or (self.may_keep_both and _are_two(ours, theirs, base, whole=whole))
+        )
 
     @property
     def may_keep_both(self) -> bool:
@@ -75,17 +78,20 @@ class Dispute:
         ] * 2
 
 
-def _are_two(ours: Unit, theirs: Unit, base: Unit | None) -> bool:
+def _are_two(ours: Unit, theirs: Unit, base: Unit | None = None, *, whole: bool = False) -> bool:
     """Whether two units look like two things, and not like two versions of one."""
     if not (ours.entry and theirs.entry):
         return not ours.role
     # In the style zdiff3, the lines that two new entries share look like a base.
     if (base and "title" in base.fields) or ours.is_same_work(theirs):
         return False
-    differing = {
-        name for name in ours.fields.keys() & theirs.fields.keys() if ours.fields[name] != theirs.fields[name]
+    shared = ours.fields.keys() & theirs.fields.keys()
+    unlike = {
+        name
+        for name in shared
+        if ours.fields[name] != theirs.fields[name] and not ours.resembles(theirs, name)
     }
-    return "title" in differing and len(differing) > 1 and not ours.resembles(theirs, "title")
+    return "title" in unlike and (whole or len(unlike) > 1)
 
 
 class Resolution:
@@ -112,7 +118,8 @@ class Resolution:
             ours, theirs = (Unit(text) if text else None for text in texts)
             if not (ours and theirs and ours.says_the_same(theirs)):
                 found = (before.get(unit.name or unit.role or unit.source) for unit in (ours, theirs) if unit)
-                self._places[Dispute(ours, theirs, next(filter(None, found), None))] = places
+                whole = bool(ours and theirs and ours.source in sides.disputed)
+                self._places[Dispute(ours, theirs, next(filter(None, found), None), whole=whole)] = places
         self.disputes = list(self._places)
 
     def _pair_up(self) -> dict[int, int]:
@@ -135,7 +142,7 @@ class Resolution:
                     and ours[pair[0]].strip() == theirs[pair[1]].strip()
                 ):
                     copy = units[pair[side]]
-                    if not _are_two(Unit(copy), unit, None) or unit.entry is None:
+                    if not _are_two(Unit(copy), unit) or unit.entry is None:
                         units[pair[side]], units[at] = unit.source + gap_of(copy), ""
         return pairs
 

@@ -175,7 +175,7 @@ class UnitMerge:
 
         # Without a key to start from, ours is asked about even if they have left theirs alone.
         parts = base.parts | {"@key": ""} if taken else base.parts
-        return merge_fields(parts, ours, theirs, we_win) if base.sound_entry else None
+        return merge_fields(parts, ours, theirs, we_win) if base.entry and base.is_well_formed else None
 
     def _place(
         self, merged: dict[int, str | None], partners: dict[int, int], arrivals: set[int]

@@ -21,7 +21,8 @@ IDENTIFYING = frozenset({"year", "date", "volume", "number", "pages", "doi"})
 _LINE = re.compile(r"[ \t\r\n]*+[^\r\n]*+[ \t\r\n]*+")
 _COMMENT = re.compile(r"@\s*comment", re.IGNORECASE)
 _MARKUP = re.compile(r"\\[A-Za-z]+\s*|\\.|[{}]")
-_WORD = re.compile(r"\w+")
+# Chinese and Japanese have no spaces, so each character counts as a word.
+_WORD = re.compile(r"[\u3040-\u9fff]|[^\W\u3040-\u9fff]+")
 _FILLERS = {"a", "an", "and", "for", "in", "of", "on", "the", "to"}
 
 
@@ -113,12 +114,11 @@ class Unit:
 
     @cached_property
     def fields(self) -> dict[str, str]:
-        """An entry's `values`. Of repeats, the first."""
-        fields = dict(self.values) if self.entry else {}
-        return fields if len(fields) == len(self.values) else {name: self._first(name) for name in fields}
-
-    def _first(self, name: str) -> str:
-        return next(value for each, value in self.values if each == name)
+        """An entry's `values`. Those of a repeated field stand on a line each."""
+        fields: dict[str, str] = {}
+        for name, value in self.values if self.entry else ():
+            fields[name] = f"{fields[name]}\n{value}" if name in fields else value
+        return fields
 
     @property
     def around(self) -> str:
@@ -152,7 +152,7 @@ class Unit:
 
     @property
     def flaws(self) -> int:
-        """How many syntax problems and repeated fields it has. `parts` shows neither."""
+        """How many syntax problems and repeated fields it has."""
         problems = sum(len(block.syntax_problems) for block in self._blocks if isinstance(block, Command))
         return problems + (len(self.values) - len(self.fields) if self.entry else 0)
 
@@ -161,18 +161,18 @@ class Unit:
         """The entry, unless it has `flaws`."""
         return None if self.flaws else self.entry
 
+    @property
+    def is_well_formed(self) -> bool:
+        """Whether it has a command without a syntax problem, so that `values` are all that it says."""
+        return self.command is not None and not self.command.syntax_problems
+
     def says_the_same(self, other: "Unit") -> bool:
         """Whether the two differ in layout at most."""
-        if self.sound_entry and other.sound_entry:
+        if not (self.is_well_formed and other.is_well_formed):
+            return essence(self.source) == essence(other.source)
+        if self.entry or other.entry:
             return self.parts == other.parts
-        commands = (self.command, other.command)
-        if type(self.command) is type(other.command) and all(c and not c.syntax_problems for c in commands):
-            return (self.parts, self.around, self._by_name) == (other.parts, other.around, other._by_name)
-        return essence(self.source) == essence(other.source)
-
-    @property
-    def _by_name(self) -> list[tuple[str, str]]:
-        return sorted(self.values, key=lambda pair: pair[0])
+        return (self.values, self.around) == (other.values, other.around)
 
     def resembles(self, other: "Unit", name: str) -> bool:
         """Whether most words of a field are in the other's too, whatever the case, accents and order."""
@@ -186,9 +186,18 @@ class Unit:
             return mine["doi"].lower() == theirs["doi"].lower()
         shared = mine.keys() & theirs.keys()
         differing = sum(_words(mine[name]) != _words(theirs[name]) for name in shared & IDENTIFYING)
-        differing += "author" in shared and not self.resembles(other, "author")
-        title = _words(mine.get("title", ""))
-        return bool(title) and title == _words(theirs.get("title", "")) and differing <= 1
+        same_people = "author" not in shared or self.resembles(other, "author")
+        return (
+            bool(self.title_words)
+            and self.title_words == other.title_words
+            and same_people
+            and differing <= 1
+        )
+
+    @property
+    def title_words(self) -> frozenset[str]:
+        """The words of the title, whatever their case and accents."""
+        return frozenset(_words(self.fields.get("title", "")))
 
 
 def _joined(pieces: Sequence[Piece]) -> str:

@@ -6,7 +6,9 @@ from bibtui.core.encoding import readable
 from bibtui.core.merge.resolving import Choice, Dispute, Resolution
 from bibtui.ui.dialogs.chooser import Chooser, Row
 
-_NOTE = "● is what stays. If two entries stay with one key, theirs gets a new key."
+_NOTE = "● stays. If two entries stay with one key, theirs gets a new one."
+_LONGEST_LINE = 80
+_MOST_LINES = 12
 
 
 class ConflictChooser(Chooser):
@@ -32,8 +34,9 @@ class ConflictChooser(Chooser):
             yield Row("entry", dispute.ours.subject, dispute.theirs.subject, same=True)
         for choice in dispute.choices:
             name = f"  {choice.part.lstrip('@')}" if choice.part else dispute.kind
-            sides = (text and readable(text) for text in (choice.ours, choice.theirs))
-            row = Row(name, next(sides), next(sides), choice.takes_theirs)
+            show = _outline if dispute.apart else readable
+            ours, theirs = (text and show(text) for text in (choice.ours, choice.theirs))
+            row = Row(name, ours, theirs, choice.takes_theirs)
             self._links.append((row, dispute, choice))
             yield row
 
@@ -66,3 +69,11 @@ class ConflictChooser(Chooser):
         dispute.lay_out(apart=not both_kept)
         self._lay_out()
         self.columns.rebuild()
+
+
+def _outline(source: str) -> str:
+    """Enough of a unit to know it by, so that an abstract does not push the next choice out of sight."""
+    lines = [" ".join(line.split()) for line in readable(source).splitlines() if line.strip("} \t")]
+    longest = _LONGEST_LINE * max(_MOST_LINES // 2 // max(len(lines), 1), 1)
+    shown = [line if len(line) <= longest else f"{line[:longest]}…" for line in lines[:_MOST_LINES]]
+    return "\n".join(shown + ["…"] * (len(lines) > _MOST_LINES)) or source

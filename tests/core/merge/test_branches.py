@@ -1,4 +1,5 @@
 import itertools
+from collections import Counter
 
 import pytest
 
@@ -106,6 +107,12 @@ CLEAN = {
         TWICE.replace("2019", "1"),
         TWICE.replace("north", "south").replace("2019", "1"),
     ),
+    "repeated fields and new ones": (
+        "@misc{a, x=1, x=2}",
+        "@misc{a, x=1, x=2, y=3}",
+        "@misc{a, x=1, x=2, z=4}",
+        "@misc{a, x=1, x=2, y=3, z=4}",
+    ),
     "a broken entry": (
         bib("@misc{z, title = {Open\n", A),
         bib("@misc{z, title = {Open\n", A, X),
@@ -149,7 +156,8 @@ CLEAN = {
 def test_changes_to_different_things_merge_whichever_side_made_which(base, one, other, merged):
     assert merge_branches(base, one, other) == (merged, [], [])
     text, conflicts, _ = merge_branches(base, other, one)
-    assert (conflicts, sorted(text.replace(",", "").split())) == ([], sorted(merged.replace(",", "").split()))
+    # With the sides swapped, what both added at one place comes in the other order.
+    assert (conflicts, Counter(text)) == ([], Counter(merged))
 
 
 @pytest.mark.parametrize(
@@ -192,6 +200,12 @@ CONFLICTS = {
     ),
     "a deleted entry": (BASE, bib(A, P), BASE.replace("Asa", "Bo"), [("", B.replace("Asa", "Bo") + "\n")]),
     "one key for two works": (BASE, bib(BASE, X), bib(BASE, OTHER_X), [(X, OTHER_X)]),
+    "one key and title for two works": (
+        A,
+        bib(A, X),
+        bib(A, added(X.replace("Xu, Li", "Young, Al"), "note = {N},", "{2020},\n")),
+        [(X, added(X.replace("Xu, Li", "Young, Al"), "note = {N},", "{2020},\n"))],
+    ),
     "an empty base": ("", bib(A, X), bib(A, OTHER_X), [(X, OTHER_X)]),
     "one work with two years": (
         BASE,
@@ -291,9 +305,20 @@ def test_a_conflict_is_marked_and_any_choice_of_sides_is_valid(base, ours, their
         assert parse(taking(iter(sides).__next__, text)).problems == []
 
 
+def test_a_change_to_the_second_of_two_fields_is_not_lost():
+    text = merge_branches("@misc{a, x=1, x=2}", "@misc{a, x=1, x=3}", "@misc{a, x=1, x=4}").text
+    assert hunks(text) == [("@misc{a, x=1, x=3}\n", "@misc{a, x=1, x=4}\n")]
+
+
 def test_markers_have_the_line_ends_of_the_file():
     text = merge_branches(*(crlf(BASE.replace("2019", year)) for year in "123")).text
     assert (hunks(text), text) == ([("  year = {2},\r\n", "  year = {3},\r\n")], crlf(text.replace("\r", "")))
+
+
+def test_one_work_added_under_two_keys_stays_twice_and_is_told():
+    again = X.replace("{x,", "{xu,").replace("Silt", "{SILT}")
+    text, conflicts, [note] = merge_branches(A, bib(A, X), bib(A, again))
+    assert (text, conflicts, note[:27]) == (bib(A, X, again), [], "x and xu look like one work")
 
 
 def test_an_order_that_is_given_up_is_told():

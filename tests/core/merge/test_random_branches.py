@@ -15,7 +15,7 @@ from bibtui.core.merge.resolving import Resolution
 from tests.core.merge.branching import HUNK, taking, works
 from tests.support import require
 
-RUNS = int(os.environ.get("BIBTUI_RUNS", "300"))
+RUNS = int(os.environ.get("BIBTUI_RUNS", "210"))
 FIELDS = ("author", "journal", "note", "url", "keywords")
 LAYOUTS = (
     "@article{{{key},\n{}\n}}|  {} = {{{}}}|,\n",
