@@ -19,7 +19,7 @@ from pathlib import Path
 from bibtui.lint.latex.tables import BIBER, BIBLATEX, KERNEL, PATH
 from tex_tables import backends, latex
 from tex_tables.latex import Facts
-from tex_tables.sources import CLASSES, ENCODINGS, INPUTS, PACKAGES, STYLES
+from tex_tables.sources import CLASSES, ENCODINGS, INPUTS, LAST_PACKAGES, PACKAGES, STYLES
 
 _HEADER = (
     "# Written by `python -m tex_tables`. Each line is a file, a kind of fact and its words, between tabs."
@@ -38,7 +38,7 @@ def _ask_all(folder: Path) -> dict[str, Facts]:
     base = _kept(folder, KERNEL, partial(latex.kernel, folder))
     found = {KERNEL: base}
     questions = {name: partial(backends.style, folder, name) for name in STYLES}
-    for name in ENCODINGS[:1] + PACKAGES + ENCODINGS[1:] + CLASSES + INPUTS:
+    for name in ENCODINGS[:1] + PACKAGES + ENCODINGS[1:] + CLASSES + LAST_PACKAGES + INPUTS:
         questions[name] = partial(latex.added_by, folder, name, base)
     for name in sorted(questions, key=lambda name: name in STYLES):
         try:

@@ -69,9 +69,9 @@ def _meanings(folder: Path, opening: str, names: Iterable[str]) -> dict[str, str
     name_of = r"\def\Name#1{\begingroup\escapechar-1 \xdef\It{\string#1}\endgroup\Show\It}"
     lines = [rf"\Show{{{name}}}" if name.isalpha() else f"\\Name\\{name}" for name in sorted(names)]
     log = run(folder, "\n".join([opening, show, name_of, *lines, r"\csname@@end\endcsname"]))
-    return {name: text for name, text in re.findall(r"(?m)^@@ (\S+) (.*)", log) if text != r"\relax"} | {
-        "relax": ""
-    }
+    found = {name: text for name, text in re.findall(r"(?m)^@@ (\S+) (.*)", log) if text != r"\relax"}
+    # Asking for a name can make it mean \relax, which these two do by design.
+    return found | {"relax": "", "protect": ""}
 
 
 def _errors(folder: Path, opening: str, texts: list[str]) -> dict[str, str]:

@@ -10,10 +10,10 @@ def _files(suffix: str, names: str) -> list[str]:
 ENCODINGS = _files("enc.def", "t1 t2a t5 lgr")
 PACKAGES = _files(
     ".sty",
-    """amsmath amssymb url hyperref xcolor graphicx csquotes mhchem siunitx natbib biblatex textgreek upgreek
-    gensymb eurosym bm mathrsfs nicefrac xfrac xspace relsize soul ulem doi hologo metalogo mflogo
+    """amsmath amssymb url hyperref xcolor graphicx csquotes mhchem gensymb siunitx natbib biblatex textgreek
+    upgreek eurosym bm mathrsfs nicefrac xfrac xspace relsize soul ulem doi hologo metalogo mflogo
     tipa wasysym marvosym pifont stmaryrd latexsym textcase slashed braket
-    mathtools chemformula physics units cancel accents textalpha alphabeta babel
+    mathtools chemformula units cancel accents textalpha alphabeta babel
     a4wide acro acronym adjustbox afterpage algorithm algorithm2e algorithmic algorithmicx algpseudocode
     amsbsy amscd amsfonts amsopn amstext amsthm anyfontsize apacite appendix array arydshln authblk avant
     balance bibentry bibunits blindtext bookmark booktabs breakurl breakcites calc caption changepage
@@ -34,6 +34,8 @@ CLASSES = _files(
     """aastex631 mnras article report book amsart amsbook memoir scrartcl scrreprt scrbook extarticle beamer
     IEEEtran acmart llncs elsarticle revtex4 revtex4-1 revtex4-2 apa7 ltugboat""",
 )
+# Its \arcsec is a function, and whoever writes that in a title means the astronomers' sign.
+LAST_PACKAGES = ["physics.sty"]
 # What published bibliographies load with \input in their @preamble.
 INPUTS = ["tugboat.def"]
 STYLES = _files(

@@ -6,6 +6,7 @@ from bisect import bisect_left, insort
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from bibtui.core.encoding import Encoding
 from bibtui.core.errors import EditError
 from bibtui.core.jobs import Job
 from bibtui.core.model.blocks import Block
@@ -58,6 +59,7 @@ def plan_fixes(
         only = [copy for copy, live in origins.items() if live in chosen]
     linter = Linter(scratch, rules, toolchain, only)
     fixed, renames = 0, dict[str, str]()
+    converted: set[Document] = set()
     for _ in range(_MOST_ROUNDS):
         for done in linter.checking():
             yield 1 if fixed else done  # later rounds check only what the fixes touched
@@ -72,17 +74,19 @@ def plan_fixes(
                     note(origins.get(finding.block, finding.block), finding, change)
             if number % _SLICE_FIXES == 0:
                 yield 1
-        if not batch.edits:
+        if not batch.edits and not batch.encodings:
             break
         fixed, renames = fixed + batch.fixes, compose_renames(renames, batch.renames)
-        outcome = scratch.apply(Change(label, batch.edits))
+        converted.update(batch.encodings)
+        outcome = scratch.apply(Change(label, batch.edits, batch.encodings))
         yield 1
         linter.follow(outcome)
     if texts != [document.texts() for document in database.documents]:
         raise EditError("the files changed while the fixes were being worked out: try again")
-    pairs = zip(database.documents, scratch.documents, strict=True) if fixed else ()
+    pairs = list(zip(database.documents, scratch.documents, strict=True)) if fixed else []
     edits = [edit for pair in pairs for edit in _differences(*pair, origins)]
-    return FixPlan(Change(label, edits, renames=renames), fixed)
+    encodings = {live: copy.encoding for live, copy in pairs if copy in converted}
+    return FixPlan(Change(label, edits, encodings, renames), fixed)
 
 
 def _is_wanted(finding: Finding, origins: Mapping[Block, Block], wanted: Callable[[Finding], bool]) -> bool:
@@ -101,6 +105,7 @@ class _Batch:
         self._database = database
         self.edits: list[Edit] = []
         self.renames: dict[str, str] = {}
+        self.encodings: dict[Document, Encoding] = {}
         self._new_keys: set[str] = set()
         self.fixes = 0
         self._spans: dict[Block, list[tuple[int, int]]] = {}
@@ -109,15 +114,16 @@ class _Batch:
     def offer(self, change: Change) -> bool:
         """Says whether its edits were added."""
         edits = change.edits
-        if tuple(edits) in self._taken:
+        if edits and tuple(edits) in self._taken:
             self.fixes += 1
         elif (
-            edits
+            (edits or change.encodings)
             and not any(map(self._collides, edits))
             and not any(map(self._clashes, change.renames.items()))
         ):
             self.fixes += 1
             self.renames |= change.renames
+            self.encodings |= change.encodings
             self._new_keys.update(map(str.lower, change.renames.values()))
             self.edits += edits
             self._taken.add(tuple(edits))

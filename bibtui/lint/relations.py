@@ -17,6 +17,8 @@ from bibtui.lint.first_uses import FirstUses
 
 # How far a macro's role is followed through other macros; the bound keeps long chains linear.
 _NESTING = 4
+POINTERS = frozenset({"xref", "related", "entryset"})
+"""The fields that name other entries without inheriting from them."""
 Role = tuple[str, bool]
 
 
@@ -34,7 +36,7 @@ class Relations:
         self.database = database
         self.outdated: list[Block] = []
         self.children: dict[str, set[Entry]] = {}
-        """By lower-case key, the entries that inherit from it."""
+        """By lower-case key, the entries that inherit from it or point to it."""
         self.aliases: Counter[str] = Counter()
         """The other keys that entries go by, in their `ids`."""
         self._facts: dict[Block, _Facts] = {}
@@ -78,9 +80,11 @@ class Relations:
             parents = tuple(key.lower() for _, key in self.database.inheritance.parent_keys(block))
             # In `crossref = key`, an undefined macro names the parent that was meant.
             parents += tuple(use.macro for use in uses if use.text is None and use.field in KEY_FIELDS)
-            for key in parents:
-                self.children.setdefault(key, set()).add(block)
-                self._last_children.pop(key, None)
+        if not POINTERS.isdisjoint(fields):
+            parents += tuple(key.lower() for name in POINTERS for key in split_keys(fields.get(name, "")))
+        for key in parents:
+            self.children.setdefault(key, set()).add(block)
+            self._last_children.pop(key, None)
         aliases = split_keys(fields["ids"]) if "ids" in fields else ()
         self._facts[block] = _Facts(self._enter_twin(block, fields, uses), uses, parents, aliases)
         self._count_aliases(aliases, 1)

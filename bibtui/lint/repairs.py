@@ -40,7 +40,11 @@ class Repairs:
         if repair is None or code in self._unfit:
             return None
         if code == "space-in-key" and isinstance(block, Entry):
-            return Fix(readable(repair.description), False, _join_key, block, repair.replacements[0])
+            joined_key = repair.replacements[0]
+            # Nothing can cite such a key. After a comma or amid other faults, its end is a guess.
+            is_plain = "," not in block.text[problem.start : problem.end] and len(block.syntax.problems) == 1
+            safe = is_plain and not block.document.database.with_key(readable(joined_key.text))
+            return Fix(readable(repair.description), safe, _join_key, block, joined_key)
         if code == "unquoted-value" and (joined := _join_macro(block, problem)):
             return joined
         edits = [Edit(block, *replacement) for replacement in repair.replacements]

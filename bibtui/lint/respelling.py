@@ -5,25 +5,33 @@ from collections.abc import Sequence
 from itertools import accumulate
 from unicodedata import normalize
 
+from bibtui.core.model.datamodel import NAME_FIELDS
 from bibtui.core.tex import to_unicode
 from bibtui.core.tex.casing import change_case
 from bibtui.core.tex.spelling import spellings
 from bibtui.core.text import Replacement
+from bibtui.lint.latex.letters import built_letter, is_drawn
 from bibtui.lint.value import UNUSED, Value
 
 _GREEK_WORD = "[\u0370-\u03ff]{3}"
 _TWO_ACCENTS = r"\{\\[bcd]\{\\(?:[^A-Za-z]|[uvHr]\{)"
 
 
-def respelt(value: Value, wanted: Sequence[re.Match[str]]) -> tuple[list[Replacement], bool]:
-    """TeX spellings for these stretches, and whether they print the same on every route."""
+def respelt(
+    value: Value, wanted: Sequence[re.Match[str]], *, build: bool = False
+) -> tuple[list[Replacement], bool]:
+    """TeX spellings for these stretches, and whether they print the same on every route.
+
+    With `build`, letters that have no usual spelling are put together from their parts.
+    """
     for_biber, text = value.setup.may_be_biber, value.text
     places = {at for each in wanted for at in range(*each.span())}
     spelt = [each for each in spellings(text, for_biber=for_biber) if not places.isdisjoint(range(*each[:2]))]
+    if build:
+        spelt = _with_built_letters(value, wanted, spelt)
     # A Greek word would become a row of math symbols, and an address must stay as it is.
     safe = not re.search(_GREEK_WORD, text) and not value.odd_dollars and not _in_address(value, spelt)
-    # Biber puts the lower of two accents on the wrong letter.
-    safe = safe and not (for_biber and any(re.match(_TWO_ACCENTS, each.text) for each in spelt))
+    safe = safe and all(suits_every_route(value, each) for each in spelt)
     capitals = {each for each in spelt if each.text.startswith("{\\") and to_unicode(each.text).isupper()}
     if value.field not in ("title", UNUSED) or (not capitals and "{" not in text):
         return spelt, safe
@@ -32,6 +40,37 @@ def respelt(value: Value, wanted: Sequence[re.Match[str]]) -> tuple[list[Replace
     exposed = {each for each in capitals if not depths[each.start] and not _opens_sentence(text, each.start)}
     spelt = [each._replace(text=f"{{{each.text}}}") if each in exposed else each for each in spelt]
     return spelt, safe and _kept_capitals(_applied(text, spelt)) >= _kept_capitals(text)
+
+
+def _with_built_letters(
+    value: Value, wanted: Sequence[re.Match[str]], spelt: Sequence[Replacement]
+) -> list[Replacement]:
+    setup, by_start = value.setup, {each.start: each for each in spelt}
+    for cluster in wanted:
+        start, letter = cluster.start(), normalize("NFC", cluster[0])
+        usual = by_start.get(start)
+        if value.formula_at(start) or value.text[start - 1 : start] == "\\":
+            continue
+        if setup.can_set(letter):
+            if usual is None and letter != cluster[0]:
+                by_start[start] = Replacement(*cluster.span(), letter)
+            continue
+        # Biber turns the usual spelling back into the letter, and puts the lower of two accents elsewhere.
+        is_spoilt = usual and setup.may_be_biber and (setup.is_biber or re.match(_TWO_ACCENTS, usual.text))
+        if (is_spoilt or not usual) and (tex := built_letter(letter, setup)):
+            by_start[start] = Replacement(*cluster.span(), f"{{{tex}}}")
+    return sorted(by_start.values())
+
+
+def suits_every_route(value: Value, spelt: Replacement) -> bool:
+    """Whether a letter's spelling prints right with each engine and backend that is still possible."""
+    setup = value.setup
+    if is_drawn(spelt.text) and not (setup.toolchain.engine or setup.has_paper):
+        return False
+    # Biber would make an initial of the accent's name.
+    before = value.text[max(spelt.start - 2, 0) : spelt.start].removesuffix("{")
+    is_initial = value.field in NAME_FIELDS and before[-1:] in ("", " ", "\n", "\t", "-", "~", ",")
+    return not (setup.may_be_biber and is_initial and "\\a{" in spelt.text)
 
 
 def _in_address(value: Value, spelt: Sequence[Replacement]) -> bool:

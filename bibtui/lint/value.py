@@ -48,6 +48,11 @@ _PROGRAMMING = frozenset(
     {"def", "gdef", "edef", "xdef", "let", "font", "newcommand", "renewcommand", "providecommand"}
     | {"begin", "halign", "catcode", "csname", "makeatletter"}
 )
+_WORDS = r"(?:[^$\\^_=<>+]|\\[&%])*"
+_TWO_PRICES = re.compile(
+    rf"\$ ?[0-9][0-9.,]*+(?:[kKMB]? ?(?:-+|–|/) ?|(?={_WORDS}?[A-Za-z]{{2}}){_WORDS}|[,;]? (?:\\?& )?)\$[0-9]"
+)
+_TWO_PRICES_BEHIND = re.compile(rf"\$,? [A-Za-z]{{2}}{_WORDS} [0-9][0-9.,]*+\$")
 _UNKNOWN = Toolchain()
 _MATH_CLOSERS = {"$": "$", "$$": "$$", "\\(": "\\)", "\\[": "\\]"}
 
@@ -88,11 +93,11 @@ class Value:
 
     @cached_property
     def _hidden(self) -> tuple[list[tuple[int, int]], list[tuple[int, int]], list[int]]:
-        """The spans of verbatim arguments, those of math, and the math signs if one has no partner."""
+        """The spans of verbatim arguments, those of math, and the math signs if they make no formulas."""
         verbatim: list[tuple[int, int]] = []
         math: list[tuple[int, int]] = []
         dollars: list[int] = []
-        position, opened, closer = 0, 0, ""
+        position, opened, closer, has_prices = 0, 0, "", False
         while found := _NOT_PROSE.search(self.text, position):
             token, position = found[0], found.end()
             if found["command"] and _TAKES_NO_PROSE.search(found["command"]):
@@ -107,14 +112,15 @@ class Value:
                 dollars += (found.start(), found.start() + 1)
             elif token == closer or (not closer and token in _MATH_CLOSERS):
                 if closer:
+                    has_prices = has_prices or (closer == "$" and is_money(self.text, opened, found.start()))
                     math.append((opened, position))
                 opened, closer = found.start(), "" if closer else _MATH_CLOSERS[token]
                 dollars += range(*found.span()) if token[0] == "$" else ()
-        return (verbatim, [], dollars) if closer.startswith("$") else (verbatim, math, [])
+        return (verbatim, [], dollars) if has_prices or closer.startswith("$") else (verbatim, math, [])
 
     @property
     def odd_dollars(self) -> list[int]:
-        """Where the `$` signs are, if they do not pair up."""
+        """Where the `$` signs are, if they do not pair up, or a pair are two prices."""
         return self._hidden[2]
 
     def formula_at(self, position: int) -> tuple[int, int] | None:
@@ -172,6 +178,14 @@ class Value:
         if new is None:
             return ValueProblem(start, end, message)
         return mended(message, description or f"Write {new}", [Replacement(start, end, new)], safe=safe)
+
+
+def is_money(text: str, start: int, end: int) -> bool:
+    """Whether the `$` signs at these places belong to two prices: $5 and $10, or 5$ and 10$."""
+    return end - start < 300 and bool(
+        _TWO_PRICES.fullmatch(text, start, end + 2)
+        or (text[start - 1 : start].isdigit() and _TWO_PRICES_BEHIND.fullmatch(text, start, end + 1))
+    )
 
 
 def hide(text: str, spans: Iterable[tuple[int, int]]) -> str:

@@ -9,8 +9,10 @@ from bibtui.core.tex.names import split_names, turned_round
 from bibtui.core.text import Replacement, replace
 from bibtui.lint.rule import Rule
 from bibtui.lint.rules.capitals import unprotected_capitals
+from bibtui.lint.rules.commands import lowercased_command
 from bibtui.lint.rules.name_lists import et_al
 from bibtui.lint.rules.pages import page_dash
+from bibtui.lint.rules.title_words import Title, is_in_capitals
 from bibtui.lint.rules.titles import journal_capitals
 from bibtui.lint.value import HIDDEN, Value
 
@@ -47,6 +49,8 @@ def clean_text(name: str, text: str, dialect: Dialect) -> str:
         text = text[:-1]
     if name in _TITLE_FIELDS:
         text = _words_braced(Value(name, text, "braced", dialect))
+        if name == "title":
+            text = _fixed(lowercased_command, Value(name, text, "braced", dialect))
         return _fixed(unprotected_capitals, Value(name, text, "braced", dialect))
     if name in JOURNAL_FIELDS:
         return _fixed(journal_capitals, Value(name, text, "braced", dialect))
@@ -92,6 +96,9 @@ def _unwrapped(value: Value) -> str:
         return text
     if value.field == "title" and _has_names(inner):
         return text
+    if value.field == "title" and not is_in_capitals(inner):
+        title = Title(inner)
+        return replace(inner.text, title.braced(title.all_that_matter()))
     if value.field in ("type", "edition") and change_case(inner.text, "t") != inner.text:
         return text  # the standard styles lower these too
     return inner.text

@@ -5,8 +5,10 @@ import subprocess
 
 import pytest
 
+from bibtui.core import parse
 from bibtui.core.model.toolchain import Toolchain
 from bibtui.core.tex import to_unicode
+from bibtui.core.tex.casing import change_case
 from bibtui.lint.engine import Linter
 from bibtui.lint.style_case import BST_STYLES
 from tests.lint.helpers import fixed, lint, names, open_database, rules_for
@@ -169,3 +171,23 @@ def test_a_period_that_may_end_an_abbreviated_name_is_not_removed_as_safe():
 def test_a_title_in_capitals_keeps_its_acronyms():
     after = fixed(entry("THE IEEE GUIDE TO PEAT DEPTH RADAR (PEDRA)"), "title-capitals")
     assert "The IEEE Guide to Peat Depth Radar (PEDRA)" in to_unicode(after)
+
+
+@pytest.mark.parametrize(
+    "title",
+    [
+        "On Ga₂O₃, Hα and 5 M⊙",
+        r"On Ga$_2$O$_3$, Ly$\alpha$, $^{14}$C and 5 M$_\odot$",
+        "On Bi<sub>2</sub>Te<sub>3</sub> at 5 μM",
+        r"On \AA ngstr\"om and {\O}rsted",
+        r"{On \AA ngstr\"om and Ga₂O₃}",
+    ],
+)
+def test_symbols_and_accented_names_keep_their_capitals_through_all_fixes(title):
+    after = parse(fixed(f"@misc{{a, title = {{{title}}}}}")).entries[0].fields["title"]
+    assert to_unicode(change_case(after, "t")) == to_unicode(after)
+
+
+@pytest.mark.parametrize("title", [r"Using \LaTeX", r"On $\Re x$"])
+def test_a_command_that_lower_case_destroys_is_reported_once(title):
+    assert names(lint(f"@misc{{a, title = {{{title}}}}}")) == ["lowercased-command"]

@@ -227,12 +227,12 @@ def test_removing_a_twin_keeps_its_children():
 
 def test_a_fix_is_spelt_in_tex_or_withheld_where_the_encoding_lacks_its_text():
     source = "@misc{a, title={café &#321;}, note={&#20013;}}\n".encode("latin-1")
-    assert fixed(source, dialect="biblatex") == source.replace(b"&#321;", b"{\\L}")
+    assert fixed(source, "html-entity", "biblatex") == source.replace(b"&#321;", b"{\\L}")
 
 
 def test_stray_bytes_outside_a_fix_stay():
     source = "@misc{a, title={ü & ".encode() + b"\xe9}}\n"
-    assert fixed(source, dialect="biblatex") == source.replace(b"&", b"\\&")
+    assert fixed(source, "unescaped-special", "biblatex") == source.replace(b"&", b"\\&")
 
 
 def test_only_latin_text_is_spelt_in_part():

@@ -10,6 +10,7 @@ from bibtui.core.model.toolchain import Toolchain
 from bibtui.lint.engine import Linter
 from tests.lint.helpers import answered, fixed, lint, names, open_database, rules_for
 from tests.oracle import run_style
+from tests.support import ROOT
 
 PROCEEDINGS = "Proceedings of the IEEE Conference on Bogs"
 BOOK = "publisher={Fen}, year=2001"
@@ -72,7 +73,6 @@ CASES = [
     ("book", f"city={{Oslo}}, {BOOK}", "book", "Fen, Oslo"),
     ("book", f"edition={{2nd ed.}}, {BOOK}", "book", "Fen, 2nd edition,"),
     ("book", f"edition={{Third Edition}}, {BOOK}", "book", "Fen, third edition,"),
-    ("book", f"edition=12, {BOOK}", "book", "Fen, 12th edition,"),
     ("book", f"editor={{Lind, Ugo and van Aal, M.}}, {BOOK}", "book", "Edited by Ugo Lind and M. van Aal"),
     ("book", f"{BOOK}, note={{Reprint.}}, editor={{Lind, Ugo}}", "book", "Reprint. Edited by Ugo Lind"),
     (
@@ -214,6 +214,29 @@ def test_the_toolchain_decides_what_is_safe_and_what_is_needed():
     for style in (None, "apsrev4-2"):
         [(_, text)] = found(preprint, style=style)[0].fix.change().previews()
         assert (text.count("2101.01234"), "eprint={2101.01234}" in text) == (1, bool(style))
+
+
+def test_an_edition_is_rewritten_unasked_only_for_a_known_backend():
+    [unknown], [known] = (
+        found(entry("book", f"edition=12, {BOOK}"), backend=each) for each in (None, "bibtex")
+    )
+    assert unknown.fix is None
+    for fix in (unknown.choices[0], known.fix):
+        assert "edition={12th}" in fix.change().previews()[0][1]
+    assert fixed("@misc{a, edition={Third}}", "edition-ordinal", "biblatex") == "@misc{a, edition={3}}"
+
+
+def test_a_file_full_of_urls_that_repeat_the_doi_gets_one_finding_and_one_fix():
+    entries = [
+        f"@misc{{k{n}, doi={{10.1000/{n}}}, url={{https://doi.org/10.1000/{n}}}}}\n" for n in range(250)
+    ]
+    assert len(lint("".join(entries[:100]), "url-repeats-doi")) == 100
+    source = "".join(entries).replace("{k7,", "{k7, bibtui-ignore={url-repeats-doi},")
+    assert [each.block.key for each in lint(source, "url-repeats-doi")] == ["k0"]
+    assert re.findall("https:.*", fixed(source, "url-repeats-doi")) == ["https://doi.org/10.1000/7}}"]
+    database = open_database(source)
+    paper = Linter(database, rules_for("url-repeats-doi"), Toolchain(folder=ROOT), database.entries[10:13])
+    assert len(paper.all_findings()) == 3
 
 
 def test_what_the_parts_of_a_book_lack_is_asked_once():

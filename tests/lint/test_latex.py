@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from benchmarks.building import BiberRoute, BibTeXRoute
-from bibtui.core import to_unicode
+from bibtui.core import parse, to_unicode
 from bibtui.core.edit import editing
 from bibtui.core.jobs import finish
 from bibtui.core.model.changes import Change
@@ -13,12 +13,12 @@ from bibtui.core.model.toolchain import Toolchain
 from bibtui.lint.engine import Linter
 from bibtui.lint.fixing import plan_fixes
 from bibtui.lint.rules import GROUPS
-from tests.lint.helpers import open_database
+from tests.lint.helpers import fixed, open_database, rules_for
 from tests.support import ROOT, require
 
 RULES = [
     rule
-    for group in ("TeX and HTML", "Commands", "Formulas and accents", "Characters")
+    for group in ("TeX and HTML", "Commands", "Formulas and accents", "Characters", "Biber")
     for rule in GROUPS[group]
 ]
 UNKNOWN = Toolchain()
@@ -59,6 +59,7 @@ RESPELT = [
     ("title=The Åland bogs: Über {Öland}", r"title=The {{\AA}}land bogs: {\"U}ber {{\"O}land}"),
     (r"title=Le $2^{\textrm{ème}}$ jour", r"title=Le $2^{\textrm{{\`e}me}}$ jour"),
 ]
+VIETNAMESE = "author=Nguyễn, Việt and Trương, Hải and Phạm, Chỉ Phổ and Lǘ, Đức"
 REPAIRED = [
     ("title=At α ≥ −5\u2009m, Ω", r"title=At {$\alpha$} {$\geq$} {$-$}5{\,}m, {$\Omega$}"),
     ("author=Go\u0308del, K.\u2009F.", r"author=G{\"o}del, K.{\,}F."),
@@ -75,6 +76,8 @@ REPAIRED = [
     (r"title=On \mkbibemph{Bryum}", r"title=On \emph{Bryum}"),
     ("note=ID: rec_10_2015_09, a.pdf_2", r"note=ID: rec\_10\_2015\_09, a.pdf\_2"),
     ("note=Fe_2O_3 at 10^6 and $5%$", r"note=Fe$_{2}$O$_{3}$ at 10$^{6}$ and $5\%$"),
+    ("author=Nguyễn, Việt", r"author=Nguy{\~{\^e{}}}n, Vi{\a{d}{\^e{}}}t"),
+    ("author=Ibn ʿAbd, Qurʾa", "author=Ibn `Abd, Qur'a"),
     ("note=See http://a.org/~b_c", r"note=See http://a.org/\textasciitilde{}b\_c"),
 ]
 
@@ -104,6 +107,9 @@ def test_what_the_fixes_write_builds_with_biber_too(tmp_path):
     sources = [article(after) for _, after in RESPELT + REPAIRED]
     sources.append(safely_fixed(article(r"author={\={P}}ot, Garc\'{\i}a and J\=an\=\i, \'\o"), BIBER))
     sources.append(safely_fixed(article(r"title=Seq{\^{}}3 at {\~{}}5"), BIBER))
+    with_t1 = replace(BIBER, font_encodings=frozenset({"T1"}))
+    for names in (VIETNAMESE, r"author=Nguy{\~{\^{e}}}n, Vi{\d{\^{e}}}t and Ph\d{a}m, B{\'{\u{a}}}c"):
+        sources.append(safely_fixed(article(names), with_t1))
     builds = BiberRoute(tmp_path).build([source.encode() for source in sources])
     assert [each.errors for each in builds if each.errors or "Bogs" not in each.printed] == []
 
@@ -154,6 +160,14 @@ def test_what_the_fixes_write_builds_with_biber_too(tmp_path):
         ("doi=10.1000/a_b", replace(loading("natbib"), style="plainnat"), "error undefined-command"),
         ("doi=10.1000/a_b", replace(loading("natbib", "hyperref"), style="plainnat"), ""),
         (r"year={\relax}1986", PAPER, ""),
+        (r"year={\relax}1986", UNKNOWN, "error malformed-tex"),
+        (r"year={\relax}1986", replace(loading("natbib"), style="apalike"), ""),
+        (r"year={\relax}1986", replace(loading("natbib"), style="moss"), "warning malformed-tex"),
+        (r"title=\protect\emph{Moss}", PAPER, ""),
+        ("title=From $5 to $10", UNKNOWN, "warning odd-dollar"),
+        ("title=From $5 to $10", Toolchain("pandoc"), ""),
+        (r"title=$2 \times $10, $3$2 and $2n$ or $1$", UNKNOWN, ""),
+        (r"author=Nguy{\~{\^e}}n, Ana", BIBER, "error biber-accent"),
         (r"year={\relax}1986", replace(loading("natbib"), style="plainnat"), "error malformed-tex"),
         ("publisher=Oru & Lind", UNKNOWN, "warning unescaped-special"),
         ("publisher=Oru & Lind", PAPER, "hint unescaped-special"),
@@ -190,7 +204,7 @@ def test_biber_is_said_once_to_stop_at_a_legacy_encoding():
 def test_a_sorting_aid_moves_behind_the_year_for_natbib():
     natbib = replace(loading("natbib"), style="plainnat", commands=frozenset({"noopsort"}))
     assert safely_fixed(article(r"year={\noopsort{1986c}}1986"), natbib) == article(
-        r"year=1986{\noopsort{1986c}}"
+        r"year=1986{\noopsort{c1986}}"
     )
     assert not check(article(r"year={\noopsort{1973c}}1981"), natbib)[0].fix.safe
 
@@ -224,3 +238,87 @@ def test_the_finding_follows_the_first_use_and_the_preamble():
 def test_journal_macros_show_as_names():
     assert to_unicode(r"\apj") == "Astrophysical Journal"
     assert to_unicode(r"{\aap}") == "Astronomy and Astrophysics"
+
+
+@pytest.mark.parametrize("toolchain", [replace(UNKNOWN, engine="pdflatex"), Toolchain("biber", "pdflatex")])
+def test_a_letter_that_is_built_from_parts_reads_back(toolchain):
+    [entry] = parse(safely_fixed(article(VIETNAMESE), toolchain)).entries
+    assert set(entry.fields["author"]) - set(map(chr, range(128))) == {"Đ"}
+    assert to_unicode(entry.fields["author"]) == VIETNAMESE.removeprefix("author=")
+
+
+@pytest.mark.parametrize("name", ["Trương, Ana", "Oru, Ện"])
+def test_an_imitated_mark_or_a_spoilt_initial_is_unsafe_while_other_programs_are_possible(name):
+    assert [each.fix.safe for each in check(article(f"author={name}"))] == [False]
+
+
+def test_signs_are_spelt_though_another_script_stays():
+    assert safely_fixed(article("title=Мох при α。")) == article(r"title=Мох при {$\alpha$}。")
+    assert safely_fixed(article("title=ὁ λόγος α")) == article("title=ὁ λόγος α")
+
+
+@pytest.mark.parametrize(
+    ("before", "after"),
+    [
+        ("From $5 and $10, or 5$ and 10$ at $x$", r"From \$5 and \$10, or 5\$ and 10\$ at $x$"),
+        (r"On \textless{}i\textgreater{}Bryum\textless{}/i\textgreater{} sp", r"On \emph{Bryum} sp"),
+        (r"On \textless i\textgreater Bryum\textless/i\textgreater sp", r"On \emph{Bryum} sp"),
+        ("On {$<$}b{$>$}Bryum{$<$}/b{$>$}", r"On \textbf{Bryum}"),
+        ('On <span class="nocase">Bryum</span>', "On {Bryum}"),
+    ],
+)
+def test_what_builds_but_prints_wrong_is_mended(before, after):
+    assert safely_fixed(article(f"title={before}")) == article(f"title={after}")
+
+
+@pytest.mark.parametrize(
+    ("text", "toolchain", "severities"),
+    [
+        ("a < b", PAPER, ["warning"]),
+        ("a < b", replace(PAPER, font_encodings=frozenset({"T1"})), []),
+        ("a < b", replace(PAPER, engine="lualatex"), []),
+        ("a < b", loading("moss"), ["hint"]),
+        (r"a {\textless} b", PAPER, []),
+        (r"a {\textless} b", BIBER, ["warning"]),
+    ],
+)
+def test_a_sign_is_misprinted_only_in_the_old_font_encoding(text, toolchain, severities):
+    database = open_database(article(f"title={text}"), dialect=toolchain.dialect)
+    findings = Linter(database, rules_for("misprinted-sign"), toolchain).all_findings()
+    assert [each.severity for each in findings] == severities
+
+
+def test_a_legacy_file_is_spelt_out_for_biber_or_else_converted():
+    source = "% Café\n" + article("author=Gödel, Kurt") + "@misc{b, abstract = {Größe}}\n"
+    spelt = fixed(source.encode("latin-1"), "unsupported-character", "biblatex", unsafe=False)
+    assert spelt.decode("ascii").count("{\\") == 4
+    source += "@misc{c, url = {a.org/é}}\n"
+    for unsafe, codec in ((False, "latin-1"), (True, "utf-8")):
+        after = fixed(source.encode("latin-1"), "unsupported-character", "biblatex", unsafe=unsafe)
+        assert after == source.encode(codec)
+
+
+@pytest.mark.parametrize(
+    ("source", "toolchain", "safe"),
+    [
+        ("@misc{oru#1,}", PAPER, True),
+        ("@misc{oru#1,}", UNKNOWN, False),
+        ("@misc{oru#1,} @misc{oru1,}", PAPER, False),
+        ("@misc{o'ru,}", BIBER, True),
+        ("@misc{van Aal, note = {A}}", UNKNOWN, True),
+        ("@misc{van Aal, note = {A}} @misc{vanAal,}", UNKNOWN, False),
+        ("@misc{Lind, U.2011, note = {A}}", PAPER, False),
+        ("@misc{tyāga, note = {A}}", UNKNOWN, False),
+    ],
+)
+def test_a_rename_is_safe_only_if_nothing_can_cite_the_old_key(source, toolchain, safe):
+    database = open_database(source, dialect=toolchain.dialect or "bibtex")
+    [finding] = Linter(database, rules_for("illegal-key space-in-key non-ascii"), toolchain).all_findings()
+    assert finding.fix.safe == safe
+
+
+def test_a_symbol_is_said_to_need_what_people_load_for_it():
+    assert [each.message for each in check(article(r"title=At 5\degree{} and 3\arcsec"))] == [
+        r"\degree needs \usepackage{gensymb}",
+        r"\arcsec needs a class such as aastex631 or mnras",
+    ]

@@ -130,6 +130,14 @@ NEAR_MISSES = {
         *each("editor", "Lind, Ed", "Oru, Ed.", "{The Editors}"),
     ],
     "edition-number": each("edition", "2nd", "1.4", "1993"),
+    "edition-ordinal": each("edition", "2", "2nd ed.", "Second, revised"),
+    "related-missing": ["@misc{a, related = {b, c}, xref = {b}}\n@misc{b}\n@misc{d, ids = {c}}"],
+    "comment-in-preamble": ['@preamble{"\\def\\a{5\\%\n b}"}', '@preamble{"\\relax % the end\n"}'],
+    "misprinted-sign": [
+        *each("title", "$a<b$", "\\texttt{a|b}", "<i>Bryum</i>", "\\url{a|b}", 'Auf"|lage', "\\own{<a>}"),
+        *each("url", "a|b"),
+    ],
+    "lost-tilde": each("title", "Part~2", "Part ~2", "Vol. ~2", "Pe\\~na 5", "$a ~5$", "\\url{a.org/~b}"),
     "placeholder": [*each("title", "None"), *each("number", "0"), *each("journal", "NA")],
     "author-and-editor": [
         "@incollection{a, author = {Oru}, editor = {Lind}}",

@@ -26,6 +26,9 @@ ACCENTS = (
         not \u0338"""
     )
 )
+# LaTeX has no horn and no hook without a package, so an apostrophe is moved into their place.
+HORN, HOOK, HIGH_HOOK = r"\negthinspace'", r"\llap{'\thinspace}", r"\llap{\textsuperscript{'}}"
+DRAWN_MARKS = {HORN: "\u031b", HOOK: "\u0309", HIGH_HOOK: "\u0309", r"\i" + HOOK: "ỉ"}
 # What an accent over nothing prints, as in \~{}.
 LONE_ACCENTS = dict(
     zip(

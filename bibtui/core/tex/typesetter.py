@@ -29,6 +29,7 @@ _BREAK_SIZE = re.compile(rf"\*?\[{_LENGTH}\]|\*")
 _CODE = re.compile(r" ?(?:[0-9]{1,7}|'[0-7]{1,7}|\"[0-9A-F]{1,6}|`.?) ?")
 # Positions of the accents in TeX's text fonts, for \accent.
 _ACCENT_SLOTS = dict(zip((18, 19, 20, 21, 22, 23, 24, 94, 95, 125, 126, 127), "`'vu=rc^.H~\"", strict=True))
+_DRAWN_MARK = re.compile(rf"(?:{'|'.join(map(re.escape, symbols.DRAWN_MARKS))})(?=[}}\\])")
 _SIGNS = frozenset("+-=<>")
 _DOTTED = {"ı": "i", "ȷ": "j"}
 
@@ -44,6 +45,8 @@ class Typesetter:
     """Turns one value, whose white space is folded, into pieces of text and the styles they are in."""
 
     def __init__(self, tex: str, macros: TexMacros | None) -> None:
+        if "'" in tex:
+            tex = _DRAWN_MARK.sub(lambda found: symbols.DRAWN_MARKS[found[0]], tex)
         tokens = tokenize(tex)
         self._stream = TokenStream(tokens, budget=5000 + 30 * len(tex))
         self._macros: Mapping[str, Macro] = macros.definitions if macros else {}
@@ -240,8 +243,10 @@ class Typesetter:
         self._accents.append(ACCENTS[command])
 
     def _tabbing_accent(self, command: str) -> None:
-        accent = "\\" + self._stream.peek()[:1]
-        if accent in ("\\'", "\\`", "\\="):
+        stack = self._stream.stack
+        if stack[-1:] == ["{"] and stack[-3:-2] == ["}"] and "\\" + stack[-2] in ACCENTS:
+            self._accent("\\" + "".join(self._stream.argument()))
+        elif (accent := "\\" + self._stream.peek()[:1]) in ("\\'", "\\`", "\\="):
             self._stream.advance(1)
             self._accent(accent)
         else:

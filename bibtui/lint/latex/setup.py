@@ -106,6 +106,12 @@ class Setup:
         """The characters beyond ASCII that pdfLaTeX can set."""
         return self._all("characters") | self.toolchain.characters
 
+    def can_set(self, character: str) -> bool:
+        """Whether pdfLaTeX can. One that needs T1 counts unless T1 is surely off."""
+        return character in self.characters or (
+            not self.is_certain and character in tables.words(T1, "characters")
+        )
+
     def _only_in(self, mode: str) -> frozenset[str]:
         # Where more may be loaded, a command is blamed only if it fails with the usual packages too.
         usual = [] if self.is_certain else [file for each in USUAL for file in tables.with_loaded(each)]
@@ -127,6 +133,11 @@ class Setup:
     def is_certain(self) -> bool:
         """Whether everything that could define a command or character is known."""
         return self.has_paper and not self.unknown
+
+    @property
+    def lacks_t1(self) -> bool:
+        """Whether the text is surely set in LaTeX's old font encoding."""
+        return self.is_certain and self.may_be_pdflatex and T1 not in self.files
 
     def severity_without(self, providers: tuple[str, ...]) -> Severity:
         """How bad it is to use what only these files are known to define."""
@@ -150,12 +161,10 @@ def setup_of(toolchain: Toolchain, dialect: Dialect) -> Setup:
 
 def how_to_load(providers: tuple[str, ...]) -> str:
     """What a paper needs to get something from one of these files, or nothing if it is from none."""
-    for file in providers:
-        if file.endswith("enc.def"):
-            return f"\\usepackage[{file.removesuffix('enc.def').upper()}]{{fontenc}}"
-        if file.endswith(".sty"):
-            return f"\\usepackage{{{file.removesuffix('.sty')}}}"
+    first = providers[0] if providers else ""
+    if first.endswith("enc.def"):
+        return f"\\usepackage[{first.removesuffix('enc.def').upper()}]{{fontenc}}"
+    if first.endswith(".sty"):
+        return f"\\usepackage{{{first.removesuffix('.sty')}}}"
     classes = [file.removesuffix(".cls") for file in providers if file.endswith(".cls")]
-    if classes:
-        return f"a class such as {' or '.join(classes[:2])}"
-    return providers[0] if providers else ""
+    return f"a class such as {' or '.join(classes[:2])}" if classes else first

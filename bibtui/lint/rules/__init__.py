@@ -2,6 +2,7 @@
 
 from bibtui.lint.rule import Rule
 from bibtui.lint.rules import (
+    biber,
     capitals,
     characters,
     commands,
@@ -44,6 +45,7 @@ _MODULES = {
     "Commands": commands,
     "Formulas and accents": formulas,
     "Characters": characters,
+    "Biber": biber,
     "Lists of names": name_lists,
     "Names": names,
     "Organisations": organisations,

@@ -8,8 +8,9 @@ from bibtui.core.text import Replacement
 from bibtui.lint.checked_block import CheckedBlock
 from bibtui.lint.rule import BlockProblem, Fix, Place, block_rule, excerpt, value_rule
 from bibtui.lint.rules.characters import garbled
+from bibtui.lint.rules.commands import lowered_commands
 from bibtui.lint.rules.markup import has_html
-from bibtui.lint.rules.title_words import Title, Word, is_in_capitals
+from bibtui.lint.rules.title_words import SCRIPT_SIGNS, Title, Word, is_in_capitals
 from bibtui.lint.usage import english
 from bibtui.lint.usage.words import LOWER_WORD, sentence_case_clauses
 from bibtui.lint.value import HIDDEN, Value, ValueProblem, mended
@@ -34,6 +35,14 @@ def _roughly_exposed(text: str) -> str:
     if "{" not in text or "{\\text" in text or "{\\emph" in text:
         return text
     return _SHALLOW_GROUP.sub(HIDDEN, text)
+
+
+def _apart_from_commands(value: Value, words: list[Word]) -> list[Word]:
+    """Without those in which lower case destroys a command, which `lowercased-command` reports."""
+    if value.field != "title" or value.dialect != "bibtex" or not any("\\" in word.text for word in words):
+        return words
+    spoilt = [use.start for use in lowered_commands(value)]
+    return [word for word in words if not any(word.start <= at < word.end for at in spoilt)]
 
 
 def _protect(title: Title, words: Sequence[Word], trouble: str, *, safe: bool) -> ValueProblem | None:
@@ -62,7 +71,7 @@ def unprotected_capitals(value: Value) -> ValueProblem | None:
     if not _MAY_BE_ACRONYM.search(_roughly_exposed(value.text)):
         return None
     title = Title(value)
-    words = title.acronyms()
+    words = _apart_from_commands(value, title.acronyms())
     # TeX drops a space after a command, but not after a brace.
     safe = not any(word.text[0] == "\\" and value.text[word.end : word.end + 1].isspace() for word in words)
     safe = safe and not re.fullmatch(r"[A-Z\s]{7,}", value.text)  # ERRATUM is no acronym
@@ -73,18 +82,20 @@ def unprotected_capitals(value: Value) -> ValueProblem | None:
     "math-capitals",
     "warning",
     """Math in a title has capitals and is not in braces
-    BibTeX lowers math like any text, so $\\Delta$ prints as a small delta, and $T_c$ with a small t.""",
+    BibTeX lowers math like any text, so $\\Delta$ prints as a small delta, and $T_c$ with a small t. The same
+    goes for the letters that are joined to a formula or a script, as in H$\\alpha$ and Ga₂O₃.""",
     "@misc{a, title = {On $\\Delta$ and $T_c$}}",
     dialects=("bibtex",),
     fields=_TITLES,
-    trigger=r"\$|\\\(",
+    trigger=rf"[$Α-ω{SCRIPT_SIGNS}]|\\(?:\(|ensuremath|textsu[bp])",
     about_case=True,
 )
 def math_capitals(value: Value) -> ValueProblem | None:
     if not _roughly_exposed(value.text).strip(HIDDEN):
         return None
     title = Title(value)
-    return _protect(title, title.formulas(), "a style may put {} in lower case", safe=True)
+    parts = _apart_from_commands(value, sorted(title.formulas() + title.symbols()))
+    return _protect(title, parts, "a style may put {} in lower case", safe=True)
 
 
 @value_rule(

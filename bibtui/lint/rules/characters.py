@@ -6,27 +6,25 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from bibtui.core.model.datamodel import KEY_FIELDS, NAME_FIELDS, is_verbatim
-from bibtui.core.tex import symbols, to_tex
+from bibtui.core.tex import to_tex
 from bibtui.core.tex.names import parse_names
 from bibtui.core.tex.spelling import spellings
 from bibtui.core.text import Replacement
 from bibtui.lint.checked_block import CheckedBlock
 from bibtui.lint.latex import tables
-from bibtui.lint.latex.setup import T1, how_to_load, setup_of
+from bibtui.lint.latex.setup import how_to_load, setup_of
+from bibtui.lint.legacy_files import legacy_encoding
 from bibtui.lint.respelling import respelt
 from bibtui.lint.rule import BlockProblem, Severity, excerpt, value_rule
+from bibtui.lint.rules.entries import ascii_key
 from bibtui.lint.value import HIDDEN, PRINTED, UNUSED, Value, ValueProblem, hide, mended
 
 _TEXT = PRINTED | {UNUSED}
 _OTHER_SCRIPT = "[\u0370-\u1cff\u1f00-\u1fff\u3040-\ud7ff\uf900-\ufaff\ufb1d-\ufdff]"
+_GREEK = "[\u0370-\u03ff\u1f00-\u1fff]"
 _NON_ASCII = r"[^\x00-\x7f]"
 _CLUSTER = rf"(?s).[\u0300-\u036f]++|[^\x00-\x7f{HIDDEN}]"
 _BABEL_SCRIPTS = "[\u0370-\u052f\u0590-\u06ff\u0e00-\u0e7f\u1ea0-\u1fffƠơƯư]"
-_DECODED = (
-    r"""(?x)(?P<accent>\\(?:[`'^~=."]|[uvHrcdbkh](?![A-Za-z])))\s*+(?P<brace>\{)?"""
-    r"(?P<letter>[A-Za-z]|\\(?:[ijoOlL]|ae|AE|aa|AA)(?![A-Za-z]))(?(brace)\}|(?:(?<=\\[ij])(?:\{\}|\ ))?)"
-    r"| (?P<lower>\\[dbck])\{(?=\\[`'^~=.\"uvHr][{A-Za-z]) | \\(?P<symbol>[A-Za-z]++)"
-)
 # What the later bytes of a UTF-8 sequence look like in Windows-1252 or Latin-1.
 _TAIL = "[\x80-\xbf€‚ƒ„…†‡ˆ‰Š‹ŒŽ‘’“”•–—˜™š›œžŸ]"
 # Only the first bytes of common scripts: others, as in „Fuß“, are more often real text.
@@ -59,16 +57,14 @@ def _decoded(text: str) -> str | None:
 
 
 def _stops(value: Value, character: str) -> bool:
-    """Whether pdfLaTeX stops at the character. One that needs T1 counts only if T1 is surely off."""
+    """Whether pdfLaTeX stops at the character."""
     if character.isascii():
         return not character.isprintable() and character not in "\t\n\r\f"
-    setup = value.setup
-    return character not in setup.characters and (
-        setup.is_certain or character not in tables.words(T1, "characters")
-    )
+    return not value.setup.can_set(character)
 
 
-def _named(character: str) -> str:
+def named(character: str) -> str:
+    """A character's code and name."""
     name = unicodedata.name(character, "control character").lower()
     return f"U+{ord(character):04X} ({name})"
 
@@ -131,7 +127,7 @@ def invisible_character(value: Value) -> ValueProblem | None:
     after = text[: found[0].start()][-200:].split()[-1:]
     where = f'after "{after[0][-20:].replace(HIDDEN, "")}"' if after else "at the start"
     problem = mended(
-        f"an invisible {_named(found[0][0])} stands {where}", "Remove it", replacements, safe=safe
+        f"an invisible {named(found[0][0])} stands {where}", "Remove it", replacements, safe=safe
     )
     if value.field in PRINTED and value.setup.is_pdflatex and any(_stops(value, each[0]) for each in found):
         return problem._replace(harm="printed")
@@ -146,7 +142,7 @@ def _visible(value: Value) -> str:
 
 def _listed(characters: list[str]) -> str:
     shown = " ".join(
-        each if unicodedata.category(each)[0] in "LN" or each in "≤≥±×→←∞«»„“”‘’–—" else _named(each)
+        each if unicodedata.category(each)[0] in "LN" or each in "≤≥±×→←∞«»„“”‘’–—" else named(each)
         for each in characters[:5]
     )
     return shown + f" and {len(characters) - 5} more" * (len(characters) > 5)
@@ -180,9 +176,10 @@ def _refused_in_math(value: Value) -> set[int]:
     "error",
     """A character that pdfLaTeX cannot set
     pdfLaTeX knows most Latin letters, but stops at Greek, math signs, thin spaces, combining accents and
-    other scripts. The fix writes the TeX spelling of those that have one. It is a warning where the engine or
-    a package is unknown, as for a biblatex file without its paper, and is not reported for other engines.
-    With Biber, a file that is not in UTF-8 is reported too.""",
+    other scripts. The fix writes the TeX spelling of those that have one, and builds a letter such as ễ from
+    its accents. It is a warning where the engine or a package is unknown, as for a biblatex file without its
+    paper, and is not reported for other engines. With Biber, a file that is not in UTF-8
+    is reported too.""",
     "@misc{a, title = {The α phase}}",
     fields=PRINTED,
     trigger=_NON_ASCII,
@@ -195,7 +192,7 @@ def unsupported_character(value: Value) -> ValueProblem | None:
     found = dict.fromkeys(each for cluster in clusters for each in cluster[0] if not each.isascii())
     characters = [each for each in found if _stops(value, each)] or list(found)
     message = f"{_listed(characters)} {'stops' if len(characters) == 1 else 'stop'} pdfLaTeX"
-    replacements, safe = respelt(value, clusters)
+    replacements, safe = respelt(value, clusters, build=True)
     spelt = {at for each in replacements for at in range(each.start, each.end)}
     unspelt = [cluster[0][-1] for cluster in clusters if cluster.start() not in spelt]
     severity: Severity = "error" if setup.is_pdflatex else "warning"
@@ -207,96 +204,17 @@ def unsupported_character(value: Value) -> ValueProblem | None:
         severity, message = "hint", f"{message}, unless babel loads the language"
     elif setup.has_paper and setup.unknown:
         severity, message = "warning", message + setup.proviso
-    # In text of another script, spelling the odd sign helps nobody.
-    if not replacements or re.search(_OTHER_SCRIPT, "".join(unspelt)):
+    # Text in another script keeps its own punctuation, and Greek text its letters.
+    if re.search(_OTHER_SCRIPT, "".join(unspelt)):
+        is_greek = re.search(_GREEK, "".join(unspelt))
+        replacements = [each for each in replacements if "\\" in each.text and not is_greek]
+    if not replacements:
         return ValueProblem(*clusters[0].span(), message, None, severity, "printed")
     problem = mended(message, f"Write {excerpt(replacements[0].text)}", replacements, safe=safe)
     return problem._replace(severity=severity, harm="printed")
 
 
-def _legacy_encoding(checked: CheckedBlock) -> Iterator[BlockProblem]:
-    document = checked.block.document
-    if (
-        document.encoding.name == "utf-8" and not document.encoding.stray_bytes
-    ) or checked.block.text.isascii():
-        return
-    setup = setup_of(checked.toolchain, checked.dialect)
-    if not setup.is_biber or "inputenc.sty" in setup.files:
-        return
-    if checked.relations.is_first_with(checked.entry, f"encoding of {id(document)}"):
-        message = (
-            f"the file is in {document.encoding.label}, and Biber stops unless it is told so or given UTF-8"
-        )
-        yield BlockProblem(checked.key_place(), message)
-
-
-unsupported_character = replace(unsupported_character, check_block=_legacy_encoding)
-
-
-def _lone_accent(value: Value) -> ValueProblem | None:
-    """Biber takes the empty argument out of {\\^{}}, whatever the engine."""
-    signs = {"^": r"{\textasciicircum}", "~": r"{\textasciitilde}"}
-    found = re.finditer(r"\{\\([~^])\{\}\}", value.typeset)
-    replacements = [Replacement(*each.span(), signs[each[1]]) for each in found]
-    if not replacements:
-        return None
-    message = f"Biber leaves the accent in {value.text[slice(*replacements[0][:2])]} without an argument"
-    problem = mended(message, f"Write {replacements[0].text}", replacements, safe=True)
-    return problem._replace(severity="error", harm="printed")
-
-
-def _as_biber_writes(found: re.Match[str]) -> str:
-    """What Biber makes of an accent or symbol command."""
-    if found["symbol"]:
-        return tables.pairs(tables.BIBER, "decodes").get(found["symbol"], "")
-    if found["lower"]:
-        return symbols.ACCENTS[found["lower"]]  # with an upper accent, it is left without its letter
-    letter = found["letter"]
-    return unicodedata.normalize(
-        "NFC", symbols.SYMBOLS.get(letter, letter) + symbols.ACCENTS[found["accent"]]
-    )
-
-
-@value_rule(
-    "biber-accent",
-    "warning",
-    """Biber turns a command into a character that pdfLaTeX cannot set
-    Biber writes accents as Unicode. From \\'{\\i} it makes a dotless i and a combining accent, at which
-    pdfLaTeX stops; \\'i works with both BibTeX and Biber. It is an error where the paper or the engine is
-    known.""",
-    r"@misc{a, author = {Garc\'{\i}a, Ana}}",
-    dialects=("biblatex",),
-    fields=PRINTED,
-    trigger=r"\\",
-)
-def biber_accent(value: Value) -> ValueProblem | None:
-    setup = value.setup
-    if not setup.is_biber:
-        return None
-    if not setup.may_be_pdflatex:
-        return _lone_accent(value)
-    made = [(found, _as_biber_writes(found)) for found in re.finditer(_DECODED, value.typeset)]
-    spoilt = [(found, text) for found, text in made if any(_stops(value, each) for each in text)]
-    dollars = [(found, text) for found, text in made if text == "$"]
-    if not spoilt and not dollars:
-        return _lone_accent(value)
-    first, text = (spoilt or dollars)[0]
-    message = f"Biber turns {excerpt(first[0])} into {_named(text[-1])}, which stops pdfLaTeX"
-    replacements = []
-    for found, _ in sorted(spoilt + dollars, key=lambda each: each[0].start()):
-        if found["symbol"] == "textdollar":
-            replacements.append(Replacement(*found.span(), "\\$"))
-        elif found["letter"] in ("\\i", "\\j"):
-            letter = unicodedata.normalize("NFC", found["letter"][1] + symbols.ACCENTS[found["accent"]])
-            if not any(_stops(value, each) for each in letter):
-                replacements.append(Replacement(*found.span(), to_tex(letter).strip("{}")))
-        elif found["letter"] and not found["accent"][1].isalpha():
-            # Biber leaves this alone, and TeX passes over the \relax.
-            replacements.append(Replacement(*found.span(), f"{found['accent']}{{\\relax {found['letter']}}}"))
-    problem = ValueProblem(*first.span(), message)
-    if replacements:
-        problem = mended(message, f"Write {replacements[0].text}", replacements, safe=True)
-    return problem._replace(severity="error" if setup.is_pdflatex else None, harm="printed")
+unsupported_character = replace(unsupported_character, check_block=legacy_encoding)
 
 
 @value_rule(
@@ -357,12 +275,11 @@ def _non_ascii_key(checked: CheckedBlock) -> Iterator[BlockProblem]:
     has_name = any(checked.database.resolved(checked.entry).get(name) for name in ("author", "editor", "key"))
     is_cut = not has_name and key.encode(errors="replace")[:3].decode(errors="replace").endswith("\ufffd")
     if setup.is_pdflatex and is_cut and re.search(r"nat\.|alpha|\A\Z", setup.style or ""):
-        yield BlockProblem(
-            checked.key_place(), f"{message}, and is cut in half for a label", severity="error"
-        )
+        message += ", and is cut in half for a label"
+        yield BlockProblem(checked.key_place(), message, ascii_key(checked.entry), severity="error")
     elif setup.is_pdflatex and encoding.name != "utf-8" and "inputenc.sty" not in setup.files:
         message += f", and LaTeX stops at a file in {encoding.label}"
-        yield BlockProblem(checked.key_place(), message, severity="error")
+        yield BlockProblem(checked.key_place(), message, ascii_key(checked.entry), severity="error")
     elif any(each.isalpha() and not each.isascii() for each in key):
         yield BlockProblem(checked.key_place(), f"{message}, which older LaTeX cannot cite")
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 
 from bibtui.core.edit.editing import insert_before
+from bibtui.core.model.blocks import Preamble
 from bibtui.core.model.changes import Edit
 from bibtui.core.model.datamodel import NAME_FIELDS
 from bibtui.core.tex import symbols, to_tex
@@ -17,7 +18,7 @@ from bibtui.lint.latex import tables
 from bibtui.lint.latex.harm import unprinted
 from bibtui.lint.latex.scan import Use
 from bibtui.lint.latex.setup import T1, USUAL, Setup, how_to_load, setup_of
-from bibtui.lint.rule import BlockProblem, Fix, block_rule, excerpt, value_rule
+from bibtui.lint.rule import BlockProblem, Fix, Place, block_rule, excerpt, value_rule
 from bibtui.lint.spelling import nearest_spelling
 from bibtui.lint.styles import SETS_DOI_AS_TEXT, SETS_URL_AS_TEXT, has_style
 from bibtui.lint.value import PRINTED, Value, ValueProblem, command_names, mended
@@ -49,6 +50,7 @@ _OFTEN_MEANT = sorted(
     command[1:] for command in {*TEXT_ARGUMENTS, *symbols.PORTABLE_MATH, *symbols.PORTABLE_TEXT}
 )
 _LOGOS = {"tex": "TeX", "latex": "LaTeX"}
+_COMMENT = re.compile(r"\\[%\\]|(?P<name>\\[A-Za-z]++)?(?P<sign>%)(?P<text>[^\r\n]*+)\s++(?=\S)")
 _QUOTATION = "[1]{``#1''}"
 
 
@@ -227,6 +229,24 @@ def _with_arguments(text: str, use: Use) -> int:
     return end
 
 
+def lowered_commands(value: Value) -> list[Use]:
+    """The commands that are undefined once BibTeX has put the title in lower case."""
+    # Commands in braces keep their case, and most are.
+    if not any(_COMMAND_OR_GROUP.findall(value.text)):
+        return []
+    setup, text = value.setup, value.text
+    if not setup.is_latex or setup.is_biblatex or value.odd_dollars:
+        return []
+    lowered = change_case(text, "t")
+    return [
+        use
+        for use in value.scan.uses
+        if lowered[use.start : use.end] != text[use.start : use.end]
+        and use.name.lower() not in setup.commands
+        if use.name in setup.commands or not (_meant(value, use) or _has_lower_case(use.name))
+    ]
+
+
 @value_rule(
     "lowercased-command",
     "error",
@@ -239,20 +259,7 @@ def _with_arguments(text: str, use: Use) -> int:
     trigger=r"(?<!\{)\\[a-z]*+[A-Z]",
 )
 def lowercased_command(value: Value) -> ValueProblem | None:
-    # Commands in braces keep their case, and most are.
-    if not any(_COMMAND_OR_GROUP.findall(value.text)):
-        return None
-    setup, text = value.setup, value.text
-    if not setup.is_latex or setup.is_biblatex or value.odd_dollars:
-        return None
-    lowered = change_case(text, "t")
-    spoilt = [
-        use
-        for use in value.scan.uses
-        if lowered[use.start : use.end] != text[use.start : use.end]
-        and use.name.lower() not in setup.commands
-        if use.name in setup.commands or not (_meant(value, use) or _has_lower_case(use.name))
-    ]
+    text, spoilt = value.text, lowered_commands(value)
     replacements: list[Replacement] = []
     for use in spoilt:
         span = value.formula_at(use.start) or (use.start, _with_arguments(text, use))
@@ -273,3 +280,34 @@ def lowercased_command(value: Value) -> ValueProblem | None:
     )
     problem = mended(message, f"Write {excerpt(replacements[0].text)}", replacements, safe=safe)
     return problem._replace(harm="lowered")
+
+
+@block_rule(
+    "comment-in-preamble",
+    "error",
+    """A % in a @preamble hides the lines after it
+    BibTeX and Biber join the lines, so the comment does not end where it was meant to. The fix removes it,
+    and is safe if it has no text.""",
+    '@preamble{"\\newcommand{\\moss}{%\n  Bryum}"}\n@misc{a, title = {On \\moss}}',
+    target="command",
+)
+def comment_in_preamble(checked: CheckedBlock) -> Iterator[BlockProblem]:
+    block = checked.block
+    if not isinstance(block, Preamble) or not setup_of(checked.toolchain, checked.dialect).is_latex:
+        return
+    pieces = (piece for field in block.syntax.fields for piece in field.pieces)
+    comments = [
+        (piece.text_start, found)
+        for piece in pieces
+        for found in _COMMENT.finditer(piece.text)
+        if found["sign"]
+    ]
+    if comments:
+        # After a command's name, the comment also kept the next line's letters away.
+        edits = [
+            Edit(block, shift + found.start("sign"), shift + found.end(), " " * bool(found["name"]))
+            for shift, found in comments
+        ]
+        fix = Fix("Remove the comment", not any(found["text"].strip("% ") for _, found in comments), edits)
+        message = "the lines of a @preamble are joined, so this % hides the next ones from LaTeX"
+        yield BlockProblem(Place(edits[0].start, edits[0].start + 1), message, fix)

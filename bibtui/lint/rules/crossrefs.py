@@ -1,6 +1,6 @@
 """Entries that inherit from others."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 
 from bibtui.core.edit import editing, references
@@ -10,12 +10,12 @@ from bibtui.core.model.changes import Change, Edit, Outcome
 from bibtui.core.model.database import Database
 from bibtui.core.model.datamodel import FIELD_ALIASES, LIST_FIELDS, NAME_FIELDS
 from bibtui.core.model.document import Document
-from bibtui.core.model.key_index import aliases_of
+from bibtui.core.model.key_index import aliases_of, split_keys
 from bibtui.core.model.xdata import xdata_references
 from bibtui.core.syntax.grammar import unpaired_braces
 from bibtui.core.tex.names import split_names
 from bibtui.lint.checked_block import CheckedBlock
-from bibtui.lint.relations import Relations
+from bibtui.lint.relations import POINTERS, Relations
 from bibtui.lint.rule import BlockProblem, Fix, Place, Question, block_rule, excerpt
 from bibtui.lint.spelling import NearKeys, is_same_name
 
@@ -43,12 +43,40 @@ def crossref_missing(checked: CheckedBlock) -> Iterator[BlockProblem]:
         if parent is None:
             yield _report_missing(checked, place, key)
         elif is_biber and key != parent.key and key not in aliases_of(parent):
-            message = f"no entry has the key {excerpt(key)}: for Biber, {excerpt(parent.key)} is another key"
-            yield BlockProblem(place, message, _redirecting(checked, key, parent.key, safe=True))
+            yield _report_miscased(checked, place, key, parent)
         elif field != "crossref" and parent.type != "xdata":
             yield BlockProblem(place, f"Biber takes nothing from {excerpt(key)}, as it is no @xdata entry")
         elif field not in _LINKS:
             yield from _check_field_references(checked, place, key, parent)
+
+
+@block_rule(
+    "related-missing",
+    "warning",
+    """An xref, related or entryset names no entry
+    Biber warns, and the reference prints without the work that it points to. If that is in another file,
+    check the files together.""",
+    "@misc{a, title = {Tides}, related = {Oru2001}}\n@misc{oru2001, title = {Bogs}}",
+    dialects=("biblatex",),
+)
+def related_missing(checked: CheckedBlock) -> Iterator[BlockProblem]:
+    if POINTERS.isdisjoint(checked.fields):
+        return
+    for field in sorted(POINTERS.intersection(checked.fields)):
+        place = checked.value_place(checked.indexes[field][0])
+        for key in dict.fromkeys(split_keys(checked.fields[field])):
+            target = checked.database.find(key)
+            if target is None:
+                yield BlockProblem(
+                    place, f"no entry has the key {excerpt(key)}", question=_which(checked, key)
+                )
+            elif key != target.key and key not in aliases_of(target):
+                yield _report_miscased(checked, place, key, target)
+
+
+def _report_miscased(checked: CheckedBlock, place: Place, key: str, target: Entry) -> BlockProblem:
+    message = f"no entry has the key {excerpt(key)}: for Biber, {excerpt(target.key)} is another key"
+    return BlockProblem(place, message, _redirecting(checked, key, target.key, safe=True))
 
 
 def _report_missing(checked: CheckedBlock, place: Place, key: str) -> BlockProblem:
@@ -62,14 +90,17 @@ def _report_missing(checked: CheckedBlock, place: Place, key: str) -> BlockProbl
     message += f"; did you mean {excerpt(near[0])}?" if near else ""
     if near and is_same_name(key, near[0]):
         return BlockProblem(place, message, _redirecting(checked, key, near[0], safe=False))
-    question = Question(
+    return BlockProblem(place, message, question=_which(checked, key, near))
+
+
+def _which(checked: CheckedBlock, key: str, near: Sequence[str] = ()) -> Question:
+    return Question(
         f"Which entry is meant by {excerpt(key)}?",
         key.lower(),
         "Its key will be written wherever this one is named",
-        partial(_answered, database, key),
+        partial(_answered, checked.database, key),
         [(each, "") for each in near],
     )
-    return BlockProblem(place, message, question=question)
 
 
 def _redirecting(checked: CheckedBlock, old: str, new: str, *, safe: bool) -> Fix | None:

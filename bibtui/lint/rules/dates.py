@@ -45,7 +45,7 @@ def year_in_date(date: str) -> str | None:
     "warning",
     """A year is not a whole number
     Styles sort by the year and make labels of its last digits. The fix moves a month, a day or a remark such
-    as "in press" to its own field, and leaves the letters of 2001a and 2001b to the style. A year that starts
+    as "in press" to its own field, and leaves the letters of 2001a and 2001b to the style. A year
     with \\noopsort is taken as meant.""",
     "@misc{a, title = {Tides}, year = {May 1987}}",
 )
@@ -54,14 +54,17 @@ def non_integer_year(checked: CheckedBlock) -> Iterator[BlockProblem]:
     if (
         not text
         or (text.isdigit() and text.isascii())
-        or re.match(r"-[0-9]+\Z|\{?\\[a-zA-Z]*[sS]ort|xdata=", text)
+        or re.match(r"-[0-9]+\Z|(?:[0-9]{4})?\{?\\(?i:[a-z]*sort|noop)|xdata=", text)
     ):
         return
     index, fix = checked.indexes["year"][0], None
     if not checked.readings[index].uses and len(text) < 100 and (texts := _divided_year(text, checked)):
         said = ", ".join(f"{name} {value}" for name, value in texts.items() if value)
         fix = rewriting(checked, f"Write {said}", texts, safe=text.strip("{}., ") == texts["year"])
-    yield BlockProblem(checked.value_place(index), f'the year "{excerpt(text)}" is not a whole number', fix)
+    message = f'the year "{excerpt(text)}" is not a whole number'
+    if re.fullmatch("[0-9]{4}[a-z]", text) and checked.dialect == "bibtex":
+        message += f"; many styles cite it as {text[1:]}"
+    yield BlockProblem(checked.value_place(index), message, fix)
 
 
 def _divided_year(text: str, checked: CheckedBlock) -> dict[str, str | None] | None:

@@ -43,6 +43,12 @@ def _rename(entry: Entry, stem: str, skipped: int = 0) -> Change:
     return references.following(database, {entry: key}).with_edits([own])
 
 
+def ascii_key(entry: Entry) -> Fix | None:
+    """The fix that takes the accents off a key. Other papers may cite it as it is, so that is unsafe."""
+    plain = _NOT_FOR_KEY.sub("", fold(entry.key))
+    return Fix(f"Rename to {plain}", False, _rename, entry, plain) if plain.isascii() and plain else None
+
+
 def _name_after_content(entry: Entry) -> Change:
     from bibtui.keys.making import OfferedKeys
 
@@ -81,7 +87,8 @@ def empty_key(checked: CheckedBlock) -> Iterator[BlockProblem]:
     "error",
     """A key holds a character that breaks citations
     LaTeX cannot cite a key with any of { % # \\ ~ or an invisible character, and Biber also rejects } " ' ( )
-    and =. The fix drops them, and references follow.""",
+    and =. The fix drops them, and references follow. It is safe if no program that may read the file can cite
+    the key, and the new one is free.""",
     "@misc{oru#1, title = {Tides}}",
     structural=True,
 )
@@ -89,10 +96,20 @@ def illegal_key(checked: CheckedBlock) -> Iterator[BlockProblem]:
     key = checked.entry.key
     if illegal := _ILLEGAL[checked.dialect].search(key):
         shown = illegal[0] if "!" <= illegal[0] <= "~" else f"U+{ord(illegal[0]):04X}"
-        fix = Fix("Drop the illegal characters", False, _rename, checked.entry, key)
+        fix = Fix("Drop the illegal characters", _is_uncitable(checked), _rename, checked.entry, key)
         yield BlockProblem(
             checked.key_place(), f"{excerpt(key)} cannot be cited: a key cannot hold {shown}", fix
         )
+
+
+def _is_uncitable(checked: CheckedBlock) -> bool:
+    """Whether renaming can break no citation that works. Pandoc takes nearly any key."""
+    key, toolchain, database = checked.entry.key, checked.toolchain, checked.database
+    if toolchain.backend not in ("bibtex", "biber") and not (toolchain.engine and not toolchain.backend):
+        return False
+    is_illegal = toolchain.backend == "biber" or _ILLEGAL["bibtex"].search(key)
+    rest = _NOT_FOR_KEY.sub("", key)
+    return bool(is_illegal and rest) and len(database.with_key(key)) == 1 and not database.with_key(rest)
 
 
 @block_rule(

@@ -24,6 +24,7 @@ _LABELS = {
 }
 _FOR_BIBTEX = ", if the paper uses BibTeX and not biblatex"
 _WITH_EDITION = ("book", "inbook", "incollection", "manual")
+_ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth", "tenth")
 _BLANKS = ("n/a", "N/A", "n/a-n/a", "n/a--n/a", "N/A-N/A", "N/A--N/A", "-", "--", "No Pagination Specified")
 _PLACEHOLDERS = frozenset(_BLANKS) | word_set("null NULL undefined None none NaN nan N.PAG N.PAG-N.PAG")
 _DETAILS = word_set(
@@ -62,26 +63,48 @@ def doubled_word(value: Value) -> ValueProblem | None:
     "edition-number",
     "warning",
     """An edition is a bare number
-    Most BibTeX styles add their word to what they are given, so 2 prints as "2 edition". The fix is unsafe
-    because biblatex wants the number, and the style may not be in English.""",
+    Most BibTeX styles add their word to what they are given, so 2 prints as "2 edition". biblatex wants the
+    number, and no spelling suits both. So while the backend is unknown, the app offers the ordinal, but
+    fixing everything leaves the number. The fix is unsafe because the style may not be in English.""",
     "@book{a, author = {Oru, Pia}, title = {Tides}, edition = {2}, publisher = {Fen}, year = 2001}",
     dialects=("bibtex",),
+    instead="@book{a, author = {Oru, Pia}, title = {Tides}, edition = {2nd}, publisher = {Fen}, year = 2001}",
 )
 def edition_number(checked: CheckedBlock) -> Iterator[BlockProblem]:
     text = checked.fields.get("edition")
     if not text or not re.fullmatch("[1-9][0-9]?", text) or checked.entry.type not in _WITH_EDITION:
         return
-    if has_style(checked.toolchain, MAKES_EDITION_ORDINAL):
+    backend = checked.toolchain.backend
+    if backend in ("pandoc", "typst") or has_style(checked.toolchain, MAKES_EDITION_ORDINAL):
         return
     ordinal = text + ("th" if int(text) // 10 == 1 else {"1": "st", "2": "nd", "3": "rd"}.get(text[-1], "th"))
-    fix = rewriting(
-        checked,
-        f"Write {ordinal}" + ("" if checked.toolchain.backend == "bibtex" else _FOR_BIBTEX),
-        {"edition": ordinal},
-    )
-    yield BlockProblem(
-        checked.value_place(checked.indexes["edition"][0]), f'this prints as "{text} edition"', fix
-    )
+    fix = rewriting(checked, f"Write {ordinal}" + ("" if backend else _FOR_BIBTEX), {"edition": ordinal})
+    place = checked.value_place(checked.indexes["edition"][0])
+    problem = BlockProblem(place, f'this prints as "{text} edition"')
+    yield problem._replace(fix=fix) if backend or not fix else problem._replace(choices=[fix])
+
+
+@value_rule(
+    "edition-ordinal",
+    "warning",
+    """An edition is an ordinal alone, as BibTeX's styles want it
+    biblatex makes "2nd ed." of the number 2, and prints any other text as it stands. The fix is safe if the
+    backend is known.""",
+    "@book{a, author = {Oru, Pia}, title = {Tides}, edition = {Second}, publisher = {Fen}, year = 2001}",
+    dialects=("biblatex",),
+    fields={"edition"},
+    whole=True,
+)
+def edition_ordinal(value: Value) -> ValueProblem | None:
+    text = value.text.strip()
+    if text.lower() in _ORDINALS:
+        number = str(_ORDINALS.index(text.lower()) + 1)
+    elif re.fullmatch("[1-9][0-9]?(?:st|nd|rd|th)", text):
+        number = text[:-2]
+    else:
+        return None
+    message = f'this prints as "{text}", without the word for edition'
+    return value.problem(message, number, safe=bool(value.toolchain.backend))
 
 
 @block_rule(

@@ -10,6 +10,7 @@ from bibtui.lint.latex import tables
 from bibtui.lint.latex.scan import Fault, Use
 from bibtui.lint.rule import excerpt, value_rule
 from bibtui.lint.rules.markup import around
+from bibtui.lint.styles import LABELS_WITH_RAW_YEAR, has_style
 from bibtui.lint.value import PRINTED, Value, ValueProblem, command_names, mended
 
 _TEXT_ACCENTS = dict(
@@ -50,6 +51,7 @@ _FAULTS = {
 _SWAPPED_ACCENT = re.compile(r"""\\\{(?=(?:['"`^~=.]\\?[A-Za-z]|[cvuH] [A-Za-z]|ss|[oOlL]|a[ae]))""")
 # Math, an escaped brace, or a command that ends its group and is no logo.
 _SUSPECT = re.compile(r"\$|\\(?:[][(){}]|ensuremath|\Z|(?:[a-z]++|[^a-z\s])\s*+(?:\}|\Z))")
+_SORTED_YEAR = re.compile(r"\{(\\(?i:noop(?:sort)?|sortnoop))\{([^{}]*)\}\}([0-9]{4})")
 _NO_ARGUMENT = re.compile(r"\s*+(?:\}|\$|\Z)")
 
 
@@ -214,17 +216,24 @@ def _text_in_math(value: Value) -> ValueProblem | None:
 def _year_problem(value: Value) -> ValueProblem | None:
     """natbib takes the first four things in a label's year for single characters."""
     setup, text = value.setup, value.text.strip()
-    if "natbib.sty" not in setup.files or not (setup.style or "").endswith("nat.bst"):
+    if not setup.is_latex or setup.is_biblatex or (setup.is_certain and "natbib.sty" not in setup.files):
+        return None
+    is_sure = not setup.style or has_style(setup.toolchain, LABELS_WITH_RAW_YEAR)
+    if not is_sure and tables.is_known(setup.style or ""):
         return None
     inner = text[1:-1] if text.startswith("{") and group_end(text, 0) == len(text) else text
     if not re.match(r"[^A-Za-z\\{]{0,3}\{?\\[A-Za-z]{2}", inner):
         return None
     message = "natbib stops at a year that starts with a command"
-    sorted_as = re.fullmatch(r"(\{\\noopsort\{[^{}]*\}\})([0-9]{4})", text)
-    if sorted_as is None:
-        return value.problem(message)
-    # With the year in front, the order stays only if the entry was sorted under that year.
-    return value.problem(message, sorted_as[2] + sorted_as[1], safe=f"{{{sorted_as[2]}" in sorted_as[1])
+    problem = value.problem(message)
+    if sorted_as := _SORTED_YEAR.fullmatch(text):
+        command, key, year = sorted_as.groups()
+        # Styles sort by all the letters and digits, and label by the last four. If the aid starts with the
+        # year, those stay as they are.
+        moved = f"{year}{{{command}{{{key.removeprefix(year)}{year}}}}}"
+        changes = "" if key.startswith(year) else f", which sorts under {year}"
+        problem = value.problem(message, moved, f"Write {moved}{changes}", safe=not changes)
+    return problem if is_sure else problem._replace(severity="warning")
 
 
 @value_rule(
@@ -232,8 +241,8 @@ def _year_problem(value: Value) -> ValueProblem | None:
     "error",
     """A formula, accent or brace is incomplete
     LaTeX stops at two subscripts on one symbol, an accent with no letter, a command for text inside math, and
-    a brace that BibTeX pairs with \\{ or \\}. If the paper uses natbib, it also stops at a year that
-    starts with a command.""",
+    a brace that BibTeX pairs with \\{ or \\}. natbib also stops at a year that starts with a command,
+    which is reported unless the paper is known to do without it.""",
     "@misc{a, title = {Decay of $^1^4$C}}",
     fields=PRINTED,
     trigger=r"[\\$]",

@@ -1,11 +1,18 @@
 """DOIs and URLs."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from itertools import islice
 
+from bibtui.core.edit import editing
+from bibtui.core.model.blocks import Entry
+from bibtui.core.model.changes import Edit, Outcome
+from bibtui.core.model.database import Database
+from bibtui.core.model.document import Document
 from bibtui.lint.checked_block import CheckedBlock
+from bibtui.lint.ignoring import IGNORE
 from bibtui.lint.rewriting import rewriting
-from bibtui.lint.rule import BlockProblem, block_rule, excerpt, value_rule
+from bibtui.lint.rule import BlockProblem, Fix, block_rule, excerpt, value_rule
 from bibtui.lint.styles import NATBIB, PRINTS_URL_WITHOUT_DOI, has_style
 from bibtui.lint.value import Value, ValueProblem
 
@@ -14,6 +21,9 @@ _WRAPPED_DOI = re.compile(
     r"(?i)(\\url\{)?(?:doi:?\s*+)?(?P<host>(?:https?://)?(?:(?:dx|www)\.)?doi\.(?:acm\.|ieeecomputersociety\.)?org/)?"
     r"(?:doi:\s*+)?(?P<doi>10[./][^\s{}]+)(?(1)\})"
 )
+_RESOLVER = re.compile(r"(?:https?://)?(?:dx\.|www\.)?")
+_LINK_FIELDS = ("url", "urldate")
+_HABIT = 200
 _ESCAPE = r"\{\\([_&%#])\}|\\([_&%#])"
 _QUERY = r"\?\w+=.*"
 _PAGE_OF_WORK = r"(?:/(?:abstract|full|e?pdf|meta|html)|\.(?:full|abstract|pdf))"
@@ -111,21 +121,65 @@ def _takes_doi_verbatim(value: Value) -> str | None:
     "hint",
     """A url is only the link of the entry's DOI
     Styles that print both give the same link twice. Some, such as IEEEtran, print only the url, so the fix is
-    unsafe, and nothing is said if the paper is known to use one.""",
+    unsafe, and nothing is said if the paper is known to use one. Without a paper, a file with hundreds of
+    them gets one finding for all.""",
     "@misc{a, title = {Tides}, doi = {10.1000/182}, url = {https://doi.org/10.1000/182}}",
 )
 def url_repeats_doi(checked: CheckedBlock) -> Iterator[BlockProblem]:
-    fields = checked.fields
-    if "doi.org/" not in fields.get("url", "") or not fields.get("doi"):
+    if not _repeats_doi(checked.fields) or has_style(checked.toolchain, PRINTS_URL_WITHOUT_DOI):
         return
-    host, _, linked = fields["url"].partition("doi.org/")
-    if not re.fullmatch(r"(?:https?://)?(?:dx\.|www\.)?", host) or _bare(linked) != _bare(fields["doi"]):
-        return
-    if not has_style(checked.toolchain, PRINTS_URL_WITHOUT_DOI):
-        doomed = [name for name in ("url", "urldate") if name in fields]
+    document, message = checked.block.document, "the url says no more than the doi"
+    first = None if checked.toolchain.folder else checked.database.table(_Habits).first(document)
+    if first is None:
+        doomed = [name for name in _LINK_FIELDS if name in checked.fields]
         fix = rewriting(checked, f"Remove the {' and '.join(doomed)}", dict.fromkeys(doomed))
-        index = next(index for index, reading in enumerate(checked.readings) if reading.name == "url")
-        yield BlockProblem(checked.value_place(index), "the url says no more than the doi", fix)
+    elif first is checked.entry:
+        message += f", here and in over {_HABIT} other entries"
+        fix = Fix("Remove all such urls from the file", False, _without_links, document)
+    else:
+        return
+    yield BlockProblem(checked.value_place(checked.indexes["url"][0]), message, fix)
+
+
+def _repeats_doi(fields: Mapping[str, str]) -> bool:
+    host, found, linked = fields.get("url", "").partition("doi.org/")
+    if not found or not (doi := fields.get("doi")) or not _RESOLVER.fullmatch(host):
+        return False
+    return linked == doi or _bare(linked) == _bare(doi)
+
+
+def _repeaters(document: Document) -> Iterator[Entry]:
+    entries = (entry for entry in document.entries if "doi.org/" in entry.text and not entry.commented)
+    return (entry for entry in entries if not entry.syntax_problems and _repeats_doi(entry.fields))
+
+
+class _Habits:
+    """The files in which many urls repeat the DOI, as in all that comes from dblp."""
+
+    def __init__(self, _database: Database) -> None:
+        self._firsts: dict[Document, Entry | None] = {}
+
+    def follow(self, outcome: Outcome) -> None:
+        touched = {*outcome.changed, *outcome.removed}
+        self._firsts = {document: first for document, first in self._firsts.items() if first not in touched}
+
+    def first(self, document: Document) -> Entry | None:
+        """The entry that stands for all the others, if there are that many."""
+        if document not in self._firsts:
+            found = list(islice(_repeaters(document), _HABIT + 2))
+            self._firsts[document] = found[0] if len(found) > _HABIT + 1 else None
+        return self._firsts[document]
+
+
+def _without_links(document: Document) -> list[Edit]:
+    return [
+        edit
+        for entry in _repeaters(document)
+        if url_repeats_doi.name not in entry.fields.get(IGNORE, "")
+        for edit in editing.remove_fields(
+            entry, [each for each in entry.syntax.fields if each.name in _LINK_FIELDS]
+        )
+    ]
 
 
 def _bare(doi: str) -> str:

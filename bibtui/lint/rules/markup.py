@@ -1,6 +1,7 @@
 """Characters that mean something to TeX, and HTML where TeX belongs."""
 
 import re
+from collections.abc import Sequence
 from typing import Literal
 
 from bibtui.core.model.datamodel import DATE_FIELDS, NAME_FIELDS
@@ -8,13 +9,16 @@ from bibtui.core.syntax.grammar import unpaired_braces
 from bibtui.core.tex import escape_text, to_tex
 from bibtui.core.text import Replacement
 from bibtui.lint.rule import excerpt, value_rule
-from bibtui.lint.value import HIDDEN, PRINTED, Value, ValueProblem, hide, mended, substitutions
+from bibtui.lint.value import HIDDEN, PRINTED, Value, ValueProblem, hide, is_money, mended, substitutions
 
 ADDRESS = r"(?:\b(?:https?|ftp)://|\bwww\.)[^\s{}\"<>\ue000]*[^\s{}\"<>.,;)\ue000]"
 _ENTITY = (
     r"(?:\{\\&\}|\\?&)(?:(?:\{\\#\}|\\?#)([0-9]{1,7}|[xX][0-9a-fA-F]{1,6})|([A-Za-z][A-Za-z0-9]{1,30}));"
 )
-_LESS, _GREATER = r"(?:<|\\?&lt;|\{\\textless\}|\$<\$)", r"(?:>|\\?&gt;|\{\\textgreater\}|\$>\$)"
+_LESS, _GREATER = (
+    rf"(?:{sign}|\\?&{entity};|\{{\\text{word}\}}|\\text{word}(?:\{{\}}| )?|\{{\${sign}\$\}}|\${sign}\$)"
+    for sign, entity, word in (("<", "lt", "less"), (">", "gt", "greater"))
+)
 _TAG = rf"(?i){_LESS}(/?)((?:jats:|mml:)?[a-z]{{1,12}}+)(?:\s[^<>{{}}&]{{0,200}}?)?(/?){_GREATER}"
 _TAG_COMMANDS = {
     **dict.fromkeys(("i", "em", "italic"), "\\emph{"),
@@ -62,12 +66,27 @@ def _entities(text: str) -> list[tuple[re.Match[str], str]]:
 
 def _tags(value: Value) -> list[re.Match[str]]:
     """The HTML tags, if one of them closes: a lone <p> is more likely the subject than markup."""
+    if "/" not in value.text:
+        return []
     tags = [
         tag
         for tag in re.finditer(_TAG, value.typeset)
         if ":" in tag[2] or tag[2].lower() in _TAG_COMMANDS or tag[2].lower() in _PLAIN_TAGS
     ]
     return tags if any(tag[1] or tag[3] for tag in tags) else []
+
+
+def _tag_command(tag: re.Match[str]) -> str | None:
+    """What opens the same in TeX. Zotero marks small capitals, and text that keeps its case, with a span."""
+    name = tag[2].lower().removeprefix("jats:")
+    if name == "span":
+        return "\\textsc{" if "small-caps" in tag[0] else "{" if "nocase" in tag[0] else None
+    return _TAG_COMMANDS.get(name)
+
+
+def outside_html(value: Value) -> str:
+    """The prose with the HTML tags hidden too."""
+    return hide(value.prose, [tag.span() for tag in _tags(value)])
 
 
 def has_html(value: Value) -> bool:
@@ -209,7 +228,8 @@ def around(text: str, at: int) -> str:
     "odd-dollar",
     "error",
     """A $ has no partner
-    It starts math that never ends, and LaTeX stops. Write \\$ for the currency, or close the formula.""",
+    It starts math that never ends, and LaTeX stops. Write \\$ for the currency, or close the formula. Two
+    prices build, and are a warning: the signs vanish, and the words between them print as one formula.""",
     "@misc{a, title = {A $9 Lens}}",
     fields=PRINTED,
     trigger=r"\$",
@@ -222,6 +242,9 @@ def odd_dollar(value: Value) -> ValueProblem | None:
     prices = [
         at for at in dollars if re.match(r"\$ ?[0-9][0-9.,]*[kKMB]?(?![\w$^\\{])", value.text[at : at + 30])
     ]
+    pairs = [pair for pair in zip(dollars[::2], dollars[1::2], strict=False) if is_money(value.text, *pair)]
+    if pairs and len(dollars) % 2 == 0:
+        return _two_prices(value, pairs) if value.setup.is_latex else None
     if len(dollars) == 1 and not re.search(r"[\\^_]", value.text[dollars[0] :]):
         prices = dollars
     mendable = prices and (len(dollars) - len(prices)) % 2 == 0
@@ -234,6 +257,15 @@ def odd_dollar(value: Value) -> ValueProblem | None:
     safe = len(dollars) == 1 and bool(re.match(r"\$ ?[0-9][^\\^_=<>+]*\Z", value.text[at:]))
     escaped = [Replacement(at, at + 1, "\\$") for at in prices]
     return mended(message, "Write \\$", escaped, safe=safe)._replace(harm=harm)
+
+
+def _two_prices(value: Value, pairs: Sequence[tuple[int, int]]) -> ValueProblem:
+    start, end = pairs[0]
+    message = f'"{excerpt(value.text[start : end + 1])}" prints as a formula, without the $ signs'
+    escaped = [Replacement(at, at + 1, "\\$") for pair in pairs for at in pair]
+    # Without a word between them, $1-$2 may be math that ends early.
+    safe = all(re.search(" [a-z]{2}", value.text[first:last]) for first, last in pairs)
+    return mended(message, "Write \\$", escaped, safe=safe)._replace(severity="warning")
 
 
 @value_rule(
@@ -272,8 +304,7 @@ def lone_hyphen(value: Value) -> ValueProblem | None:
     trigger="&",
 )
 def html_entity(value: Value) -> ValueProblem | None:
-    text = hide(value.prose, [tag.span() for tag in _tags(value)])
-    entities = _entities(text)
+    entities = _entities(outside_html(value))
     if not entities:
         return None
     replacements = []
@@ -307,14 +338,13 @@ def html_tag(value: Value) -> ValueProblem | None:
     written = {tag.start(): " " if tag[2].lower() == "br" else "" for tag in tags}
     opened: list[re.Match[str]] = []
     for tag in tags:
-        name = tag[2].lower().removeprefix("jats:")
-        if name in _TAG_COMMANDS and not tag[1] and not tag[3]:
+        if not tag[1] and not tag[3] and (_tag_command(tag) or tag[2].lower() == "span"):
             opened.append(tag)
         elif tag[1] and opened and opened[-1][2].lower() == tag[2].lower():
             opener = opened.pop()
             inside = value.text[opener.end() : tag.start()] if len(opened) < 10 else "{"
-            if not unpaired_braces(inside) and not inside.endswith("\\"):
-                written[opener.start()], written[tag.start()] = _TAG_COMMANDS[name], "}"
+            if (command := _tag_command(opener)) and not unpaired_braces(inside) and inside[-1:] != "\\":
+                written[opener.start()], written[tag.start()] = command, "}" + " " * tag[0].endswith(" ")
     replacements = [Replacement(*tag.span(), written[tag.start()]) for tag in tags]
     if any(HIDDEN in tag[0] for tag in tags):
         return ValueProblem(*tags[0].span(), f"<{tags[0][2]}> is HTML, which LaTeX prints as it is written")

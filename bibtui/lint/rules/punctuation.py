@@ -1,15 +1,17 @@
-"""Quotation marks and spaces that print badly."""
+"""Quotation marks, signs and spaces that print badly."""
 
 import re
 from collections.abc import Iterator
 
 from bibtui.core.model.changes import Edit
-from bibtui.core.model.datamodel import word_set
+from bibtui.core.model.datamodel import DATE_FIELDS, NAME_FIELDS, word_set
 from bibtui.core.text import Replacement
 from bibtui.lint.checked_block import CheckedBlock
+from bibtui.lint.latex.setup import T1
 from bibtui.lint.rule import BlockProblem, Fix, Place, block_rule, excerpt, value_rule
+from bibtui.lint.rules.markup import around, outside_html
 from bibtui.lint.usage.english import ONLY_ENGLISH
-from bibtui.lint.value import Value, ValueProblem, mended
+from bibtui.lint.value import PRINTED, Value, ValueProblem, command_names, mended
 
 _TITLES = ("title", "subtitle", "booktitle")
 _OPENS = r"(?:(?<![^\s(\[~])|(?<=--)|(?<=\A\{)|(?<=\s\{))"
@@ -26,6 +28,16 @@ _SINGLE_PAIR = re.compile(
     re.DOTALL,
 )
 _CODE = re.compile(r"\\(?:tt|texttt|verb|lstinline)\b")
+_OT1 = {"<": "¡", ">": "¿", "|": "a dash"}
+_SPELT = {"less": "<", "greater": ">", "bar": "|"}
+_HAS_SIGN = re.compile(r"[<>|]|\\text(?:less|greater|bar)")
+# With babel, "| is a shorthand.
+_SIGNS = re.compile(r'(?s)\\text(?P<name>less|greater|bar)\b(?:\{\}| )?|\\.|"[<>|]|(?P<signs>[<>|]+)')
+# Beside a space, a tie has no use; but after "Vol." or "Part" it is a slip.
+_VISIBLE_TILDE = re.compile(
+    r"(?P<path>~(?<=\w/~)(?=\w))|~(?<![^\s(\[=]~)(?<![.,:]\s~)(?<!\\.~)(?= ?[0-9])"
+    + "".join(rf"(?<!\b(?i:{word})\s~)" for word in ("part", "volume", "chapter", "number", "version"))
+)
 _SPACED_COLON = re.compile(r"(?<=[^\s\\:,;])(\s++|~|\xa0):(?=\s)")
 _FRENCH = word_set("le la les du des un une et pour sur dans au aux de en à par avec vers est entre")
 _FRENCH_SPELLING = re.compile(r"(?i)[éèêàç]|\\['`^]\{?[ea]|\\c\b|\b[dl](?:['’]|\{'\})\w")
@@ -67,6 +79,65 @@ def straight_quotes(value: Value) -> ValueProblem | None:
 
 def _in_place_of(old: str, new: str) -> str:
     return f"{{{new}}}" if old.startswith("{") else new
+
+
+@value_rule(
+    "misprinted-sign",
+    "warning",
+    """One of < > | prints as another sign
+    In pdfLaTeX's default font encoding they print as ¡, ¿ and a dash. It is
+    not reported if the paper loads fontenc with T1 or uses another engine, and is a hint for a
+    biblatex file without its paper. The fix sets the sign as math, as Biber turns \\textless back into <.""",
+    "@misc{a, title = {Moss at pH < 4}}",
+    fields=PRINTED - DATE_FIELDS,
+    trigger=r"[<>|\\]",
+)
+def misprinted_sign(value: Value) -> ValueProblem | None:
+    if not _HAS_SIGN.search(value.text):
+        return None
+    setup = value.setup
+    if not setup.may_be_pdflatex or T1 in setup.files or value.odd_dollars or value.is_program:
+        return None
+    # An unknown command may take its argument verbatim, and TUGboat's macros do that between bars.
+    if _CODE.search(value.text) or not setup.commands.issuperset(command_names(value.text)):
+        return None
+    found = [
+        (each, each["signs"] or _SPELT[each["name"]])
+        for each in _SIGNS.finditer(outside_html(value))
+        if (each["signs"] and "tugboat.def" not in setup.files) or (each["name"] and setup.is_biber)
+    ]
+    if not found:
+        return None
+    signs = [Replacement(*each.span(), f"{{${text}$}}") for each, text in found]
+    sign, words = found[0][1][0], around(value.text, signs[0].start)
+    message = f'without T1 fonts, the {sign} in "{words}" prints as {_OT1[sign]}'
+    safe = not any("<<" in text or ">>" in text for _, text in found)  # T1 makes guillemets of these
+    problem = mended(message, f"Write {signs[0].text}", signs, safe=safe)
+    return problem._replace(severity=None if setup.is_pdflatex and not setup.unknown else "hint")
+
+
+@value_rule(
+    "lost-tilde",
+    "warning",
+    """A ~ that is meant to be seen prints as a space
+    To TeX it is a space at which no line breaks, so "~5 K" loses its "about", and an address its tilde. The
+    fix is safe in an address.""",
+    "@misc{a, title = {Moss grows ~5 mm a year}}",
+    fields=PRINTED - DATE_FIELDS - NAME_FIELDS,
+    trigger="~",
+)
+def lost_tilde(value: Value) -> ValueProblem | None:
+    found = list(_VISIBLE_TILDE.finditer(value.prose))
+    if not found or value.is_program or value.odd_dollars or value.toolchain.backend == "typst":
+        return None
+    if not value.setup.commands.issuperset(command_names(value.text)):
+        return None
+    tildes = [
+        Replacement(each.start(), each.start() + 1, r"{\textasciitilde}" if each["path"] else r"{$\sim$}")
+        for each in found
+    ]
+    message = f'the ~ in "{around(value.text, tildes[0].start)}" prints as a space'
+    return mended(message, f"Write {tildes[0].text}", tildes, safe=all(each["path"] for each in found))
 
 
 @block_rule(

@@ -44,6 +44,12 @@ _OPENING = re.compile(
 _ORDINARY_LETTER = re.compile(
     r"(?i)[nk]-\{?(?:gram|best|means|nearest|ary|fold|shot|dim)|e-(?:mail|comm|learn|book)"
 )
+SCRIPT_SIGNS = "²³¹⁰-₎⊙☉⊕"
+_SYMBOL = re.compile(r"[A-Z][a-z]?[0-9]*(?P<greek>[Α-ω][0-9]*)?")
+_SCRIPT_AFTER = re.compile(rf"[{SCRIPT_SIGNS}]|\{{?(?:\$|\\\(|\\ensuremath|\\textsu(?:b|per)script)")
+_SCRIPT_BEFORE = re.compile(
+    rf"(?:[{SCRIPT_SIGNS}]|(?:(?<!\\)\$|\\\)|(?:script|ensuremath)\{{[^{{}}]*\}})\}}?)\Z"
+)
 _NUMBERED = word_set("part type vitamin hepatitis phase class group appendix series volume stage influenza")
 
 
@@ -131,10 +137,22 @@ class Title:
                 formulas.append(Word(start, end, math))
         return formulas
 
+    def symbols(self) -> list[Word]:
+        """Short words that are one with a formula or a script, as in Hα, M$_\\odot$ and Ga₂O₃."""
+        text = self.value.typeset
+        return [
+            word
+            for word in self.words
+            if (symbol := _SYMBOL.fullmatch(word.text)) and not self.is_spared(word)
+            if symbol["greek"]
+            or _SCRIPT_AFTER.match(text, word.end)
+            or _SCRIPT_BEFORE.search(text, max(word.start - 40, 0), word.start)
+        ]
+
     def lone_capitals(self) -> list[Word]:
         """Single capitals. One that is joined to a word, as in X-ray, may be there for title case."""
         letters = []
-        starts = {word.start for word in self.sentence_starts()}
+        starts = {word.start for word in (*self.sentence_starts(), *self.symbols())}
         for index, word in enumerate(self.words):
             if len(word.text) > 1 or not "A" <= word.text <= "Z" or word.end - word.start > 1:
                 continue
@@ -197,7 +215,7 @@ class Title:
                 if key in english.NAMES or any(word.start in phrase for phrase in phrases[:20]):
                     chosen[index] = word
                 elif kinds.get(word.text) == "name" or (
-                    key in english.LIKELY_NAMES and word.text not in kinds
+                    word.text not in kinds and (key in english.LIKELY_NAMES or self._starts_with_accent(word))
                 ):
                     chosen[index] = word._replace(sure=False)
                 if index in chosen and key in english.PLACES:
@@ -216,6 +234,10 @@ class Title:
             if group.start not in acronyms and (clauses or not english.NAMES.isdisjoint(first)):
                 names.append(group._replace(sure=False))
         return sorted(names)
+
+    def _starts_with_accent(self, word: Word) -> bool:
+        """English has hardly any common word that starts like Ångström, which BibTeX lowers if it is TeX."""
+        return self.text[word.start] in "{\\"
 
     def _partners(self, run: list[Word], index: int, kinds: Mapping[str, WordKind]) -> dict[int, Word]:
         """The other person of a pair such as Jensen-Shannon, given the one who is known."""
@@ -253,8 +275,8 @@ class Title:
 
     def all_that_matter(self) -> list[Word]:
         """Everything whose capitals should stay, as far as the title alone shows."""
-        parts = [*self.acronyms(), *self.formulas(), *self.lone_capitals(), *self.sentence_starts()]
-        parts += [*self.names({}), *self.groups()]
+        parts = [*self.acronyms(), *self.formulas(), *self.symbols(), *self.lone_capitals()]
+        parts += [*self.sentence_starts(), *self.names({}), *self.groups()]
         if is_sentence_case(self.exposed):
             parts += [word for run in self._capitalised_runs() for word in run if not self.is_spared(word)]
         return sorted({part.start: part for part in parts}.values())
