@@ -21,13 +21,13 @@ _MOST_WRONG = 0.3
 # The letters beyond ASCII of each language. A word that mixes two languages' letters is misread.
 _WESTERN = (
     *("àâæçéèêëîïôœùûüÿ", "äöüßé", "áéíñóúüïç", "áâãàçéêíóôõúü", "àèéìíòóù", "àçéèíïòóúü", "åäöéüšž"),
-    *("æøåéüóò", "áæðéíóöúýþø", "áéíóúýšž", "äéëïöüè"),
+    *("æøåéüóò", "áæðéíóöúýþø", "áéíóúýšž", "äéëïöüè", "âçîöûü"),
 )
 _CENTRAL = ("áčďéěíňóřšťúůýž", "ąćęłńóśźż", "áéíóöőúüű", "áäčďéíĺľňóôŕšťúýž", "čćđšž", "ăâîşţ")
 # In order of preference, each with its languages if it is for the Latin script.
 _SINGLE_BYTE: dict[str, tuple[str, ...]] = {
-    **dict.fromkeys(("cp1250", "iso8859-2"), _CENTRAL),
     "cp1254": ("âçğıİîöşûü",),
+    **dict.fromkeys(("cp1250", "iso8859-2"), _CENTRAL),
     "cp1257": ("ąčęėįšųūž", "āčēģīķļņšūž"),
     "mac-roman": _WESTERN,
     **dict.fromkeys(("cp1251", "koi8-r", "koi8-u", "cp866", "cp1253", "iso8859-7"), ()),
@@ -45,14 +45,24 @@ _MULTI_BYTE = {
 
 _SIGNS = "‘’“”„«»‹›–—…•·\xa0\xad´°±×µ§©®™€£№¿¡‰÷¢"
 _SIGNS_AFTER_A_WORD = "²³¹ªº½¼¾†‡"
+# Polish ł ą ż Ł Ś Ż, where no unit, price or Spanish question could stand.
+_SIGN_FOR_A_LETTER = re.compile("[a-z]{3}[³±]|[a-z][¿¡]|£[a-zó]{2}")
 _SIGNS_INSIDE_A_WORD = "‘’´–—…·\xa0\xad×"
 # Spellings that are possible, but much more often come of a misreading.
+_MISREAD_AS_WESTERN = (
+    r"ñ(?![aeiouáéíóúü])|ê(?:[bdk]|c(?!h))|[aeiouy]æ$|œ(?:$|[æcmnpw])",  # Polish ń ę ć ś
+    r"^[èùì].|[ìù].|[aeoí]è|(?<![gqo])uè|iè$|è(?:[aeiouáíýû]|k)",  # Czech č ě ů
+    r"[aeiouá]ø|ø(?:ej|ich)|pøe|ò[^aeinrls]",  # Czech ř ň
+    r"õ(?!e)|ã(?:[^oes]|s[ct])",  # Hungarian ő and Romanian ă
+    r"^ð|oð[alr]|ð[bçlt]|[tb]uð$|.þ(?![óy])|^þ[aei]|ý[^j]",  # Turkish ğ ş ı
+    r"(?:ien|[iyuû]t)ë$|[^aeiou]ï|iï|iò[að]|[îû][kmsz].",  # Baltic ė ļ ņ ī ū
+)
+_MISREAD_AS_EASTERN = (
+    r"ă[oe]|őe[sm]$|[ĺŕ]|^[ěůęą]|[^aeiouyáéí]ř[^aeiouáéí]|ř[rl]|ń[aeiou]|[^aeiouyęąśź]ć$",
+    r"[^aeiouíár]č[^aeiouíáěknl]|iň[ađ]$|ţ(?![aeiouăâ])|(?<![aeiouıöüâ])ğ|ş(?:escu|eanu)",
+)
 _UNLIKELY = {
-    "LATIN": (
-        r"(?i)^ð|.þ(?![óy])|õ(?!e)|ã[^oes]|[ìù].|ò[^aeinrls]|^[èùì].|iæ$|[aeiou]ø"  # if read as Western
-        r"|ă[oe]|őe[sm]$|[ĺŕ]|^[ěůęą]|[^aeiouyáéí]ř[^aeiouáéí]|ř[rl]|ń[aeiou]|[^aeiouyęąśź]ć$"
-        r"|[^aeiouíá]č[^aeiouíáěknl]"
-    ),
+    "LATIN": "(?i)" + "|".join((*_MISREAD_AS_WESTERN, *_MISREAD_AS_EASTERN)),
     "CYRILLIC": "(?i)^[ъыь]|[аеиоуыэюя][ъыь]|[бвгджзклмнпрстфхцчшщ]й|[ѓѕќџ]|^[^аеёиоуыэюяіїєъ]{3,}$",
     # A long word has one stress, and sigma has a form for the end of a word.
     "GREEK": "ς.|σ$|[άέήίόύώ].*[άέήίόύώ]|^[^άέήίόύώΐΰΆΈΉΊΌΎΏ]{4,}$",
@@ -125,6 +135,8 @@ def _wrongness(words: list[bytes], codec: str, alphabets: tuple[str, ...]) -> fl
 
 def _wrong_as_letters(text: str, alphabets: tuple[str, ...]) -> float:
     """From 0 to 1, how little this looks like words and punctuation."""
+    if _SIGN_FOR_A_LETTER.search(text):
+        return 1
     parts = [(is_word, "".join(run)) for is_word, run in groupby(text, _is_letter)]
     for place, (is_word, part) in enumerate(parts):
         if is_word or part.isascii():

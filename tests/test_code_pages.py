@@ -22,6 +22,10 @@ SAMPLES = [
     ("cp1250", "Windows-1250", "Wałęsa, Józef", "Wzrost mchów"),
     ("cp1250", "Windows-1250", "Erdős, Pál", "Tőzeg"),
     ("iso8859-2", "ISO8859-2", "Šťastný, Jiří", "Růst mechů v rašeliništích"),
+    *(("cp1250", "Windows-1250", name, "Peat") for name in ("Oru, Rafał", "Bagiński, Jan", "Kučerová, Eva")),
+    *(("cp1250", "Windows-1250", name, "Peat") for name in ("Oru, Oldřich", "Dębski, Jan", "Oru, Łucja")),
+    *(("cp1254", "Windows-1254", name, "Peat") for name in ("Erdoğan, Can", "Aktaş, Ali", "Yıldırım, Ece")),
+    *(("cp1257", "Windows-1257", name, "Peat") for name in ("Petraitienė, Ona", "Kalniņa, Ilze")),
     ("cp1254", "Windows-1254", "Yılmaz, Ayşe", "Yosunların büyüme hızı üzerine çalışma"),
 ]
 WESTERN = [
@@ -61,6 +65,7 @@ WESTERN = [
         "3×3",
         "¿Qué?",
     ),
+    *("Giguère", "Rêgo", "Özçelik", "Sigurður", "Høiland", "Brontë", "5 km³", "Benoît", "Veselý"),
     *("a\xa0b", "Oru–Lind", "“Peat”", "d’Aubin", "„Füße“", "«Été»", "Šimon Žák", "cœur", "10‰", "CuSO4·5H2O"),
 ]
 
