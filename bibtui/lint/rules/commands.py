@@ -73,6 +73,8 @@ def _unglued(value: Value, use: Use) -> tuple[str, bool] | None:
     )
     is_name = value.field in NAME_FIELDS
     if glued["symbol"]:
+        if len(glued[0]) == 1 and "title" in value.field:
+            return None  # as likely a command of the paper's own, as in "On\lips"
         return (f"{{\\{glued[0]}}}{rest}", is_name) if before.isalpha() or is_name else None
     letter = unicodedata.normalize("NFC", glued["letter"] + symbols.ACCENTS["\\" + glued["accent"]])
     in_word = before.isalpha() or letter.isupper() or (before + rest + after == "{}")
@@ -235,7 +237,7 @@ def lowered_commands(value: Value) -> list[Use]:
     if not any(_COMMAND_OR_GROUP.findall(value.text)):
         return []
     setup, text = value.setup, value.text
-    if not setup.is_latex or setup.is_biblatex or value.odd_dollars:
+    if not setup.is_latex or setup.is_biblatex or value.odd_dollars or value.is_program:
         return []
     lowered = change_case(text, "t")
     return [
