@@ -20,6 +20,7 @@ from bibtui.cli.common import (
 )
 from bibtui.cli.output import run_job, warn, write_diff
 from bibtui.cli.report import ReportLine, finding_lines, paper_line, write_report
+from bibtui.core.merge.markers import has_markers
 from bibtui.core.model.datamodel import Dialect
 from bibtui.core.text import plural, printable
 from bibtui.library.library import Library
@@ -143,6 +144,9 @@ class _Check:
         from bibtui.lint.fixing import plan_fixes
 
         library = self._library
+        for document in library.documents:
+            if has_markers(document.texts()):
+                warn(f"{document.name}: nothing is fixed until its git conflicts are resolved")
         corrected = [problem for problem in self._paper_problems() if problem.correction]
         library.apply(correct_citations(corrected))
         scope = self._scope()

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from bibtui.core.encoding import Encoding
 from bibtui.core.errors import EditError
 from bibtui.core.jobs import Job
+from bibtui.core.merge.markers import has_markers
 from bibtui.core.model.blocks import Block
 from bibtui.core.model.changes import Change, Edit, compose_renames
 from bibtui.core.model.database import Database
@@ -18,6 +19,7 @@ from bibtui.core.runs import changed_runs
 from bibtui.lint.engine import Linter
 from bibtui.lint.ignoring import ignore_edits
 from bibtui.lint.rule import Finding, Rule
+from bibtui.lint.verified import Verified
 
 # Far more than real files need; it ends a run in which fixes would undo each other.
 _MOST_ROUNDS = 30
@@ -54,6 +56,9 @@ def plan_fixes(
     texts = [document.texts() for document in database.documents]
     scratch = database.copy()
     origins = dict(zip(scratch.blocks(), database.blocks(), strict=True))
+    scratch.table(Verified).copy_from(database.table(Verified), origins)
+    # Git cuts through entries, so what mends the file as it stands would break both of its sides.
+    unmerged = {each for each in scratch.documents if has_markers(each.texts())}
     if only is not None:
         chosen = set(only)
         only = [copy for copy, live in origins.items() if live in chosen]
@@ -65,7 +70,11 @@ def plan_fixes(
             yield 1 if fixed else done  # later rounds check only what the fixes touched
         batch = _Batch(scratch)
         for number, finding in enumerate(linter.all_findings(), 1):
-            if finding.fix and _is_wanted(finding, origins, wanted):
+            if (
+                finding.fix
+                and finding.block.document not in unmerged
+                and _is_wanted(finding, origins, wanted)
+            ):
                 try:
                     change = finding.fix.change()
                 except EditError:  # the finding stays, and its own fix says why

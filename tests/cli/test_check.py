@@ -180,3 +180,11 @@ def test_each_file_has_its_own_dialect(tmp_path):
     assert "(bibtex and biblatex)" in done.err
     assert (tmp_path / "modern.bib").read_text() == modern
     assert "ö" not in (tmp_path / "plain.bib").read_text()
+
+
+def test_a_file_with_git_conflicts_is_not_fixed(tmp_path):
+    source = "<<<<<<< a\n@misc{x,\n  year = 1,\n=======\n@misc{y,\n  year = 2,\n>>>>>>> b\n}\n"
+    (tmp_path / "a.bib").write_text(source)
+    result = run_bibtui("check", "a.bib", "--fix", "--unsafe-fixes", cwd=tmp_path)
+    assert "nothing is fixed until its git conflicts are resolved" in result.err
+    assert (tmp_path / "a.bib").read_text() == source

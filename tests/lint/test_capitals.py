@@ -179,6 +179,7 @@ def test_a_title_in_capitals_keeps_its_acronyms():
         "On Ga₂O₃, Hα and 5 M⊙",
         r"On Ga$_2$O$_3$, Ly$\alpha$, $^{14}$C and 5 M$_\odot$",
         "On Bi<sub>2</sub>Te<sub>3</sub> at 5 μM",
+        r"On R\&D, Q\&A and F\# at AT\&T",
         r"On \AA ngstr\"om and {\O}rsted",
         r"{On \AA ngstr\"om and Ga₂O₃}",
     ],

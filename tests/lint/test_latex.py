@@ -78,6 +78,7 @@ REPAIRED = [
     ("note=Fe_2O_3 at 10^6 and $5%$", r"note=Fe$_{2}$O$_{3}$ at 10$^{6}$ and $5\%$"),
     ("author=Nguyễn, Việt", r"author=Nguy{\~{\^e{}}}n, Vi{\a{d}{\^e{}}}t"),
     ("author=Ibn ʿAbd, Qurʾa", "author=Ibn `Abd, Qur'a"),
+    ("note=In a_b_1", r"note=In a\_b\_1"),
     ("note=See http://a.org/~b_c", r"note=See http://a.org/\textasciitilde{}b\_c"),
 ]
 
@@ -107,6 +108,8 @@ def test_what_the_fixes_write_builds_with_biber_too(tmp_path):
     sources = [article(after) for _, after in RESPELT + REPAIRED]
     sources.append(safely_fixed(article(r"author={\={P}}ot, Garc\'{\i}a and J\=an\=\i, \'\o"), BIBER))
     sources.append(safely_fixed(article(r"title=Seq{\^{}}3 at {\~{}}5"), BIBER))
+    for field in ("abstract=In C# at \\url{a#b}", "keywords=5% peat", r"author=Mu\~{}noz, Ana"):
+        sources.append(safely_fixed(article(field), BIBER))
     with_t1 = replace(BIBER, font_encodings=frozenset({"T1"}))
     for names in (VIETNAMESE, r"author=Nguy{\~{\^{e}}}n, Vi{\d{\^{e}}}t and Ph\d{a}m, B{\'{\u{a}}}c"):
         sources.append(safely_fixed(article(names), with_t1))
@@ -172,6 +175,15 @@ def test_what_the_fixes_write_builds_with_biber_too(tmp_path):
         ("publisher=Oru & Lind", UNKNOWN, "warning unescaped-special"),
         ("publisher=Oru & Lind", PAPER, "hint unescaped-special"),
         ("publisher=Oru & Lind", BIBER, "hint unescaped-special"),
+        ("publisher=Oru # Lind", BIBER, "error unescaped-special"),
+        ("abstract=In C#", BIBER, "error unescaped-special"),
+        ("keywords=5% peat", BIBER, "error unescaped-special"),
+        ("keywords=5% peat", PAPER, ""),
+        (r"note=\url{a#b}", UNKNOWN, ""),
+        (r"note=\url{a#b}", BIBER, "error unescaped-special"),
+        (r"title=$\mbox{a_b}$", UNKNOWN, "error malformed-tex"),
+        (r"author=Mu\~{}noz, Ana", PAPER, "warning malformed-tex"),
+        (r"author=Mu\~{}noz, Ana", BIBER, "error malformed-tex"),
         ("publisher=Oru % Lind", BIBER, "error unescaped-special"),
     ],
 )

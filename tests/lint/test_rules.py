@@ -138,6 +138,7 @@ NEAR_MISSES = {
         *each("url", "a|b"),
     ],
     "lost-tilde": each("title", "Part~2", "Part ~2", "Vol. ~2", "Pe\\~na 5", "$a ~5$", "\\url{a.org/~b}"),
+    "name-bracket": each("author", "{[Anonymous]}", "Oru, P[ia]", "P[ia] Oru"),
     "placeholder": [*each("title", "None"), *each("number", "0"), *each("journal", "NA")],
     "author-and-editor": [
         "@incollection{a, author = {Oru}, editor = {Lind}}",
@@ -206,7 +207,7 @@ NEAR_MISSES = {
         *each(
             "title", "Moss \\& $x_1$ \\(y_2\\) \\ensuremath{z_3}", "Moss &amp; peat", "\\char`\\_ \\string#"
         ),
-        *each("note", "\\url{a_b#c} \\path|a_b| \\verb+&+ \\cite[p.~1]{a_b} \\href{a#b}{c}"),
+        *each("note", "\\url{a_b&c} \\path|a_b| \\verb+&+ \\cite[p.~1]{a_b} \\href{a&b}{c}"),
         *misc("url = {a_b&c}, doi = {10.1/a_b}, file = {a#b}, abstract = {5% & up}, timestamp = {a_b}"),
     ],
     "odd-dollar": [*each("title", "\\$9", "$a$$b$", "$$a$$", "\\url{a$b}"), *misc('title = "$" # "x$"')],

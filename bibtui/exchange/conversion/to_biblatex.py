@@ -39,7 +39,7 @@ def convert(draft: Draft, target: Target, *, is_classic: bool) -> None:
 
 def _with_bibers_accents(tex: str) -> str:
     """Respell the accents that Biber would turn into characters at which pdfLaTeX stops."""
-    from bibtui.lint.rules.characters import biber_accent
+    from bibtui.lint.rules.biber import biber_accent
     from bibtui.lint.value import Value
 
     assert biber_accent.check_value

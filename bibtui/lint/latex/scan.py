@@ -10,7 +10,9 @@ from bibtui.lint.latex.setup import Setup
 
 Mode = Literal["text", "math", "unknown"]
 """The argument of a command that is not LaTeX's own may be set as anything, or not at all."""
-FaultKind = Literal["double script", "empty script", "open math", "stray closer", "open brace", "open left"]
+FaultKind = Literal[
+    "double script", "empty script", "open math", "stray closer", "open brace", "open left", "script in text"
+]
 
 _TOKEN = re.compile(r"\\([A-Za-z]++|.?)|\$\$?+|[{}_^]", re.DOTALL)
 _GAP = re.compile(r"\*?\s*+(?:\[[^][{}]{0,100}+\])*+")
@@ -75,6 +77,8 @@ class Scan:
                 self._close(token.start())
             elif self._groups[-1].mode == "math":
                 self._script(token.start())
+            elif self._groups[-1].mode == "text" and any(group.mode == "math" for group in self._groups):
+                self._fault("script in text", token.start())
         for group in self._groups[1:]:
             self._fault("open brace" if group.opener == "{" else "open math", group.start, len(group.opener))
 

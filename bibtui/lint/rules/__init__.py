@@ -29,6 +29,7 @@ from bibtui.lint.rules import (
     titles,
     types,
     venues,
+    verdicts,
 )
 
 _MODULES = {
@@ -59,11 +60,13 @@ _MODULES = {
     "ISBNs and ISSNs": standard_numbers,
     "Layout": layout,
     "Papers and files": papers,
+    "Verification": verdicts,
 }
 GROUPS: dict[str, list[Rule]] = {
     subject: [each for each in vars(module).values() if isinstance(each, Rule)]
     for subject, module in _MODULES.items()
 }
 ALL_RULES: dict[str, Rule] = {rule.name: rule for rules in GROUPS.values() for rule in rules}
-RULES = {name: rule for name, rule in ALL_RULES.items() if rule not in GROUPS["Papers and files"]}
+_ELSEWHERE = {*GROUPS["Papers and files"], *GROUPS["Verification"]}
+RULES = {name: rule for name, rule in ALL_RULES.items() if rule not in _ELSEWHERE}
 """Those that the linter runs on blocks."""

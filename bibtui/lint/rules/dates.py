@@ -71,7 +71,7 @@ def _divided_year(text: str, checked: CheckedBlock) -> dict[str, str | None] | N
     """The fields that say all that a year's text does."""
     fields, is_biblatex = checked.fields, checked.dialect == "biblatex"
     text = text.replace("{", "").replace("}", "").replace("~", " ").strip("., ")
-    if plain := re.fullmatch(r"\(?([0-9]{4})[a-z]?\)?", text):
+    if plain := re.fullmatch(r"[(\[]?©?([0-9]{4})[a-z]?[)\]]?", text):
         return {"year": plain[1]}
     texts: dict[str, str | None] = {}
     date, certain = _meant_date(text)

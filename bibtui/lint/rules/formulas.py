@@ -3,6 +3,7 @@
 import re
 from unicodedata import normalize
 
+from bibtui.core.model.datamodel import NAME_FIELDS
 from bibtui.core.tex import symbols
 from bibtui.core.tex.casing import group_end
 from bibtui.core.text import Replacement
@@ -43,6 +44,7 @@ _FAULTS = {
     "double script": "is a second script of its kind on one symbol",
     "empty script": "has nothing to raise or lower",
     "open math": "starts math that does not end within its braces",
+    "script in text": "stands in text, though inside a formula",
     "open left": "has no \\right",
     "open brace": "is never closed, as TeX does not count \\}",
     "stray closer": "closes nothing",
@@ -213,6 +215,21 @@ def _text_in_math(value: Value) -> ValueProblem | None:
     return mended(message, f"Write {excerpt(replacements[0].text)}", replacements, safe=True)
 
 
+def _accent_on_nothing(value: Value) -> ValueProblem | None:
+    """In a name, \\"{}o can only mean ö."""
+    found = list(re.finditer(r"""\\(['"`^~])\{\}([A-Za-z])""", value.prose))
+    if not found or not value.setup.is_latex:
+        return None
+    spelt = [Replacement(*each.span(), f"{{\\{each[1]}{each[2]}}}") for each in found]
+    safe = all(_is_common_letter(each[2] + symbols.ACCENTS["\\" + each[1]]) for each in found)
+    problem = mended(
+        f"the accent in {found[0][0]} stands beside its letter", f"Write {spelt[0].text}", spelt, safe=safe
+    )
+    # Biber takes this ~ for a space between two names.
+    stops = value.setup.is_biber and any(each[1] == "~" for each in found)
+    return problem._replace(severity=None if stops else "warning", harm="printed")
+
+
 def _year_problem(value: Value) -> ValueProblem | None:
     """natbib takes the first four things in a label's year for single characters."""
     setup, text = value.setup, value.text.strip()
@@ -250,6 +267,8 @@ def _year_problem(value: Value) -> ValueProblem | None:
 )
 def malformed_tex(value: Value) -> ValueProblem | None:
     if value.field == "year" and (problem := _year_problem(value)):
+        return problem
+    if value.field in NAME_FIELDS and "{}" in value.text and (problem := _accent_on_nothing(value)):
         return problem
     if not _SUSPECT.search(value.text) or not value.setup.is_latex or value.odd_dollars or value.is_program:
         return None

@@ -9,7 +9,7 @@ from bibtui.core.syntax.grammar import unpaired_braces
 from bibtui.core.tex import escape_text, to_tex
 from bibtui.core.text import Replacement
 from bibtui.lint.rule import excerpt, value_rule
-from bibtui.lint.value import HIDDEN, PRINTED, Value, ValueProblem, hide, is_money, mended, substitutions
+from bibtui.lint.value import HIDDEN, PRINTED, Value, ValueProblem, hide, is_money, mended
 
 ADDRESS = r"(?:\b(?:https?|ftp)://|\bwww\.)[^\s{}\"<>\ue000]*[^\s{}\"<>.,;)\ue000]"
 _ENTITY = (
@@ -30,8 +30,8 @@ _TAG_COMMANDS = {
 }
 _PLAIN_TAGS = {"span", "p", "div", "a", "u", "font", "title", "br"}
 _ENTITY_SPELLINGS = {"<": r"{\textless}", ">": r"{\textgreater}", '"': '{"}', "\xa0": "~"}
-# Biber copies these to the .bbl, where a % swallows the closing brace even if they are never printed.
-_COPIED_BY_BIBER = frozenset({"abstract", "annotation", "annote"})
+# Biber copies these to the .bbl, where a % or # stops LaTeX even if they are never printed.
+_COPIED_BY_BIBER = frozenset({"abstract", "annotation", "annote", "keywords", "library", "indextitle"})
 _SCRIPT = (
     r"[_^](?:\{[\\A-Za-z0-9+,. -]{1,20}\}|\\(?:circ|prime|ast|dagger|pm)\b"
     r"|-?[0-9]{1,3}(?![0-9])|[A-Za-z+](?![a-z]))"
@@ -101,7 +101,7 @@ def has_html(value: Value) -> bool:
     LaTeX stops at & # _ and ^, and drops the rest of the line after %. Math, \\url{...} and fields such as
     url and doi are exempt. The fix adds the backslash, or puts a web address in \\url{...} where that is
     defined. It is unsafe where a subscript may or may not be meant. In a field that the style does not print
-    for the entry's type, it is no error.""",
+    for the entry's type, it is no error, except for % and # with Biber, which reads even an abstract.""",
     "@misc{a, title = {Moss & peat}}",
     fields=(PRINTED - DATE_FIELDS) | _COPIED_BY_BIBER,
     trigger="[&%#_^]",
@@ -110,7 +110,7 @@ def unescaped_special(value: Value) -> ValueProblem | None:
     setup = value.setup
     signs = "&%#" if value.odd_dollars else "&%#_^"
     if value.field in _COPIED_BY_BIBER:
-        signs = "%" * setup.is_biber
+        signs = "%#" * setup.is_biber
     elif not setup.is_latex:
         signs = "%" * (value.toolchain.backend == "pandoc")
     if not signs or value.is_program:
@@ -139,14 +139,16 @@ def unescaped_special(value: Value) -> ValueProblem | None:
             continue
         first = start if first < 0 else first
     if not replacements:
-        return _percent_in_address(value)
+        return _sign_in_address(value)
     sign = text[first]
     message = f'the {sign} in "{around(value.text, first)}" {_HARM[sign]}'
     if not setup.is_latex:
         message = message.replace("LaTeX", "Pandoc")
     problem = mended(message, f"Write {excerpt(replacements[0].text)}", replacements, safe=safe)
-    # Biber copies every field to its file, where a % swallows the closing brace.
-    always = not setup.is_latex or (setup.is_biber and any("%" in each.text for each in replacements))
+    # Biber copies every field to its file, where these two do harm before anything is printed.
+    always = not setup.is_latex or (
+        setup.is_biber and any(re.search("[%#]", each.text) for each in replacements)
+    )
     return problem._replace(start=first, end=first + 1, harm=None if always else "printed")
 
 
@@ -170,15 +172,19 @@ def _printable_address(address: str, value: Value) -> str:
     return re.sub(r"(?<!\\)[&%#_^~]", lambda sign: escape_text(sign[0]), address)
 
 
-def _percent_in_address(value: Value) -> ValueProblem | None:
-    """Biber's file is read as a whole before \\url can take a % as it is."""
-    signs = substitutions(r"(?<!\\)%", value.text, "\\%") if value.setup.is_biber else []
-    signs = [each for each in signs if value.typeset[each.start] == HIDDEN]
+def _sign_in_address(value: Value) -> ValueProblem | None:
+    """Biber's file is read as a whole before \\url can take a % or # as it is."""
+    found = re.finditer(r"(?<!\\)[%#]", value.text) if value.setup.is_biber else ()
+    signs = [
+        Replacement(*each.span(), "\\" + each[0]) for each in found if value.typeset[each.start()] == HIDDEN
+    ]
     if not signs:
         return None
-    message = f'with Biber, the % in "{around(value.text, signs[0].start)}" stops LaTeX even in an address'
+    start, _, escaped = signs[0]
+    message = f'with Biber, the {escaped[1]} in "{around(value.text, start)}" stops LaTeX even in an address'
     # Without hyperref, \url prints the backslash.
-    return mended(message, "Write \\%", signs, safe="hyperref.sty" in value.setup.files)
+    safe = "hyperref.sty" in value.setup.files or value.field in _COPIED_BY_BIBER
+    return mended(message, f"Write {escaped}", signs, safe=safe)
 
 
 def _script_at(text: str, at: int) -> str:
@@ -189,7 +195,11 @@ def _script_at(text: str, at: int) -> str:
     # An underscore is as likely part of a name, unless the whole word reads as a formula.
     start = at - len(re.split(_WORD_BREAK, text[max(at - 40, 0) : at])[-1])
     word = re.split(_WORD_BREAK, text[start : at + 40])[0]
-    return script[0] if re.fullmatch(_FORMULA, word) and not re.search("[a-z]{3}|[A-Z]{4}", word) else ""
+    return (
+        script[0]
+        if re.fullmatch(_FORMULA, word) and not re.search(r"[a-z]{3}|[A-Z]{4}|_\w+?(?<![A-Z)])_", word)
+        else ""
+    )
 
 
 def _is_plainly_script(text: str, at: int, script: str) -> bool:
@@ -209,9 +219,11 @@ def _is_plainly_text(text: str, at: int) -> bool:
     before, after = text[max(at - 40, 0) : at], text[at + 1 : at + 40]
     if _IN_OWN_COMMAND.search(before):
         return False
+    if text[at] == "_" and re.match(r"[A-Za-z0-9]++_\w", after):
+        return True  # one symbol has no two subscripts
     if text[at] in "_^":
         is_script = after.startswith(("{", "\\", "$")) or re.search(
-            r"(?:\\[A-Za-z]+|\$|(?<![\w/.-])\w)\Z", before
+            r"(?:\\[A-Za-z]+|\$|(?<![\w/.-])[^\W\d_])\Z", before
         )
         return text[at] == "_" and not is_script
     return text[at] != "%" or before.rstrip()[-1:].isdigit() or not after.lstrip(" ").startswith(("\n", "\r"))

@@ -3,10 +3,10 @@
 import re
 
 from bibtui.core.tex.names import is_extended, last_first, parse_name, split_names, turned_round
-from bibtui.core.text import Replacement
+from bibtui.core.text import Replacement, replace
 from bibtui.lint.rule import value_rule
 from bibtui.lint.rules import name_lists, organisations
-from bibtui.lint.value import HIDDEN, Value, ValueProblem
+from bibtui.lint.value import HIDDEN, Value, ValueProblem, substitutions
 from bibtui.lint.written_names import (
     COMPANY,
     PRINTED_NAMES,
@@ -180,6 +180,30 @@ def name_hyphen(value: Value) -> ValueProblem | None:
         if "".join(parse_name(new)).count("-") == name.text.count("-") and new != name.text:
             wrong.append(Replacement(name.start, name.end, new))
     return rewritten(value, wrong, "is cut at its hyphen")
+
+
+@value_rule(
+    "name-bracket",
+    "warning",
+    """A surname holds a ] that is not in braces
+    Author-year styles put the surname between square brackets for LaTeX, so the label ends early and its rest
+    prints as junk. Web of Science exports [Anonymous].""",
+    "@misc{a, author = {[Anonymous]}}",
+    dialects=("bibtex",),
+    fields={"author", "editor"},
+    trigger=r"\]",
+)
+def name_bracket(value: Value) -> ValueProblem | None:
+    wrong = [
+        Replacement(name.start, name.end, replace(name.text, substitutions(r"\]", name.bare, "{]}")))
+        for name in names_of(value)
+        if "]" in parse_name(name.bare).last and "\\]" not in name.bare
+    ]
+    return (
+        rewritten(value, wrong, "ends the citation's label early", safe=True)
+        if value.setup.is_latex
+        else None
+    )
 
 
 @value_rule(

@@ -167,7 +167,8 @@ lost_on_last_line = _error(
 conflict_marker = _error(
     "conflict-marker",
     """A Git conflict marker
-    A merge was left unfinished. Keep the version you want, and remove the other and the markers.""",
+    A merge was left unfinished. Keep the version you want, and remove the other and the markers. The app
+    resolves them side by side.""",
     "@misc{a,\n<<<<<<< HEAD\n  year = 2001,\n=======\n  year = 2002,\n>>>>>>> theirs\n}",
     instead="@misc{a,\n  year = 2002,\n}",
 )

@@ -163,13 +163,13 @@ class Title:
             if (
                 self.is_spared(word)
                 or word.start in starts
-                or not re.search(rf"(?:[\s~(°/{HIDDEN}]|\d-)\Z", before)
+                or not re.search(rf"(?:[\s~(°/&{HIDDEN}]|\d-)\Z", before)
             ):
                 continue
             previous = self.words[index - 1].text.lower() if index else ""
-            is_article = word.text == "A" and previous not in _NUMBERED
+            is_article = word.text == "A" and previous not in _NUMBERED and not before.endswith("&")
             is_ordinary = _ORDINARY_LETTER.match(self.text, word.start)
-            if not is_article and not is_ordinary and not re.match(rf"[{HIDDEN}#\\]|\.\S", after):
+            if not is_article and not is_ordinary and not re.match(rf"[{HIDDEN}#]|\\(?![&#])|\.\S", after):
                 letters.append(word._replace(sure=not re.match(r"-[A-Za-z]", after)))
                 # The surname after an initial.
                 letters += [
