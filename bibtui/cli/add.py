@@ -62,7 +62,12 @@ def command(
             sources.append(None if text == "-" else identify(text))
     library = open_library([path], encoding, dialect, create=True)
     fetching = map_job(partial(_fetch, library.settings, source_encoding, keep_going), sources)
-    works = [work for found in run_job("Fetching", fetching) for work in found]
+    try:
+        works = [work for found in run_job("Fetching", fetching) for work in found]
+    except BibError as error:
+        if len(sources) > 1:
+            raise BibError(f"{error}. Nothing was added; --keep-going adds the rest") from error
+        raise
     if not works:
         raise BibError("nothing is left to add")
     if not (library.documents[0].text or dialect or library.settings.dialect) and works[0].entry:

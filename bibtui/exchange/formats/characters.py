@@ -88,7 +88,7 @@ def _plainer(sign: str) -> str:
         return _QUOTES[sign]
     if not unsettable(plain := settable(escape_text(normalize("NFKC", sign)))):
         return plain
-    if category(sign)[0] in "SC":
+    if category(sign)[0] == "S" or category(sign) in ("Co", "Cn"):
         return f"[{name(sign, '?').lower()}]"
     return escape_text(anyascii(sign))
 

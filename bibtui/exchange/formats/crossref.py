@@ -26,7 +26,21 @@ _TYPES = {
 }
 _OWN_NAMES = ("published-print", "published-online", "is-referenced-by-count", "isbn-type", "edition-number")
 # What is read as it comes. The rest of a record is about its registration, its funders or its references.
-_PLAIN = ("id", "citation-key", "volume", "issue", "number", "DOI", "ISSN", "URL", "abstract")
+_PLAIN = (
+    *("volume", "issue", "number", "DOI", "ISSN", "URL", "abstract"),
+    # Crossref has none of these, but a user or a tool may have added them to a saved record.
+    *(
+        "note",
+        "annote",
+        "keyword",
+        "accessed",
+        "collection-title",
+        "original-date",
+        "title-short",
+        "PMID",
+        "PMCID",
+    ),
+)
 # `created` and `deposited` are when the DOI was registered, often decades after the work appeared.
 _DATES = (
     "published-print",

@@ -38,6 +38,11 @@ _PUBLISHERS = {"thesis": "institution", "report": "institution"}
 # These say nothing about the work.
 _BOOKKEEPING = ("id", "citation-key", "citation-label", "source", "schema", "_graph")
 _FENCE = re.compile(r"^```\w*+", re.MULTILINE)  # around JSON copied from Markdown
+_EXTRA_VARIABLES = {name.lower(): name for name in ("DOI", "PMID", "PMCID", "ISBN", "ISSN", "original-date")}
+_EXTRA = re.compile(
+    rf"(?im)^({'|'.join(_EXTRA_VARIABLES)}|arXiv|Citation Key|Publisher|Place|Number|Conference Name|Accepted"
+    r"|OCLC|ZSCC|Google-Books-ID|_eprint|event-place|container-title|tex\.\w++): *+(.+)"
+)
 _KEY_LIKE = re.compile(r"[^\W\d][\w:.+-]*")
 
 
@@ -112,7 +117,7 @@ class _Item:
 def work_from_csl(item: Json, *, has_tex: bool = False) -> Work:
     """A draft of one item, or of a record of Crossref's. A value of an unexpected shape counts as absent."""
     item = crossref.as_csl(item) if crossref.is_crossref(item) else item
-    csl = _Item(item, has_tex)
+    csl = _Item(_with_extras(item), has_tex)
     people = {role: csl.names(role) for role in ("author", "editor", "translator")}
     kind = _kind(csl, people)
     issued = read_date(csl.value("issued")) or read_date(csl.value("published"))
@@ -149,6 +154,18 @@ def work_from_csl(item: Json, *, has_tex: bool = False) -> Work:
     if fields["number"].lower().startswith("arxiv:") and "eprint" in fields:
         del fields["number"]
     return Work(kind, {name: value for name, value in fields.items() if value}, unread=csl.unread())
+
+
+def _with_extras(item: Json) -> Json:
+    """Zotero keeps what it has no field for in the note, which prints, as lines such as "PMID: 17"."""
+    note = item.get("note")
+    if not isinstance(note, str) or not (extras := list(_EXTRA.finditer(note))):
+        return item
+    known = {_EXTRA_VARIABLES.get(each[1].lower(), ""): each[2] for each in extras}
+    others = [each[0] for each in extras if each[1].lower() not in _EXTRA_VARIABLES]
+    known.pop("", None)
+    annote = "; ".join([*texts_of(item, "annote"), *others])
+    return {**known, **item, "note": _EXTRA.sub("", note).strip(), "annote": annote}
 
 
 def _kind(csl: _Item, people: dict[str, str]) -> str:

@@ -53,7 +53,7 @@ _ANGLES = str.maketrans({"<": r"{\textless}", ">": r"{\textgreater}", "|": r"{\t
 # Publishers send a formula twice: as MathML, and beside that as TeX.
 _TWIN = r"<(?:\w++:)?tex-math\b[^<>]*+>.{0,3000}?</(?:\w++:)?tex-math>|\$\$[^$]{1,500}+\$\$"
 _TWIN_BEFORE = re.compile(rf"(?>{_TWIN}) ?(?=<(?:\w++:)?math\b)")
-_MATHML = re.compile(rf"({mathml.FORMULA.pattern})(?: ?(?:{_TWIN}))?")
+_MATHML = re.compile(rf"({mathml.FORMULA})(?: ?(?:{_TWIN}))?")
 _WRAPPING = re.compile(
     r"</?(?:\w++:)?(?:inline-formula|alternatives)\b[^<>]*+>|<!\[CDATA\[|\]\]>"
     r"|\\documentclass.{0,1000}?\\begin ?\{document\}|\\end ?\{document\}"
@@ -169,7 +169,7 @@ def _is_portable(formula: str) -> bool:
     return (
         bool(formula.strip())
         and not unpaired_braces(formula)
-        and not re.search(r"(?<!\\)[%#&]|\^\^|[\\^_] ?$", formula)
+        and not re.search(r"(?<!\\)[%#&]|\^\^|\\[()\[\]\\]|[\\^_] ?$", formula)
         and _MATH_WORDS.issuperset(_CONTROL_WORD.findall(formula))
     )
 

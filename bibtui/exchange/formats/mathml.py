@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from bibtui.core.tex import symbols
 
-FORMULA = re.compile(r"<(?:\w++:)?math(?:\s[^<>]*+)?>.*?</(?:\w++:)?math>", re.DOTALL)
+FORMULA = r"<(?:\w++:)?math(?:\s[^<>]*+)?>(?:[^<]++|<(?!/?(?:\w++:)?math[\s>]))*+</(?:\w++:)?math>"
 _TAG = re.compile(r"""<(/?)(?:\w++:)?([a-z][\w-]*+)((?:\s++[\w:-]++ ?= ?(?:"[^"]*+"|'[^']*+'))*+) ?(/?)>""")
 _ATTRIBUTE = re.compile(r"""([\w-]++) ?= ?["']([^"']*+)""")
 _UNSEEN = ("annotation", "annotation-xml", "mphantom", "none")

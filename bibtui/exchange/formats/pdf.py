@@ -17,7 +17,7 @@ _FRONT_PAGES = 6
 _LEAST_TEXT = 20
 # A title further down belongs to a work that this one cites.
 _HEAD_SHARE = 2 / 3
-_DOI = re.compile(r"\b10\.[0-9]{4,9}/ ?\n?([^\s\"]++)(?:(?<=[./_-])\n([^\s\"]++))?")
+_DOI = re.compile(r"\b10\.[0-9]{4,9}/ ?\n?([^\s\"]++)(?:(?<=[./_-])\n(?=[a-z0-9]|[A-Z]++[0-9-])([^\s\"]++))?")
 _ARXIV_STAMP = re.compile(r"arXiv: ?[\w./-]+?v[0-9]++(?= *+\[)")
 _ARXIV_ID = re.compile(r"(?i)arxiv(?:: ?|\.org/abs/)[\w./-]*[0-9]")
 _PMID = re.compile(r"\bPMID:? ?([1-9][0-9]{0,8})\b")
@@ -59,8 +59,15 @@ def read_pdf(path: Path) -> FirstPage:
         *_in_name(path.stem),
         *(each for _, text in pages[1:] for each in _isbns(text)),
     ]
-    unique = {(each.kind, each.value.lower()): each for each in found}
-    return FirstPage(*pages[0], list(unique.values()))
+    unique = {(each.kind, each.value.lower()): each for each in found}.values()
+    # The work's own identifier comes again: in the metadata, the name or the next page's margin.
+    elsewhere = " ".join(
+        [*about, *(each.value for each in _in_name(path.stem)), *(text for _, text in pages[1:2])]
+    ).lower()
+    stamps = _preprints(_ARXIV_STAMP, pages[0][1])
+    return FirstPage(
+        *pages[0], sorted(unique, key=lambda each: each not in stamps and each.value.lower() not in elsewhere)
+    )
 
 
 def _page_text(document: Any, index: int) -> tuple[str, str]:

@@ -44,6 +44,16 @@ def test_a_volume_of_a_set():
     }
 
 
+def test_zoteros_extra_lines_do_not_print():
+    fields = read(type="book", note="Publisher: Fen\nPMID: 17\nReprinted: twice\noriginal-date: 1850").fields
+    assert fields == {
+        "note": "Reprinted: twice",
+        "annote": "Publisher: Fen",
+        "pmid": "17",
+        "origdate": "1850",
+    }
+
+
 def test_events():
     paper = {"type": "paper-conference", "title": "Moss", "event_title": "Fen Days", "event_place": "Oulu"}
     assert read(**paper).fields == {"title": "Moss", "booktitle": "Fen Days", "venue": "Oulu"}

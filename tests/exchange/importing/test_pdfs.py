@@ -55,6 +55,12 @@ def test_the_record_with_the_title_of_the_first_page(services, saved, data, name
     assert (work.fields[field], work.attachment) == (value, path)
 
 
+def test_the_identifier_that_comes_again_is_tried_first(services, saved):
+    cited = [f"See 10.5555/cited{number}, too" for number in range(5)]
+    path = saved(pdf([*FIRST_PAGE, *cited, DOI], [f"Journal of Bogs, {DOI}"]))
+    assert works_of(str(path), services.settings())[0].fields["doi"] == DOI
+
+
 def test_a_comment_is_not_taken_for_the_work_that_it_is_about(services, saved):
     services.dois["10.5555/c"] = Reply(
         ARTICLE | {"title": f"Comment on {ARTICLE['title']}", "DOI": "10.5555/c"}
