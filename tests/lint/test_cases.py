@@ -67,7 +67,7 @@ SAFE = [
         "url={https://example.org/a_b?c&d}, title={Moss & $x_1$}",
         "url={https://example.org/a_b?c&d}, title={Moss \\& $x_1$}",
     ),
-    ("title={5% of {C}# in my_file}", "title={5\\% of C\\# in my\\_file}"),
+    ("title={5% of {C}# in my_file}", "title={5\\% of {C}\\# in my\\_file}"),
     ('title="Gödel –\n     a life at $α$"', 'title="G{\\"o}del --\n     a life at $\\alpha$"'),
     ("title={Moss &amp; caf&eacute; \\&amp; &#8211;}", "title={Moss \\& caf{\\'e} \\& --}"),
     ("title={On <i>Bryum <sub>2</sub></i>}", "title={On \\emph{Bryum \\textsubscript{2}}}"),
