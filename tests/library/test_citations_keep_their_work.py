@@ -7,6 +7,7 @@ text tells whether a reference reaches its work, without asking the code under t
 import os
 import random
 import re
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -31,6 +32,7 @@ RUNS = int(os.environ.get("BIBTUI_RUNS", "60"))
 RARE_SEEDS = [
     1145,  # a swap of keys across the files is undone, and only one of them is restored
     2306,  # a saved rename is undone while a merge into that entry is still pending
+    96,  # a co-author renames what an entry cites that we have moved
 ]
 STEPS = 40
 # Few, so that keys are swapped, given up and taken again all the time.
@@ -118,6 +120,19 @@ class Project:
         rewritten = {file.path: text for file, text, _ in self.library.renames.rewrites()}
         paper = [rewritten.get(file.path, file.text) for file in self.library.manuscript.files]
         self.check([document.text for document in self.library.documents], paper)
+
+    def check_each_alone(self, journals):
+        """No work is lost if only one file is restored, even against the advice to restore the other too."""
+        for wanted in journals:
+            library = open_for_app([self.folder / "p.tex"])
+            same = dict(zip(self.library.documents, library.documents, strict=True))
+            restoration = Restoration(
+                library, {same[each]: journals[each] for each in journals}, [same[wanted]]
+            )
+            with suppress(UndecidedError):  # the user is asked
+                restoration.make()
+            text = "".join(document.text for document in library.documents)
+            assert restoration.orphans or set(map(int, re.findall(r"Work (\d+)", text))) == self.works
 
     # The user
 
@@ -226,6 +241,7 @@ class Project:
         found = {each: abandoned_journals(each.path) for each in self.library.documents}
         journals = {document: read_journal(*paths) for document, paths in found.items() if paths}
         if journals:
+            self.check_each_alone(journals)
             unsaved = [each for each in journals if not is_written(each, journals[each])] or list(journals)
             chosen = [each for each in unsaved if wanted or self.random.random() < 0.7]
             chosen += Restoration(self.library, journals, chosen).lacking if chosen else []
