@@ -16,7 +16,7 @@ async def test_table_and_detail(bib):
             title.plain[span.start : span.end] for span in title.spans if getattr(span.style, "italic", 0)
         ] == ["North"]
         await app.pilot.press("j")
-        await app.see("year  ↑ from bogs")
+        await app.see("↑ from bogs: booktitle, year")
         await app.press("v")
         assert r"author   = {Lind, {\AA}sa}," in app.screen
         await app.press("v", "p")

@@ -121,7 +121,7 @@ async def test_the_card_names_a_macro_or_parent_without_repeating_the_value(bib)
         await app.press("j")
         assert [(row.name, row.value.plain) for row in app.ui.detail._items.values()][2:] == [
             ("crossref", "c"),
-            ("inherits", "editor, booktitle, publisher, year  ↑ from c"),
+            ("inherits", "↑ from c: editor, booktitle, publisher, year"),
         ]
 
 

@@ -56,3 +56,11 @@ async def test_the_list_can_be_edited_as_text(bib):
         await app.press("enter", "enter", "ctrl+t")
         await app.replace("Lind, Ugo", "ctrl+s")
     assert load(bib)["a"].fields["author"] == "Lind, Ugo"
+
+
+async def test_the_list_saves(bib):
+    before = bib.read_text()
+    async with running(bib) as app:
+        await app.press("enter", "enter", "ctrl+d", "ctrl+s")
+        assert not app.in_dialog
+    assert before.count(" and") - bib.read_text().count(" and") == 1

@@ -37,7 +37,7 @@ async def test_a_refusal_or_a_cancel_keeps_what_was_typed(bib):
         await app.press("escape")
         await new(app, "misc")
         await app.press("up", "x", "enter", "ctrl+s")
-    assert bib.read_text() == SAMPLE + "\n@misc{x,\n  author  = {Ek, {Bo}},\n}\n"
+    assert bib.read_text() == SAMPLE + "\n@misc{bogsx,\n  author  = {Ek, {Bo}},\n}\n"
 
 
 async def test_another_type_carries_the_venue_and_a_child_goes_before_its_parent(bib, tmp_path):

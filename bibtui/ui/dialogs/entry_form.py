@@ -26,6 +26,7 @@ _REQUESTS: dict[str, Request] = {"ctrl+n": "field", "ctrl+t": "type"}
 _STEPS = {"tab": 1, "down": 1, "enter": 1, "shift+tab": -1, "up": -1}
 _KEY = ""
 _CHROME = 11
+_WIDEST_LABEL = 16
 
 
 class EntryForm(Dialog[Change | Request]):
@@ -41,13 +42,15 @@ class EntryForm(Dialog[Change | Request]):
         self._boxes[_KEY] = LineBox(draft.key)
         self._start = next(iter(self._boxes)) if start is None else start
         self._rows = VerticalScroll(can_focus=False)
+        self._label_width = min(max(map(len, ["key", *fields])), _WIDEST_LABEL) + 1
         self._key_bar = Horizontal(self._label("key"), self._boxes[_KEY])
         self._reading = Bar(self._draw_reading)
         self._offers, self._offered_for = Offers(), self._start
+        self._offers.styles.margin = (0, 0, 0, self._label_width - 1)
 
     def _label(self, name: str) -> Static:
         label = Static(plain(name), classes="label")
-        label.styles.width = min(max(map(len, ["key", *self._boxes])), 16) + 1
+        label.styles.width = self._label_width
         return label
 
     def body(self) -> ComposeResult:

@@ -163,7 +163,11 @@ class _Rows(LineList, Generic[Value], can_focus=False):
             return plain(f"left out: {row.reason}", theme.muted)
         part = row.parts[0]
         if part.deletes:
-            return plain(f"deletes {some_of(part.deletes) or 'the entry'}", theme.error + Style(bold=True))
+            stays = dict.fromkeys(part.citations[key] for key in part.deletes if key in part.citations)
+            keeps = f", keeps {some_of(list(stays))}" * bool(stays)
+            return plain(
+                f"deletes {some_of(part.deletes) or 'the entry'}{keeps}", theme.error + Style(bold=True)
+            )
         if part.new_keys:
             return plain(f"renames {', '.join(map(' → '.join, part.new_keys.items()))}", theme.warning)
         if not part.differences:

@@ -51,15 +51,17 @@ async def change_type(ui: Workspace, entry: Entry | None = None) -> None:
 
 
 async def add_from_template(ui: Workspace, key: str = "") -> None:
-    """Ask for a type, and then for its fields. What was typed in a form that was cancelled comes back."""
+    """Ask for a type, and then for its fields. What a cancelled form held comes back once."""
     from bibtui.ui.dialogs.entry_form import EntryForm
 
     draft, start = ui.entry_draft, None
+    if draft and (draft.document is not ui.document or key not in ("", draft.key)):
+        draft = None
     if not (entry_type := await _choose_type(ui, "New entry of type", draft.type if draft else "article")):
         return
-    draft = ui.entry_draft = draft or NewEntry(ui.library, ui.document, entry_type)
-    draft.document, draft.key = ui.document, key
+    draft = draft or NewEntry(ui.library, ui.document, entry_type, key)
     draft.change_type(entry_type)
+    ui.entry_draft, at_first = None, dict(draft.values)
     while (answer := await ui.ask(EntryForm(draft, start))) is not None:
         start = None
         if answer == "type":
@@ -69,9 +71,11 @@ async def add_from_template(ui: Workspace, key: str = "") -> None:
             if start := await ui.ask(Picker("Add a field", options, invent=legal_field_name)):
                 draft.added.append(start)
         elif outcome := await commit(ui, answer):
-            ui.entry_draft = None
             show_added(ui, outcome)
             return
+    if draft.values != at_first and any(draft.values.values()):
+        ui.entry_draft = draft
+        ui.say("The next new entry starts from what you typed")
 
 
 async def delete(ui: Workspace) -> None:

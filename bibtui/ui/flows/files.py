@@ -223,7 +223,8 @@ async def take_outside_changes(ui: Workspace, touched: Sequence[Document]) -> No
     ui.say(f"{names} changed on disk: {'merged with your edits' if merged else 'reloaded'}")
     if marked := [short_name(change.document) for change in changes if change.has_conflict_markers]:
         ui.app.warn(
-            f"{marked[0]} has Git conflict markers. Press {ui.keymap.label('problems')} to see where."
+            f"{marked[0]} has Git conflict markers. To resolve them, press {ui.keymap.label('palette')} "
+            "and type: git"
         )
 
 

@@ -147,7 +147,7 @@ def as_card(rows: Sequence[DetailRow], said: Collection[str], theme: ThemeStyles
         ]:
             card.append(row._replace(value=lines[0], notes=lines[1:]))
     for origin, names in inherited.items():
-        value = plain(", ".join(names), theme.muted) + plain(f"  {origin}", theme.macro)
+        value = plain(f"{origin}: ", theme.macro) + plain(", ".join(names), theme.muted)
         card.append(DetailRow("inherited", "inherits", value))
     return sorted(card, key=_rank)
 
