@@ -83,6 +83,7 @@ def suggest_values(
         for offer, _ in offers.most_common()
         if wanted in fold(offer.label) and (offer.is_source or offer.text != partial)
     ]
+    found.sort(key=lambda offer: f" {wanted}" not in f" {fold(offer.label)}")
     if not separator and len(wanted) > 1:
         found += _macros(scope, filter(scope.defines, scope.names()), partial, "")
     return list(dict.fromkeys(found))[:_MOST]

@@ -213,7 +213,8 @@ async def test_macros_and_preamble(bib):
         await app.type("add a pre", "enter")
         await app.type("\\def\\x{y}", "ctrl+s")
         await app.type("add a mac", "enter")
-        await app.type("bog", "tab", "B", "ctrl+s", "escape", "ctrl+s")
+        await app.type("bog", "tab", "B", "ctrl+s", "ctrl+s")
+        await app.press("enter")
         assert "Journal of Moss!" in app.screen
     assert "Moss!}}\n\n@preamble{{\\def\\x{y}}}\n\n@string{bog = {B}}\n\n@article" in bib.read_text()
 

@@ -15,6 +15,7 @@ from bibtui.ui.widgets.line_box import LineBox
 from bibtui.ui.widgets.line_list import LineList
 
 Choice = TypeVar("Choice")
+Extra = Mapping[str, tuple[str, Callable[[Choice | None], Choice]]]
 _MOST_ROWS = 22
 
 
@@ -79,7 +80,7 @@ class Picker(Dialog[Choice]):
         verb: str = "choose",
         start: int = 0,
         invent: Callable[[str], Choice] | None = None,
-        extra: Mapping[str, tuple[str, Callable[[Choice | None], Choice]]] | None = None,
+        extra: Extra[Choice] | None = None,
         on_move: Callable[[Choice], None] | None = None,
         wide: bool = False,
     ) -> None:
@@ -179,10 +180,11 @@ class EditingPicker(Picker[Choice]):
         *,
         start: int,
         heading: str = "",
+        extra: Extra[Choice] | None = None,
         wide: bool = False,
     ) -> None:
         """`verbs` has Enter and the other keys that choose a row. `heading` stands above the labels."""
-        super().__init__(title, options, verb=verbs["enter"], start=start, wide=wide)
+        super().__init__(title, options, verb=verbs["enter"], start=start, extra=extra, wide=wide)
         self._verbs = {key: verb for key, verb in verbs.items() if key != "enter"}
         self.pressed = "enter"
         """The key that closed it, unless that was Esc."""
@@ -191,8 +193,9 @@ class EditingPicker(Picker[Choice]):
 
     def body(self) -> ComposeResult:
         yield from super().body()
-        yield KeyHints(lambda: list(self._verbs.items()))
-        self.key_hints.styles.margin = 0
+        if self._verbs:
+            yield KeyHints(lambda: list(self._verbs.items()))
+            self.key_hints.styles.margin = 0
 
     def hints(self) -> Sequence[tuple[str, str]]:
         return [*super().hints(), ("ctrl+s", "save")]

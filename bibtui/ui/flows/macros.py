@@ -12,7 +12,8 @@ from bibtui.core.tex import to_unicode
 from bibtui.core.text import plural
 from bibtui.library.bulk_edits import count_macro_uses
 from bibtui.library.source_edits import check_source
-from bibtui.ui.dialogs.picker import Option, Picker
+from bibtui.ui.dialogs.picker import EditingPicker, Option
+from bibtui.ui.flows.files import save
 from bibtui.ui.flows.source import edit_block, edit_draft
 from bibtui.ui.key_dispatch import Flow
 from bibtui.ui.widths import fit
@@ -40,8 +41,12 @@ async def browse(ui: Workspace) -> None:
         options.append(Option(partial(_add, ui, "preamble"), "Add a preamble…"))
         blocks = {option.value: row[0] for option, row in zip(options, rows, strict=False)}
         extra = {"ctrl+d": ("delete", partial(_deleting, ui, blocks, uses))}
-        picker = Picker("Macros and preamble", options, verb="edit", start=start, extra=extra, wide=True)
+        picker = EditingPicker(
+            "Macros and preamble", options, {"enter": "edit"}, start=start, extra=extra, wide=True
+        )
         if (flow := await ui.ask(picker)) is None:
+            if picker.pressed == "ctrl+s":
+                await save(ui)
             return
         start = next((at for at, option in enumerate(options) if option.value is flow), start)
         await flow()
