@@ -173,3 +173,13 @@ async def test_a_save_that_is_killed_between_the_files_loses_nothing(bib, other,
     async with running(bib, other) as app:
         await app.press("X", "ctrl+s")
     assert {*keys(bib), *keys(other)} == {"oru2019", "lind2001", "bogs", "ek"}
+
+
+async def test_unsaved_edits_of_a_file_are_offered_when_it_is_opened(bib, other):
+    async with running(other) as app:
+        await app.press("R")
+    async with running(bib) as app:
+        await app.press("d")
+        await open_file(app, "other.bib")
+        await app.press("enter", "ctrl+s")
+    assert (keys(bib), load(other)["ek"].fields["readstatus"]) == (["lind2001", "bogs"], "read")
