@@ -15,9 +15,11 @@ from bibtui.core.errors import BibError
 from bibtui.core.text import printable, suggest
 
 COMMANDS = (
-    *("open", "list", "set", "replace", "check", "clean", "format", "rules"),
+    *("open", "list", "set", "replace", "check", "clean", "format", "rules", "verify"),
     *("add", "dups", "rename", "cited", "export", "diff", "merge", "completion"),
 )
+# In the first release these opened a file of that name. Alone, none of them is a whole command.
+_ONCE_FILE_NAMES = ("replace", "verify", "diff", "merge")
 _GROUP_OPTIONS = ("-h", "--help", "--version")
 
 
@@ -36,6 +38,8 @@ class _Commands(click.Group):
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         if args[:1] == ["help"] and not Path("help").is_file():
             args = args[1:] if ctx.resilient_parsing else _asking_for_help(args[1:], ctx)
+        if len(args) == 1 and args[0] in _ONCE_FILE_NAMES and Path(args[0]).is_file():
+            args = ["open", *args]
         if args and args[0] not in (*COMMANDS, *_GROUP_OPTIONS):
             _refuse_misspelt_command(args[0], ctx)
             args = ["open", *args]

@@ -80,24 +80,38 @@ def write_diff(lines: Iterable[str]) -> None:
 def reading(paths: Sequence[Path]) -> Iterator[None]:
     """Say on a terminal's standard error that large files are being read, for as long as that lasts."""
     size = sum(found[1] for path in paths if (found := signature(path)))
-    line = f"Reading {size / 1e6:.0f} MB…" if size > _LARGE_BYTES and sys.stderr.isatty() else ""
-    click.echo(line, nl=False, err=True)
-    try:
+    with StatusLine() as status:
+        if size > _LARGE_BYTES:
+            status.show(f"Reading {size / 1e6:.0f} MB…")
         yield
-    finally:
-        click.echo(line and f"\r{' ' * len(line)}\r", nl=False, err=True)
+
+
+class StatusLine:
+    """A line on a terminal's standard error that says how far the work is, and is wiped at the end."""
+
+    def __init__(self) -> None:
+        self._shown = ""
+
+    def __enter__(self) -> "StatusLine":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._shown:
+            click.echo(f"\r{' ' * len(self._shown)}\r", nl=False, err=True)
+
+    def show(self, line: str) -> None:
+        """Replace what it says."""
+        line = printable(line).ljust(len(self._shown))
+        if line != self._shown and sys.stderr.isatty():
+            click.echo(f"\r{line}", nl=False, err=True)
+            self._shown = line
 
 
 def run_job(doing: str, job: Job[Result]) -> Result:
     """Finish a job, and show how far it is on a terminal's standard error once that takes a while."""
-    runner, width = Runner(job), 0
-    try:
-        while not runner.run_for(0.1 if width else _QUIET_SECONDS):
-            if sys.stderr.isatty():
-                line = f"{doing}…" if runner.progress == UNKNOWN else f"{doing} {runner.progress:4.0%}"
-                click.echo(f"\r{line}", nl=False, err=True)
-                width = len(line)
-    finally:
-        if width:
-            click.echo(f"\r{' ' * width}\r", nl=False, err=True)
+    runner, seconds = Runner(job), _QUIET_SECONDS
+    with StatusLine() as status:
+        while not runner.run_for(seconds):
+            status.show(f"{doing}…" if runner.progress == UNKNOWN else f"{doing} {runner.progress:4.0%}")
+            seconds = 0.1
     return runner.result

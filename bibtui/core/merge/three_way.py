@@ -5,8 +5,7 @@ program has written since. The result is `theirs`, with our edits made again:
 
 1. `alignment` cuts each text into units, and finds what each side did to each unit of the base.
 2. A unit that both sides changed is merged by field, or by line if it has no fields to go by.
-3. The units that we added or moved go after the unit that they follow in our text. A new comment right
-   above an entry stays above that.
+3. The units that we added or moved go after the unit that they follow in our text.
 
 Here we add a note and an entry, they rename the first entry, and both change its publisher:
 
@@ -194,7 +193,6 @@ class UnitMerge:
             end -= 1
         staying = [mine for mine in partners if mine not in moved and not JABREF_META.match(self._ours[mine])]
         last_staying, hidden = max(staying, default=-1), self._inside_comments() if arrivals else ()
-        headings = self._headings(arrivals - partners.keys(), {mine: partners[mine] for mine in staying})
         placed: dict[int, list[tuple[int, str]]] = {}
         anchor = -1
         for mine, text in enumerate(self._ours):
@@ -210,22 +208,10 @@ class UnitMerge:
                 continue
             elif mine not in arrivals or not text.strip(SPACE):
                 continue
-            place = end if mine > last_staying and not needed_sooner else anchor
-            placed.setdefault(headings.get(mine, place), []).append((mine, text))
+            placed.setdefault(end if mine > last_staying and not needed_sooner else anchor, []).append(
+                (mine, text)
+            )
         return placed
-
-    def _headings(self, new: set[int], staying: dict[int, int]) -> dict[int, int]:
-        """The place of each new line of comment right above a command: above that, wherever it is now."""
-        places: dict[int, int] = {}
-        for mine in sorted(new, reverse=True):
-            text = self._ours[mine]
-            if len(LINE_BREAK.findall(gap_of(text))) != 1 or text.startswith("}") or Unit(text).command:
-                continue
-            if mine + 1 in places:
-                places[mine] = places[mine + 1]
-            elif mine + 1 in staying and Unit(self._ours[mine + 1]).command:
-                places[mine] = staying[mine + 1] - 1
-        return places
 
     def _inside_comments(self) -> set[int]:
         """The indexes of their commented-out units. A unit put after one might land inside a @comment."""

@@ -5,12 +5,14 @@ dblp.org itself forbids robots, so nothing is sent there.
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from bibtui.exchange.catalogues.record import Record, at, each_at, text_at
 from bibtui.exchange.catalogues.route import Items, Route, Wanted, listed
 from bibtui.exchange.formats.csl import work_from_csl
 from bibtui.exchange.lookup.service import Service
+from bibtui.exchange.work import Work
 from bibtui.settings import Settings
 
 NAME = "dblp"
@@ -26,6 +28,7 @@ _FACTS = {
     "issue": "publishedInJournalVolumeIssue",
     "pages": "pagination",
     "doi": "doi",
+    "book": "publishedAsPartOf",
 }
 _CSL_TYPES = {
     "article": "article-journal",
@@ -35,6 +38,8 @@ _CSL_TYPES = {
     "proceedings": "proceedings",
     "phdthesis": "thesis",
 }
+_PREFIX = "PREFIX dblp: <https://dblp.org/rdf/schema#>"
+_ADDRESS = re.compile(r"https://dblp\.org/rec/[\w/.-]{1,80}", re.ASCII)
 _HOMONYM_NUMBER = re.compile(r" [0-9]{4}\Z")
 
 
@@ -42,6 +47,31 @@ def route(settings: Settings) -> Route:
     """By title."""
     service = Service(NAME, settings.lookup_dblp_url, INTERVAL_SECONDS, settings)
     return Route(service, _by_titles, _read, _BATCH, _longest_words)
+
+
+def proceedings_route(settings: Settings) -> Route:
+    """The full titles of proceedings, which the search cannot join in without timing out."""
+    return Route(route(settings).service, _proceedings, _read, _BATCH * 5)
+
+
+def in_proceedings(paper: Record, volume: Record) -> Record:
+    """A paper's record with the full title of its volume."""
+    fields = paper.work.fields
+    title = volume.work.fields.get("title") or fields.get("booktitle", "")
+    work = Work(paper.work.type, fields | {"booktitle": title})
+    return replace(paper, work=work, venues=(fields.get("booktitle", ""),), proceedings="")
+
+
+async def _proceedings(service: Service, addresses: Sequence[str]) -> Items:
+    values = " ".join(f"<{address}>" for address in addresses)
+    query = f"{_PREFIX}\nSELECT ?book ?title WHERE {{ VALUES ?book {{ {values} }} ?book dblp:title ?title }}"
+    rows = await _select(service, query)
+    return {text_at(row, "book", "value"): [{"title": text_at(row, "title", "value")}] for row in rows}
+
+
+async def _select(service: Service, query: str) -> list[dict[str, Any]]:
+    reply = await service.get_json("/sparql", {"query": query}, "application/sparql-results+json")
+    return listed(service, at(reply, "results", "bindings"))
 
 
 def _longest_words(wanted: Wanted) -> str:
@@ -62,7 +92,7 @@ def query_for(questions: Sequence[str]) -> str:
     # An OPTIONAL of more than one triple times out.
     return "\n".join(
         [
-            "PREFIX dblp: <https://dblp.org/rdf/schema#>",
+            _PREFIX,
             "PREFIX ql: <http://qlever.cs.uni-freiburg.de/builtin-functions/>",
             f"SELECT ?question ?work ?title ?ordinal ?name ?{' ?'.join(_FACTS)} WHERE {{",
             " UNION ".join(branches),
@@ -75,11 +105,8 @@ def query_for(questions: Sequence[str]) -> str:
 
 
 async def _by_titles(service: Service, questions: Sequence[str]) -> Items:
-    reply = await service.get_json(
-        "/sparql", {"query": query_for(questions)}, "application/sparql-results+json"
-    )
     works: dict[str, dict[str, dict[str, Any]]] = {}
-    for row in listed(service, at(reply, "results", "bindings")):  # one for each author of each work
+    for row in await _select(service, query_for(questions)):  # one for each author of each work
         values = {name: text_at(row, name, "value") for name in ("question", "work", "title", *_FACTS)}
         work = works.setdefault(values.pop("question"), {}).setdefault(
             values["work"], {**values, "names": {}}
@@ -111,4 +138,10 @@ def _read(item: Any) -> Record:
             "issue": text_at(item, "issue"),
             "page": text_at(item, "pages"),
         }
-    return Record(NAME, work_from_csl(csl), is_preprint=is_preprint)
+    book = text_at(item, "book")
+    return Record(
+        NAME,
+        work_from_csl(csl),
+        proceedings=book if _ADDRESS.fullmatch(book) else "",
+        is_preprint=is_preprint,
+    )

@@ -20,6 +20,8 @@ class Record:
     years: frozenset[int] = frozenset()
     """The years online and in print, if the source tells them apart."""
     article_number: str = ""
+    proceedings: str = ""
+    """dblp's address for the volume, of which the record has only the acronym."""
     is_preprint: bool = False
     published_as: str = ""
     """The DOI of a preprint's published version."""

@@ -47,34 +47,34 @@ class Route:
 class Asker:
     """Asks for one run. A service that keeps failing is left alone for the rest of it."""
 
-    def __init__(self) -> None:
+    def __init__(self, back_off: Sequence[float] | None = None) -> None:
+        self._back_off = BACK_OFF_SECONDS if back_off is None else back_off
         self.cache = ReplyCache()
         self._failures: dict[str, list[str]] = {}
 
     def _cache_name(self, route: Route, question: str) -> str:
         return f"{route.service.url} {route.fetch.__module__}.{route.fetch.__name__} {question}"
 
-    def uncached(self, route: Route, questions: Iterable[str]) -> list[str]:
-        """The questions that would be sent."""
-        return [
-            each for each in dict.fromkeys(questions) if self.cache.get(self._cache_name(route, each)) is None
-        ]
+    def recall(self, route: Route, question: str) -> Answer | None:
+        """The answer, if the cache has it."""
+        items = self.cache.get(self._cache_name(route, question))
+        return None if items is None else Answer(question, [*map(route.read, items)])
 
     async def ask(self, route: Route, questions: Iterable[str]) -> AsyncIterator[Answer]:
         """One answer to each question, as they come."""
         waiting = []
         for question in dict.fromkeys(questions):
-            if (items := self.cache.get(self._cache_name(route, question))) is None:
-                waiting.append(question)
+            if answer := self.recall(route, question):
+                yield answer
             else:
-                yield Answer(question, [*map(route.read, items)])
+                waiting.append(question)
             await asyncio.sleep(0)
         failures = self._failures.setdefault(route.service.name, [])
         for start in range(0, len(waiting), route.batch):
             batch, found = waiting[start : start + route.batch], None
             if len(failures) < _MOST_FAILURES_IN_A_ROW:
                 try:
-                    found = await _patiently(route, batch)
+                    found = await _patiently(route, batch, self._back_off)
                     failures.clear()
                 except BibError as error:
                     key = route.service.settings.lookup_openalex_key
@@ -88,8 +88,8 @@ class Asker:
                 await asyncio.sleep(0)
 
 
-async def _patiently(route: Route, questions: Sequence[str]) -> Items:
-    for pause in BACK_OFF_SECONDS:
+async def _patiently(route: Route, questions: Sequence[str], pauses: Sequence[float]) -> Items:
+    for pause in pauses:
         try:
             return await route.fetch(route.service, questions)
         except BusyError as error:

@@ -5,10 +5,12 @@ from __future__ import annotations
 import asyncio
 import json
 import math
+import os
 import re
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cache
 from typing import TYPE_CHECKING, Any, NamedTuple
 from urllib.parse import quote, urlencode
 
@@ -17,6 +19,8 @@ from bibtui.core.errors import BibError
 from bibtui.settings import Settings
 
 if TYPE_CHECKING:
+    import ssl
+
     import httpx
 
 MAX_REPLY_BYTES = 20_000_000
@@ -141,7 +145,8 @@ class Service:
 
         mailto = self.settings.lookup_mailto
         agent = f"bibtui/{__version__}" + (f" (mailto:{quote(mailto, safe='@+')})" if mailto else "")
-        return httpx.AsyncClient(headers={"Accept": accept, "User-Agent": agent}, timeout=None)
+        trust = _certificates(os.environ.get("SSL_CERT_FILE"), os.environ.get("SSL_CERT_DIR"))
+        return httpx.AsyncClient(headers={"Accept": accept, "User-Agent": agent}, timeout=None, verify=trust)
 
     async def _follow(self, client: httpx.AsyncClient, request: httpx.Request) -> Reply:
         # httpx could follow redirects itself, but would read their bodies without a bound.
@@ -168,6 +173,14 @@ class Service:
             if len(body) > MAX_REPLY_BYTES:
                 raise BibError(f"{self.name} sent over {MAX_REPLY_BYTES // 1_000_000} MB: that is no record")
         return bytes(body)
+
+
+@cache
+def _certificates(*_environment: str | None) -> ssl.SSLContext:
+    """Loading them takes longer than most requests."""
+    import httpx
+
+    return httpx.create_ssl_context()
 
 
 def _asked_pause(headers: Mapping[str, str]) -> float:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from rich.text import Text
 
 from bibtui.core.errors import BibError
+from bibtui.core.merge.markers import has_markers
 from bibtui.core.model.blocks import Entry
 from bibtui.library.fix_review import propose_fixes
 from bibtui.library.review import block_title
@@ -15,7 +16,7 @@ from bibtui.lint.rules import ALL_RULES
 from bibtui.settings import switch_off_rule
 from bibtui.ui.dialogs.picker import Option, Picker
 from bibtui.ui.dialogs.viewer import Viewer
-from bibtui.ui.flows import answering, moving
+from bibtui.ui.flows import answering, git_conflicts, moving
 from bibtui.ui.flows.committing import commit, review
 from bibtui.ui.text import highlight_source, plain, source_lines
 from bibtui.ui.widgets.problem_list import SEVERITY_FILTERS
@@ -44,7 +45,9 @@ def _selected(ui: Workspace) -> Finding:
 
 async def fix(ui: Workspace) -> None:
     finding = _selected(ui)
-    if finding.fix is None and not finding.choices:
+    if has_markers(finding.block.document.texts()):  # a fix inside a hunk would break both of its sides
+        await git_conflicts.offer(ui)
+    elif finding.fix is None and not finding.choices:
         await (answering.ask(ui, finding.question) if finding.question else _edit(ui, finding))
     elif chosen := (await _choose(ui, finding) if finding.choices else finding.fix):
         await commit(ui, chosen.change(f"{block_title(finding.block)}: {chosen.description}"))
@@ -182,7 +185,7 @@ def _example(ui: Workspace, rule: Rule) -> list[Text]:
 
 async def explain(ui: Workspace) -> None:
     finding = _selected(ui)
-    lines = describe(finding, ui.keymap, ui.theme) + _example(ui, finding.rule)
+    lines = [*describe(finding, ui.keymap, ui.theme), *_example(ui, finding.rule)]
     if await ui.ask(Viewer(f"{finding.rule.name}: {finding.rule.summary}", lines, {"f": "fix"})):
         await fix(ui)
 

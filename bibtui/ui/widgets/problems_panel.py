@@ -9,6 +9,7 @@ from rich.text import Text
 from textual.containers import Container
 
 from bibtui.core.errors import BibError
+from bibtui.core.model.blocks import Entry
 from bibtui.core.text import plural
 from bibtui.library.library import Library
 from bibtui.ui.diffs import block_diff
@@ -18,8 +19,9 @@ from bibtui.ui.printer import Printer
 from bibtui.ui.problem_scope import ProblemScope
 from bibtui.ui.text import plain, source_lines
 from bibtui.ui.theme import SEVERITY_SIGNS, ThemeStyles
+from bibtui.ui.verdict_text import beside_record, verification_of
 from bibtui.ui.widgets.detail_rows import problem_note
-from bibtui.ui.widgets.pager import Pager
+from bibtui.ui.widgets.pager import Pager, Paragraph
 from bibtui.ui.widgets.problem_list import ProblemList
 
 if TYPE_CHECKING:
@@ -40,10 +42,10 @@ def fix_lines(fix: Fix, theme: ThemeStyles) -> list[Text]:
 
 def describe(
     finding: Finding, keymap: Keymap, theme: ThemeStyles, printed: Sequence[Text] = ()
-) -> list[Text]:
+) -> list[Paragraph]:
     """What is wrong, what the fix key will do, how that prints, and why it matters."""
     key = plain(f"{keymap.label('fix')} ", theme.heading)
-    lines = [problem_note(finding, theme)]
+    lines: list[Paragraph] = [problem_note(finding, theme)]
     if finding.choices:
         lines.append(key + Text(f"Choose among {plural(len(finding.choices), 'fix', 'fixes')}"))
         lines += [plain(f"  {choice.description}") for choice in finding.choices]
@@ -64,7 +66,22 @@ def describe(
             key + plain(f"Edit {finding.part or finding.field or 'the source'}"),
             Text(f"  {written}", theme.muted),
         ]
-    return [*lines, Text(), Text(finding.rule.explanation, theme.muted)]
+    return [*lines, *_record_lines(finding, theme), Text(), Text(finding.rule.explanation, theme.muted)]
+
+
+def _record_lines(finding: Finding, theme: ThemeStyles) -> list[Paragraph]:
+    """The evidence for what verifying has found."""
+    from bibtui.lint.rules import verdicts
+
+    entry = finding.block
+    result = verification_of(entry) if finding.rule in vars(verdicts).values() else None
+    if not (isinstance(entry, Entry) and result and result.record):
+        return []
+    return [
+        Text(),
+        plain(f"Beside {result.record.source}'s record", "bold"),
+        *beside_record(entry, result, theme),
+    ]
 
 
 class ProblemsPanel(Container):
@@ -77,7 +94,7 @@ class ProblemsPanel(Container):
         self._explained: tuple[Finding | None, ThemeStyles] | None = None
         super().__init__(self.list, self._explanation, id="panel")
 
-    def _explain(self) -> list[Text]:
+    def _explain(self) -> list[Paragraph]:
         finding, theme, label = self.list.finding, self.list.theme, self._keymap.label
         versions = self._printer.comparison(finding)
         if finding:

@@ -125,18 +125,6 @@ CLEAN = {
         bib(A, P, commented(B)),
         bib(commented(A), P, commented(B)),
     ),
-    "a comment above an entry that moves": (
-        BASE,
-        bib(P, B, A),
-        bib(A, "% Read\n% this\n" + B, P),
-        bib(P, "% Read\n% this\n" + B, A),
-    ),
-    "an entry commented out beside a new one": (
-        BASE,
-        bib(A, X, B, P),
-        bib(A, commented(B), P),
-        bib(A, X, commented(B), P),
-    ),
     "JabRef's groups": (
         bib(A, META, GROUPS),
         bib(A, X, META, groups("1 StaticGroup:New")),

@@ -1,0 +1,142 @@
+"""An entry or a record, read for comparing."""
+
+import html
+import re
+from collections.abc import Mapping
+from functools import cached_property, lru_cache
+
+from bibtui.core.model.blocks import Entry
+from bibtui.core.model.fields import field_text
+from bibtui.core.tex import TexMacros
+from bibtui.core.tex.names import short_names, split_names
+from bibtui.exchange.catalogues.record import Record
+from bibtui.exchange.catalogues.route import Wanted
+from bibtui.exchange.catalogues.trusted import arxiv_doi
+from bibtui.library.duplicates.profiles import profile_of, with_inherited
+from bibtui.likeness.names import Person, is_one_person, read_person
+from bibtui.likeness.profile import Profiler
+
+# What is compared, and the fields that may hold it.
+ROLES = {
+    "title": ("title",),
+    "author": ("author", "editor"),
+    "year": ("year", "date"),
+    "venue": ("journal", "journaltitle", "booktitle"),
+    "volume": ("volume",),
+    "number": ("number", "issue"),
+    "pages": ("pages", "eid", "articleno"),
+    "doi": ("doi",),
+}
+# arXiv, bioRxiv and medRxiv, SSRN, Research Square, ChemRxiv, Preprints.org, PsyArXiv and TechRxiv.
+_PREPRINT_DOIS = (
+    *("10.48550/", "10.1101/20", "10.64898/", "10.2139/", "10.21203/", "10.26434/", "10.20944/"),
+    *("10.31234/", "10.36227/"),
+)
+
+
+def is_preprint_doi(doi: str) -> bool:
+    """Whether a preprint server gave it. bioRxiv's older ones are bare numbers."""
+    return doi.startswith(_PREPRINT_DOIS) or doi.removeprefix("10.1101/").isdigit()
+
+
+_profiler = lru_cache(maxsize=4)(Profiler)
+_ENTITY = re.compile(r"\\?&(?:[a-z]{2,8}|\\?#[0-9]{2,5});")
+
+
+def _character(entity: re.Match[str]) -> str:
+    return html.unescape(entity[0].replace("\\", "")).replace("&", "\\&")
+
+
+class Reference:
+    """A work as one side describes it."""
+
+    def __init__(self, entry_type: str, fields: Mapping[str, str], macros: TexMacros | None = None) -> None:
+        # That an entity prints wrongly is for the linter to say.
+        fields = {
+            name: _ENTITY.sub(_character, text) if "&" in text else text for name, text in fields.items()
+        }
+        self.type, self.fields, self.macros = entry_type, fields, macros
+        self.profile = profile_of(_profiler(macros), entry_type, fields)
+
+    def field(self, role: str) -> str:
+        """The name of the field that has this role; empty if there is none."""
+        return next((name for name in ROLES[role] if self.fields.get(name)), "")
+
+    def tex(self, role: str) -> str:
+        """The value in this role. A title includes its subtitle."""
+        value = self.fields.get(self.field(role), "")
+        subtitle = self.fields.get("subtitle") if role == "title" else ""
+        return f"{value}: {subtitle}" if subtitle else value
+
+    def text(self, role: str) -> str:
+        """The value in this role as it prints."""
+        return field_text(self.field(role), self.tex(role), self.macros).replace("\xa0", " ")
+
+    def shown(self, role: str) -> str:
+        """Like `text`, but a date is just its year."""
+        return str(self.profile.year or self.text(role)) if role == "year" else self.text(role)
+
+    @cached_property
+    def names(self) -> list[tuple[Person, str]]:
+        """All the authors, or else editors, each with the name as it is written."""
+        value = self.tex("author")
+        written = (value[start:end] for start, end in split_names(value))
+        return [(person, name) for name in written if (person := read_person(name, self.macros))]
+
+    @property
+    def people(self) -> list[Person]:
+        """The people of `names`."""
+        return [person for person, _ in self.names]
+
+    def name_of(self, person: Person) -> str:
+        """How this side writes someone's name; empty if it lacks them."""
+        return next((name for each, name in self.names if each == person), "") or next(
+            (name for each, name in self.names if is_one_person(each, person)), ""
+        )
+
+    @property
+    def is_preprint(self) -> bool:
+        """Whether it describes a preprint, and not where that was published."""
+        return self.profile.preprint or (is_preprint_doi(self.profile.doi) and not self.field("venue"))
+
+    @cached_property
+    def dois(self) -> dict[str, str]:
+        """Its DOI and that of its arXiv id, in lower case, each with the field where it is written."""
+        doi, arxiv_id = self.profile.doi, self.profile.arxiv_id
+        written = {doi: doi, arxiv_doi(arxiv_id): arxiv_id.lower()}
+        names = sorted(self.fields, key=lambda name: name not in ("doi", "eprint"))
+        return {
+            each: next(
+                (name for name in names if text in self.fields[name].lower()), self.field("doi") or "url"
+            )
+            for each, text in written.items()
+            if text
+        }
+
+    @property
+    def wanted(self) -> Wanted:
+        """What a search for it goes by."""
+        surname = " ".join(self.people[0].family) if self.people else ""
+        return Wanted(self.text("title")[:300], surname[:50], str(self.profile.year or ""))
+
+
+def reference_of(entry: Entry) -> Reference:
+    """An entry as it is now, with what it inherits."""
+    return Reference(entry.type, with_inherited(entry, entry.fields), entry.document.database.tex_macros)
+
+
+@lru_cache(maxsize=4096)
+def reference_in(record: Record) -> Reference:
+    """A record's own description."""
+    return Reference(record.work.type, record.work.fields)
+
+
+def citation_of(reference: Reference) -> str:
+    """A reference in one line, by which a person can tell the work."""
+    names = short_names(reference.tex("author"), reference.macros)
+    venue = reference.text("venue") or ("arXiv" if reference.profile.arxiv_id else "")
+    place = " ".join(filter(None, (venue, reference.text("volume"))))
+    where = ", ".join(filter(None, (place, reference.text("pages"), str(reference.profile.year or ""))))
+    return ". ".join(
+        part.rstrip(".") for part in (names, reference.text("title"), where, reference.text("doi")) if part
+    )
