@@ -27,7 +27,7 @@ from bibtui.exchange.verify.run import Run, preparing, tally
 from bibtui.library.library import Library
 from bibtui.lint.fixing import plan_fixes
 from bibtui.lint.rules import verdicts
-from bibtui.lint.verified import Verified
+from bibtui.lint.verified import verified_in
 
 _COLOURS = {"confirmed": "green", "differs": "yellow", "retracted": "red", "not-found": "yellow"}
 _WIDTH = 300
@@ -68,7 +68,7 @@ def command(
     entries = find_entries(library, query, library.usage.cited() if library.manuscript else None)
     run = run_job("Reading", preparing(entries, library.settings))
     _consult_and_ask(run, trusted, offline=offline)
-    library.database.table(Verified).answers.update((each.entry, each) for each in run.inquiries)
+    verified_in(library.database).answers.update((each.entry, each) for each in run.inquiries)
     filled = _fill_gaps(library, entries) if fix or diff else 0
     if diff:
         write_diff(library.diff())
@@ -137,10 +137,10 @@ def _as_text(entry: Entry, result: Verification) -> Iterator[str]:
     place = paint(f"{entry.document.name}:{entry.line}:", bold=True)
     verdict = paint(result.verdict.replace("-", " "), _COLOURS.get(result.verdict))
     yield f"{place} {printable(entry.key)}: {verdict} ({printable(result.grounds)})"
-    details = [f"{each.field}: {describe(each, source, _WIDTH)}" for each in result.differences]
+    details = [describe(each, source, _WIDTH) for each in result.differences]
     details += [result.concern] * bool(result.concern)
     if record and result.verdict != "confirmed":
         details.append(f"record: {citation_of(reference_in(record))}")
     if record and "doi" in result.gaps:
-        details.append(f"doi: {source} has {reference_in(record).text('doi')}")
+        details.append(f"{source} has the doi {reference_in(record).text('doi')}")
     yield from (f"    {printable(line)}" for line in details)

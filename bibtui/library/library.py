@@ -300,9 +300,9 @@ class Library:
         return query.filter(self.entries if among is None else among, self.index, states)
 
     def _has_verdict(self, verdict: str, entry: Entry) -> bool:
-        from bibtui.lint.verified import Verified
+        from bibtui.lint.verified import verified_in
 
-        return (self.database.table(Verified).verdict(entry) or "unverified") == verdict
+        return (verified_in(self.database).verdict(entry) or "unverified") == verdict
 
     @property
     def modified(self) -> bool:

@@ -18,7 +18,7 @@ from bibtui.lint.latex.setup import with_preamble
 from bibtui.lint.relations import Relations
 from bibtui.lint.rule import Finding, Rule, Severity
 from bibtui.lint.subset import with_dependencies, witnesses
-from bibtui.lint.verified import Verified
+from bibtui.lint.verified import verified_in
 
 # With no more than this waiting, `findings` finishes the work rather than answer from part of it.
 _FEW_BLOCKS = 200
@@ -50,7 +50,7 @@ class Linter:
         self.version = 0
         """Grows whenever the known findings change."""
         self._relations = Relations(database)
-        self._verified = database.table(Verified)
+        self._verified = verified_in(database)
         self._order = self._blocks()
         self._witnesses = None if self._subset is None else witnesses(database, self._subset)
         self._evidence = Evidence(

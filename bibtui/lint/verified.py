@@ -1,12 +1,16 @@
 """What sources have said of entries, for the linter to report beside its own findings."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 from bibtui.core.model.blocks import Block, Entry
 from bibtui.core.model.changes import Outcome
 from bibtui.core.model.database import Database
-from bibtui.lint.rule import Finding
+
+if TYPE_CHECKING:
+    from bibtui.lint.rule import Finding
 
 
 class Answers(Protocol):
@@ -29,7 +33,7 @@ class Verified:
         for block in outcome.removed:
             self.answers.pop(block, None)
 
-    def copy_from(self, other: "Verified", origins: Mapping[Block, Block]) -> None:
+    def copy_from(self, other: Verified, origins: Mapping[Block, Block]) -> None:
         """Take over another database's answers, for the copies of its blocks."""
         if other.answers:
             self.answers = {
@@ -44,3 +48,8 @@ class Verified:
     def verdict(self, entry: Entry) -> str:
         """Empty for an entry that has not been verified."""
         return answers.verdict(entry) if (answers := self.answers.get(entry)) else ""
+
+
+def verified_in(database: Database) -> Verified:
+    """Its answers."""
+    return database.table(Verified, lasting=True)

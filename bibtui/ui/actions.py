@@ -66,6 +66,8 @@ ACTIONS = [
         ("layout", "z", "Change the layout", "appearance.next_layout", ""),
         ("diff", "=", "Show the unsaved changes", "files.show_diff", ""),
         ("duplicates", "D", "Find and merge duplicates", "duplicates.find", ""),
+        ("verify", "V", "Verify that the works are real, right and not retracted; or stop that",
+            "verifying.verify", ""),
         ("manuscript", "m", "Manuscript: cited, unused and missing keys", "manuscript.overview", ""),
         ("macros", "@", "View and edit @string macros and the preamble", "macros.browse", ""),
         ("export", "x", "Export the marked, shown or cited entries", "sharing.export_entries", ""),
@@ -100,7 +102,7 @@ ACTIONS = [
     ),
     *_in("table",
         ("fields", "enter", "Go to the entry's fields", "moving.to_fields", "fields"),
-        ("add-entry", "a", "Add or import: DOI, arXiv id, ISBN, BibTeX, file, template", "adding.add", "add"),
+        ("add-entry", "a", "Add or import: identifier, title, BibTeX, file, PDF, form", "adding.add", "add"),
         ("new-entry", "", "New entry: fill in a form", "entries.add_from_template", ""),
         ("delete-entry", "d", "Delete the entry, or the marked ones", "entries.delete", "delete"),
         ("sort", "s", "Sort by a column", "appearance.choose_sort", "sort"),
@@ -127,6 +129,7 @@ ACTIONS = [
         ("change-type", "t", "Change the entry type", "entries.change_type", ""),
         ("read-status", "R", "Mark as read, skimmed or unread", "marking.cycle_read_status", ""),
         ("look-up", "L", "Look up: fill missing fields, or upgrade a preprint", "adding.look_up", ""),
+        ("show-record", "", "Show the verified entry beside its record", "verifying.show_record", ""),
         ("copy-key", "y", "Copy the key", "sharing.copy_key", ""),
         ("copy-entry", "Y", "Copy the entry", "sharing.copy_entry", ""),
         ("copy-cite", "c", "Copy \\cite{…}", "sharing.copy_cite", "cite"),
@@ -173,6 +176,7 @@ GIVING_WAY = frozenset(
         "earlier-search",
         "later-search",
         "take-offer",
+        "verify",
     }
 )
 MARKED_HINTS = {

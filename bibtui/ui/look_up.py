@@ -1,4 +1,4 @@
-"""The one look-up that may be waiting for a service."""
+"""A look-up or verification that may be waiting for a service."""
 
 from collections.abc import Callable
 

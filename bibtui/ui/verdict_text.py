@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from rich.text import Text
 
 from bibtui.core.model.blocks import Block, Entry
-from bibtui.lint.verified import Verified
+from bibtui.lint.verified import verified_in
 from bibtui.ui.diffs import mark_differences, without_long_agreement
 from bibtui.ui.text import fitted, plain
 from bibtui.ui.theme import ThemeStyles
@@ -21,7 +21,7 @@ _LONGEST = 2000
 
 def verification_of(block: Block) -> Verification | None:
     """The verdict on an entry as it is now, if it has been verified."""
-    if not (answers := block.document.database.table(Verified).answers.get(block)):
+    if not (answers := verified_in(block.document.database).answers.get(block)):
         return None
     from bibtui.exchange.verify.findings import Inquiry
 
@@ -43,12 +43,15 @@ def verdict_line(result: Verification, theme: ThemeStyles) -> Text:
 
 def beside_record(entry: Entry, result: Verification, theme: ThemeStyles) -> list[tuple[Text, Text]]:
     """Each field that was compared, with the record's value under it unless the two read the same."""
+    from bibtui.exchange.verify.judging import PUBLISHED
     from bibtui.exchange.verify.reference import ROLES, reference_in, reference_of
 
     if result.record is None:
         return []
     ours, theirs = reference_of(entry), reference_in(result.record)
     wrong = {each.field for each in result.differences}
+    is_another_version = any(each.role == PUBLISHED for each in result.differences)
+    left_open = ours.fields if is_another_version else result.unchecked
     lines = []
 
     def label(text: Text) -> Text:
@@ -56,7 +59,7 @@ def beside_record(entry: Entry, result: Verification, theme: ThemeStyles) -> lis
 
     for role in (role for role in ROLES if ours.field(role) or theirs.field(role)):
         name, texts = ours.field(role), (ours.shown(role)[:_LONGEST], theirs.shown(role)[:_LONGEST])
-        is_compared = name and texts[1] and name not in result.unchecked and role != "number"
+        is_compared = name and texts[1] and name not in left_open and role != "number"
         sign = (
             Text("≠ ", theme.warning)
             if name in wrong

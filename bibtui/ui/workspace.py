@@ -94,6 +94,7 @@ class Workspace(FlowScreen):
         self.background.put_first(self.search_aid.working)
         self.watcher = Watcher(library.documents)
         self.look_up = LookUp(self, self.catch_up)
+        self.verifying = LookUp(self, self.catch_up)
         self.nearby_paper: Path | None = None
         self.journal: Journal | None = None
         """None until the first screen is up."""
@@ -170,6 +171,8 @@ class Workspace(FlowScreen):
             alerts.append(f"no crash recovery ({self.journal.failure})")
         if self.look_up.doing:
             alerts.append(f"{self.look_up.doing}… {self.keymap.label('back')} cancels")
+        if self.verifying.doing:
+            alerts.append(f"{self.verifying.doing} ({self.keymap.label('verify')} stops)")
         return alerts
 
     # What flows do

@@ -46,6 +46,8 @@ class Database:
         self.readings: list[set[Document]] = []
         """The files that each chapter or paper reads by itself, if that is known."""
         self._detected: dict[Document, Dialect] = {}
+        self._tables: dict[Callable[[Database], Table], Table] = {}
+        self._lasting: set[Callable[[Database], Table]] = set()
         self.read_together(documents)
 
     def read_together(self, documents: Sequence[Document]) -> None:
@@ -55,7 +57,7 @@ class Database:
             document.database = self
         self._entries: list[Entry] | None = None
         self._by_key: dict[str, list[Entry]] | None = None
-        self._tables: dict[Callable[[Database], Table], Table] = {}
+        self._tables = {make: table for make, table in self._tables.items() if make in self._lasting}
         self.inheritance = Inheritance(self)
         self._link_macros()
 
@@ -103,8 +105,13 @@ class Database:
         if not all(map(self.is_live, [*self.strings, *self.preambles])):
             self.read_together(self.documents)
 
-    def table(self, make: Callable[[Database], SomeTable]) -> SomeTable:
-        """The one table of this kind: made on first use, and told of every change from then on."""
+    def table(self, make: Callable[[Database], SomeTable], *, lasting: bool = False) -> SomeTable:
+        """The one table of this kind: made on first use, and told of every change from then on.
+
+        Unless it is `lasting`, it is made anew when other files are read too.
+        """
+        if lasting:
+            self._lasting.add(make)
         if make not in self._tables:
             self._tables[make] = make(self)
         return cast(SomeTable, self._tables[make])

@@ -86,7 +86,7 @@ def describe(difference: Difference, source: str, width: int = _WIDTH) -> str:
         return difference.why + (
             f"; {source} has {theirs}" if difference.theirs and difference.role != "author" else ""
         )
-    return f"{source} has {theirs}, not {ours}"
+    return f"{source} has the {difference.field} {theirs}, not {ours}"
 
 
 def _findings(entry: Entry, result: Verification) -> Iterator[Finding]:
@@ -104,9 +104,9 @@ def _findings(entry: Entry, result: Verification) -> Iterator[Finding]:
     if result.concern:
         yield finding(verdicts.notice_of_concern, result.concern)
     for each in result.differences:
-        message = f"{each.field}: {describe(each, source)}"
+        message = describe(each, source)
         yield finding(verdicts.differs_from_record, message, each.field, correction(entry, each, record))
     for role in result.gaps:
         if record and (gap := filling(entry, role, record)):
             value = excerpt(reference_in(record).text(role), _WIDTH)
-            yield finding(verdicts.record_has_more, f"{gap[0]}: {source} has “{value}”", *gap)
+            yield finding(verdicts.record_has_more, f"{source} has the {gap[0]} “{value}”", *gap)

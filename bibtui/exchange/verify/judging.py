@@ -212,8 +212,8 @@ def _how(ours: Reference, theirs: Reference, role: str) -> str:
 
     missing = "" if is_cut_short(ours.tex(role)) else only_in(theirs, ours)
     extra = only_in(ours, theirs)
-    facts = [missing and f"missing: {missing}", extra and f"not in the record: {extra}"]
-    return "; ".join(filter(None, facts)) or "the record has them in another order"
+    facts = [missing and f"lacks {missing}", extra and f"adds {extra}"]
+    return f"the list of names {', and '.join(filter(None, facts)) or 'is in another order than the record'}"
 
 
 def _are_versions(one: Record, other: Record) -> bool:

@@ -32,10 +32,15 @@ def _scopes(ui: Workspace) -> dict[str, Sequence[Entry]]:
 
 
 async def choose_scope(
-    ui: Workspace, title: str, *, this_entry: bool = False
+    ui: Workspace, title: str, *, this_entry: bool = False, cited: bool = False
 ) -> tuple[str, Sequence[Entry]] | None:
     """Which entries are meant, and what to call them. It asks only if there is a choice."""
-    scopes = [*([("this entry", [ui.entry])] if this_entry else []), *_scopes(ui).items()]
+    scopes = list(_scopes(ui).items())
+    if cited and ui.library.manuscript:
+        entries = ui.library.usage.cited()
+        scopes.insert(-1, (f"the {plural(len(entries), 'cited entry')}", entries))
+    if this_entry:
+        scopes.insert(len(scopes) if cited else 0, ("this entry", [ui.entry]))
     return (
         await ui.ask(Picker(title, [Option(each, each[0]) for each in scopes]))
         if len(scopes) > 1

@@ -18,6 +18,7 @@ from bibtui.library.library import Library
 from bibtui.library.search.query import Query
 from bibtui.ui.text import highlight, plain
 from bibtui.ui.theme import SEVERITY_SIGNS, ThemeStyles
+from bibtui.ui.verdict_text import verdict_line, verification_of
 
 if TYPE_CHECKING:
     from bibtui.lint.rule import Finding
@@ -214,6 +215,9 @@ def items(
         value = with_origin(value, origin if written_as == name else f"{origin}'s {written_as}")
         found.append(DetailRow("inherited", name, value, origin=origin))
     general = [problem_note(each, theme) for each in unplaced[:_MOST_NOTES]]
+    # The other verdicts are among the problems.
+    if (result := verification_of(entry)) and not result.is_alarm:
+        general.insert(0, verdict_line(result, theme))
     if entry.commented:
         general.insert(0, Text("% Commented out: BibTeX still reads it, Biber does not.", theme.warning))
     return found, general

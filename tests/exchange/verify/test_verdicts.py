@@ -68,9 +68,9 @@ async def test_a_difference_says_how(verify):
         each.findings(each.entry)[0].message for each in await verify(text + moss("c", doi="10.5555/x"))
     ]
     assert messages == [
-        "author: missing: Jan van Oolen, The Peat Consortium; not in the record: U. Lind",
-        f"doi: this DOI belongs to “Silt transport under tidal ice”; Crossref has “{DOI}”",
-        f"doi: this DOI is not registered; Crossref has “{DOI}”",
+        "the list of names lacks Jan van Oolen, The Peat Consortium, and adds U. Lind",
+        f"this DOI belongs to “Silt transport under tidal ice”; Crossref has “{DOI}”",
+        f"this DOI is not registered; Crossref has “{DOI}”",
     ]
 
 

@@ -12,7 +12,7 @@ from bibtui.core.jobs import Runner
 from bibtui.core.model.document import Document
 from bibtui.library.library import Library
 from bibtui.library.view import View
-from bibtui.lint.verified import Verified
+from bibtui.lint.verified import verified_in
 
 TITLES = {
     "sort": "Sorting in O(n) time and f(x) space (extended abstract)",
@@ -164,7 +164,7 @@ def test_a_file_is_named_by_in_and_a_field_of_that_name_is_still_found():
 def test_verdicts_are_states():
     library = Library([parse("@misc{a,}\n@misc{b,}\n")])
     answers = SimpleNamespace(verdict=lambda entry: "not-found")
-    library.database.table(Verified).answers[library.entries[0]] = answers
+    verified_in(library.database).answers[library.entries[0]] = answers
     found = [
         [each.key for each in library.search(f"is:{state}")]
         for state in ("not-found", "unverified", "differs")

@@ -1,0 +1,106 @@
+"""Verifying entries in the background, and reading what a source says of one."""
+
+import time
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+from rich.text import Text
+
+from bibtui.core.errors import BibError
+from bibtui.core.text import plural
+from bibtui.exchange.verify.findings import Inquiry
+from bibtui.exchange.verify.run import Run, preparing, tally
+from bibtui.lint.verified import verified_in
+from bibtui.ui.dialogs.viewer import Viewer
+from bibtui.ui.flows.paths import ask_path
+from bibtui.ui.flows.replacing import choose_scope
+from bibtui.ui.text import plain
+from bibtui.ui.verdict_text import beside_record, verdict_line, verification_of
+from bibtui.ui.widgets.pager import Paragraph
+from bibtui.ui.workspace import Workspace
+
+_REDRAW_SECONDS = 0.2
+
+
+async def verify(ui: Workspace) -> None:
+    if ui.verifying.doing:
+        ui.verifying.cancel()
+        ui.say("Verifying stopped. The replies so far are kept.")
+        return
+    if not (scope := await choose_scope(ui, "Verify", this_entry=True, cited=True)):
+        return
+    if not (run := await ui.run_job("Reading the entries", preparing(scope[1], ui.library.settings))):
+        return
+    await run.recall()
+    trusted = list(ui.library.settings.trusted_files)
+    while (answer := await _agree(ui, run, trusted)) == "t":
+        trusted += filter(None, [await ask_path(ui, "A .bib file to trust", _existing)])
+    if answer:
+        ui.verifying.start("verifying", partial(_work, ui, run, trusted, offline=answer == "o"))
+
+
+def _existing(path: Path) -> Path:
+    if not path.is_file():
+        raise BibError(f"cannot read {path}: no such file")
+    return path
+
+
+async def _agree(ui: Workspace, run: Run, trusted: Sequence[Path]) -> str | None:
+    """Say what will be sent where, before anything is."""
+    names, notice = ", ".join(path.name for path in trusted), run.notice()
+    lines = [plain(f"Looks in {names} first."), Text()] if trusted else []
+    if notice:
+        lines += [Text("Sends at most this:", "bold"), *(plain(f"  {line}") for line in notice[:-1])]
+        lines += [Text(), Text(f"{notice[-1]} You can go on working.")]
+    else:
+        lines.append(Text("Nothing is left to ask the services."))
+    answers = {"enter": "verify", **({"o": "offline"} if trusted and notice else {}), "t": "trust a file"}
+    return await ui.ask(Viewer(f"Verify {plural(len(run.inquiries), 'entry')}", lines, answers))
+
+
+async def _work(ui: Workspace, run: Run, trusted: Sequence[Path], *, offline: bool) -> None:
+    drawn = 0.0
+
+    def report(doing: str, settled: Sequence[Inquiry]) -> None:
+        nonlocal drawn
+        ui.verifying.doing = f"verifying: {doing}"
+        _publish(ui, settled)
+        if time.monotonic() - drawn > _REDRAW_SECONDS or not settled:
+            drawn = time.monotonic()
+            ui.report_progress()
+
+    try:
+        await run.consult(trusted, report)
+        _publish(ui, [each for each in run.inquiries if each.result.is_settled])
+        if not offline:
+            await run.ask(report)
+    except (BibError, OSError) as error:
+        ui.app.warn(str(error))
+        return
+    _publish(ui, run.inquiries)
+    ui.view.restart()
+    ui.show_rows(ui.table.entry)
+    results = [each.verification(each.entry) or each.result for each in run.inquiries]
+    where = f"; {ui.keymap.label('problems')} lists the problems" * any(each.is_alarm for each in results)
+    ui.say(f"Verified {tally(results)}{where}")
+    if run.troubles:
+        ui.app.warn("\n".join(run.troubles))
+
+
+def _publish(ui: Workspace, inquiries: Sequence[Inquiry]) -> None:
+    if present := {each.entry: each for each in inquiries if each.entry.document.holds(each.entry)}:
+        verified_in(ui.library.database).answers.update(present.items())
+        ui.library.linter.check_again(present)
+        ui.background.wake()
+        ui.table.redraw()
+        if ui.detail.entry in present:
+            ui.detail.show(ui.detail.entry)
+
+
+async def show_record(ui: Workspace) -> None:
+    entry = ui.entry
+    if (result := verification_of(entry)) is None:
+        raise BibError(f"{entry.key} has not been verified yet: press {ui.keymap.label('verify')}.")
+    lines: list[Paragraph] = [verdict_line(result, ui.theme), Text(), *beside_record(entry, result, ui.theme)]
+    await ui.ask(Viewer(f"{entry.key} beside its record", lines))
