@@ -198,3 +198,9 @@ def test_some_fields_are_those_of_all_fields(seed):
         assert entry.some_fields(wanted) == {
             name: text for name, text in entry.fields.items() if name in wanted
         }
+
+
+def test_et_al_is_no_part_of_a_spelling():
+    authors = ("Lind, Ugo", "Lind, Ugo", "Lind, Ugo et al.")
+    source = "".join(f"@misc{{k{n}, author={{{each}}}}}\n" for n, each in enumerate(authors))
+    assert lint(source, "author-spelling") == []

@@ -19,6 +19,7 @@ _TITLES = {"title", "booktitle"}
 _INNER_CAPITAL = re.compile(r"[A-Z](?<=[^\s{][A-Z])")
 _SHALLOW_GROUP = re.compile(r"\{(?!\\(?![a-zA-Z]{3,}+\}))(?:[^{}]++|\{(?:[^{}]++|\{[^{}]*+\})*+\})*+\}")
 _MAY_BE_ACRONYM = re.compile(r"[A-Z](?<=[^\s(/\ue000-][A-Z])")
+_MAY_HAVE_MATH = re.compile(rf"[$Α-ω{SCRIPT_SIGNS}]|\\(?:\(|ensuremath|textsu[bp])")
 _ENGLISH = re.compile(r"(?i)english|american|british|canadian|australian|newzealand|\Aen\b")
 _LONE = re.compile(r"[A-Z](?![A-Za-z])(?<=[^A-Za-z{\\][A-Z])(?<!:\s[A-Z])")
 _CAPITAL_AFTER_MARK = re.compile(r"[^A-Za-z][A-Z]")
@@ -87,11 +88,11 @@ def unprotected_capitals(value: Value) -> ValueProblem | None:
     "@misc{a, title = {On $\\Delta$ and $T_c$}}",
     dialects=("bibtex",),
     fields=_TITLES,
-    trigger=rf"[$Α-ω{SCRIPT_SIGNS}]|\\(?:\(|ensuremath|textsu[bp])",
+    trigger=rf"[$\\Α-ω{SCRIPT_SIGNS}]",
     about_case=True,
 )
 def math_capitals(value: Value) -> ValueProblem | None:
-    if not _roughly_exposed(value.text).strip(HIDDEN):
+    if not _MAY_HAVE_MATH.search(value.text) or not _roughly_exposed(value.text).strip(HIDDEN):
         return None
     title = Title(value)
     parts = _apart_from_commands(value, sorted(title.formulas() + title.symbols()))

@@ -45,6 +45,7 @@ _GLUED_SIGN = (
 _MAY_BE_MISSPELT = re.compile(
     rf"""\\(?:(?:{_GLUED.pattern})[a-z]*+(?![A-Z])|{_GLUED_SIGN}|{"|".join(_BIBLATEX_FORMS)}|[^A-Za-z\s'"`^~.=&%#_,/-])"""
 )
+_HAS_CAPITAL = re.compile(r"\\(?<!\{\\)[a-z]*+[A-Z]")
 _COMMAND_OR_GROUP = re.compile(r"\{(?:[^{}]++|\{[^{}]*+\})*+\}|(\\[a-z]*+[A-Z])")
 _OFTEN_MEANT = sorted(
     command[1:] for command in {*TEXT_ARGUMENTS, *symbols.PORTABLE_MATH, *symbols.PORTABLE_TEXT}
@@ -234,7 +235,7 @@ def _with_arguments(text: str, use: Use) -> int:
 def lowered_commands(value: Value) -> list[Use]:
     """The commands that are undefined once BibTeX has put the title in lower case."""
     # Commands in braces keep their case, and most are.
-    if not any(_COMMAND_OR_GROUP.findall(value.text)):
+    if not _HAS_CAPITAL.search(value.text) or not any(_COMMAND_OR_GROUP.findall(value.text)):
         return []
     setup, text = value.setup, value.text
     if not setup.is_latex or setup.is_biblatex or value.odd_dollars or value.is_program:
@@ -258,7 +259,7 @@ def lowered_commands(value: Value) -> list[Use]:
     r"@misc{a, title = {Using \LaTeX}}",
     dialects=("bibtex",),
     fields={"title"},
-    trigger=r"(?<!\{)\\[a-z]*+[A-Z]",
+    trigger=r"\\",
 )
 def lowercased_command(value: Value) -> ValueProblem | None:
     text, spoilt = value.text, lowered_commands(value)

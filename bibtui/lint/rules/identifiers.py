@@ -142,10 +142,10 @@ def url_repeats_doi(checked: CheckedBlock) -> Iterator[BlockProblem]:
 
 
 def _repeats_doi(fields: Mapping[str, str]) -> bool:
-    host, found, linked = fields.get("url", "").partition("doi.org/")
-    if not found or not (doi := fields.get("doi")) or not _RESOLVER.fullmatch(host):
+    if not (doi := fields.get("doi")):
         return False
-    return linked == doi or _bare(linked) == _bare(doi)
+    host, found, linked = fields.get("url", "").partition("doi.org/")
+    return bool(found and _RESOLVER.fullmatch(host)) and (linked == doi or _bare(linked) == _bare(doi))
 
 
 def _repeaters(document: Document) -> Iterator[Entry]:

@@ -341,7 +341,7 @@ def html_entity(value: Value) -> ValueProblem | None:
     superscripts into TeX; it is unsafe if it drops other tags.""",
     "@misc{a, title = {Growth of <i>Bryum</i>}}",
     fields=PRINTED,
-    trigger="/",
+    trigger=r"[<&\\]",
 )
 def html_tag(value: Value) -> ValueProblem | None:
     tags = _tags(value)

@@ -203,6 +203,8 @@ def _person(name: str) -> tuple[str, str]:
 def _form(name: str) -> _Form | None:
     if name.count("{") != name.count("}") or name.count(",") > 2 or "=" in name.replace("\\=", ""):
         return None
+    if "et al" in name.replace("~", " "):
+        return None  # another spelling would drop the other authors
     if plain := _PLAIN_NAME.fullmatch(name):
         first, von, last, suffix = plain[2] or plain[3], "", plain[1] or plain[4], ""
     else:
