@@ -116,10 +116,9 @@ class Route(ABC):
             f"\\clearpage\\endgroup\\typeout{{@@{number} {_LEVEL}}}\n"
             for number, tex in enumerate(self._place(bodies))
         ]
-        self._write(
-            "paper.tex",
-            f"\\begin{{document}}{_SHOW_PAGES}\n{''.join(parts)}\\typeout{{@@end}}\\end{{document}}",
-        )
+        # What a fault in the .aux has printed belongs to no body.
+        opening = rf"\begin{{document}}{_SHOW_PAGES}\typeout{{@@end}}\clearpage"
+        self._write("paper.tex", f"{opening}\n{''.join(parts)}\\typeout{{@@end}}\\end{{document}}")
         for stale in ("paper.aux", "paper.out", "progress.txt"):
             (self._folder / stale).unlink(missing_ok=True)
         results: list[Build | None] = []

@@ -10,7 +10,7 @@ from bibtui.core.tex import to_unicode
 from bibtui.core.tex.casing import change_case
 from bibtui.core.tex.spelling import spellings
 from bibtui.core.text import Replacement
-from bibtui.lint.latex.letters import built_letter, is_drawn
+from bibtui.lint.latex.letters import built_letter, suits_every_engine
 from bibtui.lint.value import UNUSED, Value
 
 _GREEK_WORD = "[\u0370-\u03ff]{3}"
@@ -31,7 +31,7 @@ def respelt(
         spelt = _with_built_letters(value, wanted, spelt)
     # A Greek word would become a row of math symbols, and an address must stay as it is.
     safe = not re.search(_GREEK_WORD, text) and not value.odd_dollars and not _in_address(value, spelt)
-    safe = safe and all(suits_every_route(value, each) for each in spelt)
+    safe = safe and all(suits_every_engine(each.text, value.setup) for each in spelt)
     capitals = {each for each in spelt if each.text.startswith("{\\") and to_unicode(each.text).isupper()}
     if value.field not in ("title", UNUSED) or (not capitals and "{" not in text):
         return spelt, safe
@@ -57,20 +57,17 @@ def _with_built_letters(
             continue
         # Biber turns the usual spelling back into the letter, and puts the lower of two accents elsewhere.
         is_spoilt = usual and setup.may_be_biber and (setup.is_biber or re.match(_TWO_ACCENTS, usual.text))
-        if (is_spoilt or not usual) and (tex := built_letter(letter, setup)):
+        if (is_spoilt or not usual) and (
+            tex := built_letter(letter, setup, is_initial=is_initial(value, start))
+        ):
             by_start[start] = Replacement(*cluster.span(), f"{{{tex}}}")
     return sorted(by_start.values())
 
 
-def suits_every_route(value: Value, spelt: Replacement) -> bool:
-    """Whether a letter's spelling prints right with each engine and backend that is still possible."""
-    setup = value.setup
-    if is_drawn(spelt.text) and not (setup.toolchain.engine or setup.has_paper):
-        return False
-    # Biber would make an initial of the accent's name.
-    before = value.text[max(spelt.start - 2, 0) : spelt.start].removesuffix("{")
-    is_initial = value.field in NAME_FIELDS and before[-1:] in ("", " ", "\n", "\t", "-", "~", ",")
-    return not (setup.may_be_biber and is_initial and "\\a{" in spelt.text)
+def is_initial(value: Value, at: int) -> bool:
+    """Whether a word of a name starts here, or with the brace before."""
+    before = value.text[max(at - 2, 0) : at].removesuffix("{")
+    return value.field in NAME_FIELDS and before[-1:] in ("", " ", "\n", "\t", "-", "~", ",")
 
 
 def _in_address(value: Value, spelt: Sequence[Replacement]) -> bool:

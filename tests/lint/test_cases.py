@@ -2,6 +2,8 @@
 
 import pytest
 
+from bibtui.core.edit import editing
+from bibtui.core.model.changes import Change
 from bibtui.lint.engine import Linter
 from tests.lint.helpers import fixed, lint, names, open_database, rules_for
 
@@ -262,3 +264,16 @@ def test_files_are_checked_together():
     [finding] = Linter(database, rules_for("")).all_findings()
     assert finding.rule.name == "duplicate-key"
     assert finding.block.document is database.documents[1]
+
+
+def test_a_chain_of_parents_is_put_in_order():
+    source = "@misc{c, year=1}\n@misc{b, crossref={c}}\n@misc{a, crossref={b}}\n"
+    assert fixed(source, "crossref-order") == "".join(reversed(source.splitlines(keepends=True)))
+
+
+def test_a_related_entry_is_missed_when_it_goes():
+    database = open_database("@misc{a, related={b}}\n@misc{b,}\n", dialect="biblatex")
+    linter = Linter(database, rules_for("related-missing"))
+    assert linter.all_findings() == []
+    linter.follow(database.apply(Change("Remove", editing.remove_blocks(database.entries[1:]))))
+    assert [each.message for each in linter.all_findings()] == ["no entry has the key b"]

@@ -1,5 +1,6 @@
 """What stops LaTeX, and how that depends on the toolchain."""
 
+import re
 from dataclasses import replace
 
 import pytest
@@ -260,8 +261,17 @@ def test_a_letter_that_is_built_from_parts_reads_back(toolchain):
 
 
 @pytest.mark.parametrize("name", ["Trương, Ana", "Oru, Ện"])
-def test_an_imitated_mark_or_a_spoilt_initial_is_unsafe_while_other_programs_are_possible(name):
+def test_an_imitated_mark_or_a_plain_initial_is_unsafe_while_other_programs_are_possible(name):
     assert [each.fix.safe for each in check(article(f"author={name}"))] == [False]
+
+
+def test_biber_makes_plain_initials_and_no_spaces_of_built_letters(tmp_path):
+    require("biber")
+    source = article(r"author=Trương, Ấn and Oru, Ạn {\={P}}o")
+    BiberRoute(tmp_path).build([safely_fixed(source, Toolchain("biber", "pdflatex")).encode()])
+    written = (tmp_path / "ask.bbl").read_text()
+    assert re.findall(r"giveni=\{(.)|bibinitdelim (.)", written) == [("A", ""), ("A", ""), ("", "P")]
+    assert "bibnamedelim" not in re.search(r"family=\{Tr.*", written)[0]
 
 
 def test_signs_are_spelt_though_another_script_stays():

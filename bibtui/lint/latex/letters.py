@@ -11,10 +11,11 @@ _ABOVE, _BELOW = (
     for accents in (symbols.ACCENTS_ABOVE, symbols.ACCENTS_BELOW)
 )
 _HORN, _HOOK = (symbols.DRAWN_MARKS[each] for each in (symbols.HORN, symbols.HOOK))
+_UNSEEN = "\\vphantom"
 _OWN_LETTERS = {letter: command for command, letter in symbols.PORTABLE_LETTERS.items()}
 
 
-def built_letter(letter: str, setup: Setup) -> str | None:
+def built_letter(letter: str, setup: Setup, *, is_initial: bool = False) -> str | None:
     """The TeX for a letter such as ễ, ệ or ư, which starts with a command and belongs in braces."""
     base, *marks = list(normalize("NFD", letter))
     above, below = ([mark for mark in marks if mark in side] for side in (_ABOVE, _BELOW))
@@ -31,11 +32,13 @@ def built_letter(letter: str, setup: Setup) -> str | None:
     for mark in above + below:
         is_known = normalize("NFC", base + mark) in tables.words(tables.KERNEL, "characters")
         tex = _accented(tex, (_ABOVE | _BELOW)[mark], setup.may_be_biber and not (tex == base and is_known))
+    if is_initial and setup.may_be_biber and tex.endswith(("{}}", "\\relax}")):
+        tex = f"{_UNSEEN}{{{base}}}{tex}"  # or Biber would make an initial of the accent's command
     if _HORN in drawn:
         tex += symbols.HORN
     if _HOOK in drawn:
         tex += symbols.HIGH_HOOK if above or base.isupper() else symbols.HOOK
-    return tex if tex.startswith("\\") else f"\\relax {tex}"
+    return tex if tex.startswith("\\") else f"\\relax{{}}{tex}"  # in a name, Biber would print a space
 
 
 def _accented(tex: str, accent: str, hidden: bool) -> str:
@@ -47,6 +50,7 @@ def _accented(tex: str, accent: str, hidden: bool) -> str:
     return f"{command}{{{tex}{padding}}}"
 
 
-def is_drawn(tex: str) -> bool:
-    """Whether it only imitates a mark, so that an engine which has the letter would print it worse."""
-    return any(drawing in tex for drawing in symbols.DRAWN_MARKS)
+def suits_every_engine(tex: str, setup: Setup) -> bool:
+    """An imitated mark, or an initial without its accents, prints worse where the engine has the letter."""
+    is_makeshift = any(part in tex for part in (*symbols.DRAWN_MARKS, _UNSEEN))
+    return not is_makeshift or bool(setup.toolchain.engine or setup.has_paper)

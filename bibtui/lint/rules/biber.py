@@ -6,8 +6,8 @@ import unicodedata
 from bibtui.core.tex import symbols, to_tex, to_unicode
 from bibtui.core.text import Replacement
 from bibtui.lint.latex import tables
-from bibtui.lint.latex.letters import built_letter
-from bibtui.lint.respelling import suits_every_route
+from bibtui.lint.latex.letters import built_letter, suits_every_engine
+from bibtui.lint.respelling import is_initial
 from bibtui.lint.rule import excerpt, value_rule
 from bibtui.lint.rules.characters import named
 from bibtui.lint.value import PRINTED, Value, ValueProblem, mended
@@ -50,7 +50,7 @@ def _respelt(value: Value, found: re.Match[str]) -> str | None:
     letter = to_unicode(found[0])
     if value.setup.can_set(letter):
         return to_tex(letter).strip("{}")
-    return built_letter(letter, value.setup)
+    return built_letter(letter, value.setup, is_initial=is_initial(value, found.start()))
 
 
 @value_rule(
@@ -82,6 +82,6 @@ def biber_accent(value: Value) -> ValueProblem | None:
     replacements = [Replacement(*found.span(), tex) for found, _ in spoilt if (tex := _respelt(value, found))]
     problem = ValueProblem(*first.span(), message)
     if replacements:
-        safe = all(suits_every_route(value, each) for each in replacements)
+        safe = all(suits_every_engine(each.text, setup) for each in replacements)
         problem = mended(message, f"Write {replacements[0].text}", replacements, safe=safe)
     return problem._replace(severity="error" if setup.is_pdflatex else None, harm="printed")

@@ -199,16 +199,12 @@ def crossref_order(checked: CheckedBlock) -> Iterator[BlockProblem]:
         return
     name, fix = excerpt(parent.key), None
     movable = not parent.commented and not parent.syntax_problems
-    alone = len(database.with_key(parent.key)) == 1 and "crossref" not in parent.fields
+    alone = len(database.with_key(parent.key)) == 1
     if movable and alone and parent.document is entry.document:
-        # A macro that is defined twice may mean something else further down.
-        fix = Fix(
-            f"Move {name} behind its last child",
-            not checked.relations.redefines,
-            _move,
-            parent,
-            checked.relations,
-        )
+        # Further down, a macro that is defined twice may mean something else. With \nocite{*}, a parent
+        # that stands behind its child no longer passes on what it inherits itself.
+        safe = not checked.relations.redefines and "crossref" not in parent.fields
+        fix = Fix(f"Move {name} behind its last child", safe, _move, parent, checked.relations)
     message = f"{name} stands before this entry, so BibTeX finds it only if it is cited too"
     yield BlockProblem(checked.value_place(checked.indexes["crossref"][0]), message, fix)
 
