@@ -49,6 +49,12 @@ def plural(count: int, noun: str, nouns: str = "") -> str:
     return f"{count:,} {nouns or (noun[:-1] + 'ies' if noun.endswith('ry') else noun + 's')}"
 
 
+def ordinal(number: str) -> str:
+    """A number with its English ending: "2nd", "12th"."""
+    ending = {"1": "st", "2": "nd", "3": "rd"}.get(number[-1:], "th")
+    return number + ("th" if number[-2:-1] == "1" else ending)
+
+
 def some_of(names: list[str], most: int = 8) -> str:
     """The first few names, for a note."""
     return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")

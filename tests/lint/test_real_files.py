@@ -35,8 +35,9 @@ def test_safe_fixes_add_no_bibtex_error_lose_no_entry_and_alter_no_address(path)
 @pytest.mark.parametrize(
     ("name", "expected"),
     [
-        # BibTeX gives the same two warnings, for the entry that is a whole journal.
-        ("xampl.bib", {"missing-field", "author-spelling"}),
+        # BibTeX gives the same two warnings, for the entry that is a whole journal. The years with
+        # \noopsort stop natbib.
+        ("xampl.bib", {"missing-field", "author-spelling", "malformed-tex"}),
         ("biblatex-examples.bib", {"unprotected-capitals"}),
         (
             "tugboat.bib",

@@ -15,6 +15,7 @@ from bibtui.core.tex.tokens import (
     tokenize,
     verbatim_text,
 )
+from bibtui.core.text import ordinal
 
 MAX_DEPTH = 1000
 
@@ -351,12 +352,6 @@ def _operand(text: str) -> str:
     return text if len(text) < 2 or text.isalnum() else f"({text})"
 
 
-def _ordinal(number: str) -> str:
-    return number + (
-        "th" if number[-2:-1] == "1" else {"1": "st", "2": "nd", "3": "rd"}.get(number[-1:], "th")
-    )
-
-
 def _script(sign: str, forms: Mapping[str, str]) -> _Finish:
     def finish(text: str) -> str:
         letters = text.replace(" ", "")
@@ -375,7 +370,7 @@ _OPERAND, _END_QUOTE = "\\:operand", "\\:endquote"
 
 _REWRITERS: dict[str, _Finish] = {
     _OPERAND: _operand,
-    r"\nth": _ordinal,
+    r"\nth": ordinal,
     **dict.fromkeys(commands.SUPERSCRIPT_COMMANDS, _superscript),
     **dict.fromkeys(commands.SUBSCRIPT_COMMANDS, _subscript),
     **dict.fromkeys(commands.UPPERCASE_COMMANDS, str.upper),

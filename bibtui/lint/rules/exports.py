@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from bibtui.core.model.datamodel import word_set
 from bibtui.core.tex.names import parse_names
-from bibtui.core.text import Replacement
+from bibtui.core.text import Replacement, ordinal
 from bibtui.lint.checked_block import CheckedBlock
 from bibtui.lint.rewriting import rewriting
 from bibtui.lint.rule import BlockProblem, block_rule, excerpt, value_rule
@@ -77,8 +77,8 @@ def edition_number(checked: CheckedBlock) -> Iterator[BlockProblem]:
     backend = checked.toolchain.backend
     if backend in ("pandoc", "typst") or has_style(checked.toolchain, MAKES_EDITION_ORDINAL):
         return
-    ordinal = text + ("th" if int(text) // 10 == 1 else {"1": "st", "2": "nd", "3": "rd"}.get(text[-1], "th"))
-    fix = rewriting(checked, f"Write {ordinal}" + ("" if backend else _FOR_BIBTEX), {"edition": ordinal})
+    word = ordinal(text)
+    fix = rewriting(checked, f"Write {word}" + ("" if backend else _FOR_BIBTEX), {"edition": word})
     place = checked.value_place(checked.indexes["edition"][0])
     problem = BlockProblem(place, f'this prints as "{text} edition"')
     yield problem._replace(fix=fix) if backend or not fix else problem._replace(choices=[fix])
