@@ -25,6 +25,7 @@ Element = TypeVar("Element")
 
 _LAYOUT = b' \t\r\n{}(),"'
 _MOST_NAMESAKES = 30
+_TELLING_WORDS = 2
 
 
 @dataclass
@@ -115,6 +116,7 @@ def _likely_pairs(
     marks: tuple[Callable[[Unit], Hashable], ...] = (
         lambda unit: unit.name,
         lambda unit: unit.fields.get("title"),
+        lambda unit: unit.fields.get("doi"),
         lambda unit: frozenset(unit.fields.items()),
     )
     # Only units that share one of the marks are compared, which keeps the time linear.
@@ -144,4 +146,8 @@ def _likeness(old: Unit, new: Unit, renamed_to: str | None) -> float:
         another_work = {"title", "author"} <= differing and len(differing) > len(same)
         another_work = another_work and not old.resembles(new, "title")
         return 0 if another_work else share + (0.2 if renamed_to else 0.3)
-    return share if same and len(differing) * 2 <= len(same) and not differing & IDENTIFYING else 0
+    if same and len(differing) * 2 <= len(same) and not differing & IDENTIFYING:
+        return share
+    # As when a year is corrected, and the key that holds it. A short title may be that of a regular column.
+    is_telling = len(old.title_words) >= _TELLING_WORDS and "author" in same and "edition" not in differing
+    return share / 2 if (is_telling or "doi" in same) and old.is_same_work(new) else 0

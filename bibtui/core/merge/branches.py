@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 from bibtui.core.errors import BibError
 from bibtui.core.merge.alignment import Branch, align
+from bibtui.core.merge.commenting import Placed, commented_as_meant
 from bibtui.core.merge.contested_keys import Work
 from bibtui.core.merge.markers import Slot, has_markers, marked, read_sides
 from bibtui.core.merge.one_winner import OneWinner
@@ -131,7 +132,9 @@ def _slots(canvas: Work, incoming: Work) -> list[Slot]:
             if one.mine in twins and one.other is not None:
                 one_work = Unit(incoming.units[one.mine]).is_same_work(Unit(canvas.units[one.other]))
         slots.append(Slot(one.text if one else None, other.text if other else None, gap, one_work))
-    return _in_working_order(slots, places, canvas, incoming)
+    newline = first_line_end("".join(canvas.units[-20:])) or "\n"
+    placed = commented_as_meant([*zip(slots, places, strict=True)], canvas, incoming, newline)
+    return _in_working_order(placed, canvas, incoming, newline)
 
 
 def _marks(work: Work) -> Iterator[tuple[int, Hashable]]:
@@ -197,10 +200,9 @@ def _gaps(places: list[MergedUnit], canvas: Work, incoming: Work) -> Iterator[st
         yield gap
 
 
-def _in_working_order(
-    slots: list[Slot], places: list[MergedUnit], canvas: Work, incoming: Work
-) -> list[Slot]:
+def _in_working_order(placed: list[Placed], canvas: Work, incoming: Work, newline: str) -> list[Slot]:
     """Mend what each side had in an order that BibTeX can follow, and only the two together have not."""
+    slots, places = [slot for slot, _ in placed], [place for _, place in placed]
     texts = [slot.ours or slot.theirs or "" for slot in slots]
     origins = {at: origin for origin, at in canvas.kept.items()}
 
@@ -218,7 +220,6 @@ def _in_working_order(
     order = working_order(texts, excused)
     if order == sorted(order):
         return slots
-    newline = first_line_end("".join(canvas.units[-20:])) or "\n"
     moved, last = [slots[at] for at in order], order.index(len(slots) - 1)
     if last < len(slots) - 1:  # the end of the file is no gap between two units
         moved[last], moved[-1] = (

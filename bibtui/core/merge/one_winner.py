@@ -9,6 +9,10 @@ from bibtui.core.merge.units import Unit
 from bibtui.core.syntax.grammar import LINE_BREAK, SPACE, first_line_end
 
 _GROUPS = re.compile(r"jabref-meta: ?group", re.IGNORECASE)
+# BibDesk and JabRef write the time on every change, so any two changes would conflict. The later one counts.
+_SAVED = re.compile(r"%% Created for .* at (?P<time>\d{4}-\d\d-\d\d [\d:+ -]*)")
+_STAMPS = ("date-added", "date-modified", "creationdate", "modificationdate", "timestamp")
+_DAY = re.compile(r"\{\d{4}[-.]\d\d[-.]\d\d")
 
 
 class OneWinner(UnitMerge):
@@ -42,16 +46,24 @@ class OneWinner(UnitMerge):
         mine, other = Unit(LINE_BREAK.sub(first_line_end(theirs) or self._newline, ours)), Unit(theirs)
         if mine.says_the_same(other):
             return theirs
+        if (one := _SAVED.fullmatch(ours)) and (two := _SAVED.fullmatch(theirs)):
+            return ours if one["time"] > two["time"] else theirs
         if base_text is not None:
             merged = self._merge_edits(Unit(base), mine, other)
         else:
-            merged = self._by_field({}, mine, other, "ours") if mine.is_same_work(other) else None
+            # The fields of one type would be out of place in another.
+            joins = mine.is_same_work(other) and mine.parts["@type"] == other.parts["@type"]
+            merged = self._by_field({}, mine, other, "ours") if joins else None
         return merged or (mine.source if self._choose(Conflict("", "", ours, theirs)) == "ours" else theirs)
 
     def _by_field(self, base: dict[str, str], edits: Unit, layout: Unit, side: Side) -> str | None:
-        return merge_fields(
-            base, edits, layout, lambda part: self._choose(Conflict("", part, "", "")) == side
-        )
+        def edit_wins(part: str) -> bool:
+            values = [unit.parts.get(part, "") for unit in (edits, layout)]
+            if part in _STAMPS and all(map(_DAY.match, values)):
+                return values[0] > values[1]
+            return self._choose(Conflict("", part, "", "")) == side
+
+        return merge_fields(base, edits, layout, edit_wins)
 
     def _merge_edits(self, base: Unit, mine: Unit, other: Unit) -> str | None:
         may_touch = base.entry is not None or _GROUPS.match(base.role) is not None

@@ -95,7 +95,8 @@ class UnitMerge:
                 merged[other] = None
             elif mine is not None:
                 parts = Unit(base).parts if self._copies_we_removed or self._merged_into else {}
-                copy = self._copies_we_removed.get(parts.get("title", ""))
+                namesakes = self._copies_we_removed.get(parts.get("title", ""), ())
+                copy = next((at for at in namesakes if Unit(base).may_be_copy_of(Unit(theirs[at]))), None)
                 needed = copy is not None or parts.get("@key") in self._merged_into
                 if self._survives(base, ours[mine], None, needed=needed):
                     arrivals.add(mine)
@@ -119,14 +120,17 @@ class UnitMerge:
         return {mine: other for mine, other in found if other is not None}
 
     @cached_property
-    def _copies_we_removed(self) -> dict[str, int]:
-        """By title, the index in theirs of each entry that only we removed.
+    def _copies_we_removed(self) -> dict[str, list[int]]:
+        """By title, the indexes in theirs of the entries that only we removed.
 
-        If they removed another entry of that title, each side took its own for the spare copy, and
+        If they removed another copy of one, each side took its own for the spare copy, and
         following both would lose the work.
         """
-        kept = (at for origin, at in self._their_fate.kept.items() if origin not in self._our_fate.kept)
-        return {title: at for at in kept if (title := Unit(self._theirs[at]).fields.get("title"))}
+        copies: dict[str, list[int]] = {}
+        for origin, at in self._their_fate.kept.items():
+            if origin not in self._our_fate.kept and (title := Unit(self._theirs[at]).fields.get("title")):
+                copies.setdefault(title, []).append(at)
+        return copies
 
     def _survives(self, base: str, ours: str | None, theirs: str | None, *, needed: bool = False) -> bool:
         """Whether a unit stays that one side removed: a conflict if the other side edited or `needed` it."""

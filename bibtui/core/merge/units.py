@@ -23,6 +23,7 @@ _COMMENT = re.compile(r"@\s*comment", re.IGNORECASE)
 _MARKUP = re.compile(r"\\[A-Za-z]+\s*|\\.|[{}]")
 # Chinese and Japanese have no spaces, so each character counts as a word.
 _WORD = re.compile(r"[\u3040-\u9fff]|[^\W\u3040-\u9fff]+")
+_VENUES = {"journal": "journal", "journaltitle": "journal", "booktitle": "book", "school": "thesis"}
 _FILLERS = {"a", "an", "and", "for", "in", "of", "on", "the", "to"}
 
 
@@ -182,9 +183,13 @@ class Unit:
     def is_same_work(self, other: "Unit") -> bool:
         """Whether two entries surely describe one work, so that their fields may be joined."""
         mine, theirs = self.fields, other.fields
-        if "doi" in mine and "doi" in theirs:
-            return mine["doi"].lower() == theirs["doi"].lower()
         shared = mine.keys() & theirs.keys()
+        if "doi" in shared:  # which chapters may share with their book
+            is_alike = "title" not in shared or self.resembles(other, "title")
+            return is_alike and mine["doi"].lower() == theirs["doi"].lower()
+        venues = [{kind for name, kind in _VENUES.items() if name in each} for each in (mine, theirs)]
+        if all(venues) and venues[0].isdisjoint(venues[1]):
+            return False
         differing = sum(_words(mine[name]) != _words(theirs[name]) for name in shared & IDENTIFYING)
         same_people = "author" not in shared or self.resembles(other, "author")
         return (
@@ -193,6 +198,15 @@ class Unit:
             and same_people
             and differing <= 1
         )
+
+    def may_be_copy_of(self, other: "Unit") -> bool:
+        """Whether two entries with one title may be one work, as neither authors nor years say otherwise."""
+        mine, theirs = self.fields, other.fields
+        shared = mine.keys() & theirs.keys()
+        differing = sum(_words(mine[name]) != _words(theirs[name]) for name in shared & IDENTIFYING)
+        if "author" in shared and _words(mine["author"]).isdisjoint(_words(theirs["author"])):
+            return False
+        return differing <= 1 or len(self.title_words) > 3
 
     @property
     def title_words(self) -> frozenset[str]:

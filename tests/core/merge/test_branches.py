@@ -40,6 +40,12 @@ def commented(text):
     return f"@comment{{\n{text}}}\n"
 
 
+def stamped(text, day):
+    time = f"2024-05-0{day} 10:00:00 +0200"
+    return f"%% Created for User {9 - day} at {time} \n\n" + added(text, f"date-modified = {{{time}}},")
+
+
+EDITORIALS = [entry(key, author=key, title="Editorial", year=2001) for key in ("oru", "lind")]
 TWICE = added(A, "note = {1},\n  note = {2},")
 CLEAN = {
     "neighbouring fields": (
@@ -143,6 +149,19 @@ CLEAN = {
         bib(JM, A, USE, B, P),
         bib(A, JM, USE, B, P),
     ),
+    "a year corrected with the key that holds it": (
+        BASE,
+        BASE.replace("{a,", "{oru2020,").replace("2019", "2020"),
+        added(BASE, "note = {N},"),
+        added(BASE, "note = {N},").replace("{a,", "{oru2020,").replace("2019", "2020"),
+    ),
+    "each deletes another editorial": (bib(A, *EDITORIALS), bib(A, EDITORIALS[0]), bib(A, EDITORIALS[1]), A),
+    "the times that BibDesk writes on every save": (
+        stamped(BASE, 1),
+        stamped(BASE.replace("north", "south"), 3),
+        stamped(BASE.replace("Pia", "Mia"), 2),
+        stamped(BASE.replace("north", "south").replace("Pia", "Mia"), 3),
+    ),
     "a wrong order that a side chose": (
         bib(CHILD, A, P),
         bib(P, CHILD, A),
@@ -179,6 +198,9 @@ def test_both_append(before, after, spell):
 
 
 OTHER_X = entry("x", author="Xu, Li", title="Loam and marl", year=2020)
+IN_JOURNAL, IN_BOOK = (entry("x", title="Preface", **{venue: "Bogs"}) for venue in ("journal", "booktitle"))
+CHAPTERS = [entry("x", title="Fens", doi="10.1/b"), entry("x", title="Reeds", doi="10.1/b", pages="9")]
+X_AS_BOOK = entry("x", "book", author="Xu, Li", title="Silt", year=2020, publisher="Fen")
 CONFLICTS = {
     "a field": (
         BASE,
@@ -206,6 +228,14 @@ CONFLICTS = {
         bib(A, added(X.replace("Xu, Li", "Young, Al"), "note = {N},", "{2020},\n")),
         [(X, added(X.replace("Xu, Li", "Young, Al"), "note = {N},", "{2020},\n"))],
     ),
+    "one key and title in a journal and in a book": (
+        A,
+        bib(A, IN_JOURNAL),
+        bib(A, IN_BOOK),
+        [(IN_JOURNAL, IN_BOOK)],
+    ),
+    "one key and DOI for two chapters": (A, bib(A, CHAPTERS[0]), bib(A, CHAPTERS[1]), [tuple(CHAPTERS)]),
+    "one work as two types": (A, bib(A, X), bib(A, X_AS_BOOK), [(X, X_AS_BOOK)]),
     "an empty base": ("", bib(A, X), bib(A, OTHER_X), [(X, OTHER_X)]),
     "one work with two years": (
         BASE,
@@ -303,6 +333,22 @@ def test_a_conflict_is_marked_and_any_choice_of_sides_is_valid(base, ours, their
         assert {fields["crossref"] for fields in result.values() if "crossref" in fields} <= result.keys()
     for sides in itertools.product((0, 1), repeat=len(marked)):
         assert parse(taking(iter(sides).__next__, text)).problems == []
+
+
+@pytest.mark.parametrize(
+    ("one", "other", "live", "hidden"),
+    [
+        (bib(commented(bib(A, B)), P), bib(A, X, B, P), "px", "ab"),
+        (commented(BASE), bib(A, X, B, P, Y), "xy", "abp"),
+        (bib(commented(bib(A, B)), P), bib(A, P, B), "p", "ab"),
+        (bib(commented(bib(A, B)), P), bib(P, B, A), "p", "ab"),
+    ],
+)
+def test_only_the_entries_that_a_side_commented_out_are_so(one, other, live, hidden):
+    for sides in ((one, other), (other, one)):
+        text, conflicts, _ = merge_branches(BASE, *sides)
+        states = {each.key: each.commented for each in parse(text).entries}
+        assert (conflicts, states) == ([], dict.fromkeys(live, False) | dict.fromkeys(hidden, True)), text
 
 
 def test_a_change_to_the_second_of_two_fields_is_not_lost():
