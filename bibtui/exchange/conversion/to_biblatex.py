@@ -50,6 +50,8 @@ def _with_bibers_accents(tex: str) -> str:
 def _keep_meaning(draft: Draft) -> None:
     if draft.type == "inbook" and not draft["booktitle"]:  # its title is the book's
         draft.type = "book"
+    if TYPE_ALIASES.get(draft.type, draft.type) == "online" and draft["howpublished"]:
+        draft.type = "misc"  # as @online does not print that field
     if draft.type == "book" and draft["editor"] and not draft["author"]:
         draft.type = "collection"
     if draft.type in ("book", "collection", "incollection", "inbook") and draft["type"] and draft["chapter"]:

@@ -198,14 +198,22 @@ def _web_address(draft: Draft, target: Target) -> Iterator[str]:
     if not draft["howpublished"] and draft["eprint"] and draft["archiveprefix"] == "arXiv":
         subject = draft["primaryclass"] and f" [{draft['primaryclass']}]"
         draft.put("howpublished", escape_text(f"arXiv:{draft['eprint']}{subject}"))
-    elif target.sets_urls and draft["url"] and not re.search(r"[%#{}\s]", draft["url"]):
-        address = f"\\url{{{draft['url']}}}"
+    elif target.sets_urls and draft["url"] and not re.search(r"[{}\s]", draft["url"]):
+        address = _typeset_address(draft["url"])
         if not draft.rename("url", "howpublished"):
             address = f"{draft['howpublished']}, {address}"
             draft.take("url")
         draft.put("howpublished", address)
     if draft["urldate"]:
         yield f"visited on {dates.date_in_words(draft.take('urldate'))}"
+
+
+def _typeset_address(url: str) -> str:
+    """The stand-in for `\\url` in a paper without url.sty cannot take a `%` or `#`."""
+    if "%" not in url and "#" not in url:
+        return f"\\url{{{url}}}"
+    text = escape_text(re.sub(r"\\(?=[%#_&])", "", url))
+    return "\\texttt{" + re.sub(r"(?<=/)(?=[^/])|(?=\\[%#&])", r"\\allowbreak{}", text) + "}"
 
 
 def _give_key(draft: Draft) -> None:

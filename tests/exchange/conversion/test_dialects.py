@@ -173,3 +173,18 @@ def test_a_biblatex_file_that_writes_year_stays_biblatex():
     pasted = "\n".join(f"@book{{k{n}, title={{{'Moss' * n}}}, year={2000 + n}}}" for n in range(1, 12))
     document = parse(added(source, pasted).text)
     assert (document.dialect, "year" in document["k1"].fields) == ("biblatex", True)
+
+
+def test_an_address_with_a_percent_sign_prints_without_any_package(tmp_path):
+    text = converted(
+        "@online{k, author={A}, title={T}, date={2020}, url={https://x.org/a%20b_c#d}}", "bibtex"
+    )
+    bbl = typeset(tmp_path, text.encode(), "bibtex", "k")
+    assert "https://x.org/a%20b_c#d" in to_unicode(bbl.replace("%\n", ""))
+
+
+def test_a_web_page_keeps_its_howpublished_printed():
+    text = converted(
+        CLASSIC + "@electronic{k, title={T}, howpublished={Mailing list}, year={1990}}", "biblatex"
+    )
+    assert parse(text)["k"].type == "misc"
