@@ -18,11 +18,12 @@ from bibtui.cli.common import (
 )
 from bibtui.cli.output import warn, write_bytes
 from bibtui.core.jobs import finish
+from bibtui.core.merge.markers import has_markers
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.datamodel import DIALECTS, Dialect
 from bibtui.core.text import plural, some_of
 from bibtui.exchange.export import FORMATS, export, write_export
-from bibtui.exchange.export.submission import Wishes, field_list, submission_copy
+from bibtui.exchange.export.submission import Wishes, cited_aliases, field_list, submission_copy
 from bibtui.library.library import Library
 from bibtui.library.search.query import Query
 
@@ -78,10 +79,14 @@ def command(
     if manuscript:
         for warning in manuscript.warnings:
             warn(warning)
-        if missing := [each.key for each in library.usage.missing if not each.clashes]:
+        aliases = cited_aliases(library, among) if to_dialect == "bibtex" else {}
+        lacking = (each.key for each in library.usage.missing if not each.clashes)
+        if missing := [key for key in lacking if key not in aliases]:
             warn(f"cited, but in none of the files: {some_of(missing)}")
         # A query that asks about citations chooses for itself, or is:uncited could find nothing.
-        among = among if search.needs_manuscript else library.usage.cited()
+        if not search.needs_manuscript:
+            cited = {*library.usage.cited(), *aliases.values()}
+            among = [entry for entry in among if entry in cited]
     entries = [entry for entry in find_entries(library, query, among) if library.database.is_live(entry)]
     if form == "bib":
         data, notes = submission_copy(library, entries, wishes)
@@ -112,6 +117,9 @@ def _in_style(library: Library, entries: Sequence[Entry], name: str) -> bytes:
 def _warn_of_flaws(library: Library, entries: Sequence[Entry]) -> None:
     if not entries:
         warn("no entries to export")
+    for document in dict.fromkeys(entry.document for entry in entries):
+        if has_markers(block.text for block in document.blocks):
+            warn(f"{document.name} has git's conflict markers, and both sides are exported")
     if broken := [entry.key for entry in entries if entry.syntax_problems]:
         warn(f"syntax problems in {plural(len(broken), 'entry')} ({some_of(broken)}); see `bibtui check`")
     if repeated := [

@@ -117,3 +117,14 @@ def test_the_paper_builds_from_a_copy_for_submission(submit, tmp_path):
 def test_what_a_copy_would_lack_is_said_or_refused(submit, options, status, message):
     done = submit(*options.split())
     assert (done.returncode, message in done.err) == (status, True), done.err
+
+
+def test_an_alias_is_served_to_a_paper_that_is_set_for_bibtex_already(submit, tmp_path):
+    (tmp_path / "draft.tex").write_text(r"\cite{tides}\bibliographystyle{plain}\bibliography{library}")
+    done = submit("--to", "bib", "--as", "bibtex")
+    assert ("@article{tides," in done.out, "none of the files" in done.err) == (True, False)
+
+
+def test_conflict_markers_are_told(submit, tmp_path):
+    (tmp_path / "library.bib").write_text("<<<<<<< a\n@misc{moss,}\n=======\n@misc{silt,}\n>>>>>>> b\n")
+    assert "library.bib has git's conflict markers" in submit("--to", "bib").err

@@ -25,6 +25,10 @@ OWN = r"""
 @misc{pre, author={Zadra, {\'E}mile}, title={Fens}, howpublished={Handed Out}, year={in press},
   eprint={2301.00001}, archiveprefix={arXiv}}
 @article{wmt, author={Horn, Mila}, title={Le{A}rning for {WMT}19}, journal=unknown # { B}, year=2019}
+@article{math, author={al-Farabi, Ali and {van Horn}, Mila}, journal={Phys.\ Rev.}, year=2001,
+  title={On $k$-Means, $\mathrm{CO}_2$, $x^2 + \tilde{y} \le \mathbb{R}^n$
+    and \(\epsilon\) in L\({}^{\mbox{1}}\)}}
+@book{rock, author={Oru, Pia}, title={Stop! Rock 'n' Roll in the '90s and Students' Work}, year=2002}
 @thesis{ma, author={Berg, Ilse}, title={Silt}, type={mathesis}, institution={Art {and} Design}, date={1998}}
 """
 # It prints each variable as it is, so that no difference hides behind a style's title case or omissions.
@@ -43,6 +47,7 @@ EVERYTHING = (
     )
     + "</group><text value='.'/></layout></bibliography></style>"
 )
+N_LOG_N = '<span class="nocase"><i>n</i>\u2006log\u2006<i>n</i></span>'
 # Each kind is named in docs/exporting.md.
 DIFFERENT = {
     "biblatex-examples.bib": {"kastenholz"},  # eid
@@ -51,7 +56,7 @@ DIFFERENT = {
         "whole-set",  # the preamble's commands
         "article-crossref",  # a parent's key in another letter case
         *("mastersthesis-full", "phdthesis-full"),  # TeX in type
-        *("techreport-minimal", "techreport-full"),  # a formula
+        *("techreport-minimal", "techreport-full"),  # the spaces in a formula
     },
     "own": set(),
 }
@@ -86,12 +91,20 @@ def test_pandoc_prints_the_same(tmp_path, name, style):
         (r"title={On \emph{Bryum} Moss}", {"title": "On <i>Bryum</i> moss"}),
         ("title={{ggplot2} Now}", {"title": '<span class="nocase">ggplot2</span> now'}),
         ("title={Vom Torf}, language={German}", {"title": "Vom Torf", "language": "de-DE"}),
+        (r"edition={2\textsuperscript{nd}}, note={See \emph{Bogs}}", {"edition": "2ⁿᵈ", "note": "See Bogs"}),
+        (r"title={In $\frac{1}{2}$ of $n \log n$}", {"title": f"In 1/2 of {N_LOG_N}"}),
         ("eid={e7}, issue={3}", {"page": "e7", "issue": "3"}),
     ],
 )
 def test_what_pandoc_would_lose_is_kept(fields, expected):
     [item] = json.loads(exported(f"@article{{a, {fields}}}", "csl-json"))
     assert {name: item.get(name) for name in expected} == expected
+
+
+def test_a_note_that_looks_like_a_variable_is_printed(tmp_path):
+    (tmp_path / "refs.json").write_bytes(exported("@misc{a, title={T}, note={Status: sent}}", "csl-json"))
+    (tmp_path / "style.csl").write_text(EVERYTHING)
+    assert references(tmp_path / "refs.json", f"--csl={tmp_path / 'style.csl'}") == {"a": "T| Status: sent."}
 
 
 def test_ris_and_the_built_in_reference_share_the_mapping():

@@ -1,12 +1,16 @@
 """Writing CSL-JSON, from which Pandoc prints as it does from the .bib file."""
 
 import json
+import re
 from collections.abc import Sequence
 
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.inheritance import Inheritance
 from bibtui.exchange.conversion.draft import draft_fields
 from bibtui.exchange.export.items import CslItem, csl_item
+
+# Pandoc takes a note that starts like "Accessed: May" for another variable, and does not print it.
+_VARIABLE = re.compile(r"(?:[^\W\d]|-)+:")
 
 
 def write_csl_json(entries: Sequence[Entry]) -> str:
@@ -41,4 +45,10 @@ def _item(entry: Entry, inheritance: Inheritance) -> CslItem:
     # Styles print an archive, which is of use only for an id that no other variable holds.
     if "archive" in item and sum(item["archive_location"] in str(value) for value in item.values()) > 1:
         del item["archive"], item["archive_location"]
+    if _VARIABLE.match(item.get("note", "")):
+        item["note"] = f" {item['note']}"
+    for people in (value for value in item.values() if isinstance(value, list)):
+        for person in people:
+            if person.get("family", "")[:1].islower():  # or Pandoc would cut a particle off al-Farabi
+                person.setdefault("non-dropping-particle", "")
     return item

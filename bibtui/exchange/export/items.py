@@ -13,7 +13,7 @@ from bibtui.core.tex.names import intended_names, split_names
 from bibtui.exchange.conversion import words
 from bibtui.exchange.conversion.dates import Period, read_date, read_year_and_month
 from bibtui.exchange.conversion.portable import without_biblatex_commands
-from bibtui.exchange.export.rich_text import rich_text
+from bibtui.exchange.export.rich_text import MARKUP, rich_text
 from bibtui.exchange.export.vocabulary import csl_type, language_tag
 from bibtui.exchange.links import urls_of
 from bibtui.exchange.work import first_of, month_number
@@ -29,12 +29,14 @@ _ROLES = {
     "translator": "translator",
     "container-author": "bookauthor",
 }
+_NUMBER_FIELDS = {
+    "edition": "edition",
+    "version": "version",
+    "chapter-number": "chapter",
+    "number-of-pages": "pagetotal",
+    "number-of-volumes": "volumes",
+}
 _TEXT_FIELDS = {
-    "edition": ("edition",),
-    "version": ("version",),
-    "chapter-number": ("chapter",),
-    "number-of-pages": ("pagetotal",),
-    "number-of-volumes": ("volumes",),
     "container-title-short": ("shortjournal",),
     "event-place": ("venue",),
     "original-publisher": ("origpublisher",),
@@ -78,6 +80,14 @@ class _Reader:
     def plain(self, name: str) -> str:
         return to_unicode(self.fields[name], self.macros) if name in self.fields else ""
 
+    def bare(self, *names: str) -> str:
+        """For the note and for numbers, in which Pandoc prints markup as it stands."""
+        text = self.text(*names)
+        if not self._is_rich:
+            return text
+        text = to_unicode(first_of(self.fields, *names), self.macros) if MARKUP.search(text) else text
+        return text.replace("'", "’")
+
     def title(self, prefix: str, *, is_journal: bool = False) -> str:
         """With its subtitle and addition."""
         names = (f"{prefix}title", f"{prefix}subtitle", f"{prefix}titleaddon")
@@ -114,11 +124,12 @@ def csl_item(entry: Entry, fields: Mapping[str, str] | None = None, *, is_rich: 
         "genre": read.render(words.in_words(genre)),
         **_numbers(read, entry.type, kind),
         **_publication(read, kind),
+        **{name: read.bare(source) for name, source in _NUMBER_FIELDS.items()},
         **{name: read.text(*sources) for name, sources in _TEXT_FIELDS.items()},
         **{name: read.plain(source) for name, source in _PLAIN_FIELDS.items()},
         "language": to_unicode(language_tag(fields)),
         "status": read.render(words.in_words(fields.get("pubstate", ""))),
-        "note": _joined(".", read.text("note"), read.text("addendum")),
+        "note": _joined(".", read.bare("note"), read.bare("addendum")),
         "DOI": doi_of({"doi": fields.get("doi", "")}) or fields.get("doi"),
         "archive": arxiv_id and "arXiv",
         "archive_location": arxiv_id,
@@ -161,7 +172,7 @@ def _titles(read: _Reader, entry_type: str, kind: str) -> dict[str, str]:
 def _before_colon(title: str) -> str:
     """What stands before the first colon that no markup encloses."""
     depth = 0
-    for found in re.finditer(r"<(/?)(?:i|b|su[pb]|span)\b[^<>]*>|[“”:]", title):
+    for found in re.finditer(f"{MARKUP.pattern}|[“”:]", title):
         if found[0] == ":" and not depth:
             return title[: found.start()]
         depth += 0 if found[0] == ":" else -1 if found[1] or found[0] == "”" else 1
@@ -169,15 +180,15 @@ def _before_colon(title: str) -> str:
 
 
 def _numbers(read: _Reader, entry_type: str, kind: str) -> dict[str, str]:
-    number, issue = read.text("number"), read.text("issue")
+    number, issue = read.bare("number"), read.bare("issue")
     if kind.startswith("article") or kind == "review":
         name, number = "issue", _joined(",", number, issue)
     else:
         name = "collection-number" if kind in ("book", *PARTS) and entry_type != "manual" else "number"
     return {
-        "volume": ".".join(filter(None, (read.text("volume"), read.text("part")))),
+        "volume": ".".join(filter(None, (read.bare("volume"), read.bare("part")))),
         name: number or issue,
-        "page": re.sub("[–—]", "-", read.text("pages", "eid")),
+        "page": re.sub("[–—]", "-", read.bare("pages", "eid")),
     }
 
 

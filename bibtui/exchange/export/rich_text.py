@@ -6,9 +6,12 @@ from collections.abc import Iterator
 from bibtui.core.tex import TexMacros, commands, to_spans, to_unicode
 from bibtui.core.tex.symbols import ACCENTS, SYMBOLS
 from bibtui.core.tex.tokens import is_word, literal_dollars, tokenize
+from bibtui.exchange.export.formulas import formula_text
 
 # Noncharacters, which pass through the typesetter and mark where a stretch starts, by its kind, and ends.
 _KEPT, _STRESSED, _SMALL_CAPITALS, _RAISED, _LOWERED, _END = "\ufdd0\ufdd1\ufdd2\ufdd3\ufdd4\ufdd5"
+# Another stands for a formula, which is set apart from the text.
+_FORMULA = "\ufdd6"
 _MARKS = re.compile("[\ufdd0-\ufdd5]")
 _NO_CASE = '<span class="nocase">'
 _TAGS = {
@@ -24,22 +27,29 @@ _ARGUMENTS = {
     **dict.fromkeys((r"\emph", r"\textit", r"\mkbibemph", r"\mkbibitalic"), _STRESSED),
     **dict.fromkeys((r"\mkbibquote", r"\texttt", r"\mbox", r"\ensuremath"), _KEPT),
 }
-_TIE = re.compile(r"(?<!\\)~")
+_TIE = re.compile(r"(?<!\\)(?:~|\\ )")
+# A straight one at the edge of a word would be read as a quotation mark.
+_APOSTROPHE = re.compile(r"(?<!\w)'|'(?!\w)")
 _CHUNK = re.compile(r"[^\W_]+|\s+|.", re.DOTALL)
+MARKUP = re.compile(r"<(/?)(?:i|b|su[pb]|span(?: [^<>]*)?)>")
 _SEAM = re.compile(r"</i></b><b><i>|</i><i>|</b><b>")
 
 
 def rich_text(tex: str, macros: TexMacros, *, in_sentence_case: bool = False) -> str:
     """With `in_sentence_case`, capitals outside braces are lowered, as a style can only raise them."""
-    if "~" in tex and "/~" not in tex and "\\url" not in tex:
+    if "/~" not in tex and "\\url" not in tex:
         tex = _TIE.sub("\N{NO-BREAK SPACE}", tex)
-    if "\\" not in tex and not (in_sentence_case and ("{" in tex or "$" in tex)):
-        text = to_unicode(tex, macros)
+    if "\\" not in tex and "$" not in tex and not (in_sentence_case and "{" in tex):
+        text = _APOSTROPHE.sub("’", to_unicode(tex, macros))
         return _sentence_case(text) if in_sentence_case else text
-    spans = to_spans("".join(_marked(_MARKS.sub("", tex), macros)), macros)
+    formulas: list[str] = []
+    tokens = _without_formulas(tokenize(_MARKS.sub("", tex).replace(_FORMULA, "")), formulas)
+    spans = to_spans("".join(_marked(tokens, macros)), macros)
     text = "".join(span.text for span in spans)
-    if _MARKS.sub("", text).count("\\") > to_unicode(tex, macros).count("\\") or not _is_nested(text):
+    has_new_commands = "\\" in text and text.count("\\") > to_unicode(tex, macros).count("\\")
+    if has_new_commands or not _is_nested(text) or text.count(_FORMULA) != len(formulas):
         return to_unicode(tex, macros)  # a macro took the marks apart
+    text = _APOSTROPHE.sub("’", text)
     text = _sentence_case(text) if in_sentence_case else text
     tags = dict(_tags(text, keeps_case=in_sentence_case))
     pieces, position = [], 0
@@ -48,12 +58,44 @@ def rich_text(tex: str, macros: TexMacros, *, in_sentence_case: bool = False) ->
         for run in filter(None, re.split(f"({_MARKS.pattern})", text[position : position + len(span.text)])):
             pieces.append(tags[position] if position in tags else opening + run + closing)
             position += len(run)
-    return _SEAM.sub("", "".join(pieces))
+    waiting = iter(_guarded(each) if in_sentence_case else each for each in formulas)
+    return re.sub(_FORMULA, lambda _: next(waiting), _SEAM.sub("", "".join(pieces)))
 
 
-def _marked(tex: str, macros: TexMacros) -> Iterator[str]:
+def _without_formulas(tokens: list[str], formulas: list[str]) -> list[str]:
+    """The tokens with `_FORMULA` for each simple formula, whose text is added to `formulas`."""
+    left, done = [], 0
+    for start, end, inside in _formulas(tokens):
+        if text := formula_text(inside):
+            left += [*tokens[done:start], _FORMULA]
+            formulas.append(text)
+            done = end + 1
+    return left + tokens[done:]
+
+
+def _formulas(tokens: list[str]) -> Iterator[tuple[int, int, list[str]]]:
+    """The first and last index of each formula, and what stands between its delimiters."""
+    closers = {r"\(": r"\)", r"\ensuremath": "}"} | ({} if literal_dollars(tokens) else {"$": "$"})
+    start, depth, closer = 0, 0, ""
+    for at, token in enumerate(tokens):
+        depth += (token == "{") - (token == "}")
+        if not closer:
+            start, depth, closer = at, 0, closers.get(token, "")
+            if closer == "}" and tokens[at + 1 : at + 2] != ["{"]:
+                closer = ""
+        elif token == closer and not depth:
+            yield start, at, tokens[start + 1 + (closer == "}") : at]
+            closer = ""
+
+
+def _guarded(formula: str) -> str:
+    """Safe from a style's title case."""
+    has_small_letter = any(map(str.islower, MARKUP.sub("", formula)))
+    return f"{_NO_CASE}{formula}</span>" if has_small_letter else formula
+
+
+def _marked(tokens: list[str], macros: TexMacros) -> Iterator[str]:
     """The TeX with marks around each formula, and inside each group that is not a command's argument."""
-    tokens = tokenize(tex)
     has_math, in_math = not literal_dollars(tokens), False
     groups: list[tuple[str, int]] = []  # what ends each open group, and the arguments that follow it
     arguments, kind = 0, ""
@@ -125,12 +167,12 @@ def _sentence_case(text: str) -> str:
     for chunk in _CHUNK.findall(text):
         if _MARKS.match(chunk):
             depth += -1 if chunk == _END else 1
-        elif chunk.isalnum():
+        elif chunk.isalnum() or chunk == _FORMULA:
             if not depth and chunk.isalpha() and chunk[1:] == chunk[1:].lower():
                 first = chunk[0].upper() if starts_sentence else chunk[0].lower()
                 chunk = (first if len(first) == 1 else chunk[0]) + chunk[1:]
             starts_sentence = after_stop = False
-        elif chunk in ".?:":
+        elif chunk in ".?!:":
             starts_sentence, after_stop = False, True
         elif chunk.isspace() or chunk in "-/–—":
             starts_sentence, after_stop = after_stop and chunk.isspace(), False

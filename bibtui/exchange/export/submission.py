@@ -64,12 +64,7 @@ def submission_copy(library: Library, entries: Sequence[Entry], wishes: Wishes) 
     copy = Document(data.decode())
     copy.database.choose_dialect(source)
     wanted = {entry.key for entry in entries}
-    aliases = {
-        alias: entry.key
-        for entry in entries
-        for alias in aliases_of(entry)
-        if library.manuscript and alias in {each.key for each in library.usage.citations_of(entry)}
-    }
+    aliases = {alias: entry.key for alias, entry in cited_aliases(library, entries).items()}
     dropped = {*wishes.drop, *(_SYNONYMS[name] for name in wishes.drop if name in _SYNONYMS)}
     seen = {name for entry in copy.entries for name in entry.field_names()}
     # The other dialect's field for the date is converted first, so that only what is left of it goes.
@@ -88,6 +83,19 @@ def submission_copy(library: Library, entries: Sequence[Entry], wishes: Wishes) 
     kept = [entry for entry in copy.entries if entry.key in wanted or entry.key in aliases]
     # Macros and parents that only the dropped fields needed stay behind.
     return Copy(write_bib(kept).encode(), notes)
+
+
+def cited_aliases(library: Library, entries: Sequence[Entry]) -> dict[str, Entry]:
+    """Those of their `ids` that the paper cites, even if it is set for BibTeX already, which knows none."""
+    if not library.manuscript:
+        return {}
+    missing = {each.key for each in library.usage.missing}
+    return {
+        alias: entry
+        for entry in entries
+        for alias in aliases_of(entry)
+        if alias in missing or alias in {each.key for each in library.usage.citations_of(entry)}
+    }
 
 
 def _apply_all(copy: Document, proposal: Proposal[Value]) -> None:

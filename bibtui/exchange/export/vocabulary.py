@@ -35,65 +35,21 @@ _TYPES = {
     for name in names.split()
 }
 # babel's and polyglossia's names.
-_LANGUAGES = {
-    name: tag
-    for tag, *names in map(
-        str.split,
-        [
-            "en-US english american usenglish",
-            " en-GB british ukenglish",
-            " en-CA canadian",
-            " en-AU australian",
-            "\n        en-NZ newzealand",
-            " af-ZA afrikaans",
-            " ar arabic",
-            " eu basque",
-            " bg-BG bulgarian",
-            " ca-AD catalan",
-            " zh-CN chinese",
-            "\n        hr-HR croatian",
-            " cs-CZ czech",
-            " da-DK danish",
-            " nl-NL dutch",
-            " et-EE estonian",
-            " fi-FI finnish",
-            "\n        fr-FR french francais",
-            " fr-CA canadien acadian",
-            " de-DE german ngerman germanb ngermanb",
-            "\n        de-AT austrian naustrian",
-            " de-CH swissgerman nswissgerman",
-            " el-GR greek polutonikogreek",
-            " he-IL hebrew",
-            "\n        hu-HU hungarian magyar",
-            " is-IS icelandic",
-            " it-IT italian",
-            " ja-JP japanese",
-            " ko-KR korean",
-            " la latin",
-            "\n        lv-LV latvian",
-            " lt-LT lithuanian",
-            " mn-MN mongolian",
-            " nb-NO norsk norwegian",
-            " nn-NO nynorsk",
-            "\n        fa-IR farsi persian",
-            " pl-PL polish",
-            " pt-BR brazil brazilian",
-            " pt-PT portuguese portuges",
-            " ro-RO romanian",
-            "\n        ru-RU russian",
-            " sr-RS serbian serbianc",
-            " sk-SK slovak",
-            " sl-SI slovene slovenian",
-            " es-ES spanish",
-            "\n        sv-SE swedish",
-            " th-TH thai",
-            " tr-TR turkish",
-            " uk-UA ukrainian",
-            " vi-VN vietnamese",
-        ],
-    )
-    for name in names
-} | {"eng": "en"}
+_TAGS_AND_NAMES = """
+    en-US english american usenglish, en-GB british ukenglish, en-CA canadian, en-AU australian,
+    en-NZ newzealand, af-ZA afrikaans, ar arabic, eu basque, bg-BG bulgarian, ca-AD catalan,
+    zh-CN chinese, hr-HR croatian, cs-CZ czech, da-DK danish, nl-NL dutch, et-EE estonian, fi-FI finnish,
+    fr-FR french francais, fr-CA canadien acadian, de-DE german ngerman germanb ngermanb,
+    de-AT austrian naustrian, de-CH swissgerman nswissgerman, el-GR greek polutonikogreek, he-IL hebrew,
+    hu-HU hungarian magyar, is-IS icelandic, it-IT italian, ja-JP japanese, ko-KR korean, la latin,
+    lv-LV latvian, lt-LT lithuanian, mn-MN mongolian, nb-NO norsk norwegian, nn-NO nynorsk,
+    fa-IR farsi persian, pl-PL polish, pt-BR brazil brazilian, pt-PT portuguese portuges, ro-RO romanian,
+    ru-RU russian, sr-RS serbian serbianc, sk-SK slovak, sl-SI slovene slovenian, es-ES spanish,
+    sv-SE swedish, th-TH thai, tr-TR turkish, uk-UA ukrainian, vi-VN vietnamese
+"""
+_LANGUAGES = {name: tag for tag, *names in map(str.split, _TAGS_AND_NAMES.split(",")) for name in names} | {
+    "eng": "en"
+}
 _VARIANTS = {"uk": "british", "us": "american", "usmax": "american"}
 
 
