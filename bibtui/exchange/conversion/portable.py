@@ -13,8 +13,8 @@ from bibtui.core.tex.names import (
     parse_name,
     split_names,
 )
-from bibtui.core.text import Replacement, replace
-from bibtui.exchange.conversion.words import capitalised, in_words, ordinal
+from bibtui.core.text import Replacement, ordinal, replace
+from bibtui.exchange.conversion.words import capitalised, in_words
 
 _SIGNS = {
     name: text

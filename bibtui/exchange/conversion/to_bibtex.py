@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from bibtui.core.model.datamodel import BIBTEX_FIELDS, ENTRY_TYPES, is_verbatim, word_set
 from bibtui.core.model.entry_types import IMPLIED_TYPES, classic_type
 from bibtui.core.tex import escape_text, to_unicode
+from bibtui.core.text import ordinal
 from bibtui.exchange.conversion import dates, notes, portable
 from bibtui.exchange.conversion.draft import NOT_PRINTED, Draft
 from bibtui.exchange.conversion.target import MODERN_NAMES, Target
@@ -15,7 +16,6 @@ from bibtui.exchange.conversion.words import (
     is_english,
     items_of,
     listed,
-    ordinal,
     separator,
     with_commas,
 )

@@ -93,13 +93,6 @@ def people(value: str) -> str:
     return listed([" ".join(filter(None, name)) for name in intended_names(value)])
 
 
-def ordinal(number: str) -> str:
-    """As in "2nd"."""
-    return number + (
-        "th" if number[-2:-1] == "1" else {"1": "st", "2": "nd", "3": "rd"}.get(number[-1], "th")
-    )
-
-
 def capitalised(text: str) -> str:
     """With a capital first letter, and the rest as it is."""
     return text[:1].upper() + text[1:]

@@ -10,6 +10,7 @@ from bibtui.core.model.fields import year_of
 from bibtui.core.tex import TexMacros, to_unicode
 from bibtui.core.tex.casing import group_end
 from bibtui.core.tex.names import intended_names, split_names
+from bibtui.core.text import ordinal
 from bibtui.exchange.conversion import words
 from bibtui.exchange.conversion.dates import Period, read_date, read_year_and_month
 from bibtui.exchange.conversion.portable import without_biblatex_commands
@@ -157,7 +158,7 @@ def _titles(read: _Reader, entry_type: str, kind: str) -> dict[str, str]:
     elif not kind.startswith("article"):
         journal = journal or book
     series = read.fields.get("series", "")
-    series = f"{words.ordinal(series)} series" if series.isdigit() else words.in_words(series)
+    series = f"{ordinal(series)} series" if series.isdigit() else words.in_words(series)
     return {
         "title": title,
         "title-short": short,
