@@ -4,6 +4,7 @@ import argparse
 import compileall
 import os
 import platform
+import shutil
 import statistics
 import sys
 import tempfile
@@ -16,101 +17,117 @@ from benchmarks import commands, samples, screens
 from bibtui.library.library import Library, open_documents
 
 Medians = dict[str, float]
-# What is shown, the figure, what it is divided by, and the bounds: must reach, aim for.
+PARTS = ("launch", "search", "browse", "check", "bulk", "parse", "growth")
+_CITED = 60
+# Short runs vary the most, so each is made this many times.
+_REPEATS = 5
+# What is shown, the figure, and the figure that it stands beside.
 ROWS = [
-    ("Launch to a filled table, tugboat.bib", "launch single", "floor", 2.5, 1.5),
-    ("The same, tenfold", "launch tenfold", "floor", 4, 2),
-    ("Typing `/Knuth` to a table full of results, tenfold, 3 s after launch", "search", "floor", 0.6, None),
-    ("The same, to the final count", "search count", "floor", 0.6, None),
-    ("The same, once the index is complete", "search later", "floor", 0.6, None),
-    ("The same, in time", "search later", "", None, 0.05),
-    ("Cursor key to screen while indexing and linting, 95th percentile", "cursor busy", "", 0.05, 0.016),
-    ("The same, afterwards", "cursor idle", "", 0.05, 0.016),
-    ("The first edit, to screen and problems", "edit", "", 0.1, 0.03),
-    ("A fix", "fix", "", 0.1, 0.03),
-    ("An undo", "undo", "", 0.1, 0.03),
-    ("Sort by author", "sort", "", 0.5, 0.2),
-    ("Save", "save", "", 0.5, 0.2),
-    ("Peak memory", "memory", "", 300, 200),
-    ("`parse` and read every value, tugboat.bib", "parse bibtui", "parse bibtexparser", 0.25, None),
-    ("The same", "parse bibtui", "parse citerra", None, 1),
-    ("The same", "parse bibtui", "parse pybtex", None, None),
-    ("`bibtui check` tugboat.bib, whole process", "check single", "bibtex-tidy", 1.5, 0.5),
+    ("Launch to a filled table", "launch", "floor"),
+    ("The same, tugboat.bib", "launch small", "floor"),
     *(
-        (f"`{name}`, tenfold against single", f"{name} tenfold", f"{name} single", 12, 10)
+        (f"Launch to the whole result of `{query}`, typed at once", f"search {query}", "floor")
+        for query in screens.QUERIES
+    ),
+    ("Launch to all problems counted", "problems", "check"),
+    ("`bibtui check acl.bib`", "check", "bibtex-tidy"),
+    (f"`bibtui check paper.tex`, citing {_CITED}", "check paper", "BibTeX"),
+    ("A cursor key while it searches, sorts, counts and checks: median", "key usual", ""),
+    ("The same, longest", "key longest", ""),
+    ("Peak memory after that", "memory", ""),
+    ("An edit, to the screen and its problems", "edit", ""),
+    ("A fix", "fix", ""),
+    ("An undo", "undo", ""),
+    ("Sort by author", "sort", ""),
+    ("Save", "save", ""),
+    ("A later search", "search later", ""),
+    ("A keyword added to all entries: the plan", "bulk plan", ""),
+    ("Applying it", "bulk apply", ""),
+    ("Undoing it", "bulk undo", ""),
+    ("The longest wait for a key meanwhile", "bulk key", ""),
+    ("Peak memory after that", "bulk memory", ""),
+    ("`parse` tugboat.bib and read every value", "parse bibtui", "parse bibtexparser"),
+    ("The same", "parse bibtui", "parse pybtex"),
+    ("The same", "parse bibtui", "parse citerra"),
+    *(
+        (f"`{name}`, tenfold against single", f"{name} tenfold", f"{name} single")
         for name in commands.COMMANDS
     ),
 ]
 
 
-def measure(folder: Path, runs: int, only: str | None) -> Medians:
-    files = {"single": folder / "tugboat.bib", "tenfold": folder / "tenfold.bib"}
-    files["single"].write_bytes(samples.tugboat().read_bytes())
-    files["tenfold"].write_bytes(samples.repeated(files["single"], 10))
-    library = Library(open_documents([files["single"]]))
-    entries, found = len(library.entries), library.search("Knuth")
-    tidy = commands.install_tidy(folder) if only != "screens" else None
-
-    def one_run() -> screens.Figures:
-        if only != "commands":
-            for _ in range(3):  # launches vary the most
+def figures_of(part: str, large: Path, small: Path, tidy: Path | None) -> screens.Figures:
+    match part:
+        case "launch":
+            for _ in range(_REPEATS):
                 yield from screens.floor()
-                for name, path in files.items():
-                    yield from screens.launch(name, path)
-            yield from screens.search(
-                files["tenfold"], found[35].key, f"{len(found) * 10:,} of {entries * 10:,}"
-            )
-            yield from screens.work(files["tenfold"])
-        if tidy:
-            yield from commands.parsing(files["single"], entries)
-            yield from commands.commands(files, tidy)
+                yield from screens.launch("launch", large)
+                yield from screens.launch("launch small", small)
+        case "search":
+            library = Library(open_documents([large]))
+            for query in screens.QUERIES:
+                yield from screens.floor()
+                yield from screens.search(large, query, len(library.search(query)))
+        case "browse":
+            yield from screens.browsing(large)
+        case "check":
+            yield from screens.editing(large)
+            yield from commands.checking(large)
+            yield from commands.tidying(large, tidy or commands.install_tidy(large.parent))
+            keys = [entry.key for entry in open_documents([large])[0].entries]
+            paper = samples.write_paper(large, keys[:: len(keys) // _CITED][:_CITED])
+            for _ in range(_REPEATS):
+                yield from commands.checking_paper(paper)
+        case "parse":
+            yield from commands.parsing(small, len(open_documents([small])[0].entries))
+        case "growth":
+            tenfold = small.with_name("tenfold.bib")
+            tenfold.write_bytes(samples.repeated(small, 10))
+            yield from commands.growth(small, tenfold)
 
+
+def measure(parts: list[str], large: Path, tidy: Path | None) -> Medians:
     figures = defaultdict(list)
-    for run in range(runs):
-        # Fresh folders, so that no run starts with the sort order or the journal of another.
-        os.environ.update(XDG_STATE_HOME=str(folder / f"state{run}"), XDG_CONFIG_HOME=str(folder / "config"))
-        for name, value in one_run():
-            print(f"run {run + 1}: {name} {value:.3f}", file=sys.stderr)
-            figures[name].append(value)
+    for part in parts:
+        # A fresh folder, so that no part starts with the sort order, the journal or the paper of another.
+        with tempfile.TemporaryDirectory() as folder:
+            os.environ.update(XDG_STATE_HOME=f"{folder}/state", XDG_CONFIG_HOME=f"{folder}/config")
+            large_copy = shutil.copyfile(large, Path(folder, "acl.bib"))
+            small_copy = shutil.copyfile(samples.tugboat(), Path(folder, "tugboat.bib"))
+            for name, value in figures_of(part, large_copy, small_copy, tidy):
+                print(f"{name}: {_amount(name, value)}", file=sys.stderr)
+                figures[name].append(value)
     return {name: statistics.median(values) for name, values in figures.items()}
 
 
 def _amount(name: str, value: float) -> str:
-    return (
-        f"{value:.0f} MB" if name == "memory" else f"{value * 1000:.0f} ms" if value < 1 else f"{value:.2f} s"
-    )
-
-
-def _verdict(value: float, bound: float | None, name: str) -> str:
-    if bound is None:
-        return ""
-    return f"{_amount(name, bound) if name else f'{bound} ×'}: {'met' if value <= bound else '**missed**'}"
+    if name.endswith("memory"):
+        return f"{value:.0f} MB"
+    return f"{value * 1000:.0f} ms" if value < 1 else f"{value:.2f} s"
 
 
 def table(medians: Medians) -> Iterator[str]:
-    yield "| Work | Measured | Beside | Must reach | Aim for |"
-    yield "|---|---|---|---|---|"
-    for title, name, other, *bounds in ROWS:
-        if name not in medians:
-            continue
-        value = medians[name] / medians[other] if other else medians[name]
-        beside = (
-            f"{value:.2f} × {other.removeprefix('parse ')} ({_amount(other, medians[other])})"
-            if other
-            else ""
-        )
-        verdicts = [_verdict(value, bound, "" if other else name) for bound in bounds]
-        yield f"| {title} | {_amount(name, medians[name])} | {beside} | {' | '.join(verdicts)} |"
+    yield "| Work | Measured | Beside |"
+    yield "|---|---|---|"
+    for title, name, other in ROWS:
+        if name in medians:
+            beside = other and (
+                f"{medians[name] / medians[other]:.2f} × {other.removeprefix('parse ')} "
+                f"({_amount(other, medians[other])})"
+            )
+            yield f"| {title} | {_amount(name, medians[name])} | {beside} |"
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
-    parser.add_argument("--runs", type=int, default=5, help="each figure is the median of this many")
-    parser.add_argument("--only", choices=["screens", "commands"])
+    parser.add_argument("--runs", type=int, default=1, help="each figure is the median of this many")
+    parser.add_argument("--only", nargs="+", choices=PARTS, default=list(PARTS))
+    parser.add_argument("--acl", type=Path, metavar="FILE", help="use this acl.bib, and fetch none")
+    parser.add_argument("--tidy", type=Path, metavar="PROGRAM", help="use this bibtex-tidy, and install none")
     arguments = parser.parse_args()
     compileall.compile_dir(Path(bibtui.__file__).parent, quiet=1)  # as pip does on installing
-    with tempfile.TemporaryDirectory() as folder:
-        medians = measure(Path(folder), arguments.runs, arguments.only)
+    tidy = arguments.tidy and arguments.tidy.absolute()
+    medians = measure(arguments.only * arguments.runs, arguments.acl or samples.anthology(), tidy)
     print(f"Python {platform.python_version()}, {platform.machine()}, {os.cpu_count()} cores\n")
     print("\n".join(table(medians)))
 

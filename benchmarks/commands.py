@@ -1,5 +1,6 @@
 """What is measured without a screen: whole commands, and parsing beside other libraries."""
 
+import shutil
 import subprocess
 import sys
 import time
@@ -58,18 +59,33 @@ def parsing(path: Path, entries: int) -> Figures:
         yield f"parse {name}", float(seconds)
 
 
-def _whole_process(command: Sequence[str | Path], original: Path) -> float:
-    copy = original.with_name("scratch.bib")
-    copy.write_bytes(original.read_bytes())
+def _whole_process(command: Sequence[str | Path], folder: Path) -> float:
     start = time.perf_counter()
-    done = subprocess.run([*command, copy], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, check=False)
-    if done.returncode > 1 or b"Traceback" in done.stderr:
+    done = subprocess.run(command, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, check=False)
+    if done.returncode not in (0, 1) or b"Traceback" in done.stderr:
         raise RuntimeError(f"{command} failed: {done.stderr.decode()}")
     return time.perf_counter() - start
 
 
-def commands(files: dict[str, Path], tidy: Path) -> Figures:
-    yield "bibtex-tidy", _whole_process([tidy], files["single"])
+def _on_copy(command: Sequence[str | Path], original: Path) -> float:
+    copy = shutil.copyfile(original, original.with_name("scratch.bib"))
+    return _whole_process([*command, copy], original.parent)
+
+
+def checking(path: Path) -> Figures:
+    yield "check", _on_copy([*BIBTUI, "check"], path)
+
+
+def tidying(path: Path, tidy: Path) -> Figures:
+    yield "bibtex-tidy", _on_copy([tidy], path)
+
+
+def checking_paper(paper: Path) -> Figures:
+    yield "BibTeX", _whole_process(["bibtex", paper.stem], paper.parent)
+    yield "check paper", _whole_process([*BIBTUI, "check", paper], paper.parent)
+
+
+def growth(single: Path, tenfold: Path) -> Figures:
     for name, arguments in COMMANDS.items():
-        for size, path in files.items():
-            yield f"{name} {size}", _whole_process([*BIBTUI, *arguments], path)
+        yield f"{name} single", _on_copy([*BIBTUI, *arguments], single)
+        yield f"{name} tenfold", _on_copy([*BIBTUI, *arguments], tenfold)

@@ -5,17 +5,21 @@ import shutil
 import statistics
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from benchmarks.terminal import Terminal
 
 BIBTUI = [sys.executable, "-m", "bibtui"]
 Figures = Iterator[tuple[str, float]]
+# One of each ordinary kind. The last two leave nearly every entry to be looked at closely.
+QUERIES = ("parsing", '"machine translation"', "author:müller", "-neural", "proceedings", "year:2010..2020")
 
-_FIRST_ROW = "Anonymous:1980:TP"
-_BUSY = re.compile(r"(indexing|checking) \d+%")
+_CURSOR = "┃▸"
+_CHECKING = re.compile(r"(indexing|checking) \d+%")
 _COUNTS = re.compile(r"✗ [\d,]+ error.*|! [\d,]+ warning.*")
+_FOUND = re.compile(r"[\d,]+ of [\d,]+\s*\n")
+_LEAST_KEYS = 20
 
 
 def floor() -> Figures:
@@ -25,48 +29,66 @@ def floor() -> Figures:
 
 def launch(name: str, path: Path) -> Figures:
     with Terminal([*BIBTUI, str(path)]) as terminal:
-        yield f"launch {name}", terminal.wait(_FIRST_ROW)
+        yield name, terminal.wait(_CURSOR)
 
 
-def search(path: Path, last_row: str, count: str) -> Figures:
-    """Typed three seconds after the program was started: until the table is full of hits, then the count."""
+def search(path: Path, query: str, found: int) -> Figures:
+    """From the launch to the final count, with the query typed as soon as the table is there."""
     with Terminal([*BIBTUI, str(path)]) as terminal:
-        terminal.wait(_FIRST_ROW)
-        time.sleep(max(terminal.launched + 3 - time.perf_counter(), 0))
-        terminal.press("/Knuth")
-        yield "search", terminal.wait(lambda screen: "/ Knuth" in screen and last_row in screen)
-        yield "search count", terminal.wait(count)
-        terminal.wait(lambda screen: not _BUSY.search(screen))
-        terminal.time("/ Search", "Escape")
-        yield "search later", terminal.time(count, "/Knuth")
+        terminal.wait(_CURSOR)
+        terminal.press(f"/{query}")
+        terminal.wait(f" {found:,} of ")
+        yield f"search {query}", time.perf_counter() - terminal.launched
 
 
-def _cursor_keys(terminal: Terminal, row: int, most: int, *, while_busy: bool) -> tuple[list[float], int]:
-    times = []
-    while len(times) < most and (not while_busy or len(times) < 20 or _BUSY.search(terminal.screen)):
+def _all_counted(screen: str) -> bool:
+    title = screen.partition("\n")[0]
+    return bool(_COUNTS.search(title)) and not _CHECKING.search(title)
+
+
+def _cursor_line(screen: str) -> int | None:
+    return screen.count("\n", 0, screen.index(_CURSOR)) if _CURSOR in screen else None
+
+
+def _key_waits(terminal: Terminal, until: Callable[[str], object]) -> Iterator[float]:
+    """Move the cursor down and up, for as long as some work lasts."""
+    keys = 0
+    while keys < _LEAST_KEYS or not until(terminal.screen):
+        line = _cursor_line(terminal.screen)
+        terminal.press("Up" if keys % 2 else "Down")
+        yield terminal.wait(lambda screen, line=line: _cursor_line(screen) not in (line, None))
+        keys += 1
         time.sleep(0.05)
-        row += 1
-        terminal.press("Down")
-        times.append(terminal.wait(lambda screen, row=row: f" {row:,}/" in screen))
-    return times, row
 
 
-def _percentile(times: list[float]) -> float:
-    return statistics.quantiles(times, n=20)[-1]
-
-
-def work(original: Path) -> Figures:
-    """One sitting: move about while it indexes and lints, then edit, undo, fix, sort and save."""
-    path = Path(shutil.copy(original, original.with_name("edited.bib")))
+def browsing(path: Path) -> Figures:
+    """From the first screen on, keys are timed while it searches, sorts, counts filters and checks."""
     with Terminal([*BIBTUI, str(path)]) as terminal:
-        terminal.wait(_FIRST_ROW)
-        busy, row = _cursor_keys(terminal, 1, 400, while_busy=True)
-        yield "cursor busy", _percentile(busy)
-        terminal.wait(lambda screen: not _BUSY.search(screen))
-        yield "cursor idle", _percentile(_cursor_keys(terminal, row, 60, while_busy=False)[0])
+        terminal.wait(_CURSOR)
+        waits = list(_key_waits(terminal, _COUNTS.search))
+        terminal.press("/proceedings", "Enter")
+        terminal.wait(lambda screen: "/ proceedings" in screen and _CURSOR in screen)
+        waits += _key_waits(terminal, _FOUND.search)
+        terminal.time("Sort by", "g", "s")
+        terminal.press("author", "Enter")
+        terminal.wait(lambda screen: "Sort by" not in screen)
+        waits += _key_waits(terminal, lambda screen: "Author▲" in screen and "sorting" not in screen)
+        waits.append(terminal.time("Filter", "b"))
+        terminal.press("Tab")
+        time.sleep(0.1)
+        waits += _key_waits(terminal, lambda screen: "Years" in screen and _all_counted(screen))
+        yield "key longest", max(waits)
+        yield "key usual", statistics.median(waits)
+        yield "memory", terminal.peak_megabytes
 
-        terminal.time("Ctrl+T", "g", "Enter", "j", "Enter")
-        terminal.time("Title page & more", " & more")
+
+def editing(original: Path) -> Figures:
+    """Once all is checked: edit, fix, undo, search, sort and save."""
+    path = shutil.copyfile(original, original.with_name("edited.bib"))
+    with Terminal([*BIBTUI, str(path)]) as terminal:
+        yield "problems", terminal.wait(_all_counted)
+        terminal.time("Ctrl+T", "Enter", "Enter")
+        terminal.time(" & more", " & more")
         yield "edit", terminal.time(lambda screen: "stops LaTeX" in screen and "unsaved" in screen, "Enter")
         terminal.time("Problems", "l")
         counts = _COUNTS.search(terminal.screen)
@@ -77,4 +99,4 @@ def work(original: Path) -> Figures:
         terminal.press("author")
         yield "sort", terminal.time(lambda screen: "Author▲" in screen and "sorting" not in screen, "Enter")
         yield "save", terminal.time("Saved", "C-s")
-        yield "memory", terminal.peak_megabytes
+        yield "search later", terminal.time(_FOUND.search, f"/{QUERIES[0]}")

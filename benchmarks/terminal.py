@@ -6,7 +6,8 @@ import subprocess
 import time
 import uuid
 from collections.abc import Callable, Sequence
-from pathlib import Path
+
+from benchmarks.memory import PeakMemory
 
 _PATIENCE = 60
 
@@ -28,11 +29,13 @@ class Terminal:
         self._ask("set -s escape-time 0")
         self.launched = self._since = time.perf_counter()
         self._ask(f"respawn-pane -k {shlex.quote('exec ' + shlex.join(command))}")
+        self._memory = PeakMemory(int(self._ask("display -p '#{pane_pid}'")))
 
     def __enter__(self) -> "Terminal":
         return self
 
     def __exit__(self, *error: object) -> None:
+        self._memory.stop()
         subprocess.run([*self._server, "kill-server"], check=False)
         self._control.communicate()
 
@@ -85,5 +88,5 @@ class Terminal:
 
     @property
     def peak_megabytes(self) -> float:
-        status = Path("/proc", self._ask("display -p '#{pane_pid}'").strip(), "status").read_text()
-        return int(status.split("VmHWM:")[1].split()[0]) / 1024
+        """So far, over the program and the processes that it has started."""
+        return self._memory.megabytes
