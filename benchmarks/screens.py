@@ -16,7 +16,7 @@ Figures = Iterator[tuple[str, float]]
 QUERIES = ("parsing", '"machine translation"', "author:müller", "-neural", "proceedings", "year:2010..2020")
 
 _CURSOR = "┃▸"
-_CHECKING = re.compile(r"(indexing|checking) \d+%")
+_CHECKING = re.compile(r"checking \d+%")
 _COUNTS = re.compile(r"✗ [\d,]+ error.*|! [\d,]+ warning.*")
 _FOUND = re.compile(r"[\d,]+ of [\d,]+\s*\n")
 _LEAST_KEYS = 20

@@ -14,7 +14,7 @@ import click
 from bibtui.cli.output import reading, run_job, warn, write_bytes
 from bibtui.code_pages import guess_code_page
 from bibtui.core.errors import BibError
-from bibtui.core.jobs import map_job
+from bibtui.core.jobs import Job
 from bibtui.core.limits import MAX_FILE_BYTES
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.datamodel import DIALECTS, Dialect
@@ -159,9 +159,7 @@ def find_entries(library: Library, text: str, among: Sequence[Entry] | None = No
         raise click.UsageError(
             "is:cited and is:uncited need a manuscript: see `bibtui cited` and `export --cited-in`"
         )
-    if query:
-        run_job("Indexing", map_job(library.index.__getitem__, library.entries if among is None else among))
-    entries = library.search(query, among)
+    entries = run_job("Searching", _searching(library, query, among))
     if query and not entries:
         from bibtui.library.no_match import explain
 
@@ -173,6 +171,15 @@ def find_entries(library: Library, text: str, among: Sequence[Entry] | None = No
     elif query.hint:
         warn(query.hint)
     return entries
+
+
+def _searching(library: Library, query: Query, among: Sequence[Entry] | None) -> Job[list[Entry]]:
+    yield from query.settling(library.index)
+    found: list[Entry] = []
+    for progress, entries in library.index.in_steps(among):
+        found += library.search(query, entries)
+        yield progress
+    return found
 
 
 def save(library: Library) -> list[Path]:

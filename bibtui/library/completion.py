@@ -7,6 +7,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from bibtui.core.edit import editing
+from bibtui.core.jobs import Job, Runner
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.datamodel import ENTRY_TYPES, FIELDS, KEY_FIELDS, NAME_FIELDS
 from bibtui.core.model.document import Document
@@ -18,6 +19,8 @@ from bibtui.library.library import Library
 from bibtui.library.search.facets import split_list
 
 _MOST = 6
+# A key waits for the suggestions. In a huge library, each one typed gets further than the last.
+_PATIENCE = 0.04
 _SAMPLE = 150
 _LISTS = ("keywords", "groups")
 _UNIQUE = ("title", "subtitle", "abstract", "pages", "doi", "url", "file", "year", "volume", "number", "date")
@@ -75,9 +78,9 @@ def suggest_values(
     if name in KEY_FIELDS:
         keys = (each.key for each in library.entries if each is not owner and wanted in each.key.lower())
         return [Suggestion(start + key, key) for key in islice(keys, _MOST) if key != partial]
-    records = library.index.items()
-    holders = (each for each, record in records if wanted in record.text and wanted in record.get(name))
-    offers = Counter(offer for holder in islice(holders, _SAMPLE) for offer in _offers(holder, name, scope))
+    holders: list[Entry] = []
+    Runner(_finding_holders(library, name, wanted, holders)).run_for(_PATIENCE)
+    offers = Counter(offer for holder in holders[:_SAMPLE] for offer in _offers(holder, name, scope))
     found = [
         offer if offer.is_source else offer._replace(text=start + offer.text)
         for offer, _ in offers.most_common()
@@ -87,6 +90,14 @@ def suggest_values(
     if not separator and len(wanted) > 1:
         found += _macros(scope, filter(scope.defines, scope.names()), partial, "")
     return list(dict.fromkeys(found))[:_MOST]
+
+
+def _finding_holders(library: Library, name: str, wanted: str, holders: list[Entry]) -> Job[None]:
+    for progress, entries in library.index.in_steps():
+        holders += library.index.holding(entries, wanted, lambda folded: wanted in folded, [name])
+        if len(holders) >= _SAMPLE:
+            return
+        yield progress
 
 
 def reading_of(library: Library, name: str, value: str) -> str:

@@ -8,14 +8,14 @@ from typing import NamedTuple
 from rapidfuzz import process
 from rapidfuzz.distance import OSA
 
-from bibtui.core.jobs import UNKNOWN, Job
+from bibtui.core.jobs import UNKNOWN, Job, map_job
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.datamodel import ENTRY_TYPES
 from bibtui.core.text import plural, some_of
 from bibtui.library.file_names import short_name
 from bibtui.library.library import Library
 from bibtui.library.search.grammar import KNOWN_FIELDS, Group, Term, spellings
-from bibtui.library.search.index import SLOW_STEP, WORD
+from bibtui.library.search.index import WORD
 from bibtui.library.search.query import STATES, Query, state_named
 
 # What other search boxes take for operators, and how it is written here.
@@ -41,10 +41,6 @@ def explain(
     library: Library, text: str, among: Sequence[Entry] | None = None, limit: str = ""
 ) -> Job[Explanation]:
     """Why a query finds nothing in `among`. If those are not all entries, `limit` names the filter."""
-    for progress, entries in library.index.in_steps() if not library.index.complete else ():
-        for entry in entries:
-            library.index[entry]
-        yield progress
     if not library.entries:
         return Explanation("there are no entries")
     if limit and (hidden := (yield from _Searcher(library, library.entries).find(text))):
@@ -70,12 +66,10 @@ class _Searcher:
         yield from query.settling(self._index)
         found: list[Entry] = []
         for progress, entries in self._index.in_steps(self._entries):
-            size = SLOW_STEP if query.needs_linter else len(entries)
-            for start in range(0, len(entries), size):
-                found += self._library.search(query, entries[start : start + size])
-                if found and just_one:
-                    return found
-                yield progress
+            found += self._library.search(query, entries)
+            if found and just_one:
+                break
+            yield progress
         return found
 
     def diagnose(self, query: Query) -> Job[tuple[str, str]]:
@@ -137,6 +131,8 @@ class _Searcher:
 
     def _diagnose_term(self, term: Term, typed: str) -> Job[tuple[str, list[str]]]:
         """Why one term finds nothing, and what might stand in its place."""
+        if term.field:
+            yield from self._index.finding_names()
         field, lower, used = term.field, term.text.lower(), self._index.field_names()
         has_prefix = typed.lower().startswith(f"{field}:")
         value = typed[len(field) + 1 :] if has_prefix else typed
@@ -164,7 +160,9 @@ class _Searcher:
             reason = f"no entry has the type {_quoted(term.text)}; there are {some_of(types)}"
             return reason, [f"type:{name}" for name in guesses]
         if field == "year":
-            years = {year for record in self._index.values() if (year := record.year) is not None}
+            years = {
+                year for year in (yield from map_job(self._index.year, self._entries)) if year is not None
+            }
             known = f"the years run from {min(years)} to {max(years)}" if years else "no entry has a year"
             return f"no entry matches {_quoted(typed)}; {known}", []
         if field not in ("", "key") and set(term.fields).isdisjoint(used):

@@ -8,7 +8,7 @@ from bibtui.core.model.changes import Outcome
 from bibtui.library.library import Library
 from bibtui.library.search.columns import SortOrder
 from bibtui.library.search.facets import Facet, keep_matching
-from bibtui.library.search.index import QUICK_STEP, SLOW_STEP
+from bibtui.library.search.index import STEP
 from bibtui.library.search.query import Query
 
 _FEW_ENTRIES = 200
@@ -103,20 +103,19 @@ class View:
         """Search and sort to the end. A new job goes on where a dropped one was."""
         yield from self.query.settling(self._library.index)
         while not self.complete:
-            quick = self._library.index.complete and not self.query.needs_linter
             if self._searched < len(self._ordered):
-                step = self._ordered[self._searched : self._searched + (QUICK_STEP if quick else SLOW_STEP)]
+                step = self._ordered[self._searched : self._searched + STEP]
                 self.rows += self._matching(step)
                 self._searched += len(step)
             else:
-                self._sort_step(SLOW_STEP * (8 if quick else 1))
+                self._sort_step()
             yield self.progress
 
-    def _sort_step(self, count: int) -> None:
+    def _sort_step(self) -> None:
         assert self.order is not None and self._unkeyed is not None
-        for entry in self._unkeyed[-count:]:
+        for entry in self._unkeyed[-STEP:]:
             self.order[entry]
-        del self._unkeyed[-count:]
+        del self._unkeyed[-STEP:]
         if not self._unkeyed:
             self._unkeyed = None
             self._ordered = self.order.arrange(self._library.entries)

@@ -86,9 +86,7 @@ def _problem_counts(ui: Workspace, *, brief: bool) -> Text:
     ]
     if linter.pending:
         total = sum(len(document.blocks) for document in ui.library.documents)
-        index = ui.library.index
-        done = 1 - linter.pending / total if index.complete else len(index) / len(ui.library.entries)
-        parts.append(Text(f"{'checking' if index.complete else 'indexing'} {done:.0%}", theme.muted))
+        parts.append(Text(f"checking {1 - linter.pending / total:.0%}", theme.muted))
     if not parts and ui.title_scope.paper_trouble:
         return Text()  # the paper's own trouble stands at the left
     line = Text("  ").join(parts) or Text("✓ no problems" if library.entries else "", theme.good)

@@ -5,7 +5,15 @@ from collections.abc import Callable
 from functools import lru_cache
 
 from bibtui.core.encoding import readable
-from bibtui.core.syntax.grammar import PLAIN_ENTRY, PLAIN_FIELD, READY_FIELD, SPACE, chosen_field, fold_space
+from bibtui.core.syntax.grammar import (
+    PLAIN_ENTRY,
+    PLAIN_FIELD,
+    READY_FIELD,
+    SPACE,
+    chosen_field,
+    first_field,
+    fold_space,
+)
 from bibtui.core.syntax.spans import Field, Piece, Syntax
 from bibtui.core.syntax.value_reader import ValueReader
 
@@ -60,20 +68,29 @@ LOWER_CASE = _LowerCase()
 def plain_fields(text: str, expand: Callable[[str], str]) -> dict[str, str]:
     """The entry's values. The dict is cached, so callers must not change it. `expand` resolves macros."""
     found = READY_FIELD.findall(readable(text))
-    fields = {LOWER_CASE[name]: quoted or braced or _read(raw, expand) for name, quoted, braced, raw in found}
+    fields = {
+        LOWER_CASE[name]: quoted or braced or read_value(raw, expand) for name, quoted, braced, raw in found
+    }
     if len(fields) < len(found):  # of repeated fields, BibTeX takes the first
         for name, quoted, braced, raw in reversed(found):
-            fields[LOWER_CASE[name]] = quoted or braced or _read(raw, expand)
+            fields[LOWER_CASE[name]] = quoted or braced or read_value(raw, expand)
     return fields
 
 
 def some_plain_fields(text: str, names: frozenset[str], expand: Callable[[str], str]) -> dict[str, str]:
     """Those of `plain_fields` that have one of these names."""
     found = chosen_field(names).findall(readable(text))
-    return {LOWER_CASE[name]: _read(raw, expand) for name, raw in reversed(found) if name}
+    return {LOWER_CASE[name]: read_value(raw, expand) for name, raw in reversed(found) if name}
 
 
-def _read(raw: str, expand: Callable[[str], str]) -> str:
+def plain_field(text: str, name: str, expand: Callable[[str], str]) -> str:
+    """One of `plain_fields`, or ""."""
+    found = first_field(name).match(text)
+    return read_value(readable(found[1]), expand) if found else ""
+
+
+def read_value(raw: str, expand: Callable[[str], str]) -> str:
+    """A value as BibTeX reads it."""
     if raw[0] not in '{"' or "#" in raw:
         return raw if raw.isdigit() else expand(raw)
     if "  " not in raw and raw.isprintable():

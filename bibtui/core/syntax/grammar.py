@@ -39,10 +39,11 @@ _VALUE = rf"{_PIECE}(?:{WS}\#{WS}{_PIECE})*+"
 # A short cut for most values. `re` is quicker with these ranges than with "not a quote or brace".
 _FLAT_TEXT = r"[\x00-!#-z|~-\xff]*+"
 _FLAT_VALUE = rf'(?:"{_FLAT_TEXT}"|\{{{_FLAT_TEXT}\}})'
+_ANY_FIELD = rf"{_ASCII_NAME}{WS}={WS}(?:{_FLAT_VALUE}(?=,)|{_VALUE}{WS})"
 
 PLAIN_ENTRY = re.compile(
     rf"@(?!(?i:string|preamble|comment)\{{)([A-Za-z]{{1,50}}+)\{{{WS}([^,\x00-\x20{{}}\"]{_KEY_LENGTH}){WS}"
-    rf"(?:,{WS}{_ASCII_NAME}{WS}={WS}(?:{_FLAT_VALUE}(?=,)|{_VALUE}{WS}))*+,?+{WS}\}}{WS}"
+    rf"(?:,{WS}{_ANY_FIELD})*+,?+{WS}\}}{WS}"
 )
 PLAIN_FIELD = re.compile(rf",{WS}({_ASCII_NAME}){WS}={WS}({_FLAT_VALUE}(?=,)|{_VALUE}){WS}")
 # Like PLAIN_FIELD, with extra groups for the usual value: one that needs no white space folded.
@@ -72,9 +73,27 @@ UNBALANCED = -2
 def chosen_field(names: frozenset[str]) -> re.Pattern[str]:
     """Like PLAIN_FIELD, but it passes over fields with other names. After the last, its groups are empty."""
     wanted = f"(?i:{'|'.join(map(re.escape, sorted(names)))})"
-    value = rf"{WS}={WS}(?:{_FLAT_VALUE}(?=,)|{_VALUE}{WS})"
-    other = rf",{WS}(?!{wanted}{WS}=){_ASCII_NAME}{value}"
+    other = rf",{WS}(?!{wanted}{WS}=){_ANY_FIELD}"
     return re.compile(rf"(?=,)(?:{other})*+(?:,{WS}({wanted}){WS}={WS}({_FLAT_VALUE}(?=,)|{_VALUE}){WS})?")
+
+
+@cache
+def first_field(name: str) -> re.Pattern[str]:
+    """Matches an entry up to the first field of this lower-case name, whose value is its group."""
+    wanted = rf"(?ai:{re.escape(name)}){WS}="
+    return re.compile(
+        rf"[^,]*+(?:,{WS}(?!{wanted}){_ANY_FIELD})*+,{WS}{wanted}{WS}({_FLAT_VALUE}(?=,)|{_VALUE})"
+    )
+
+
+@cache
+def unliteral_field() -> re.Pattern[str]:
+    """Like `chosen_field`, for the fields that may print words that they do not spell, or bring in others."""
+    text = r"[\x00-!#%-<>-\[\]-z|~]*+"  # ASCII without quotes, braces, backslashes, $ and the = of xdata=
+    text += rf"(?:\{{{text}\}}{text})*+"
+    literal = rf'(?:"{text}"|\{{{text}\}}|[0-9]++){WS}(?!\#)'
+    other = rf",{WS}(?!(?i:crossref|xdata)){_ASCII_NAME}{WS}={WS}{literal}"
+    return re.compile(rf"(?=,)(?:{other})*+(?:{PLAIN_FIELD.pattern})?")
 
 
 def is_name(text: str) -> bool:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import filterfalse
 from typing import Any
 
@@ -78,19 +79,18 @@ def _sort_key(column: str, index: SearchIndex) -> Callable[[Entry], Any]:
         return text[signs.end() :] or text if signs else text
 
     def venue(entry: Entry) -> str:
-        record = index[entry]
-        return next(filter(None, map(record.get, VENUE_FIELDS)), "")
+        return next(filter(None, (index.folded(entry, name) for name in VENUE_FIELDS)), "")
 
     if column in TIME_FIELDS:
-        return lambda entry: moment(column, index[entry].get)
+        return lambda entry: moment(column, partial(index.folded, entry))
     keys: dict[str, Callable[[Entry], Any]] = {
         "key": lambda entry: fold(entry.key),
         "type": lambda entry: entry.type,
         "source": lambda entry: entry.document.name,
         "author": index.surname_key,
-        "title": lambda entry: from_first_letter(index[entry].get("title")),
+        "title": lambda entry: from_first_letter(index.folded(entry, "title")),
         "venue": venue,
     }
     return keys.get(
-        column, lambda entry: _NUMBER.sub(lambda digits: digits[0].zfill(18), index[entry].get(column))
+        column, lambda entry: _NUMBER.sub(lambda digits: digits[0].zfill(18), index.folded(entry, column))
     )

@@ -60,6 +60,7 @@ def complete(text: str, index: SearchIndex, earlier: Sequence[str] = ()) -> Job[
     elif field == "in":
         labels = map(short_name, index.database.documents)
     elif field == "has":
+        yield from index.finding_names()
         labels = index.field_names()
     elif field and field not in _NOT_COMPLETED:
         labels = yield from _values(field, flatten(typed), index, full_names=quoted)
@@ -88,21 +89,22 @@ def _values(field: str, wanted: str, index: SearchIndex, *, full_names: bool) ->
     starts_word = re.compile(rf"(?<!\w){re.escape(wanted)}").search
     sampled = 0
     for progress, entries in index.in_steps():
-        for entry in entries:
-            if field in ("type", "key"):
+        named = field in ("type", "key")
+        for entry in (
+            entries if named else index.holding(entries, wanted, lambda folded: wanted in folded, names)
+        ):
+            if named:
                 value = entry.type if field == "type" else entry.key
                 items = [value] if value.lower().startswith(wanted) else []
-            elif wanted in (record := index[entry]).text:
+            else:
                 # An item that the index spells otherwise would be offered and then not found.
                 items = [
                     item
                     for name in names
-                    if (folded := record.get(name)) and starts_word(folded)
+                    if (folded := index.folded(entry, name)) and starts_word(folded)
                     for item in _items(entry, name, full_names=full_names)
                     if flatten(item) in folded
                 ]
-            else:
-                continue
             for item in items:
                 if (key := flatten(item)).startswith(wanted) and '"' not in key and len(item) < _LONGEST:
                     labels.setdefault(key, item)

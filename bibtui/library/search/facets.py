@@ -15,7 +15,6 @@ KINDS = ("source", "groups", "keywords", "readstatus", "type", "year", "decade")
 _SEPARATOR = re.compile(r"\s*[,;]\s*")
 # With more distinct years than this, a bar for each would not be a small histogram.
 _MOST_YEARS = 14
-_STEP = 50
 
 
 class Facet(NamedTuple):
@@ -43,14 +42,11 @@ def _values(entry: Entry, kind: str, index: SearchIndex) -> Collection[str]:
         return (entry.type,)
     if kind == "source":
         return (entry.document.name,) if len(entry.document.database.documents) > 1 else ()
-    record = index[entry]
     if kind in ("year", "decade"):
-        return (
-            () if record.year is None else (str(record.year if kind == "year" else record.year // 10 * 10),)
-        )
-    if kind not in record.lines:
-        return ()
-    return set(split_list(record.get(kind).partition(VARIANT)[0]))
+        year = index.year(entry)
+        return () if year is None else (str(year if kind == "year" else year // 10 * 10),)
+    folded = index.folded(entry, kind)
+    return set(split_list(folded.partition(VARIANT)[0])) if folded else ()
 
 
 def keep_matching(entries: list[Entry], facets: Collection[Facet], index: SearchIndex) -> list[Entry]:
@@ -71,8 +67,8 @@ def count_facets(
     counts: dict[str, Counter[str]] = {kind: Counter() for kind in KINDS}
     labels: dict[Facet, str] = {}
     wanted = {facet.kind: {each.value for each in chosen if each.kind == facet.kind} for facet in chosen}
-    for done in range(0, len(entries), _STEP):
-        for entry in search(entries[done : done + _STEP]):
+    for progress, step in index.in_steps(entries):
+        for entry in search(step):
             failed = [
                 kind for kind, values in wanted.items() if values.isdisjoint(_values(entry, kind, index))
             ]
@@ -81,7 +77,7 @@ def count_facets(
                     if value not in counts[kind]:
                         labels[Facet(kind, value)] = _label(entry, kind, value)
                     counts[kind][value] += 1
-        yield done / len(entries)
+        yield progress
     for facet in chosen:  # even with nothing left, so that it can be switched off
         counts[facet.kind][facet.value] += 0
         labels.setdefault(facet, facet.value)

@@ -1,45 +1,41 @@
-"""What search and sorting need to know of each entry, worked out once and only when needed."""
+"""The folded text that search and sorting compare, worked out only where an entry's own text cannot tell."""
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import lru_cache
-from typing import NamedTuple
 
 from bibtui.core.jobs import UNKNOWN, Job
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.changes import Outcome
 from bibtui.core.model.database import Database
-from bibtui.core.model.datamodel import NAME_FIELDS
-from bibtui.core.model.fields import creators_of, field_text, year_of
-from bibtui.core.tex import TexMacros, fold, fold_german
+from bibtui.core.model.datamodel import NAME_FIELDS, is_verbatim
+from bibtui.core.model.fields import year_of
+from bibtui.core.model.skimming import (
+    fields_that_spell,
+    resolved_names,
+    resolved_value,
+    spells,
+    unliteral_fields,
+)
+from bibtui.core.tex import TexMacros, fold, fold_german, to_unicode
+from bibtui.core.tex.accent_groups import with_accents_set
 from bibtui.core.tex.folding import has_german_spelling
 from bibtui.core.tex.names import surname_key
 
 # Between spellings of one value. Like the line break between values, no query can hold it.
 VARIANT = "\t"
-# Journals, authors and macros repeat, so each is converted once.
-_MOST_CACHED_VALUES = 16_384
+# Journals and macros repeat, so each is converted once.
+_MOST_CACHED_VALUES = 4096
 # Macros can repeat a huge text in every entry; the index takes no more than the entry itself plus this.
 _MOST_FROM_MACROS = 20_000
-# Entries per step of a job, sized so that a step takes a few milliseconds.
-QUICK_STEP, SLOW_STEP = 1500, 25
+# Entries per step of a job, sized so that a step takes a few milliseconds at most.
+STEP = 50
+_SAMPLE = 100
 WORD = re.compile(r"[^\W_]+")
 
-
-class IndexedEntry(NamedTuple):
-    """An entry's key and values, inherited ones too, folded and one to a line."""
-
-    text: str
-    lines: Mapping[str, int]
-    """The line of each field; entries with the same fields share one table."""
-    year: int | None
-    creators: str
-
-    def get(self, name: str) -> str:
-        """A field's folded value, or ""."""
-        line = self.lines.get(name)
-        return "" if line is None else self.text.split("\n", line + 1)[line]
+Matches = Callable[[str], bool]
+"""A test of folded text, which no line break can take part in."""
 
 
 def flatten(text: str) -> str:
@@ -51,75 +47,122 @@ def flatten(text: str) -> str:
     return fold(text)
 
 
-def _spell_out(name: str, value: str, macros: TexMacros) -> str:
-    """What `flatten` cannot do: commands, math, and the other ways in which the value is looked for."""
-    text = field_text(name, value, macros).replace("\n", " ")
+def fold_value(name: str, value: str, macros: TexMacros) -> str:
+    """A value as it is searched: folded, with the other ways in which it is looked for."""
+    if value.isascii() and "\\" not in value and "$" not in value and name not in NAME_FIELDS:
+        return flatten(value)
+    text = value if is_verbatim(name) else to_unicode(with_accents_set(value, macros), macros)
+    text = text.replace("\n", " ")
     if name in NAME_FIELDS and "," in text:
         # Names are shown first name first.
         text += VARIANT + " and ".join(" ".join(each.split(", ")[::-1]) for each in text.split(" and "))
-    return _with_german(text)
+    return flatten(_with_german(text))
+
+
+def folded_key(entry: Entry) -> str:
+    """The key as it is searched."""
+    return flatten(_with_german(entry.key))
 
 
 def _with_german(text: str) -> str:
     return f"{fold(text)}{VARIANT}{fold_german(text)}" if has_german_spelling(text) else fold(text)
 
 
-class SearchIndex(dict[Entry, IndexedEntry]):
-    """Maps an entry to its record, made on first use. `filling` makes them ahead of need."""
+class SearchIndex(dict[Entry, tuple[str, ...]]):
+    """Maps an entry to those of its folded values that are not literal. `filling` makes them ahead of need.
+
+    The others are folded only for entries whose text has the word, and are not kept, to save memory.
+    """
 
     def __init__(self, database: Database) -> None:
         self.database = database
-        self._spell_out = lru_cache(_MOST_CACHED_VALUES)(
-            lambda name, value: _spell_out(name, value, database.tex_macros)
+        self._fold_value = lru_cache(_MOST_CACHED_VALUES)(
+            lambda name, value: fold_value(name, value, database.tex_macros)
         )
-        self._layouts: dict[tuple[str, ...], dict[str, int]] = {}
-        self._surnames: dict[str, str] = {}
-        self._waiting: list[Entry] | None = None
-        self._unsorted: list[str] = []
+        self._lacking: dict[Entry, str] = {}
+        """A word that each entry was seen to lack. As a query is typed, its words hold the earlier ones."""
+        self._years: dict[Entry, int | None] = {}
+        self._surnames: dict[Entry, str] = {}
+        self._names: set[str] = set()
+        self._waiting: dict[Callable[[Entry], object], list[Entry]] = {}
         self._words: dict[tuple[str, ...], tuple[Counter[str], list[Entry]]] = {}
 
-    def __missing__(self, entry: Entry) -> IndexedEntry:
-        fields = self.database.resolved(entry)
-        names = tuple(fields)
-        if names not in self._layouts:
-            self._layouts[names] = {name: line for line, name in enumerate(names, 1)}
-        spell_out = self._spell_out
-        values = [
-            value
-            if value.isascii() and "\\" not in value and "$" not in value and name not in NAME_FIELDS
-            else spell_out(name, value)
-            for name, value in fields.items()
-        ]
-        text = "\n".join([_with_german(entry.key), *values])
-        if len(text) > (most := 4 * len(entry.text) + _MOST_FROM_MACROS):
-            text = "\n".join(line[:most] for line in text.split("\n"))
-        text = flatten(text)
-        record = self[entry] = IndexedEntry(text, self._layouts[names], year_of(fields), creators_of(fields))
-        return record
+    def __missing__(self, entry: Entry) -> tuple[str, ...]:
+        values = [self._fold(entry, name, value) for name, value in unliteral_fields(entry)]
+        kept = self[entry] = tuple(values) if entry.key.isascii() else (*values, folded_key(entry))
+        return kept
+
+    def _fold(self, entry: Entry, name: str, value: str) -> str:
+        return value and self._fold_value(name, value)[: 4 * len(entry.text) + _MOST_FROM_MACROS]
+
+    def folded(self, entry: Entry, name: str) -> str:
+        """A field's folded value, even if inherited, or ""."""
+        return self._fold(entry, name, resolved_value(entry, name))
+
+    def holding(
+        self, entries: Iterable[Entry], text: str, matches: Matches, fields: Sequence[str] = ()
+    ) -> Iterator[Entry]:
+        """The entries in which one of these fields matches; with none, any field or the key.
+
+        Only a value that has each word of the folded `text`, if just as a part of one of its own, may match.
+        """
+        word, lacking = max(WORD.findall(text), key=len, default=""), self._lacking
+        for entry in entries:
+            if lacking.get(entry, VARIANT) in word:
+                continue
+            spelt = spells(entry, word)
+            if not spelt and word not in "\n".join(self[entry]):
+                lacking[entry] = word
+                continue
+            for name in fields or self._candidates(entry, word, spelt=spelt):
+                if matches(self.folded(entry, name)):
+                    yield entry
+                    break
+            else:
+                if not fields and matches(folded_key(entry)):
+                    yield entry
+
+    def _candidates(self, entry: Entry, word: str, *, spelt: bool) -> Iterator[str]:
+        """The fields that may have the word."""
+        if spelt:
+            yield from fields_that_spell(entry, word)
+        if word in "\n".join(self[entry]):
+            yield from (name for name, _ in unliteral_fields(entry))
+
+    def year(self, entry: Entry) -> int | None:
+        """The year of publication."""
+        if entry not in self._years:
+            year = year_of({"year": resolved_value(entry, "year")})
+            self._years[entry] = year_of({"date": resolved_value(entry, "date")}) if year is None else year
+        return self._years[entry]
 
     def surname_key(self, entry: Entry) -> str:
         """The key that sorts an entry by its authors, else its editors."""
-        return self._surname_key(self[entry].creators)
-
-    def _surname_key(self, creators: str) -> str:
-        key = self._surnames.get(creators)
-        if key is None:
-            key = self._surnames[creators] = surname_key(creators, self.database.tex_macros)
-        return key
+        if entry not in self._surnames:
+            creators = resolved_value(entry, "author") or resolved_value(entry, "editor")
+            self._surnames[entry] = surname_key(creators, self.database.tex_macros)
+        return self._surnames[entry]
 
     def field_names(self) -> list[str]:
-        """Every field name met so far."""
-        return sorted({name for names in self._layouts for name in names})
+        """The field names met so far: those of a sample, until `finding_names` has ended."""
+        if not self._names:
+            entries = self.database.entries
+            for entry in entries[:: len(entries) // _SAMPLE + 1]:
+                self._note_names(entry)
+        return sorted(self._names)
+
+    def _note_names(self, entry: Entry) -> None:
+        self._names.update(resolved_names(entry))
 
     @property
     def complete(self) -> bool:
-        """Whether every entry has its record."""
+        """Whether `filling` has nothing left to do."""
         return len(self) >= len(self.database.entries)
 
     def in_steps(self, among: Sequence[Entry] | None = None) -> Iterator[tuple[float, Sequence[Entry]]]:
         """The entries, by default all, as many at a time as a job can search, with the fraction done."""
         entries, done = self.database.entries if among is None else among, 0
-        while step := entries[done : done + (QUICK_STEP if self.complete else SLOW_STEP)]:
+        while step := entries[done : done + STEP]:
             done += len(step)
             yield done / len(entries), step
 
@@ -129,41 +172,57 @@ class SearchIndex(dict[Entry, IndexedEntry]):
             self._words[fields] = Counter(), list(self.database.entries)
         words, waiting = self._words[fields]
         while waiting:
-            record = self[waiting.pop()]
-            words.update(WORD.findall(" ".join(map(record.get, fields)) if fields else record.text))
+            entry = waiting.pop()
+            if fields:
+                values = [self.folded(entry, name) for name in fields]
+            else:
+                values = [
+                    folded_key(entry),
+                    *(self._fold(entry, *each) for each in self.database.resolved(entry).items()),
+                ]
+            words.update(WORD.findall(" ".join(values)))
             yield UNKNOWN
         return words
 
+    def _visiting(self, visit: Callable[[Entry], object]) -> Job[None]:
+        """Visit each entry, and again once it has changed. A new job goes on where a dropped one was."""
+        if visit not in self._waiting:
+            self._waiting[visit] = self.database.entries[::-1]
+        waiting = self._waiting[visit]
+        while waiting:
+            visit(waiting.pop())
+            yield max(1 - len(waiting) / len(self.database.entries), 0)
+
     def filling(self) -> Job[None]:
-        """Index the entries, then make their sort keys. A new job goes on where a dropped one was."""
-        if self._waiting is None:
-            self._waiting = [entry for entry in reversed(self.database.entries) if entry not in self]
-        while self._waiting:
-            self._unsorted.append(self[self._waiting.pop()].creators)
-            yield len(self) / len(self.database.entries)
-        while self._unsorted:
-            self._surname_key(self._unsorted.pop())
-            yield 1
+        """Do now what the first search would."""
+        return self._visiting(self.__getitem__)
+
+    def finding_names(self) -> Job[None]:
+        """Make `field_names` complete."""
+        return self._visiting(self._note_names)
+
+    def preparing(self) -> Job[None]:
+        """What is slow and less urgent: all field names, and the keys for sorting by author."""
+        yield from self.finding_names()
+        yield from self._visiting(self.surname_key)
 
     def follow(self, outcome: Outcome) -> None:
         """Forget what a change outdates."""
         self._words.clear()
+        tables = (self, self._lacking, self._years, self._surnames)
         if outcome.macros_changed:
-            self.clear()
-            self._spell_out.cache_clear()
-            self._surnames.clear()
-            self._waiting = None
+            for table in (*tables, self._waiting):
+                table.clear()
+            self._fold_value.cache_clear()
             return
         stale = [
             block for block in (*outcome.added, *outcome.changed, *outcome.heirs) if isinstance(block, Entry)
         ]
-        for block in (*stale, *outcome.removed):
-            if isinstance(block, Entry):
-                self.pop(block, None)
-        if self._waiting and outcome.removed:
-            self._waiting = None
-        if len(stale) < 100:
-            for entry in stale:
-                self.__missing__(entry)
-        elif self._waiting is not None:
-            self._waiting += stale
+        removed = {block for block in outcome.removed if isinstance(block, Entry)}
+        for table in tables:
+            for entry in (*stale, *removed):
+                table.pop(entry, None)
+        for waiting in self._waiting.values():
+            waiting += stale
+            if removed:
+                waiting[:] = [entry for entry in waiting if entry not in removed]

@@ -3,7 +3,7 @@
 import operator
 import re
 from collections.abc import Callable, Mapping, Sequence
-from functools import cache, partial
+from functools import lru_cache, partial
 
 from bibtui.core.jobs import Job, finish
 from bibtui.core.model.blocks import Entry
@@ -12,7 +12,7 @@ from bibtui.core.model.datamodel import ENTRY_TYPES
 from bibtui.core.model.document import Document
 from bibtui.library.file_names import short_name
 from bibtui.library.search.grammar import SYNONYMS, Doubt, Group, Term, read_query, spellings
-from bibtui.library.search.index import SearchIndex, flatten
+from bibtui.library.search.index import Matches, SearchIndex, flatten, folded_key
 
 SYNTAX = {
     "godel logic": "Every word, in any field or the key, whatever its case, accents or TeX",
@@ -172,73 +172,70 @@ def _without(entries: list[Entry], unwanted: list[Entry]) -> list[Entry]:
 def _keep(part: Term | Group, entries: list[Entry], index: SearchIndex, states: States) -> list[Entry]:
     if isinstance(part, Group):
         found = _filter(part.clauses, entries, index, states)
-    elif not part.field and not part.operator and len(forms := spellings(part.text)) == 1:
-        word = forms[0]  # the usual case, without a call per entry
-        found = [entry for entry in entries if word in index[entry].text]
+    elif test := _test(part, index, states):
+        found = list(filter(test, entries))
     else:
-        found = list(filter(_test(part, index, states), entries))
+        found = _holding(part, entries, index)
     return _without(entries, found) if part.negated else found
 
 
-def _contains(text: str) -> Callable[[str], bool]:
-    forms = spellings(text)
-    if len(forms) == 1:
-        form = forms[0]
+def _holding(term: Term, entries: list[Entry], index: SearchIndex) -> list[Entry]:
+    """The entries that have the term's text."""
+    sought = [(term.text, term.fields if term.field else ())]
+    if term.could_be_word:
+        sought.append((f"{term.field}:{term.text}", ()))
+    found: set[Entry] = set()
+    for text, fields in sought:
+        for form in spellings(text):
+            found.update(index.holding(entries, form, _matcher(form, term.operator), fields))
+    if term.field == "in":  # which may also be a field's name, or part of a word
+        named = [document for document in index.database.documents if _is_named(document, term)]
+        found.update(entry for entry in entries if entry.document in named)
+    return [entry for entry in entries if entry in found]
+
+
+@lru_cache(maxsize=256)
+def _matcher(form: str, wildcard: str) -> Matches:
+    """Whether folded text has one spelling of a term."""
+    if not wildcard:
         return lambda folded: form in folded
-    return lambda folded: any(form in folded for form in forms)
+    first, *rest = filter(None, form.split("*")) if form.strip("*") else [""]
+    start = re.escape(first)
+    if form[0].isalnum() and form[0] < _UNSPACED:
+        start += rf"(?<![^\W_]{start})"  # checked afterwards, so that the engine can skip to the letters
+    search = re.compile(start + "".join(f"(?>{_ANY_PART}{re.escape(piece)})" for piece in rest)).search
+    longest = max([first, *rest], key=len)
+    return lambda folded: longest in folded and search(folded) is not None
 
 
-def _fits(text: str) -> Callable[[str], bool]:
-    """Like `_contains`, for text with wildcards."""
-    patterns = []
-    for form in spellings(text):
-        first, *rest = filter(None, form.split("*")) if form.strip("*") else [""]
-        start = re.escape(first)
-        if form[0].isalnum() and form[0] < _UNSPACED:
-            start += rf"(?<![^\W_]{start})"  # checked afterwards, so that the engine can skip to the letters
-        pattern = start + "".join(f"(?>{_ANY_PART}{re.escape(piece)})" for piece in rest)
-        patterns.append((max([first, *rest], key=len), re.compile(pattern).search))
-    return lambda folded: any(piece in folded and search(folded) for piece, search in patterns)
+def _contains(term: Term, folded: str) -> bool:
+    return any(_matcher(form, term.operator)(folded) for form in spellings(term.text))
 
 
-def _test(term: Term, index: SearchIndex, states: States) -> Test:
+def _test(term: Term, index: SearchIndex, states: States) -> Test | None:
+    """The test for a term that asks for something else than text in a value."""
     if term.operator in _COMPARISONS:
         return _comparison_test(term, index)
-    contains, lower = (_fits if term.operator else _contains)(term.text), term.text.lower()
-    if not term.field:
-        return lambda entry: contains(index[entry].text)
+    lower = term.text.lower()
     if term.field == "key":
-        return lambda entry: contains(index[entry].text.partition("\n")[0])
+        return lambda entry: _contains(term, folded_key(entry))
     if term.field == "type":
         if lower in ENTRY_TYPES["biblatex"]:  # so that `book` is not `booklet`
             return lambda entry: entry.type == lower
-        return lambda entry: contains(entry.type) if term.operator else entry.type.startswith(lower)
+        return lambda entry: _contains(term, entry.type) if term.operator else entry.type.startswith(lower)
     if term.field == "has":
         names = SYNONYMS.get(lower, (lower,))
-        return lambda entry: any(map(index[entry].get, names))
+        return lambda entry: any(index.folded(entry, name) for name in names)
     if term.field == "is":
         state = state_named(lower) or ""
         if state in _READ_STATES:
-            return lambda entry: index[entry].get("readstatus") == _READ_STATES[state]
+            return lambda entry: index.folded(entry, "readstatus") == _READ_STATES[state]
         return states.get(state, lambda entry: False)
     if term.field == "year" and term.operator:
-        return lambda entry: (year := index[entry].year) is not None and contains(str(year))
+        return lambda entry: (year := index.year(entry)) is not None and _contains(term, str(year))
     if term.field == "year" and (years := _YEARS.fullmatch(term.text)):
         return _year_test(*years.groups(""), index=index)
-    names, as_word = term.fields, None
-    if term.could_be_word:
-        as_word = (_fits if term.operator else _contains)(f"{term.field}:{term.text}")
-
-    def test(entry: Entry) -> bool:
-        record = index[entry]
-        if as_word and as_word(record.text):
-            return True
-        return contains(record.text) and any(contains(record.get(name)) for name in names)
-
-    if term.field == "in":  # which may also be a field's name, or part of a word
-        is_named = cache(partial(_is_named, term=term))
-        return lambda entry: is_named(entry.document) or test(entry)
-    return test
+    return None
 
 
 def _is_named(document: Document, term: Term) -> bool:
@@ -247,16 +244,16 @@ def _is_named(document: Document, term: Term) -> bool:
     wanted = flatten(term.text)
     if exact := [each for each, name in names.items() if wanted in (name, name.removesuffix(".bib"))]:
         return document in exact
-    return _fits(term.text)(names[document]) if term.operator else names[document].startswith(wanted)
+    return _contains(term, names[document]) if term.operator else names[document].startswith(wanted)
 
 
 def _year_test(first: str, dots: str, last: str, *, index: SearchIndex) -> Test:
     if not dots:  # `year:19` is on its way to a whole year
-        return lambda entry: str(index[entry].year).startswith(first)
+        return lambda entry: str(index.year(entry)).startswith(first)
     low = int(first) if first else -10_000
     high = int(last.ljust(len(first), "9")) if last else 10**9
     low, high = sorted((low, high))
-    return lambda entry: (year := index[entry].year) is not None and low <= year <= high
+    return lambda entry: (year := index.year(entry)) is not None and low <= year <= high
 
 
 def _comparison_test(term: Term, index: SearchIndex) -> Test:
@@ -264,7 +261,7 @@ def _comparison_test(term: Term, index: SearchIndex) -> Test:
     compare, bound = _COMPARISONS[term.operator], _numbers(term.text)
 
     def test(entry: Entry) -> bool:
-        get = index[entry].get
+        get = partial(index.folded, entry)
         if term.field not in TIME_FIELDS:
             value = _numbers(next(filter(None, map(get, term.fields)), "")[:200])
         elif not (value := moment(term.field, get)) and term.field == "date":

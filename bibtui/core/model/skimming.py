@@ -1,0 +1,68 @@
+"""Quick looks at an entry, for work that visits all of a large library and needs little of each.
+
+A value is *literal* if it is one piece of ASCII text without TeX commands or math. Each word that it prints
+then stands in the entry's text, at most with braces inside, and can be looked for without reading any field.
+"""
+
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+
+from bibtui.core.encoding import readable
+from bibtui.core.model.blocks import Entry
+from bibtui.core.model.inheritance import may_inherit
+from bibtui.core.model.macros import Scope
+from bibtui.core.model.xdata import may_use_xdata
+from bibtui.core.syntax.fast_path import LOWER_CASE, plain_field, read_value
+from bibtui.core.syntax.grammar import PLAIN_FIELD, unliteral_field
+
+Fields = tuple[tuple[str, str], ...]
+
+
+def resolved_value(entry: Entry, name: str) -> str:
+    """One of the entry's own or inherited values, or ""."""
+    lower = entry.text.lower()
+    if entry.irregular is None and "xdata" not in lower:
+        value = plain_field(entry.text, name, entry.scope.read) if name in lower else ""
+        if value or "crossref" not in lower:
+            return value
+    return entry.document.resolved(entry).get(name, "")
+
+
+def resolved_names(entry: Entry) -> Iterable[str]:
+    """The names of the entry's own and inherited fields."""
+    if entry.irregular is None and not may_inherit(entry, names := entry.field_names()):
+        return names
+    return entry.document.resolved(entry)
+
+
+def unliteral_fields(entry: Entry) -> Fields:
+    """Among these are all values that are inherited or not literal. So may be repeats, which do not count."""
+    if entry.irregular is None:
+        fields = _unless_inheriting(tuple(unliteral_field().findall(entry.text)), entry.scope)
+        if fields is not None:
+            return fields
+    return tuple(entry.document.resolved(entry).items())
+
+
+@lru_cache(maxsize=256)  # often it is just the month
+def _unless_inheriting(found: Fields, scope: Scope) -> Fields | None:
+    fields = []
+    for written, raw in found:
+        if written:
+            name, value = LOWER_CASE[written], read_value(readable(raw), scope.read)
+            if name in ("crossref", "xdata") or may_use_xdata(value):
+                return None
+            fields.append((name, value))
+    return tuple(fields)
+
+
+def spells(entry: Entry, word: str) -> bool:
+    """Whether a lower-case word is in the entry's text. If not, no literal value has it, nor an ASCII key."""
+    return word in entry.text.lower().replace("{", "").replace("}", "")
+
+
+def fields_that_spell(entry: Entry, word: str) -> Iterator[str]:
+    """The names of the literal values that have the word, and perhaps of others."""
+    for name, raw in PLAIN_FIELD.findall(entry.text.lower()) if entry.irregular is None else ():
+        if word in raw or ("{" in raw and word in raw.replace("{", "").replace("}", "")):
+            yield LOWER_CASE[name]
