@@ -21,9 +21,9 @@ from bibtui.cli.output import StatusLine, paint, run_job, warn, write_diff, writ
 from bibtui.core.model.blocks import Entry
 from bibtui.core.text import plural, printable
 from bibtui.exchange.verify.findings import describe
-from bibtui.exchange.verify.judging import Verification
 from bibtui.exchange.verify.reference import citation_of, reference_in
-from bibtui.exchange.verify.run import Run, preparing, tally
+from bibtui.exchange.verify.run import Run, preparing, trusted_files
+from bibtui.exchange.verify.verdict import Verification, tally
 from bibtui.library.library import Library
 from bibtui.lint.fixing import plan_fixes
 from bibtui.lint.rules import verdicts
@@ -60,7 +60,7 @@ def command(
     the cited entries. It exits 1 if any differs, is retracted or is not found.
     """
     library = open_with_paper(paths, encoding)
-    trusted = list(dict.fromkeys([*against, *library.settings.trusted_files]))
+    trusted = list(dict.fromkeys([*against, *trusted_files(library)]))
     if offline and not trusted:
         raise click.UsageError(
             "--offline needs a file to verify against: give --against, or set trusted-files"
@@ -98,8 +98,7 @@ def _consult_and_ask(run: Run, trusted: Sequence[Path], *, offline: bool) -> Non
         asyncio.run(run.consult(trusted, lambda doing, _: status.show(doing)))
     if offline:
         return
-    asyncio.run(run.recall())
-    if notice := run.notice():
+    if notice := run_job("Reading the cache", run.planning()):
         warn("about to send at most this (Ctrl+C stops; --offline sends nothing):")
         for line in notice:
             click.echo(f"  {printable(line)}", err=True)
@@ -112,7 +111,10 @@ def _consult_and_ask(run: Run, trusted: Sequence[Path], *, offline: bool) -> Non
 
 
 def _fill_gaps(library: Library, entries: Sequence[Entry]) -> int:
-    job = plan_fixes(library.database, [verdicts.record_has_more], lambda _: True, "Fill in", only=entries)
+    rules = [verdicts.record_has_more]
+    job = plan_fixes(
+        library.database, rules, lambda each: bool(each.fix and each.fix.safe), "Fill in", only=entries
+    )
     plan = run_job("Filling in", job)
     library.apply(plan.change)
     return plan.fixed
@@ -142,5 +144,5 @@ def _as_text(entry: Entry, result: Verification) -> Iterator[str]:
     if record and result.verdict != "confirmed":
         details.append(f"record: {citation_of(reference_in(record))}")
     if record and "doi" in result.gaps:
-        details.append(f"{source} has the doi {reference_in(record).text('doi')}")
+        details.append(f"{source} has the doi {reference_in(record).doi}")
     yield from (f"    {printable(line)}" for line in details)

@@ -16,6 +16,8 @@ _LAST_FIRST = re.compile(r"([\w' -]++), ([\w. -]++)")
 _INITIALS = re.compile(r"(?:[A-Z]\.?){1,3}")
 _RUN_OF_INITIALS = re.compile(r"\b[A-Z]{2,3}\b")
 _VOWELLESS = re.compile(r"\b(?:[A-Z]{2}|[B-DF-HJ-NP-TV-XZ]{3})\b")
+# An initial of two letters, for one in Cyrillic or Greek.
+_LONG_INITIAL = re.compile(r"\b([CKPSTZ](?=h)|Y(?=[au]))[ahu]\.")
 _SUFFIXES = word_set("jr sr ii iii 2nd 3rd")
 _PARTICLES = _SUFFIXES | word_set("van von der den ter ten de del della di da dos das du la le el al")
 _NOT_NAMES = word_set("others anonymous anon unknown")
@@ -66,7 +68,7 @@ def read_people(value: str, macros: TexMacros | None = None) -> tuple[Person, ..
 
 def read_person(tex: str, macros: TexMacros | None = None) -> Person | None:
     """One name in TeX; None for "others", "Anonymous" and the like."""
-    tex = _ET_AL.sub("", tex)
+    tex = _LONG_INITIAL.sub(r"\1.", _ET_AL.sub("", tex)).replace("Mc ", "Mc")
     plain = _LAST_FIRST.fullmatch(tex)  # the usual form, which needs no parsing
     name = Name(plain[2], "", plain[1]) if plain else next(intended_names(tex), Name())
     if name.jr and fold(name.first).rstrip(".") in _SUFFIXES:  # databases write `Lind, Ugo, Jr.`

@@ -35,6 +35,7 @@ _NOTICE = re.compile(
     r"|\(vol\.? [0-9]+, (?:pg|art).*|\([^()]+\([0-9]{4}\),? [0-9]+.*",
     re.IGNORECASE,
 )
+_SUBTITLE = re.compile(r"(?<=.)(?:[:?!—]|\. | [-–]+ )(?=.)")
 _UNCLOSED = re.compile(r"\([^)]*$")
 _SECOND_TITLE = re.compile(r"([^\[\]]{15,})\[([^\[\]]{15,})\]\W*")
 _SMALL_WORDS = word_set("a an the and of on in for")
@@ -110,6 +111,11 @@ def read_title(tex: str, macros: TexMacros | None = None) -> Title:
         return Title(words, "".join(words), bool(notices), "translated", both)
     language = "translated" if translated else _language(all_words)
     return Title(words, "".join(words), bool(notices), language, ())
+
+
+def main_titles(text: str) -> list[str]:
+    """The title up to each place where a subtitle may begin."""
+    return [text[: found.start()] for found in _SUBTITLE.finditer(text)]
 
 
 def main_words(words: list[str]) -> tuple[str, ...]:

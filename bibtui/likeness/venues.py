@@ -13,15 +13,21 @@ Words = tuple[str, ...]
 _PREPRINT = re.compile(r"arxiv|biorxiv|medrxiv|chemrxiv|preprint|^corr\b|ssrn|research square", re.IGNORECASE)
 # Embase names the meeting after the journal that printed its abstracts.
 _NOT_THE_NAME = re.compile(r"\. ?Conference: .*| of the United States of America| U\.? ?S\.? ?A\.?$")
-_BREAK = re.compile(r"[:;=()\[\]]|\s[-–—/]+\s|—|-(?=(?:[Tt]he|An?) )|(?<=[a-z]{7})\. (?=\w+ \w+ \w+)")
+_BREAK = re.compile(
+    r"[:;=()\[\]]|\s[-–—/]+\s|—|-(?=(?:[Tt]he|An?) )|(?<=[a-z]{7})\. (?=\w+ \w+ \w+)"
+    r"| and (?:the )?(?=[0-9]+(?:st|nd|rd|th) )"  # two meetings that are held as one
+)
+# The letter belongs to the name, and what follows it is a subtitle.
+_SERIES = re.compile(r"[:.,]? (?:Sect(?:ion)?|Ser(?:ies)?|Part|Pt)\.? ([A-H])\b")
+_ELIDED = re.compile(r"\b(?:[dl]|dell|nell|all)['’]", re.IGNORECASE)
 # A word with two capitals that is no state or country, or what dblp puts before the year: `, MM 2017`.
 _ACRONYM = re.compile(
-    r"\b(?!USA\b|[A-Z]{2}\b)[A-Z][a-z]*[A-Z][A-Za-z]*"
+    r"\b(?!USA\b|[A-Z]{2}\b)(?:[A-Z]|[a-z]{2})[a-z]*[A-Z][A-Za-z]*"
     r"|(?:^|(?<=, ))(?:[A-Z]{2}|[A-Z][a-z]{9,})(?= '?[0-9]{2,4}\b)"
 )
 # Medline gives a journal's English name in brackets, or after an equals sign.
 _TRANSLATED = re.compile(r"(?:\[| = )([^\[\]=,]+)\]?$")
-_SMALL_WORDS = word_set("a an the of on in for and at to de des du la le et der die fur und")
+_SMALL_WORDS = word_set("a an the of on in for and at to de des du la le et di della der die fur fuer und")
 _ORDINAL = re.compile(
     r"[0-9]+|(?:twenty|thirty|forty|fifty|sixty)|first|second|third|(?:four|fif|six|seven|eigh|nin|ten|eleven"
     r"|twelf|[a-z]+teen|[a-z]+tie)th"
@@ -34,8 +40,15 @@ _OPTIONAL = _MEETING | _SOCIETIES | word_set("annual annu international int intl
 _SIDE_TRACKS = {
     **dict.fromkeys(("workshop", "workshops"), "workshop"),
     **dict.fromkeys(("companion", "adjunct"), "companion"),
+    **dict.fromkeys(("extended", "ea"), "extended abstracts"),
     "findings": "findings",
+    "blog": "blog posts",
+    "tiny": "tiny papers",
 }
+_REGIONS = word_set("european asian british australasian nordic pacific")
+_REGIONAL_ACRONYM = re.compile("[ae]c[a-z]{2}")
+_INTERNATIONAL = word_set("international int intl")
+_PERIODICALS = word_set("journal quarterly zeitschrift")
 # Acronyms that have changed, or that the name does not spell.
 _OTHER_NAMES = {
     "nips": "neurips",
@@ -52,6 +65,7 @@ _OTHER_NAMES = {
     "association advancement artificial intelligence": "aaai",
     "vldb endowment": "pvldb",
 }
+_INTEREST_GROUP = re.compile("sig(?!nal)[a-z]{2,5}")
 _LONGEST_NAME = 30
 _DISTINCTIVE_WORDS = 3
 
@@ -77,7 +91,7 @@ def same_venue(one: str, other: str, macros: TexMacros | None = None) -> bool:
 
 def read_venue(tex: str, macros: TexMacros | None = None) -> Venue:
     """A venue's name, ready to be compared many times."""
-    text = _NOT_THE_NAME.sub("", printed(tex, macros))
+    text = _ELIDED.sub("", _SERIES.sub(r" \1:", _NOT_THE_NAME.sub("", printed(tex, macros))))
     words = words_of(text)
     dated = "journal" not in words and any(len(each) == 4 and each.isdigit() for each in words)
     is_meeting = dated or not _MEETING.isdisjoint(words)
@@ -127,9 +141,30 @@ def is_one_venue(one: Venue, other: Venue) -> bool:
         side, plain = (one, other) if one.tracks else (other, one)
         bare = "".join(_core(plain.names[0]))
         return side.tracks == {"workshop"} and not plain.tracks and _is_own_acronym(bare, side)
+    if one.names[0] == other.names[0]:
+        return True
     if one.is_meeting and other.is_meeting and one.acronyms and one.acronyms[:1] == other.acronyms[:1]:
-        return not one.tracks or _goes_by(one, other) or _goes_by(other, one)
+        if not one.tracks and (_shares_subject(one, other) or _shares_subject(other, one)):
+            return True
+    elif _have_other_hosts(one, other) or _have_other_hosts(other, one):
+        return False
     return _goes_by(one, other) or _goes_by(other, one)
+
+
+def _shares_subject(one: Venue, other: Venue) -> bool:
+    """Whether a meeting's name, if it is more than its acronym, has a word of the other's."""
+    subject = [word for word in _core(one.names[:2][-1]) if word not in one.acronyms]
+    words = [word for word in _core(other.names[0]) if word not in other.acronyms]
+    return len(subject) < 2 or not words or any(_is_cut(a, b) for a in subject for b in words)
+
+
+def _have_other_hosts(one: Venue, other: Venue) -> bool:
+    """ACM's journal is not IEEE's of the same name, nor the European conference the International one."""
+    ours, theirs = set(one.names[0]), set(other.names[0])
+    if not (one.is_meeting or other.is_meeting):
+        return bool(ours & _SOCIETIES and theirs & _SOCIETIES) and not ours & theirs & _SOCIETIES
+    is_regional = bool(theirs & _REGIONS) or any(map(_REGIONAL_ACRONYM.fullmatch, other.acronyms))
+    return is_regional and bool(ours & _INTERNATIONAL) and not (theirs & _INTERNATIONAL or ours & _REGIONS)
 
 
 def _is_own_acronym(word: str, workshop: Venue) -> bool:
@@ -142,6 +177,8 @@ def _goes_by(short: Venue, full: Venue) -> bool:
     """Whether `short` is a way to write `full`."""
     bare = [_OTHER_NAMES.get(word, word) for word in _core(short.names[0])]
     if bare and bare[0] in full.acronyms and (len(bare) == 1 or set(bare) <= set(full.acronyms)):
+        return True
+    if _abbreviates(short.names[0], full.names[0], frozenset()):
         return True
     if not (short.is_meeting or full.is_meeting):
         # J. Phys. A: General is J. Phys. A, but not J. Phys. A: Mathematical.
@@ -159,7 +196,8 @@ def _goes_by(short: Venue, full: Venue) -> bool:
 def _is_acronym_of(short: Venue, full: Venue) -> bool:
     core = _core(short.names[0])
     candidates = core if len(core) == 1 else () if full.acronyms else short.acronyms[:1]
-    optional = _OPTIONAL if full.is_meeting or short.is_meeting or "advances" in full.names[0] else _SOCIETIES
+    is_meeting = full.is_meeting or short.is_meeting or full.names[0][0] in ("advances", "adv")
+    optional = _OPTIONAL if is_meeting else _SOCIETIES
     names = [name for name in full.names if len(_core(name)) > 1]
     return any(len(word) > 2 and _spells(word, name, optional) for word in candidates for name in names)
 
@@ -170,11 +208,9 @@ def _abbreviates(short: Words, full: Words, optional: frozenset[str]) -> bool:
     if "".join(short) == "".join(full):
         return bool(short)
     # A name of one word is never abbreviated: Gene is not Genetics. A last letter names a series.
-    if (
-        len(short) != len(full)
-        or len(short) < 2
-        or (len(short[-1]) == 1 and short[-1] not in ("j", full[-1]))
-    ):
+    if len(short) != len(full) or len(short) < 2:
+        return False
+    if len(short[-1]) == 1 and full[-1] not in (short[-1], *_PERIODICALS):
         return False
     return all(_is_cut(a, b) or (_is_cut(b, a) and len(b) > 1) for a, b in zip(short, full, strict=True))
 
@@ -195,5 +231,39 @@ def _spells(acronym: str, name: Words, optional: frozenset[str]) -> bool:
             for length in range(1, min(len(word), 4) + 1)
             if acronym.startswith(word[:length], end)
         }
-        ends = reached | ends if word in optional else reached
+        reached |= {end + 1 for end in reached if acronym[end:-1].startswith("o")}  # the "of" in STOC
+        ends = reached | ends if word in optional or _INTEREST_GROUP.fullmatch(word) else reached
     return len(acronym) in ends
+
+
+def may_be_short_for(short: str, full: str) -> bool:
+    """Whether one journal's printed name could be another's, cut down by no rule: ApJ, Bioinform.
+
+    So many names pass this that it takes other evidence, such as the volume, to go by it.
+    """
+    ours, theirs, letters = read_venue(short).names, read_venue(full).names, "".join(words_of(short))
+    if not (ours and theirs):
+        return False
+    if " " not in short and sum(map(str.isupper, short)) > 1:
+        return any(_could_spell(letters, name) for name in theirs)
+    # It may lack a sponsor's acronym, as in AAPG Bulletin, or a subtitle.
+    unsponsored = " ".join(word for word in full.split() if not word.isupper() or len(word) == 1)
+    if letters in ("".join(words_of(each)) for each in (full, unsponsored, full.split(". ")[0])):
+        return True
+    return ("." in short or " " in short) and any(_could_be_cut(ours[0], name) for name in theirs)
+
+
+def _could_spell(letters: str, name: Words) -> bool:
+    starts = (at for at, word in enumerate(name) if word[0] == letters[:1])
+    return name[-1][0] in letters and any(are_in_order(letters, "".join(name[at:])) for at in starts)
+
+
+def _could_be_cut(short: Words, full: Words) -> bool:
+    """Words may be left out in the middle, but one at the end names another journal."""
+    short, full = (name[:-1] if name[2:] and name[-1] in ("j", "journal") else name for name in (short, full))
+    if len(short) < _DISTINCTIVE_WORDS and len(short) != len(full):
+        return False
+    ends_alike = short[-1] == full[-1] or (len(short[-1]) > 1 and _is_cut(short[-1], full[-1]))
+    middle = iter(full[1:-1])
+    in_order = all(any(_is_cut(word, each) for each in middle) for word in short[1:-1])
+    return ends_alike and _is_cut(short[0], full[0]) and in_order

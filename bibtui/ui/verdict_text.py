@@ -13,7 +13,7 @@ from bibtui.ui.text import fitted, plain
 from bibtui.ui.theme import ThemeStyles
 
 if TYPE_CHECKING:
-    from bibtui.exchange.verify.judging import Verification
+    from bibtui.exchange.verify.verdict import Verification
 
 _LABEL = 13
 _LONGEST = 2000
@@ -43,8 +43,8 @@ def verdict_line(result: Verification, theme: ThemeStyles) -> Text:
 
 def beside_record(entry: Entry, result: Verification, theme: ThemeStyles) -> list[tuple[Text, Text]]:
     """Each field that was compared, with the record's value under it unless the two read the same."""
-    from bibtui.exchange.verify.judging import PUBLISHED
     from bibtui.exchange.verify.reference import ROLES, reference_in, reference_of
+    from bibtui.exchange.verify.verdict import PUBLISHED
 
     if result.record is None:
         return []

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterable
 from itertools import chain
 from pathlib import Path
 
@@ -9,11 +10,12 @@ from bibtui.core.errors import BibError
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.datamodel import FIELD_ALIASES, TYPE_ALIASES, word_set
 from bibtui.exchange.catalogues.record import Record
+from bibtui.exchange.formats.markup import from_markup
 from bibtui.exchange.work import Work
 from bibtui.library.duplicates.profiles import with_inherited
 from bibtui.library.identifiers import arxiv_id_of, doi_of
 from bibtui.library.library import Library, open_documents
-from bibtui.likeness.profile import kind_of
+from bibtui.likeness.titles import main_titles
 from bibtui.likeness.words import printed, words_of
 
 _INDEXED = frozenset(("title", "doi", "url", "eprint", "eprinttype", "archiveprefix", "journal", "volume"))
@@ -25,6 +27,7 @@ _BRACES = re.compile("[{}]")
 _FEWEST_WORDS, _RAREST_WORDS = 3, 5
 _COMMON = 3000
 _CANDIDATES = 8
+_LEAST_SHARE = 0.05
 
 
 def arxiv_doi(arxiv_id: str) -> str:
@@ -34,7 +37,8 @@ def arxiv_doi(arxiv_id: str) -> str:
 
 def _words(title: str) -> set[str]:
     # Most titles need no typesetting, and there may be 100,000 of them.
-    return set(words_of(printed(title) if "\\" in title or "<" in title else _BRACES.sub("", title)))
+    title = from_markup(title, has_tex=True) if "</" in title else title
+    return set(words_of(printed(title) if "\\" in title else _BRACES.sub("", title)))
 
 
 def _overlap(one: set[str], other: set[str]) -> bool:
@@ -49,7 +53,7 @@ class TrustedFile:
         self._entries = [each for each in Library(open_documents([path])).entries if not each.commented]
         if not self._entries:
             raise BibError(f"cannot verify against {path}: it has no entries")
-        self.kinds = set(map(kind_of, {entry.type for entry in self._entries}))
+        self._types = Counter(entry.type for entry in self._entries)
         self._by_doi: dict[str, list[int]] = {}
         self._by_word: dict[str, list[int]] = {}
         self._lengths: list[int] = []
@@ -62,6 +66,10 @@ class TrustedFile:
             for doi in filter(None, (doi_of(fields), arxiv_id and arxiv_doi(arxiv_id))):
                 self._by_doi.setdefault(doi.lower(), []).append(number)
 
+    def collects(self, types: Iterable[str]) -> bool:
+        """Whether it means something if the file lacks such a work. A few stray books do not make it so."""
+        return sum(self._types[each] for each in types) >= _LEAST_SHARE * len(self._entries)
+
     def by_doi(self, doi: str) -> list[Record]:
         """The records that have a DOI, which is in lower case."""
         numbers = list(dict.fromkeys(self._by_doi.get(doi, ())))
@@ -69,6 +77,11 @@ class TrustedFile:
 
     def by_title(self, title: str, year: int | None = None) -> list[Record]:
         """The records whose titles are most like this one, which is in TeX."""
+        # A record may lack the subtitle, which may have all the rare words.
+        numbers = (number for each in (title, *main_titles(title)[:1]) for number in self._near(each, year))
+        return [self._record(self._entries[number]) for number in dict.fromkeys(numbers)]
+
+    def _near(self, title: str, year: int | None) -> list[int]:
         words = _words(title)
         rarest = sorted(filter(None, map(self._by_word.get, sorted(words))), key=len)[:_RAREST_WORDS]
         rarest[_FEWEST_WORDS:] = [each for each in rarest[_FEWEST_WORDS:] if len(each) < _COMMON]
@@ -83,8 +96,8 @@ class TrustedFile:
             if (shared[each], self._lengths[each]) == (len(rarest), len(words))
         )
         dated = [each for each in alike if str(year) in self._entries[each].text]
-        entries = (self._entries[number] for number in near[:_CANDIDATES] + dated[: _CANDIDATES * 8])
-        return [self._record(each) for each in entries if _overlap(words, _words(each.fields["title"]))]
+        numbers = near[:_CANDIDATES] + dated[: _CANDIDATES * 8]
+        return [each for each in numbers if _overlap(words, _words(self._entries[each].fields["title"]))]
 
     def by_key(self, key: str) -> list[Record]:
         """The record with a citation key, if there is one."""

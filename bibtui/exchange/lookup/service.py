@@ -28,6 +28,7 @@ _MOST_REDIRECTS = 10
 _HIGHEST_PORT = 65535
 _POLL_SECONDS = 0.05
 _JSON = "application/json"
+_CREDENTIALS = re.compile("(?<=://)[^/]*@")
 
 
 class BusyError(BibError):
@@ -134,7 +135,8 @@ class Service:
         except httpx.ConnectError as error:
             insecure = "CERTIFICATE" in str(error)
             advice = "its certificate is not trusted" if insecure else "check the network connection"
-            raise BibError(f"cannot reach {self.name} at {self.url}: {advice}") from error
+            address = _CREDENTIALS.sub("", self.url)
+            raise BibError(f"cannot reach {self.name} at {address}: {advice}") from error
         except (httpx.InvalidURL, UnicodeError) as error:
             raise BibError(f"cannot ask {self.name}: the address is not valid ({error})") from error
         except httpx.HTTPError as error:

@@ -1,31 +1,30 @@
 """An entry beside one record: whether that is the work meant, and what a reader would mind."""
 
 import re
-from collections.abc import Callable, Sequence
-from typing import Literal
+from collections.abc import Callable
+from functools import lru_cache
 
 from rapidfuzz.distance import Indel
 
 from bibtui.core.model.datamodel import word_set
+from bibtui.core.tex import escape_text
 from bibtui.exchange.catalogues.record import Record
+from bibtui.exchange.verify.authors import compare_authors
 from bibtui.exchange.verify.reference import Reference, reference_in
+from bibtui.exchange.verify.verdict import Outcome
 from bibtui.likeness.differences import DISTINCTIVE_TITLE, LONG_TITLE, agree, title_length
 from bibtui.likeness.matching import reason_to_match
-from bibtui.likeness.names import Person, is_cut_short, is_one_person, people_likeness
+from bibtui.likeness.names import people_likeness
 from bibtui.likeness.pages import pages_likeness, read_pages
-from bibtui.likeness.titles import read_title, title_likeness
-from bibtui.likeness.venues import is_one_venue, read_venue
-from bibtui.likeness.words import printed, words_of
+from bibtui.likeness.titles import main_titles, read_title, title_likeness
+from bibtui.likeness.venues import is_one_venue, may_be_short_for, read_venue
+from bibtui.likeness.words import printed, without_umlauts, words_of
 
-Outcome = Literal["agrees", "differs", "unchecked"]
 _PAPERS = {"article", "part", ""}
-_BODIES = word_set(
-    "collaboration consortium group team committee investigators network project initiative society "
-    "association organization organisation council study program programme contributors"
-)
 _SMALL_WORDS = word_set("an the of on in for")
 _NOTE = re.compile(r"(?<=.)\[.*")
-_SUBTITLE = re.compile(r"(?<=.)(?::|\?|!|\. | [-–—]+ |—)")
+_CHAPTER_NUMBER = re.compile(r"(?:(?i:chapter) [0-9]+[.:]?|[0-9]{1,2}\.) ")
+_YEAR = re.compile(r"\b(?:19|20)[0-9]{2}\b")
 
 
 def is_preprint(record: Record) -> bool:
@@ -40,8 +39,9 @@ def is_meant(ours: Reference, record: Record, *, by_doi: bool) -> bool:
     people = people_likeness(one.people, other.people)
     same_people = people not in ("different", "unknown")
     if by_doi and not (one.title.words and other.title.words):
-        return people != "different"
-    likeness = "same" if _title(ours, record, by_doi) == "agrees" else title_likeness(one.title, other.title)
+        return people != "different" or ours.field("author") != theirs.field("author")
+    is_that_title = bool(other.title.words) and _title(ours, record, by_doi) != "differs"
+    likeness = "same" if is_that_title else title_likeness(one.title, other.title)
     same_page = agree(one.volume, other.volume) and agree(one.pages.first, other.pages.first)
     if by_doi:
         # A chapter may carry the DOI of its book, which is then another work.
@@ -60,7 +60,10 @@ def is_meant(ours: Reference, record: Record, *, by_doi: bool) -> bool:
     if likeness in ("same", "misspelt"):
         if same_people:
             return length >= DISTINCTIVE_TITLE - (people == "same") or same_venue or same_year
-        return length >= LONG_TITLE or (length >= DISTINCTIVE_TITLE and same_venue and same_year)
+        is_unsigned = is_that_title and not (one.people or other.people)
+        return length >= LONG_TITLE or (
+            (length >= DISTINCTIVE_TITLE or is_unsigned) and same_venue and same_year
+        )
     if likeness in ("shortened", "reworded"):
         return (same_people and (same_venue or same_year or people == "same")) or (
             length >= LONG_TITLE
@@ -85,63 +88,41 @@ def _outcome(same: bool) -> Outcome:
 
 
 def _title(ours: Reference, record: Record, by_doi: bool) -> Outcome:
-    theirs, title = reference_in(record), ours.profile.title
+    theirs, title = reference_in(record), ours.text("title")
     if not theirs.field("title"):
         return "unchecked"
-    forms = [theirs.profile.title, *map(read_title, (theirs.fields["title"], *record.titles))]
-    written = (theirs.tex("title"), theirs.fields["title"], *record.titles)
-    if same := [
-        text for text, form in zip(written, forms, strict=True) if title_likeness(title, form) == "same"
-    ]:
-        return _outcome(any(_same_small_words(ours.text("title"), printed(text)) for text in same))
-    # Publishers often register a title without its subtitle.
-    main = read_title(_SUBTITLE.split(ours.text("title"))[0])
-    return "unchecked" if record.years and any(main.letters == form.letters for form in forms) else "differs"
-
-
-def _same_small_words(one: str, other: str) -> bool:
-    """The matcher of duplicates passes over them. In a reference, only an article in front may go."""
-    a, b = ([word for word in words_of(_NOTE.sub("", text)) if word != "and"] for text in (one, other))
-    small = [[word for word in words[1:] if word in _SMALL_WORDS] for words in (a, b)]
-    return small[0] == small[1] or "".join(a) == "".join(b)
-
-
-def _author(ours: Reference, record: Record, by_doi: bool) -> Outcome:
-    theirs = reference_in(record)
-    # A source may know a book's editors as its authors, but a chapter's editors did not write it.
-    if ours.field("author") != theirs.field("author") and ours.profile.kind != "book":
+    whole = theirs.text("title")
+    forms = [whole, *map(printed, (theirs.fields[theirs.field("title")], *record.titles))]
+    forms += [whole[number.end() :]] if (number := _CHAPTER_NUMBER.match(whole)) else []
+    if any(_is_one_title(title, form) for form in forms):
+        return "agrees"
+    # Subtitles are often dropped, but also invented, so it takes more to show that this is the work.
+    is_placed = "agrees" in (_pages(ours, record, by_doi), _volume(ours, record, by_doi))
+    if is_placed and any(_is_one_title(title, main) for main in main_titles(whole)):
+        return "agrees"
+    may_lack_it = is_placed or (record.years and (by_doi or ours.profile.kind == "book"))
+    if may_lack_it and any(_is_one_title(main, whole) for main in main_titles(title)):
         return "unchecked"
-    # A group may stand beside its members, or in their place.
-    one, other = ([each for each in side.people if not _is_body(each)] for side in (ours, theirs))
-    if not (one and other):
-        return "agrees" if people_likeness(ours.people, theirs.people) == "same" else "unchecked"
-    if len(other) < len(one) and is_cut_short(theirs.tex("author")):
-        one = one[: len(other)]
-    elif len(one) < len(other) and is_cut_short(ours.tex("author")):
-        if _are_among(one, other):
-            return "agrees"
-        other = other[: len(one)]
-    if len(one) != len(other):
-        return "differs"
-    unlike = [(a, b) for a, b in zip(one, other, strict=True) if not is_one_person(a, b)]
-    # Among others who are right, Katie Oru may well be Katherine Oru.
-    if 0 < len(unlike) <= (len(one) + 7) // 10 and all(_may_be_nickname(*pair) for pair in unlike):
-        return "unchecked"
-    return _outcome(not unlike)
+    return "differs"
 
 
-def _may_be_nickname(one: Person, other: Person) -> bool:
-    return one.family == other.family and "".join(one.given)[:2] == "".join(other.given)[:2]
+@lru_cache(maxsize=1024)
+def _is_one_title(one: str, other: str) -> bool:
+    """Of printed titles. Unlike the matcher of duplicates, this minds small words and slips."""
+    a, b = (_words_that_count(text) for text in (one, other))
+    letters = ["".join(words) for words in (a, b)]
+    if not (one.isascii() and other.isascii()):
+        letters = [*map(without_umlauts, letters)]
+    titles = [read_title(escape_text(text)) for text in (one, other)]
+    if letters[0] == letters[1] and a and "[" not in one + other:
+        return True
+    small = [[word for word in words if word in _SMALL_WORDS] for words in (a, b)]
+    return small[0] == small[1] and title_likeness(*titles) == "same"
 
 
-def _is_body(person: Person) -> bool:
-    return not _BODIES.isdisjoint(person.family + person.given)
-
-
-def _are_among(some: Sequence[Person], everyone: Sequence[Person]) -> bool:
-    """Whether they are the first author and others, in order."""
-    rest = iter(everyone)
-    return is_one_person(some[0], everyone[0]) and all(any(is_one_person(a, b) for b in rest) for a in some)
+def _words_that_count(title: str) -> list[str]:
+    words = [word for word in words_of(_NOTE.sub("", title)) if word != "and"]
+    return words[1:] if words[:1] in (["a"], ["an"], ["the"]) else words
 
 
 def _year(ours: Reference, record: Record, by_doi: bool) -> Outcome:
@@ -166,17 +147,21 @@ def _venue(ours: Reference, record: Record, by_doi: bool) -> Outcome:
     names = [each for each in (theirs.profile.venue, *map(read_venue, record.venues)) if each.names]
     if not (names and venue.names):
         return "unchecked"
+    name, others = ours.text("venue"), [theirs.text("venue"), *map(printed, record.venues)]
     if any(is_one_venue(venue, each) for each in names):
-        return "agrees"
-    # Where the volume and page are right, an abbreviation need not follow any rule.
-    at_one_place = _volume(ours, record, by_doi) == _pages(ours, record, by_doi) == "agrees"
-    return _outcome(at_one_place and any(_may_abbreviate(venue.names[0], each.names[0]) for each in names))
+        return _outcome(not _is_another_meeting(name, others, theirs.profile.year))
+    # Where the volume or the pages are right, an abbreviation need not follow any rule.
+    place = _volume(ours, record, by_doi), _pages(ours, record, by_doi)
+    if theirs.profile.kind != "article" or "agrees" not in place or "differs" in place:
+        return "differs"
+    may_be_it = any(may_be_short_for(name, each) or may_be_short_for(each, name) for each in others)
+    return "unchecked" if may_be_it else "differs"
 
 
-def _may_abbreviate(one: Sequence[str], other: Sequence[str]) -> bool:
-    return len(one) == len(other) and all(
-        a.startswith(b) or b.startswith(a) for a, b in zip(one, other, strict=True)
-    )
+def _is_another_meeting(name: str, others: list[str], year: int | None) -> bool:
+    """Whether both sides put a year into the name, but not the same."""
+    ours, theirs = set(_YEAR.findall(name)), set(_YEAR.findall(" ".join(others)))
+    return bool(ours and theirs) and ours.isdisjoint({*theirs, str(year)})
 
 
 def _volume(ours: Reference, record: Record, by_doi: bool) -> Outcome:
@@ -197,7 +182,7 @@ def _pages(ours: Reference, record: Record, by_doi: bool) -> Outcome:
 
 _CHECKS: dict[str, Callable[[Reference, Record, bool], Outcome]] = {
     "title": _title,
-    "author": _author,
+    "author": lambda ours, record, _: compare_authors(ours, reference_in(record)),
     "year": _year,
     "venue": _venue,
     "volume": _volume,

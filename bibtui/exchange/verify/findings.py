@@ -7,8 +7,9 @@ from bibtui.core.model.blocks import Entry
 from bibtui.exchange.catalogues.record import Record
 from bibtui.exchange.catalogues.route import Route
 from bibtui.exchange.verify.fixes import correction, filling
-from bibtui.exchange.verify.judging import Difference, Evidence, Verification, judge
+from bibtui.exchange.verify.judging import judge
 from bibtui.exchange.verify.reference import Reference, reference_in, reference_of
+from bibtui.exchange.verify.verdict import Difference, Evidence, Verification
 from bibtui.lint.ignoring import IGNORE, without_ignored
 from bibtui.lint.rule import Finding, Fix, Rule, excerpt
 from bibtui.lint.rules import verdicts
@@ -45,6 +46,8 @@ class Inquiry:
         """The verdict without what the file says to ignore; None if the entry has become another work."""
         if (result := self._judge(entry)) is None:
             return None
+        if not entry.fields.get(IGNORE):
+            return result
         kept = without_ignored(entry, list(_findings(entry, result)), entry.fields.get(IGNORE, ""))
         rules = {finding.rule for finding in kept}
         fields = {finding.field for finding in kept if finding.rule is verdicts.differs_from_record}
@@ -54,6 +57,11 @@ class Inquiry:
             verdict, remark = "unchecked", f"{remark}, which the file says to ignore"
         elif verdict in ("retracted", "differs") and verdicts.retracted not in rules:
             verdict, remark = "differs" if differences else "confirmed", ""
+            if result.is_other_work and not differences:
+                verdict, remark = (
+                    "unchecked",
+                    "its identifier is another work's, which the file says to ignore",
+                )
         return replace(
             result,
             verdict=verdict,
@@ -108,5 +116,5 @@ def _findings(entry: Entry, result: Verification) -> Iterator[Finding]:
         yield finding(verdicts.differs_from_record, message, each.field, correction(entry, each, record))
     for role in result.gaps:
         if record and (gap := filling(entry, role, record)):
-            value = excerpt(reference_in(record).text(role), _WIDTH)
+            value = excerpt(reference_in(record).shown(role), _WIDTH)
             yield finding(verdicts.record_has_more, f"{source} has the {gap[0]} “{value}”", *gap)

@@ -1,21 +1,26 @@
 """Taking fields from a record into an entry, in the dialect and style of its file."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Sequence
 
 from bibtui.core.edit import editing
+from bibtui.core.edit.stepwise import Stepwise
 from bibtui.core.edit.style import entry_style
 from bibtui.core.model.blocks import Entry
-from bibtui.core.model.changes import Change, Edit
-from bibtui.core.model.document import Document
+from bibtui.core.model.changes import Edit
+from bibtui.core.tex.commands import KNOWN
 from bibtui.exchange.catalogues.record import Record
 from bibtui.exchange.importing.dialects import Adapter
-from bibtui.exchange.verify.judging import PUBLISHED, Difference
-from bibtui.exchange.verify.reference import ROLES, reference_in, reference_of
+from bibtui.exchange.verify.authors import corrected_authors
+from bibtui.exchange.verify.reference import ROLES, Reference, reference_in, reference_of
+from bibtui.exchange.verify.verdict import PUBLISHED, Difference
 from bibtui.exchange.work import Work
-from bibtui.likeness.names import is_cut_short
 from bibtui.lint.rule import Fix
+from bibtui.lint.value import command_names
 
 _PLACE = ("venue", "year", "volume", "number", "pages", "doi")
+_UNESCAPED = re.compile(r"(?<!\\)[&%#]")
+_RANGE = re.compile(r"(\w+) ?[-–—]+ ?(\w+)")
 
 
 def correction(entry: Entry, difference: Difference, record: Record | None) -> Fix | None:
@@ -36,68 +41,69 @@ def correction(entry: Entry, difference: Difference, record: Record | None) -> F
 
 def filling(entry: Entry, role: str, record: Record) -> tuple[str, Fix] | None:
     """The field that the entry would gain, with the fix; None if there is no room for it."""
-    theirs = reference_in(record)
     # An undefined macro reads as nothing, but is not a gap.
     written = (value for name, value in entry.written_fields() if name in ROLES[role])
     if any(not isinstance(value, str) for value in written):
         return None
-    if (
-        role in ("venue", "volume", "number", "pages")
-        and reference_of(entry).profile.kind != theirs.profile.kind
-    ):
-        return None
+    theirs = reference_in(record)
     name = theirs.field(role)
     name = {"journaltitle": "journal", "date": "year"}.get(name, name)
-    return name, Fix(f"Add the {name} from {record.source}", True, _taking, entry, record, [role])
+    # A trusted file may use commands that only its own paper defines.
+    is_safe = role == "doi" or all(f"\\{each}" in KNOWN for each in command_names(theirs.tex(role)))
+    return name, Fix(f"Add the {name} from {record.source}", is_safe, _taking, entry, record, [role])
 
 
-def _taking(entry: Entry, record: Record, roles: Iterable[str]) -> list[Edit]:
+def _value(ours: Reference, theirs: Reference, role: str) -> str:
+    """The record's value as it is to be written. A trusted file's may need tidying."""
+    tex = corrected_authors(ours, theirs) if role == "author" else theirs.tex(role)
+    if role == "doi":
+        return theirs.doi
+    if role == "year" and theirs.profile.year is not None:
+        return f"{theirs.profile.year:04}"
+    if theirs.field(role) == "pages" and (ends := _RANGE.fullmatch(tex)):
+        return f"{ends[1]}--{ends[2]}"
+    return _UNESCAPED.sub(r"\\\g<0>", tex)
+
+
+def _taking(entry: Entry, record: Record, roles: Sequence[str]) -> list[Edit]:
     """Make these roles say what the record says. One that the record leaves empty is emptied."""
-    ours, theirs, roles = reference_of(entry), reference_in(record), list(roles)
-    fields = {theirs.field(role): theirs.tex(role) for role in roles if theirs.field(role)}
-    if "year" in roles and theirs.profile.year is not None:
-        fields = {name: value for name, value in fields.items() if name not in ROLES["year"]}
-        fields["date"] = f"{theirs.profile.year:04}"
-    if "author" in roles and not is_cut_short(theirs.tex("author")):
-        # The entry may spell out a name that the record abbreviates.
-        names = (ours.name_of(person) or name for person, name in theirs.names)
-        fields[theirs.field("author")] = " and ".join(names)
-    upgrades = len(roles) > 1
+    ours, theirs, upgrades = reference_of(entry), reference_in(record), roles == _PLACE
+    names = {role: "date" if role == "year" else theirs.field(role) for role in roles if theirs.field(role)}
+    fields = {name: _value(ours, theirs, role) for role, name in names.items()}
     if upgrades and ours.profile.arxiv_id and not ours.fields.get("eprint"):
         fields |= {"eprint": ours.profile.arxiv_id, "eprinttype": "arxiv"}
     adapter, style = Adapter(entry.document), entry_style(entry)
     entry_type, values = adapter.adapt(Work(record.work.type, fields))
+    # From a journal to proceedings, or back, the field's name and the type change too.
+    in_book = [side.field("venue") not in ("journal", "journaltitle") for side in (ours, theirs)]
+    moves = upgrades or ("venue" in roles and bool(ours.field("venue")) and in_book[0] != in_book[1])
 
-    # Step by step on a copy, because edits to neighbouring fields would overlap.
-    draft = Document(entry.text).entries[0]
-
-    def step(edits: list[Edit]) -> None:
-        draft.document.database.apply(Change("", edits))
-
-    moves = "venue" in roles and (
-        upgrades or (ours.field("venue") == "booktitle") != (theirs.field("venue") == "booktitle")
-    )
-    outdated = {
-        name for role in roles for name in ROLES[role] if name != "editor" or name == ours.field(role)
-    }
-    outdated |= {"subtitle"} if "title" in roles else {"month", "day"} if upgrades else set()
-    new = []
+    edit, new = Stepwise(entry), []
+    draft, outdated = edit.draft, _outdated(ours, roles)
     for value in values:
-        kin = next((each for each in ROLES.values() if value.name in each), (value.name,))
-        own = next((each for name in kin if name in outdated and (each := draft.syntax.field(name))), None)
-        if own is None:
+        role = next((role for role in roles if value.name in ROLES[role]), "")
+        places = (ours.field(role), value.name) if role else ()
+        if not (own := next((name for name in places if draft.syntax.field(name)), "")):
             new.append((value.name, adapter.raw(value, style)))
             continue
-        name = value.name if moves and kin == ROLES["venue"] else own.name
-        step(editing.set_field(draft, own.name, adapter.spell(name, value.text)))
-        if name != own.name and (own := draft.syntax.field(own.name)):
-            step(editing.rename_field(draft, own, name))
-        outdated.discard(name)
+        # An article number is no page, nor an editor an author.
+        name = value.name if role in ("pages", "author") or (moves and role == "venue") else own
+        edit.step(editing.set_field(draft, own, adapter.spell(name, value.text)))
+        if name != own and not draft.syntax.field(name) and (field := draft.syntax.field(own)):
+            edit.step(editing.rename_field(draft, field, name))
+            own = name
+        outdated.discard(own)
     for name in sorted(outdated & draft.fields.keys()):
-        step(editing.remove_field(draft, name))
-    if (moves and ours.field("venue")) or upgrades:
-        step(editing.set_type(draft, entry_type))
-    if draft.text == entry.text:  # the entry itself knows the habits of its file
-        return editing.add_fields(entry, new)
-    step(editing.add_fields(draft, new))
-    return editing.set_source(entry, draft.source)
+        edit.step(editing.remove_field(draft, name))
+    if moves:
+        edit.step(editing.set_type(draft, entry_type))
+    return edit.finish(new)
+
+
+def _outdated(ours: Reference, roles: Sequence[str]) -> set[str]:
+    """The fields that must be rewritten or go, lest they contradict the new values."""
+    if roles == _PLACE:
+        return {"month", "day", *(name for role in roles for name in ROLES[role])}
+    if not ours.field(roles[0]):
+        return set()
+    return {"title": {"subtitle"}, "year": set(ROLES["year"])}.get(roles[0], set())

@@ -1,85 +1,28 @@
 """From all that the sources have said of an entry to one verdict."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
-from typing import Literal, NamedTuple, get_args
+from dataclasses import replace
+from typing import NamedTuple
 
-from bibtui.core.tex.names import display_names
-from bibtui.core.text import some_of
 from bibtui.exchange.catalogues.record import Record
-from bibtui.exchange.verify.comparing import Outcome, compare, is_meant, is_preprint
-from bibtui.exchange.verify.reference import ROLES, Reference, is_preprint_doi, reference_in
-from bibtui.likeness.names import is_cut_short
+from bibtui.exchange.verify.authors import how_authors_differ
+from bibtui.exchange.verify.comparing import compare, is_meant, is_preprint
+from bibtui.exchange.verify.identifiers import unchecked_identifiers, wrong_identifiers
+from bibtui.exchange.verify.reference import ROLES, Reference, reference_in
+from bibtui.exchange.verify.verdict import PUBLISHED, Difference, Evidence, Outcome, Verification
 
-Verdict = Literal["confirmed", "differs", "retracted", "not-found", "unchecked"]
-VERDICTS: tuple[Verdict, ...] = get_args(Verdict)
-PUBLISHED = "published"
-"""The role of the difference that says that a preprint has been published."""
 _YEARS_BEFORE_PREPRINT = 1
-_FEW_NAMES = 3
-
-
-@dataclass
-class Evidence:
-    """What the sources have said about one entry."""
-
-    records: list[Record] = field(default_factory=list)
-    """Those found by title."""
-    by_doi: dict[str, Sequence[Record]] = field(default_factory=dict)
-    """What has each DOI that is known. Nothing has one that is not registered."""
-    searched: list[str] = field(default_factory=list)
-    """The sources that answered a search by title, and that hold such works."""
-    troubles: list[str] = field(default_factory=list)
-
-
-class Difference(NamedTuple):
-    """One field, as it prints on both sides. `why` is there if the two values do not tell."""
-
-    role: str
-    field: str
-    ours: str
-    theirs: str
-    why: str = ""
-
-
-@dataclass(frozen=True)
-class Verification:
-    """A verdict with its grounds."""
-
-    verdict: Verdict
-    record: Record | None = None
-    differences: Sequence[Difference] = ()
-    unchecked: Sequence[str] = ()
-    """The entry's fields that nothing could be held against."""
-    gaps: Sequence[str] = ()
-    """The roles that only the record fills, if it is beyond doubt the right one."""
-    remark: str = ""
-    """Why there is no record, or the notice of retraction."""
-    concern: str = ""
-    is_settled: bool = False
-    """Whether searching further sources could not change it."""
-
-    @property
-    def is_alarm(self) -> bool:
-        """Whether someone should look at the entry."""
-        return self.verdict not in ("confirmed", "unchecked")
-
-    @property
-    def grounds(self) -> str:
-        """The source, the remark and what is left open, in a few words."""
-        if self.record is None or self.verdict in ("not-found", "unchecked"):
-            return self.remark
-        left_open = f"unchecked: {', '.join(self.unchecked)}" if self.unchecked else ""
-        return "; ".join(filter(None, (self.record.source, self.remark, left_open)))
 
 
 class _Match(NamedTuple):
+    """A record of the work that the entry means."""
+
     record: Record
     by_doi: bool
     outcomes: dict[str, Outcome]
 
-    def how_many(self, outcome: Outcome) -> int:
-        return sum(each == outcome for each in self.outcomes.values())
+    def roles(self, outcome: Outcome) -> list[str]:
+        return [role for role, each in self.outcomes.items() if each == outcome]
 
 
 def judge(ours: Reference, evidence: Evidence) -> Verification:
@@ -90,26 +33,9 @@ def judge(ours: Reference, evidence: Evidence) -> Verification:
     fitting = [each for each in matches if not (claims_venue and is_preprint(each.record))]
     if not fitting:
         return _without_record(ours, evidence, matches[0].record if matches else None)
-    published = [each for each in fitting if ours.is_preprint and _is_published_version(ours, each, matches)]
-    best = fitting[0]
-    verification = (
-        _published(ours, published[0].record) if published else _beside(ours, best, evidence, fitting)
-    )
-    # The notice may be in another source's record of the same DOI.
-    record = verification.record or best.record
-    twins = [record, *evidence.by_doi.get(reference_in(record).profile.doi, ())]
-    twins += [each.record for each in matches if each.by_doi and is_preprint(each.record) == ours.is_preprint]
-    if retracted := next((each for each in twins if each.retraction), None):
-        differences = [each for each in verification.differences if each.role != PUBLISHED]
-        return Verification(
-            "retracted",
-            retracted,
-            differences,
-            verification.unchecked,
-            remark=retracted.retraction,
-            is_settled=True,
-        )
-    return replace(verification, concern=next((each.concern for each in twins if each.concern), ""))
+    published = next((each for each in matches if _is_published_version(ours, each, matches)), None)
+    result = _published(ours, published.record) if published else _beside(ours, evidence, fitting)
+    return _with_notices(result, _same_publication(ours, (published or fitting[0]).record, evidence, matches))
 
 
 def _matches(ours: Reference, evidence: Evidence) -> Iterator[_Match]:
@@ -130,26 +56,45 @@ def _rank(ours: Reference, match: _Match) -> tuple[object, ...]:
     return (
         ours.is_preprint and not is_preprint(match.record),
         match.outcomes.get("title") == "differs" and not match.by_doi,
-        match.how_many("differs"),
+        len(match.roles("differs")),
         not match.by_doi,
         is_preprint(match.record),
-        -match.how_many("agrees"),
+        -len(match.roles("agrees")),
         not reference_in(match.record).dois,
     )
 
 
+def _same_publication(
+    ours: Reference, record: Record, evidence: Evidence, matches: Sequence[_Match]
+) -> list[Record]:
+    """The record and other sources' records of it, any of which may carry a notice."""
+    cited = [each.record for each in matches if each.by_doi and is_preprint(each.record) == ours.is_preprint]
+    return [record, *evidence.by_doi.get(reference_in(record).profile.doi, ()), *cited]
+
+
+def _with_notices(result: Verification, records: Sequence[Record]) -> Verification:
+    if retracted := next((each for each in records if each.retraction), None):
+        differences = [each for each in result.differences if each.role != PUBLISHED]
+        return Verification(
+            "retracted",
+            retracted,
+            differences,
+            result.unchecked,
+            remark=retracted.retraction,
+            is_settled=True,
+        )
+    return replace(result, concern=next((each.concern for each in records if each.concern), ""))
+
+
 def _is_published_version(ours: Reference, match: _Match, matches: Sequence[_Match]) -> bool:
     theirs = reference_in(match.record)
-    if is_preprint(match.record) or not theirs.field("venue"):
+    if not ours.is_preprint or is_preprint(match.record) or not theirs.field("venue"):
         return False
     if any(each.record.published_as in theirs.dois for each in matches):
         return True
     in_time = (theirs.profile.year or 0) >= (ours.profile.year or 0) - _YEARS_BEFORE_PREPRINT
-    return (
-        in_time
-        and (match.by_doi or match.outcomes.get("title") == "agrees")
-        and match.outcomes.get("author") != "differs"
-    )
+    has_title = match.by_doi or match.outcomes.get("title") == "agrees"
+    return in_time and has_title and match.outcomes.get("author") != "differs"
 
 
 def _published(ours: Reference, record: Record) -> Verification:
@@ -160,60 +105,50 @@ def _published(ours: Reference, record: Record) -> Verification:
     return Verification("differs", record, [difference], is_settled=True)
 
 
-def _beside(ours: Reference, match: _Match, evidence: Evidence, matches: Sequence[_Match]) -> Verification:
-    record, outcomes = match.record, match.outcomes
-    theirs = reference_in(record)
-    differences = [
-        Difference(role, ours.field(role), ours.text(role), theirs.shown(role), _how(ours, theirs, role))
-        for role, outcome in outcomes.items()
-        if outcome == "differs"
-    ]
-    unchecked = [ours.field(role) for role, outcome in outcomes.items() if outcome == "unchecked"]
-    for doi, name in ours.dois.items():
-        if difference := _wrong_identifier(ours, doi, evidence, theirs):
-            differences.append(difference)
-        elif doi not in theirs.dois and doi not in evidence.by_doi and name in ("doi", "eprint"):
-            unchecked.append(name)
-    if (
-        ours.field("doi") and "doi" not in ours.dois.values() and not ours.dois
-    ):  # it is not even shaped like one
-        differences.append(Difference("doi", "doi", ours.text("doi"), theirs.text("doi"), "this is no DOI"))
+def _beside(ours: Reference, evidence: Evidence, matches: Sequence[_Match]) -> Verification:
+    """The verdict by the first of the matches."""
+    match = matches[0]
+    record, theirs, wrong = match.record, reference_in(match.record), match.roles("differs")
+    # The version that the entry means may be in the source that did not answer.
+    if evidence.troubles and not match.by_doi and ("venue" in wrong or "title" in wrong):
+        return _without_record(ours, evidence, None)
+    differences = [_difference(ours, theirs, role) for role in wrong]
+    differences += wrong_identifiers(ours, evidence, theirs).values()
+    unchecked = [*map(ours.field, match.roles("unchecked")), *unchecked_identifiers(ours, evidence, theirs)]
     if differences:
-        # The version that the entry means may be in the source that did not answer.
-        if (
-            evidence.troubles
-            and not match.by_doi
-            and "differs" in (outcomes.get("venue"), outcomes.get("title"))
-        ):
-            return _without_record(ours, evidence, None)
         is_settled = match.by_doi and not ours.is_preprint
         return Verification("differs", record, differences, unchecked, is_settled=is_settled)
-    agreed = {role for role, outcome in outcomes.items() if outcome == "agrees"}
-    if not (match.by_doi or len(agreed) > 2 or {"author", "title"} <= agreed):
+    if not _identifies(match):
         remark = f"the record in {record.source} has too little to tell that it is this work"
         return Verification("unchecked", record, unchecked=_compared_fields(ours), remark=remark)
-    rivals = [each for each in matches if not each.how_many("differs") and _are_versions(each.record, record)]
-    is_certain = (match.by_doi or not rivals) and ours.is_preprint <= is_preprint(record)
-    is_certain &= match.by_doi or not (ours.profile.kind == "book" and "year" not in agreed)
-    gaps = [role for role in ROLES if is_certain and theirs.field(role) and not ours.field(role)]
-    if is_preprint(record):
-        gaps = [role for role in gaps if role in ("title", "author", "year", "doi")]
+    gaps = _gaps(ours, record) if _is_the_only_version(ours, match, matches) else []
     return Verification("confirmed", record, (), unchecked, gaps, is_settled=not is_preprint(record))
 
 
-def _how(ours: Reference, theirs: Reference, role: str) -> str:
-    """Two long lists of names do not show at a glance how they differ."""
-    if role != "author" or len(ours.names) + len(theirs.names) <= _FEW_NAMES:
-        return ""
+def _difference(ours: Reference, theirs: Reference, role: str) -> Difference:
+    why = how_authors_differ(ours, theirs) if role == "author" else ""
+    return Difference(role, ours.field(role), ours.text(role), theirs.shown(role), why)
 
-    def only_in(one: Reference, other: Reference) -> str:
-        names = [name for person, name in one.names if not other.name_of(person)]
-        return some_of([display_names(name, one.macros) for name in names], _FEW_NAMES) if names else ""
 
-    missing = "" if is_cut_short(ours.tex(role)) else only_in(theirs, ours)
-    extra = only_in(ours, theirs)
-    facts = [missing and f"lacks {missing}", extra and f"adds {extra}"]
-    return f"the list of names {', and '.join(filter(None, facts)) or 'is in another order than the record'}"
+def _identifies(match: _Match) -> bool:
+    """Whether enough agrees to confirm the entry."""
+    agreed = set(match.roles("agrees"))
+    if match.by_doi or {"author", "title"} <= agreed:
+        return True
+    # Both name someone, but perhaps a team and its members: it takes the pages to make up for that.
+    names_in_doubt = "author" in match.roles("unchecked") and reference_in(match.record).people
+    return len(agreed) > 2 and (not names_in_doubt or "pages" in agreed)
+
+
+def _is_the_only_version(ours: Reference, match: _Match, matches: Sequence[_Match]) -> bool:
+    """Whether the entry can mean no other printing, edition or version than the record's."""
+    if ours.is_preprint and not is_preprint(match.record):
+        return False
+    if match.by_doi:
+        return True
+    if ours.profile.kind == "book" and "year" not in match.roles("agrees"):
+        return False
+    return not any(_are_versions(each.record, match.record) for each in matches if not each.roles("differs"))
 
 
 def _are_versions(one: Record, other: Record) -> bool:
@@ -226,39 +161,22 @@ def _are_versions(one: Record, other: Record) -> bool:
     return "differs" in compare(a, other, by_doi=True).values()
 
 
-def _wrong_identifier(
-    ours: Reference, doi: str, evidence: Evidence, theirs: Reference | None
-) -> Difference | None:
-    """What is wrong with one of the entry's identifiers, given the record of its work, if there is one."""
-    name, known = ours.dois[doi], theirs.dois if theirs else {}
-    if doi in known:
-        return None
-    is_arxiv = doi.startswith("10.48550/")
-    alike = [each for each in known if is_preprint_doi(each) == is_preprint_doi(doi)]
-    right = (
-        ""
-        if not (theirs and alike)
-        else theirs.profile.arxiv_id
-        if is_arxiv and name != "doi"
-        else theirs.text("doi") or alike[0]
-    )
-    what, why = "arXiv id" if is_arxiv else "DOI", ""
-    if (owners := evidence.by_doi.get(doi)) is None:
-        if not alike:
-            return None
-    elif not owners:
-        why = f"this {what} is not registered"
-    elif any(is_meant(ours, owner, by_doi=True) for owner in owners):
-        return None
-    else:
-        why = f"this {what} belongs to “{reference_in(owners[0]).text('title')}”"
-    return Difference(
-        "doi",
-        name,
-        ours.profile.arxiv_id if is_arxiv and name != "doi" else ours.text("doi") or doi,
-        right,
-        why,
-    )
+def _gaps(ours: Reference, record: Record) -> list[str]:
+    """The roles that only the record fills, and that such an entry has use for."""
+    theirs, roles = reference_in(record), {"title", "author", "year", "doi"}
+    kind = ours.profile.kind if ours.profile.kind == theirs.profile.kind and not is_preprint(record) else ""
+    # Elsewhere a volume and number are those of a series, and a book's pages are a count.
+    if kind == "article":
+        roles |= {"venue", "volume", "pages"}
+        if "." not in ours.written_volume and theirs.profile.number not in ("", "0"):
+            roles.add("number")
+    elif kind == "part" and ours.type != "inbook":
+        roles |= {"venue", "pages"}
+    if not theirs.profile.pages.first:
+        roles.discard("pages")
+    if not theirs.doi:
+        roles.discard("doi")
+    return [role for role in ROLES if role in roles and theirs.field(role) and not ours.field(role)]
 
 
 def _compared_fields(ours: Reference) -> list[str]:
@@ -266,25 +184,25 @@ def _compared_fields(ours: Reference) -> list[str]:
 
 
 def _without_record(ours: Reference, evidence: Evidence, preprint: Record | None) -> Verification:
-    wrong = {doi: found for doi in ours.dois if (found := _wrong_identifier(ours, doi, evidence, None))}
+    wrong = wrong_identifiers(ours, evidence, None)
     differences = list(wrong.values())
     unchecked = [name for name in _compared_fields(ours) if all(name != each.field for each in differences)]
-    if owner := next((evidence.by_doi[doi][0] for doi in wrong if evidence.by_doi[doi]), None):
-        return Verification("differs", owner, differences, unchecked)
+    result = Verification("unchecked", preprint, differences, unchecked)
+    if owner := next((each for doi in wrong for each in evidence.by_doi[doi]), None):
+        return replace(result, verdict="differs", record=owner, is_other_work=True)
     if evidence.troubles:
-        return Verification("unchecked", preprint, differences, unchecked, remark=evidence.troubles[0])
-    if preprint and evidence.searched and (notice := preprint.retraction):
-        return Verification("retracted", preprint, differences, unchecked, remark=notice)
+        return replace(result, remark=evidence.troubles[0])
+    if evidence.searched and preprint and preprint.retraction:
+        return replace(result, verdict="retracted", remark=preprint.retraction)
     if evidence.searched:
         remark = f"not in {_either(evidence.searched)}"
         remark += f"; {preprint.source} has it only as a preprint" if preprint else ""
-        return Verification("not-found", preprint, differences, unchecked, remark=remark)
+        return replace(result, verdict="not-found", remark=remark)
     if differences:
-        return Verification("not-found", None, differences, unchecked, remark="nothing has its identifier")
-    remark = (
-        f"no source that was asked lists every @{ours.type}" if ours.field("title") else "it has no title"
-    )
-    return Verification("unchecked", preprint, (), unchecked, remark=remark)
+        return replace(result, verdict="not-found", record=None, remark="nothing has its identifier")
+    if not ours.field("title"):
+        return replace(result, remark="it has no title")
+    return replace(result, remark=f"no source that was asked lists every @{ours.type}")
 
 
 def _either(names: Sequence[str]) -> str:

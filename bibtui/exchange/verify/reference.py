@@ -1,6 +1,5 @@
 """An entry or a record, read for comparing."""
 
-import html
 import re
 from collections.abc import Mapping
 from functools import cached_property, lru_cache
@@ -12,9 +11,11 @@ from bibtui.core.tex.names import short_names, split_names
 from bibtui.exchange.catalogues.record import Record
 from bibtui.exchange.catalogues.route import Wanted
 from bibtui.exchange.catalogues.trusted import arxiv_doi
+from bibtui.exchange.formats.markup import from_markup, without_entities
 from bibtui.library.duplicates.profiles import profile_of, with_inherited
-from bibtui.likeness.names import Person, is_one_person, read_person
-from bibtui.likeness.profile import Profiler
+from bibtui.library.identifiers import clean_doi
+from bibtui.likeness.names import Person, read_person
+from bibtui.likeness.profile import Profiler, read_label
 
 # What is compared, and the fields that may hold it.
 ROLES = {
@@ -34,33 +35,47 @@ _PREPRINT_DOIS = (
 )
 
 
+def is_arxivs(doi: str) -> bool:
+    """Whether it is the DOI of an arXiv id."""
+    return doi.startswith("10.48550/")
+
+
 def is_preprint_doi(doi: str) -> bool:
     """Whether a preprint server gave it. bioRxiv's older ones are bare numbers."""
     return doi.startswith(_PREPRINT_DOIS) or doi.removeprefix("10.1101/").isdigit()
 
 
 _profiler = lru_cache(maxsize=4)(Profiler)
-_ENTITY = re.compile(r"\\?&(?:[a-z]{2,8}|\\?#[0-9]{2,5});")
+_ENTITY = re.compile(r"\\?&(?:amp;)?(?:[a-z]{2,8}|\\?#[0-9]{2,5});")
 
 
 def _character(entity: re.Match[str]) -> str:
-    return html.unescape(entity[0].replace("\\", "")).replace("&", "\\&")
+    return without_entities(entity[0].replace("\\", "")).replace("&", "\\&")
+
+
+def _without_html(text: str) -> str:
+    """Services leave it in their BibTeX. That it prints wrongly is for the linter to say."""
+    if "</" in text:
+        return from_markup(text, has_tex=True)
+    return _ENTITY.sub(_character, text) if "&" in text else text
 
 
 class Reference:
     """A work as one side describes it."""
 
     def __init__(self, entry_type: str, fields: Mapping[str, str], macros: TexMacros | None = None) -> None:
-        # That an entity prints wrongly is for the linter to say.
-        fields = {
-            name: _ENTITY.sub(_character, text) if "&" in text else text for name, text in fields.items()
-        }
-        self.type, self.fields, self.macros = entry_type, fields, macros
-        self.profile = profile_of(_profiler(macros), entry_type, fields)
+        self.type, self.macros = entry_type, macros
+        self.fields = {name: _without_html(text) for name, text in fields.items()}
+        self._roles, facts = ROLES, self.fields
+        # BibTeX's @inbook has the book as its title, and may name the part in `chapter`.
+        if entry_type == "inbook" and not fields.get("booktitle") and " " in fields.get("chapter", ""):
+            self._roles = ROLES | {"title": ("chapter",), "venue": ("title",)}
+            facts = facts | {"title": facts["chapter"], "booktitle": facts.get("title", ""), "chapter": ""}
+        self.profile = profile_of(_profiler(macros), entry_type, facts)
 
     def field(self, role: str) -> str:
         """The name of the field that has this role; empty if there is none."""
-        return next((name for name in ROLES[role] if self.fields.get(name)), "")
+        return next((name for name in self._roles[role] if self.fields.get(name)), "")
 
     def tex(self, role: str) -> str:
         """The value in this role. A title includes its subtitle."""
@@ -73,7 +88,9 @@ class Reference:
         return field_text(self.field(role), self.tex(role), self.macros).replace("\xa0", " ")
 
     def shown(self, role: str) -> str:
-        """Like `text`, but a date is just its year."""
+        """Like `text`, but a date is just its year, and a DOI is bare."""
+        if role == "doi":
+            return self.doi or self.text(role)
         return str(self.profile.year or self.text(role)) if role == "year" else self.text(role)
 
     @cached_property
@@ -88,11 +105,15 @@ class Reference:
         """The people of `names`."""
         return [person for person, _ in self.names]
 
-    def name_of(self, person: Person) -> str:
-        """How this side writes someone's name; empty if it lacks them."""
-        return next((name for each, name in self.names if each == person), "") or next(
-            (name for each, name in self.names if is_one_person(each, person)), ""
-        )
+    @property
+    def doi(self) -> str:
+        """The DOI in its own field, without a prefix or TeX; empty if that has none."""
+        return clean_doi(self.fields.get("doi", "")) or ""
+
+    @property
+    def written_volume(self) -> str:
+        """The volume as a label, with the issue if that is written there: 12(3) is 12.3."""
+        return read_label(self.tex("volume"), self.macros)
 
     @property
     def is_preprint(self) -> bool:
@@ -113,10 +134,10 @@ class Reference:
             if text
         }
 
-    @property
+    @cached_property
     def wanted(self) -> Wanted:
         """What a search for it goes by."""
-        surname = " ".join(self.people[0].family) if self.people else ""
+        surname = " ".join(self.profile.people[0].family) if self.profile.people else ""
         return Wanted(self.text("title")[:300], surname[:50], str(self.profile.year or ""))
 
 
@@ -138,5 +159,5 @@ def citation_of(reference: Reference) -> str:
     place = " ".join(filter(None, (venue, reference.text("volume"))))
     where = ", ".join(filter(None, (place, reference.text("pages"), str(reference.profile.year or ""))))
     return ". ".join(
-        part.rstrip(".") for part in (names, reference.text("title"), where, reference.text("doi")) if part
+        part.rstrip(".") for part in (names, reference.text("title"), where, reference.shown("doi")) if part
     )

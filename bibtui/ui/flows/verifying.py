@@ -1,5 +1,6 @@
 """Verifying entries in the background, and reading what a source says of one."""
 
+import asyncio
 import time
 from collections.abc import Sequence
 from functools import partial
@@ -10,7 +11,8 @@ from rich.text import Text
 from bibtui.core.errors import BibError
 from bibtui.core.text import plural
 from bibtui.exchange.verify.findings import Inquiry
-from bibtui.exchange.verify.run import Run, preparing, tally
+from bibtui.exchange.verify.run import Run, preparing, trusted_files
+from bibtui.exchange.verify.verdict import Verification, tally
 from bibtui.lint.verified import verified_in
 from bibtui.ui.dialogs.viewer import Viewer
 from bibtui.ui.flows.paths import ask_path
@@ -21,6 +23,7 @@ from bibtui.ui.widgets.pager import Paragraph
 from bibtui.ui.workspace import Workspace
 
 _REDRAW_SECONDS = 0.2
+_AT_A_TIME = 200
 
 
 async def verify(ui: Workspace) -> None:
@@ -32,9 +35,10 @@ async def verify(ui: Workspace) -> None:
         return
     if not (run := await ui.run_job("Reading the entries", preparing(scope[1], ui.library.settings))):
         return
-    await run.recall()
-    trusted = list(ui.library.settings.trusted_files)
-    while (answer := await _agree(ui, run, trusted)) == "t":
+    if (notice := await ui.run_job("Reading the cache", run.planning())) is None:
+        return
+    trusted = trusted_files(ui.library)
+    while (answer := await _agree(ui, run, notice, trusted)) == "t":
         trusted += filter(None, [await ask_path(ui, "A .bib file to trust", _existing)])
     if answer:
         ui.verifying.start("verifying", partial(_work, ui, run, trusted, offline=answer == "o"))
@@ -46,9 +50,9 @@ def _existing(path: Path) -> Path:
     return path
 
 
-async def _agree(ui: Workspace, run: Run, trusted: Sequence[Path]) -> str | None:
+async def _agree(ui: Workspace, run: Run, notice: Sequence[str], trusted: Sequence[Path]) -> str | None:
     """Say what will be sent where, before anything is."""
-    names, notice = ", ".join(path.name for path in trusted), run.notice()
+    names = ", ".join(path.name for path in trusted)
     lines = [plain(f"Looks in {names} first."), Text()] if trusted else []
     if notice:
         lines += [Text("Sends at most this:", "bold"), *(plain(f"  {line}") for line in notice[:-1])]
@@ -60,32 +64,45 @@ async def _agree(ui: Workspace, run: Run, trusted: Sequence[Path]) -> str | None
 
 
 async def _work(ui: Workspace, run: Run, trusted: Sequence[Path], *, offline: bool) -> None:
-    drawn = 0.0
+    drawn, redraw = 0.0, None
+
+    def draw() -> None:
+        nonlocal drawn, redraw
+        drawn, redraw = time.monotonic(), None
+        ui.report_progress()
 
     def report(doing: str, settled: Sequence[Inquiry]) -> None:
-        nonlocal drawn
+        nonlocal redraw
         ui.verifying.doing = f"verifying: {doing}"
         _publish(ui, settled)
-        if time.monotonic() - drawn > _REDRAW_SECONDS or not settled:
-            drawn = time.monotonic()
-            ui.report_progress()
+        # With a timer, so that the last words before a long wait are shown too.
+        redraw = redraw or ui.set_timer(max(drawn + _REDRAW_SECONDS - time.monotonic(), 0.01), draw)
 
     try:
         await run.consult(trusted, report)
-        _publish(ui, [each for each in run.inquiries if each.result.is_settled])
         if not offline:
+            await _publish_many(ui, [each for each in run.inquiries if each.result.is_settled])
             await run.ask(report)
     except (BibError, OSError) as error:
         ui.app.warn(str(error))
         return
-    _publish(ui, run.inquiries)
+    results = await _publish_many(ui, run.inquiries)
     ui.view.restart()
     ui.show_rows(ui.table.entry)
-    results = [each.verification(each.entry) or each.result for each in run.inquiries]
     where = f"; {ui.keymap.label('problems')} lists the problems" * any(each.is_alarm for each in results)
     ui.say(f"Verified {tally(results)}{where}")
     if run.troubles:
         ui.app.warn("\n".join(run.troubles))
+
+
+async def _publish_many(ui: Workspace, inquiries: Sequence[Inquiry]) -> list[Verification]:
+    """A few at a time, so that keys keep working. Gives the verdicts of the entries that are still there."""
+    results: list[Verification] = []
+    for start in range(0, len(inquiries), _AT_A_TIME):
+        _publish(ui, some := inquiries[start : start + _AT_A_TIME])
+        results += filter(None, (verification_of(each.entry) for each in some))
+        await asyncio.sleep(0)
+    return results
 
 
 def _publish(ui: Workspace, inquiries: Sequence[Inquiry]) -> None:

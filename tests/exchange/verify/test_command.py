@@ -101,3 +101,29 @@ def test_what_cannot_run_says_why(verify, tmp_path):
         assert (done.returncode, says in done.err) == (2, True)
     (tmp_path / ".bibtui.toml").write_text('[lookup]\ncrossref-url = "http://127.0.0.1:9"')
     assert "may be set only in" in verify(LOST).err
+
+
+def test_fix_writes_only_what_builds_and_suits_the_entry(verify, tmp_path):
+    book = {"title": "Handbook of bogs and other wet places", "editor": "Oru, Pia", "year": "2001"}
+    silt = {"title": "Silt transport under tidal ice", "author": "Horn, Mila", "year": "2004"}
+    (tmp_path / "trusted.bib").write_text(
+        moss(journal="Fen & Moss", number="3", pages="101-117", doi=r"https://doi.org/10.5555/a\_b")
+        + peat(volume="4", pages="n/a-n/a")
+        + entry("book", "book", **book, volume="2", pages="400")
+        + entry("article", "silt", **silt, journal=r"\ourjournal", number="0")
+    )
+    rest = peat(number="7") + entry("book", "book", **book) + entry("article", "silt", **silt)
+    done = verify(moss(journal="", volume="12(3)", pages="") + rest, *OFFLINE, "--fix")
+    added = "  journal = {Fen \\& Moss},\n  pages = {101--117},\n  doi = {10.5555/a_b},\n}\n"
+    expected = moss(journal="", volume="12(3)", pages="").removesuffix("}\n") + added + rest
+    assert ((tmp_path / "refs.bib").read_text(), done.returncode) == (expected, 0)
+
+
+def test_a_trusted_file_in_the_settings_does_not_confirm_itself(verify, tmp_path):
+    (tmp_path / ".bibtui.toml").write_text('trusted-files = ["refs.bib", "trusted.bib"]')
+    assert "lost: not found (not in trusted.bib)" in verify(LOST, "--offline").out
+
+
+def test_ignoring_a_doi_of_another_work_does_not_confirm_the_entry(verify):
+    text = LOST.replace("title", f"doi = {{{DOI}}}, bibtui-ignore = {{differs-from-record}}, title")
+    assert "lost: unchecked" in verify(text, *OFFLINE).out

@@ -3,7 +3,9 @@
 import asyncio
 import json
 import os
+import socket
 import time
+from dataclasses import replace
 from itertools import pairwise
 
 import pytest
@@ -168,7 +170,7 @@ async def test_replies_expire_and_a_damaged_cache_does_no_harm(verify, catalogue
 
 async def test_the_notice_names_all_that_is_sent_and_is_silent_once_all_is_cached(verify, catalogues):
     text = moss(doi=DOI) + LOST
-    assert finish(preparing(parse(text).entries, catalogues.settings())).notice() == [
+    assert finish(finish(preparing(parse(text).entries, catalogues.settings())).planning()) == [
         "Crossref (127.0.0.1): 1 DOI; 2 titles with first author and year; the DOIs of the works found",
         "DataCite (127.0.0.1): 1 DOI; 2 titles",
         "doi.org (127.0.0.1): 1 DOI",
@@ -178,8 +180,7 @@ async def test_the_notice_names_all_that_is_sent_and_is_silent_once_all_is_cache
     assert catalogues.requests == []
     await verify(text)
     run = finish(preparing(parse(text).entries, catalogues.settings()))
-    await run.recall()
-    assert (run.notice(), verdicts(run.inquiries)) == ([], ["confirmed", "not-found"])
+    assert (finish(run.planning()), verdicts(run.inquiries)) == ([], ["confirmed", "not-found"])
 
 
 @pytest.mark.parametrize("odd", [None, 7, "text", [], [None], {"a": []}, [[{}]]])
@@ -209,3 +210,14 @@ async def test_a_recorded_reply_of_crossref(verify, catalogues):
     names = " and ".join(f"{each['family']}, {each['given'][0]}." for each in work["author"])
     [found] = await verify(entry("article", "a", title=work["title"][0], author=names, year="1999"))
     assert [each.field for each in found.result.differences] == ["year"]
+
+
+async def test_a_password_in_an_address_is_not_shown(catalogues):
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        url = f"http://pia:hunter2@127.0.0.1:{closed.getsockname()[1]}"
+        run = finish(preparing(parse(LOST).entries, replace(catalogues.settings(), lookup_crossref_url=url)))
+        said = finish(run.planning())
+        await run.ask(lambda *_: None)
+    assert "cannot reach Crossref at http://127.0.0.1:" in run.inquiries[0].result.remark
+    assert "hunter2" not in str([said, run.troubles])

@@ -18,6 +18,7 @@ async def test_what_a_reader_would_not_mind_is_no_difference(verify):
         {"doi": f"https://doi.org/{DOI.upper()}"},
         {"author": "Ilse Kuehnel and Jan van Oolen and Katherine Oru and {The Peat Consortium}"},
         {"author": "Kuhnel, Ilse and others"},
+        {"author": "Ilse Kühnel and Jan van Oolen and Katie Oru"},
         {"title": "NITROGEN UPTAKE OF BRYUM IN NORTHERN BOGS: a field study."},
         {"title": "Nitrogen uptake of Bryum in northern bogs", "subtitle": "A field study"},
         {"journal": "Journal of wetland ecology", "pages": "101-17"},
@@ -76,9 +77,8 @@ async def test_a_difference_says_how(verify):
 
 async def test_what_the_record_lacks_is_unchecked(verify):
     text = entry("article", "a", author="ter Horn, M.", title=SILT["title"][0], volume="3", pages="4--9")
-    silt, nickname = await verify(text + moss(author="Ilse Kühnel and Jan van Oolen and Katie Oru"))
+    [silt] = await verify(text)
     assert (silt.result.verdict, silt.result.unchecked) == ("confirmed", ["volume", "pages"])
-    assert (nickname.result.verdict, nickname.result.unchecked) == ("confirmed", ["author"])
 
 
 async def test_only_kinds_that_the_sources_list_can_be_not_found(verify, catalogues):
@@ -211,7 +211,10 @@ async def test_a_trusted_file_with_macros_parents_and_a_recurring_title(verify, 
     parent = entry("proceedings", "all", title="Proc. AISTATS", booktitle="Proc. AISTATS", year="2022")
     child = peat(booktitle="", year="", crossref="all").replace("crossref", "pages = pp, crossref")
     (trusted := tmp_path / "t.bib").write_text("".join(['@string{pp = "7--19"}\n', *columns, child, parent]))
-    text = columns[33] + peat(pages="7--19") + peat("b", year="2020") + entry("book", "c", title="Lost pages")
+    text = (
+        columns[33] + peat(pages="7--19") + peat("b", year="2020") + entry("article", "c", title="Lost pages")
+    )
+    text += entry("proceedings", "e", title="Lost volume")
     found = await verify(
         text + entry("misc", "d", title="A page", url="https://example.org"), [trusted], offline=True
     )
@@ -221,4 +224,19 @@ async def test_a_trusted_file_with_macros_parents_and_a_recurring_title(verify, 
         "differs",
         "not-found",
         "unchecked",
+        "unchecked",
     ]
+
+
+async def test_bibtexs_inbook_has_its_own_title_in_chapter(verify, tmp_path):
+    names = {"author": "Horn, Mila", "year": "2001"}
+    part = entry("incollection", "a", title="Silt under tidal ice", booktitle="Handbook of Bogs", **names)
+    (trusted := tmp_path / "t.bib").write_text(part)
+    text = entry("inbook", "a", chapter="Silt under tidal sea ice", title="Handbook of Bogs", **names)
+    [found] = await verify(text, [trusted], offline=True)
+    assert facts(found) == ("differs", ["chapter"])
+    found.entry.document.database.apply(found.findings(found.entry)[0].fix.change())
+    assert (found.entry.source.strip(), found.verdict(found.entry)) == (
+        text.replace("sea ", "").strip(),
+        "confirmed",
+    )

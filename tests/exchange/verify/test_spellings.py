@@ -1,0 +1,99 @@
+"""Two spellings of one field: what people write is no difference, and what is garbled is one."""
+
+import pytest
+
+from bibtui.exchange.catalogues.record import Record
+from bibtui.exchange.verify.judging import judge
+from bibtui.exchange.verify.reference import Reference
+from bibtui.exchange.verify.verdict import Evidence
+from bibtui.exchange.work import Work
+
+TITLE = "Counting peat layers with transformers"
+ACL = "Annual Meeting of the Association for Computational Linguistics"
+
+
+def verdict(name, ours, theirs, **others):
+    kind = "inproceedings" if name == "booktitle" else "article"
+    fields = {"title": TITLE, "author": "Ugo Lind and Pia Oru", "year": "2021", **others}
+    record = Record("a file", Work(kind, fields | {name: theirs}))
+    result = judge(Reference(kind, fields | {name: ours}), Evidence([record], searched=["a file"]))
+    return result.verdict, [each.field for each in result.differences]
+
+
+SAME = [
+    ("journal", "J. R. Stat. Soc. B", "Journal of the Royal Statistical Society: Series B (Methodological)"),
+    ("journal", "Acta Cryst. D", "Acta Crystallographica Section D Biological Crystallography"),
+    ("journal", "Commun. ACM", "Communications of the ACM"),
+    ("journal", "Proc. IEEE", "Proceedings of the IEEE"),
+    ("journal", "MIS Q.", "MIS Quarterly"),
+    ("journal", "Adv. Drug Del. Rev.", "Advanced Drug Delivery Reviews"),
+    ("journal", "Boll. Unione Mat. Ital.", "Bollettino dell'Unione Matematica Italiana"),
+    ("booktitle", "ACL", f"Proceedings of the 59th {ACL} and the 11th Joint Conference on Peat (Volume 1)"),
+    ("booktitle", "Findings of the acl: emnlp 2021", "Findings of the ACL: EMNLP 2021"),
+    ("booktitle", "STOC", "Proceedings of the 53rd Annual ACM SIGACT Symposium on Theory of Computing"),
+    ("booktitle", "Adv. Neural Inf. Process. Syst.", "NeurIPS"),
+    ("booktitle", "European Conference on Computer Vision", "Computer Vision -- ECCV 2021"),
+    ("author", "Bill Lind and Pia Oru and Chris Wu", "William Lind and Pia Oru and Christopher Wu"),
+    ("author", "Ugo Lind and Danny Oru and Wei Wu", "Ugo Lind and Daniel Oru and Wei Wu"),
+    ("author", "Lind, Yu. A. and Th. McCoy", "Yuri A. Lind and Thomas Mc Coy"),
+    ("title", r"Counting \emph{Bryum} in peat layers", "Counting <italic>Bryum</italic> in peat layers"),
+    ("title", r"{\"U}ber die Z{\"a}hlung der Torfschichten", "Ueber die Zaehlung der Torfschichten"),
+    ("title", TITLE, f"Chapter 3 {TITLE}"),
+]
+SAME_IN_THAT_VOLUME = [
+    ("journal", "ApJ", "The Astrophysical Journal"),
+    ("journal", "Bioinform.", "Bioinformatics"),
+    ("journal", "Appl. Soft Comput. J.", "Applied Soft Computing"),
+    (
+        "journal",
+        "Phil. Trans. R. Soc. B",
+        "Philosophical Transactions of the Royal Society of London. Series B",
+    ),
+    ("title", TITLE, f"{TITLE}: A field study"),
+    ("title", f"{TITLE}: A field study", TITLE),
+]
+OTHER = [
+    ("journal", "ApJ", "The Astrophysical Journal Letters"),
+    ("journal", "Nature", "Nature Communications"),
+    ("journal", "Gene", "Genetics"),
+    ("journal", "J. Phys. Chem.", "The Journal of Physical Chemistry Letters"),
+    ("journal", "J. R. Stat. Soc. A", "Journal of the Royal Statistical Society: Series B"),
+    ("journal", "ACM Transactions on Peat", "IEEE Transactions on Peat"),
+    ("booktitle", "International Conference on Computer Vision", "Computer Vision -- ECCV 2021"),
+    (
+        "booktitle",
+        "AAAI Symposium on Peat Reasoning",
+        "AAAI Conference on Artificial Intelligence, AAAI 2021",
+    ),
+    ("booktitle", "CHI", "Extended Abstracts of the CHI Conference on Human Factors in Computing Systems"),
+    ("booktitle", "ICML 2019", "International Conference on Machine Learning, ICML 2021"),
+    ("author", "Ugo Lind and Pia Oru and Wen Wang", "Ugo Lind and Pia Oru and Wei Wang"),
+    ("author", "Ugo Lind and Pia Oru and Weiming Wang", "Ugo Lind and Pia Oru and Wei Wang"),
+    ("author", "Ugo Lind and Pia Oru and Michelle Wu", "Ugo Lind and Pia Oru and Michael Wu"),
+    ("author", "Ugo Lind and Daniela Oru", "Ugo Lind and Daniel Oru"),
+    ("title", f"On {TITLE}", TITLE),
+    ("title", f"{TITLE}: A survey", f"{TITLE}: A field study"),
+]
+
+
+@pytest.mark.parametrize(("name", "ours", "theirs"), SAME)
+def test_what_is_the_same(name, ours, theirs):
+    assert verdict(name, ours, theirs) == ("confirmed", [])
+
+
+@pytest.mark.parametrize(("name", "ours", "theirs"), SAME_IN_THAT_VOLUME)
+def test_what_passes_only_where_the_volume_is_right(name, ours, theirs):
+    assert verdict(name, ours, theirs, volume="12") == ("confirmed", [])
+    assert verdict(name, ours, theirs) == ("differs", [name])
+
+
+@pytest.mark.parametrize(("name", "ours", "theirs"), OTHER)
+def test_what_differs_though_the_volume_is_right(name, ours, theirs):
+    assert verdict(name, ours, theirs, volume="12") == ("differs", [name])
+
+
+def test_names_that_say_nobody_confirm_nothing():
+    place = {"journal": "Fen Notes", "title": f"{TITLE} in northern bogs and fens"}
+    assert verdict("author", "Anonymous", "Ugo Lind", **place) == ("differs", ["author"])
+    assert verdict("author", "{The Peat Team}", "Ugo Lind", **place) == ("unchecked", [])
+    assert verdict("author", "{The Peat Team}", "Ugo Lind", **place, pages="4--9") == ("confirmed", [])
