@@ -16,6 +16,7 @@ def private_home(tmp_path_factory, monkeypatch):
     home = tmp_path_factory.mktemp("home")
     monkeypatch.setenv("XDG_CONFIG_HOME", str(home / "config"))
     monkeypatch.setenv("XDG_STATE_HOME", str(home / "state"))
+    monkeypatch.setenv("XDG_CACHE_HOME", str(home / "cache"))
     # No test can reach a real service by accident.
     (home / "config" / "bibtui").mkdir(parents=True)
     (home / "config" / "bibtui" / "settings.toml").write_text(settings_toml_for(CLOSED))

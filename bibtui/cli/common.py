@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import shlex
 import sys
 from collections.abc import Callable, Mapping, Sequence
@@ -190,3 +191,10 @@ def save(library: Library) -> list[Path]:
     from bibtui.library import saving
 
     return saving.save(library)
+
+
+def stop_collecting_garbage() -> None:
+    """For a command in which nothing becomes garbage: looking for it takes a fifth of the time."""
+    if gc.isenabled():
+        gc.disable()
+        click.get_current_context().call_on_close(gc.enable)

@@ -7,7 +7,7 @@ import subprocess
 import pytest
 
 from bibtui.core import parse
-from bibtui.exchange.importing.adding import plan_addition
+from bibtui.exchange.importing.adding import Planner
 from bibtui.exchange.importing.sources import fetch, identify
 from bibtui.library.library import Library
 from tests.services import CLOSED, settings_for
@@ -24,14 +24,19 @@ def works_of(text, settings=OFFLINE):
     return asyncio.run(fetch(identify(text), settings))
 
 
-def plan(library, text, settings=OFFLINE):
-    return plan_addition(library, library.documents[-1], works_of(text, settings))
+def plan_addition(library, document, works, *, duplicates=True):
+    planner = Planner(library, document, works)
+    return planner.plan(planner.works if duplicates else planner.new_works)
+
+
+def plan(library, text, settings=OFFLINE, *, duplicates=True):
+    return plan_addition(library, library.documents[-1], works_of(text, settings), duplicates=duplicates)
 
 
 def added(source, text, dialect=None, settings=OFFLINE):
     """The document `source` after adding `text` without its duplicates."""
     library = library_of(source, dialect)
-    library.apply(plan(library, text, settings).without_duplicates().change)
+    library.apply(plan(library, text, settings, duplicates=False).change)
     return library.documents[0]
 
 

@@ -7,6 +7,15 @@ from bibtui.exchange.attachments.files import (
     open_target,
     targets,
     with_attachment,
+    written_text,
 )
 
-__all__ = ["Target", "attach_change", "missing_files", "open_target", "targets", "with_attachment"]
+__all__ = [
+    "Target",
+    "attach_change",
+    "missing_files",
+    "open_target",
+    "targets",
+    "with_attachment",
+    "written_text",
+]

@@ -66,7 +66,7 @@ def missing_files(entry: Entry, settings: Settings) -> list[str]:
     return [name for name, found in _attached(entry, settings) if found is None]
 
 
-def _written(entry: Entry, name: str) -> str:
+def written_text(entry: Entry, name: str) -> str:
     """A field's text with its spaces as written: BibTeX folds them, but a file's name may hold two."""
     field = entry.syntax.field(name)
     if field and field.is_literal and not re.search(r"[\r\n]", field.pieces[0].text):
@@ -77,7 +77,7 @@ def _written(entry: Entry, name: str) -> str:
 def _attached(entry: Entry, settings: Settings) -> Iterator[tuple[str, Target | None]]:
     fields = entry.document.database.resolved(entry)
     for name in _FILE_FIELDS:
-        if value := _written(entry, name) or fields.get(name):
+        if value := written_text(entry, name) or fields.get(name):
             yield from _locate_all(value, _folders(entry.document, settings))
 
 
@@ -157,7 +157,7 @@ def attach_change(entry: Entry, path: Path | str, settings: Settings) -> Change:
     if not os.path.isfile(path):
         cause = "it is a folder" if os.path.isdir(path) else "no such file"
         raise BibError(f"cannot attach {path}: {cause}")
-    text = with_attachment(_written(entry, "file"), path, entry.document, settings, entry.key)
+    text = with_attachment(written_text(entry, "file"), path, entry.document, settings, entry.key)
     return Change(f"Attach {path.name}", editing.set_first(entry, "file", text))
 
 

@@ -2,27 +2,37 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from functools import cache
+from itertools import islice
 
 from bibtui.core.edit import editing, references
 from bibtui.core.edit.references import KEY_LISTS
-from bibtui.core.edit.style import document_style
+from bibtui.core.edit.style import document_style, entry_style
 from bibtui.core.errors import BibError, EditError
-from bibtui.core.model.blocks import Entry, StringBlock
-from bibtui.core.model.changes import Change, Edit
+from bibtui.core.model.blocks import Entry
+from bibtui.core.model.changes import Change
 from bibtui.core.model.document import Document
+from bibtui.core.model.key_index import split_keys
 from bibtui.core.text import plural, some_of
 from bibtui.exchange.attachments import with_attachment
 from bibtui.exchange.conversion.draft import DraftField, draft_fields
 from bibtui.exchange.importing.dialects import Adapter
+from bibtui.exchange.importing.filling import Filling, fill
 from bibtui.exchange.importing.mending import mend
 from bibtui.exchange.importing.needed_macros import NeededMacros, missing_preambles
-from bibtui.exchange.importing.repeats import Duplicates, find_repeats
+from bibtui.exchange.importing.repeats import find_repeats
 from bibtui.exchange.work import Work
 from bibtui.keys.making import KeyMaker
 from bibtui.library.duplicates import DuplicateIndex
+from bibtui.library.duplicates.profiles import with_inherited
 from bibtui.library.library import Library
+from bibtui.library.review import whom
+
+PARENT_FIELDS = ("crossref", "xdata")
+_COMMAND = re.compile(r"\\([A-Za-z]+)")
 
 
 @dataclass(frozen=True)
@@ -32,56 +42,38 @@ class PlannedEntry:
     key: str
     source: str
     """Its text, in the file's own style and dialect."""
-    duplicates: Duplicates
-    """The entries that seem to be the same work, each with the reason."""
-    repeats: str | None
-    """The key of an earlier item of this addition that is the same work."""
     work: Work
-
-    @property
-    def is_duplicate(self) -> bool:
-        """Whether `without_duplicates` leaves it out."""
-        return bool(self.duplicates) or self.repeats is not None
 
 
 @dataclass(frozen=True)
 class Addition:
-    """A change that adds entries. It holds for the library as it was when it was planned."""
+    """A change that adds entries and fills in others. It holds for the library as it was when planned."""
 
     change: Change
     items: list[PlannedEntry]
+    filled: dict[Entry, str]
+    """The entries that are there and change, each with its new text."""
     notes: list[str]
     preview: str
-    """All the new text: preambles, macros and entries."""
-    _planner: _Planner = field(repr=False, compare=False)
-
-    def without_duplicates(self) -> Addition:
-        """The addition of only the new works. Their crossrefs lead to the entries that are already there."""
-        if not any(item.is_duplicate for item in self.items):
-            return self
-        return self._planner.plan([item.work for item in self.items if not item.is_duplicate])
+    """All the new text: preambles, macros, and the entries that change or are added."""
 
 
-def plan_addition(
-    library: Library, document: Document, works: Sequence[Work], index: DuplicateIndex | None = None
-) -> Addition:
-    """How `works` would be added to `document`. `index` may have been filled ahead, to spare the wait."""
-    planner = _Planner(library, document, works, index or DuplicateIndex(library))
-    return planner.plan(planner.works)
+class Planner:
+    """Finds which works are there already, and plans the addition of any of them to `document`."""
 
-
-class _Planner:
     def __init__(
-        self, library: Library, document: Document, works: Sequence[Work], index: DuplicateIndex
+        self, library: Library, document: Document, works: Sequence[Work], index: DuplicateIndex | None = None
     ) -> None:
+        """`index` may have been filled ahead, to spare the wait."""
         self._library, self._database, self._document = library, library.database, document
         self._adapter, self._style = Adapter(document), document_style(document)
+        # Not the one above, which counts the works that it adapts as added.
+        self.adapter_for = cache(Adapter)
         self._notes_on_reading = [note for work in works for note in work.notes]
         self.works = works = [work for work in works if self._adapter.takes(work)]
         for work in works:
             self._attach(work)
-        self._duplicates, self._repeats = find_repeats(library, works, index)
-        self._values = {work: draft_fields(work.entry) for work in works if work.entry}
+        self.duplicates, self.repeats = find_repeats(works, index or DuplicateIndex(library))
         self._by_key: dict[tuple[Document | None, str], Work] = {}
         for work in works:
             if work.entry and work.key:
@@ -97,41 +89,82 @@ class _Planner:
         except BibError as error:
             self._notes_on_reading.append(str(error))
 
-    def plan(self, works: Sequence[Work]) -> Addition:
+    @property
+    def new_works(self) -> list[Work]:
+        """Those that are neither in the library nor given earlier."""
+        return [work for work in self.works if not self.duplicates[work] and work not in self.repeats]
+
+    def plan(self, works: Sequence[Work], fillings: Sequence[Filling] = ()) -> Addition:
+        """Add these works. Their links to the others lead to the entries that are there for those."""
         maker = self._library.key_maker()
         keys = self._choose_keys(works, maker)
         parents = {work: self._linked(work, work.fields.get("crossref", ""), keys) for work in works}
         places = _places(parents) if self._adapter.is_bibtex else dict.fromkeys(works, (0, None))
         macros = NeededMacros(self._database)
+        gained = [self._gained(filling, keys, macros) for filling in fillings]
+        early = len(macros.brought)  # entries in the midst of the file use these
         written = [self._source(work, keys, macros, self._anchor(places[work][1])) for work in works]
+        givers = [
+            each.work for each, text in zip(fillings, gained, strict=True) if _uses_preamble(each, text)
+        ]
         preambles = missing_preambles(
-            self._database, dict.fromkeys(work.entry.document for work in works if work.entry)
+            self._database, dict.fromkeys(work.entry.document for work in (*works, *givers) if work.entry)
         )
         definitions = [self._command("preamble", "", tex) for tex in preambles]
         definitions += [self._command("string", f"{name} = ", text) for name, text in macros.brought.values()]
-        mended = mend([*definitions, *written], self._library, self._document.dialect)
-        definitions, written = mended.sources[: len(definitions)], mended.sources[len(definitions) :]
+        mended = mend([*definitions, *gained, *written], self._library, self._document.dialect)
+        texts = iter(mended.sources)
+        definitions, gained, written = (
+            [*islice(texts, len(each))] for each in (definitions, gained, written)
+        )
         items = {}
         for work, source in zip(works, written, strict=True):
             comments = _comments(work.entry, self._style.newline) if work.entry else ""
-            repeated = keys.get(self._repeats[work]) if work in self._repeats else None
-            items[work] = PlannedEntry(keys[work], comments + source, self._duplicates[work], repeated, work)
-        groups: dict[Entry | None, list[str]] = {None: definitions.copy()}
+            items[work] = PlannedEntry(keys[work], comments + source, work)
+        first = definitions[: len(preambles) + early] if early else []
+        edits = editing.insert_before_entries(self._document, first) if first else []
+        groups: dict[Entry | None, list[str]] = {None: definitions[len(first) :]}
         for work in _children_first(works, parents, places):
             groups.setdefault(self._anchor(places[work][1]), []).append(items[work].source)
-        edits: list[Edit] = []
         for anchor, sources in groups.items():
             edits += (
                 editing.insert_before(anchor, sources)
                 if anchor
                 else editing.append_blocks(self._document, sources)
             )
-        preview = "\n\n".join([*definitions, *(item.source for item in items.values())])
+        filled = fill(fillings, gained, keys.values(), self._library.settings)
+        changed = {block: text.rstrip() for block, text in filled.previews() if isinstance(block, Entry)}
+        sources = [*definitions, *(item.source for item in items.values())]
         notes = self._notes_on_reading + macros.notes()
         notes += ["the @preamble was brought along"] if preambles else []
-        notes += self._notes(keys, parents, preview) + self._adapter.notes(keys) + mended.notes + maker.notes
-        label = f"Add {keys[works[0]]}" if len(works) == 1 else f"Add {plural(len(works), 'entry')}"
-        return Addition(Change(label, edits), list(items.values()), notes, preview, self)
+        notes += self._notes(keys, parents, "".join(sources + gained))
+        notes += self._adapter.notes(keys) + mended.notes + maker.notes
+        sources[len(definitions) : len(definitions)] = changed.values()
+        change = Change(_label([keys[work] for work in works], [*changed]), [*edits, *filled.edits])
+        return Addition(change, list(items.values()), changed, notes, "\n\n".join(sources))
+
+    def values(self, work: Work, *, standing_alone: bool = False) -> list[DraftField] | None:
+        """The fields of a work that was BibTeX. `standing_alone`, it has its parents' and names none."""
+        if work.entry is None:
+            return None
+        values = draft_fields(work.entry)
+        if standing_alone:
+            whole = with_inherited(work.entry, work.fields)
+            values += [DraftField(name, text) for name, text in whole.items() if name not in work.fields]
+            return [each for each in values if each.name not in PARENT_FIELDS]
+        return values
+
+    def parents(self, work: Work, keys: Mapping[Work, str]) -> list[Work | Entry | None]:
+        """What becomes of the parents that it has in its own file, if these works are added."""
+        named = (
+            key for name in PARENT_FIELDS if name in work.fields for key in split_keys(work.fields[name])
+        )
+        return [
+            self._linked(work, key, keys)
+            for key in named
+            if work.entry and (parent := work.entry.document.database.find(key))
+            if (parent.document, parent.key.lower()) in self._by_key
+        ]
 
     def _choose_keys(self, works: Sequence[Work], maker: KeyMaker) -> dict[Work, str]:
         database, taken = self._database, set[str]()
@@ -166,10 +199,10 @@ class _Planner:
             return entry
         other = other or self._by_key.get((None, key.lower()))
         if other is not None and other not in keys:
-            other = self._repeats.get(other, other)
+            other = other if self.duplicates[other] else self.repeats.get(other, other)
         if other is None or other in keys:
             return other
-        return self._duplicates[other][0][0]
+        return next((entry for entry, _ in self.duplicates[other]), None)
 
     def _anchor(self, parent: Entry | None) -> Entry | None:
         return parent if parent and parent.document is self._document and not parent.commented else None
@@ -177,13 +210,12 @@ class _Planner:
     def _source(
         self, work: Work, keys: Mapping[Work, str], macros: NeededMacros, anchor: Entry | None
     ) -> str:
-        values = self._values.get(work)
+        values = self.values(work, standing_alone=None in self.parents(work, keys))
         if values is not None and work.entry is not None:
-            beside = anchor or self._document.blocks[-1]
-            scope = beside.scope_after if isinstance(beside, StringBlock) else beside.scope
+            scope = anchor.scope if anchor else self._document.scope
             values = [
                 macros.transfer(
-                    self._relink(work, each, keys), work.entry.scope, scope, may_define=anchor is None
+                    self.relinked(work, each, keys), work.entry.scope, scope, may_define=anchor is None
                 )
                 for each in values
             ]
@@ -191,7 +223,27 @@ class _Planner:
         fields = [(each.name, self._adapter.raw(each, self._style)) for each in values]
         return self._style.entry(entry_type, keys[work], fields)
 
-    def _relink(self, work: Work, value: DraftField, keys: Mapping[Work, str]) -> DraftField:
+    def _gained(self, filling: Filling, keys: Mapping[Work, str], macros: NeededMacros) -> str:
+        """The values that an entry takes, as an entry of their own, so that only they are mended."""
+        entry, work, values = filling.entry, filling.work, filling.values
+        if work.entry:
+            is_here = entry.document is self._document
+            values = [
+                macros.transfer(
+                    self.relinked(work, each, keys), work.entry.scope, entry.scope, may_define=is_here
+                )
+                for each in values
+            ]
+        adapter, style = self.adapter_for(entry.document), entry_style(entry)
+        fields = [(each.name, adapter.raw(each, style)) for each in values]
+        return self._style.entry(entry.type, entry.key, fields)
+
+    def relinked(self, work: Work, value: DraftField, keys: Mapping[Work, str]) -> DraftField:
+        """The value with the keys that the works it names have here, if those in `keys` are added."""
+
+        if not any(references.references_in(value.name, value.text)):
+            return value
+
         def new_key(key: str) -> str:
             other = self._linked(work, key, keys)
             return keys[other] if isinstance(other, Work) else other.key if other else key
@@ -216,7 +268,7 @@ class _Planner:
             "crossrefs that lead nowhere": [
                 work.fields["crossref"]
                 for work, to in parents.items()
-                if work.fields.get("crossref") and not to
+                if work.fields.get("crossref") and not to and None not in self.parents(work, keys)
             ],
             "crossref parents in an earlier file, where BibTeX may miss them": [
                 parent.key
@@ -230,6 +282,18 @@ class _Planner:
             ),
         }
         return [f"{what}: {some_of(list(dict.fromkeys(names)))}" for what, names in groups.items() if names]
+
+
+def _label(added: Sequence[str], filled: Sequence[Entry]) -> str:
+    adding = f"Add {added[0] if len(added) == 1 else plural(len(added), 'entry')}"
+    if not filled:
+        return adding
+    return f"{adding} and fields to {whom(filled)}" if added else f"Fill in {whom(filled)}"
+
+
+def _uses_preamble(filling: Filling, text: str) -> bool:
+    defined = filling.work.entry.document.database.tex_macros.definitions if filling.work.entry else {}
+    return any(name in defined for name in _COMMAND.findall(text))
 
 
 def _comments(entry: Entry, newline: str) -> str:

@@ -4,16 +4,15 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from bibtui.core.edit import editing
 from bibtui.core.edit.style import entry_style
 from bibtui.core.errors import BibError, EditError
 from bibtui.core.model.blocks import Entry
-from bibtui.core.model.changes import Change, Edit
+from bibtui.core.model.changes import Change
 from bibtui.core.model.datamodel import FIELD_ALIASES
-from bibtui.core.model.document import Document
 from bibtui.core.model.fields import venue_of, year_of
 from bibtui.core.tex import fold, to_unicode
 from bibtui.exchange.importing.dialects import Adapter, DraftField
+from bibtui.exchange.importing.filling import filling_edits
 from bibtui.exchange.lookup import look_up_arxiv, look_up_doi, look_up_isbn, look_up_pmid
 from bibtui.exchange.work import Work, first_of
 from bibtui.library.identifiers import arxiv_id_of, clean_isbn, doi_of, pmid_of
@@ -144,27 +143,9 @@ def update_change(entry: Entry, update: Update) -> Change:
         eprint = Work("misc", {"eprint": arxiv_id_of(update.seen) or "", "eprinttype": "arxiv"})
         values += [] if "eprint" in taken else adapter.adapt(eprint)[1]
     gaps = _gaps(values, taken, known)
-
-    # Step by step on a copy, because removing and adding neighbouring fields would overlap.
-    copy = Document(entry.text)
-
-    def step(edits: list[Edit]) -> None:
-        copy.database.apply(Change("", edits))
-
-    draft = copy.entries[0]
-    for value in gaps:
-        if draft.syntax.field(value.name):
-            step(editing.set_raw_field(draft, value.name, adapter.raw(value, style)))
-    for name in outdated - {value.name for value in gaps}:
-        step(editing.remove_field(draft, name))
-    if update.upgrades:
-        step(editing.set_type(draft, entry_type))
-    new = [(each.name, adapter.raw(each, style)) for each in gaps if not draft.syntax.field(each.name)]
-    label = f"Upgrade {entry.key}" if update.upgrades else f"Fill in {entry.key}"
-    if draft.text == entry.text:  # the entry itself knows the habits of its file
-        return Change(label, editing.add_fields(entry, new))
-    step(editing.add_fields(draft, new))
-    return Change(label, editing.set_source(entry, draft.source))
+    raws = {value.name: adapter.raw(value, style) for value in gaps}
+    edits = filling_edits(entry, raws, outdated - raws.keys(), entry_type if update.upgrades else "")
+    return Change(f"Upgrade {entry.key}" if update.upgrades else f"Fill in {entry.key}", edits)
 
 
 def _outdated(fields: Mapping[str, str], published: Work) -> list[str]:

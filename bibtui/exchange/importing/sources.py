@@ -58,6 +58,15 @@ _ISBN_IN_PATH = re.compile(r"/(?:isbn|dp)/([0-9Xx-]{10,17})(?![0-9])")
 _ISBN_SHAPE = re.compile(r"(?i)(?:isbn(?:-1[03])?:? ?)?(?:[0-9][ -]?){9}(?:(?:[0-9][ -]?){3})?[0-9x]")
 _SUFFIXES = (".bib", ".ris", ".json", ".nbib", ".pdf")
 _LONGEST_LINE = 2000
+_LONGEST_SEARCH, _MOST_SEARCHED_LINES = 300, 4
+_MEANT_OTHERWISE = re.compile(
+    r"""(?ix)
+      ^[/~.@\[{%] | ^[a-z]:[\\/] | ^file: | :// | ^www\.   # the start of a path, a link or a record
+    | \.(?:bib|ris|json|nbib|pdf|txt|xml|enw)\w{0,3}$ | /.*\.\w{1,5}$ | /$
+    | ^(?:doi|arxiv|pmid|isbn)(?:\s*:|\W*[0-9]) | ^[0-9]{1,4}[.,]\ ?[0-9]{3} | ^[A-Z][A-Z0-9]\ \ -
+    | ^\S*[/\\.:]\S+$   # one word with the punctuation of a path or an identifier
+    """
+)
 
 
 @dataclass(frozen=True)
@@ -95,6 +104,20 @@ def identify(text: str) -> Source:
     if path and (text.startswith(("/", "~", ".", "file:")) or path.suffix.lower() in _SUFFIXES):
         raise BibError(f"cannot read {path}: no such file")
     raise BibError(_why_not(text))
+
+
+def is_free_text(text: str) -> bool:
+    """Whether text that `identify` refuses is words to search for, and no slip in a path or an identifier."""
+    text = text.strip()
+    letters, digits = (sum(map(test, text)) for test in (str.isalpha, str.isdigit))
+    if not digits < letters > 1 or len(text) > _LONGEST_SEARCH or text.count("\n") >= _MOST_SEARCHED_LINES:
+        return False
+    if any(
+        _identifier(line.strip()) or _MEANT_OTHERWISE.search(line.strip(" \r\"'<"))
+        for line in text.split("\n")
+    ):
+        return False
+    return not ("/" in text and os.path.isdir(text.partition("/")[0]))
 
 
 def _file(path: Path) -> Source:

@@ -5,7 +5,6 @@ from typing import Generic, TypeVar
 
 from bibtui.core.jobs import UNKNOWN, Job, finish
 from bibtui.core.model.blocks import Entry
-from bibtui.core.tex import TexMacros
 from bibtui.library.duplicates.profiles import profile_of, with_inherited, works_in
 from bibtui.library.library import Library
 from bibtui.likeness.differences import LONG_TITLE, known_to_differ
@@ -67,23 +66,6 @@ class Shelves(Generic[Item]):
                 yield items, reason
 
 
-class WorkIndex(Generic[Item]):
-    """Tells whether a work is among those that were added, which need be in no library."""
-
-    def __init__(self, macros: TexMacros | None = None) -> None:
-        self._profiler = Profiler(macros)
-        self._shelves: Shelves[Item] = Shelves()
-
-    def add(self, item: Item, entry_type: str, fields: Mapping[str, str]) -> None:
-        """Let `item` stand for this work."""
-        self._shelves.items_with(profile_of(self._profiler, entry_type, fields)).append(item)
-
-    def matches(self, entry_type: str, fields: Mapping[str, str]) -> list[tuple[Item, str]]:
-        """The items that stand for this work, each with the reason."""
-        found = self._shelves.matches(profile_of(self._profiler, entry_type, fields))
-        return [(item, reason) for items, reason in found for item in items]
-
-
 class DuplicateIndex:
     """Tells whether a new work is already in the library, as it was when the index was first asked."""
 
@@ -104,7 +86,14 @@ class DuplicateIndex:
 
         Two copies of one file share entries that say too little to be matched. Those are found by `key`.
         """
-        profile = profile_of(self._profiler, entry_type, fields)
+        return self.matching(self.profile(entry_type, fields), fields, key)
+
+    def profile(self, entry_type: str, fields: Mapping[str, str]) -> Profile:
+        """A work as the matcher sees it, with the library's TeX macros."""
+        return profile_of(self._profiler, entry_type, fields)
+
+    def matching(self, profile: Profile, fields: Mapping[str, str], key: str) -> list[tuple[Entry, str]]:
+        """As `matches`, for a caller that has other uses for the profile."""
         namesakes = self._database.with_key(key) if key else ()
         if twins := [entry for entry in namesakes if self._is_twin(entry, profile, fields)]:
             return [(entry, "same key and title") for entry in twins]

@@ -6,23 +6,19 @@ from typing import Generic, NamedTuple
 from rich.cells import cell_len
 from rich.style import Style
 from rich.text import Text
-from textual.app import ComposeResult
-from textual.widgets import Static
 
 from bibtui.core.model.blocks import Block, Entry
 from bibtui.core.text import plural, printable, some_of
 from bibtui.library.file_names import short_name
 from bibtui.library.review import Difference, Part, Proposal, Value, block_title, consequences, folded
 from bibtui.library.search.columns import cells
-from bibtui.ui.dialogs.dialog import Dialog
+from bibtui.ui.dialogs.detailed_list import DETAIL_LINES, DetailedList
 from bibtui.ui.diffs import visible
 from bibtui.ui.text import fit_key, fitted, joined, plain
 from bibtui.ui.theme import ThemeStyles
 from bibtui.ui.widgets.line_list import LineList
-from bibtui.ui.widgets.pager import Pager
 from bibtui.ui.widths import fit
 
-_DETAIL_LINES = 6
 _MOST_DIFFERENCES = 20
 _LONGEST = 300
 _WIDEST_NAME = 24
@@ -120,7 +116,7 @@ class _Rows(LineList, Generic[Value], can_focus=False):
 
     def rebuild(self) -> None:
         self.set_count(len(self.rows))
-        self.ask_height(len(self.rows), chrome=_DETAIL_LINES + 9 + 2 * self._cautions)
+        self.ask_height(len(self.rows), chrome=DETAIL_LINES + 9 + 2 * self._cautions)
 
     @staticmethod
     def _title(row: _Row[Value]) -> str:
@@ -176,21 +172,13 @@ class _Rows(LineList, Generic[Value], can_focus=False):
         return joined(_in_short(part.differences[0], width - len(more), theme), Text(more, theme.muted))
 
 
-class Review(Dialog[list[Part[Value]]]):
+class Review(DetailedList[list[Part[Value]]]):
     """The answer is the parts that are taken. `more` gives further lines about a part."""
 
     def __init__(self, proposal: Proposal[Value], more: Callable[[Part[Value]], Sequence[Text]]) -> None:
-        super().__init__(proposal.title, "wide review")
         self._proposal, self._more = proposal, more
         self.list = _Rows(proposal)
-        self._summary = Static(classes="message")
-        self._detail = Pager(self._describe)
-        self._detail.styles.height = _DETAIL_LINES + 1
-
-    def body(self) -> ComposeResult:
-        yield self._summary
-        yield self.list
-        yield self._detail
+        super().__init__(proposal.title, self.list)
 
     def hints(self) -> Sequence[tuple[str, str]]:
         if not self._proposal.parts:
@@ -222,9 +210,9 @@ class Review(Dialog[list[Part[Value]]]):
         if refused := len(self._proposal.refused):
             facts.append(Text(f"{refused:,} cannot be made (at the end)", theme.error))
         cautions = (plain(f"! {each}", theme.warning) for each in self._proposal.cautions)
-        self._summary.update(Text("\n").join([Text(" · ", theme.muted).join(facts), *cautions]))
+        self.summary.update(Text("\n").join([Text(" · ", theme.muted).join(facts), *cautions]))
 
-    def _describe(self) -> list[Text]:
+    def describe(self) -> list[Text]:
         row, theme = self.list.current, self.theme
         if not row.parts:
             return [plain(f"{block_title(row.block)} is left as it is: {row.reason}")]
@@ -243,18 +231,14 @@ class Review(Dialog[list[Part[Value]]]):
                     lines.append(joined(Text(sign), _side(lead, words, trail, style, theme)))
         return [*lines, *self._more(part)]
 
-    def press(self, key: str) -> bool:
+    def act(self, key: str) -> bool:
         rows = self.list
         if key == "enter":
             taken = self._taken()
             self.finish(taken) if taken else self.refuse(
                 "everything is left out: Space takes a row, Esc cancels"
             )
-            return True
-        if key in ("J", "K"):
-            self._detail.move(1 if key == "J" else -1)
-            return True
-        if key in ("space", "*"):
+        elif key in ("space", "*"):
             rows.toggle(rows.current.parts if key == "space" else self._proposal.parts)
             rows.move(int(key == "space"))
             self.refuse("")
@@ -264,18 +248,9 @@ class Review(Dialog[list[Part[Value]]]):
         elif key in ("left", "h"):
             rows.fold()
         else:
-            rows.navigate(key)
-        self._follow_cursor()
+            return False
         return True
 
-    def _follow_cursor(self) -> None:
-        self._detail.scroll_to_row(0)
-        self._detail.rebuild()
-        self.key_hints.refresh()
-
-    def on_line_list_clicked(self, event: LineList.Clicked) -> None:
-        event.stop()
-        if event.again and event.sender is self.list:
-            self.list.toggle(self.list.current.parts)
-            self._sum_up()
-        self._follow_cursor()
+    def clicked_again(self) -> None:
+        self.list.toggle(self.list.current.parts)
+        self._sum_up()

@@ -4,30 +4,28 @@ from collections.abc import Awaitable, Callable, Sequence
 from functools import partial
 from typing import NamedTuple, TypeVar
 
-from rich.text import Text
-
 from bibtui.core.errors import BibError
 from bibtui.core.jobs import Job
 from bibtui.core.model.blocks import Entry
-from bibtui.core.text import plural
-from bibtui.exchange.importing.adding import Addition, plan_addition
+from bibtui.exchange.catalogues.record import Record
+from bibtui.exchange.catalogues.searching import Candidates, completed, search, title_routes
 from bibtui.exchange.importing.enriching import Update, look_up_entry, update_change
-from bibtui.exchange.importing.sources import Source, fetch, identify
+from bibtui.exchange.importing.sources import Source, fetch, identify, is_free_text
 from bibtui.exchange.work import Work
 from bibtui.library.completion import Suggestion
 from bibtui.library.duplicates import DuplicateIndex
-from bibtui.ui.dialogs.progress import in_thread
+from bibtui.settings import Settings
+from bibtui.ui.dialogs.candidates import CandidateList
 from bibtui.ui.dialogs.prompt import Prompt
-from bibtui.ui.dialogs.viewer import Viewer
-from bibtui.ui.flows.committing import commit, preview, show_added
+from bibtui.ui.flows.committing import preview
 from bibtui.ui.flows.entries import add_from_template
+from bibtui.ui.flows.importing import import_works
 from bibtui.ui.flows.paths import suggest_paths
-from bibtui.ui.text import highlight_source, plain, source_lines
+from bibtui.ui.text import plain
 from bibtui.ui.widgets.text_box import MOST_EDITABLE
 from bibtui.ui.workspace import Workspace
 
 Found = TypeVar("Found")
-_MOST_SHOWN = 200
 _LOOK_UP = "look-up"
 
 
@@ -37,11 +35,27 @@ class _Fetched(NamedTuple):
     """Why each entry, identifier or PDF that is not among them failed."""
 
 
-def _describe(typed: str) -> str:
+def _source_of(typed: str) -> Source | str:
+    """What was typed: a source, or else the words to search for."""
     try:
-        return identify(typed).description if typed.strip() else "Enter alone starts from a template"
+        return identify(typed)
+    except BibError:
+        if is_free_text(typed):
+            return " ".join(typed.split())
+        raise
+
+
+def _describe(settings: Settings, typed: str) -> str:
+    if not typed.strip():
+        return "Enter alone opens a form"
+    try:
+        source = _source_of(typed)
     except BibError:
         return ""
+    if isinstance(source, Source):
+        return source.description
+    *others, last = (route.service.name for route in title_routes(settings))
+    return f"Search: Enter sends this text to {', '.join(others)} and {last}"
 
 
 def _suggest(typed: str) -> list[Suggestion]:
@@ -52,12 +66,13 @@ async def add(ui: Workspace, draft: str = "", refusal: str = "", key: str = "") 
     """`key` is the one the new entry should have: the manuscript cites it."""
     draft = draft or ui.drafts.pop(_LOOK_UP, "")
 
-    def accept(typed: str) -> tuple[str, Source | None]:
-        return typed, identify(typed) if typed.strip() else None
+    def accept(typed: str) -> tuple[str, Source | str | None]:
+        return typed, _source_of(typed) if typed.strip() else None
 
-    placeholder = "DOI, arXiv id, PMID, ISBN, URL, BibTeX, an export, a PDF or a folder"
+    placeholder = "Title, DOI, arXiv id, PMID, ISBN, BibTeX, a file, PDF or folder"
+    describe = partial(_describe, ui.library.settings)
     prompt = Prompt(
-        f"Add {key}".strip(), accept, draft, placeholder=placeholder, describe=_describe, suggest=_suggest
+        f"Add {key}".strip(), accept, draft, placeholder=placeholder, describe=describe, suggest=_suggest
     )
     prompt.refuse(refusal)
     answer = await ui.ask(prompt)
@@ -66,6 +81,10 @@ async def add(ui: Workspace, draft: str = "", refusal: str = "", key: str = "") 
     typed, source = answer
     if source is None:
         await add_from_template(ui, key)
+    elif isinstance(source, str):
+        ui.drafts[_LOOK_UP] = typed
+        find = partial(search, source, ui.library.settings, key)
+        _in_background(ui, "searching", find, partial(_choose, ui, source, key))
     elif source.needs_network:
         ui.drafts[_LOOK_UP] = typed  # until it succeeds, so that a slip can be corrected
         _in_background(ui, "looking up", partial(_fetch, ui, source), partial(_offer, ui, key=key))
@@ -74,7 +93,7 @@ async def add(ui: Workspace, draft: str = "", refusal: str = "", key: str = "") 
 
 
 async def add_pasted(ui: Workspace, text: str) -> None:
-    """Entries go straight to the preview. An identifier waits in the box: only Enter asks a service."""
+    """Entries go straight to the review. Other text waits in the box: only Enter asks a service."""
     try:
         source = identify(text)
     except BibError:
@@ -119,59 +138,35 @@ def _in_background(
 
 
 async def _offer(ui: Workspace, fetched: _Fetched, key: str = "") -> None:
-    document, works = ui.document, fetched.works
-    left_out = [plain(f"! Left out: {reason}", ui.theme.warning) for reason in fetched.left_out]
-    if not works:
-        await ui.ask(Viewer("Nothing can be added", left_out))
-        return
+    if fetched.works:
+        ui.drafts.pop(_LOOK_UP, None)
+    await import_works(ui, fetched.works, fetched.left_out, key)
+
+
+async def _choose(ui: Workspace, text: str, key: str, found: Candidates) -> None:
+    """Offer what a search found. Without a choice, the words are back in the box."""
     ui.drafts.pop(_LOOK_UP, None)
-    if key and len(works) == 1:
-        works[0].key = key
-
-    def plan() -> Job[Addition]:
-        index = DuplicateIndex(ui.library)
-        yield from index.filling()
-        return (yield from in_thread(lambda: plan_addition(ui.library, document, works, index)))
-
-    addition = await ui.run_job("Looking for duplicates", plan())
-    if addition is None:
+    if not found.records:
+        reasons = found.troubles or ["try other words of the title, or an author's name"]
+        await add(ui, text, f"nothing was found: {'; '.join(reasons)}", key)
         return
-    total, repeats = len(addition.items), sum(item.is_duplicate for item in addition.items)
-    answers = {"enter": "add"}
-    if repeats:
-        answers = {"enter": f"add the {total - repeats:,} new"} if repeats < total else {}
-        answers["A"] = "add all" if total > 1 else "add it anyway"
-    title = f"Add {plural(total, 'entry')} to {document.path.name if document.path else document.name}"
-    title += f", leaving out {len(left_out):,}" if left_out else ""
-    lines = [*left_out, *[Text()] * bool(left_out), *_preview_lines(ui, addition)]
-    answer = await ui.ask(Viewer(title, lines, answers))
-    if answer:
-        chosen = addition.without_duplicates() if repeats and answer == "enter" else addition
-        show_added(ui, await commit(ui, chosen.change))
+    keys = await ui.run_job("Comparing with the library", _keys_in_library(ui, found.records))
+    record = None if keys is None else await ui.ask(CandidateList(text, found, keys))
+    if record is None:
+        await add(ui, text, key=key)
+        return
+
+    async def complete() -> _Fetched:
+        return _Fetched([await completed(record, ui.library.settings)], ())
+
+    _in_background(ui, "looking up", complete, partial(_offer, ui, key=key))
 
 
-def _preview_lines(ui: Workspace, addition: Addition) -> list[Text]:
-    theme = ui.theme
-    lines = [plain(f"· {note}", theme.muted) for note in addition.notes[:20]]
-    if any(item.duplicates for item in addition.items):
-        advice = (
-            f"To take details from a repeat, add it with A and merge it with {ui.keymap.label('duplicates')}."
-        )
-        lines.insert(0, Text(advice, "bold"))
-    for item in sorted(addition.items, key=lambda item: not item.is_duplicate)[:_MOST_SHOWN]:
-        lines += [Text()] * bool(lines)
-        lines += [
-            plain(f"! Already there as {entry.key}: {reason}", theme.warning)
-            for entry, reason in item.duplicates[:3]
-        ]
-        lines += [plain(f"! The same work as {item.repeats}", theme.warning)] * bool(item.repeats)
-        lines += [highlight_source(line[:2000], theme) for line in source_lines(item.source)]
-    if len(addition.items) > _MOST_SHOWN:
-        lines += [
-            Text(),
-            Text(f"… and {plural(len(addition.items) - _MOST_SHOWN, 'more entry')}", theme.muted),
-        ]
-    return lines
+def _keys_in_library(ui: Workspace, records: Sequence[Record]) -> Job[dict[Record, str]]:
+    index = DuplicateIndex(ui.library)
+    yield from index.filling()
+    matches = {record: index.matches(record.work.type, record.work.fields) for record in records}
+    return {record: found[0][0].key for record, found in matches.items() if found}
 
 
 def look_up(ui: Workspace) -> None:

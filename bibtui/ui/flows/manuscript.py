@@ -103,13 +103,13 @@ async def _show_missing(ui: Workspace, missing: MissingKey) -> None:
         for each in missing.citations[:50]
     ]
     answers = {"enter": f"cite {missing.nearest} instead"} if missing.nearest else {}
-    answer = await ui.ask(
-        Viewer(_heading(missing), lines, answers | ({} if missing.clashes else {"a": "add an entry"}))
-    )
-    if answer == "a":
+    answers |= {} if missing.clashes else {"a": "add an entry", "s": "search for the work"}
+    answer = await ui.ask(Viewer(_heading(missing), lines, answers))
+    if answer in ("a", "s"):
+        from bibtui.exchange.catalogues.searching import words_in_key
         from bibtui.ui.flows.adding import add
 
-        await add(ui, key=missing.key)
+        await add(ui, words_in_key(missing.key) if answer == "s" else "", key=missing.key)
     elif answer and missing.nearest:
         label = f"Cite {missing.nearest} in place of {missing.key}"
         await commit(ui, Change(label, [], renames={missing.key: missing.nearest}))

@@ -5,9 +5,9 @@ import pytest
 from bibtui.core import load, parse
 from bibtui.core.errors import BibError, UnencodableError
 from bibtui.exchange.formats.bibtex import read_bibtex
-from bibtui.exchange.importing.adding import plan_addition
+from bibtui.exchange.importing.adding import Planner
 from bibtui.library.library import Library
-from tests.exchange.helpers import OFFLINE, added, library_of, plan, typeset, works_of
+from tests.exchange.helpers import OFFLINE, added, library_of, plan, plan_addition, typeset, works_of
 from tests.oracle import read_with_bibtex
 from tests.support import texlive_file
 
@@ -155,11 +155,12 @@ def test_duplicates_are_reported_and_can_be_left_out():
         "author": ["Pia Oru"],
         "issued": 2001,
     }
-    addition = plan(library, json.dumps([known, item, item | {"volume": 3}]))
-    first, second, third = addition.items
-    assert [entry.key for entry, _ in first.duplicates] == ["Oru2001"]
-    assert (second.is_duplicate, third.repeats) == (False, second.key)
-    assert [each.work for each in addition.without_duplicates().items] == [second.work]
+    planner = Planner(
+        library, library.documents[0], works_of(json.dumps([known, item, item | {"volume": 3}]))
+    )
+    first, second, third = planner.works
+    assert [entry.key for entry, _ in planner.duplicates[first]] == ["Oru2001"]
+    assert (planner.repeats, planner.new_works) == ({third: second}, [second])
 
 
 def test_one_work_from_two_databases_is_added_once():
@@ -169,8 +170,11 @@ def test_one_work_from_two_databases_is_added_once():
         ("Lind UK", "The Growth of Moss in Northern Bogs.", 7),
         ("Lind UK", "The decay of peat in northern bogs", 19),
     ]
-    addition = plan(library_of(), "".join(record.format(*each) for each in works))
-    assert [item.repeats for item in addition.items] == [None, "Lind2020", None]
+    library = library_of()
+    planner = Planner(
+        library, library.documents[0], works_of("".join(record.format(*each) for each in works))
+    )
+    assert planner.repeats == {planner.works[1]: planner.works[0]}
 
 
 def test_one_undo_step_before_jabrefs_comments():
@@ -234,7 +238,7 @@ def test_bibtex_reads_an_imported_file_as_it_reads_the_original():
 def test_merging_a_copy_adds_only_what_is_new(name):
     document = load(texlive_file(name))
     works = works_of(document.text + "\n@misc{fresh, title={Moss}}")
-    addition = plan_addition(Library([document], OFFLINE), document, works).without_duplicates()
+    addition = plan_addition(Library([document], OFFLINE), document, works, duplicates=False)
     assert [item.key for item in addition.items] == ["fresh"]
     assert addition.preview == addition.items[0].source
 

@@ -7,7 +7,6 @@ from bibtui.core import load, parse
 from bibtui.core.jobs import finish
 from bibtui.library.duplicates import (
     DuplicateIndex,
-    WorkIndex,
     distinct_change,
     find_duplicates,
     index,
@@ -176,13 +175,6 @@ def test_the_index_finds_a_bare_entry_by_its_key_unless_it_differs():
     assert known.matches("misc", {"note": "x"}, "bare") == [(library.entries[1], "same key and title")]
     assert known.matches("book", {"title": "ODES"}) == []
     assert known.matches("book", {"title": "Odes", "translator": "Ugo Lind"}, "k") == []
-
-
-def test_works_outside_a_library_are_matched_alike():
-    works = WorkIndex()
-    works.add("first", "article", PAPER)
-    assert works.matches("article", PAPER | {"pages": "10"}) == [("first", "same title, authors and year")]
-    assert works.matches("article", PAPER | {"volume": "8"}) == []
 
 
 def test_an_entry_joins_two_groups_that_it_matches():
