@@ -1,6 +1,9 @@
 import pytest
 from hypothesis import HealthCheck, settings
 
+from bibtui.exchange.catalogues import crossref, datacite, dblp, openalex, resolver, route
+from tests.catalogues import Catalogues
+from tests.exchange.verify import works
 from tests.services import CLOSED, settings_toml_for
 
 settings.register_profile(
@@ -23,6 +26,19 @@ def private_home(tmp_path_factory, monkeypatch):
     for name in ("NO_COLOR", "VISUAL", "EDITOR"):
         monkeypatch.delenv(name, raising=False)
     return home
+
+
+@pytest.fixture
+def catalogues(monkeypatch):
+    """The loopback server with a few works, asked without pauses."""
+    for module in (crossref, datacite, dblp, openalex, resolver):
+        monkeypatch.setattr(module, "INTERVAL_SECONDS", 0)
+    monkeypatch.setattr(route, "BACK_OFF_SECONDS", (0, 0))
+    with Catalogues() as server:
+        server.crossref, server.datacite = [works.MOSS, works.SILT], [works.PREPRINT]
+        server.dblp, server.books_in_dblp = [works.PUBLISHED], {works.BOOK: works.BOOKTITLE}
+        server.openalex = [works.FERNS]
+        yield server
 
 
 @pytest.fixture

@@ -94,3 +94,23 @@ def test_importing_loads_neither_the_network_nor_the_screen(refs):
     done = run_bibtui("add", refs, "-", stdin=RIS.encode(), env={"PYTHONPROFILEIMPORTTIME": "1"})
     assert "bibtui.exchange.importing.sources" in done.err
     assert "httpx" not in done.err and "textual" not in done.err and "pypdfium2" not in done.err
+
+
+def test_merge_fills_in_adds_and_lists_conflicts(refs):
+    before = ORIGINAL + b"@book{fens, author={Lind, Ugo}, title={Fens}, year={1990}}\r\n"
+    refs.write_bytes(before)
+    theirs = (
+        "@misc{tides, author={Pia Oru}, title={Tides}, year=2001, note={Draft}}"
+        "@book{fens, author={Lind, Ugo}, title={Fens}, year=1999, note={Lost}} @misc{silt, title={Silt}}"
+    )
+    tried = run_bibtui("add", refs, theirs, "--merge", "--dry-run")
+    assert (b"note = {Draft}" in tried.stdout, b"Lost" in tried.stdout, refs.read_bytes()) == (
+        True,
+        False,
+        before,
+    )
+    done = run_bibtui("add", refs, theirs, "--merge")
+    assert (done.returncode, done.stdout) == (0, b"silt\n")
+    assert "fens: conflict in year, left as it is: ours “1990”, theirs “1999”" in done.stderr.decode()
+    assert b"Oru2001: their key for it is tides" in done.stderr
+    assert refs.read_bytes().startswith(before.replace(b"{2001}", b"{2001},\r\n  note = {Draft}"))

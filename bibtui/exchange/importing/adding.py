@@ -32,7 +32,7 @@ from bibtui.library.library import Library
 from bibtui.library.review import whom
 
 PARENT_FIELDS = ("crossref", "xdata")
-_COMMAND = re.compile(r"\\([A-Za-z]+)")
+_COMMAND = re.compile(r"\\[A-Za-z]+")
 
 
 @dataclass(frozen=True)
@@ -104,9 +104,7 @@ class Planner:
         gained = [self._gained(filling, keys, macros) for filling in fillings]
         early = len(macros.brought)  # entries in the midst of the file use these
         written = [self._source(work, keys, macros, self._anchor(places[work][1])) for work in works]
-        givers = [
-            each.work for each, text in zip(fillings, gained, strict=True) if _uses_preamble(each, text)
-        ]
+        givers = [filling.work for filling in fillings if _uses_preamble(filling)]
         preambles = missing_preambles(
             self._database, dict.fromkeys(work.entry.document for work in (*works, *givers) if work.entry)
         )
@@ -291,9 +289,9 @@ def _label(added: Sequence[str], filled: Sequence[Entry]) -> str:
     return f"{adding} and fields to {whom(filled)}" if added else f"Fill in {whom(filled)}"
 
 
-def _uses_preamble(filling: Filling, text: str) -> bool:
+def _uses_preamble(filling: Filling) -> bool:
     defined = filling.work.entry.document.database.tex_macros.definitions if filling.work.entry else {}
-    return any(name in defined for name in _COMMAND.findall(text))
+    return any(name in defined for value in filling.values for name in _COMMAND.findall(value.text))
 
 
 def _comments(entry: Entry, newline: str) -> str:

@@ -1,6 +1,6 @@
 """What an incoming work has to offer the entry that is there for it, field by field."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -55,7 +55,11 @@ def offers_to(
     if len({kind_of(entry.type), kind_of(their_type)} - {""}) > 1:
         offers.insert(0, Offer("conflict", entry.type, DraftField(TYPE, their_type)))
     for name, text in changes.fuller.items():
-        offers.append(Offer("fuller", ours[name], _value(name, text, theirs), taken=True))
+        # More of a title is a subtitle. Words before it may as well make it a reply or a review.
+        is_safe = name != "title" or "".join(_words(text)).startswith("".join(_words(ours[name])))
+        offers.append(
+            Offer("fuller" if is_safe else "conflict", ours[name], _value(name, text, theirs), is_safe)
+        )
     for name, text in changes.added.items():
         offers.append(Offer("added", None, _value(name, text, theirs), taken=True))
     for offer in offers:
@@ -65,9 +69,13 @@ def offers_to(
     return offers + [offer for offer in _reworded(own, theirs) if offer.name not in named]
 
 
+def _words(tex: str) -> Sequence[str]:
+    return words_of(to_unicode(tex))
+
+
 def _value(name: str, text: str, theirs: Mapping[str, DraftField]) -> DraftField:
     """Their field that reads as `text`, with its macros, under our name for it."""
-    if name in _TIMES and (time := _time(name, theirs)):
+    if name in _TIMES and (time := theirs.get(name) or _time(name, theirs)):
         return time
     alike = (each for each in (theirs.get(name), *theirs.values()) if each and each.text == text)
     return next(alike, DraftField(name, text))._replace(name=name)
@@ -78,7 +86,7 @@ def _time(name: str, theirs: Mapping[str, DraftField]) -> DraftField | None:
     texts = {each: theirs[each].text for each in _TIMES if each in theirs}
     parts = date_parts(texts.get("date", ""))
     parts = parts or [each for each in (year_of(texts), month_number(texts.get("month", ""))) if each]
-    if name in texts or not year_of(texts):
+    if not year_of(texts):
         return None
     if name == "month":
         macro = MONTH_MACROS[parts[1] - 1] if len(parts) > 1 else ""
@@ -90,7 +98,7 @@ def _reworded(ours: Mapping[str, str], theirs: Mapping[str, DraftField]) -> Iter
     """Where the words differ, and not just their order, case or TeX. It may be a corrected slip."""
     for name, value in theirs.items():
         if ours.get(name, value.text) != value.text and not is_stamp(name) and name != "ids":
-            one, other = (sorted(words_of(to_unicode(text))) for text in (ours[name], value.text))
+            one, other = (sorted(_words(text)) for text in (ours[name], value.text))
             is_same_month = name == "month" and month_number(ours[name]) == (month_number(value.text) or 0)
             if other and one != other and not is_same_month:
                 yield Offer("reworded", ours[name], value)

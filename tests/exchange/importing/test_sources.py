@@ -3,7 +3,7 @@ import json
 import pytest
 
 from bibtui.core.errors import BibError
-from bibtui.exchange.importing.sources import fetch, identify
+from bibtui.exchange.importing.sources import fetch, identify, is_free_text
 from tests.exchange.helpers import OFFLINE, works_of
 
 RIS = "TY  - JOUR\nAU  - Kühnel, Ilse\nTI  - Moss\nPY  - 2019\nER  - \n"
@@ -207,3 +207,33 @@ def test_values_of_any_shape(odd):
     [work] = works_of(json.dumps(dict.fromkeys(names.split(), odd) | {"title": "Moss"}))
     assert work.fields["title"] == "Moss"
     assert all(value.count("{") == value.count("}") for value in work.fields.values())
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "moss",
+        "Oru 2019 bogs",
+        "2001: a space odyssey",
+        "TCP/IP illustrated",
+        "Learning Node.js",
+        "苔藓",
+        "A title\nin two lines",
+        "DOI systems",
+    ],
+)
+def test_words_are_a_search(text):
+    assert is_free_text(text)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *("refs.bi", "papers/mos", "my papers/moss.pd", "my draft.bib", "~/my papers", r"C:\My papers\x"),
+        *("10.555/moss", "10.5555 /moss.and.peat", "0.5555/moss", "doi: moss", "arXiv:2301.1", "hep-th/99"),
+        *("9780000000003", "ISBN 978-0-00", "https://example.org/a b", "10.5555/x\nnonsense", "@misc x"),
+        *("word " * 100, "a\nb\nc\nd\ne", "?"),
+    ],
+)
+def test_a_slip_is_no_search(text):
+    assert not is_free_text(text)
