@@ -20,6 +20,7 @@ from bibtui.cli.common import (
 from bibtui.cli.output import reading, warn
 from bibtui.core.errors import BibError
 from bibtui.core.model.datamodel import Dialect
+from bibtui.core.storage.loading import start_of_file
 from bibtui.library.library import Library, open_documents
 from bibtui.library.papers import open_manuscript
 from bibtui.settings import load_settings
@@ -45,9 +46,12 @@ def command(
     paths = [*paths, *[EXAMPLE] * example] or _find_file()
     if not paths:
         return
-    library = open_for_app(
-        [_copy_of_example() if path == EXAMPLE else path for path in paths], encoding, dialect, **flags
-    )
+    files = [_copy_of_example() if path == EXAMPLE else path for path in paths]
+    alone = len(files) == 1 and files[0].suffix.lower() == ".bib" and encoding is None
+    if start := start_of_file(files[0]) if alone else None:
+        library = Library([start], settings_for(files[0], flags), dialect)
+    else:
+        library = open_for_app(files, encoding, dialect, **flags)
     _require_terminal()
     # Textual draws on a timer; a faster one shortens the wait after a key.
     os.environ.setdefault("TEXTUAL_FPS", "240")
@@ -55,7 +59,7 @@ def command(
     sys.setswitchinterval(0.0005)
     from bibtui.ui.app import BibtuiApp
 
-    app = BibtuiApp(library)
+    app = BibtuiApp(library, start_only=start is not None)
     app.run()
     if app.return_code and library.modified:
         warn("your unsaved edits are in the recovery journal: start again to restore them")

@@ -107,7 +107,7 @@ def decode(data: bytes, override: str | None = None, guess: Guess | None = None)
             raise BibError(f"{override} {cause}")
         return text, encoding
     for encoding in _candidates(data, guess):
-        if (text := _decode_exactly(data, encoding)) is not None:
+        if (text := _decode_exactly(data, encoding, strays=encoding.stray_bytes)) is not None:
             return text, encoding
     raise AssertionError("Latin-1 holds any bytes")
 
@@ -129,9 +129,8 @@ def _candidates(data: bytes, guess: Guess | None) -> Iterator[Encoding]:
     if data.isascii():
         yield declared or Encoding()
     # The declaration can be stale, while legacy text is almost never valid UTF-8 by chance.
-    strays = _count_stray_bytes(data)
-    if not strays:
-        yield Encoding(bom=bom)
+    yield Encoding(bom=bom)
+    strays = len(data) - len(data.decode(errors="ignore").encode())
     if declared and not (declared.name in ("iso8859-1", "ascii") and _WINDOWS_ONLY.search(data)):
         yield declared
     # Chinese or Japanese text is partly valid UTF-8 by chance, but never for the most part.
@@ -142,14 +141,6 @@ def _candidates(data: bytes, guess: Guess | None) -> Iterator[Encoding]:
     if _WINDOWS_ONLY.search(data):
         yield Encoding("cp1252", guessed=True)
     yield Encoding("iso8859-1", guessed=True)
-
-
-def _count_stray_bytes(data: bytes) -> int:
-    try:
-        data.decode()
-    except UnicodeDecodeError:
-        return len(data) - len(data.decode(errors="ignore").encode())
-    return 0
 
 
 def _named(name: str, data: bytes) -> Encoding | None:
@@ -168,8 +159,11 @@ def _named(name: str, data: bytes) -> Encoding | None:
     return Encoding(codec, bom=any(codec == marked and data.startswith(mark) for mark, marked in _MARKS))
 
 
-def _decode_exactly(data: bytes, encoding: Encoding) -> str | None:
+def _decode_exactly(data: bytes, encoding: Encoding, *, strays: bool = True) -> str | None:
+    """`strays` says whether UTF-8 may have bytes that are not."""
     try:
+        if encoding.name == "utf-8" and not strays:
+            return data.decode("utf-8-sig" if encoding.bom else "utf-8")
         text = encoding.decode(data)
         return text if encoding.name == "utf-8" or encoding.encode(text) == data else None
     except UnicodeError:

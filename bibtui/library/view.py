@@ -22,6 +22,8 @@ class View:
         self.query = Query("")
         self.facets: set[Facet] = set()
         self.order: SortOrder | None = None
+        self.start_only = False
+        """While the library holds just the start of its file, nothing is searched or sorted."""
         self._unkeyed: list[Entry] | None = None
         self._index = library.index
         self._ordered = library.entries
@@ -101,6 +103,8 @@ class View:
 
     def completing(self) -> Job[None]:
         """Search and sort to the end. A new job goes on where a dropped one was."""
+        if self.start_only:
+            return
         yield from self.query.settling(self._library.index)
         while not self.complete:
             if self._searched < len(self._ordered):

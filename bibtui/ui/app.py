@@ -5,34 +5,90 @@ import gc
 from functools import partial
 from importlib import import_module
 
+from rich.text import Text
+from textual import events
 from textual.screen import Screen
 
 from bibtui.core.errors import BibError
+from bibtui.core.text import printable
 from bibtui.library import papers
-from bibtui.library.library import Library
+from bibtui.library.library import Library, open_documents
 from bibtui.ui.key_dispatch import KeyDispatchApp
 from bibtui.ui.keymap import Keymap
 from bibtui.ui.widgets.entry_table import EntryTable
 from bibtui.ui.workspace import Workspace
 
 POLL_SECONDS = 0.5
+_STEPS = ("down", "up", "page-down", "page-up", "half-page-down", "half-page-up")
 
 
 class BibtuiApp(KeyDispatchApp[None]):
     """Shows one library. Raises SettingsError if the theme, a key or a rule in the settings is wrong."""
 
-    def __init__(self, library: Library) -> None:
+    def __init__(self, library: Library, *, start_only: bool = False) -> None:
+        """With `start_only` the library holds the start of its file, and the rest is read behind that."""
         super().__init__(library.settings)
         if library.settings.rules_select or library.settings.rules_ignore:
             library.linter  # noqa: B018 (a wrong name is better told before the screen is taken over)
         self.library = library
         self._keymap_in_use = Keymap(library.settings)
+        self._start_only = start_only
+        self._reading: asyncio.Task[bool] | None = None
 
     def get_default_screen(self) -> Screen[None]:
         self.workspace = Workspace(self.library, self._keymap_in_use)
+        self.workspace.view.start_only = self._start_only
         return self.workspace
 
+    async def on_event(self, event: events.Event) -> None:
+        is_input = isinstance(event, events.Key | events.Paste | events.MouseDown | events.MouseUp)
+        # Waiting here holds all later keys too, in their order.
+        if not (self._start_only and is_input) or self._start_will_do(event) or await self._whole_file():
+            await super().on_event(event)
+
+    def _start_will_do(self, event: events.Event) -> bool:
+        """Whether this just types a search, or moves among rows that the rest of the file cannot change."""
+        if not isinstance(event, events.Key):
+            return False
+        ui = self.workspace
+        action = ui.keymap.action(
+            ui.pane, event.character if event.is_printable and event.character else event.key
+        )
+        if action is None:
+            return event.is_printable or event.key == "backspace"
+        if action.id in _STEPS:
+            return not ui.view.filtered and ui.table.cursor + 2 * ui.table.page < ui.table.count
+        return action.id in ("search", "keep-search")
+
+    def _whole_file(self) -> asyncio.Task[bool]:
+        """The one reading of the whole file, which says whether it succeeded."""
+        self._reading = self._reading or asyncio.create_task(self._read_whole_file())
+        return self._reading
+
+    async def _read_whole_file(self) -> bool:
+        ui, paths = self.workspace, [document.path for document in self.library.documents if document.path]
+        try:
+            documents = await asyncio.to_thread(open_documents, paths)
+        except (BibError, OSError) as error:
+            self.exit(return_code=2, message=Text(f"bibtui: {printable(str(error))}"))
+            return False
+        self.library.read_together(documents, None)
+        self._start_only = ui.view.start_only = False
+        if self.is_running:
+            ui.follow_files()
+        return True
+
     def on_workspace_drawn(self) -> None:
+        if self._start_only:
+            self.run_worker(self._start_working_on_whole_file())
+        else:
+            self._start_working()
+
+    async def _start_working_on_whole_file(self) -> None:
+        if await self._whole_file():
+            self._start_working()
+
+    def _start_working(self) -> None:
         """Load what the first screen could do without, and offer to restore edits and resolve conflicts."""
         from bibtui.library.journal import Journal
         from bibtui.ui.flows import git_conflicts
@@ -47,8 +103,8 @@ class BibtuiApp(KeyDispatchApp[None]):
         ui.run_worker(ui.background.run())
         ui.run_worker(self._load_the_rest())
         ui.set_interval(POLL_SECONDS, self._poll)
-        ui.start(partial(offer_recovery, ui))
-        ui.start(partial(git_conflicts.offer, ui))
+        for offer in (offer_recovery, git_conflicts.offer):
+            self.call_later(ui.start, partial(offer, ui))  # the keys that wait were not meant as answers
 
     async def _load_the_rest(self) -> None:
         await self.workspace.background.load_rules()

@@ -46,7 +46,7 @@ def title(ui: Workspace, width: int) -> Text:
     facts = [plain(alert, theme.warning) for alert in ui.alerts()]
     size = Text(plural(len(library.entries), "entry"))
     programs = plain(library.toolchain.label or " + ".join(library.database.dialects))
-    facts += [size, programs]
+    facts += [Text("reading…", theme.muted)] if ui.view.start_only else [size, programs]
     encodings = (document.encoding.label for document in library.documents)
     facts += [Text(label, theme.warning) for label in dict.fromkeys(encodings) if label != "UTF-8"]
     if library.manuscript:
@@ -105,7 +105,7 @@ def position(ui: Workspace, width: int) -> Text:
     elif view.filtered:
         parts.append(Text(f"{len(view.rows):,} of {total:,}"))
     elif total:
-        parts.append(Text(f"{ui.table.cursor + 1:,}/{total:,}", theme.muted))
+        parts.append(Text(f"{ui.table.cursor + 1:,}/{'…' if view.start_only else f'{total:,}'}", theme.muted))
     line = Text("  ").join(parts)
     return Text(" " * (width - line.cell_len)) + line
 
