@@ -64,3 +64,10 @@ def run_bibtui(*args, stdin=b"", cwd=None, env=None):
     done.out, done.err = (stream.decode(errors="replace") for stream in (done.stdout, done.stderr))
     assert "Traceback" not in done.err, done.err
     return done
+
+
+def large_bib():
+    """The keys k0 to k3999, in a text large enough to be read in parts."""
+    return "".join(
+        f"@misc{{k{n},\n  title = {{Moss {n}}},\n  note = {{{'peat ' * 200}}},\n}}\n" for n in range(4000)
+    )

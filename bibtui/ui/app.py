@@ -107,6 +107,8 @@ class BibtuiApp(KeyDispatchApp[None]):
             self.call_later(ui.start, partial(offer, ui))  # the keys that wait were not meant as answers
 
     async def _load_the_rest(self) -> None:
+        while not self.workspace.view.complete:  # importing would slow down a search typed ahead
+            await asyncio.sleep(0.02)
         await self.workspace.background.load_rules()
         self.workspace.report_progress(everything=True)
         if self.library.manuscript is None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Self
 
 from bibtui.core.encoding import readable
@@ -322,6 +322,25 @@ def _text_unless_macros(pieces: Sequence[Piece]) -> str | Sequence[Piece]:
 _MAKERS: Makers[Block] = Makers(Entry, StringBlock, Preamble, Comment, FreeText)
 
 
-def read_blocks(text: str) -> list[Block]:
-    """The blocks of `text`; at least one, so that there is always a place to edit."""
-    return scan(text, _MAKERS)
+def read_blocks(text: str | Iterable[str]) -> list[Block]:
+    """The blocks of `text`; at least one, so that there is always a place to edit.
+
+    So as not to be held twice, it may come in parts that are cut between a line break and an @.
+    """
+    if isinstance(text, str):
+        return scan(text, _MAKERS)
+    blocks: list[Block] = []
+    parts = iter(text)
+    for part in parts:
+        found = scan(part, _MAKERS)
+        blocks += found if is_whole(found) else scan("".join([part, *parts]), _MAKERS)
+    return blocks
+
+
+def is_whole(blocks: Sequence[Block]) -> bool:
+    """Whether these blocks would be read the same whatever command or comment came next."""
+    return isinstance(blocks[-1], Command) and not any(
+        block.overruns or block.syntax_problems if isinstance(block, Command) else "@" in block.text
+        for block in blocks
+        if not isinstance(block, Command) or block.irregular
+    )

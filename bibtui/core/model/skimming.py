@@ -56,9 +56,15 @@ def _unless_inheriting(found: Fields, scope: Scope) -> Fields | None:
     return tuple(fields)
 
 
-def spells(entry: Entry, word: str) -> bool:
-    """Whether a lower-case word is in the entry's text. If not, no literal value has it, nor an ASCII key."""
-    return word in entry.text.lower().replace("{", "").replace("}", "")
+def bare_text(entry: Entry) -> str:
+    """The entry's text in lower case, without braces. It has each word of a literal value or an ASCII key."""
+    return entry.text.lower().replace("{", "").replace("}", "")
+
+
+def is_literal_or_macros(entry: Entry, bare: str) -> bool:
+    """A quick test, given the `bare_text`, that each value is literal or one macro, and none is inherited."""
+    plain = entry.irregular is None and entry.text.isascii()
+    return plain and not ("\\" in bare or "$" in bare or "#" in bare or "crossref" in bare or "xdata" in bare)
 
 
 def fields_that_spell(entry: Entry, word: str) -> Iterator[str]:

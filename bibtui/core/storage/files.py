@@ -5,7 +5,7 @@ import os
 import re
 import stat
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -31,6 +31,9 @@ _TEXT_FORMATS = (
 )
 _ENTRY_LINE = re.compile(r"(?:^|\r)[ \t]*@\w+\s*[{(]", re.MULTILINE)
 _HEAD_LENGTH = 65536
+# A smaller file is read whole in less time than a second drawing of the screen takes.
+_LARGE_BYTES = 4_000_000
+_PART_BYTES = 400_000
 
 
 Signature = tuple[int, int, int, int] | None
@@ -38,6 +41,10 @@ Signature = tuple[int, int, int, int] | None
 
 class MissingFileError(FileError, FileNotFoundError):
     """The file is not there."""
+
+
+class NotInPartsError(Exception):
+    """The file has to be read whole."""
 
 
 class WriteError(FileError):
@@ -105,6 +112,28 @@ def read_bytes(path: Path) -> bytes:
 def read_bib(path: Path, encoding: str | None = None, guess: Guess | None = None) -> tuple[str, Encoding]:
     """The text of a .bib file."""
     return decode_bib(read_bytes(path), str(path), encoding, guess)
+
+
+def read_in_parts(path: Path) -> Generator[str, None, None]:
+    """The text of a large .bib file in plain UTF-8, cut before lines that start with @.
+
+    Raises NotInPartsError, sooner or later, for any other. `read_bib` reads that, or names the trouble.
+    """
+    try:
+        if not _LARGE_BYTES < path.stat().st_size <= MAX_FILE_BYTES:
+            raise NotInPartsError
+        with path.open("rb") as file:
+            rest, first = b"", True
+            while data := rest + (more := file.read(_PART_BYTES)):
+                cut = data.rfind(b"\n@") + 1 if more else len(data)
+                if not cut or file.tell() > MAX_FILE_BYTES:
+                    raise NotInPartsError
+                if first and (cut < _HEAD_LENGTH or decode_bib(data[:cut], "")[1] != Encoding()):
+                    raise NotInPartsError
+                yield data[:cut].decode()
+                rest, first = data[cut:], False
+    except (OSError, ValueError) as error:
+        raise NotInPartsError from error
 
 
 def decode_bib(

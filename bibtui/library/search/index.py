@@ -11,11 +11,13 @@ from bibtui.core.model.changes import Outcome
 from bibtui.core.model.database import Database
 from bibtui.core.model.datamodel import NAME_FIELDS, is_verbatim
 from bibtui.core.model.fields import year_of
+from bibtui.core.model.macros import PREDEFINED
 from bibtui.core.model.skimming import (
+    bare_text,
     fields_that_spell,
+    is_literal_or_macros,
     resolved_names,
     resolved_value,
-    spells,
     unliteral_fields,
 )
 from bibtui.core.tex import TexMacros, fold, fold_german, to_unicode
@@ -32,6 +34,7 @@ _MOST_FROM_MACROS = 20_000
 # Entries per step of a job, sized so that a step takes a few milliseconds at most.
 STEP = 50
 _SAMPLE = 100
+_PREDEFINED_TEXT = "\n".join(PREDEFINED.values()).lower()
 WORD = re.compile(r"[^\W_]+")
 
 Matches = Callable[[str], bool]
@@ -66,6 +69,11 @@ def folded_key(entry: Entry) -> str:
 
 def _with_german(text: str) -> str:
     return f"{fold(text)}{VARIANT}{fold_german(text)}" if has_german_spelling(text) else fold(text)
+
+
+@lru_cache(maxsize=1024)
+def _year_in(value: str) -> int | None:
+    return year_of({"year": value})
 
 
 class SearchIndex(dict[Entry, tuple[str, ...]]):
@@ -107,11 +115,15 @@ class SearchIndex(dict[Entry, tuple[str, ...]]):
         Only a value that has each word of the folded `text`, if just as a part of one of its own, may match.
         """
         word, lacking = max(WORD.findall(text), key=len, default=""), self._lacking
+        in_macros = bool(self.database.strings) or word in _PREDEFINED_TEXT
         for entry in entries:
             if lacking.get(entry, VARIANT) in word:
                 continue
-            spelt = spells(entry, word)
-            if not spelt and word not in "\n".join(self[entry]):
+            spelt = word in (bare := bare_text(entry))
+            if not spelt and (
+                (entry not in self and not in_macros and is_literal_or_macros(entry, bare))
+                or word not in "\n".join(self[entry])
+            ):
                 lacking[entry] = word
                 continue
             for name in fields or self._candidates(entry, word, spelt=spelt):
@@ -132,8 +144,8 @@ class SearchIndex(dict[Entry, tuple[str, ...]]):
     def year(self, entry: Entry) -> int | None:
         """The year of publication."""
         if entry not in self._years:
-            year = year_of({"year": resolved_value(entry, "year")})
-            self._years[entry] = year_of({"date": resolved_value(entry, "date")}) if year is None else year
+            year = _year_in(resolved_value(entry, "year"))
+            self._years[entry] = _year_in(resolved_value(entry, "date")) if year is None else year
         return self._years[entry]
 
     def surname_key(self, entry: Entry) -> str:

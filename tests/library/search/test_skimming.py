@@ -47,7 +47,8 @@ VALUES = st.one_of(
 )
 NAMES = ["title", "Title", "author", "url", "year", "date", "note", "crossref", "XData"]
 FIELDS = st.lists(st.tuples(st.sampled_from(NAMES), VALUES), max_size=4)
-AROUND = r"""@preamble{"\newcommand{\peat}{Sphagnum}"} @string{fen = "Fen M{\"o}os"}
+STRING = r'@string{fen = "Fen M{\"o}os"}'
+AROUND = r"""@preamble{"\newcommand{\peat}{Sphagnum}"}
 %s
 @xdata{top, title = {Bog}, author = {Oru, Pia}, year = 1980}
 """
@@ -67,6 +68,8 @@ def assert_same_answers(library, entries, sought):
             assert index.folded(entry, name) == folded[entry].get(name, "")
     for text in sought(list(whole.values())):
         for fields in ((), ("author",), ("note", "title")):
+            if not fields and len(entries) < 5:
+                index.clear()  # an entry that is not yet indexed takes another way
             found = index.holding(entries, text, lambda value, text=text: text in value, fields)
             assert list(found) == [
                 entry
@@ -88,12 +91,13 @@ def assert_same_answers(library, entries, sought):
 @example("k", [("title", "{mo}"), ("Title", r"{\peat}")], "{%s}", False)
 @example("k", [("title", "{mo}"), ("XData", "{top}")], "{%s}", True)
 @example("k", [("title", "{xdata=top-title}")], "{%s}", True)
+@example("k", [("note", "aug")], "{%s}", False)
+@example("k", [("note", "fen")], "{%s}", False)
 @example("k", [("crossref", "{top}"), ("author", "{}")], "{%s}", False)
 def test_written_entries(key, fields, brackets, biblatex):
     body = ",\n".join([key, *(f"{name} = {value}" for name, value in fields)])
-    library = Library(
-        [parse(AROUND % f"@misc{brackets % body}")], dialect="biblatex" if biblatex else "bibtex"
-    )
+    text = STRING * ("fen" in body.lower()) + AROUND % f"@misc{brackets % body}"
+    library = Library([parse(text)], dialect="biblatex" if biblatex else "bibtex")
     decoys = ["misc", "title", "note", "mo", "moss", "undefined", "fen", "sphagnum", "bog", "top"]
 
     def sought(texts):
