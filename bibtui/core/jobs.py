@@ -5,7 +5,8 @@ A job is a generator. It yields the fraction done after each short step, and ret
 
 import math
 import time
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import closing
 from typing import Generic, TypeVar
 
 Element = TypeVar("Element")
@@ -13,6 +14,10 @@ Result = TypeVar("Result")
 Job = Generator[float, None, Result]
 UNKNOWN = -1.0
 """What a job yields if it cannot say how far it is."""
+BUSY = -2.0
+"""What a job yields where it must not be dropped: the caller may do other things, but has to go on."""
+_BATCH = 100
+_THREAD_SLICE, _THREAD_POLL = 0.05, 0.004
 
 
 class Runner(Generic[Result]):
@@ -24,19 +29,27 @@ class Runner(Generic[Result]):
     def __init__(self, job: Job[Result]) -> None:
         self._job = job
         self.progress = 0.0
-        self.done = False
+        self.done = self.busy = False
 
     def run_for(self, seconds: float) -> bool:
         """Take steps for about this long, and at least one. Says whether the job is done."""
         deadline = time.perf_counter() + seconds
         try:
             while not self.done:
-                self.progress = next(self._job)
+                step = next(self._job)
+                self.busy = step == BUSY
+                self.progress = self.progress if self.busy else step
                 if time.perf_counter() >= deadline:
                     break
         except StopIteration as end:
             self.result, self.done = end.value, True
         return self.done
+
+    def take_result(self) -> Result:
+        """Give the result and let go of it, as it may be large and the runner may be kept."""
+        result = self.result
+        del self.result
+        return result
 
 
 def finish(job: Job[Result]) -> Result:
@@ -53,3 +66,53 @@ def map_job(function: Callable[[Element], Result], elements: Sequence[Element]) 
         results.append(function(element))
         yield len(results) / len(elements)
     return results
+
+
+def in_batches(elements: Sequence[Element]) -> Iterator[tuple[float, Sequence[Element]]]:
+    """For work too quick for a step each: a few elements at a time, with the fraction done after them."""
+    for start in range(0, len(elements), _BATCH):
+        yield min((start + _BATCH) / len(elements), 1), elements[start : start + _BATCH]
+
+
+def one_step(work: Callable[[], Result]) -> Job[Result]:
+    """A function as a job."""
+    yield UNKNOWN
+    return work()
+
+
+def stage(job: Job[Result], start: float, end: float) -> Job[Result]:
+    """A job that is the part of a larger one between these two fractions."""
+    runner = Runner(job)
+    with closing(job):
+        while not runner.run_for(0):
+            yield BUSY if runner.busy else start + max(runner.progress, 0) * (end - start)
+    return runner.result
+
+
+def aside(job: Job[Result]) -> Job[Result]:
+    """Take a job's steps in a thread, so that the caller gets its turns however long they are.
+
+    The job must change nothing that the caller uses meanwhile. It may be dropped between its own steps.
+    """
+    from concurrent.futures import ThreadPoolExecutor, wait
+
+    runner = Runner(job)
+    with closing(job), ThreadPoolExecutor(1) as pool:
+        while not runner.done:
+            steps = pool.submit(runner.run_for, _THREAD_SLICE)
+            while not wait([steps], _THREAD_POLL).done:
+                yield BUSY
+            steps.result()
+            yield BUSY if runner.busy and not runner.done else runner.progress
+    return runner.result
+
+
+def to_the_end(job: Job[Result]) -> Job[Result]:
+    """A job that is never left half done: closing it takes the steps that remain."""
+    runner = Runner(job)
+    try:
+        while not runner.run_for(0):
+            yield BUSY
+    finally:
+        runner.run_for(math.inf)
+    return runner.result

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Container, Mapping, Sequence
+from functools import lru_cache
 
 from bibtui.core.edit import editing, references
 from bibtui.core.errors import EditError
@@ -25,7 +26,7 @@ READ_STATUSES = ("", "read", "skimmed")
 def add_to_list(entry: Entry, name: str, items: str) -> list[Edit]:
     """Add the keywords or groups that the entry lacks. The list keeps its separator and its macros."""
     editing.check_text(items)
-    fields = [field for field in entry.syntax.fields if field.name == name]
+    fields = editing.named(entry, name)
     if not fields:
         return _extend(entry, name, None, items)
     return [edit for field in fields for edit in _extend(entry, name, field, items)]
@@ -33,17 +34,23 @@ def add_to_list(entry: Entry, name: str, items: str) -> list[Edit]:
 
 def _extend(entry: Entry, name: str, field: Field | None, items: str) -> list[Edit]:
     value = entry.value(field) if field else ""
-    present = {fold(to_unicode(each)) for each in split_list(value)}
-    new = [item for item in split_list(items) if fold(to_unicode(item)) not in present]
-    if not new:
+    if not (addition := _addition(value, items)):
         return []
-    separator = "; " if ";" in value and "," not in value else ", "
-    addition = (separator if value and value[-1] not in ",;" else " " if value else "") + separator.join(new)
     if field is None:
         return editing.set_field(entry, name, addition)
     if value and not field.is_literal:
         return editing.set_raw(entry, field, f"{entry.raw(field)} # {{{addition}}}")
     return editing.set_text(entry, field, value + addition)
+
+
+@lru_cache(maxsize=256)
+def _addition(value: str, items: str) -> str:
+    """What to write after a list so that it has these items."""
+    present = {fold(to_unicode(each)) for each in split_list(value)}
+    new = [item for item in split_list(items) if fold(to_unicode(item)) not in present]
+    separator = "; " if ";" in value and "," not in value else ", "
+    lead = separator if value and value[-1] not in ",;" else " " if value else ""
+    return lead + separator.join(new) if new else ""
 
 
 def next_read_status(entry: Entry) -> str:

@@ -23,6 +23,7 @@ import hashlib
 import json
 import os
 import sys
+import threading
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -43,7 +44,7 @@ if TYPE_CHECKING:
     from bibtui.manuscript.paper import Rewrite
 
 VERSION = 1
-_BLOCKS_PER_RECORD = 1000
+_BLOCKS_PER_RECORD = _PATCHES_AT_ONCE = 1000
 Moved = dict[str, list[str]]
 
 
@@ -96,14 +97,19 @@ class Journal:
         self._library = library
         self._logs: dict[Document, _Log] = {}
         self._unsynced = False
+        self._writing = threading.Lock()
         self._noted: dict[str, str] = {}
         self._moved: dict[Document, Moved] = {}
         self.failure: str | None = None
         """Why the last edit could not be written down."""
-        library.listeners.append(self.follow)
+        library.recorders.append(self.follow)
 
     def follow(self, outcome: Outcome | None = None) -> None:
         """Write down a change. Call it without one after saving."""
+        with self._writing:
+            self._follow_all(outcome)
+
+    def _follow_all(self, outcome: Outcome | None) -> None:
         failure = None
         if outcome is None or outcome.reordered or outcome.old_keys or not outcome.patches:
             self._moved = {
@@ -147,7 +153,8 @@ class Journal:
             if log:
                 self._logs.pop(document).remove()
         elif log is None or log.base is not document.stored:
-            self._logs[document] = self._start(document, document.path)
+            known = outcome.patches[document] if outcome and document in outcome.first_edits else None
+            self._logs[document] = self._start(document, document.path, known)
             if log:
                 log.remove()
         elif outcome and (document in outcome.patches or document in outcome.encodings):
@@ -155,7 +162,7 @@ class Journal:
         elif self._noted != library.renames.mapping or log.moved != self._moved.get(document, {}):
             self._append(log, document, [])
 
-    def _start(self, document: Document, path: Path) -> _Log:
+    def _start(self, document: Document, path: Path, patches: Sequence[Patch] | None = None) -> _Log:
         _folder().mkdir(mode=0o700, parents=True, exist_ok=True)
         name = _folder() / f"{_prefix(path)}-{time.time_ns()}-{os.getpid()}.journal"
         flags = os.O_WRONLY | os.O_CREAT | os.O_EXCL | getattr(os, "O_BINARY", 0)
@@ -172,7 +179,7 @@ class Journal:
             for start in range(0, len(texts), _BLOCKS_PER_RECORD):
                 data = "".join(texts[start : start + _BLOCKS_PER_RECORD]).encode("utf-8", "surrogatepass")
                 log.file.writelines((_line({"base": len(data)}), data))
-            self._append(log, document, patches_between(texts, document.texts()))
+            self._append(log, document, patches or patches_between(texts, document.texts()))
         except OSError:
             log.remove()
             raise
@@ -181,7 +188,6 @@ class Journal:
     def _append(self, log: _Log, document: Document, patches: Sequence[Patch], **more: object) -> None:
         manuscript = self._library.manuscript
         record = {
-            "patches": patches,
             "encoding": [document.encoding.name, document.encoding.bom],
             "renames": self._library.renames.mapping,
             "manuscript": manuscript and os.path.realpath(manuscript.path),
@@ -189,7 +195,12 @@ class Journal:
         }
         if (moved := self._moved.get(document, {})) != log.moved:
             record["moved"] = log.moved = moved
-        log.file.write(_line(record))
+        # The patches may be as long as the file, so the line is written in parts. It counts once it ends.
+        log.file.write(b'{"patches": [')
+        for start in range(0, len(patches), _PATCHES_AT_ONCE):
+            listed = json.dumps(patches[start : start + _PATCHES_AT_ONCE])[1:-1]
+            log.file.writelines((b", " * bool(start), listed.encode()))
+        log.file.write(b"], " + _line(record)[1:])
         log.file.flush()  # enough to outlive the process; `sync` makes it outlive the machine
         self._unsynced = True
 
@@ -208,9 +219,10 @@ class Journal:
 
     def close(self) -> None:
         """Let go of the journals, leaving them for the next start."""
-        while self._logs:
-            with contextlib.suppress(OSError):
-                self._logs.popitem()[1].file.close()
+        with self._writing:
+            while self._logs:
+                with contextlib.suppress(OSError):
+                    self._logs.popitem()[1].file.close()
 
 
 @dataclass

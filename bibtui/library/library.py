@@ -9,12 +9,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from bibtui.code_pages import guess_code_page
-from bibtui.core.encoding import Encoding, decode
+from bibtui.core.encoding import decode
 from bibtui.core.errors import EditError, FileError
+from bibtui.core.jobs import Job, Result, aside, finish, one_step, to_the_end
 from bibtui.core.merge.diffing import unified_diff
 from bibtui.core.model.blocks import Entry
-from bibtui.core.model.changes import Change, Outcome, Patch
-from bibtui.core.model.database import Database
+from bibtui.core.model.changes import Change, Outcome
+from bibtui.core.model.database import Database, Prepared
 from bibtui.core.model.datamodel import Dialect
 from bibtui.core.model.dialect import detect_dialect
 from bibtui.core.model.document import Document
@@ -22,6 +23,7 @@ from bibtui.core.model.toolchain import Toolchain
 from bibtui.core.public import Document as PublicDocument
 from bibtui.core.storage.loading import from_file
 from bibtui.library.history import History, Step, Texts, UndecidedError, fit_next
+from bibtui.library.memory import releasing
 from bibtui.library.renames import PendingRenames, reverse_of
 from bibtui.library.search.index import SearchIndex
 from bibtui.library.search.query import VERDICTS, Query
@@ -35,6 +37,11 @@ if TYPE_CHECKING:
     from bibtui.lint.engine import Linter
     from bibtui.lint.rule import Rule
     from bibtui.manuscript import Manuscript
+
+# From this many entries on, work on all of them is too slow for one step between keys.
+_LARGE = 1000
+# Beyond this many blocks, a new linter is ready for keys sooner than one that follows the change.
+_MOST_TO_FOLLOW = 1000
 
 
 def open_documents(
@@ -79,6 +86,8 @@ class Library:
         self.marked: set[Entry] = set()
         self.listeners: list[Callable[[Outcome], None]] = []
         """Called after every change, undo, redo and reload."""
+        self.recorders: list[Callable[[Outcome], None]] = []
+        """Called after the listeners, and perhaps in a thread, to write a change down."""
 
     @property
     def entries(self) -> list[Entry]:
@@ -173,10 +182,23 @@ class Library:
         self.renames.manuscript = manuscript
         self.set_dialect(self._asked_dialect)
 
-    # Changes
+    @property
+    def is_large(self) -> bool:
+        """Whether work on every entry would keep a key waiting."""
+        return len(self.entries) >= _LARGE
+
+    def aside(self, job: Job[Result]) -> Job[Result]:
+        """A job that only reads the library, in a thread if its steps may be long."""
+        return aside(job) if self.is_large else job
+
+    # Changes. Each is a job that may be dropped until it makes the whole change in one step.
 
     def apply(self, change: Change) -> Outcome:
         """Make a change as one undo step. The manuscript's citations follow its renames on saving."""
+        return finish(self.applying(change))
+
+    def applying(self, change: Change) -> Job[Outcome]:
+        """`apply` as a job."""
         renames = {old: new for old, new in change.renames.items() if old != new}
         if self.manuscript and (taken := self.manuscript.labels.intersection(renames.values())):
             raise EditError(
@@ -185,42 +207,50 @@ class Library:
         reverse = reverse_of(
             renames, lambda key: any(each.key == key for each in self.database.with_key(key))
         )
+        prepared = yield from self.aside(self.database.preparing(change))
+        back = yield from self._reversing(change.label, prepared, renames, reverse)
         self._prepare_for(renames)
-        outcome = self.database.apply(change)
+        outcome = self.database.commit(prepared)
         if outcome.patches or outcome.encodings or renames:
             self.history.undone.clear()
-            self._record(self.history.done, change.label, outcome, renames, reverse)
+            self._record(self.history.done, back)
+            yield from self._following(outcome)
         return outcome
+
+    def _reversing(
+        self, label: str, prepared: Prepared, renames: Mapping[str, str], reverse: Mapping[str, str]
+    ) -> Job[Step]:
+        job = one_step(partial(Step.reversing, label, prepared.outcome, renames, reverse))
+        return self.aside(job) if prepared.outcome.size > _MOST_TO_FOLLOW else job
 
     def _prepare_for(self, renames: Mapping[str, str]) -> None:
         for old in renames:
             if len({entry.key for entry in self.database.with_key(old)}) > 1:
                 self.renames.told_apart.add(old.lower())
 
-    def _record(
-        self,
-        steps: list[Step],
-        label: str,
-        outcome: Outcome,
-        renames: Mapping[str, str],
-        reverse: Mapping[str, str],
-    ) -> None:
-        step = Step.reversing(label, outcome, renames, reverse)
-        if renames and steps is self.history.done:
-            step.memo = self.renames.follow(renames, reverse)
-        steps.append(step)
-        self._follow(outcome)
+    def _record(self, steps: list[Step], back: Step) -> None:
+        if back.reverse_renames and steps is self.history.done:
+            back.memo = self.renames.follow(back.reverse_renames, back.renames)
+        steps.append(back)
 
     def undo(self, choices: dict[Conflict, Side] | None = None) -> tuple[str, Outcome] | None:
         """Take back the last own step, and keep what others have done since. Gives its label and outcome.
 
         Where the two touch, this raises UndecidedError: call it again with `choices`, or `skip` the step.
         """
-        return self._take_next(self.history.done, self.history.undone, choices)
+        return finish(self.undoing(choices))
+
+    def undoing(self, choices: dict[Conflict, Side] | None = None) -> Job[tuple[str, Outcome] | None]:
+        """`undo` as a job."""
+        return self._taking_next(self.history.done, self.history.undone, choices)
 
     def redo(self, choices: dict[Conflict, Side] | None = None) -> tuple[str, Outcome] | None:
         """Like `undo`, the other way."""
-        return self._take_next(self.history.undone, self.history.done, choices)
+        return finish(self.redoing(choices))
+
+    def redoing(self, choices: dict[Conflict, Side] | None = None) -> Job[tuple[str, Outcome] | None]:
+        """`redo` as a job."""
+        return self._taking_next(self.history.undone, self.history.done, choices)
 
     def skip(self, replay: Replay) -> None:
         """Leave the step that `undo` or `redo` could not take as it is, so that they go on with the next."""
@@ -229,59 +259,71 @@ class Library:
                 steps.pop()
                 fit_next(steps, replay.intended)
 
-    def make(self, step: Step, choices: dict[Conflict, Side] | None = None) -> Outcome:
+    def making(self, step: Step, choices: dict[Conflict, Side] | None = None) -> Job[Outcome]:
         """Make a step that was worked out for other content, as a new one. It may raise like `undo`."""
-        taken = self._take_next([step], self.history.done, choices)
+        taken = yield from self._taking_next([step], self.history.done, choices)
         assert taken is not None
-        self.history.undone.clear()
         return taken[1]
 
-    def _take_next(
+    def _taking_next(
         self, steps: list[Step], opposites: list[Step], choices: dict[Conflict, Side] | None
-    ) -> tuple[str, Outcome] | None:
+    ) -> Job[tuple[str, Outcome] | None]:
         if not steps:
             return None
         step, intended = steps[-1], None
         if step.made_for is not None:
-            from bibtui.library.replaying import Replay
-
-            replay = Replay(self.database, step)
-            if replay.taken_keys or (replay.conflicts and choices is None):
-                raise UndecidedError(replay)
-            step, intended = replay.result(choices or {}), replay.intended
+            step, intended = yield from self.aside(one_step(partial(self._replayed, step, choices)))
+        prepared = yield from self.aside(self.database.preparing_patches(step.patches, step.encodings))
+        back = yield from self._reversing(step.label, prepared, step.renames, step.reverse_renames)
         self._prepare_for(step.renames)
-        outcome = self.database.apply_patches(step.patches, step.encodings)
+        outcome = self.database.commit(prepared)
         steps.pop()
         if intended is not None:
             fit_next(steps, intended)
         if steps is self.history.done:
             self.renames.take_back(step.renames, step.memo)
-        self._record(opposites, step.label, outcome, step.renames, step.reverse_renames)
+        elif steps is not self.history.undone:
+            self.history.undone.clear()
+        self._record(opposites, back)
+        yield from self._following(outcome)
         return step.label, outcome
 
-    def take_in(
-        self, patches: Mapping[Document, Sequence[Patch]], encodings: Mapping[Document, Encoding]
-    ) -> Outcome:
-        """Make a change that is not the user's own, and that undo will therefore keep."""
+    def _replayed(self, step: Step, choices: dict[Conflict, Side] | None) -> tuple[Step, Texts]:
+        from bibtui.library.replaying import Replay
+
+        replay = Replay(self.database, step)
+        if replay.taken_keys or (replay.conflicts and choices is None):
+            raise UndecidedError(replay)
+        return replay.result(choices or {}), replay.intended
+
+    def taking_in(self, prepared: Prepared) -> Job[Outcome]:
+        """Make a change that is not the user's own, and that undo will therefore keep, in the first step."""
         before = self.texts()
-        outcome = self.database.apply_patches(patches, encodings)
+        outcome = self.database.commit(prepared)
         if outcome.patches or outcome.encodings:
             self.history.expect_outside_change(before)
-        self._follow(outcome)
+        yield from self._following(outcome)
         return outcome
 
     def follow_citations(self) -> None:
         """The manuscript cites other keys now."""
         self._drop("usage")
 
-    def _follow(self, outcome: Outcome) -> None:
+    def _following(self, outcome: Outcome) -> Job[None]:
         self.marked.difference_update(outcome.removed)
         self.index.follow(outcome)
         self._drop("usage")
+        outdated = [vars(self).pop("linter", None)] if outcome.size > _MOST_TO_FOLLOW else []
         if "linter" in vars(self):
             self.linter.follow(outcome)
         for listener in self.listeners:
             listener(outcome)
+        yield from to_the_end(self._recording(outcome, outdated))
+
+    def _recording(self, outcome: Outcome, outdated: list[object]) -> Job[None]:
+        for recorder in self.recorders:
+            yield from self.aside(one_step(partial(recorder, outcome)))
+        yield from releasing(outdated)
 
     # Questions
 

@@ -5,8 +5,11 @@ The files that changed are merged in together, as a rename in one may have its r
 
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
+from bibtui.core.encoding import Encoding
 from bibtui.core.errors import ConflictError, FileError
+from bibtui.core.jobs import Job, one_step
 from bibtui.core.merge.key_changes import KeyChanges, key_changes, together
 from bibtui.core.merge.three_way import Conflict, Side
 from bibtui.core.model.blocks import Entry
@@ -17,7 +20,7 @@ from bibtui.core.storage import sync
 from bibtui.core.tex import fold, to_unicode
 from bibtui.library.history import Step
 from bibtui.library.library import Library
-from bibtui.library.replaying import MergeTrial, patched
+from bibtui.library.replaying import MergeTrial, Patches, patched
 
 
 class UnreadableError(FileError):
@@ -56,20 +59,49 @@ def look_at(library: Library, document: Document) -> sync.OutsideChange | None:
         raise UnreadableError(document, error) from error
 
 
-def catch_up(library: Library, documents: Iterable[Document], whole: Collection[Document] = ()) -> None:
+def catching_up(
+    library: Library, documents: Iterable[Document], whole: Collection[Document] = ()
+) -> Job[None]:
     """Absorb what has changed. UnmergedError if a file looks half written and is not said to be `whole`."""
-    changes = [change for document in documents if (change := look_at(library, document))]
+    changes = yield from library.aside(
+        one_step(lambda: [change for document in documents if (change := look_at(library, document))])
+    )
     for change in changes:
         if change.half_written and change.document not in whole:
             raise sync.UnmergedError(change)
     if changes:
-        absorb(library, changes)
+        yield from absorbing(library, changes)
 
 
-def absorb(
+class _Merged(NamedTuple):
+    """What the files become, the pending renames then, and the keys that change in memory."""
+
+    patches: Patches
+    encodings: dict[Document, Encoding]
+    mapping: dict[str, str]
+    in_memory: dict[str, str]
+
+
+def absorbing(
     library: Library, changes: Sequence[sync.OutsideChange], choices: dict[Conflict, Side] | None = None
-) -> Outcome:
+) -> Job[Outcome]:
     """Merge changes in, or raise KeyTakenError or, without `choices`, BothChangedError."""
+    merged = yield from library.aside(one_step(lambda: _merge(library, changes, choices)))
+    prepared = yield from library.aside(library.database.preparing_patches(merged.patches, merged.encodings))
+    label = f"Take back the change on disk to {', '.join(change.document.name for change in changes)}"
+    back = yield from library.aside(one_step(lambda: Step.reversing(label, prepared.outcome, {}, {})))
+    for change in changes:
+        change.document.stored = change.stored
+    library.renames.go_on_with(merged.mapping, merged.in_memory)
+    outcome = yield from library.taking_in(prepared)
+    if outcome.patches or outcome.encodings:
+        library.history.outside = replace(back, made_for=library.texts())
+    return outcome
+
+
+def _merge(
+    library: Library, changes: Sequence[sync.OutsideChange], choices: dict[Conflict, Side] | None
+) -> _Merged:
     # Finding their renames is slow, and needed only if unsaved edits may have to follow them.
     unsaved = library.modified or library.renames.mapping
     found = {each.document: key_changes(each.base, each.stored.texts) for each in changes if unsaved}
@@ -96,15 +128,7 @@ def absorb(
     for key in trial.doubled(in_use) if choices else ():
         raise KeyTakenError(changes[0].document, library.database.with_key(key)[0])
     patches = trial.patches(in_memory, mapping, lambda each: each.text not in saved.get(each.document, ()))
-
-    for change in changes:
-        change.document.stored = change.stored
-    library.renames.go_on_with(mapping, in_memory)
-    outcome = library.take_in(patches, encodings)
-    if outcome.patches or outcome.encodings:
-        label = f"Take back the change on disk to {', '.join(document.name for document in merged)}"
-        library.history.outside = replace(Step.reversing(label, outcome, {}, {}), made_for=library.texts())
-    return outcome
+    return _Merged(patches, encodings, mapping, in_memory)
 
 
 def _renames_given_up(changes: Sequence[sync.OutsideChange], trial: MergeTrial) -> dict[str, str]:
@@ -140,7 +164,7 @@ def _is_unsaved(entry: Entry) -> bool:
 
 
 def taking_back(library: Library) -> Step | None:
-    """The step, for `Library.make`, that takes back the last change that came from disk."""
+    """The step, for `Library.making`, that takes back the last change that came from disk."""
     step = library.history.outside
     if step is None or step.made_for is None:
         return None

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from bibtui.core.edit import references
 from bibtui.core.errors import BibError
-from bibtui.core.model.changes import Edit
+from bibtui.core.jobs import finish
 from bibtui.core.model.document import Document
 from bibtui.core.storage.files import is_same_path
 from bibtui.library.library import Library, open_documents
@@ -59,11 +59,8 @@ def _follow_earlier_renames(library: Library, new: list[Document]) -> None:
     mapping = {old: key for old, key in pending.items() if not any(old in document for document in new)}
     library.renames.go_on_with(mapping, {})
     new_key, commands = references.by_mapping(mapping), references.referrers(library.database, mapping)
-    edits: dict[Document, list[Edit]] = {document: [] for document in new}
-    for command in commands:
-        if command.document in new:
-            edits[command.document] += references.redirect(command, new_key)
-    library.take_in({document: document.plan(each)[0] for document, each in edits.items()}, {})
+    edits = [edit for each in commands if each.document in new for edit in references.redirect(each, new_key)]
+    finish(library.taking_in(finish(library.database.preparing_edits(edits, {}))))
 
 
 def refresh_manuscript(library: Library) -> bool:

@@ -14,9 +14,11 @@ An entry that was moved to a file whose edits are not restored stays in the file
 
 import os
 from collections.abc import Collection, Mapping
+from functools import partial
 from itertools import count
 
 from bibtui.core.edit import editing, references
+from bibtui.core.jobs import Job, one_step
 from bibtui.core.merge.diffing import patches_between
 from bibtui.core.merge.key_changes import key_changes
 from bibtui.core.merge.three_way import Conflict, Side
@@ -203,7 +205,7 @@ class Restoration:
         """Whether a save was cut short, so that the files on disk disagree until they are saved again."""
         return bool(self._written or self._written_sites())
 
-    def make(self, choices: dict[Conflict, Side] | None = None) -> Outcome:
+    def making(self, choices: dict[Conflict, Side] | None = None) -> Job[Outcome]:
         """Restore. Raises UndecidedError, like `Library.undo`, if the files have changed there too."""
         library, made_for, patches, encodings = self._library, self._library.texts(), {}, {}
         for document, edited in self._edited.items():
@@ -212,17 +214,18 @@ class Restoration:
             damaged = recovery.base.startswith(document.text) and sync.is_cut_short([recovery.base], document)
             if document in self._wanted and not damaged:
                 made_for[document] = self._bases[document].texts()
-            patches[document] = patches_between(made_for[document], edited.texts())
+            comparing = one_step(partial(patches_between, made_for[document], edited.texts()))
+            patches[document] = yield from library.aside(comparing)
             if encoding := recovery.encoding or (recovery.stored_as if document.stored is None else None):
                 encodings[document] = encoding
         step = Step("Restore unsaved edits", patches, encodings, made_for=made_for)
         if self.finishes_a_save:
             # Some references have followed and some have not, so there is no sound state to undo to.
             library.renames.resume(self._renames, self._written_sites())
-            outcome = library.make(step, choices)
+            outcome = yield from library.making(step, choices)
             library.history.done.clear()
             return outcome
         before = [*self._bases.values(), *self._others]
         step.renames = {old: new for old, new in self._renames.items() if old != new}
         step.reverse_renames = reverse_of(step.renames, lambda key: _has(before, key))
-        return library.make(step, choices)
+        return (yield from library.making(step, choices))

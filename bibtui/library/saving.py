@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from bibtui.core.errors import BibError, FileError
+from bibtui.core.jobs import Job, finish, one_step, to_the_end
 from bibtui.core.model.document import Document
 from bibtui.core.storage import files, sync
 from bibtui.library import outside, papers
@@ -30,14 +31,23 @@ def save(
 
     The documents in `overwrite` replace their files, whatever those hold.
     """
+    return finish(saving(library, journal, overwrite))
+
+
+def saving(
+    library: Library, journal: Journal | None = None, overwrite: Collection[Document] = ()
+) -> Job[list[Path]]:
+    """`save` as a job."""
     # Even a file that we have not edited may have got a reference to a renamed key.
     look_first = bool(library.renames.mapping)
     try:
         for attempt in range(sync.ATTEMPTS):
             if attempt or look_first:
-                outside.catch_up(library, (each for each in library.documents if each not in overwrite))
+                yield from outside.catching_up(
+                    library, [each for each in library.documents if each not in overwrite]
+                )
             try:
-                return _write(library, journal, overwrite)
+                return (yield from to_the_end(_writing(library, journal, overwrite)))
             except sync.StaleError as error:
                 stale = error.document
         raise BibError(f"{stale.name} keeps changing on disk: nothing was written")
@@ -46,7 +56,7 @@ def save(
             journal.follow()
 
 
-def _write(library: Library, journal: Journal | None, overwrite: Collection[Document]) -> list[Path]:
+def _writing(library: Library, journal: Journal | None, overwrite: Collection[Document]) -> Job[list[Path]]:
     rewrites = _rewrites(library)
     # A file that entries have left goes last: a kill in between then leaves them twice, and not nowhere.
     givers = departures(library)
@@ -67,7 +77,7 @@ def _write(library: Library, journal: Journal | None, overwrite: Collection[Docu
     if journal and rewrites:
         journal.expect(rewrites)
     try:
-        files.write_together(writes)
+        yield from library.aside(one_step(partial(files.write_together, writes)))
     except files.WriteError as error:
         if any(error.path == each.file.path for each in rewrites):
             raise ManuscriptError(f"{error}; nothing was written") from error

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
-import asyncio
-from contextlib import closing
+import math
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import closing, contextmanager
+from itertools import islice
 from typing import TYPE_CHECKING
 
 from bibtui.core.jobs import Job, Runner
+from bibtui.library.library import Library
 from bibtui.ui.background import Background
 from bibtui.ui.key_dispatch import Flow, KeyScreen
 from bibtui.ui.widgets.bars import KeyHints
@@ -14,12 +18,32 @@ from bibtui.ui.widgets.bars import KeyHints
 if TYPE_CHECKING:
     from bibtui.ui.dialogs.dialog import Answer, Dialog
 
-_MANY_EDITS = 2000
+# How long keys may wait for a job before its progress bar opens.
+_PATIENCE, _PATIENCE_IF_LARGE = 0.1, 0.02
+_MANY_EDITS, _MUCH_TEXT = 500, 250_000
+
+
+def is_bulky(texts: Iterable[str]) -> bool:
+    """Whether a change that writes these texts takes long. Any other is made at once, safe from Esc."""
+    first = list(islice(texts, _MANY_EDITS))
+    return len(first) == _MANY_EDITS or sum(map(len, first)) > _MUCH_TEXT
+
+
+@contextmanager
+def _quick_turns() -> Iterator[None]:
+    """A key needs the interpreter a dozen times, and a job's thread would keep it for 5 ms each time."""
+    usual = sys.getswitchinterval()
+    sys.setswitchinterval(0.0005)
+    try:
+        yield
+    finally:
+        sys.setswitchinterval(usual)
 
 
 class FlowScreen(KeyScreen):
     """A screen that runs flows, and over which their dialogs open."""
 
+    library: Library
     footer: KeyHints
     background: Background
 
@@ -56,18 +80,37 @@ class FlowScreen(KeyScreen):
         return await self.ask(Question(title, message, {key: word})) == key
 
     async def run_job(self, title: str, job: Job[Answer]) -> Answer | None:
-        """Do long work, behind a progress bar unless it turns out quick. None if it is cancelled."""
+        """Do long work that only reads the library, with a progress bar unless it is quick.
+
+        None if it is cancelled.
+        """
+        return await self.run_change(title, self.library.aside(job))
+
+    async def run_change(self, title: str, job: Job[Answer]) -> Answer | None:
+        """Like `run_job`, for a job that changes the library, and itself puts its long parts aside."""
+        runner = Runner(job)
+        with closing(job):
+            await self._run(title, runner, cancellable=True)
+        return runner.take_result() if runner.done else None
+
+    async def run_to_the_end(self, title: str, job: Job[Answer]) -> Answer:
+        """Like `run_change`, for work that Esc is not meant for. That key waits like any other."""
+        runner = Runner(job)
+        with closing(job):
+            if self.library.is_large:
+                await self._run(title, runner, cancellable=False)
+            else:
+                runner.run_for(math.inf)
+        return runner.take_result()
+
+    async def _run(self, title: str, runner: Runner[Answer], *, cancellable: bool) -> None:
         from bibtui.ui.dialogs.progress import Progress
 
-        runner = Runner(job)
-        with self.background.paused(), closing(job):
-            if runner.run_for(0.1):
-                return runner.result
-            progress = Progress(title, runner)
-            return await self.ask(progress)
-
-    async def announce(self, doing: str, edits: int) -> None:
-        """A change is made in one go, so one that will take a while is told of beforehand."""
-        if edits > _MANY_EDITS:
-            self.say(f"{doing}…")
-            await asyncio.sleep(0.15)
+        with self.background.paused(), _quick_turns():
+            if runner.run_for(_PATIENCE_IF_LARGE if self.library.is_large else _PATIENCE):
+                return
+            progress = Progress(title, runner, cancellable=cancellable)
+            await self.ask(progress)
+        if progress.error:
+            raise progress.error  # the keys that were kept counted on success
+        self.app.take_later(progress.kept)

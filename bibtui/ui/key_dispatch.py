@@ -10,7 +10,7 @@ from __future__ import annotations
 import asyncio
 import os
 from collections import deque
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Sequence
 from typing import Any, ClassVar, Protocol, TypeVar, runtime_checkable
 
 from textual import events, getters
@@ -26,6 +26,7 @@ from bibtui.ui.theme import COLOURLESS_THEME, THEMES, ThemeStyles, default_theme
 Result = TypeVar("Result")
 Answer = TypeVar("Answer")
 Flow = Callable[[], Awaitable[object]]
+Typed = events.Key | events.Paste
 
 
 @runtime_checkable
@@ -63,6 +64,7 @@ class KeyDispatchApp(App[Result]):
         self._warned = False
         self._styles_by_theme: dict[str, ThemeStyles] = {}
         self._flows: deque[Flow] = deque()
+        self._typed: deque[Typed] = deque()
         self._ready_for_keys = asyncio.Event()
         self._ready_for_keys.set()
 
@@ -79,12 +81,22 @@ class KeyDispatchApp(App[Result]):
         return bool(self._flows)
 
     async def on_event(self, event: events.Event) -> None:
-        if not isinstance(event, events.Key | events.Paste) or event.is_forwarded:
+        if isinstance(event, Typed) and not event.is_forwarded:
+            self._typed.append(event)
+            await self._take_typed()
+        else:
             await super().on_event(event)
-            return
-        await self._ready_for_keys.wait()
-        screen = self.screen
-        if isinstance(screen, KeyScreen):
+
+    def take_later(self, typed: Sequence[Typed]) -> None:
+        """Keys that a screen has kept go to the next one, before any that came after them."""
+        self._typed.extendleft(reversed(typed))
+        self.call_later(self._take_typed)
+
+    async def _take_typed(self) -> None:
+        while await self._ready_for_keys.wait() and self._typed:
+            screen, event = self.screen, self._typed.popleft()
+            if not isinstance(screen, KeyScreen) or screen.keeps(event):
+                continue
             if isinstance(event, events.Key):
                 await self._press(screen, event)
             elif isinstance(screen.focused, Typeable):
@@ -92,7 +104,6 @@ class KeyDispatchApp(App[Result]):
                 screen.text_changed()
             else:
                 self.take_paste(event.text)
-        await self._ready_for_keys.wait()
 
     def take_paste(self, text: str) -> None:
         """Text was pasted while no text box had the focus."""
@@ -165,6 +176,10 @@ class KeyScreen(Screen[None]):
     def theme(self) -> ThemeStyles:
         """The text styles of the current theme."""
         return self.app.theme_styles
+
+    def keeps(self, event: Typed) -> bool:
+        """Whether the screen puts this aside, for `take_later`."""
+        return False
 
     def take_key(self, key: str) -> bool:
         """Act on a key, or return False to leave it to the focused text box."""

@@ -25,7 +25,7 @@ from bibtui.library.view import View
 from bibtui.library.watching import Watcher
 from bibtui.ui import status
 from bibtui.ui.actions import BY_ID, Action
-from bibtui.ui.flow_screen import FlowScreen
+from bibtui.ui.flow_screen import FlowScreen, is_bulky
 from bibtui.ui.jumps import Jumps, Place
 from bibtui.ui.keymap import Keymap
 from bibtui.ui.layout import arrange
@@ -178,8 +178,17 @@ class Workspace(FlowScreen):
     # What flows do
 
     def apply(self, change: Change) -> Outcome:
-        """Make a change as one undo step, and say so."""
-        outcome = self.library.apply(change)
+        """Make a small change as one undo step, and say so."""
+        return self._report(change, self.library.apply(change))
+
+    async def apply_any(self, change: Change) -> Outcome | None:
+        """Like `apply`, with a progress bar for a large change. None if that is cancelled."""
+        if not is_bulky(edit.text for edit in change.edits):
+            return self.apply(change)
+        outcome = await self.run_change(change.label, self.library.applying(change))
+        return outcome and self._report(change, outcome)
+
+    def _report(self, change: Change, outcome: Outcome) -> Outcome:
         self.say(
             f"✓ {status.in_past_tense(change.label)}"
             if outcome.patches or outcome.encodings or change.renames

@@ -130,7 +130,7 @@ class Project:
                 library, {same[each]: journals[each] for each in journals}, [same[wanted]]
             )
             with suppress(UndecidedError):  # the user is asked
-                restoration.make()
+                finish(restoration.making())
             text = "".join(document.text for document in library.documents)
             assert restoration.orphans or set(map(int, re.findall(r"Work (\d+)", text))) == self.works
 
@@ -202,12 +202,12 @@ class Project:
                 try:
                     return action()
                 except outside.BothChangedError as error:
-                    outside.absorb(self.library, error.changes, self.choices(error.conflicts))
+                    finish(outside.absorbing(self.library, error.changes, self.choices(error.conflicts)))
             except KeyTakenError as error:
                 self.rename(error.entry)
 
     def look_at_disk(self):
-        self.answering(lambda: outside.catch_up(self.library, self.library.documents))
+        self.answering(lambda: finish(outside.catching_up(self.library, self.library.documents)))
         papers.refresh_manuscript(self.library)
         self.journal.follow()
 
@@ -247,7 +247,8 @@ class Project:
             chosen += Restoration(self.library, journals, chosen).lacking if chosen else []
             self.log.append([each.path.name for each in chosen])
             if chosen:
-                self.deciding(Restoration(self.library, journals, chosen).make)
+                restoration = Restoration(self.library, journals, chosen)
+                self.deciding(lambda choices=None: finish(restoration.making(choices)))
         for recovery in journals.values():
             recovery.discard()
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Collection, Iterable, Sequence
+from functools import lru_cache
 from itertools import accumulate
 from typing import TYPE_CHECKING
 
@@ -69,28 +70,31 @@ def check_key(key: str) -> None:
 
 def set_field(entry: Entry, name: str, text: str) -> list[Edit]:
     """Give a field TeX text, or add it. Repeats get it too, as BibTeX reads the first and Biber the last."""
-    repeats = _named(entry, name)[1:]
+    repeats = named(entry, name)[1:]
     return set_first(entry, name, text) + [edit for field in repeats for edit in set_text(entry, field, text)]
 
 
 def set_first(entry: Entry, name: str, text: str) -> list[Edit]:
     """Like `set_field`, but repeats keep what they hold: for text that is made from the first one's."""
-    field = entry.syntax.field(name.lower())
-    if field is None:
-        check_text(text)
-        return add_fields(entry, [(name, entry_style(entry).delimit(text))])
-    return set_text(entry, field, text)
+    if fields := named(entry, name):
+        return set_text(entry, fields[0], text)
+    check_text(text)
+    return add_fields(entry, [(name, entry_style(entry).delimit(text))])
 
 
 def set_raw_field(entry: Entry, name: str, raw: str) -> list[Edit]:
     """Like `set_field`, for a value in source form, such as `jm # { B}`."""
-    if fields := _named(entry, name):
+    if fields := named(entry, name):
         return [edit for field in fields for edit in set_raw(entry, field, raw)]
     return add_fields(entry, [(name, raw)])
 
 
-def _named(entry: Entry, name: str) -> list[Field]:
-    return [field for field in entry.syntax.fields if field.name == name.lower()]
+def named(entry: Entry, name: str) -> list[Field]:
+    """The entry's fields of that name."""
+    name = name.lower()
+    if name.isascii() and name not in entry.text.lower():  # far quicker than reading the fields
+        return []
+    return [field for field in entry.syntax.fields if field.name == name]
 
 
 def set_text(block: Command, field: Field, text: str) -> list[Edit]:
@@ -177,16 +181,17 @@ def set_source(block: Block, source: str) -> list[Edit]:
 
 def add_fields(entry: Entry, fields: Iterable[tuple[str, str]]) -> list[Edit]:
     """Append fields, given as name and value in source form, laid out like their neighbours."""
-    style, syntax = entry_style(entry), entry.syntax
-    written = []
+    style, written = entry_style(entry), []
     for name, raw in fields:
-        check_name(name)
-        check_raw(raw)
+        _check_field(name, raw)
         written.append(style.field(name, LINE_BREAK.sub(style.newline, raw)))
     if not written:
         return []
-    _refuse_if_swallowed(entry)
     body = style.lead.join(written)
+    if end := plain_end_of_fields(entry):
+        return [Edit(entry, end, end, style.lead + body)]
+    _refuse_if_swallowed(entry)
+    syntax = entry.syntax
     if not syntax.fields:
         if syntax.closer is not None and not entry.text[syntax.key_end : syntax.closer].strip(SPACE + ","):
             return [Edit(entry, syntax.key_end, syntax.closer, style.first_lead + body + style.tail)]
@@ -211,6 +216,21 @@ def add_fields(entry: Entry, fields: Iterable[tuple[str, str]]) -> list[Edit]:
         Edit(entry, last.end, last.end, "," * (not has_comma)),
         Edit(entry, comment.end(), comment.end(), line),
     ]
+
+
+@lru_cache(maxsize=8)
+def _check_field(name: str, raw: str) -> None:
+    """Cached, as the same field may go into every entry."""
+    check_name(name)
+    check_raw(raw)
+
+
+def plain_end_of_fields(block: Block) -> int | None:
+    """Where the last value ends, if that can be told without reading the fields."""
+    if not isinstance(block, Entry) or block.irregular:
+        return None
+    body = block.source[:-1].rstrip(SPACE + ",")
+    return len(body) if "," in body else None  # a key has no comma
 
 
 def _refuse_if_swallowed(entry: Entry) -> None:
@@ -256,7 +276,7 @@ def _span_with_own_comma(text: str, field: Field) -> tuple[int, int]:
 
 def remove_field(entry: Entry, name: str) -> list[Edit]:
     """Remove every field of that name."""
-    return remove_fields(entry, _named(entry, name))
+    return remove_fields(entry, named(entry, name))
 
 
 def rename_field(entry: Entry, field: Field, name: str) -> list[Edit]:

@@ -11,10 +11,12 @@ from functools import lru_cache
 from typing import TYPE_CHECKING, Literal, TypeVar
 
 from bibtui.core.model.blocks import Entry
-from bibtui.core.syntax.grammar import LINE_BREAK, SPACE, Delimiters, first_line_end
+from bibtui.core.syntax.grammar import LINE_BREAK, PLAIN_FIELD, SPACE, Delimiters, first_line_end
 from bibtui.core.syntax.spans import Field
 
 if TYPE_CHECKING:
+    from bibtui.core.model.changes import Outcome
+    from bibtui.core.model.database import Database
     from bibtui.core.model.document import Document
 
 Habit = TypeVar("Habit")
@@ -24,6 +26,7 @@ _EQUALS = re.compile(r"[ \t]*=[ \t]*")
 _LEAD = re.compile(r"[ \t\r\n]*,[ \t\r\n]*")
 _TAIL = re.compile(r"[ \t\r\n]*,?[ \t\r\n]*")
 _SAMPLE = 25
+_MOST_SHAPES = 2000
 
 
 @dataclass(frozen=True)
@@ -78,38 +81,80 @@ class Style:
         return f"@{self.type_name(entry_type)}{opener}{key}{body}{closer}"
 
 
+@lru_cache(maxsize=8)
 def fits_in_quotes(text: str) -> bool:
     """Whether `text` has no quote outside braces, which would end a quoted value."""
     return Delimiters(f'"{text}"').closing_quote(0) == len(text) + 1
 
 
+class _Styles:
+    """A table of the database. Many edits ask for the file's style, and most entries are laid out alike."""
+
+    def __init__(self, _database: Database) -> None:
+        self.of_document: dict[Document, Style] = {}
+        self.of_shape: dict[object, Style] = {}
+        self.last: tuple[Entry, str, Style] | None = None
+
+    def follow(self, _outcome: Outcome) -> None:
+        self.of_document, self.of_shape, self.last = {}, {}, None
+
+
 def document_style(document: Document) -> Style:
     """The style of the file's last entries, beside which new ones go."""
-    entries = document.entries[-_SAMPLE:] or document.database.entries[-_SAMPLE:]
-    return _infer_once(tuple((entry, entry.text) for entry in entries), document.newline)
+    known = document.database.table(_Styles).of_document
+    if document not in known:
+        entries = document.entries[-_SAMPLE:] or document.database.entries[-_SAMPLE:]
+        known[document] = _infer_once(tuple((entry, entry.text) for entry in entries), document.newline)
+    return known[document]
 
 
 @lru_cache(maxsize=4)
 def _infer_once(entries: tuple[tuple[Entry, str], ...], newline: str) -> Style:
-    """One edit asks for a style several times, and many edits for the file's. The texts keep it current."""
+    """Most edits leave the file's last entries alone. The texts keep it current."""
     return _infer([entry for entry, _ in entries], newline)
 
 
 def entry_style(entry: Entry) -> Style:
     """The style of one entry, or of the file where the entry has too few fields to tell."""
+    styles = entry.document.database.table(_Styles)
+    if (last := styles.last) and last[0] is entry and last[1] is entry.text:
+        return last[2]
+    shape = _shape(entry)
+    if (style := styles.of_shape.get(shape)) is None:
+        style = _read_style(entry)
+        if shape and len(styles.of_shape) < _MOST_SHAPES:
+            styles.of_shape[shape] = style
+    styles.last = entry, entry.text, style
+    return style
+
+
+def _shape(entry: Entry) -> object:
+    """All that a plain entry's style depends on: its text with a mere sign for each value and the key."""
+    if entry.irregular or "," not in (text := entry.text):
+        return None
+    parts, position = [text[: len(entry.type) + 1]], len(text[: text.index(",")].rstrip(SPACE))
+    for field in PLAIN_FIELD.finditer(text):
+        (start, end), raw = field.span(2), field[2]
+        if raw[0] in '{"' and "#" not in raw:
+            raw = raw[0] + "0" if raw[1:-1].isdigit() else raw[0]
+        parts += text[position:start], "0" if raw.isdigit() else raw
+        position = end
+    return entry.document, first_line_end(text), "".join(parts), text[position:].rstrip(SPACE)
+
+
+def _read_style(entry: Entry) -> Style:
     newline = first_line_end(entry.text) or entry.document.newline
-    if entry.syntax.fields:
-        own = _infer_once(((entry, entry.text),), newline)
-        usual = document_style(entry.document)
-        if own.field_case == usual.field_case:
-            own = replace(own, spellings={**usual.spellings, **own.spellings})
-        # One field shows no alignment; trust the file's if it explains that field.
-        first = entry.syntax.fields[0]
-        explained = entry.text[first.start : first.value_start] == usual.field(first.name, "")
-        if explained and len({each.name_end - each.start for each in entry.syntax.fields}) == 1:
-            return replace(own, equals=usual.equals, align=usual.align, column=usual.column)
-        return own
-    return _infer(entry.document.entries[-_SAMPLE:], newline)
+    if not entry.syntax.fields:
+        return _infer(entry.document.entries[-_SAMPLE:], newline)
+    own, usual = _infer([entry], newline), document_style(entry.document)
+    if own.field_case == usual.field_case:
+        own = replace(own, spellings={**usual.spellings, **own.spellings})
+    # One field shows no alignment; trust the file's if it explains that field.
+    first = entry.syntax.fields[0]
+    explained = entry.text[first.start : first.value_start] == usual.field(first.name, "")
+    if explained and len({each.name_end - each.start for each in entry.syntax.fields}) == 1:
+        return replace(own, equals=usual.equals, align=usual.align, column=usual.column)
+    return own
 
 
 def _usual(habits: Iterable[Habit], default: Habit) -> Habit:

@@ -60,6 +60,8 @@ class Outcome:
 
     patches: dict[Document, list[Patch]] = field(default_factory=dict)
     encodings: dict[Document, tuple[Encoding, Encoding]] = field(default_factory=dict)
+    first_edits: set[Document] = field(default_factory=set)
+    """The files whose patches start from the text that was last read or written."""
     added: list[Block] = field(default_factory=list)
     changed: list[Block] = field(default_factory=list)
     """Blocks whose text changed, or whose place now means something else."""
@@ -74,6 +76,11 @@ class Outcome:
     """Whether blocks that stayed have changed places."""
     macros_changed: bool = False
     """Whether a @string or @preamble changed, so that any value may read differently."""
+
+    @property
+    def size(self) -> int:
+        """How many blocks it touches."""
+        return len(self.added) + len(self.changed) + len(self.removed)
 
 
 def compose_renames(first: Mapping[str, str], second: Mapping[str, str]) -> dict[str, str]:

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Protocol, TypeVar, cast
+from typing import TYPE_CHECKING, NamedTuple, Protocol, TypeVar, cast
 
 from bibtui.core.encoding import Encoding
 from bibtui.core.errors import EditError, UnencodableError
+from bibtui.core.jobs import Job, finish
 from bibtui.core.model.blocks import Block, Entry, Preamble, StringBlock
 from bibtui.core.model.changes import Change, Edit, Outcome, Patch
 from bibtui.core.model.datamodel import Dialect
@@ -14,6 +16,7 @@ from bibtui.core.model.dialect import detect_dialect
 from bibtui.core.model.inheritance import Inheritance, Inherited, may_inherit
 from bibtui.core.model.key_index import Aliases, aliases_of
 from bibtui.core.model.macros import Scope
+from bibtui.core.model.revision import Revision
 
 if TYPE_CHECKING:
     from bibtui.core.model.document import Document
@@ -30,8 +33,15 @@ class Table(Protocol):
 SomeTable = TypeVar("SomeTable", bound=Table)
 
 
+class Prepared(NamedTuple):
+    """A change that is worked out, but not made. `outcome` is complete only once it is."""
+
+    revisions: Mapping[Document, Revision]
+    outcome: Outcome
+
+
 class Database:
-    """Documents in reading order. Every modification of one goes through `apply`."""
+    """Documents in reading order. Every modification of one goes through `commit`."""
 
     def __init__(
         self, documents: Sequence[Document], dialect: Dialect | None = None, *, as_bibtex: bool = False
@@ -168,9 +178,10 @@ class Database:
     def with_key(self, key: str) -> Sequence[Entry]:
         """The entries with that key in any letter case, in order."""
         if self._by_key is None:
-            self._by_key = {}
+            by_key: dict[str, list[Entry]] = {}
             for entry in self.entries:
-                self._by_key.setdefault(entry.key.lower(), []).append(entry)
+                by_key.setdefault(entry.key.lower(), []).append(entry)
+            self._by_key = by_key  # only when whole, as a job's thread may be the one that fills it
         return self._by_key.get(key.lower(), ())
 
     def first_with_key(self, key: str) -> Entry | None:
@@ -211,38 +222,58 @@ class Database:
 
     def apply(self, change: Change) -> Outcome:
         """Make a change wholly, or raise EditError and make none of it."""
-        edits: dict[Document, list[Edit]] = {}
-        for edit in change.edits:
-            document = edit.block.document
-            encoding = change.encodings.get(document, document.encoding)
-            if lacking := encoding.lacks(edit.text):
+        return self.commit(finish(self.preparing(change)))
+
+    def preparing(self, change: Change) -> Job[Prepared]:
+        """The long part of `apply`. It touches nothing, and raises whatever `apply` would."""
+        for block, _, _, text in change.edits:
+            encoding = change.encodings.get(block.document, block.document.encoding)
+            if lacking := encoding.lacks(text):
                 raise UnencodableError(lacking, encoding.label.removesuffix(" (guessed)"))
-            edits.setdefault(document, []).append(edit)
-        return self._apply(edits, change.encodings)
+        return (yield from self.preparing_edits(change.edits, change.encodings))
 
     def apply_patches(
         self, patches: Mapping[Document, Sequence[Patch]], encodings: Mapping[Document, Encoding]
     ) -> Outcome:
         """Like `apply`, for text that has been in the file before: undo, redo, reload."""
-        return self._apply(
-            {document: document.edits_for(each) for document, each in patches.items()}, encodings
-        )
+        return self.commit(finish(self.preparing_patches(patches, encodings)))
 
-    def _apply(self, edits: Mapping[Document, list[Edit]], encodings: Mapping[Document, Encoding]) -> Outcome:
+    def preparing_patches(
+        self, patches: Mapping[Document, Sequence[Patch]], encodings: Mapping[Document, Encoding]
+    ) -> Job[Prepared]:
+        """The long part of `apply_patches`."""
+        edits = (edit for document, each in patches.items() for edit in document.edits_for(each))
+        return self.preparing_edits(edits, encodings)
+
+    def preparing_edits(
+        self, all_edits: Iterable[Edit], encodings: Mapping[Document, Encoding]
+    ) -> Job[Prepared]:
+        """Like `preparing`, whatever characters the edits have."""
+        edits: defaultdict[Document, list[Edit]] = defaultdict(list)
+        for edit in all_edits:
+            edits[edit.block.document].append(edit)
         if any(document.database is not self for document in edits):
             raise EditError("that entry belongs to a file that is not open")
-        plans = {document: document.plan(each) for document, each in edits.items()}
         outcome = Outcome()
-        for document, (patches, texts) in plans.items():
-            if texts:
-                outcome.patches[document] = patches
-                document.rewrite(texts, outcome)
-        for document, encoding in encodings.items():
-            if encoding != document.encoding:
-                outcome.encodings[document] = (document.encoding, encoding)
-                document.encoding = encoding
-        added = set(outcome.added)
-        outcome.changed = [block for block in dict.fromkeys(outcome.changed) if block not in added]
+        revisions = {document: Revision(document, outcome) for document in edits}
+        for document, revision in revisions.items():
+            yield from revision.working_out(edits[document])
+        outcome.changed = list(dict.fromkeys(outcome.changed))
+        outcome.encodings = {
+            each: (each.encoding, to) for each, to in encodings.items() if to != each.encoding
+        }
+        return Prepared({document: revisions[document] for document in outcome.patches}, outcome)
+
+    def commit(self, prepared: Prepared) -> Outcome:
+        """Make a prepared change in one short step. EditError if its files have changed meanwhile."""
+        revisions, outcome = prepared
+        if any(revision.version != document.version for document, revision in revisions.items()):
+            raise EditError("the edit was made for another version of the file")
+        outcome.first_edits = {document for document in revisions if document.has_stored_text}
+        for document, revision in revisions.items():
+            document.revise(revision, outcome)
+        for document, (_, encoding) in outcome.encodings.items():
+            document.encoding = encoding
         if outcome.reordered:
             self._entries = None
         if outcome.macros_changed:
@@ -256,11 +287,11 @@ class Database:
     def _update_keys(self, outcome: Outcome) -> None:
         if self._by_key is None or not (outcome.reordered or outcome.old_keys):
             return
-        leaving = [(entry, entry.key) for entry in _entries(outcome.removed)] + list(outcome.old_keys.items())
-        arriving = _entries([*outcome.added, *outcome.old_keys])
-        if len(leaving) + len(arriving) > 100:
+        if len(outcome.removed) + len(outcome.added) + 2 * len(outcome.old_keys) > 100:
             self._by_key = None
             return
+        leaving = [(entry, entry.key) for entry in _entries(outcome.removed)] + list(outcome.old_keys.items())
+        arriving = _entries([*outcome.added, *outcome.old_keys])
         for block, key in leaving:
             self._by_key[key.lower()] = [entry for entry in self._by_key[key.lower()] if entry is not block]
         for entry in arriving:

@@ -10,15 +10,14 @@ from typing import NamedTuple
 
 from bibtui.core.encoding import Encoding, Guess
 from bibtui.core.errors import EditError
-from bibtui.core.model.blocks import Block, Entry, FreeText, Preamble, StringBlock, read_blocks
-from bibtui.core.model.changes import Edit, Outcome, Patch, by_block
+from bibtui.core.model.blocks import Block, Entry, FreeText, StringBlock, read_blocks
+from bibtui.core.model.changes import Edit, Outcome, Patch
 from bibtui.core.model.database import Database
 from bibtui.core.model.datamodel import Dialect
 from bibtui.core.model.macros import Scope
 from bibtui.core.model.placement import find_commented, find_lost_on_last_line
-from bibtui.core.model.reparse import Splice, reparse
+from bibtui.core.model.revision import Revision, definitions
 from bibtui.core.syntax.grammar import LINE_BREAK
-from bibtui.core.text import replace
 
 
 class Problem(NamedTuple):
@@ -57,6 +56,8 @@ class Document:
         """What the file on disk held when it was last read or written."""
         self.signature: tuple[int, int, int, int] | None = None
         """The file's state just before it was loaded."""
+        self.version = 0
+        """Grows with every change to the text."""
         self._line_counts: dict[Block, int] = {}
         # Kept beside the blocks, as visiting 50,000 of them would be most of an edit's cost.
         self._texts: list[str] | None = None
@@ -156,9 +157,12 @@ class Document:
     @property
     def modified(self) -> bool:
         """Whether saving would change the file."""
-        if self.stored is None:
-            return self._current_texts() != [""]
-        return self.encoding != self.stored.encoding or self._current_texts() != self.stored.texts
+        return not self.has_stored_text or (self.stored is not None and self.encoding != self.stored.encoding)
+
+    @property
+    def has_stored_text(self) -> bool:
+        """Whether the text is the one that was last read or written."""
+        return self._current_texts() == (self.stored.texts if self.stored else [""])
 
     @property
     def newline(self) -> str:
@@ -214,17 +218,22 @@ class Document:
         line_start = max(text.rfind("\n"), text.rfind("\r")) + 1
         if first == index - 1:
             return len(text) - line_start
-        return self._starts()[index] - self._starts()[first] - line_start
+        return self.starts()[index] - self.starts()[first] - line_start
 
-    def _starts(self) -> list[int]:
+    def lengths(self) -> list[int]:
+        """The length of each block, as a new list."""
+        self._lengths = self._lengths or list(map(len, self._current_texts()))
+        return self._lengths.copy()
+
+    def starts(self) -> Sequence[int]:
+        """Where in the text each block starts, and last where the text ends."""
         if self._offsets is None:
-            self._lengths = self._lengths or list(map(len, self._current_texts()))
-            self._offsets = list(accumulate(self._lengths, initial=0))
+            self._offsets = list(accumulate(self.lengths(), initial=0))
         return self._offsets
 
     def edits_for(self, patches: Sequence[Patch]) -> list[Edit]:
         """The block edits that patches in whole-file positions come to."""
-        starts = self._starts()
+        starts = self.starts()
         edits = []
         for start, old, new in patches:
             end = start + len(old)
@@ -241,90 +250,32 @@ class Document:
                 raise EditError("the edit was made for another version of the file")
         return edits
 
-    def plan(self, edits: Sequence[Edit]) -> tuple[list[Patch], dict[int, str]]:
-        """Check edits without making them. Gives their patches, and the new text by block index."""
-        patches, texts = [], {}
-        for block, replacements in by_block(edits).items():
-            if not self.holds(block):
-                raise EditError("that entry is no longer in the file")
-            text = replace(block.text, replacements)
-            if text != block.text:
-                index = self.index(block)
-                texts[index] = text
-                offset = self._starts()[index]
-                patches += [(index, Patch(offset + a, block.text[a:b], new)) for a, b, new in replacements]
-        return [patch for _, patch in sorted(patches, key=lambda pair: pair[0])], texts
-
-    def rewrite(self, texts: dict[int, str], outcome: Outcome) -> None:
-        """Give blocks new text. Only `Database` calls this, as it must follow up."""
-        reordered = False
-        for splice in reversed(reparse(self.blocks, texts)):
-            reordered |= self._splice(splice, outcome)
+    def revise(self, revision: Revision, outcome: Outcome) -> None:
+        """Take the new content. Only `Database` calls this, as it must follow up."""
+        for block, text in revision.retexted.items():
+            block.text = text
+        for block, fresh in revision.adoptions.items():
+            block.adopt(fresh)
+        for block, scope in revision.scopes.items():
+            block.scope = scope
+        if self._line_counts:
+            for block in (*revision.retexted, *revision.adoptions, *outcome.removed):
+                self._line_counts.pop(block, None)
+        self._texts, self._lengths = revision.texts, revision.lengths
         self._first_lines = self._offsets = None
-        if reordered:
-            outcome.reordered = True
+        self.version += 1
+        if revision.blocks is not None:
+            self.blocks[:] = revision.blocks
             self._forget_order()
         commented, lost = self.commented, find_lost_on_last_line(self.blocks)
         # A % comment starts only in free text, but an edit anywhere can move the line break that ends it.
-        if reordered or commented or any(isinstance(block, FreeText) for block in outcome.changed):
+        if revision.blocks or commented or any(isinstance(block, FreeText) for block in revision.adoptions):
             commented = find_commented(self.blocks)
-        moved = (commented ^ self.commented) | (lost ^ self.lost_on_last_line)
-        outcome.changed += [block for block in moved if self.holds(block)]
-        outcome.macros_changed |= bool(_definitions(list(commented ^ self.commented)))
+        if moved := (commented ^ self.commented) | (lost ^ self.lost_on_last_line):
+            moved = moved.difference(outcome.added, outcome.changed)
+            outcome.changed += [block for block in moved if self.holds(block)]
+        outcome.macros_changed |= bool(definitions(list(commented ^ self.commented)))
         self.commented, self.lost_on_last_line = commented, lost
-
-    def _splice(self, splice: Splice, outcome: Outcome) -> bool:
-        old = self.blocks[splice.start : splice.end]
-        definitions = _definitions(old)
-        scope = old[0].scope
-        new = [self._take(fresh, splice.heirs.get(fresh), outcome) for fresh in splice.fresh]
-        if definitions != _definitions(new):
-            outcome.macros_changed = True
-        if not outcome.macros_changed:
-            for block in new:
-                if getattr(block, "scope", scope) is not scope:
-                    outcome.changed.append(block)
-                block.scope = scope
-                scope = block.scope_after if isinstance(block, StringBlock) else scope
-        if self._texts is not None:
-            self._texts[splice.start : splice.end] = [block.text for block in new]
-        if self._lengths is not None:
-            self._lengths[splice.start : splice.end] = [len(block.text) for block in new]
-        if new == old:
-            return False
-        kept = set(new).intersection(old)
-        outcome.moved |= list(filter(kept.__contains__, old)) != list(filter(kept.__contains__, new))
-        for block in old:
-            if block not in kept:
-                outcome.removed.append(block)
-                self._line_counts.pop(block, None)
-        self.blocks[splice.start : splice.end] = new
-        return True
-
-    def _take(self, fresh: Block, heir: Block | None, outcome: Outcome) -> Block:
-        if heir is None:
-            fresh.document = self
-            outcome.added.append(fresh)
-            return fresh
-        if heir.text == fresh.text:
-            fresh.text = heir.text  # keeps one copy, shared with the saved snapshot
-        else:
-            self._line_counts.pop(heir, None)
-        if not heir.reads_like(fresh):
-            outcome.changed.append(heir)
-        if isinstance(heir, Entry) and isinstance(fresh, Entry) and heir.key != fresh.key:
-            outcome.old_keys[heir] = heir.key
-        heir.adopt(fresh)
-        return heir
-
-
-def _definitions(blocks: Sequence[Block]) -> list[object]:
-    """All that the macros and the preamble depend on."""
-    return [
-        (block, block.source, block.irregular)
-        for block in blocks
-        if isinstance(block, StringBlock | Preamble)
-    ]
 
 
 def _count_lines(text: str) -> int:

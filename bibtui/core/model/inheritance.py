@@ -146,6 +146,8 @@ class Inheritance:
 
     def update(self, outcome: Outcome) -> set[Entry]:
         """Drop what a change outdates, and return the untouched entries it affects."""
+        if not (self._known or self._children):
+            return set()
         blocks = (*outcome.added, *outcome.changed, *outcome.removed)
         touched = {block for block in blocks if isinstance(block, Entry)}
         keys = [entry.key for entry in touched] + list(outcome.old_keys.values())

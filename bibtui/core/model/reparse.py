@@ -17,11 +17,10 @@ from collections import defaultdict, deque
 from collections.abc import Mapping, Sequence, Set
 from typing import NamedTuple
 
+from bibtui.core.jobs import Job, in_batches
 from bibtui.core.model.blocks import Block, Command, Entry, read_blocks
 from bibtui.core.syntax.scanner import ends_recovery
 
-# Beyond this many separate places, one pass over the file is quicker.
-_MOST_WINDOWS = 200
 _OPENING = re.compile(r"@(?!\s*+(?i:comment)[\s{(])\s*+[^\s{(@]*+\s*+[{(]")
 
 
@@ -34,23 +33,42 @@ class Splice(NamedTuple):
     heirs: dict[Block, Block]
 
 
-def reparse(blocks: Sequence[Block], texts: Mapping[int, str]) -> list[Splice]:
-    """The splices, in order, that give the blocks at these indexes these texts."""
-    alone = {index: read_blocks(text) for index, text in texts.items()}
-    if _entries_move(blocks, alone):
-        return [_rescan(blocks, texts, range(len(blocks)))]
-    simple = {index: fresh[0] for index, fresh in alone.items() if _is_simple(blocks, index, fresh)}
+def reparse(blocks: Sequence[Block], texts: Mapping[int, str]) -> Job[tuple[list[int], list[Splice]]]:
+    """What gives the blocks at these indexes these texts.
+
+    That is the indexes of the entries that need only take their text, and for the rest, splices in order.
+    """
+    simple: dict[int, Block | None] = {}  # the fresh entry, where it has another type or key
+    leaving, arriving = set[str | None](), set[str | None]()
+    for done, batch in in_batches(list(texts)):
+        for index in batch:
+            old, fresh = blocks[index], read_blocks(texts[index])
+            if _is_simple(blocks, index, fresh):
+                simple[index] = None if _head(old) == _head(fresh[0]) else fresh[0]
+                if simple[index] is None:
+                    continue
+            before, after = {_key(old)}, set(map(_key, fresh))
+            leaving |= before - after
+            arriving |= after - before
+        yield done
     windows = _windows(blocks, texts.keys() - simple.keys())
-    if windows and (len(windows) > _MOST_WINDOWS or _reads_ahead(blocks[: windows[-1].stop])):
-        return [_rescan(blocks, texts, range(len(blocks)))]
-    splices = [_rescan(blocks, texts, window) for window in windows]
-    if not all(_is_contained(blocks, texts, splice) for splice in splices):
-        return [_rescan(blocks, texts, range(len(blocks)))]
+    # Separate windows could not pair a key that leaves one block with the block in which it turns up.
+    if leaving & arriving - {None} or (windows and _reads_ahead(blocks[: windows[-1].stop])):
+        return [], [_rescan(blocks, texts, range(len(blocks)))]
+    splices = []
     for window in windows:
+        splices.append(_rescan(blocks, texts, window))
+        if not _is_contained(blocks, texts, splices[-1]):
+            return [], [_rescan(blocks, texts, range(len(blocks)))]
         for index in window:
             simple.pop(index, None)
-    splices += [Splice(index, index + 1, [new], {new: blocks[index]}) for index, new in simple.items()]
-    return sorted(splices, key=lambda splice: splice.start)
+        yield 1
+    splices += [Splice(at, at + 1, [new], {new: blocks[at]}) for at, new in simple.items() if new]
+    return [at for at, new in simple.items() if new is None], sorted(splices, key=lambda each: each.start)
+
+
+def _head(block: Block) -> tuple[str, str] | None:
+    return (block.type, block.key) if isinstance(block, Entry) else None
 
 
 def _is_plain(block: Block) -> bool:
@@ -62,16 +80,6 @@ def _is_anchor(blocks: Sequence[Block], index: int) -> bool:
     return _is_plain(blocks[index]) and (
         index == 0 or ends_recovery(blocks[index - 1].text[-200:], blocks[index].text)
     )
-
-
-def _entries_move(blocks: Sequence[Block], alone: Mapping[int, list[Block]]) -> bool:
-    """Whether a key leaves one block and turns up in another. Separate windows could not pair the two."""
-    leaving, arriving = set(), set()
-    for index, fresh in alone.items():
-        before, after = {_key(blocks[index])}, set(map(_key, fresh))
-        leaving |= before - after
-        arriving |= after - before
-    return bool(leaving & arriving - {None})
 
 
 def _is_simple(blocks: Sequence[Block], index: int, fresh: list[Block]) -> bool:
@@ -168,11 +176,13 @@ def _match(old: Sequence[Block], parts: Sequence[str], fresh: Sequence[Block]) -
         if origins[block].text == block.text or origins[block].source == block.source:
             pair(block, origins[block])
     for likeness in (_source, _fields, _key):
+        kinds = {type(block) for block in fresh if block not in heirs}
         waiting: defaultdict[str | None, deque[Block]] = defaultdict(deque)
         for origin in free:
-            waiting[likeness(origin)].append(origin)
+            if type(origin) in kinds:
+                waiting[likeness(origin)].append(origin)
         waiting.pop(None, None)
-        for block in fresh:
+        for block in fresh if waiting else ():
             if block not in heirs and (alike := waiting.get(likeness(block))):
                 pair(block, alike.popleft())
     for block in fresh:

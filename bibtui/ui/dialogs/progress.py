@@ -1,42 +1,54 @@
-"""Long work, a slice at a time, behind a progress bar that Esc cancels."""
+"""Long work, a slice at a time, behind a progress bar that Esc cancels. Other keys wait for its end."""
 
 import asyncio
 import time
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
+from typing import Any
 
 from rich.text import Text
+from textual import events
 from textual.app import ComposeResult
 
-from bibtui.core.errors import BibError
-from bibtui.core.jobs import UNKNOWN, Job, Runner
+from bibtui.core.jobs import UNKNOWN, Job, Runner, aside, one_step
+from bibtui.core.text import plural
+from bibtui.library.memory import hide_from_collector
 from bibtui.ui.background import SLICE
 from bibtui.ui.dialogs.dialog import Answer, Dialog
+from bibtui.ui.key_dispatch import Typed
 from bibtui.ui.widgets.bars import Bar
 
 
 def in_thread(work: Callable[[], Answer]) -> Job[Answer]:
     """Work that only reads the library, and cannot say how far it is, as a job. Cancelling waits for it."""
-    with ThreadPoolExecutor(1) as pool:
-        result = pool.submit(work)
-        while not wait([result], timeout=0.01).done:
-            yield UNKNOWN
-    return result.result()
+    return aside(one_step(work))
 
 
-class Progress(Dialog[Answer]):
-    """The answer is the job's result."""
+class Progress(Dialog[bool]):
+    """The answer is True once the job has ended, with its result or with `error`."""
 
-    def __init__(self, title: str, runner: Runner[Answer]) -> None:
+    def __init__(self, title: str, runner: Runner[Any], *, cancellable: bool) -> None:
         super().__init__(title)
         self._runner = runner
+        self._cancellable, self._cancelled = cancellable, False
         self._bar = Bar(self._draw)
+        self.error: Exception | None = None
+        self.kept: list[Typed] = []
 
     def body(self) -> ComposeResult:
         yield self._bar
 
     def hints(self) -> Sequence[tuple[str, str]]:
-        return [("escape", "cancel")]
+        return [("escape", "cancel")] * (self._cancellable and not self._cancelled)
+
+    def keeps(self, event: Typed) -> bool:
+        if self._cancellable and isinstance(event, events.Key) and self.cancels(event.key):
+            self._cancelled, self.kept = True, []  # they were meant for what the job would have brought
+        else:
+            self.kept.append(event)
+        waiting = plural(len(self.kept), "key waits", "keys wait") if self.kept else ""
+        self.key_hints.message = "; ".join(filter(None, ["Stopping" * self._cancelled, waiting]))
+        self.key_hints.refresh()
+        return True
 
     def _draw(self, width: int) -> Text:
         room, done = max(width - 5, 0), self._runner.progress
@@ -55,11 +67,13 @@ class Progress(Dialog[Answer]):
         self.set_interval(0.1, self._bar.refresh)
 
     async def _work(self) -> None:
-        while not self.answer.done():
-            try:
-                if self._runner.run_for(SLICE * 4):
-                    self.finish(self._runner.result)
-            except BibError as error:
-                self.app.warn(str(error))
-                self.finish(None)
-            await asyncio.sleep(0.001)
+        runner = self._runner
+        try:
+            while not (self._cancelled and not runner.busy) and not runner.run_for(
+                0 if self._cancelled else SLICE
+            ):
+                hide_from_collector()
+                await asyncio.sleep(0.001)
+        except Exception as error:
+            self.error = error
+        self.finish(runner.done or self.error is not None)

@@ -74,9 +74,8 @@ async def _show(ui: Workspace, change: Change, more: Sequence[Text], *, is_tex: 
 
 async def _apply(ui: Workspace, change: Change, *, is_tex: bool) -> Outcome | None:
     """If the encoding lacks a character, offer the ways out."""
-    await ui.announce("Applying", len(change.edits))
     try:
-        return ui.apply(change)
+        return await ui.apply_any(change)
     except UnencodableError as error:
         lacking, encoding = error.characters, error.encoding
     spelt = [edit._replace(text=_spell(edit.text, edit.block.document)) for edit in change.edits]
@@ -90,7 +89,7 @@ async def _apply(ui: Workspace, change: Change, *, is_tex: bool) -> Outcome | No
     message = f"The file is stored as {encoding}, which has no {' '.join(lacking[:12])}."
     answer = await ui.ask(Question("Encoding", message, answers, "back"))
     if answer == "t":
-        return ui.apply(replace(change, edits=spelt))
+        return await ui.apply_any(replace(change, edits=spelt))
     if answer == "u":
         short = {
             edit.block.document for edit in change.edits if edit.block.document.encoding.lacks(edit.text)
@@ -98,7 +97,9 @@ async def _apply(ui: Workspace, change: Change, *, is_tex: bool) -> Outcome | No
         conversions = [editing.convert_to_utf8(document) for document in short]
         edits = [*change.edits, *(edit for each in conversions for edit in each.edits)]
         encodings = {document: to for each in conversions for document, to in each.encodings.items()}
-        return ui.apply(Change(f"{change.label}, and convert to UTF-8", edits, encodings, change.renames))
+        return await ui.apply_any(
+            Change(f"{change.label}, and convert to UTF-8", edits, encodings, change.renames)
+        )
     return None
 
 

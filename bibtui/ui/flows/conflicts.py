@@ -1,6 +1,6 @@
 """Asking where the user's work and another program's touch."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Awaitable, Callable, Sequence
 from typing import TypeVar
 
 from bibtui.core.errors import BibError
@@ -35,7 +35,7 @@ async def with_choices(
     ui: Workspace,
     title: str,
     side: str,
-    attempt: Callable[[dict[Conflict, Side] | None], Result],
+    attempt: Callable[[dict[Conflict, Side] | None], Awaitable[Result | None]],
     *,
     theirs: bool = False,
 ) -> Result | None:
@@ -43,7 +43,7 @@ async def with_choices(
     choices = None
     while True:
         try:
-            return attempt(choices)
+            return await attempt(choices)
         except UndecidedError as error:
             replay = error.replay
         heading = f"{title}: {replay.step.label}"

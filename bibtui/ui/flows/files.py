@@ -1,9 +1,11 @@
 """Saving, quitting, and changes that other programs make to the files."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from bibtui.core.edit import editing
 from bibtui.core.errors import BibError, FileError
+from bibtui.core.jobs import Job, one_step
 from bibtui.core.model.document import Document
 from bibtui.core.storage import files, sync
 from bibtui.core.storage.files import WriteError
@@ -36,10 +38,9 @@ async def save(ui: Workspace) -> bool:
     while True:
         try:
             if ui.watcher.troubles or whole:
-                outside.catch_up(
-                    library, (each for each in library.documents if each not in overwrite), whole
-                )
-            paths = saving.save(library, ui.journal, overwrite)
+                merged_in = [each for each in library.documents if each not in overwrite]
+                await ui.run_to_the_end("Saving", outside.catching_up(library, merged_in, whole))
+            paths = await ui.run_to_the_end("Saving", saving.saving(library, ui.journal, overwrite))
         except BibError as error:
             ui.unsaved = library.modified
             if not await _clear_the_way(ui, error, overwrite, whole):
@@ -90,7 +91,7 @@ async def _clear_the_way(
         title = f"{', '.join(each.document.name for each in error.changes if each.conflicts)} changed on disk"
         if (choices := await resolve(ui, error.conflicts, title, ("Yours", "On disk"))) is not None:
             try:
-                outside.absorb(ui.library, error.changes, choices)
+                await ui.run_to_the_end("Merging", outside.absorbing(ui.library, error.changes, choices))
             except KeyTakenError as taken:
                 return await _clear_the_way(ui, taken, overwrite, whole)
         return choices is not None
@@ -201,15 +202,21 @@ async def quit_app(ui: Workspace) -> None:
 
 async def take_outside_changes(ui: Workspace, touched: Sequence[Document]) -> None:
     """Reload or merge what needs no decision. The rest waits for the next save, so no key goes astray."""
-    saving_key = ui.keymap.label("save")
+    await ui.run_to_the_end("Reading what changed on disk", _taking_outside_changes(ui, touched))
+
+
+def _taking_outside_changes(ui: Workspace, touched: Sequence[Document]) -> Job[None]:
+    saving_key, changes = ui.keymap.label("save"), []
     waiting = [each for each, trouble in ui.watcher.troubles.items() if trouble == _CONFLICT]
-    changes = [change for each in dict.fromkeys([*touched, *waiting]) if (change := _whole_change(ui, each))]
+    for document in dict.fromkeys([*touched, *waiting]):
+        if change := (yield from _whole_change(ui, document)):
+            changes.append(change)
     if not changes:
         return
     names = ", ".join(short_name(change.document) for change in changes)
     merged = any(change.document.modified for change in changes)
     try:
-        outside.absorb(ui.library, changes)
+        yield from outside.absorbing(ui.library, changes)
     except (outside.BothChangedError, KeyTakenError) as error:
         message = f"{names} changed where you did too: {saving_key} shows both."
         if isinstance(error, KeyTakenError):
@@ -228,12 +235,13 @@ async def take_outside_changes(ui: Workspace, touched: Sequence[Document]) -> No
         )
 
 
-def _whole_change(ui: Workspace, document: Document) -> sync.OutsideChange | None:
+def _whole_change(ui: Workspace, document: Document) -> Job[sync.OutsideChange | None]:
     """What changed in a file, unless that is gone, unreadable or half written."""
     ui.watcher.clear_trouble(document)
     name, saving_key = short_name(document), ui.keymap.label("save")
     try:
-        change = sync.outside_change(document, ui.library.renames.mapping)
+        looking = one_step(partial(sync.outside_change, document, ui.library.renames.mapping))
+        change = yield from ui.library.aside(looking)
     except FileNotFoundError:
         message = f"{name} is gone. All of it is still here: {saving_key} writes it again."
         _trouble(ui, document, "gone from disk", message)
@@ -267,8 +275,8 @@ async def format_files(ui: Workspace) -> None:
         await review(ui, await ui.run_job("Formatting", propose_each("Format", list(own), own.__getitem__)))
 
 
-def convert_to_utf8(ui: Workspace) -> None:
-    ui.apply(editing.convert_to_utf8(ui.document))
+async def convert_to_utf8(ui: Workspace) -> None:
+    await ui.apply_any(editing.convert_to_utf8(ui.document))
 
 
 def switch_dialect(ui: Workspace) -> None:

@@ -1,16 +1,20 @@
 """Undo and redo."""
 
-from collections.abc import Sequence
-from functools import partial
+from collections.abc import Callable
 
 from bibtui.core.errors import BibError
+from bibtui.core.jobs import Job, finish
+from bibtui.core.merge.three_way import Conflict, Side
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.changes import Outcome
 from bibtui.library.history import Step
 from bibtui.library.outside import taking_back
+from bibtui.ui.flow_screen import is_bulky
 from bibtui.ui.flows.conflicts import with_choices
 from bibtui.ui.status import in_past_tense
 from bibtui.ui.workspace import Workspace
+
+_FEW_BLOCKS = 1000
 
 
 async def undo(ui: Workspace) -> None:
@@ -18,16 +22,14 @@ async def undo(ui: Workspace) -> None:
     if not history.done:
         ui.say("Nothing of yours to undo; changes from disk stay" if history.outside else "Nothing to undo")
         return
-    await ui.announce("Undoing", _size_of_last(history.done))
-    _show(ui, "Undone", await with_choices(ui, "Undo", "Undone", ui.library.undo, theirs=True))
+    await _take(ui, "Undo", history.done[-1], ui.library.undoing)
 
 
 async def redo(ui: Workspace) -> None:
     if not ui.library.history.undone:
         ui.say("Nothing to redo")
         return
-    await ui.announce("Redoing", _size_of_last(ui.library.history.undone))
-    _show(ui, "Redone", await with_choices(ui, "Redo", "Redone", ui.library.redo, theirs=True))
+    await _take(ui, "Redo", ui.library.history.undone[-1], ui.library.redoing)
 
 
 async def undo_outside(ui: Workspace) -> None:
@@ -35,20 +37,30 @@ async def undo_outside(ui: Workspace) -> None:
     history = ui.library.history
     if (step := taking_back(ui.library)) is None:
         raise BibError("No change has come from disk that could be taken back.")
-    if await with_choices(ui, "Conflicts", "Before", partial(ui.library.make, step)):
+    if await with_choices(
+        ui, "Conflicts", "Before", lambda choices: ui.run_change(step.label, ui.library.making(step, choices))
+    ):
         history.outside = None
         ui.say(f"✓ {in_past_tense(step.label)}")
 
 
-def _size_of_last(steps: Sequence[Step]) -> int:
-    return sum(len(patches) for step in steps[-1:] for patches in step.patches.values())
+async def _take(
+    ui: Workspace,
+    verb: str,
+    step: Step,
+    taking: Callable[[dict[Conflict, Side] | None], Job[tuple[str, Outcome] | None]],
+) -> None:
+    async def attempt(choices: dict[Conflict, Side] | None) -> tuple[str, Outcome] | None:
+        title, job = f"{verb}: {step.label}", taking(choices)
+        if is_bulky(patch.new for patches in step.patches.values() for patch in patches):
+            return await ui.run_change(title, job)
+        # After a change on disk, even a small step is merged with the whole file.
+        return finish(job) if step.made_for is None else await ui.run_to_the_end(title, job)
 
-
-def _show(ui: Workspace, verb: str, step: tuple[str, Outcome] | None) -> None:
-    if step is None:
-        return
-    label, outcome = step
-    touched = [block for block in (*outcome.added, *outcome.changed) if isinstance(block, Entry)]
-    if touched and ui.table.entry not in touched[:1000] and len(touched) < 1000:
-        ui.show_rows(touched[0])
-    ui.say(f"{verb}: {label}")
+    if taken := await with_choices(ui, verb, f"{verb}ne", attempt, theirs=True):
+        label, outcome = taken
+        blocks = (*outcome.added, *outcome.changed) if outcome.size < _FEW_BLOCKS else ()
+        touched = [block for block in blocks if isinstance(block, Entry)]
+        if touched and ui.table.entry not in touched:
+            ui.show_rows(touched[0])
+        ui.say(f"{verb}ne: {label}")

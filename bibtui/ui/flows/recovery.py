@@ -1,10 +1,12 @@
 """Offering the edits that an earlier run did not save."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 
 from bibtui.core.errors import BibError
+from bibtui.core.jobs import Result, finish, one_step
 from bibtui.core.model.document import Document
 from bibtui.core.storage.files import rescue_path
 from bibtui.core.text import some_of
@@ -20,14 +22,19 @@ async def offer_recovery(ui: Workspace, documents: Sequence[Document] = ()) -> N
         if document.path and (rescue := rescue_path(document.path)).exists():
             ui.app.warn(f"A save of {document.name} was cut short. Its whole content is in {rescue}.")
     seen: set[Path] = set()
-    while journals := _journals_of_a_run(ui, documents, seen):
+    while journals := await _journals_of_a_run(ui, documents, seen):
         try:
             await _offer_run(ui, journals, seen)
         except BibError as error:
             ui.app.warn(str(error))
 
 
-def _journals_of_a_run(
+async def _reading(ui: Workspace, work: Callable[[], Result]) -> Result:
+    """Work on whole files, during which keys are answered."""
+    return await ui.run_to_the_end("Reading the unsaved edits", ui.library.aside(one_step(work)))
+
+
+async def _journals_of_a_run(
     ui: Workspace,
     documents: Sequence[Document],
     seen: set[Path],
@@ -41,7 +48,7 @@ def _journals_of_a_run(
             if path not in seen and document not in journals and same_run:
                 seen.add(path)
                 try:
-                    journals[document] = read_journal(path)
+                    journals[document] = await _reading(ui, partial(read_journal, path))
                 except BibError as error:
                     ui.app.warn(str(error))
     return journals
@@ -52,12 +59,15 @@ async def _offer_run(ui: Workspace, journals: dict[Document, Recovery], seen: se
     from bibtui.ui.flows.conflicts import with_choices
     from bibtui.ui.flows.files import save
 
+    async def restoration_of(wanted: list[Document]) -> Restoration:
+        return await _reading(ui, partial(Restoration, ui.library, journals, wanted))
+
     latest = max(journals.values(), key=lambda recovery: recovery.written)
     if latest.renames and latest.manuscript and ui.library.manuscript is None:
         _open_manuscript(ui, Path(latest.manuscript))
-    _open_destinations(ui, journals, seen)
+    await _open_destinations(ui, journals, seen)
     unsaved = [document for document, recovery in journals.items() if not is_written(document, recovery)]
-    if not unsaved and Restoration(ui.library, journals, []).changes_manuscript:
+    if not unsaved and (await restoration_of([])).changes_manuscript:
         unsaved = list(journals)[:1]
     answers = {
         document: await _ask(
@@ -67,18 +77,21 @@ async def _offer_run(ui: Workspace, journals: dict[Document, Recovery], seen: se
     }
     wanted = [document for document, answer in answers.items() if answer == "enter"]
     if 0 < len(wanted) < len(answers):
-        for document, keys in Restoration(ui.library, journals, wanted).lacking.items():
+        for document, keys in (await restoration_of(wanted)).lacking.items():
             message = f"The restored edits count on what the edits of {document.name} did to {some_of(keys)}."
             if await ui.confirm("Restore unsaved edits?", message, "enter", "restore those too"):
                 answers[document], wanted = "enter", [*wanted, document]
     # A save may have been cut short after writing only the file that an entry left.
-    if wanted or (all(answers.values()) and Restoration(ui.library, journals, []).kept_back):
+    if wanted or (all(answers.values()) and (await restoration_of([])).kept_back):
         for document in wanted:
             _read_as_before(ui, document, journals[document])
-        restoration = Restoration(ui.library, journals, wanted)
+        restoration = await restoration_of(wanted)
         finishes_a_save = restoration.finishes_a_save
         if not await _accepts_loss(ui, restoration.orphans) or not await with_choices(
-            ui, "The files have changed since", "Your edits", restoration.make
+            ui,
+            "The files have changed since",
+            "Your edits",
+            lambda choices: ui.run_to_the_end("Restoring", restoration.making(choices)),
         ):
             answers |= dict.fromkeys(wanted)
         elif finishes_a_save:
@@ -94,11 +107,11 @@ async def _offer_run(ui: Workspace, journals: dict[Document, Recovery], seen: se
             recovery.discard()
 
 
-def _open_destinations(ui: Workspace, journals: dict[Document, Recovery], seen: set[Path]) -> None:
+async def _open_destinations(ui: Workspace, journals: dict[Document, Recovery], seen: set[Path]) -> None:
     """Open the files that entries were moved to, and add the journals that the run left for any open file."""
     tried: set[str] = set()
     while True:
-        _journals_of_a_run(ui, ui.library.documents, seen, journals)
+        await _journals_of_a_run(ui, ui.library.documents, seen, journals)
         paths = {path for each in journals.values() for _, path in each.moved.values()} - tried
         if not paths:
             return
@@ -134,7 +147,8 @@ async def _ask(ui: Workspace, document: Document, recovery: Recovery, place: str
             plain(f"Cite {new} in place of {old}") for old, new in recovery.renames.items() if old != new
         ]
     else:
-        lines += unified_lines(unified_diff(recovery.base, recovery.text, document.name), ui.theme)
+        diff, theme = unified_diff(recovery.base, recovery.text, document.name), ui.theme
+        lines += await _reading(ui, lambda: unified_lines(diff, theme))
     if recovery.manuscript and any(old != new for old, new in recovery.renames.items()):
         lines += [
             Text(),
@@ -149,12 +163,14 @@ def _read_as_before(ui: Workspace, document: Document, recovery: Recovery) -> No
     """The edits were made under `--encoding`, which beats this start's guess."""
     from bibtui.core.public import load
     from bibtui.core.storage.sync import OutsideChange
-    from bibtui.library.outside import absorb
+    from bibtui.library.outside import absorbing
 
     before, now = recovery.stored_as, document.encoding
     if document.path and before and now.guessed and before != now and not before.name.startswith("utf"):
         document.encoding_override = before.name
-        absorb(ui.library, [OutsideChange(document, load(document.path, encoding=before.name))], {})
+        finish(
+            absorbing(ui.library, [OutsideChange(document, load(document.path, encoding=before.name))], {})
+        )
 
 
 def _open_manuscript(ui: Workspace, path: Path) -> None:

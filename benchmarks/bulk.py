@@ -1,0 +1,87 @@
+"""A keyword added to every entry, in a real terminal: `python -m benchmarks.bulk FILE [CHECKOUT]`."""
+
+import re
+import shutil
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from benchmarks.terminal import Terminal
+
+_BUSY = re.compile(r"(indexing|checking) \d+%")
+_BETWEEN_KEYS = 0.02
+
+
+def _command(path: Path, checkout: Path | None) -> list[str]:
+    # Python looks in the working folder first, so that folder decides which bibtui runs.
+    return ["env", f"--chdir={checkout or Path.cwd()}", sys.executable, "-m", "bibtui", str(path.resolve())]
+
+
+def _rest(terminal: Terminal) -> None:
+    """Wait until the file is indexed and checked, so that each figure starts from the same state."""
+    for _ in range(2):
+        time.sleep(0.5)
+        terminal.press("F12")
+        terminal.wait(lambda screen: not _BUSY.search(screen))
+
+
+def _ask_for_keyword(terminal: Terminal, keyword: str) -> None:
+    terminal.time("Add a keyword", "+")
+    terminal.time(keyword, keyword)
+
+
+def _waits(terminal: Terminal, key: str, has_ended: Callable[[str], bool]) -> Iterator[float]:
+    """Start some work. Until it has ended, press Down and Up, and time each to the next change on screen."""
+    before = terminal.screen
+    terminal.press(key)
+    yield terminal.wait(lambda screen: screen != before)
+    probes = ["Down", "Up"]
+    while not has_ended(before := terminal.screen):
+        terminal.press(probes[0])
+        probes.reverse()
+        yield terminal.wait(lambda screen, before=before: screen != before or has_ended(screen))
+        time.sleep(_BETWEEN_KEYS)
+
+
+def bulk(original: Path, checkout: Path | None = None) -> Iterator[tuple[str, float]]:
+    """Seconds, and megabytes. With `checkout`, the bibtui in that folder is measured."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(shutil.copy(original, Path(folder, "bulk.bib")))
+        with Terminal(_command(path, checkout)) as terminal:
+            terminal.wait("bulk.bib")
+            _rest(terminal)
+            terminal.time("marked", "*")
+            _ask_for_keyword(terminal, "zebra")
+            yield "bulk plan", terminal.time("apply", "Enter")
+            yield (
+                "bulk apply",
+                terminal.time(lambda screen: "✓ Added" in screen or "✓ Add " in screen, "Enter"),
+            )
+            _rest(terminal)
+            yield "bulk undo", terminal.time("Undone", "u")
+            _rest(terminal)
+            yield "bulk memory", terminal.peak_megabytes
+            yield "bulk redo", terminal.time("Redone", "C-r")
+            _rest(terminal)
+            yield "bulk save", terminal.time("Saved", "C-s")
+            yield "bulk key", max(_waits_throughout(terminal))
+
+
+def _waits_throughout(terminal: Terminal) -> Iterator[float]:
+    """The same work again. It is not timed now, as answering keys slows it."""
+
+    def is_at_rest(screen: str) -> bool:
+        return "╭" not in screen
+
+    yield from _waits(terminal, "u", lambda screen: "unsaved" in screen and is_at_rest(screen))
+    yield from _waits(terminal, "C-s", lambda screen: "unsaved" not in screen and is_at_rest(screen))
+    _ask_for_keyword(terminal, "zebra")
+    yield from _waits(terminal, "Enter", lambda screen: "apply" in screen)
+    yield from _waits(terminal, "Enter", lambda screen: "unsaved" in screen and is_at_rest(screen))
+
+
+if __name__ == "__main__":
+    for name, figure in bulk(*map(Path, sys.argv[1:3])):
+        print(f"{name}: {figure:.3f}", flush=True)
