@@ -79,6 +79,7 @@ REPAIRED = [
     ("note=Fe_2O_3 at 10^6 and $5%$", r"note=Fe$_{2}$O$_{3}$ at 10$^{6}$ and $5\%$"),
     ("author=Nguyễn, Việt", r"author=Nguy{\~{\^e{}}}n, Vi{\a{d}{\^e{}}}t"),
     ("author=Ibn ʿAbd, Qurʾa", "author=Ibn `Abd, Qur'a"),
+    (r"note=Moss$^\mbox{TM}$ $x_\sqrt2$", r"note=Moss$^{\mbox{TM}}$ $x_{\sqrt2}$"),
     ("note=In a_b_1", r"note=In a\_b\_1"),
     ("note=See http://a.org/~b_c", r"note=See http://a.org/\textasciitilde{}b\_c"),
 ]
@@ -246,6 +247,10 @@ def test_the_finding_follows_the_first_use_and_the_preamble():
     assert finding.block is second
     linter.follow(database.apply(finding.fix.change()))
     assert linter.all_findings() == []
+
+
+def test_a_code_point_shows_as_its_character():
+    assert to_unicode(r"{\unicode{120001}}-norm") == "𝓁-norm"
 
 
 def test_journal_macros_show_as_names():

@@ -6,6 +6,7 @@ import pytest
 
 from bibtui.core import load, parse
 from bibtui.core.model.database import Database
+from bibtui.core.model.toolchain import Toolchain
 from bibtui.lint.engine import Linter
 from tests.lint.helpers import fix_all, names, rules_for
 from tests.oracle import read_with_bibtex, run_style
@@ -35,9 +36,8 @@ def test_safe_fixes_add_no_bibtex_error_lose_no_entry_and_alter_no_address(path)
 @pytest.mark.parametrize(
     ("name", "expected"),
     [
-        # BibTeX gives the same two warnings, for the entry that is a whole journal. The years with
-        # \noopsort stop natbib.
-        ("xampl.bib", {"missing-field", "author-spelling", "malformed-tex"}),
+        # BibTeX gives the same two warnings, for the entry that is a whole journal.
+        ("xampl.bib", {"missing-field", "author-spelling"}),
         ("biblatex-examples.bib", {"unprotected-capitals"}),
         (
             "tugboat.bib",
@@ -56,7 +56,9 @@ def test_safe_fixes_add_no_bibtex_error_lose_no_entry_and_alter_no_address(path)
 )
 def test_good_files_come_out_nearly_silent(name, expected):
     document = load(texlive_file(name))
-    findings = Linter(document.database, rules_for("")).all_findings()
+    # It is written for the standard styles: its years with \noopsort stop natbib.
+    toolchain = Toolchain(style="plain" if name == "xampl.bib" else None)
+    findings = Linter(document.database, rules_for(""), toolchain).all_findings()
     assert set(names(findings)) <= expected
     assert "error" not in {finding.severity for finding in findings}
     # Over forty years, TUGboat's authors did sign in several ways.

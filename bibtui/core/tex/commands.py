@@ -70,7 +70,7 @@ UPPERCASE_COMMANDS = commands("uppercase MakeUppercase MakeTextUppercase")
 LOWERCASE_COMMANDS = commands("lowercase MakeLowercase MakeTextLowercase")
 # These read a dimension or a number that is not in braces.
 KERNS = commands("kern mkern raise lower penalty spacefactor hskip vskip mskip")
-CHARACTER_CODES = commands("char symbol accent")
+CHARACTER_CODES = commands("char symbol unicode accent")
 # The tests whose result is the same in any running text. Math mode is the one that varies.
 CONDITIONS = {r"\iftrue": True, r"\iffalse": False, r"\ifhmode": True, r"\ifvmode": False, r"\ifmmode": False}
 OTHER_CONDITIONS = commands(

@@ -298,7 +298,7 @@ class Typesetter:
 
     def _character_code(self, command: str) -> None:
         stream = self._stream
-        if command == r"\symbol":
+        if command in (r"\symbol", r"\unicode"):  # dblp writes the second
             stream.push(stream.argument())
         digits = stream.match(_CODE).strip(" ")
         if digits == "`" and len(stream.peek()) == 2 and stream.peek()[0] == "\\":

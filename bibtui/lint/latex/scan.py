@@ -11,7 +11,14 @@ from bibtui.lint.latex.setup import Setup
 Mode = Literal["text", "math", "unknown"]
 """The argument of a command that is not LaTeX's own may be set as anything, or not at all."""
 FaultKind = Literal[
-    "double script", "empty script", "open math", "stray closer", "open brace", "open left", "script in text"
+    "double script",
+    "empty script",
+    "open math",
+    "stray closer",
+    "open brace",
+    "open left",
+    "script in text",
+    "bare script",
 ]
 
 _TOKEN = re.compile(r"\\([A-Za-z]++|.?)|\$\$?+|[{}_^]", re.DOTALL)
@@ -19,6 +26,8 @@ _GAP = re.compile(r"\*?\s*+(?:\[[^][{}]{0,100}+\])*+")
 _SCRIPT_ARGUMENT = re.compile(r"\s*+(?:\\[A-Za-z]++|\\?.)?", re.DOTALL)
 _BRANCH_END = re.compile(r"\\(?:else|fi)(?![A-Za-z])")
 _CLOSERS = {"$": "$", "$$": "$$", "\\(": "\\)", "\\[": "\\]"}
+# Unlike the font commands, these do not bring their own braces.
+_NO_SCRIPT = frozenset({"\\mbox", "\\hbox", "\\sqrt"})
 # A command that directly follows one of these is not set as text.
 _QUOTING = frozenset({"ensuremath", "string", "noexpand", "ifx", "ifdefined", "meaning", "char"})
 
@@ -168,5 +177,7 @@ class Scan:
         first = argument[0].lstrip()
         if first in ("", "}", "$", "_", "^", "\\)", "\\]"):
             self._fault("empty script", at)
+        elif first in _NO_SCRIPT:
+            self._fault("bare script", argument.end() - len(first), len(first))
         group.atom_end = argument.end()
         self._script_at = argument.end() - 1 if first == "{" else -1

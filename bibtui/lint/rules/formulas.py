@@ -45,6 +45,7 @@ _FAULTS = {
     "empty script": "has nothing to raise or lower",
     "open math": "starts math that does not end within its braces",
     "script in text": "stands in text, though inside a formula",
+    "bare script": "needs braces around it to be raised or lowered",
     "open left": "has no \\right",
     "open brace": "is never closed, as TeX does not count \\}",
     "stray closer": "closes nothing",
@@ -135,6 +136,9 @@ def _fault_problem(value: Value, faults: list[Fault]) -> ValueProblem:
         return mended(
             message, "Set them side by side", [Replacement(at, at, "{}") for at in places], safe=safe
         )
+    if kind == "bare script" and (last := _argument_end(text, end)) and text[end] != "[":
+        braced = Replacement(start, last, f"{{{text[start:last]}}}")
+        return mended(message, f"Write {excerpt(braced.text)}", [braced], safe=True)
     if kind == "stray closer" and text[start] == "}" and (swapped := list(_SWAPPED_ACCENT.finditer(text))):
         message = f'the brace in "{around(text, swapped[0].start())}" belongs before the backslash'
         replacements = [Replacement(*each.span(), "{\\") for each in swapped]
