@@ -24,7 +24,7 @@ from bibtui.core import parse
 from bibtui.core.jobs import finish
 from bibtui.core.tex import to_tex, to_unicode
 from bibtui.exchange.catalogues import crossref, datacite, dblp
-from bibtui.exchange.verify.run import preparing
+from bibtui.exchange.verify.run import Run, preparing
 from tests.catalogues import Catalogues
 
 _TYPES = {
@@ -119,10 +119,36 @@ def typed_names(people: Iterable[Mapping[str, str]], choose: random.Random) -> s
     return " and ".join([*names[:6], "others"] if len(names) > 10 else names)
 
 
+def with_lists(record: Mapping[str, Any]) -> dict[str, Any]:
+    lists = ("title", "subtitle", "container-title", "short-container-title")
+    return {**record, **{name: [record[name]] for name in lists if isinstance(record.get(name), str)}}
+
+
+def exported_entry(number: int, record: Mapping[str, Any]) -> str:
+    """As a service exports it: with its HTML, one year, and no subtitle or abbreviation."""
+    record = with_lists(record)
+    kind, venue = _TYPES.get(record["type"], ("misc", ""))
+    names = (
+        f"{each['family']}, {each['given']}"
+        if each.get("family") and each.get("given")
+        else f"{{{each.get('family') or each.get('name', '')}}}"
+        for each in record.get("author", ())
+    )
+    fields = {
+        "author": " and ".join(names),
+        "title": re.sub("[{}]", "", record["title"][0]),
+        **({venue: (record.get("container-title") or [""])[-1]} if venue else {}),
+        "year": str(record["issued"]["date-parts"][0][0] or ""),
+        "volume": record.get("volume", ""),
+        "pages": record.get("page", ""),
+        "doi": record["DOI"],
+    }
+    return entry(kind, number, fields)
+
+
 def typed_entry(number: int, record: Mapping[str, Any]) -> str:
     choose = random.Random(number)
-    lists = ("title", "subtitle", "container-title", "short-container-title")
-    record = {**record, **{name: [record[name]] for name in lists if isinstance(record.get(name), str)}}
+    record = with_lists(record)
     kind, venue = _TYPES.get(record["type"], ("misc", ""))
     title = as_typed(": ".join([*record["title"][:1], *record.get("subtitle", ())[:1]]))
     container = as_typed((record.get("container-title") or [""])[-1])
@@ -142,17 +168,27 @@ def typed_entry(number: int, record: Mapping[str, Any]) -> str:
     return entry(kind, number, fields)
 
 
-def real_records(data: Path) -> None:
+def real_records(data: Path, scratch: Path) -> None:
     with lzma.open(data / "replies/crossref-records.jsonl.xz") as lines:
         records = [json.loads(line) for line in lines]
-    text = "".join(typed_entry(at, record) for at, record in enumerate(records) if record.get("title"))
+    titled = [(at, record) for at, record in enumerate(records) if record.get("title")]
+    entries = parse("".join(typed_entry(*each) for each in titled)).entries
+    (exported := scratch / "exported.bib").write_text(
+        "".join(exported_entry(*each) for each in titled), "utf-8"
+    )
     crossref.INTERVAL_SECONDS = datacite.INTERVAL_SECONDS = dblp.INTERVAL_SECONDS = 0
     with Catalogues() as server:
         server.crossref = records
-        run = finish(preparing(parse(text).entries, server.settings()))
-        asyncio.run(run.ask(lambda *_: None))
+        online, offline = (finish(preparing(entries, server.settings())) for _ in range(2))
+        asyncio.run(online.ask(lambda *_: None))
+    asyncio.run(offline.consult([exported], lambda *_: None))
+    false_alarms("Crossref's records", online)
+    false_alarms("a .bib file of those records", offline)
+
+
+def false_alarms(source: str, run: Run) -> None:
     alarms = [each for each in run.inquiries if each.result.is_alarm]
-    print(f"False alarms on Crossref's records: {share(len(alarms), len(run.inquiries))}")
+    print(f"False alarms on {source}: {share(len(alarms), len(run.inquiries))}")
     print(f"  {dict(Counter(each.result.verdict for each in run.inquiries))}")
     for each in run.inquiries if _LIST_THEM else ():
         if each.result.verdict != "confirmed":
@@ -169,4 +205,4 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         os.environ["XDG_CACHE_HOME"] = os.environ["XDG_CONFIG_HOME"] = folder
         labelled_references(Path(sys.argv[1]), Path(folder))
-        real_records(Path(sys.argv[1]))
+        real_records(Path(sys.argv[1]), Path(folder))

@@ -67,7 +67,13 @@ def command(
         )
     entries = find_entries(library, query, library.usage.cited() if library.manuscript else None)
     run = run_job("Reading", preparing(entries, library.settings))
-    _consult_and_ask(run, trusted, offline=offline)
+    try:
+        _consult_and_ask(run, trusted, offline=offline)
+    except KeyboardInterrupt:  # click would exit with 1, which says that an entry is wrong
+        warn(
+            "stopped" + "; the replies so far are kept, so the same command goes on from here" * (not offline)
+        )
+        sys.exit(2)
     verified_in(library.database).answers.update((each.entry, each) for each in run.inquiries)
     filled = _fill_gaps(library, entries) if fix or diff else 0
     if diff:
@@ -102,12 +108,8 @@ def _consult_and_ask(run: Run, trusted: Sequence[Path], *, offline: bool) -> Non
         warn("about to send at most this (Ctrl+C stops; --offline sends nothing):")
         for line in notice:
             click.echo(f"  {printable(line)}", err=True)
-    try:
-        with StatusLine() as status:
-            asyncio.run(run.ask(lambda doing, _: status.show(doing)))
-    except KeyboardInterrupt:
-        warn("stopped; the replies so far are kept, so the same command goes on from here")
-        sys.exit(2)
+    with StatusLine() as status:
+        asyncio.run(run.ask(lambda doing, _: status.show(doing)))
 
 
 def _fill_gaps(library: Library, entries: Sequence[Entry]) -> int:

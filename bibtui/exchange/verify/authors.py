@@ -97,7 +97,7 @@ def how_authors_differ(ours: Reference, theirs: Reference) -> str:
 
 
 def _only_in(one: Reference, other: Reference) -> str:
-    names = [name for person, name in one.names if not _name_in(other, person)]
+    names = [name for person, name in one.names if not (_is_group(person) or _name_in(other, person))]
     return some_of([display_names(name, one.macros) for name in names], _FEW_NAMES) if names else ""
 
 

@@ -16,7 +16,8 @@ from bibtui.likeness.differences import DISTINCTIVE_TITLE, LONG_TITLE, agree, ti
 from bibtui.likeness.matching import reason_to_match
 from bibtui.likeness.names import people_likeness
 from bibtui.likeness.pages import pages_likeness, read_pages
-from bibtui.likeness.titles import main_titles, read_title, title_likeness
+from bibtui.likeness.profile import Profile
+from bibtui.likeness.titles import TitleLikeness, main_titles, read_title, title_likeness
 from bibtui.likeness.venues import is_one_venue, may_be_short_for, read_venue
 from bibtui.likeness.words import printed, without_umlauts, words_of
 
@@ -34,44 +35,58 @@ def is_preprint(record: Record) -> bool:
 
 def is_meant(ours: Reference, record: Record, *, by_doi: bool) -> bool:
     """Whether the entry is an attempt at this record's work, however garbled."""
+    return _is_meant_by_doi(ours, record) if by_doi else _is_meant_by_title(ours, record)
+
+
+def _title_likeness(ours: Reference, record: Record, by_doi: bool) -> TitleLikeness:
+    theirs = reference_in(record).profile.title
+    is_that_title = theirs.words and _title(ours, record, by_doi) != "differs"
+    return "same" if is_that_title else title_likeness(ours.profile.title, theirs)
+
+
+def _on_one_page(one: Profile, other: Profile) -> bool:
+    return agree(one.volume, other.volume) and agree(one.pages.first, other.pages.first)
+
+
+def _is_meant_by_doi(ours: Reference, record: Record) -> bool:
     theirs = reference_in(record)
     one, other = ours.profile, theirs.profile
     people = people_likeness(one.people, other.people)
-    same_people = people not in ("different", "unknown")
-    if by_doi and not (one.title.words and other.title.words):
+    if not (one.title.words and other.title.words):
         return people != "different" or ours.field("author") != theirs.field("author")
-    is_that_title = bool(other.title.words) and _title(ours, record, by_doi) != "differs"
-    likeness = "same" if is_that_title else title_likeness(one.title, other.title)
-    same_page = agree(one.volume, other.volume) and agree(one.pages.first, other.pages.first)
-    if by_doi:
-        # A chapter may carry the DOI of its book, which is then another work.
-        whole = {one.kind, other.kind} == {"book", "part"} and likeness != "same"
-        return not whole and (
-            likeness not in ("different", "sibling") or people == "same" or (same_page and same_people)
-        )
+    likeness = _title_likeness(ours, record, True)
+    # A chapter may carry the DOI of its book, which is then another work.
+    if {one.kind, other.kind} == {"book", "part"}:
+        return likeness == "same"
+    if likeness not in ("different", "sibling") or people == "same":
+        return True
+    return people in ("reordered", "partly") and _on_one_page(one, other)
+
+
+def _is_meant_by_title(ours: Reference, record: Record) -> bool:
+    one, other = ours.profile, reference_in(record).profile
+    people = people_likeness(one.people, other.people)
+    share_people = people not in ("different", "unknown")
     # A book is reviewed under its own title, and a thesis shares one with its author's paper.
     kinds = {one.kind, other.kind}
-    if not (kinds <= _PAPERS or len(kinds) == 1 or (not one.kind and same_people)):
+    if not (kinds <= _PAPERS or len(kinds) == 1 or (not one.kind and share_people)):
         return False
     if reason_to_match(one, other):
         return True
-    same_venue, same_year = _venue(ours, record, by_doi) == "agrees", _year(ours, record, by_doi) == "agrees"
-    length = title_length(one, other)
+    likeness, length = _title_likeness(ours, record, False), title_length(one, other)
+    venue_and_year = _venue(ours, record, False), _year(ours, record, False)
+    has_both = venue_and_year == ("agrees", "agrees")
+    if likeness == "same" and not (one.people or other.people) and "differs" not in venue_and_year:
+        return True
     if likeness in ("same", "misspelt"):
-        if same_people:
-            return length >= DISTINCTIVE_TITLE - (people == "same") or same_venue or same_year
-        is_unsigned = is_that_title and not (one.people or other.people)
-        return length >= LONG_TITLE or (
-            (length >= DISTINCTIVE_TITLE or is_unsigned) and same_venue and same_year
-        )
+        if share_people:
+            return length >= DISTINCTIVE_TITLE - (people == "same") or "agrees" in venue_and_year
+        return length >= LONG_TITLE or (length >= DISTINCTIVE_TITLE and has_both)
     if likeness in ("shortened", "reworded"):
-        return (same_people and (same_venue or same_year or people == "same")) or (
-            length >= LONG_TITLE
-            and same_venue
-            and same_year
-            and _nearly(one.title.letters, other.title.letters)
-        )
-    return people == "same" and same_venue and same_year and (same_page or likeness == "sibling")
+        if people == "same" or (share_people and "agrees" in venue_and_year):
+            return True
+        return length >= LONG_TITLE and has_both and _nearly(one.title.letters, other.title.letters)
+    return people == "same" and has_both and (likeness == "sibling" or _on_one_page(one, other))
 
 
 def _nearly(one: str, other: str) -> bool:
@@ -135,9 +150,14 @@ def _year(ours: Reference, record: Record, by_doi: bool) -> Outcome:
         return "agrees"
     if ours.profile.kind == "book" and not by_doi:
         return "unchecked"  # it may be another edition
-    # A source with one year to a work does not know the year online.
-    in_volume = theirs.profile.kind == "article" and agree(ours.profile.volume, theirs.profile.volume)
-    return "unchecked" if in_volume and not record.years and abs(year - other) == 1 else "differs"
+    if record.years or theirs.profile.kind != "article":
+        return "differs"
+    # A source with one year to a work has that online or that in print. Without a volume, it is the first.
+    if theirs.profile.volume:
+        may_be_both = abs(year - other) == 1 and ours.profile.volume == theirs.profile.volume
+    else:
+        may_be_both = year == other + 1 and not theirs.profile.pages.first
+    return "unchecked" if may_be_both else "differs"
 
 
 def _venue(ours: Reference, record: Record, by_doi: bool) -> Outcome:

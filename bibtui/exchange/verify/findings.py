@@ -8,7 +8,7 @@ from bibtui.exchange.catalogues.record import Record
 from bibtui.exchange.catalogues.route import Route
 from bibtui.exchange.verify.fixes import correction, filling
 from bibtui.exchange.verify.judging import judge
-from bibtui.exchange.verify.reference import Reference, reference_in, reference_of
+from bibtui.exchange.verify.reference import reference_in, reference_of
 from bibtui.exchange.verify.verdict import Difference, Evidence, Verification
 from bibtui.lint.ignoring import IGNORE, without_ignored
 from bibtui.lint.rule import Finding, Fix, Rule, excerpt
@@ -40,7 +40,11 @@ class Inquiry:
             return self.result
         result = judge(now, self.evidence)
         # No source has been asked for another title or DOI, so none can be said to lack it.
-        return result if result.record or _questions(now) == _questions(self.reference) else None
+        was_asked = (
+            now.profile.title.letters == self.reference.profile.title.letters
+            and now.dois.keys() <= self.reference.dois.keys()
+        )
+        return result if result.record or was_asked else None
 
     def verification(self, entry: Entry) -> Verification | None:
         """The verdict without what the file says to ignore; None if the entry has become another work."""
@@ -56,7 +60,7 @@ class Inquiry:
         if verdict == "not-found" and verdicts.not_found not in rules:
             verdict, remark = "unchecked", f"{remark}, which the file says to ignore"
         elif verdict in ("retracted", "differs") and verdicts.retracted not in rules:
-            verdict, remark = "differs" if differences else "confirmed", ""
+            verdict, remark = "differs" if differences else "confirmed", remark * result.is_other_work
             if result.is_other_work and not differences:
                 verdict, remark = (
                     "unchecked",
@@ -81,10 +85,6 @@ class Inquiry:
     def findings(self, entry: Entry) -> Sequence[Finding]:
         """For the linter, which leaves out the ignored ones."""
         return list(_findings(entry, result)) if (result := self._judge(entry)) else ()
-
-
-def _questions(reference: Reference) -> tuple[object, ...]:
-    return reference.profile.title.letters, reference.dois.keys()
 
 
 def describe(difference: Difference, source: str, width: int = _WIDTH) -> str:
@@ -112,7 +112,9 @@ def _findings(entry: Entry, result: Verification) -> Iterator[Finding]:
     if result.concern:
         yield finding(verdicts.notice_of_concern, result.concern)
     for each in result.differences:
-        message = describe(each, source)
+        message = describe(each, source) + (
+            f"; {result.remark}" if result.is_other_work and result.remark else ""
+        )
         yield finding(verdicts.differs_from_record, message, each.field, correction(entry, each, record))
     for role in result.gaps:
         if record and (gap := filling(entry, role, record)):

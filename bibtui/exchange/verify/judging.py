@@ -189,7 +189,9 @@ def _without_record(ours: Reference, evidence: Evidence, preprint: Record | None
     unchecked = [name for name in _compared_fields(ours) if all(name != each.field for each in differences)]
     result = Verification("unchecked", preprint, differences, unchecked)
     if owner := next((each for doi in wrong for each in evidence.by_doi[doi]), None):
-        return replace(result, verdict="differs", record=owner, is_other_work=True)
+        is_missing = evidence.searched and not (evidence.troubles or preprint)
+        remark = f"the work itself is not in {_either(evidence.searched)}" if is_missing else ""
+        return replace(result, verdict="differs", record=owner, remark=remark, is_other_work=True)
     if evidence.troubles:
         return replace(result, remark=evidence.troubles[0])
     if evidence.searched and preprint and preprint.retraction:

@@ -49,7 +49,8 @@ class Run:
             file = await asyncio.to_thread(TrustedFile, path)
             for number, inquiry in enumerate(self.inquiries):
                 look_in(file, inquiry)
-                report(f"{file.name} {number / len(self.inquiries):.0%}", ())
+                settled = [inquiry] if inquiry.result.is_settled else []
+                report(f"{file.name} {number / len(self.inquiries):.0%}", settled)
                 await asyncio.sleep(0)
 
     def planning(self) -> Job[list[str]]:

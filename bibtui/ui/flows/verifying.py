@@ -90,7 +90,8 @@ async def _work(ui: Workspace, run: Run, trusted: Sequence[Path], *, offline: bo
     ui.view.restart()
     ui.show_rows(ui.table.entry)
     where = f"; {ui.keymap.label('problems')} lists the problems" * any(each.is_alarm for each in results)
-    ui.say(f"Verified {tally(results)}{where}")
+    gone = len(run.inquiries) - len(results)
+    ui.say(f"Verified {tally(results)}" + f"; {gone:,} changed or went meanwhile" * bool(gone) + where)
     if run.troubles:
         ui.app.warn("\n".join(run.troubles))
 

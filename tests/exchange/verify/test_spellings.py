@@ -97,3 +97,16 @@ def test_names_that_say_nobody_confirm_nothing():
     assert verdict("author", "Anonymous", "Ugo Lind", **place) == ("differs", ["author"])
     assert verdict("author", "{The Peat Team}", "Ugo Lind", **place) == ("unchecked", [])
     assert verdict("author", "{The Peat Team}", "Ugo Lind", **place, pages="4--9") == ("confirmed", [])
+
+
+def test_a_record_from_before_print_allows_the_next_year_only():
+    assert [verdict("year", year, "2021", journal="Fen")[0] for year in ("2020", "2022", "2023")] == [
+        "differs",
+        "confirmed",
+        "differs",
+    ]
+    assert verdict("year", "2022", "2021", journal="Fen", pages="4--9") == ("differs", ["year"])
+
+
+def test_a_short_unsigned_title_that_is_there_is_unchecked_rather_than_not_found():
+    assert verdict("title", "Peat", "Peat", author="") == ("unchecked", [])

@@ -69,7 +69,7 @@ async def test_a_difference_says_how(verify):
         each.findings(each.entry)[0].message for each in await verify(text + moss("c", doi="10.5555/x"))
     ]
     assert messages == [
-        "the list of names lacks Jan van Oolen, The Peat Consortium, and adds U. Lind",
+        "the list of names lacks Jan van Oolen, and adds U. Lind",
         f"this DOI belongs to “Silt transport under tidal ice”; Crossref has “{DOI}”",
         f"this DOI is not registered; Crossref has “{DOI}”",
     ]
@@ -105,7 +105,11 @@ async def test_a_review_is_not_the_book_and_a_paper_not_the_thesis(verify):
 async def test_a_doi_of_another_work_is_reported_though_the_work_is_nowhere(verify):
     [found] = await verify(moss(title="Lost pages of a herbarium", author="Lind, Ugo", doi=SILT["DOI"]))
     assert facts(found) == ("differs", ["doi"])
-    assert found.findings(found.entry)[0].fix.description == "Remove the doi"
+    [finding] = found.findings(found.entry)
+    assert finding.message.endswith("; the work itself is not in Crossref, DataCite or dblp")
+    assert finding.fix.description == "Remove the doi"
+    found.entry.document.database.apply(finding.fix.change())
+    assert found.verdict(found.entry) == "not-found"
 
 
 @pytest.mark.parametrize(
@@ -140,12 +144,13 @@ async def test_a_work_from_a_trusted_file_is_still_checked_for_retraction(verify
 
 
 async def test_a_published_preprint_is_upgraded_and_keeps_its_arxiv_id(verify):
-    [found] = await verify(preprint())
+    [found] = await verify(preprint(publisher="arXiv", note="arXiv:2101.00002 [cs]", howpublished="On paper"))
     assert (*facts(found), found.result.record.source) == ("differs", ["journal"], "dblp")
     found.entry.document.database.apply(found.findings(found.entry)[0].fix.change())
     fields = found.entry.fields
     assert (found.entry.type, fields["year"], fields["pages"]) == ("inproceedings", "2022", "7--19")
-    assert (fields["eprint"], "journal" in fields) == ("2101.00002", False)
+    assert fields["eprint"] == "2101.00002"
+    assert fields.keys() & {"journal", "publisher", "note", "howpublished"} == {"howpublished"}
     assert fields["booktitle"].startswith("International Conference on Artificial")
     assert found.verdict(found.entry) == "confirmed"
 
