@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from bibtui.core.jobs import Job
+from bibtui.core.jobs import Job, Runner
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.changes import Outcome
 from bibtui.library.library import Library
@@ -24,7 +24,7 @@ class View:
         self.order: SortOrder | None = None
         self.start_only = False
         """While the library holds just the start of its file, nothing is searched or sorted."""
-        self._unkeyed: list[Entry] | None = None
+        self._sorting: Runner[list[Entry]] | None = None
         self._index = library.index
         self._ordered = library.entries
         self.rows = self._ordered
@@ -53,7 +53,7 @@ class View:
     @property
     def sorting(self) -> bool:
         """Whether the rows are still in their former order."""
-        return self._unkeyed is not None
+        return self._sorting is not None
 
     @property
     def complete(self) -> bool:
@@ -63,8 +63,7 @@ class View:
     @property
     def progress(self) -> float:
         """The fraction done of the sort or search under way."""
-        done = self._searched if self._unkeyed is None else len(self._ordered) - len(self._unkeyed)
-        return max(done, 0) / max(len(self._ordered), 1)
+        return self._sorting.progress if self._sorting else self._searched / max(len(self._ordered), 1)
 
     def search(self, text: str) -> None:
         """Show what a query finds."""
@@ -79,14 +78,14 @@ class View:
     def sort(self, column: str | None, *, reverse: bool = False) -> None:
         """Sort by a column, or with None go back to file order."""
         if column is None:
-            self.order = self._unkeyed = None
+            self.order = self._sorting = None
             self._ordered = self._library.entries
             self.restart()
             return
         if self.order is None or self.order.column != column:
             self.order = SortOrder(column, self._library.index)
         self.order.reverse = reverse
-        self._unkeyed = self._library.entries[::-1]
+        self._sorting = Runner(self.order.arranging(self._library.entries))
 
     def restart(self) -> None:
         """Filter again from the top."""
@@ -111,19 +110,10 @@ class View:
                 step = self._ordered[self._searched : self._searched + STEP]
                 self.rows += self._matching(step)
                 self._searched += len(step)
-            else:
-                self._sort_step()
+            elif self._sorting and self._sorting.run_for(0):
+                self._ordered, self._sorting = self._sorting.result, None
+                self._show(set(self.rows))
             yield self.progress
-
-    def _sort_step(self) -> None:
-        assert self.order is not None and self._unkeyed is not None
-        for entry in self._unkeyed[-STEP:]:
-            self.order[entry]
-        del self._unkeyed[-STEP:]
-        if not self._unkeyed:
-            self._unkeyed = None
-            self._ordered = self.order.arrange(self._library.entries)
-            self._show(set(self.rows))
 
     def _matching(self, entries: Sequence[Entry]) -> list[Entry]:
         return keep_matching(self._library.search(self.query, entries), self.facets, self._library.index)
@@ -149,12 +139,12 @@ class View:
         if self.order is None:
             self._ordered = self._library.entries
         else:
-            for entry in touched:
-                self.order.pop(entry, None)
-            removed = set(outcome.removed)
-            self._ordered = self.order.arrange(
-                [each for each in self._ordered if each not in removed] + added
-            )
+            keys = [self.order.pop(entry, None) for entry in touched]
+            if added or outcome.removed or keys != [self.order[entry] for entry in touched]:
+                removed = set(outcome.removed)
+                self._ordered = self.order.arrange(
+                    [each for each in self._ordered if each not in removed] + added
+                )
         shown = set(self.rows) if self.filtered else set()
         shown.difference_update(entry for entry in touched if entry is not keep)
         self._show(shown.union(self._matching(added + touched)))

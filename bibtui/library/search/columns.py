@@ -1,11 +1,13 @@
 """The columns of an entry table: what each shows, and how it sorts."""
 
 import re
+from bisect import bisect
 from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import filterfalse
 from typing import Any
 
+from bibtui.core.jobs import Job
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.chronology import TIME_FIELDS, moment
 from bibtui.core.model.datamodel import NAME_FIELDS, VENUE_FIELDS
@@ -18,6 +20,7 @@ from bibtui.library.search.index import SearchIndex
 
 # No column is wider than this, so a megabyte-long value costs a row nothing.
 _MOST_SHOWN = 400
+_PILE = 1000
 _LEADING_SIGNS = re.compile(r"\W*")
 _NUMBER = re.compile(r"\d{1,18}")
 
@@ -57,7 +60,7 @@ class SortOrder(dict[Entry, Any]):
 
     def __init__(self, column: str, index: SearchIndex, *, reverse: bool = False) -> None:
         self.column, self.reverse = column, reverse
-        self._key = _sort_key(column, index)
+        self._index, self._key = index, _sort_key(column, index)
 
     def __bool__(self) -> bool:
         """It is an order even while it has made no keys yet."""
@@ -71,6 +74,21 @@ class SortOrder(dict[Entry, Any]):
         """Entries that have nothing in the column come last either way, and ties keep their order."""
         key = self.__getitem__
         return [*sorted(filter(key, entries), key=key, reverse=self.reverse), *filterfalse(key, entries)]
+
+    def arranging(self, entries: Sequence[Entry]) -> Job[list[Entry]]:
+        """`arrange` in short steps: the entries are dealt onto piles, and each pile is sorted."""
+        bounds = sorted(filter(None, (self[entry] for entry in entries[_PILE::_PILE])))
+        piles: list[list[Entry]] = [[] for _ in range(len(bounds) + 1)]
+        blank: list[Entry] = []
+        for progress, step in self._index.in_steps(entries):
+            for entry in step:
+                (piles[bisect(bounds, key)] if (key := self[entry]) else blank).append(entry)
+            yield progress
+        arranged: list[Entry] = []
+        for pile in piles[::-1] if self.reverse else piles:
+            arranged += self.arrange(pile)
+            yield 1
+        return arranged + blank
 
 
 def _sort_key(column: str, index: SearchIndex) -> Callable[[Entry], Any]:

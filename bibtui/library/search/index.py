@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import lru_cache
+from itertools import chain
 
 from bibtui.core.jobs import UNKNOWN, Job
 from bibtui.core.model.blocks import Entry
@@ -115,30 +116,42 @@ class SearchIndex(dict[Entry, tuple[str, ...]]):
         Only a value that has each word of the folded `text`, if just as a part of one of its own, may match.
         """
         word, lacking = max(WORD.findall(text), key=len, default=""), self._lacking
-        in_macros = bool(self.database.strings) or word in _PREDEFINED_TEXT
+        likely: tuple[str, ...] = ()
         for entry in entries:
             if lacking.get(entry, VARIANT) in word:
                 continue
-            spelt = word in (bare := bare_text(entry))
-            if not spelt and (
-                (entry not in self and not in_macros and is_literal_or_macros(entry, bare))
-                or word not in "\n".join(self[entry])
+            if word not in (bare := bare_text(entry)) and not self._may_hide(
+                entry, word, bare, indexing=not fields
             ):
                 lacking[entry] = word
                 continue
-            for name in fields or self._candidates(entry, word, spelt=spelt):
+            for name in fields or chain(likely, self._candidates(entry, word, bare)):
                 if matches(self.folded(entry, name)):
+                    likely = (name,)  # the next entry tends to match in the same field
                     yield entry
                     break
             else:
                 if not fields and matches(folded_key(entry)):
                     yield entry
 
-    def _candidates(self, entry: Entry, word: str, *, spelt: bool) -> Iterator[str]:
+    def _may_hide(self, entry: Entry, word: str, bare: str, *, indexing: bool = True) -> bool:
+        """Whether a value that is not literal may have the word. Without `indexing` it is more often yes."""
+        if entry not in self:
+            if (
+                not self.database.strings
+                and word not in _PREDEFINED_TEXT
+                and is_literal_or_macros(entry, bare)
+            ):
+                return False
+            if not indexing:
+                return True
+        return word in "\n".join(self[entry])
+
+    def _candidates(self, entry: Entry, word: str, bare: str) -> Iterator[str]:
         """The fields that may have the word."""
-        if spelt:
+        if word in bare:
             yield from fields_that_spell(entry, word)
-        if word in "\n".join(self[entry]):
+        if self._may_hide(entry, word, bare):
             yield from (name for name, _ in unliteral_fields(entry))
 
     def year(self, entry: Entry) -> int | None:

@@ -14,6 +14,7 @@ from bibtui.core.model.fields import year_of
 from bibtui.core.tex import read_macros
 from bibtui.core.tex.accent_groups import with_accents_set
 from bibtui.library.library import Library
+from bibtui.library.search.columns import SortOrder
 from bibtui.library.search.index import fold_value, folded_key
 from tests.support import EXAMPLE, texlive_file
 
@@ -131,6 +132,19 @@ def test_a_word_that_an_entry_lacked_is_found_after_an_edit():
     finish(library.index.preparing())
     assert library.search("moss year:2001") == [entry]
     assert library.index.field_names() == ["note", "title", "year"]
+
+
+@pytest.mark.parametrize("reverse", [False, True])
+@pytest.mark.parametrize("column", ["year", "author", "note"])
+def test_sorting_in_steps_gives_the_same_order(column, reverse):
+    chance = random.Random(0)
+    fields = (
+        f"year = {{{chance.choice(['', 1999, 2001, 2005])}}}, author = {{A{chance.randrange(900)}}}"
+        for _ in range(3500)
+    )
+    library = Library([parse("".join(f"@misc{{k, {each}}}\n" for each in fields))])
+    order = SortOrder(column, library.index, reverse=reverse)
+    assert finish(order.arranging(library.entries)) == order.arrange(library.entries)
 
 
 GROUPS = [r"{\'e}", r"{\~n}", r"{\`{a}}", r"{\v{S}}", r"{\"{\i}}", r"{\^\i}", r"{\o}", r"{\ss}", r"{\&}"]
