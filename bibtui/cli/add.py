@@ -167,7 +167,7 @@ def _about_entry(incoming: Incoming) -> Iterator[str]:
             "because of the conflict, did not take",
             [each for each in incoming.offers if each.taken and incoming.conflicts],
         ),
-        ("kept our wording of", [each for each in incoming.offers if each.kind == "reworded"]),
+        ("did not take their wording of", [each for each in incoming.offers if each.kind == "reworded"]),
     ):
         if offers:
             yield f"{said} {', '.join(each.name for each in offers)}"

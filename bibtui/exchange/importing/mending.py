@@ -73,6 +73,8 @@ def mend(sources: Sequence[str], library: Library, dialect: Dialect) -> Mended:
 
 
 def _is_wanted(finding: Finding) -> bool:
+    if finding.rule.name == "malformed-tex" and finding.field == "year":
+        return False  # a sorting command: only natbib minds it, and moving it may reorder the references
     if finding.fix and finding.fix.safe:
         return finding.rule.name in _MENDED_IF_SAFE
     return finding.rule.name in _BROKEN_TEX and finding.severity == "error"

@@ -14,12 +14,13 @@ from bibtui.exchange.attachments import with_attachment, written_text
 from bibtui.exchange.conversion.draft import DraftField
 from bibtui.exchange.importing.adding import PARENT_FIELDS, Addition, Planner
 from bibtui.exchange.importing.filling import Filling
-from bibtui.exchange.importing.offers import TYPE, Offer, offers_to
+from bibtui.exchange.importing.offers import TYPE, Offer, offers_to, without_echoes
 from bibtui.exchange.work import Work
 from bibtui.library.library import Library
 from bibtui.likeness.differences import may_differ
 
 Status = Literal["conflict", "adds", "new", "twice", "there"]
+_BY_KEY = "same key"
 _COUNTED: dict[Status, str] = {
     "new": "new",
     "adds": "adding fields",
@@ -146,7 +147,7 @@ class Merger:
         )
 
     def _match_by_key(self, work: Work) -> None:
-        """A corrected year or title makes a copy of our entry seem another work. Its key gives it away."""
+        """A correction or a conversion may make a copy of our entry seem another work, but for its key."""
         duplicates = self._planner.duplicates[work]
         namesakes = self._library.database.with_key(work.key) if work.entry else ()
         if any(entry in namesakes for entry, _ in duplicates):
@@ -155,8 +156,9 @@ class Merger:
             ours, theirs = self._library.database.resolved(namesakes[0]), work.resolved()
             disputed = {each.name for each in self._offers(work, namesakes[0]) if each.kind == "conflict"}
             agreed = (ours.keys() & theirs.keys()) - disputed
-            if disputed and ("title" in agreed or (disputed == {"title"} and "pages" in agreed)):
-                duplicates.append((namesakes[0], "same key"))
+            is_untitled = "title" not in ours and "title" not in theirs and not disputed
+            if "title" in agreed or is_untitled or (disputed == {"title"} and "pages" in agreed):
+                duplicates.append((namesakes[0], _BY_KEY))
 
     def _compare(self, work: Work) -> Incoming:
         if not self._planner.duplicates[work]:
@@ -164,7 +166,8 @@ class Merger:
         entry, reason = self._planner.duplicates[work][0]
         incoming = Incoming(work, entry, reason, offers=self._offers(work, entry))
         added = {offer.name: offer for offer in incoming.offers if offer.kind == "added"}
-        if work.key != entry.key and reason != "same DOI" and (name := may_differ(entry.type, added)):
+        is_doubtful = reason == _BY_KEY or (work.key != entry.key and reason != "same DOI")
+        if is_doubtful and (name := may_differ(entry.type, added)):
             added[name].kind, added[name].taken = "conflict", False
         if work.attachment:
             try:
@@ -199,7 +202,10 @@ class Merger:
         for name in theirs.keys() & own.keys():
             if planner.relinked(work, theirs[name], {}).text == own[name]:
                 theirs[name] = DraftField(name, own[name])
-        return offers_to(entry, their_type, theirs, self._promised.get(entry, {}))
+        offers = offers_to(entry, their_type, theirs, self._promised.get(entry, {}))
+        if offers and work.entry and entry.document.dialect == "biblatex":
+            return without_echoes(offers, entry, work.type)
+        return offers
 
     def _as_read_here(self, work: Work, value: DraftField) -> DraftField:
         """With our meaning for a macro that their file does not define, or else its name."""

@@ -5,9 +5,12 @@ from dataclasses import dataclass
 from typing import Literal
 
 from bibtui.core.model.blocks import Entry
+from bibtui.core.model.datamodel import FIELD_ALIASES
 from bibtui.core.model.fields import year_of
 from bibtui.core.tex import to_unicode
+from bibtui.exchange.conversion.converter import Converter
 from bibtui.exchange.conversion.draft import DraftField, Part
+from bibtui.exchange.conversion.target import Target
 from bibtui.exchange.work import MONTH_MACROS, date_parts, iso_date, month_number
 from bibtui.library.duplicates import changes_to, field_changes
 from bibtui.likeness.profile import kind_of
@@ -35,7 +38,7 @@ class Offer:
     @property
     def name(self) -> str:
         """What to call it."""
-        return self.theirs.name.removeprefix("@")
+        return "entry type" if self.theirs.name == TYPE else self.theirs.name
 
 
 def offers_to(
@@ -52,7 +55,7 @@ def offers_to(
         changes.conflicts += further.conflicts
     ours = own | dict(promised)
     offers = [Offer("conflict", old, _value(name, new, theirs)) for name, old, new in changes.conflicts]
-    if len({kind_of(entry.type), kind_of(their_type)} - {""}) > 1:
+    if len({kind_of(each.removeprefix("mv")) for each in (entry.type, their_type)} - {""}) > 1:
         offers.insert(0, Offer("conflict", entry.type, DraftField(TYPE, their_type)))
     for name, text in changes.fuller.items():
         # More of a title is a subtitle. Words before it may as well make it a reply or a review.
@@ -71,6 +74,24 @@ def offers_to(
 
 def _words(tex: str) -> Sequence[str]:
     return words_of(to_unicode(tex))
+
+
+def without_echoes(offers: Sequence[Offer], entry: Entry, their_type: str) -> list[Offer]:
+    """Without what a BibTeX copy of our biblatex entry would say, such as its translator in a note."""
+    copy = Converter(Target("bibtex")).entry(entry, in_place=False)
+    own = entry.fields
+    made = {(_slot(name), *_words(text)) for name, text in copy.texts().items() if text != own.get(name)}
+
+    def is_echo(offer: Offer) -> bool:
+        if offer.theirs.name == TYPE:
+            return their_type == copy.type
+        return (_slot(offer.name), *_words(offer.theirs.text)) in made
+
+    return [offer for offer in offers if not is_echo(offer)]
+
+
+def _slot(name: str) -> str:
+    return "note" if name == "howpublished" else FIELD_ALIASES.get(name, name)
 
 
 def _value(name: str, text: str, theirs: Mapping[str, DraftField]) -> DraftField:

@@ -22,16 +22,11 @@ from bibtui.ui.widgets.line_list import LineList
 from bibtui.ui.widgets.pager import Paragraph
 from bibtui.ui.widths import fit
 
-_WORDS: dict[Status, str] = {
-    "conflict": "conflict",
-    "adds": "adds",
-    "new": "new",
-    "twice": "twice",
-    "there": "there",
-}
+_ORDER: tuple[Status, ...] = ("conflict", "adds", "new", "twice", "there")
 _STATUS_WIDTH = 9
 _WIDEST_KEY = 24
 _LONGEST = 2000
+_SHORT = 12
 _SAMPLE = 500
 _MOST_DETAIL_LINES = 16
 _CHROME = 9
@@ -48,8 +43,7 @@ def import_rows(
     incoming: Sequence[Incoming], notes: Sequence[str], left_out: Sequence[str]
 ) -> list[Incoming | Remark]:
     """What needs a decision comes first, and what changes nothing last."""
-    order = list(_WORDS)
-    works = sorted(incoming, key=lambda each: (order.index(each.status), not _asides(each)))
+    works = sorted(incoming, key=lambda each: (_ORDER.index(each.status), not _asides(each)))
     return [
         *[Remark("notes", notes)] * bool(notes),
         *(Remark("left out", [each]) for each in left_out),
@@ -64,6 +58,11 @@ def entry_lines(source: str, theme: ThemeStyles) -> list[Text]:
 
 def _names(offers: Sequence[Offer]) -> str:
     return ", ".join(offer.name for offer in offers)
+
+
+def _in_short(conflict: Offer) -> str:
+    values = conflict.ours or "none", conflict.theirs.text
+    return f"{conflict.name} {' ≠ '.join(values)}" if max(map(len, values)) <= _SHORT else conflict.name
 
 
 def _reworded(incoming: Incoming) -> list[Offer]:
@@ -112,7 +111,7 @@ class _Rows(LineList, can_focus=False):
         style = theme.muted if row.left_out and row.has_effect else _style(row.status, theme)
         line = joined(
             pointer,
-            Text(f"{box} {fit(_WORDS[row.status], _STATUS_WIDTH)}", style),
+            Text(f"{box} {fit(row.status, _STATUS_WIDTH)}", style),
             Text(
                 fit_key(printable(self.key(row)), min(self._key_width, self.line_width // 4)) + " ", theme.key
             ),
@@ -130,7 +129,7 @@ class _Rows(LineList, can_focus=False):
             return [*facts, plain(title, theme.muted if row.left_out else "")]
         facts = [plain(f"the same work as {self.key_of(row.first)}")] if row.first else []
         if row.conflicts:
-            facts.append(plain(_names(row.conflicts), theme.warning))
+            facts.append(plain(", ".join(map(_in_short, row.conflicts)), theme.warning))
         if gains := row.gains:
             facts.append(
                 plain(", ".join("+" * (each.ours is None) + each.name for each in gains), theme.added)

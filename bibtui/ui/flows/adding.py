@@ -1,7 +1,9 @@
 """Adding works, and completing an entry from a look-up."""
 
 from collections.abc import Awaitable, Callable, Sequence
+from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from typing import NamedTuple, TypeVar
 
 from bibtui.core.errors import BibError
@@ -106,6 +108,8 @@ async def add_pasted(ui: Workspace, text: str) -> None:
 
 async def _fetch(ui: Workspace, source: Source) -> _Fetched:
     left_out: list[str] = []
+    if source.kind in ("file", "pdf"):  # a whole path would fill the row that says what went wrong
+        source = replace(source, name=Path(source.value).name)
     works = await fetch(source, ui.library.settings, leave_out=left_out.append)
     if not works and len(left_out) == 1:
         raise BibError(left_out[0])

@@ -138,3 +138,17 @@ def test_a_broken_entry_is_not_written_to():
     ours = entry().removesuffix("}\n") + "\n@misc{next, title={x}}\n"
     merge = Import(ours, entry(volume="3"))
     assert (merge.apply(), "syntax problem" in merge.works[0].refusal) == (ours, True)
+
+
+def test_a_file_is_all_there_after_its_conversion():
+    theirs = "@set{both, entryset={a,b}}"
+    theirs += "@mvbook{all, author={Oru, Pia}, title={Works}, editor={Lind, Ugo}, volumes=3, date=1990}"
+    assert Import(Import("", theirs).apply(), theirs).statuses == ["there", "there"]
+
+
+def test_a_bibtex_copy_of_our_own_entry_adds_only_what_is_new():
+    ours = entry(kind="book", journal="", translator="Lind, Ugo", subtitle="A study", volumes="2")
+    theirs = Import("", ours).apply()
+    assert "Translated by" in theirs
+    merge = Import(ours, theirs.replace("  year", "  publisher = {Reed},\n  year"), "biblatex")
+    assert [offer.name for offer in merge.works[0].offers] == ["publisher"]
