@@ -114,3 +114,10 @@ def test_merge_fills_in_adds_and_lists_conflicts(refs):
     assert "fens: conflict in year, left as it is: ours “1990”, theirs “1999”" in done.stderr.decode()
     assert b"Oru2001: their key for it is tides" in done.stderr
     assert refs.read_bytes().startswith(before.replace(b"{2001}", b"{2001},\r\n  note = {Draft}"))
+
+
+def test_merge_attaches_a_pdf_once(refs, services, tmp_path):
+    (path := tmp_path / "moss.pdf").write_bytes(pdf([*FIRST_PAGE, DOI]))
+    run_bibtui("add", refs, DOI)
+    assert run_bibtui("add", refs, path, tmp_path, "--merge").returncode == 0
+    assert [entry.fields.get("file") for entry in load(refs).entries] == [None, "moss.pdf"]

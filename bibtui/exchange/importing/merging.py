@@ -106,6 +106,7 @@ class Merger:
     def __init__(self, library: Library, planner: Planner) -> None:
         self._library, self._planner = library, planner
         self._promised: dict[Entry, dict[str, str]] = {}
+        self._links: set[tuple[Entry, Path]] = set()
         self._planned: tuple[object, Addition] | None = None
         self.incoming: list[Incoming] = []
         self.keeps_their_keys = False
@@ -169,7 +170,8 @@ class Merger:
         is_doubtful = reason == _BY_KEY or (work.key != entry.key and reason != "same DOI")
         if is_doubtful and (name := may_differ(entry.type, added)):
             added[name].kind, added[name].taken = "conflict", False
-        if work.attachment:
+        if work.attachment and (link := (entry, work.attachment.resolve())) not in self._links:
+            self._links.add(link)
             try:
                 linked = written_text(entry, "file")
                 with_attachment(linked, work.attachment, entry.document, self._library.settings, entry.key)

@@ -20,6 +20,7 @@ from bibtui.likeness.words import words_of
 Kind = Literal["added", "fuller", "conflict", "reworded"]
 TYPE = "@type"
 """The name of an offer of another entry type. No field can have it."""
+_SLOTS = {**FIELD_ALIASES, "howpublished": "note", "key": "label"}
 _TIMES = ("date", "year", "month")
 
 
@@ -91,7 +92,7 @@ def without_echoes(offers: Sequence[Offer], entry: Entry, their_type: str) -> li
 
 
 def _slot(name: str) -> str:
-    return "note" if name == "howpublished" else FIELD_ALIASES.get(name, name)
+    return _SLOTS.get(name, name)
 
 
 def _value(name: str, text: str, theirs: Mapping[str, DraftField]) -> DraftField:
