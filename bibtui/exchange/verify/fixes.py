@@ -4,13 +4,13 @@ import re
 from collections.abc import Sequence
 
 from bibtui.core.edit import editing
-from bibtui.core.edit.stepwise import Stepwise
 from bibtui.core.edit.style import entry_style
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.changes import Edit
 from bibtui.core.tex.commands import KNOWN
 from bibtui.exchange.catalogues.record import Record
 from bibtui.exchange.importing.dialects import Adapter
+from bibtui.exchange.importing.filling import filling_edits
 from bibtui.exchange.verify.authors import corrected_authors
 from bibtui.exchange.verify.reference import ROLES, Reference, reference_in, reference_of
 from bibtui.exchange.verify.verdict import PUBLISHED, Difference
@@ -82,26 +82,17 @@ def _taking(entry: Entry, record: Record, roles: Sequence[str]) -> list[Edit]:
     in_book = [side.field("venue") not in ("journal", "journaltitle") for side in (ours, theirs)]
     moves = upgrades or ("venue" in roles and bool(ours.field("venue")) and in_book[0] != in_book[1])
 
-    edit, new = Stepwise(entry), []
-    draft, outdated = edit.draft, _outdated(ours, roles)
+    raws, outdated = {}, _outdated(ours, roles)
     for value in values:
         role = next((role for role in roles if value.name in ROLES[role]), "")
-        places = (ours.field(role), value.name) if role else ()
-        if not (own := next((name for name in places if draft.syntax.field(name)), "")):
-            new.append((value.name, adapter.raw(value, style)))
-            continue
-        # An article number is no page, nor an editor an author.
-        name = value.name if role in ("pages", "author") or (moves and role == "venue") else own
-        edit.step(editing.set_field(draft, own, adapter.spell(name, value.text)))
-        if name != own and not draft.syntax.field(name) and (field := draft.syntax.field(own)):
-            edit.step(editing.rename_field(draft, field, name))
-            own = name
-        outdated.discard(own)
-    for name in sorted(outdated & draft.fields.keys()):
-        edit.step(editing.remove_field(draft, name))
-    if moves:
-        edit.step(editing.set_type(draft, entry_type))
-    return edit.finish(new)
+        own = ours.field(role) if role else ""
+        # The entry's name for the field stays. But an article number is no page, nor an editor an author.
+        is_renamed = role in ("pages", "author") or (moves and role == "venue")
+        name = own if own in entry.fields and not is_renamed else value.name
+        raws[name] = adapter.raw(value._replace(name=name), style)
+        outdated.add(own)
+    removed = sorted((outdated & entry.fields.keys()) - raws.keys())
+    return filling_edits(entry, raws, removed, entry_type if moves else "")
 
 
 def _outdated(ours: Reference, roles: Sequence[str]) -> set[str]:
