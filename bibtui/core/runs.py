@@ -66,8 +66,8 @@ def _trim(old: Sequence[str], new: Sequence[str], run: Run) -> Run | None:
 
 def _anchors(old: Sequence[str], new: Sequence[str], run: Run) -> list[tuple[int, int]]:
     """The longest in-order chain of items that stand once on each side (patience diff)."""
-    old_counts = Counter(old[run.old_start : run.old_end])
-    new_counts = Counter(new[run.new_start : run.new_end])
+    old_counts = _counts(old, run.old_start, run.old_end)
+    new_counts = _counts(new, run.new_start, run.new_end)
     places = {old[at]: at for at in range(run.old_start, run.old_end) if old_counts[old[at]] == 1}
     pairs = [
         (places[new[at]], at)
@@ -75,6 +75,14 @@ def _anchors(old: Sequence[str], new: Sequence[str], run: Run) -> list[tuple[int
         if new[at] in places and new_counts[new[at]] == 1
     ]
     return longest_rising(pairs)
+
+
+def _counts(items: Sequence[str], start: int, end: int) -> Counter[str]:
+    """In parts, as one long call would keep other threads waiting."""
+    counts: Counter[str] = Counter()
+    for at in range(start, end, _STRIDE):
+        counts.update(items[at : min(at + _STRIDE, end)])
+    return counts
 
 
 def longest_rising(pairs: Sequence[tuple[int, int]]) -> list[tuple[int, int]]:

@@ -71,9 +71,9 @@ def deletion(entries: Sequence[Entry]) -> Change:
     return Change(f"Delete {whom(entries)}", editing.remove_blocks(entries))
 
 
-def propose_deletion(entries: Sequence[Entry]) -> Proposal[Entry]:
+def propose_deletion(entries: Sequence[Entry]) -> Job[Proposal[Entry]]:
     """Like `deletion`, for review."""
-    parts = [Part(entry, entry, deletes=[entry.key]) for entry in entries]
+    parts = yield from map_job(lambda entry: Part(entry, entry, deletes=[entry.key]), entries)
     return Proposal(f"Delete {whom(entries)}", parts, at_once(deletion), title_says_all=True)
 
 

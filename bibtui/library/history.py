@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from bibtui.core.encoding import Encoding
 from bibtui.core.errors import ConflictError
-from bibtui.core.model.changes import Outcome, Patch, inverse
+from bibtui.core.model.changes import Outcome, Patch, inverse, is_bulky
 from bibtui.core.model.document import Document
 from bibtui.library.renames import Memo
 
@@ -32,6 +32,11 @@ class Step:
     memo: Memo | None = None
     made_for: Texts | None = None
     """The content that `patches` fit, if other programs have changed the files since."""
+
+    @property
+    def is_bulky(self) -> bool:
+        """As for a change."""
+        return is_bulky(patch.new for patches in self.patches.values() for patch in patches)
 
     @classmethod
     def reversing(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property, partial
 from pathlib import Path
@@ -12,7 +13,7 @@ from bibtui.code_pages import guess_code_page
 from bibtui.core.encoding import decode
 from bibtui.core.errors import EditError, FileError
 from bibtui.core.jobs import Job, Result, aside, finish, one_step, to_the_end
-from bibtui.core.merge.diffing import unified_diff
+from bibtui.core.merge.diffing import start_of_diff, unified_diff
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.changes import Change, Outcome
 from bibtui.core.model.database import Database, Prepared
@@ -63,6 +64,10 @@ def open_documents(
             documents[real] = Document("", path, decode(b"", encoding)[1])
             documents[real].encoding_override, documents[real].guess_encoding = encoding, guess_code_page
     return list(documents.values())
+
+
+def _inline(job: Job[Result]) -> Job[Result]:
+    return job
 
 
 class Library:
@@ -207,21 +212,18 @@ class Library:
         reverse = reverse_of(
             renames, lambda key: any(each.key == key for each in self.database.with_key(key))
         )
-        prepared = yield from self.aside(self.database.preparing(change))
-        back = yield from self._reversing(change.label, prepared, renames, reverse)
+        run = aside if change.is_bulky else _inline
+        prepared = yield from run(self.database.preparing(change))
+        back = yield from run(
+            one_step(partial(Step.reversing, change.label, prepared.outcome, renames, reverse))
+        )
         self._prepare_for(renames)
         outcome = self.database.commit(prepared)
         if outcome.patches or outcome.encodings or renames:
             self.history.undone.clear()
             self._record(self.history.done, back)
-            yield from self._following(outcome)
+            yield from self._following(outcome, run)
         return outcome
-
-    def _reversing(
-        self, label: str, prepared: Prepared, renames: Mapping[str, str], reverse: Mapping[str, str]
-    ) -> Job[Step]:
-        job = one_step(partial(Step.reversing, label, prepared.outcome, renames, reverse))
-        return self.aside(job) if prepared.outcome.size > _MOST_TO_FOLLOW else job
 
     def _prepare_for(self, renames: Mapping[str, str]) -> None:
         for old in renames:
@@ -271,10 +273,12 @@ class Library:
         if not steps:
             return None
         step, intended = steps[-1], None
+        run = aside if step.is_bulky or (step.made_for and self.is_large) else _inline
         if step.made_for is not None:
-            step, intended = yield from self.aside(one_step(partial(self._replayed, step, choices)))
-        prepared = yield from self.aside(self.database.preparing_patches(step.patches, step.encodings))
-        back = yield from self._reversing(step.label, prepared, step.renames, step.reverse_renames)
+            step, intended = yield from run(one_step(partial(self._replayed, step, choices)))
+        prepared = yield from run(self.database.preparing_patches(step.patches, step.encodings))
+        reversing = partial(Step.reversing, step.label, prepared.outcome, step.renames, step.reverse_renames)
+        back = yield from run(one_step(reversing))
         self._prepare_for(step.renames)
         outcome = self.database.commit(prepared)
         steps.pop()
@@ -285,7 +289,7 @@ class Library:
         elif steps is not self.history.undone:
             self.history.undone.clear()
         self._record(opposites, back)
-        yield from self._following(outcome)
+        yield from self._following(outcome, run)
         return step.label, outcome
 
     def _replayed(self, step: Step, choices: dict[Conflict, Side] | None) -> tuple[Step, Texts]:
@@ -302,14 +306,14 @@ class Library:
         outcome = self.database.commit(prepared)
         if outcome.patches or outcome.encodings:
             self.history.expect_outside_change(before)
-        yield from self._following(outcome)
+        yield from self._following(outcome, self.aside)
         return outcome
 
     def follow_citations(self) -> None:
         """The manuscript cites other keys now."""
         self._drop("usage")
 
-    def _following(self, outcome: Outcome) -> Job[None]:
+    def _following(self, outcome: Outcome, run: Callable[[Job[None]], Job[None]]) -> Job[None]:
         self.marked.difference_update(outcome.removed)
         self.index.follow(outcome)
         self._drop("usage")
@@ -318,11 +322,11 @@ class Library:
             self.linter.follow(outcome)
         for listener in self.listeners:
             listener(outcome)
-        yield from to_the_end(self._recording(outcome, outdated))
+        yield from to_the_end(run(self._recording(outcome, outdated)))
 
     def _recording(self, outcome: Outcome, outdated: list[object]) -> Job[None]:
         for recorder in self.recorders:
-            yield from self.aside(one_step(partial(recorder, outcome)))
+            recorder(outcome)
         yield from releasing(outdated)
 
     # Questions
@@ -351,12 +355,12 @@ class Library:
         """Whether there is anything to save."""
         return self.renames.waiting or any(document.modified for document in self.documents)
 
-    def diff(self) -> Iterator[str]:
-        """The unsaved changes, as the lines of a unified diff."""
+    def diff(self, blocks: int = sys.maxsize) -> Iterator[str]:
+        """The unsaved changes, as the lines of a unified diff; in each file, those to so many blocks."""
         for document in self.documents:
             if document.modified:
-                stored = "".join(document.stored.texts) if document.stored else ""
-                yield from unified_diff(stored, document.text, document.name)
+                stored = document.stored.texts if document.stored else [""]
+                yield from start_of_diff(stored, document.texts(), document.name, blocks)
         for file, text, _ in self.renames.rewrites():
             yield from unified_diff(file.text, text, str(file.path))
 

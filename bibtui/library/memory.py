@@ -11,7 +11,7 @@ _ONLY_HOLDER = 2  # the list, and the call that counts
 
 def hide_from_collector() -> None:
     """Collect the newest garbage, and spare what stays any further pass. Quick if it is done often."""
-    gc.collect(1)
+    gc.collect(0)
     gc.freeze()
 
 

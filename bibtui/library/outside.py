@@ -102,6 +102,9 @@ def absorbing(
 def _merge(
     library: Library, changes: Sequence[sync.OutsideChange], choices: dict[Conflict, Side] | None
 ) -> _Merged:
+    for change in changes:  # of two equal texts one is kept, which also makes them quick to compare
+        known = {text: text for text in change.document.texts()}
+        change.stored.texts[:] = [known.get(text, text) for text in change.stored.texts]
     # Finding their renames is slow, and needed only if unsaved edits may have to follow them.
     unsaved = library.modified or library.renames.mapping
     found = {each.document: key_changes(each.base, each.stored.texts) for each in changes if unsaved}

@@ -12,7 +12,7 @@ from bibtui.core.encoding import Encoding
 from bibtui.core.merge.diffing import patches_between
 from bibtui.core.merge.key_changes import KeyChanges, key_changes, together
 from bibtui.core.merge.three_way import Conflict, Merge, Side
-from bibtui.core.model.blocks import Command, Entry
+from bibtui.core.model.blocks import Command, Entry, read_blocks
 from bibtui.core.model.changes import Change, Patch
 from bibtui.core.model.database import Database
 from bibtui.core.model.document import Document
@@ -26,7 +26,8 @@ Patches = dict[Document, list[Patch]]
 def patched(texts: Sequence[str], patches: Sequence[Patch]) -> list[str]:
     """The block texts after these patches."""
     spans = (Replacement(start, start + len(old), new) for start, old, new in patches)
-    return Document(replace("".join(texts), spans)).texts()
+    known = {text: text for text in texts}
+    return [known.get(block.text, block.text) for block in read_blocks(replace("".join(texts), spans))]
 
 
 class MergeTrial:

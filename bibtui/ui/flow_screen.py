@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import math
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from itertools import islice
 from typing import TYPE_CHECKING
 
 from bibtui.core.jobs import Job, Runner
@@ -20,13 +19,6 @@ if TYPE_CHECKING:
 
 # How long keys may wait for a job before its progress bar opens.
 _PATIENCE, _PATIENCE_IF_LARGE = 0.1, 0.02
-_MANY_EDITS, _MUCH_TEXT = 500, 250_000
-
-
-def is_bulky(texts: Iterable[str]) -> bool:
-    """Whether a change that writes these texts takes long. Any other is made at once, safe from Esc."""
-    first = list(islice(texts, _MANY_EDITS))
-    return len(first) == _MANY_EDITS or sum(map(len, first)) > _MUCH_TEXT
 
 
 @contextmanager

@@ -25,7 +25,7 @@ from bibtui.library.view import View
 from bibtui.library.watching import Watcher
 from bibtui.ui import status
 from bibtui.ui.actions import BY_ID, Action
-from bibtui.ui.flow_screen import FlowScreen, is_bulky
+from bibtui.ui.flow_screen import FlowScreen
 from bibtui.ui.jumps import Jumps, Place
 from bibtui.ui.keymap import Keymap
 from bibtui.ui.layout import arrange
@@ -183,7 +183,7 @@ class Workspace(FlowScreen):
 
     async def apply_any(self, change: Change) -> Outcome | None:
         """Like `apply`, with a progress bar for a large change. None if that is cancelled."""
-        if not is_bulky(edit.text for edit in change.edits):
+        if not change.is_bulky:  # made at once, so that an Esc typed after it cannot cancel it
             return self.apply(change)
         outcome = await self.run_change(change.label, self.library.applying(change))
         return outcome and self._report(change, outcome)

@@ -8,6 +8,7 @@ from bibtui.core.model.changes import Patch
 from bibtui.core.runs import Run, changed_runs
 
 _LINE = re.compile(r"[^\n]*\n|[^\n]+")
+_AT_ONCE = 100_000
 
 
 def patches_between(old: Sequence[str], new: Sequence[str]) -> list[Patch]:
@@ -27,7 +28,7 @@ def patches_between(old: Sequence[str], new: Sequence[str]) -> list[Patch]:
 
 def unified_diff(old: str, new: str, name: str, context: int = 3) -> Iterator[str]:
     """The lines of a diff that `patch` applies, each with its line end."""
-    old_lines, new_lines = _LINE.findall(old), _LINE.findall(new)
+    old_lines, new_lines = _lines(old), _lines(new)
     hunks: list[list[Run]] = []
     for run in changed_runs(old_lines, new_lines):
         if hunks and run.old_start - hunks[-1][-1].old_end <= 2 * context:
@@ -48,6 +49,30 @@ def unified_diff(old: str, new: str, name: str, context: int = 3) -> Iterator[st
             yield from _signed("+", new_lines[run.new_start : run.new_end])
             position = run.old_end
         yield from _signed(" ", old_lines[position : position + after])
+
+
+def _lines(text: str) -> list[str]:
+    """In parts, as one long call would keep other threads waiting."""
+    lines, start = list[str](), 0
+    while start < len(text):
+        end = text.find("\n", start + _AT_ONCE) + 1 or len(text)
+        lines += _LINE.findall(text, start, end)
+        start = end
+    return lines
+
+
+def start_of_diff(old: Sequence[str], new: Sequence[str], name: str, blocks: int) -> Iterator[str]:
+    """`unified_diff` of two files given as block texts. It is right for so many changed blocks at least."""
+    old_end = new_end = None
+    for run in changed_runs(old, new):
+        if (size := max(run.old_end - run.old_start, run.new_end - run.new_start)) >= blocks:
+            old_end, new_end = (
+                min(run.old_start + blocks, run.old_end),
+                min(run.new_start + blocks, run.new_end),
+            )
+            break
+        blocks -= size
+    return unified_diff("".join(old[:old_end]), "".join(new[:new_end]), name)
 
 
 def _line_range(start: int, end: int) -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import TYPE_CHECKING, NamedTuple
 
 from bibtui.core.encoding import Encoding
@@ -12,6 +13,8 @@ from bibtui.core.text import Replacement, replace
 
 if TYPE_CHECKING:
     from bibtui.core.model.document import Document
+
+_MANY_EDITS, _MUCH_TEXT = 500, 250_000
 
 
 class Edit(NamedTuple):
@@ -36,6 +39,11 @@ class Change:
 
     def __bool__(self) -> bool:
         return bool(self.edits or self.encodings or self.renames)
+
+    @property
+    def is_bulky(self) -> bool:
+        """Whether making it takes longer than a key should wait."""
+        return is_bulky(edit.text for edit in self.edits)
 
     def with_edits(self, edits: Iterable[Edit]) -> Change:
         """The same change with these edits too."""
@@ -81,6 +89,12 @@ class Outcome:
     def size(self) -> int:
         """How many blocks it touches."""
         return len(self.added) + len(self.changed) + len(self.removed)
+
+
+def is_bulky(texts: Iterable[str]) -> bool:
+    """Whether these are many edits' texts, or long ones."""
+    first = list(islice(texts, _MANY_EDITS))
+    return len(first) == _MANY_EDITS or sum(map(len, first)) > _MUCH_TEXT
 
 
 def compose_renames(first: Mapping[str, str], second: Mapping[str, str]) -> dict[str, str]:

@@ -14,13 +14,15 @@ from bibtui.core.model.changes import Change, Edit, Outcome, Patch
 from bibtui.core.model.datamodel import Dialect
 from bibtui.core.model.dialect import detect_dialect
 from bibtui.core.model.inheritance import Inheritance, Inherited, may_inherit
-from bibtui.core.model.key_index import Aliases, aliases_of
+from bibtui.core.model.key_index import Aliases, OwnKeys, aliases_of
 from bibtui.core.model.macros import Scope
 from bibtui.core.model.revision import Revision
 
 if TYPE_CHECKING:
     from bibtui.core.model.document import Document
     from bibtui.core.tex import TexMacros
+
+_MOST_KEYS_TO_FOLLOW = 100
 
 
 class Table(Protocol):
@@ -66,7 +68,7 @@ class Database:
         for document in self.documents:
             document.database = self
         self._entries: list[Entry] | None = None
-        self._by_key: dict[str, list[Entry]] | None = None
+        self._by_key: OwnKeys | None = None
         self._tables = {make: table for make, table in self._tables.items() if make in self._lasting}
         self.inheritance = Inheritance(self)
         self._link_macros()
@@ -178,11 +180,8 @@ class Database:
     def with_key(self, key: str) -> Sequence[Entry]:
         """The entries with that key in any letter case, in order."""
         if self._by_key is None:
-            by_key: dict[str, list[Entry]] = {}
-            for entry in self.entries:
-                by_key.setdefault(entry.key.lower(), []).append(entry)
-            self._by_key = by_key  # only when whole, as a job's thread may be the one that fills it
-        return self._by_key.get(key.lower(), ())
+            self._by_key = OwnKeys(self)
+        return self._by_key.get(key.lower())
 
     def first_with_key(self, key: str) -> Entry | None:
         """The first entry with that key, in any letter case, that its dialect's program reads."""
@@ -287,19 +286,7 @@ class Database:
     def _update_keys(self, outcome: Outcome) -> None:
         if self._by_key is None or not (outcome.reordered or outcome.old_keys):
             return
-        if len(outcome.removed) + len(outcome.added) + 2 * len(outcome.old_keys) > 100:
+        if len(outcome.removed) + len(outcome.added) + len(outcome.old_keys) > _MOST_KEYS_TO_FOLLOW:
             self._by_key = None
-            return
-        leaving = [(entry, entry.key) for entry in _entries(outcome.removed)] + list(outcome.old_keys.items())
-        arriving = _entries([*outcome.added, *outcome.old_keys])
-        for block, key in leaving:
-            self._by_key[key.lower()] = [entry for entry in self._by_key[key.lower()] if entry is not block]
-        for entry in arriving:
-            self._by_key.setdefault(entry.key.lower(), []).append(entry)
-        for namesakes in self._by_key.values():
-            if len(namesakes) > 1:
-                namesakes.sort(key=self.position)
-
-
-def _entries(blocks: Iterable[Block]) -> list[Entry]:
-    return [block for block in blocks if isinstance(block, Entry)]
+        else:
+            self._by_key.follow(outcome)

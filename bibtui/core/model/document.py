@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from bisect import bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate
 from pathlib import Path
 from typing import NamedTuple
@@ -42,7 +42,9 @@ class Document:
     database: Database
     """The files this one is read together with: by default, itself alone."""
 
-    def __init__(self, text: str = "", path: Path | None = None, encoding: Encoding | None = None) -> None:
+    def __init__(
+        self, text: str | Iterable[str] = "", path: Path | None = None, encoding: Encoding | None = None
+    ) -> None:
         self.path = path
         self.encoding = encoding or Encoding()
         self.encoding_override: str | None = None
@@ -58,6 +60,7 @@ class Document:
         """The file's state just before it was loaded."""
         self.version = 0
         """Grows with every change to the text."""
+        self._compared: tuple[int, Stored | None, bool] = (-1, None, False)
         self._line_counts: dict[Block, int] = {}
         # Kept beside the blocks, as visiting 50,000 of them would be most of an edit's cost.
         self._texts: list[str] | None = None
@@ -73,6 +76,14 @@ class Document:
         copy.commented = {copies[block] for block in self.commented}
         copy.lost_on_last_line = {copies[block] for block in self.lost_on_last_line}
         return copy
+
+    def discard(self) -> None:
+        """Free a scratch document's content now. Its blocks refer back to it, which would keep it all."""
+        self.blocks, self.stored = [], None
+        self._texts = self._lengths = None
+        self._compared, self._line_counts = (-1, None, False), {}
+        self._forget_order()
+        self.database.read_together([each for each in self.database.documents if each is not self])
 
     def _forget_order(self) -> None:
         self._entries: list[Entry] | None = None
@@ -162,7 +173,12 @@ class Document:
     @property
     def has_stored_text(self) -> bool:
         """Whether the text is the one that was last read or written."""
-        return self._current_texts() == (self.stored.texts if self.stored else [""])
+        version, stored, same = self._compared
+        if version != self.version or stored is not self.stored:
+            stored = self.stored
+            same = self._current_texts() == (stored.texts if stored else [""])
+            self._compared = self.version, stored, same
+        return same
 
     @property
     def newline(self) -> str:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from typing import TYPE_CHECKING
 
 from bibtui.core.model.blocks import Block, Command, Entry
@@ -20,6 +20,43 @@ def split_keys(value: str) -> list[str]:
 def aliases_of(entry: Entry) -> list[str]:
     """The other keys that Biber knows the entry by."""
     return split_keys(entry.fields.get("ids", "")) if "ids" in entry.text.lower() else []
+
+
+class OwnKeys:
+    """The entries by their lower-case keys. Few share a key, so only those are given a list."""
+
+    def __init__(self, database: Database) -> None:
+        self._position, entries = database.position, database.entries
+        keys = [entry.key.lower() for entry in entries]
+        self._single = dict(zip(keys, entries, strict=True))
+        self._shared: dict[str, list[Entry]] = {}
+        if len(self._single) < len(keys):
+            for key, entry in zip(keys, entries, strict=True):
+                if self._single[key] is not entry or key in self._shared:
+                    self._shared.setdefault(key, []).append(entry)
+
+    def get(self, key: str) -> Sequence[Entry]:
+        """The entries with this key, in order."""
+        return self._shared.get(key) or ([entry] if (entry := self._single.get(key)) else ())
+
+    def follow(self, outcome: Outcome) -> None:
+        """Take in a change."""
+        removed = {block: block.key for block in outcome.removed if isinstance(block, Entry)}
+        for block, key in (*removed.items(), *outcome.old_keys.items()):
+            self._file(key.lower(), [entry for entry in self.get(key.lower()) if entry is not block])
+        for block in (*outcome.added, *outcome.old_keys):
+            if isinstance(block, Entry):
+                self._file(block.key.lower(), [*self.get(block.key.lower()), block])
+        for namesakes in self._shared.values():
+            namesakes.sort(key=self._position)
+
+    def _file(self, key: str, entries: list[Entry]) -> None:
+        self._single.pop(key, None)
+        self._shared.pop(key, None)
+        if len(entries) > 1:
+            self._shared[key] = entries
+        elif entries:
+            self._single[key] = entries[0]
 
 
 class KeyIndex:

@@ -80,7 +80,7 @@ async def add_from_template(ui: Workspace, key: str = "") -> None:
 
 async def delete(ui: Workspace) -> None:
     if ui.library.marked:
-        await review(ui, bulk_edits.propose_deletion(ui.selection))
+        await review(ui, await ui.run_job("Deleting", bulk_edits.propose_deletion(ui.selection)))
     else:
         ui.apply(bulk_edits.deletion([ui.entry]))
         ui.say(f"{ui.footer.message}; {ui.keymap.label('undo')} brings it back")

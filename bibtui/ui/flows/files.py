@@ -5,7 +5,8 @@ from functools import partial
 
 from bibtui.core.edit import editing
 from bibtui.core.errors import BibError, FileError
-from bibtui.core.jobs import Job, one_step
+from bibtui.core.jobs import UNKNOWN, Job, one_step
+from bibtui.core.model.changes import Edit
 from bibtui.core.model.document import Document
 from bibtui.core.storage import files, sync
 from bibtui.core.storage.files import WriteError
@@ -17,6 +18,8 @@ from bibtui.ui.dialogs.question import Question
 from bibtui.ui.flows.conflicts import resolve
 from bibtui.ui.workspace import Workspace
 
+SHOWN_BLOCKS = 6000
+"""More changed blocks than a diff on the screen has lines."""
 _CONFLICT = "conflict on disk"
 
 
@@ -161,7 +164,6 @@ async def save_as(ui: Workspace) -> None:
 
 
 async def show_diff(ui: Workspace) -> None:
-    from bibtui.ui.dialogs.progress import in_thread
     from bibtui.ui.dialogs.viewer import Viewer
     from bibtui.ui.diffs import unified_lines
     from bibtui.ui.text import plain
@@ -170,7 +172,8 @@ async def show_diff(ui: Workspace) -> None:
     if not library.modified:
         ui.say("No unsaved changes")
         return
-    diff = await ui.run_job("Comparing", in_thread(lambda: list(library.diff())))
+    theme = ui.theme
+    diff = await ui.run_job("Comparing", one_step(lambda: unified_lines(library.diff(SHOWN_BLOCKS), theme)))
     if diff is None:
         return
     lines = [
@@ -178,7 +181,7 @@ async def show_diff(ui: Workspace) -> None:
         for each in library.documents
         if each.stored and each.stored.encoding != each.encoding
     ]
-    if await ui.ask(Viewer("Unsaved changes", lines + unified_lines(diff, ui.theme), {"ctrl+s": "save"})):
+    if await ui.ask(Viewer("Unsaved changes", lines + diff, {"ctrl+s": "save"})):
         await save(ui)
 
 
@@ -261,18 +264,16 @@ def _trouble(ui: Workspace, document: Document, short: str, message: str) -> Non
 
 
 async def format_files(ui: Workspace) -> None:
-    from bibtui.library.review import propose_each
+    from bibtui.library.review import Proposal, propose_each
     from bibtui.tidy import format_change
-    from bibtui.ui.dialogs.progress import in_thread
     from bibtui.ui.flows.committing import review
 
-    documents = ui.library.documents
-    edits = await ui.run_job(
-        "Formatting", in_thread(lambda: [edit for each in documents for edit in format_change(each).edits])
-    )
-    if edits is not None:
-        own = {edit.block: [edit] for edit in edits}
-        await review(ui, await ui.run_job("Formatting", propose_each("Format", list(own), own.__getitem__)))
+    def proposing() -> Job[Proposal[Sequence[Edit]]]:
+        yield UNKNOWN
+        own = {edit.block: [edit] for each in ui.library.documents for edit in format_change(each).edits}
+        return (yield from propose_each("Format", list(own), own.__getitem__))
+
+    await review(ui, await ui.run_job("Formatting", proposing()))
 
 
 async def convert_to_utf8(ui: Workspace) -> None:

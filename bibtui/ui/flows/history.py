@@ -9,7 +9,6 @@ from bibtui.core.model.blocks import Entry
 from bibtui.core.model.changes import Outcome
 from bibtui.library.history import Step
 from bibtui.library.outside import taking_back
-from bibtui.ui.flow_screen import is_bulky
 from bibtui.ui.flows.conflicts import with_choices
 from bibtui.ui.status import in_past_tense
 from bibtui.ui.workspace import Workspace
@@ -52,7 +51,7 @@ async def _take(
 ) -> None:
     async def attempt(choices: dict[Conflict, Side] | None) -> tuple[str, Outcome] | None:
         title, job = f"{verb}: {step.label}", taking(choices)
-        if is_bulky(patch.new for patches in step.patches.values() for patch in patches):
+        if step.is_bulky:
             return await ui.run_change(title, job)
         # After a change on disk, even a small step is merged with the whole file.
         return finish(job) if step.made_for is None else await ui.run_to_the_end(title, job)

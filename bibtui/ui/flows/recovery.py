@@ -7,6 +7,7 @@ from pathlib import Path
 
 from bibtui.core.errors import BibError
 from bibtui.core.jobs import Result, finish, one_step
+from bibtui.core.model.blocks import read_blocks
 from bibtui.core.model.document import Document
 from bibtui.core.storage.files import rescue_path
 from bibtui.core.text import some_of
@@ -66,7 +67,7 @@ async def _offer_run(ui: Workspace, journals: dict[Document, Recovery], seen: se
     if latest.renames and latest.manuscript and ui.library.manuscript is None:
         _open_manuscript(ui, Path(latest.manuscript))
     await _open_destinations(ui, journals, seen)
-    unsaved = [document for document, recovery in journals.items() if not is_written(document, recovery)]
+    unsaved = await _reading(ui, lambda: [each for each in journals if not is_written(each, journals[each])])
     if not unsaved and (await restoration_of([])).changes_manuscript:
         unsaved = list(journals)[:1]
     answers = {
@@ -135,20 +136,24 @@ async def _accepts_loss(ui: Workspace, keys: list[str]) -> bool:
 async def _ask(ui: Workspace, document: Document, recovery: Recovery, place: str) -> str | None:
     from rich.text import Text
 
-    from bibtui.core.merge.diffing import unified_diff
+    from bibtui.core.merge.diffing import start_of_diff
     from bibtui.ui.dialogs.viewer import Viewer
     from bibtui.ui.diffs import unified_lines
+    from bibtui.ui.flows.files import SHOWN_BLOCKS
     from bibtui.ui.text import plain
 
     when = datetime.fromtimestamp(recovery.written).strftime("%d %B at %H:%M")
     lines = [Text(f"bibtui stopped with these edits unsaved, on {when}. Esc keeps them for later."), Text()]
-    if recovery.text in (recovery.base, document.text):
-        lines += [
-            plain(f"Cite {new} in place of {old}") for old, new in recovery.renames.items() if old != new
-        ]
-    else:
-        diff, theme = unified_diff(recovery.base, recovery.text, document.name), ui.theme
-        lines += await _reading(ui, lambda: unified_lines(diff, theme))
+    theme = ui.theme
+
+    def diff() -> list[Text]:
+        if recovery.text in (recovery.base, document.text):
+            renames = recovery.renames.items()
+            return [plain(f"Cite {new} in place of {old}") for old, new in renames if old != new]
+        old, new = ([block.text for block in read_blocks(text)] for text in (recovery.base, recovery.text))
+        return unified_lines(start_of_diff(old, new, document.name, SHOWN_BLOCKS), theme)
+
+    lines += await _reading(ui, diff)
     if recovery.manuscript and any(old != new for old, new in recovery.renames.items()):
         lines += [
             Text(),

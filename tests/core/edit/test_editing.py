@@ -175,3 +175,20 @@ def test_adding_a_keyword_keeps_what_each_repeat_holds():
     document = parse("@misc{a, keywords = {moss}, keywords = {peat}}")
     document.database.apply(Change("", add_to_list(document["a"], "keywords", "fen")))
     assert document.text == "@misc{a, keywords = {moss, fen}, keywords = {peat, fen}}"
+
+
+def test_entries_that_look_nearly_alike_each_get_a_field_in_their_own_style():
+    ends = {
+        '@misc{a,\n  title = {T},\n  year = "1"\n}': ",\n  volume = {7}",
+        '@misc{b,\n  title = "T",\n  year = "1"\n}': ',\n  volume = "7"',
+        '@misc{c,\n  title = "T",\n  year = 1\n}': ",\n  volume = 7",
+        '@misc{d,\n  title = "T",\n  year = y\n}': ',\n  volume = "7"',
+        '@misc{e,\n  title = "T" # y,\n  year = y\n}': ",\n  volume = {7}",
+        '@misc{f,\n  TITLE = "T",\n  YEAR = "1"\n}': ',\n  VOLUME = "7"',
+        '@misc{g\n, title = "T"\n, year = "1"\n}': '\n, volume = "7"',
+        '@misc{h,\n  title = "T, x = {y}",\n  year = "1",}': ',\n  volume = "7"',
+    }
+    document = parse("\n\n".join(ends))
+    added = [editing.set_field(entry, "volume", "7") for entry in document]
+    assert [edit.text for (edit,) in added] == list(ends.values())
+    assert [edit.block.text[edit.start :].strip() for (edit,) in added] == ["}"] * 7 + [",}"]
