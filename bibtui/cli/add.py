@@ -14,12 +14,12 @@ from bibtui.cli.common import (
     dialect_option,
     encoding_option,
     file_argument,
-    open_library,
     read_standard_input,
     save,
     stop_collecting_garbage,
 )
 from bibtui.cli.output import run_job, warn, write_bytes, write_lines
+from bibtui.cli.papers import open_bib_files
 from bibtui.core.errors import BibError
 from bibtui.core.jobs import map_job
 from bibtui.core.model.datamodel import Dialect
@@ -76,7 +76,7 @@ def command(
             sources.append(None if text == "-" else identify(text))
     if not any(source and source.needs_network for source in sources):
         stop_collecting_garbage()
-    library = open_library([path], encoding, dialect, create=True)
+    library = open_bib_files([path], encoding, dialect, create=True)
     fetching = map_job(partial(_fetch, library.settings, source_encoding, keep_going), sources)
     try:
         works = [work for found in run_job("Fetching", fetching) for work in found]

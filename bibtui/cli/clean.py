@@ -8,8 +8,9 @@ from pathlib import Path
 
 import click
 
-from bibtui.cli.common import STDIN, dialect_option, encoding_option, file_argument, open_library
+from bibtui.cli.common import STDIN, dialect_option, encoding_option, file_argument
 from bibtui.cli.output import run_job, warn, write_bytes
+from bibtui.cli.papers import open_bib_files
 from bibtui.core.errors import BibError
 from bibtui.core.model.datamodel import Dialect
 from bibtui.tidy.cleaning import CleanOptions, clean
@@ -77,7 +78,7 @@ def command(
 
     FILE is never changed. biblint's spellings work too, as in -sort journal -reverse false.
     """
-    [document] = open_library([path], encoding, dialect).documents
+    [document] = open_bib_files([path], encoding, dialect).documents
     if path != STDIN and _is_standard_output(path):
         raise BibError(f"the output goes into {path} itself: send it to another file")
     options = CleanOptions(

@@ -5,8 +5,9 @@ from pathlib import Path
 
 import click
 
-from bibtui.cli.common import dialect_option, encoding_option, files_argument, open_library
+from bibtui.cli.common import dialect_option, encoding_option, files_argument
 from bibtui.cli.output import paint, run_job, warn, write_json, write_lines
+from bibtui.cli.papers import open_for_reading
 from bibtui.core.model.datamodel import Dialect
 from bibtui.core.model.fields import field_text
 from bibtui.core.text import plural
@@ -20,7 +21,7 @@ from bibtui.library.duplicates import DuplicateGroup, find_duplicates
 @encoding_option
 def command(paths: Sequence[Path], form: str, dialect: Dialect | None, encoding: str | None) -> None:
     """Find entries that describe the same work. Exits with 1 if there are any."""
-    groups = run_job("Comparing", find_duplicates(open_library(paths, encoding, dialect)))
+    groups = run_job("Comparing", find_duplicates(open_for_reading(paths, encoding, dialect)))
     if form == "json":
         write_json(
             {"keys": [entry.key for entry in group.entries], "reason": group.reason} for group in groups

@@ -17,6 +17,7 @@ from bibtui.cli.common import (
     open_library,
 )
 from bibtui.cli.output import warn, write_bytes
+from bibtui.cli.papers import open_for_reading
 from bibtui.core.jobs import finish
 from bibtui.core.merge.markers import has_markers
 from bibtui.core.model.blocks import Entry
@@ -61,20 +62,24 @@ def command(
     dialect: Dialect | None,
     encoding: str | None,
 ) -> None:
-    """Write entries in another format, or as a .bib file that compiles alone."""
+    """Write entries in another format, or as a .bib file that compiles alone.
+
+    Given a paper, it writes the entries that the paper cites.
+    """
     if style is not None and form != "text":
         raise click.UsageError("--style needs --to text")
     wishes = Wishes(to_dialect, field_list(",".join(drop)), journals)
     if form != "bib" and (drop or any(wishes)):
         raise click.UsageError("--as, --drop and --abbreviate need --to bib")
-    search, manuscript = Query(query), None
-    if paper is not None:
+    if paper is None:
+        library = open_for_reading(paths, encoding, dialect)
+    else:
         from bibtui.manuscript import Manuscript
 
-        manuscript = Manuscript(paper)
-    elif search.needs_manuscript:
+        library = open_library(paths, encoding, dialect, manuscript=Manuscript(paper))
+    search, manuscript = Query(query), library.manuscript
+    if search.needs_manuscript and manuscript is None:
         raise click.UsageError("is:cited and is:uncited need a manuscript: give --cited-in PAPER")
-    library = open_library(paths, encoding, dialect, manuscript=manuscript)
     among = library.entries
     if manuscript:
         for warning in manuscript.warnings:

@@ -5,8 +5,9 @@ from pathlib import Path
 
 import click
 
-from bibtui.cli.common import encoding_option, files_argument, open_library, save
+from bibtui.cli.common import encoding_option, files_argument, save
 from bibtui.cli.output import warn, write_diff
+from bibtui.cli.papers import open_bib_files
 from bibtui.core.errors import BibError
 from bibtui.core.model.document import Document
 from bibtui.core.text import plural
@@ -23,7 +24,7 @@ from bibtui.tidy.formatting import broken_blocks
 @encoding_option
 def command(paths: Sequence[Path], check: bool, diff: bool, sort: str | None, encoding: str | None) -> None:
     """Lay files out in place: indents, alignment, commas and blank lines. No content changes."""
-    library = open_library(paths, encoding)
+    library = open_bib_files(paths, encoding)
     if sort:
         _refuse_unknown_field(library, sort.removeprefix("-").lower())
     changed: list[Document] = []

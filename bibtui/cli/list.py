@@ -7,8 +7,9 @@ from pathlib import Path
 
 import click
 
-from bibtui.cli.common import dialect_option, encoding_option, files_argument, find_entries, open_library
+from bibtui.cli.common import dialect_option, encoding_option, files_argument, find_entries
 from bibtui.cli.output import paint, run_job, warn, write_json, write_lines
+from bibtui.cli.papers import open_for_reading
 from bibtui.core.jobs import map_job
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.datamodel import Dialect
@@ -32,7 +33,7 @@ def command(
     paths: Sequence[Path], query: str, form: str, dialect: Dialect | None, encoding: str | None
 ) -> None:
     """Print the entries, or those a search finds."""
-    library = open_library(paths, encoding, dialect)
+    library = open_for_reading(paths, encoding, dialect)
     _warn_of_problems(library)
     entries = find_entries(library, query)
     if form == "json":

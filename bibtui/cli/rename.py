@@ -11,10 +11,10 @@ from bibtui.cli.common import (
     encoding_option,
     file_argument,
     find_entry,
-    open_library,
     save,
 )
 from bibtui.cli.output import warn, write_diff
+from bibtui.cli.papers import open_bib_files
 from bibtui.core.edit import references
 from bibtui.core.errors import BibError
 from bibtui.core.model.blocks import Entry
@@ -50,7 +50,7 @@ def command(
     encoding: str | None,
 ) -> None:
     """Change a key, with the crossrefs and citations that use it."""
-    library = open_library([path], encoding, dialect)
+    library = open_bib_files([path], encoding, dialect)
     entry = find_entry(library, old)
     if citing := [paper for paper in papers if _may_cite(paper, entry, encoding)]:
         open_manuscript(library, Manuscript(*citing))

@@ -5,7 +5,8 @@ from pathlib import Path
 
 import click
 
-from bibtui.cli.common import encoding_option, file_argument, find_entry, open_library, save
+from bibtui.cli.common import encoding_option, file_argument, find_entry, save
+from bibtui.cli.papers import open_bib_files
 from bibtui.core.edit import editing
 from bibtui.core.errors import BibError, EditError, UnencodableError
 from bibtui.core.model.changes import Change
@@ -27,7 +28,7 @@ def command(
     """Set fields of one entry, in place. A value is TeX text; nothing else in the file changes."""
     if not assignments and not remove:
         raise click.UsageError("give at least one FIELD=VALUE")
-    library = open_library([path], encoding)
+    library = open_bib_files([path], encoding)
     entry = find_entry(library, key)
     for name in remove:
         if name.lower() not in entry.fields:

@@ -1,0 +1,31 @@
+"""A paper where a command expects .bib files: it stands for those that it loads, or is refused."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from bibtui.cli.common import find_manuscript, open_library, open_with_paper
+from bibtui.core.errors import BibError
+from bibtui.core.model.datamodel import Dialect
+from bibtui.library.library import Library
+
+
+def open_for_reading(paths: Sequence[Path], encoding: str | None, dialect: Dialect | None) -> Library:
+    """With the paper, if one that cites something is among the paths."""
+    manuscript, bibliographies = find_manuscript(paths)
+    if manuscript and manuscript.citations and bibliographies:
+        return open_with_paper(paths, encoding, dialect)
+    return open_bib_files(paths, encoding, dialect)
+
+
+def open_bib_files(
+    paths: Sequence[Path], encoding: str | None, dialect: Dialect | None = None, *, create: bool = False
+) -> Library:
+    """Refuses a paper, unless it holds entries itself, as notes in Markdown may."""
+    library = open_library(paths, encoding, dialect, create=create)
+    for document in library.documents:
+        if document.path and document.path.suffix.lower() != ".bib" and not document.entries:
+            manuscript, named = find_manuscript([document.path]) if document.text.strip() else (None, [])
+            if manuscript and (manuscript.citations or named):
+                advice = f"name {named[0]} instead" if named else "name its .bib file instead"
+                raise BibError(f"{document.name} is a paper, not a bibliography: {advice}")
+    return library
