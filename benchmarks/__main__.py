@@ -13,7 +13,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import bibtui
-from benchmarks import commands, samples, screens
+from benchmarks import bulk, commands, samples, screens
 from bibtui.library.library import Library, open_documents
 
 Medians = dict[str, float]
@@ -78,6 +78,8 @@ def figures_of(part: str, large: Path, small: Path, tidy: Path | None) -> screen
             paper = samples.write_paper(large, keys[:: len(keys) // _CITED][:_CITED])
             for _ in range(_REPEATS):
                 yield from commands.checking_paper(paper)
+        case "bulk":
+            yield from bulk.bulk(large)
         case "parse":
             yield from commands.parsing(small, len(open_documents([small])[0].entries))
         case "growth":

@@ -8,6 +8,7 @@ from importlib import import_module
 from rich.text import Text
 from textual import events
 from textual.screen import Screen
+from textual.worker import Worker
 
 from bibtui.core.errors import BibError
 from bibtui.core.text import printable
@@ -33,7 +34,7 @@ class BibtuiApp(KeyDispatchApp[None]):
         self.library = library
         self._keymap_in_use = Keymap(library.settings)
         self._start_only = start_only
-        self._reading: asyncio.Task[bool] | None = None
+        self._reading: Worker[bool] | None = None
 
     def get_default_screen(self) -> Screen[None]:
         self.workspace = Workspace(self.library, self._keymap_in_use)
@@ -42,8 +43,9 @@ class BibtuiApp(KeyDispatchApp[None]):
 
     async def on_event(self, event: events.Event) -> None:
         is_input = isinstance(event, events.Key | events.Paste | events.MouseDown | events.MouseUp)
+        waits = self._start_only and is_input and not self._start_will_do(event)
         # Waiting here holds all later keys too, in their order.
-        if not (self._start_only and is_input) or self._start_will_do(event) or await self._whole_file():
+        if not waits or await self._whole_file().wait():
             await super().on_event(event)
 
     def _start_will_do(self, event: events.Event) -> bool:
@@ -51,18 +53,16 @@ class BibtuiApp(KeyDispatchApp[None]):
         if not isinstance(event, events.Key):
             return False
         ui = self.workspace
-        action = ui.keymap.action(
-            ui.pane, event.character if event.is_printable and event.character else event.key
-        )
+        action = ui.keymap.action(ui.pane, event.key) or ui.keymap.action(ui.pane, event.character or "")
         if action is None:
-            return event.is_printable or event.key == "backspace"
+            return ui.pane == "search" and (event.is_printable or event.key == "backspace")
         if action.id in _STEPS:
             return not ui.view.filtered and ui.table.cursor + 2 * ui.table.page < ui.table.count
         return action.id in ("search", "keep-search")
 
-    def _whole_file(self) -> asyncio.Task[bool]:
+    def _whole_file(self) -> Worker[bool]:
         """The one reading of the whole file, which says whether it succeeded."""
-        self._reading = self._reading or asyncio.create_task(self._read_whole_file())
+        self._reading = self._reading or self.run_worker(self._read_whole_file)
         return self._reading
 
     async def _read_whole_file(self) -> bool:
@@ -76,16 +76,13 @@ class BibtuiApp(KeyDispatchApp[None]):
         self._start_only = ui.view.start_only = False
         if self.is_running:
             ui.follow_files()
+            self._start_working()
         return True
 
     def on_workspace_drawn(self) -> None:
         if self._start_only:
-            self.run_worker(self._start_working_on_whole_file())
-        else:
-            self._start_working()
-
-    async def _start_working_on_whole_file(self) -> None:
-        if await self._whole_file():
+            self._whole_file()
+        elif self._reading is None:
             self._start_working()
 
     def _start_working(self) -> None:
@@ -107,7 +104,9 @@ class BibtuiApp(KeyDispatchApp[None]):
             self.call_later(ui.start, partial(offer, ui))  # the keys that wait were not meant as answers
 
     async def _load_the_rest(self) -> None:
-        while not self.workspace.view.complete:  # importing would slow down a search typed ahead
+        view = self.workspace.view
+        # Importing would slow down a search that was typed ahead.
+        while view.query and not (view.complete or view.query.needs_linter):
             await asyncio.sleep(0.02)
         await self.workspace.background.load_rules()
         self.workspace.report_progress(everything=True)

@@ -1,5 +1,6 @@
 """The start of a large file is on the screen while the rest is read."""
 
+import asyncio
 import threading
 from contextlib import asynccontextmanager
 
@@ -37,7 +38,7 @@ async def still_reading(path, monkeypatch):
 
 def type_ahead(app, *keys):
     for key in keys:
-        app.app.post_message(events.Key(key, key if len(key) == 1 else None))
+        app.app.post_message(events.Key(key, " " if key == "space" else key if len(key) == 1 else None))
 
 
 async def test_the_cursor_moves_at_once_and_other_keys_wait_in_order(path, monkeypatch):
@@ -45,11 +46,13 @@ async def test_the_cursor_moves_at_once_and_other_keys_wait_in_order(path, monke
         await app.send("down", "j")
         await app.see(" 3/…")
         assert "reading…" in app.screen and "entries" not in app.screen
-        type_ahead(app, "G", "up", "d", "ctrl+s")
+        type_ahead(app, "space", "G", "up", "space", "d", "enter", "ctrl+s")
+        await asyncio.sleep(0.1)
+        assert not app.app.library.marked
         go_on()
         await app.until(lambda: "k3998" not in path.read_text())
         assert [entry.key for entry in open_documents([path])[0].entries] == [
-            f"k{n}" for n in range(4000) if n != 3998
+            f"k{n}" for n in range(4000) if n not in (2, 3998)
         ]
 
 
