@@ -2,7 +2,7 @@
 
 from contextlib import closing, suppress
 from pathlib import Path
-from typing import TypeVar, cast
+from typing import TypeVar
 
 from bibtui.core.encoding import Encoding, Guess, decode
 from bibtui.core.model.blocks import is_whole
@@ -34,7 +34,7 @@ def from_file(kind: type[Kind], path: Path, encoding: str | None = None, guess: 
     document = None
     if encoding is None:
         with suppress(files.NotInPartsError):
-            document = kind(cast(str, files.read_in_parts(path)), path)
+            document = kind(files.read_in_parts(path), path)
     if document is None:
         text, detected = files.read_bib(path, encoding, guess)
         document = kind(text, path, detected)
