@@ -6,7 +6,6 @@ import pytest
 
 from bibtui.core import load, parse
 from bibtui.core.model.database import Database
-from bibtui.core.model.toolchain import Toolchain
 from bibtui.lint.engine import Linter
 from tests.lint.helpers import fix_all, names, rules_for
 from tests.oracle import read_with_bibtex, run_style
@@ -56,9 +55,7 @@ def test_safe_fixes_add_no_bibtex_error_lose_no_entry_and_alter_no_address(path)
 )
 def test_good_files_come_out_nearly_silent(name, expected):
     document = load(texlive_file(name))
-    # It is written for the standard styles: its years with \noopsort stop natbib.
-    toolchain = Toolchain(style="plain" if name == "xampl.bib" else None)
-    findings = Linter(document.database, rules_for(""), toolchain).all_findings()
+    findings = Linter(document.database, rules_for("")).all_findings()
     assert set(names(findings)) <= expected
     assert "error" not in {finding.severity for finding in findings}
     # Over forty years, TUGboat's authors did sign in several ways.

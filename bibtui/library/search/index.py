@@ -16,10 +16,10 @@ from bibtui.core.model.macros import PREDEFINED
 from bibtui.core.model.skimming import (
     bare_text,
     fields_that_spell,
+    is_literal_or_macros,
     resolved_names,
     resolved_value,
     unliteral_fields,
-    words_with_commands,
 )
 from bibtui.core.tex import TexMacros, fold, fold_german, to_unicode
 from bibtui.core.tex.accent_groups import with_accents_set
@@ -88,9 +88,6 @@ class SearchIndex(dict[Entry, tuple[str, ...]]):
         self._fold_value = lru_cache(_MOST_CACHED_VALUES)(
             lambda name, value: fold_value(name, value, database.tex_macros)
         )
-        self._fold_accented = lru_cache(_MOST_CACHED_VALUES)(
-            lambda word: flatten(_with_german(with_accents_set(word, database.tex_macros)))
-        )
         self._lacking: dict[Entry, str] = {}
         """A word that each entry was seen to lack. As a query is typed, its words hold the earlier ones."""
         self._years: dict[Entry, int | None] = {}
@@ -123,7 +120,9 @@ class SearchIndex(dict[Entry, tuple[str, ...]]):
         for entry in entries:
             if lacking.get(entry, VARIANT) in word:
                 continue
-            if word not in (bare := bare_text(entry)) and not self._may_hide(entry, word, bare):
+            if word not in (bare := bare_text(entry)) and not self._may_hide(
+                entry, word, bare, indexing=not fields
+            ):
                 lacking[entry] = word
                 continue
             for name in fields or chain(likely, self._candidates(entry, word, bare)):
@@ -135,13 +134,17 @@ class SearchIndex(dict[Entry, tuple[str, ...]]):
                 if not fields and matches(folded_key(entry)):
                     yield entry
 
-    def _may_hide(self, entry: Entry, word: str, bare: str) -> bool:
-        """Whether a value that is not literal may have the word."""
-        # Indexing can wait if the entry has no more than accents, and no macro stands for the word.
-        if entry not in self and not self.database.strings and word not in _PREDEFINED_TEXT:
-            words = words_with_commands(entry, bare)
-            if words is not None and "\\" not in (accented := " ".join(map(self._fold_accented, words))):
-                return word in accented
+    def _may_hide(self, entry: Entry, word: str, bare: str, *, indexing: bool = True) -> bool:
+        """Whether a value that is not literal may have the word. Without `indexing` it is more often yes."""
+        if entry not in self:
+            if (
+                not self.database.strings
+                and word not in _PREDEFINED_TEXT
+                and is_literal_or_macros(entry, bare)
+            ):
+                return False
+            if not indexing:
+                return True
         return word in "\n".join(self[entry])
 
     def _candidates(self, entry: Entry, word: str, bare: str) -> Iterator[str]:
@@ -236,7 +239,6 @@ class SearchIndex(dict[Entry, tuple[str, ...]]):
             for table in (*tables, self._waiting):
                 table.clear()
             self._fold_value.cache_clear()
-            self._fold_accented.cache_clear()
             return
         stale = [
             block for block in (*outcome.added, *outcome.changed, *outcome.heirs) if isinstance(block, Entry)

@@ -243,7 +243,10 @@ def _year_problem(value: Value) -> ValueProblem | None:
     if not is_sure and tables.is_known(setup.style or ""):
         return None
     inner = text[1:-1] if text.startswith("{") and group_end(text, 0) == len(text) else text
-    if not re.match(r"[^A-Za-z\\{]{0,3}\{?\\[A-Za-z]{2}", inner):
+    if not (start := re.match(r"[^A-Za-z\\{]{0,3}\{?\\([A-Za-z]{2,})", inner)):
+        return None
+    # A file that defines such a command, as BibTeX's own example does, is written for a style that takes it.
+    if not setup.style and start[1] in setup.toolchain.commands:
         return None
     message = "natbib stops at a year that starts with a command"
     problem = value.problem(message)
@@ -263,7 +266,8 @@ def _year_problem(value: Value) -> ValueProblem | None:
     """A formula, accent or brace is incomplete
     LaTeX stops at two subscripts on one symbol, an accent with no letter, a command for text inside math, and
     a brace that BibTeX pairs with \\{ or \\}. natbib also stops at a year that starts with a command,
-    which is reported unless the paper is known to do without it.""",
+    which is reported unless the paper is known to do without it, or there is no paper and the file
+    defines that command.""",
     "@misc{a, title = {Decay of $^1^4$C}}",
     fields=PRINTED,
     trigger=r"[\\$]",

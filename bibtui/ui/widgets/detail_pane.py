@@ -224,5 +224,4 @@ class DetailPane(LineList):
         return self.theme.cursor if self.screen.focused is self else None
 
     def empty_lines(self) -> list[Text]:
-        # An entry has no lines yet at the first drawing.
-        return [] if self.entry else [Text(" No entry is selected.", self.theme.muted)]
+        return [Text(" No entry is selected.", self.theme.muted)]
