@@ -1,4 +1,4 @@
-"""The keys that lead to the main screens of the example, for the snapshots and the README's pictures."""
+"""The keys that lead to the example's main screens, for the snapshots and the README's pictures."""
 
 SIZE = (124, 32)
 SCENES = {
