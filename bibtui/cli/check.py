@@ -1,6 +1,5 @@
 """`bibtui check`."""
 
-import gc
 import sys
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -16,6 +15,7 @@ from bibtui.cli.common import (
     files_argument,
     open_with_paper,
     save,
+    stop_collecting_garbage,
     toolchain_options,
 )
 from bibtui.cli.output import run_job, warn, write_diff
@@ -79,10 +79,7 @@ def command(
     citations and the entries that they need. Errors and warnings make it exit 1.
     With --fix, the file - is written to standard output and the findings to standard error.
     """
-    # Nothing here becomes garbage, and looking for it takes a fifth of the time on a large file.
-    if gc.isenabled():
-        gc.disable()
-        click.get_current_context().call_on_close(gc.enable)
+    stop_collecting_garbage()
     library = open_with_paper(paths, encoding, dialect, flags)
     manuscript = library.manuscript
     rules = [rule for rule in select or library.rules if rule not in (ignore or ())]

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from bibtui.core.model.blocks import Block, Command, Comment
 from bibtui.core.model.changes import Change
+from bibtui.core.model.soundness import sound_entries
 from bibtui.library.library import Library
 from bibtui.lint.rule import Finding, Rule, Severity
 from bibtui.lint.rules import GROUPS, papers
@@ -77,7 +78,9 @@ class PaperScope:
 
     def blocks(self) -> set[Block]:
         """Those in which such findings can be."""
-        return self.needed | {block for block in self._database.blocks() if block.problems}
+        blocks = self._database.blocks()
+        doubtful = set(blocks).difference(sound_entries(blocks))
+        return self.needed | {block for block in doubtful if block.problems}
 
     def __contains__(self, finding: Finding) -> bool:
         return finding.block in self.needed or (finding.rule in _SYNTAX_RULES and finding.severity == "error")

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
 from operator import attrgetter
+from typing import NamedTuple
 
 from bibtui.core.encoding import readable
 from bibtui.core.model.blocks import Block, Command, Entry, StringBlock
@@ -15,17 +17,50 @@ from bibtui.core.tex import to_tex
 from bibtui.core.text import Replacement
 from bibtui.lint.checked_block import CheckedBlock, Setting
 from bibtui.lint.evidence import Evidence
-from bibtui.lint.field_reader import FieldReader
+from bibtui.lint.field_reader import FieldReader, FieldReading
 from bibtui.lint.ignoring import IGNORE, without_ignored
 from bibtui.lint.latex.harm import by_harm
 from bibtui.lint.latex.setup import setup_of
 from bibtui.lint.relations import Relations
-from bibtui.lint.rule import BlockProblem, Finding, Fix, Rule
+from bibtui.lint.rule import BlockCheck, BlockProblem, Finding, Fix, Rule, Shape
 from bibtui.lint.rules.syntax import DAMAGE, commented_entry, report_commented, report_problems
 from bibtui.lint.style_case import style_case
 from bibtui.lint.value import UNUSED, ValueProblem
 
 _PROBLEMS = attrgetter("problems")
+
+
+class Lead(NamedTuple):
+    """What screening an entry has shown, so that it need not be worked out again."""
+
+    problems: Sequence[tuple[int, str, ValueProblem]]
+    """All that the value rules find, each with the number of its field and the name of its rule."""
+    suspects: list[str] | None
+    """The only block rules that may find something; None if any may."""
+
+
+class BlockRules:
+    """Chooses the rules that can have something to say about a block."""
+
+    def __init__(self, rules: Sequence[Rule]) -> None:
+        self._rules = rules
+        self._chosen = lru_cache(maxsize=4096)(self._choose)
+
+    def for_block(self, checked: CheckedBlock) -> list[tuple[Rule, BlockCheck]]:
+        """Each with its check."""
+        block = checked.block
+        if isinstance(block, Entry):
+            return self._chosen("entry", block.type, bool(checked.links), *checked.fields)
+        return self._chosen("string" if isinstance(block, StringBlock) else "command", "", False)
+
+    def _choose(self, target: str, kind: str, has_links: bool, *fields: str) -> list[tuple[Rule, BlockCheck]]:
+        shape = Shape(kind, frozenset(fields), has_links)
+        return [
+            (rule, rule.check_block)
+            for rule in self._rules
+            if rule.check_block and rule.target in (target, "command")
+            if target != "entry" or rule.only_if is None or rule.only_if(shape)
+        ]
 
 
 class Checker:
@@ -45,14 +80,12 @@ class Checker:
         self._rules = {rule.name: rule for rule in rules if self._dialect in rule.dialects}
         active = list(self._rules.values())
         self._reader = FieldReader(active, dialect, toolchain)
-        targets = {Entry: ("entry", "command"), StringBlock: ("string", "command")}
-        self._block_rules = {
-            kind: [(rule, rule.check_block) for rule in active if rule.check_block and rule.target in wanted]
-            for kind in Command.__subclasses__()
-            for wanted in [targets.get(kind, ("command",))]
-        }
+        self._reader_without_rules = FieldReader([], dialect, toolchain)
+        self._block_rules = BlockRules(active)
 
-    def check(self, block: Block, given: Sequence[Finding] = ()) -> tuple[Finding, ...]:
+    def check(
+        self, block: Block, given: Sequence[Finding] = (), lead: Lead | None = None
+    ) -> tuple[Finding, ...]:
         """The block's findings in order, with those `given`, but without those the file says to ignore."""
         findings = [each for each in given if each.rule.name in self._rules] if given else []
         listed = ""
@@ -69,23 +102,35 @@ class Checker:
                     if code in self._rules
                 ]
             if isinstance(block, Command):
-                checked = CheckedBlock(block, self._reader.read(block), self._setting)
-                self._check_command(checked, problems, findings)
+                readings = self._read_with(lead, block) if lead else self._reader.read(block)
+                checked = CheckedBlock(block, readings, self._setting)
+                self._check_command(checked, problems, findings, lead.suspects if lead else None)
                 listed = checked.fields.get(IGNORE, "")
         if not findings:
             return ()
         findings.sort(key=attrgetter("start"))
         return tuple(without_ignored(block, findings, listed))
 
+    def _read_with(self, lead: Lead, block: Command) -> list[FieldReading]:
+        readings = self._reader_without_rules.read(block)
+        for index, rule, problem in lead.problems:
+            name, value, uses, problems = readings[index]
+            readings[index] = FieldReading(name, value, uses, [*problems, (self._rules[rule], problem)])
+        return readings
+
     def _check_command(
-        self, checked: CheckedBlock, problems: list[SyntaxProblem], findings: list[Finding]
+        self,
+        checked: CheckedBlock,
+        problems: list[SyntaxProblem],
+        findings: list[Finding],
+        suspects: list[str] | None,
     ) -> None:
         block = checked.block
         self._relations.enter(block, checked.fields, checked.uses)
         # Where a value's end is unknown, whatever else could be said about the fields is a guess.
         damaged = bool(problems) and any(problem.code in DAMAGE for problem in problems)
-        for rule, check in self._block_rules[type(block)]:
-            if rule.structural or not damaged:
+        for rule, check in self._block_rules.for_block(checked):
+            if (suspects is None or rule.name in suspects) and (rule.structural or not damaged):
                 for problem in check(checked):
                     findings.append(_finding(rule, block, problem))
         if damaged:

@@ -5,13 +5,15 @@ from __future__ import annotations
 from bisect import bisect_left, bisect_right
 from collections import Counter, deque
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import filterfalse
+from typing import TYPE_CHECKING
 
 from bibtui.core.jobs import Job, finish
 from bibtui.core.model.blocks import Block, Entry, FreeText, StringBlock
 from bibtui.core.model.changes import Outcome
 from bibtui.core.model.database import Database
 from bibtui.core.model.toolchain import Toolchain
-from bibtui.lint.checker import Checker
+from bibtui.lint.checker import Checker, Lead
 from bibtui.lint.evidence import Evidence
 from bibtui.lint.ignoring import IGNORE, REACH
 from bibtui.lint.latex.setup import with_preamble
@@ -20,6 +22,12 @@ from bibtui.lint.rule import Finding, Rule, Severity
 from bibtui.lint.subset import with_dependencies, witnesses
 from bibtui.lint.verified import verified_in
 
+if TYPE_CHECKING:
+    from bibtui.lint.screening import Screening
+    from bibtui.lint.second_core import SecondCore
+
+# With fewer waiting, the work is done before a second process would have paid for its start.
+_MANY_BLOCKS = 6000
 # With no more than this waiting, `findings` finishes the work rather than answer from part of it.
 _FEW_BLOCKS = 200
 REPORTED_ONCE = "undefined-command"
@@ -63,6 +71,10 @@ class Linter:
         self._listed: dict[str, list[Finding]] = {}
         self._outdated: dict[str, set[Block]] = {}
         self._queue = deque(self._order)
+        self._second_core: SecondCore | None = None
+        # While the second core is at work, the blocks that are not to be left to it.
+        self._own: deque[Block] = deque()
+        self._leads: dict[Block, Lead] = {}
         # Free text that is checked again when a neighbour changes, each with the blocks that followed it.
         self._touchy: dict[Block, list[Block]] = {}
 
@@ -107,18 +119,75 @@ class Linter:
 
     def checking(self) -> Job[None]:
         """Check the waiting blocks. The job may be dropped at any step, and a new one goes on from there."""
+        if self._second_core is None and self.pending >= _MANY_BLOCKS:
+            self._start_second_core()
         while self._queue or self._evidence.waiting:
             yield from self._weighing_evidence()
-            yield from self._checking_queue()
+            yield from self._sharing_work()
+            yield from self._checking(self._queue)
+        self._stop_second_core()
+
+    def _start_second_core(self) -> None:
+        from bibtui.lint.worker import has_spare_core
+
+        if has_spare_core():
+            from bibtui.lint.second_core import SecondCore
+
+            waiting = list(filterfalse(self._found.__contains__, self._order))
+            self._second_core = SecondCore(waiting, self.rules, self._in_use)
+
+    def _stop_second_core(self) -> None:
+        if self._second_core:
+            self._second_core.stop()
+        self._second_core = None
+        self._own.clear()
+        self._leads.clear()
+
+    def _sharing_work(self) -> Job[None]:
+        """Take in what the second core has screened, and rather than wait for it, check a batch here.
+
+        All blocks stay in the queue, so that whatever it leaves undone is done afterwards.
+        """
+        while self._second_core:
+            yield from self._checking(self._own)
+            if not self._second_core:
+                break
+            if screened := self._second_core.screened():
+                self._take_in(*screened)
+            elif batch := self._second_core.take_unsent():
+                self._own += batch
+            else:
+                break
+            yield len(self._found) / len(self._order)
+
+    def _take_in(self, entries: Sequence[Entry], screening: Screening) -> None:
+        from bibtui.lint.screening import ABOUT_REPEATS
+
+        relations, leads, found = self._relations, screening.leads, self._found
+        suspected = list(self._evidence.ask_for(screening.questions, entries))
+        for number, facts in screening.facts.items():
+            relations.enter_facts(entry := entries[number], *facts)
+            if relations.first_twin(entry) is not entry or len(self.database.with_key(entry.key)) != 1:
+                suspected += [(number, rule) for rule in ABOUT_REPEATS]
+        for number, rule in suspected:
+            if (suspects := leads.setdefault(number, Lead((), [])).suspects) is not None:
+                suspects.append(rule)
+        for number, entry in enumerate(entries):
+            if number not in leads and entry not in self._verified.answers:
+                found.setdefault(entry, ())
+            elif entry not in found:
+                self._own.append(entry)
+                self._leads[entry] = leads.get(number) or Lead((), [])
+        self._follow_relations()
 
     def _weighing_evidence(self) -> Job[None]:
         while self._evidence.waiting:
             self._queue += self._drop(self._evidence.step())
             yield len(self._found) / max(len(self._order), 1)
 
-    def _checking_queue(self) -> Job[None]:
-        while self._queue:
-            block = self._queue.popleft()
+    def _checking(self, queue: deque[Block]) -> Job[None]:
+        while queue:
+            block = queue.popleft()
             if block not in self._found and self._covers(block):
                 self._check(block)
                 yield len(self._found) / len(self._order)
@@ -161,13 +230,17 @@ class Linter:
 
     def _check(self, block: Block) -> None:
         checker = self._checkers[block.document.dialect]
-        findings = self._found[block] = checker.check(block, self._verified.findings(block))
+        given, lead = self._verified.findings(block), self._leads.pop(block, None)
+        findings = self._found[block] = checker.check(block, given, lead)
         if findings:
             self._count(findings, 1)
             for finding in findings:
                 self._by_rule.setdefault(finding.rule.name, {})[block] = None
         if isinstance(block, FreeText) and (IGNORE in block.text or block.starts_like_a_field):
             self._touchy[block] = _following(block)
+        self._follow_relations()
+
+    def _follow_relations(self) -> None:
         if self._relations.outdated:
             self._queue += self._drop(self._relations.outdated)
             self._relations.outdated.clear()
@@ -187,6 +260,7 @@ class Linter:
         """Forget the findings of these blocks, and give those that had been checked."""
         dropped = []
         for block in blocks:
+            self._leads.pop(block, None)
             findings = self._found.pop(block, None)
             if findings is not None:
                 dropped.append(block)
@@ -202,6 +276,7 @@ class Linter:
 
     def follow(self, outcome: Outcome) -> None:
         """Drop the findings that a change can affect, and queue those blocks first."""
+        self._stop_second_core()
         relations = self._relations
         touched = [*outcome.added, *outcome.changed, *outcome.removed]
         before, gone, new = self._order, set(outcome.removed), set(outcome.added)

@@ -2,18 +2,30 @@
 
 from __future__ import annotations
 
-from collections import deque
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections import defaultdict, deque
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from typing import Any, Generic, Protocol, TypeVar
 
 from bibtui.core.model.blocks import Block, Entry
 from bibtui.lint.usage.authors import Authors
+from bibtui.lint.usage.variants import Variant
 from bibtui.lint.usage.venues import Venues
 from bibtui.lint.usage.words import Words
 
 Answer = TypeVar("Answer")
+Questions = dict[str, dict[str, list[int]]]
+"""By source and question, the numbers of the entries that asked."""
 # Entries or values in one step: about a third of a millisecond.
 _STEP = 10
+_VENUE_FIELDS = {"journal": "journals", "journaltitle": "journals", "booktitle": "books"}
+_FIELDS = {"title": "words", "abstract": "words", "author": "authors", **_VENUE_FIELDS}
+_RULES = {
+    "names": "proper-noun",
+    "words": "proper-noun",
+    "authors": "author-spelling",
+    "journals": "venue-spelling",
+    "books": "venue-spelling",
+}
 
 
 class _Tally(Protocol):
@@ -33,7 +45,7 @@ class Source(Generic[Answer]):
         self._stale: set[str] = set()
         self._all_stale = False
 
-    def ask(self, questions: Iterable[str], entry: Entry) -> dict[str, Answer]:
+    def ask(self, questions: Sequence[str], entry: Entry) -> dict[str, Answer]:
         """The questions that have an answer, each with it."""
         askers, answers = self._askers, self._answers
         known = {}
@@ -47,6 +59,18 @@ class Source(Generic[Answer]):
             if question in answers:
                 known[question] = answers[question]
         return known
+
+    def ask_for(self, asked: Mapping[str, list[int]], entries: Sequence[Entry]) -> dict[str, Answer]:
+        """Like `ask`, on behalf of many entries, which each question gives by number."""
+        askers, answers, entry_at = self._askers, self._answers, entries.__getitem__
+        for question, numbers in asked.items():
+            if question in askers:
+                askers[question] += map(entry_at, numbers)
+            else:
+                askers[question] = list(map(entry_at, numbers))
+                if (answer := self._answer(question)) is not None:
+                    answers[question] = answer
+        return {question: answers[question] for question in answers.keys() & asked.keys()}
 
     def count(self, value: str, step: int) -> None:
         """Add a value to the tally, or with a step of -1 take it out."""
@@ -81,16 +105,17 @@ class Evidence:
         words, authors, journals, books = Words(), Authors(), Venues(), Venues()
         self.words = Source(words, words.kind)
         self.authors = Source(authors, authors.variant)
-        journal = Source(journals, journals.variant)
-        self.venues = {"journal": journal, "journaltitle": journal, "booktitle": Source(books, books.variant)}
-        needs: dict[str, Mapping[str, Source[Any]]] = {
-            "proper-noun": {"title": self.words, "abstract": self.words},
-            "author-spelling": {"author": self.authors},
-            "venue-spelling": self.venues,
+        self._named: dict[str, Source[Any]] = {
+            "names": self.words,
+            "words": self.words,
+            "authors": self.authors,
+            "journals": Source(journals, journals.variant),
+            "books": Source(books, books.variant),
         }
-        self._sources = {
-            field: each for rule in needs if rule in rules for field, each in needs[rule].items()
+        self.venues: dict[str, Source[Variant]] = {
+            field: self._named[name] for field, name in _VENUE_FIELDS.items()
         }
+        self._sources = {field: self._named[name] for field, name in _FIELDS.items() if _RULES[name] in rules}
         self._fields = frozenset(self._sources)
         # Each entry as it was when counted. A snapshot costs less than the values.
         self._counted: dict[Entry, Entry] = {}
@@ -101,6 +126,21 @@ class Evidence:
         """Have these entries counted as they now are, or if they are not `present`, no longer."""
         if self._sources:
             self._waiting.extend((entry, present) for entry in entries)
+
+    def has_name(self, words: Sequence[str], entry: Entry) -> bool:
+        """Whether the library takes one of these capitalised words for a name."""
+        return "name" in self.words.ask(words, entry).values()
+
+    def ask_for(self, questions: Questions, entries: Sequence[Entry]) -> Iterator[tuple[int, str]]:
+        """Ask what entries have asked of `Guesses`. Gives the number and rule of each that was misled."""
+        for name, asked in questions.items():
+            answers = self._named[name].ask_for(asked, entries)
+            wrong: Iterable[str] = answers
+            if name == "names":
+                wrong = [word for word, kind in answers.items() if kind == "name"]
+            elif name == "words":
+                wrong = [word for word in asked if answers.get(word) != "common"]
+            yield from ((number, _RULES[name]) for question in wrong for number in asked[question])
 
     @property
     def waiting(self) -> int:
@@ -129,3 +169,32 @@ class Evidence:
                     self._sources[field].count(value, -1)
         for field, value in values.items():
             self._sources[field].count(value, 1)
+
+
+class _Guess:
+    def __init__(self, number_of: Callable[[Entry], int], answer: object = None) -> None:
+        self._number_of, self._answer = number_of, answer
+        self.askers: defaultdict[str, list[int]] = defaultdict(list)
+
+    def ask(self, questions: Sequence[str], entry: Entry) -> dict[str, object]:
+        askers, number = self.askers, self._number_of(entry)
+        for question in questions:
+            askers[question].append(number)
+        return {} if self._answer is None else dict.fromkeys(questions, self._answer)
+
+
+class Guesses:
+    """Stands in for `Evidence` away from the library: it gives the usual answers, and notes the questions."""
+
+    def __init__(self, number_of: Callable[[Entry], int]) -> None:
+        self._named = {name: _Guess(number_of, "common" if name == "words" else None) for name in _RULES}
+        self.words, self.authors = self._named["words"], self._named["authors"]
+        self.venues = {field: self._named[name] for field, name in _VENUE_FIELDS.items()}
+        self.has_name = self._named["names"].ask
+
+    def questions(self) -> Questions:
+        """Those since the last call."""
+        questions: Questions = {}
+        for name, guess in self._named.items():
+            questions[name], guess.askers = guess.askers, defaultdict(list)
+        return questions

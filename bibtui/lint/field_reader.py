@@ -6,7 +6,7 @@ import re
 import sys
 from bisect import bisect_right
 from collections.abc import Callable, Iterator, Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -52,24 +52,33 @@ class FieldReading(NamedTuple):
     problems: ValueProblems
 
 
-class _Triggers(NamedTuple):
-    """The rules for one field. Most values have no special character, and one search then stands for many."""
+class _Triggers:
+    """The rules for one field. Most values are ordinary, and one search then stands for many."""
 
-    is_special: _Search
-    for_any: list[tuple[_Search, Rule]]
-    for_ordinary: list[tuple[_Search, Rule]]
+    def __init__(self, rules: Sequence[Rule]) -> None:
+        self._for_any: list[tuple[_Search, Rule]] = [
+            (re.compile(rule.trigger).search, rule) for rule in rules
+        ]
+        single = [
+            (search, rule)
+            for search, rule in self._for_any
+            if _ONE_CHARACTER.fullmatch(rule.trigger) and not any(map(search, _EVERYDAY))
+        ]
+        ordinary = [each for each in map(chr, range(128)) if not any(search(each) for search, _ in single)]
+        self._is_ordinary = re.compile(f"[{re.escape(''.join(ordinary))}]*+").fullmatch
+        self._for_ordinary = [check for check in self._for_any if check not in single]
+        plain = next((rule.passes for rule in rules if rule.passes), "")
+        self._is_plain = re.compile(plain).fullmatch if plain else None
+        self._for_plain = [(search, rule) for search, rule in self._for_ordinary if rule.passes != plain]
 
-
-def _triggers(rules: Sequence[Rule]) -> _Triggers:
-    checks: list[tuple[_Search, Rule]] = [(re.compile(rule.trigger).search, rule) for rule in rules]
-    single = [
-        (search, rule)
-        for search, rule in checks
-        if _ONE_CHARACTER.fullmatch(rule.trigger) and not any(map(search, _EVERYDAY))
-    ]
-    ordinary = [each for each in map(chr, range(128)) if not any(search(each) for search, _ in single)]
-    is_special = re.compile(f"[^{re.escape(''.join(ordinary))}]").search
-    return _Triggers(is_special, checks, [check for check in checks if check not in single])
+    def rules_for(self, text: str) -> list[Rule]:
+        """Those that may have something to say about it."""
+        if not self._is_ordinary(text):
+            checks = self._for_any
+        else:
+            checks = self._for_plain if self._is_plain and self._is_plain(text) else self._for_ordinary
+        rules = [rule for trigger, rule in checks if trigger(text)]
+        return [] if rules and may_use_xdata(text) and any(xdata_references(text)) else rules
 
 
 class FieldReader:
@@ -78,7 +87,7 @@ class FieldReader:
     def __init__(self, rules: Sequence[Rule], dialect: Dialect, toolchain: Toolchain) -> None:
         self._rules = [rule for rule in rules if rule.check_value]
         self._dialect, self._toolchain = dialect, toolchain
-        self._by_field: dict[str, _Triggers] = {}
+        self._triggers = cache(self._make_triggers)
         self._memo: dict[tuple[str, str], FieldReading] = {}
         self._scope: Scope | None = None
 
@@ -92,8 +101,8 @@ class FieldReader:
             ]
         if block.scope is not self._scope or len(self._memo) > _MEMO_SIZE:
             self._scope, self._memo = block.scope, {}
-        known = self._memo.get
-        return [known(pair) or self._read_sound(pair, block.scope) for pair in block.raw_fields()]
+        known, read, scope = self._memo.get, self._read_sound, block.scope
+        return [known(pair) or read(pair, scope) for pair in block.raw_fields()]
 
     def check_definition(self, field: Field, scope: Scope, role: str, alone: bool) -> ValueProblems:
         """The problems of a @string's value where it serves as the field `role`, or as part of it."""
@@ -102,10 +111,10 @@ class FieldReader:
         return [(rule, problem) for rule, problem in problems if alone or not rule.whole]
 
     def _read_sound(self, pair: tuple[str, str], scope: Scope) -> FieldReading:
-        name, raw = _field_name(pair[0]), readable(pair[1])
+        name, raw = _field_name(pair[0]), pair[1] if pair[1].isascii() else readable(pair[1])
         if (text := literal_text(raw)) is not None:
             problems: ValueProblems = ()
-            if rules := self._triggered(name, text):
+            if self._rules and (rules := self._triggers(name).rules_for(text)):
                 value = Value(name, text, literal_kind(raw), self._dialect, self._toolchain)
                 if found := _run(rules, value):
                     problems = [(rule, _shifted(problem, 1)) for rule, problem in found]
@@ -135,16 +144,13 @@ class FieldReader:
         return FieldReading(name, fold_space("".join(texts)).strip(" "), uses, problems)
 
     def _triggered(self, name: str, text: str) -> list[Rule]:
-        triggers = self._by_field.get(name)
-        if triggers is None:
-            lowered = name in style_case(self._toolchain, self._dialect).fields
-            wanted = [
-                rule for rule in self._rules if name in rule.fields and (lowered or not rule.about_case)
-            ]
-            triggers = self._by_field[name] = _triggers(wanted)
-        is_special, for_any, for_ordinary = triggers
-        rules = [rule for trigger, rule in (for_any if is_special(text) else for_ordinary) if trigger(text)]
-        return [] if rules and may_use_xdata(text) and any(xdata_references(text)) else rules
+        return self._triggers(name).rules_for(text)
+
+    def _make_triggers(self, name: str) -> _Triggers:
+        lowered = name in style_case(self._toolchain, self._dialect).fields
+        return _Triggers(
+            [each for each in self._rules if name in each.fields and (lowered or not each.about_case)]
+        )
 
     def _check_joined(
         self, name: str, pieces: Sequence[Piece], texts: Sequence[str]

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import marshal
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from hashlib import blake2b
 from typing import NamedTuple
 
 from bibtui.core.model.blocks import Block, Command, Entry, StringBlock
@@ -19,6 +21,7 @@ from bibtui.lint.first_uses import FirstUses
 _NESTING = 4
 POINTERS = frozenset({"xref", "related", "entryset"})
 """The fields that name other entries without inheriting from them."""
+_NAMING = POINTERS | {"crossref", "xdata", "ids"}
 Role = tuple[str, bool]
 
 
@@ -27,6 +30,25 @@ class _Facts(NamedTuple):
     uses: tuple[MacroUse, ...]
     parents: tuple[str, ...]
     aliases: Sequence[str] = ()
+
+
+def names_others(fields: Mapping[str, str]) -> bool:
+    """Whether an entry with these fields may refer to another, or have other names itself."""
+    return not _NAMING.isdisjoint(fields)
+
+
+def signature_of(entry: Entry, fields: Mapping[str, str], uses: Sequence[MacroUse]) -> int | None:
+    """Equal for entries that say the same, and unlike `hash`, in every process. None if it says nothing."""
+    if not BOOKKEEPING.isdisjoint(fields):
+        fields = {name: value for name, value in fields.items() if name not in BOOKKEEPING}
+    if not fields:
+        return None
+    # Undefined macros all read as nothing, but two of them are not the same.
+    undefined = sorted({use[:3] for use in uses if use.text is None}) if uses else []
+    names = sorted(fields)
+    # Later versions of the format also record which texts are one object.
+    content = marshal.dumps((entry.type, names, list(map(fields.get, names)), undefined), 2)
+    return int.from_bytes(blake2b(content, digest_size=8).digest())
 
 
 class Relations:
@@ -71,9 +93,8 @@ class Relations:
         """Note a block's facts, unless they are known."""
         if block in self._facts:
             return
-        uses = self._shared_uses.setdefault(uses, uses)
         if not isinstance(block, Entry):
-            self._facts[block] = _Facts(None, uses, ())
+            self._facts[block] = _Facts(None, self._shared_uses.setdefault(uses, uses), ())
             return
         parents: tuple[str, ...] = ()
         if may_inherit(block, fields):
@@ -86,27 +107,38 @@ class Relations:
             self.children.setdefault(key, set()).add(block)
             self._last_children.pop(key, None)
         aliases = split_keys(fields["ids"]) if "ids" in fields else ()
-        self._facts[block] = _Facts(self._enter_twin(block, fields, uses), uses, parents, aliases)
-        self._count_aliases(aliases, 1)
-        self._count_roles(uses, 1)
+        self.enter_facts(block, signature_of(block, fields, uses), uses, parents, aliases)
 
-    def _enter_twin(self, entry: Entry, fields: dict[str, str], uses: Sequence[MacroUse]) -> int | None:
-        if not BOOKKEEPING.isdisjoint(fields):
-            fields = {name: value for name, value in fields.items() if name not in BOOKKEEPING}
-        if not fields:
-            return None
-        # Undefined macros all read as nothing, but two of them are not the same.
-        undefined = frozenset([use for use in uses if use.text is None])
-        signature = hash((entry.type, frozenset(fields.items()), undefined))
-        twins = self._twins.setdefault(signature, [])
+    def enter_facts(
+        self,
+        entry: Entry,
+        signature: int | None,
+        uses: tuple[MacroUse, ...],
+        parents: tuple[str, ...] = (),
+        aliases: Sequence[str] = (),
+    ) -> None:
+        """Like `enter`, for facts that have been worked out."""
+        if entry in self._facts:
+            return
+        uses = self._shared_uses.setdefault(uses, uses)
+        self._facts[entry] = _Facts(signature, uses, parents, aliases)
+        if signature in self._twins:
+            self._enter_twin(entry, self._twins[signature])
+        elif signature is not None:
+            self._twins[signature] = [entry]
+        if aliases:
+            self._count_aliases(aliases, 1)
+        if uses:
+            self._count_roles(uses, 1)
+
+    def _enter_twin(self, entry: Entry, twins: list[Entry]) -> None:
         position = self.database.position
-        if not twins or position(twins[-1]) < position(entry):
+        if position(twins[-1]) < position(entry):
             twins.append(entry)
         else:
             twins.insert(bisect_left(twins, position(entry), key=position), entry)
             if twins[0] is entry:
                 self.outdated += twins[1:]
-        return signature
 
     def _count_aliases(self, aliases: Iterable[str], step: int) -> None:
         for alias in aliases:
@@ -140,7 +172,8 @@ class Relations:
         for block in blocks:
             facts = self._facts.pop(block, None)
             if facts and isinstance(block, Entry):
-                self._count_roles(facts.uses, -1)
+                if facts.uses:
+                    self._count_roles(facts.uses, -1)
                 self._count_aliases(facts.aliases, -1)
                 for key in facts.parents:
                     self.children[key].discard(block)

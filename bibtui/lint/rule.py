@@ -81,6 +81,14 @@ class BlockProblem(NamedTuple):
     question: Question | None = None
 
 
+class Shape(NamedTuple):
+    """What thousands of entries have in common: their type, their fields' names, and whether they inherit."""
+
+    type: str
+    fields: frozenset[str]
+    inherits: bool
+
+
 BlockCheck = Callable[["CheckedBlock"], Iterable[BlockProblem]]
 ValueCheck = Callable[["Value"], "ValueProblem | None"]
 Ask = Callable[["Database", str, str], Question]
@@ -100,6 +108,8 @@ class Rule:
     check_block: BlockCheck | None = None
     target: Target = "entry"
     """The blocks that `check_block` is given."""
+    only_if: Callable[[Shape], object] | None = None
+    """A test of an entry's shape, without which `check_block` has nothing to say."""
     structural: bool = False
     """Whether `check_block` still makes sense where a value's end is unknown."""
     check_value: ValueCheck | None = None
@@ -107,6 +117,8 @@ class Rule:
     """The fields whose values `check_value` is given."""
     trigger: str = ""
     """A pattern without which `check_value` has nothing to say."""
+    passes: str = ""
+    """A pattern for whole values in which it finds nothing. Rules that share one are passed over together."""
     whole: bool = False
     """Whether `check_value` needs the whole value, not just one piece of a concatenation."""
     about_case: bool = False
@@ -147,12 +159,14 @@ class _Options(TypedDict, total=False):
 
 class _BlockOptions(_Options, total=False):
     target: Target
+    only_if: Callable[[Shape], object]
     structural: bool
 
 
 class _ValueOptions(_Options, total=False):
     fields: Container[str]
     trigger: str
+    passes: str
     whole: bool
     ask: Ask
     about_case: bool
@@ -170,6 +184,11 @@ def value_rule(
 ) -> Callable[[ValueCheck], Rule]:
     """Make a rule of a function that checks one value, wherever it is written: in a field or a @string."""
     return lambda check: Rule(name, severity, *split_about(about), example, check_value=check, **options)
+
+
+def has_any(*fields: str) -> Callable[[Shape], bool]:
+    """For `only_if`: the entry has one of these fields."""
+    return lambda shape: not shape.fields.isdisjoint(fields)
 
 
 def split_about(about: str) -> tuple[str, str]:
