@@ -11,6 +11,10 @@ from bibtui.lint.rule import excerpt
 from bibtui.lint.value import HIDDEN, Value, ValueProblem, mended
 
 PRINTED_NAMES = NAME_FIELDS - {"sortname", "shortauthor", "shorteditor", "holder"}
+_PLAIN_WORD = r"(?![JSI]r\b|And\b)[A-Z][a-z]++(?:-[A-Z][a-z]++)?+"
+_PLAIN_NAME = rf"{_PLAIN_WORD},(?: (?:{_PLAIN_WORD}|[A-Z]\.))++"
+PLAIN_NAMES = rf"{_PLAIN_NAME}(?:[ \r\n]++and[ \r\n]++{_PLAIN_NAME})*+"
+"""A list like "Oru, Pia M. and Lind-Horn, Ugo", which most rules need not look at."""
 _AND = re.compile(r"\sand\s++")
 SUFFIX = r"(?i:[JS]n?r\.?|junior|senior|fils|p[eè]re|filho|neto|[2-9](?:nd|rd|th|d)\.?)|(?:II|III|IV)\.?"
 PARTICLES = word_set("van von de del della di da dos du la le el al ben st.")

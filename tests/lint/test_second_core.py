@@ -38,7 +38,7 @@ class InProcess:
 
     def __init__(self, function, requests):
         self._replies = function(pickle.loads(pickle.dumps(each)) for each in requests)
-        self._turns = deque([True, True, False])
+        self._turns = deque([False, True, True])
 
     def reply(self):
         self._turns.rotate()

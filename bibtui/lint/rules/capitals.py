@@ -10,7 +10,7 @@ from bibtui.lint.rule import BlockProblem, Fix, Place, block_rule, excerpt, valu
 from bibtui.lint.rules.characters import garbled
 from bibtui.lint.rules.commands import lowered_commands
 from bibtui.lint.rules.markup import has_html
-from bibtui.lint.rules.title_words import SCRIPT_SIGNS, Title, Word, is_in_capitals
+from bibtui.lint.rules.title_words import PLAIN_TITLE, SCRIPT_SIGNS, Title, Word, is_in_capitals
 from bibtui.lint.usage import english
 from bibtui.lint.usage.words import LOWER_WORD, sentence_case_clauses
 from bibtui.lint.value import HIDDEN, Value, ValueProblem, mended
@@ -66,6 +66,7 @@ def _protect(title: Title, words: Sequence[Word], trouble: str, *, safe: bool) -
     fields=_TITLES,
     trigger=_INNER_CAPITAL.pattern + r"|\{\\",
     about_case=True,
+    passes=PLAIN_TITLE,
 )
 def unprotected_capitals(value: Value) -> ValueProblem | None:
     # Most titles that have inner capitals have them in braces, which this shows quickly.
@@ -110,6 +111,7 @@ def math_capitals(value: Value) -> ValueProblem | None:
     fields=_TITLES,
     trigger=_LONE.pattern,
     about_case=True,
+    passes=PLAIN_TITLE,
 )
 def lone_capital(value: Value) -> ValueProblem | None:
     if not _LONE.search(_roughly_exposed(value.text)):
@@ -133,6 +135,7 @@ def lone_capital(value: Value) -> ValueProblem | None:
     # The end of a sentence, or an opening mark that does not follow a word.
     trigger=r"""[?!.`'"“‘«(\[¿¡](?:(?<=[?!.])\s++(?!\{[A-Z])|(?<![?!.])(?<![\w}].)(?<![\w}][\s{].))""",
     about_case=True,
+    passes=PLAIN_TITLE,
 )
 def sentence_capital(value: Value) -> ValueProblem | None:
     if not _CAPITAL_AFTER_MARK.search(_roughly_exposed(value.text)):
@@ -163,14 +166,13 @@ def proper_noun(checked: CheckedBlock) -> Iterator[BlockProblem]:
         if not text:
             continue
         words = _CAPITALISED.findall(exposed := _roughly_exposed(text), 1)
-        kinds = checked.evidence.words.ask(words, checked.entry)
-        if not _may_have_name(exposed, words, "name" in kinds.values(), len(kinds)):
+        if not _may_have_name(checked, exposed, words):
             continue
         severity = checked.case.severity("warning", field, checked.entry.type)
         if severity is None or (literal := checked.literal(field)) is None:
             continue
         title, shift = Title(literal[0]), literal[1]
-        names = title.names(kinds)
+        names = title.names(checked.evidence.words.ask(words, checked.entry))
         problem = _protect(
             title, names, "a style may put {} in lower case", safe=all(each.sure for each in names)
         )
@@ -181,15 +183,16 @@ def proper_noun(checked: CheckedBlock) -> Iterator[BlockProblem]:
             yield BlockProblem(place, problem.message, Fix(description, safe, edits), (), severity)
 
 
-def _may_have_name(text: str, words: Sequence[str], has_name: bool, known: int) -> bool:
+def _may_have_name(checked: CheckedBlock, text: str, words: Sequence[str]) -> bool:
     """A quick test that most titles fail."""
-    if has_name or not english.PHRASE_WORDS.isdisjoint(words):
+    if checked.evidence.has_name(words, checked.entry) or not english.PHRASE_WORDS.isdisjoint(words):
         return True
     if ("\\" in text or not text.isascii()) and _UNUSUAL_NAME.search(text):
         return True
-    if known == len(words) or not LOWER_WORD.search(text):
+    lower = len(LOWER_WORD.findall(text)) if words else 0
+    if not lower or not (english.is_german(text) or (lower > 1 and sentence_case_clauses(text))):
         return False
-    return bool(sentence_case_clauses(text) or english.is_german(text))
+    return len(checked.evidence.words.ask(words, checked.entry)) < len(words)
 
 
 @value_rule(

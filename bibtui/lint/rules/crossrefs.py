@@ -16,7 +16,7 @@ from bibtui.core.syntax.grammar import unpaired_braces
 from bibtui.core.tex.names import split_names
 from bibtui.lint.checked_block import CheckedBlock
 from bibtui.lint.relations import POINTERS, Relations
-from bibtui.lint.rule import BlockProblem, Fix, Place, Question, block_rule, excerpt
+from bibtui.lint.rule import BlockProblem, Fix, Place, Question, block_rule, excerpt, has_any
 from bibtui.lint.spelling import NearKeys, is_same_name
 
 _LINKS = ("crossref", "xdata")
@@ -33,6 +33,7 @@ _LINKS = ("crossref", "xdata")
     "@misc{a, title = {Tides}, crossref = {proc2001}}",
     instead="@misc{a, title = {Tides}, crossref = {proc2001}}\n"
     "@proceedings{proc2001, title = {Bogs}, year = 2001}",
+    only_if=lambda shape: shape.inherits,
 )
 def crossref_missing(checked: CheckedBlock) -> Iterator[BlockProblem]:
     for field, key in checked.links and dict.fromkeys(checked.links):
@@ -58,6 +59,7 @@ def crossref_missing(checked: CheckedBlock) -> Iterator[BlockProblem]:
     check the files together.""",
     "@misc{a, title = {Tides}, related = {Oru2001}}\n@misc{oru2001, title = {Bogs}}",
     dialects=("biblatex",),
+    only_if=has_any(*POINTERS),
 )
 def related_missing(checked: CheckedBlock) -> Iterator[BlockProblem]:
     if POINTERS.isdisjoint(checked.fields):
@@ -171,6 +173,7 @@ def _shape(field: str) -> str:
     of what was meant.""",
     "@misc{a, title = {Moss}, crossref = {b}}\n@misc{b, title = {Peat}, crossref = {a}}",
     instead="@misc{a, title = {Moss}, crossref = {b}}\n@misc{b, title = {Peat}}",
+    only_if=lambda shape: shape.inherits,
 )
 def crossref_cycle(checked: CheckedBlock) -> Iterator[BlockProblem]:
     links = checked.links
@@ -189,6 +192,7 @@ def crossref_cycle(checked: CheckedBlock) -> Iterator[BlockProblem]:
     "@proceedings{bogs, title = {Bogs}, booktitle = {Bogs}, year = 2001}\n\n"
     "@inproceedings{a, author = {Oru, Pia}, title = {Tides}, crossref = {bogs}}",
     dialects=("bibtex",),
+    only_if=has_any("crossref"),
 )
 def crossref_order(checked: CheckedBlock) -> Iterator[BlockProblem]:
     key, database, entry = checked.fields.get("crossref"), checked.database, checked.entry

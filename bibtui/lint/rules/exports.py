@@ -8,7 +8,7 @@ from bibtui.core.tex.names import parse_names
 from bibtui.core.text import Replacement, ordinal
 from bibtui.lint.checked_block import CheckedBlock
 from bibtui.lint.rewriting import rewriting
-from bibtui.lint.rule import BlockProblem, block_rule, excerpt, value_rule
+from bibtui.lint.rule import BlockProblem, block_rule, excerpt, has_any, value_rule
 from bibtui.lint.rules.types import is_chapter
 from bibtui.lint.styles import MAKES_EDITION_ORDINAL, PRINTS_BOOK_EDITOR, has_style
 from bibtui.lint.value import Value, ValueProblem, mended
@@ -69,6 +69,7 @@ def doubled_word(value: Value) -> ValueProblem | None:
     "@book{a, author = {Oru, Pia}, title = {Tides}, edition = {2}, publisher = {Fen}, year = 2001}",
     dialects=("bibtex",),
     instead="@book{a, author = {Oru, Pia}, title = {Tides}, edition = {2nd}, publisher = {Fen}, year = 2001}",
+    only_if=has_any("edition"),
 )
 def edition_number(checked: CheckedBlock) -> Iterator[BlockProblem]:
     text = checked.fields.get("edition")
@@ -131,6 +132,7 @@ def placeholder(checked: CheckedBlock) -> Iterator[BlockProblem]:
     the field if it repeats the author.""",
     "@book{a, author = {Oru, Pia}, editor = {Lind, Ugo}, title = {Tides}, publisher = {Fen}, year = 2001}",
     dialects=("bibtex",),
+    only_if=lambda shape: {"author", "editor"} <= shape.fields,
 )
 def author_and_editor(checked: CheckedBlock) -> Iterator[BlockProblem]:
     fields = checked.fields

@@ -10,7 +10,7 @@ from bibtui.core.model.datamodel import BIBLATEX_FIELDS, BIBTEX_FIELDS, BOOKKEEP
 from bibtui.core.syntax.grammar import is_name
 from bibtui.lint.checked_block import CheckedBlock
 from bibtui.lint.rewriting import removal, rewriting
-from bibtui.lint.rule import BlockProblem, Fix, block_rule, excerpt
+from bibtui.lint.rule import BlockProblem, Fix, block_rule, excerpt, has_any
 from bibtui.lint.spelling import nearest_spelling
 
 _WIDELY_KNOWN = frozenset({"url", "doi", "pmc", "pmid", "keywords", "issn", "isbn", "eprint"}) | BOOKKEEPING
@@ -59,11 +59,6 @@ def meant_field(name: str) -> str | None:
     return meant
 
 
-@lru_cache(maxsize=1024)
-def _has_slip(names: tuple[str, ...]) -> bool:
-    return any(map(meant_field, names))
-
-
 @block_rule(
     "misspelt-field",
     "warning",
@@ -71,15 +66,15 @@ def _has_slip(names: tuple[str, ...]) -> bool:
     Styles silently pass over fields they do not know. Nothing is reported if the entry also has the field
     that is spelt right.""",
     "@misc{a, title = {Tides}, jounral = {Bogs}}",
+    only_if=lambda shape: any(map(meant_field, shape.fields)),
 )
 def misspelt_field(checked: CheckedBlock) -> Iterator[BlockProblem]:
-    if _has_slip(tuple(checked.fields)):
-        for name, indexes in checked.indexes.items():
-            if (meant := meant_field(name)) and meant not in checked.fields:
-                fix = Fix(f"Rename to {meant}", False, _renaming, checked.entry, indexes[0], meant)
-                yield BlockProblem(
-                    checked.name_place(indexes[0]), f"no style reads {name}; did you mean {meant}?", fix
-                )
+    for name, indexes in checked.indexes.items():
+        if (meant := meant_field(name)) and meant not in checked.fields:
+            fix = Fix(f"Rename to {meant}", False, _renaming, checked.entry, indexes[0], meant)
+            yield BlockProblem(
+                checked.name_place(indexes[0]), f"no style reads {name}; did you mean {meant}?", fix
+            )
 
 
 @block_rule(
@@ -89,6 +84,7 @@ def misspelt_field(checked: CheckedBlock) -> Iterator[BlockProblem]:
     Mendeley writes issue for number, city for address and websites for url. Nothing is reported if the entry
     also has the field that is read.""",
     "@article{a, author = {Oru, Pia}, title = {Tides}, journal = {Bogs}, volume = 3, issue = 2, year = 2001}",
+    only_if=has_any(*_MISPLACED),
 )
 def misplaced_field(checked: CheckedBlock) -> Iterator[BlockProblem]:
     for name in _MISPLACED:

@@ -12,7 +12,7 @@ from bibtui.core.model.document import Document
 from bibtui.lint.checked_block import CheckedBlock
 from bibtui.lint.ignoring import IGNORE
 from bibtui.lint.rewriting import rewriting
-from bibtui.lint.rule import BlockProblem, Fix, block_rule, excerpt, value_rule
+from bibtui.lint.rule import BlockProblem, Fix, block_rule, excerpt, has_any, value_rule
 from bibtui.lint.styles import NATBIB, PRINTS_URL_WITHOUT_DOI, has_style
 from bibtui.lint.value import Value, ValueProblem
 
@@ -76,6 +76,7 @@ def doi_url(value: Value) -> ValueProblem | None:
     "@misc{a, title = {Tides}, doi = {10.1000/ 182}}",
     fields={"doi"},
     whole=True,
+    passes=r"10\.[0-9]{4,9}/[\w./()-]++(?<!\.)",
 )
 def doi_malformed(value: Value) -> ValueProblem | None:
     text = value.text.strip()
@@ -124,6 +125,7 @@ def _takes_doi_verbatim(value: Value) -> str | None:
     unsafe, and nothing is said if the paper is known to use one. Without a paper, a file with hundreds of
     them gets one finding for all.""",
     "@misc{a, title = {Tides}, doi = {10.1000/182}, url = {https://doi.org/10.1000/182}}",
+    only_if=has_any("doi"),
 )
 def url_repeats_doi(checked: CheckedBlock) -> Iterator[BlockProblem]:
     if not _repeats_doi(checked.fields) or has_style(checked.toolchain, PRINTS_URL_WITHOUT_DOI):

@@ -12,6 +12,7 @@ from bibtui.lint.usage.given_names import GIVEN_NAMES
 from bibtui.lint.value import HIDDEN, Value, ValueProblem, mended
 from bibtui.lint.written_names import (
     COMPANY,
+    PLAIN_NAMES,
     PRINTED_NAMES,
     SUFFIX,
     WrittenName,
@@ -70,6 +71,7 @@ def et_al(value: Value) -> ValueProblem | None:
     "@misc{a, author = {Pia Oru, and Ugo Lind}}",
     fields=PRINTED_NAMES,
     whole=True,
+    passes=PLAIN_NAMES,
 )
 def empty_name(value: Value) -> ValueProblem | None:
     spaced = f" {' '.join(value.text.lower().split())} and "
@@ -146,6 +148,7 @@ def _separating_commas(name: WrittenName, neighbours_have_commas: bool) -> list[
     "@misc{a, author = {Pia Oru, Ugo Lind, Mila Horn}}",
     fields=PRINTED_NAMES,
     trigger="[,;&]",
+    passes=PLAIN_NAMES,
 )
 def name_separator(value: Value) -> ValueProblem | None:
     if (_IN_ORDER.fullmatch(value.text) and not _may_be_body(value.text)) or has_html(value):

@@ -10,7 +10,7 @@ from bibtui.core.model.changes import Change, Edit
 from bibtui.core.model.database import Database
 from bibtui.lint.checked_block import CheckedBlock
 from bibtui.lint.rewriting import rewriting
-from bibtui.lint.rule import BlockProblem, Question, block_rule, excerpt, value_rule
+from bibtui.lint.rule import BlockProblem, Question, block_rule, excerpt, has_any, value_rule
 from bibtui.lint.value import Value, ValueProblem
 
 _LENGTHS = {"ISBN": (10, 13), "ISSN": (8,)}
@@ -103,6 +103,7 @@ def _ask_for_number(database: Database, field: str, wrong: str) -> Question:
     """An ISSN stands in isbn, or an ISBN in issn
     Mendeley often files a journal's ISSN as its ISBN, and styles print it under that name.""",
     "@misc{a, title = {Tides}, isbn = {0896-3207}}",
+    only_if=has_any(*_SWAPPED),
 )
 def swapped_number(checked: CheckedBlock) -> Iterator[BlockProblem]:
     fields = checked.fields

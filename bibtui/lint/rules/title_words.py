@@ -19,6 +19,9 @@ ABBREVIATIONS = word_set(
 )
 MINOR_WORDS = word_set("the a an but for and or nor to from on in of at by with")
 """Those that title case leaves in lower case."""
+_PLAIN_WORD = r"(?:[A-Z]?+[a-z]++|[0-9]++|\{[A-Za-z0-9]++\}[a-z]*+)"
+PLAIN_TITLE = rf"(?:A )?+{_PLAIN_WORD}(?:(?:[ -]|, |: (?:A )?+){_PLAIN_WORD})*+"
+"""One sentence whose capitals each start a word or stand in braces, which most rules need not look at."""
 _LOWER_WORD = re.compile(r" [A-Z]?[a-z]{2}")
 # Pads an accented letter to the length of its TeX. It is a combining mark, so folding drops it.
 _PAD = "\u0301"

@@ -7,7 +7,14 @@ from bibtui.core.tex.casing import change_case
 from bibtui.core.text import Replacement, replace
 from bibtui.lint.rule import excerpt, value_rule
 from bibtui.lint.rules.characters import garbled
-from bibtui.lint.rules.title_words import ABBREVIATIONS, MINOR_WORDS, Title, is_in_capitals, is_wrapped
+from bibtui.lint.rules.title_words import (
+    ABBREVIATIONS,
+    MINOR_WORDS,
+    PLAIN_TITLE,
+    Title,
+    is_in_capitals,
+    is_wrapped,
+)
 from bibtui.lint.usage.english import COMMON_ENDING
 from bibtui.lint.value import HIDDEN, Value, ValueProblem, mended
 
@@ -116,6 +123,7 @@ def title_braces(value: Value) -> ValueProblem | None:
     fields={"title"},
     trigger=r"[a-z]\.\s*+\Z",
     whole=True,
+    passes=PLAIN_TITLE,
 )
 def title_period(value: Value) -> ValueProblem | None:
     end = value.span[1]

@@ -71,6 +71,7 @@ def _retyping(checked: CheckedBlock, kind: str, new_type: str) -> Fix | None:
     writes types such as @book_section. The fix takes the nearest type, and renames the fields to suit it.""",
     "@artcle{a, author = {Oru, Pia}, title = {Tides}, journal = {Bogs}, year = 2001}",
     structural=True,
+    only_if=lambda shape: _meant_type(shape.type),
 )
 def misspelt_type(checked: CheckedBlock) -> Iterator[BlockProblem]:
     entry = checked.entry
@@ -117,6 +118,7 @@ def _type_by_fields(checked: CheckedBlock) -> str:
     a title of its own is an @incollection. Springer's exports have this.""",
     "@inbook{a, author = {Oru, Pia}, title = {Tides}, booktitle = {Bogs}, publisher = {Fen}, year = 2001}",
     dialects=("bibtex",),
+    only_if=lambda shape: shape.type == "inbook",
 )
 def chapter_as_book(checked: CheckedBlock) -> Iterator[BlockProblem]:
     if is_chapter(checked):

@@ -8,7 +8,7 @@ from bibtui.core.model.datamodel import word_set
 from bibtui.core.text import Replacement
 from bibtui.lint.checked_block import CheckedBlock
 from bibtui.lint.rewriting import rewriting
-from bibtui.lint.rule import BlockProblem, Fix, block_rule, excerpt, value_rule
+from bibtui.lint.rule import BlockProblem, Fix, block_rule, excerpt, has_any, value_rule
 from bibtui.lint.styles import PRINTS_EPRINT, has_style
 from bibtui.lint.value import HIDDEN, Value, ValueProblem, mended
 
@@ -75,6 +75,7 @@ def _preprint(text: str) -> re.Match[str] | None:
     standard BibTeX styles do not read that field, so otherwise it goes to howpublished.""",
     "@article{a, author = {Oru, Pia}, title = {Tides}, year = 2021,\n"
     "  journal = {arXiv preprint arXiv:2101.01234}}",
+    only_if=has_any("journal", "journaltitle"),
 )
 def arxiv_as_journal(checked: CheckedBlock) -> Iterator[BlockProblem]:
     name, journal = _journal(checked)
@@ -131,6 +132,7 @@ def names_conference(text: str) -> bool:
     a serial, so it is only a hint; with a volume and a number, nothing is said.""",
     "@article{a, author = {Oru, Pia}, title = {Tides}, year = 2001,\n"
     "  journal = {Proceedings of the 3rd Conference on Bogs}}",
+    only_if=has_any("journal", "journaltitle"),
 )
 def conference_as_journal(checked: CheckedBlock) -> Iterator[BlockProblem]:
     name, journal = _journal(checked)
