@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import atexit
 import gc
 import shlex
 import sys
@@ -197,4 +198,12 @@ def stop_collecting_garbage() -> None:
     """For a command in which nothing becomes garbage: looking for it takes a fifth of the time."""
     if gc.isenabled():
         gc.disable()
-        click.get_current_context().call_on_close(gc.enable)
+        click.get_current_context().call_on_close(_collect_garbage_again)
+
+
+def _collect_garbage_again() -> None:
+    gc.freeze()  # with unfreeze, this makes everything old without a pass over it
+    gc.unfreeze()
+    gc.enable()
+    atexit.unregister(gc.freeze)
+    atexit.register(gc.freeze)  # taking a large library apart at exit would cost a tenth of a second

@@ -17,6 +17,7 @@ from bibtui.core.tex import fold, to_unicode
 from bibtui.core.tex.names import display_names, split_names
 from bibtui.library.library import Library
 from bibtui.library.search.facets import split_list
+from bibtui.library.search.index import contains
 
 _MOST = 6
 # A key waits for the suggestions. In a huge library, each one typed gets further than the last.
@@ -94,7 +95,7 @@ def suggest_values(
 
 def _finding_holders(library: Library, name: str, wanted: str, holders: list[Entry]) -> Job[None]:
     for progress, entries in library.index.in_steps():
-        holders += library.index.holding(entries, wanted, lambda folded: wanted in folded, [name])
+        holders += library.index.holding(entries, [wanted], contains([wanted]), [name])
         if len(holders) >= _SAMPLE:
             return
         yield progress

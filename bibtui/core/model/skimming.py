@@ -61,10 +61,25 @@ def bare_text(entry: Entry) -> str:
     return entry.text.lower().replace("{", "").replace("}", "")
 
 
-def is_literal_or_macros(entry: Entry, bare: str) -> bool:
-    """A quick test, given the `bare_text`, that each value is literal or one macro, and none is inherited."""
-    plain = entry.irregular is None and entry.text.isascii()
-    return plain and not ("\\" in bare or "$" in bare or "#" in bare or "crossref" in bare or "xdata" in bare)
+def words_with_commands(entry: Entry, bare: str) -> list[str] | None:
+    """Given the `bare_text`: the runs between white space that have a backslash.
+
+    None if more than these and lone macros may keep a value from being literal, or if one may be inherited.
+    """
+    text = entry.text
+    if (
+        entry.irregular
+        or not text.isascii()
+        or "$" in text
+        or "#" in text
+        or "crossref" in bare
+        or "xdata" in bare
+    ):
+        return None
+    if (first := text.find("\\")) < 0:
+        return []
+    stretch = text[text.rfind(" ", 0, first) + 1 : text.find(" ", text.rfind("\\"))]
+    return [word for word in stretch.split() if "\\" in word]
 
 
 def fields_that_spell(entry: Entry, word: str) -> Iterator[str]:

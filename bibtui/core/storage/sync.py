@@ -113,7 +113,9 @@ def outside_change(document: Document, our_renames: Mapping[str, str] | None = N
     if disk.encoding == Encoding() and not document.encoding.name.startswith("utf") and disk.text.isascii():
         # A file that is all ASCII fits any encoding, so the document keeps the one it had.
         disk.stored = Stored(disk.texts(), document.encoding)
-    return OutsideChange(document, disk, our_renames)
+    change = OutsideChange(document, disk, our_renames)
+    disk.discard()
+    return change
 
 
 def writing(document: Document, *, force: bool = False) -> files.Write:

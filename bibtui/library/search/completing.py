@@ -14,7 +14,7 @@ from bibtui.core.tex.names import parse_name, split_names
 from bibtui.library.file_names import short_name
 from bibtui.library.search.facets import split_list
 from bibtui.library.search.grammar import BUILT_IN, SYNONYMS
-from bibtui.library.search.index import SearchIndex, flatten
+from bibtui.library.search.index import SearchIndex, contains, flatten
 from bibtui.library.search.query import STATES
 
 _TOKEN = re.compile(r'[-(]*+(?:([A-Za-z][\w-]*+):)?(?:"([^"]*+)("?)|(\S*+))')
@@ -90,9 +90,7 @@ def _values(field: str, wanted: str, index: SearchIndex, *, full_names: bool) ->
     sampled = 0
     for progress, entries in index.in_steps():
         named = field in ("type", "key")
-        for entry in (
-            entries if named else index.holding(entries, wanted, lambda folded: wanted in folded, names)
-        ):
+        for entry in entries if named else index.holding(entries, [wanted], contains([wanted]), names):
             if named:
                 value = entry.type if field == "type" else entry.key
                 items = [value] if value.lower().startswith(wanted) else []

@@ -16,10 +16,10 @@ from bibtui.core.model.macros import PREDEFINED
 from bibtui.core.model.skimming import (
     bare_text,
     fields_that_spell,
-    is_literal_or_macros,
     resolved_names,
     resolved_value,
     unliteral_fields,
+    words_with_commands,
 )
 from bibtui.core.tex import TexMacros, fold, fold_german, to_unicode
 from bibtui.core.tex.accent_groups import with_accents_set
@@ -63,6 +63,15 @@ def fold_value(name: str, value: str, macros: TexMacros) -> str:
     return flatten(_with_german(text))
 
 
+def contains(forms: Sequence[str]) -> Matches:
+    """The test for any of these texts."""
+    first, *others = forms
+    if not others:
+        return lambda folded: first in folded
+    has_other = contains(others)
+    return lambda folded: first in folded or has_other(folded)
+
+
 def folded_key(entry: Entry) -> str:
     """The key as it is searched."""
     return flatten(_with_german(entry.key))
@@ -88,6 +97,9 @@ class SearchIndex(dict[Entry, tuple[str, ...]]):
         self._fold_value = lru_cache(_MOST_CACHED_VALUES)(
             lambda name, value: fold_value(name, value, database.tex_macros)
         )
+        self._fold_accented = lru_cache(_MOST_CACHED_VALUES)(
+            lambda word: flatten(_with_german(with_accents_set(word, database.tex_macros)))
+        )
         self._lacking: dict[Entry, str] = {}
         """A word that each entry was seen to lack. As a query is typed, its words hold the earlier ones."""
         self._years: dict[Entry, int | None] = {}
@@ -109,23 +121,35 @@ class SearchIndex(dict[Entry, tuple[str, ...]]):
         return self._fold(entry, name, resolved_value(entry, name))
 
     def holding(
-        self, entries: Iterable[Entry], text: str, matches: Matches, fields: Sequence[str] = ()
+        self, entries: Iterable[Entry], forms: Sequence[str], matches: Matches, fields: Sequence[str] = ()
     ) -> Iterator[Entry]:
         """The entries in which one of these fields matches; with none, any field or the key.
 
-        Only a value that has each word of the folded `text`, if just as a part of one of its own, may match.
+        A value may match only if it holds each word of one of the folded `forms`.
         """
-        word, lacking = max(WORD.findall(text), key=len, default=""), self._lacking
+        words = [max(WORD.findall(form), key=len, default="") for form in forms]
+        has_word, lacking = contains(words), self._lacking
+        only_word = words[0] if len(words) == 1 else ""
+        in_macros = bool(self.database.strings) or has_word(_PREDEFINED_TEXT)
+
+        def hides_word(entry: Entry, bare: str) -> bool:
+            accented = None if in_macros or entry in self else self._accented(entry, bare)
+            return has_word("\n".join(self[entry]) if accented is None else accented)
+
+        def candidates(entry: Entry, bare: str) -> Iterator[str]:
+            for word in filter(bare.__contains__, words):
+                yield from fields_that_spell(entry, word)
+            if hides_word(entry, bare):
+                yield from (name for name, _ in unliteral_fields(entry))
+
         likely: tuple[str, ...] = ()
         for entry in entries:
-            if lacking.get(entry, VARIANT) in word:
+            if lacking.get(entry, VARIANT) in only_word:
                 continue
-            if word not in (bare := bare_text(entry)) and not self._may_hide(
-                entry, word, bare, indexing=not fields
-            ):
-                lacking[entry] = word
+            if not has_word(bare := bare_text(entry)) and not hides_word(entry, bare):
+                lacking[entry] = words[0]
                 continue
-            for name in fields or chain(likely, self._candidates(entry, word, bare)):
+            for name in fields or chain(likely, candidates(entry, bare)):
                 if matches(self.folded(entry, name)):
                     likely = (name,)  # the next entry tends to match in the same field
                     yield entry
@@ -134,25 +158,12 @@ class SearchIndex(dict[Entry, tuple[str, ...]]):
                 if not fields and matches(folded_key(entry)):
                     yield entry
 
-    def _may_hide(self, entry: Entry, word: str, bare: str, *, indexing: bool = True) -> bool:
-        """Whether a value that is not literal may have the word. Without `indexing` it is more often yes."""
-        if entry not in self:
-            if (
-                not self.database.strings
-                and word not in _PREDEFINED_TEXT
-                and is_literal_or_macros(entry, bare)
-            ):
-                return False
-            if not indexing:
-                return True
-        return word in "\n".join(self[entry])
-
-    def _candidates(self, entry: Entry, word: str, bare: str) -> Iterator[str]:
-        """The fields that may have the word."""
-        if word in bare:
-            yield from fields_that_spell(entry, word)
-        if self._may_hide(entry, word, bare):
-            yield from (name for name, _ in unliteral_fields(entry))
+    def _accented(self, entry: Entry, bare: str) -> str | None:
+        """The folded words with accents, if macros and these are all that is not literal: a short cut."""
+        if (words := words_with_commands(entry, bare)) is None:
+            return None
+        accented = " ".join(map(self._fold_accented, words)) if words else ""
+        return None if "\\" in accented else accented
 
     def year(self, entry: Entry) -> int | None:
         """The year of publication."""
@@ -239,6 +250,7 @@ class SearchIndex(dict[Entry, tuple[str, ...]]):
             for table in (*tables, self._waiting):
                 table.clear()
             self._fold_value.cache_clear()
+            self._fold_accented.cache_clear()
             return
         stale = [
             block for block in (*outcome.added, *outcome.changed, *outcome.heirs) if isinstance(block, Entry)

@@ -12,7 +12,7 @@ from bibtui.core.model.datamodel import ENTRY_TYPES
 from bibtui.core.model.document import Document
 from bibtui.library.file_names import short_name
 from bibtui.library.search.grammar import SYNONYMS, Doubt, Group, Term, read_query, spellings
-from bibtui.library.search.index import Matches, SearchIndex, flatten, folded_key
+from bibtui.library.search.index import Matches, SearchIndex, contains, flatten, folded_key
 
 SYNTAX = {
     "godel logic": "Every word, in any field or the key, whatever its case, accents or TeX",
@@ -186,8 +186,7 @@ def _holding(term: Term, entries: list[Entry], index: SearchIndex) -> list[Entry
         sought.append((f"{term.field}:{term.text}", ()))
     found: set[Entry] = set()
     for text, fields in sought:
-        for form in spellings(text):
-            found.update(index.holding(entries, form, _matcher(form, term.operator), fields))
+        found.update(index.holding(entries, spellings(text), _matcher(text, term.operator), fields))
     if term.field == "in":  # which may also be a field's name, or part of a word
         named = [document for document in index.database.documents if _is_named(document, term)]
         found.update(entry for entry in entries if entry.document in named)
@@ -195,21 +194,23 @@ def _holding(term: Term, entries: list[Entry], index: SearchIndex) -> list[Entry
 
 
 @lru_cache(maxsize=256)
-def _matcher(form: str, wildcard: str) -> Matches:
-    """Whether folded text has one spelling of a term."""
+def _matcher(text: str, wildcard: str) -> Matches:
+    """Whether folded text has a spelling of what was typed."""
     if not wildcard:
-        return lambda folded: form in folded
-    first, *rest = filter(None, form.split("*")) if form.strip("*") else [""]
-    start = re.escape(first)
-    if form[0].isalnum() and form[0] < _UNSPACED:
-        start += rf"(?<![^\W_]{start})"  # checked afterwards, so that the engine can skip to the letters
-    search = re.compile(start + "".join(f"(?>{_ANY_PART}{re.escape(piece)})" for piece in rest)).search
-    longest = max([first, *rest], key=len)
-    return lambda folded: longest in folded and search(folded) is not None
+        return contains(spellings(text))
+    patterns = []
+    for form in spellings(text):
+        first, *rest = filter(None, form.split("*")) if form.strip("*") else [""]
+        start = re.escape(first)
+        if form[0].isalnum() and form[0] < _UNSPACED:
+            start += rf"(?<![^\W_]{start})"  # checked afterwards, so that the engine can skip to the letters
+        pattern = start + "".join(f"(?>{_ANY_PART}{re.escape(piece)})" for piece in rest)
+        patterns.append((max([first, *rest], key=len), re.compile(pattern).search))
+    return lambda folded: any(piece in folded and search(folded) for piece, search in patterns)
 
 
 def _contains(term: Term, folded: str) -> bool:
-    return any(_matcher(form, term.operator)(folded) for form in spellings(term.text))
+    return _matcher(term.text, term.operator)(folded)
 
 
 def _test(term: Term, index: SearchIndex, states: States) -> Test | None:

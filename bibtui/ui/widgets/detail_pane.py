@@ -224,4 +224,5 @@ class DetailPane(LineList):
         return self.theme.cursor if self.screen.focused is self else None
 
     def empty_lines(self) -> list[Text]:
-        return [Text(" No entry is selected.", self.theme.muted)]
+        # An entry has no lines yet at the first drawing.
+        return [] if self.entry else [Text(" No entry is selected.", self.theme.muted)]

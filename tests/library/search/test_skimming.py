@@ -15,7 +15,7 @@ from bibtui.core.tex import read_macros
 from bibtui.core.tex.accent_groups import with_accents_set
 from bibtui.library.library import Library
 from bibtui.library.search.columns import SortOrder
-from bibtui.library.search.index import fold_value, folded_key
+from bibtui.library.search.index import contains, fold_value, folded_key
 from tests.support import EXAMPLE, texlive_file
 
 PIECES = [
@@ -71,7 +71,7 @@ def assert_same_answers(library, entries, sought):
         for fields in ((), ("author",), ("note", "title")):
             if not fields and len(entries) < 5:
                 index.clear()  # an entry that is not yet indexed takes another way
-            found = index.holding(entries, text, lambda value, text=text: text in value, fields)
+            found = index.holding(entries, [text], contains([text]), fields)
             assert list(found) == [
                 entry
                 for entry in entries
