@@ -35,6 +35,8 @@ _MOST_FROM_MACROS = 20_000
 # Entries per step of a job, sized so that a step takes a few milliseconds at most.
 STEP = 50
 _SAMPLE = 100
+# With more, forgetting entry by entry would keep a key waiting.
+_MANY_CHANGES = 10_000
 _PREDEFINED_TEXT = "\n".join(PREDEFINED.values()).lower()
 WORD = re.compile(r"[^\W_]+")
 
@@ -192,7 +194,7 @@ class SearchIndex(dict[Entry, tuple[str, ...]]):
 
     @property
     def complete(self) -> bool:
-        """Whether `filling` has nothing left to do."""
+        """Whether every entry is indexed."""
         return len(self) >= len(self.database.entries)
 
     def in_steps(self, among: Sequence[Entry] | None = None) -> Iterator[tuple[float, Sequence[Entry]]]:
@@ -230,23 +232,23 @@ class SearchIndex(dict[Entry, tuple[str, ...]]):
             yield max(1 - len(waiting) / len(self.database.entries), 0)
 
     def filling(self) -> Job[None]:
-        """Do now what the first search would."""
-        return self._visiting(self.__getitem__)
+        """Make later searches quicker, and `field_names` complete."""
+        yield from self._visiting(self.__getitem__)
+        yield from self.finding_names()
 
     def finding_names(self) -> Job[None]:
         """Make `field_names` complete."""
         return self._visiting(self._note_names)
 
     def preparing(self) -> Job[None]:
-        """What is slow and less urgent: all field names, and the keys for sorting by author."""
-        yield from self.finding_names()
-        yield from self._visiting(self.surname_key)
+        """Make the keys for sorting by author, which take the longest."""
+        return self._visiting(self.surname_key)
 
     def follow(self, outcome: Outcome) -> None:
         """Forget what a change outdates."""
         self._words.clear()
         tables = (self, self._lacking, self._years, self._surnames)
-        if outcome.macros_changed:
+        if outcome.macros_changed or len(outcome.changed) + len(outcome.removed) > _MANY_CHANGES:
             for table in (*tables, self._waiting):
                 table.clear()
             self._fold_value.cache_clear()

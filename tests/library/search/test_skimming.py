@@ -125,11 +125,11 @@ def test_real_files(name):
 def test_a_word_that_an_entry_lacked_is_found_after_an_edit():
     library = Library([parse("@misc{a, title = {Fen}, year = 1990}")])
     [entry] = library.entries
-    finish(library.index.preparing())
+    finish(library.index.filling())
     assert not library.search("mos") and not library.search("year:2001")
     for name, value in (("note", "Moss"), ("year", "2001")):
         library.apply(Change("Edit", editing.set_field(entry, name, value)))
-    finish(library.index.preparing())
+    finish(library.index.filling())
     assert library.search("moss year:2001") == [entry]
     assert library.index.field_names() == ["note", "title", "year"]
 
