@@ -148,13 +148,17 @@ def _written(person: Json, has_tex: bool) -> str:
         return from_markup(text, has_tex=has_tex)
 
     given, family = part("given"), part("family")
+    # CSL puts a family name in double quotes if it is not to be searched for a particle.
+    if is_whole := bool(re.fullmatch('"[^"]+"', family)):
+        family = family[1:-1].strip()
     von = f"{part('dropping-particle')} {part('non-dropping-particle')}".strip()
     if not (given and family):
         whole = tex(_with_particle(von, family) or part("literal") or part("name") or given)
         return whole if whole.isalpha() or not whole else f"{{{whole}}}"
     given, family = _given_names(given, family), _with_particle(von, _out_of_capitals(family))
     # BibTeX takes the words in lower case for the particle, wherever the source put them.
-    von = particles[0].strip() if (particles := re.match(r"(?:[a-z']++ )++", family)) else ""
+    if not is_whole:
+        von = particles[0].strip() if (particles := re.match(r"(?:[a-z']++ )++", family)) else ""
     return last_first(Name(*map(tex, (given, von, family[len(von) :], part("suffix")))))
 
 
