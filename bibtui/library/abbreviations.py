@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 from bibtui.core.encoding import decode, readable
@@ -17,6 +17,16 @@ from bibtui.library.replacing import propose_rewriting
 from bibtui.library.review import Proposal
 
 _FIELDS = frozenset({"journal", "journaltitle"})
+_FIELDS_OF_PERIODICAL = _FIELDS | {"title"}
+
+
+def _journal_fields(entry: Entry) -> frozenset[str]:
+    """A periodical's title is the journal of the articles that inherit from it."""
+    return _FIELDS_OF_PERIODICAL if entry.type == "periodical" else _FIELDS
+
+
+def _journals(entry: Entry) -> Iterable[str]:
+    return entry.some_fields(_journal_fields(entry)).values()
 
 
 def _comparable(tex: str) -> str:
@@ -56,15 +66,13 @@ class JournalList:
     def choices(self, entries: Sequence[Entry]) -> Job[dict[str, list[str]]]:
         """For each journal of these entries that the list knows, what it could become."""
         names: dict[str, None] = {}
-        yield from map_job(
-            lambda entry: names.update(dict.fromkeys(entry.some_fields(_FIELDS).values())), entries
-        )
+        yield from map_job(lambda entry: names.update(dict.fromkeys(_journals(entry))), entries)
         once = {_comparable(name): name for name in names}
         return {name: self._targets[key] for key, name in once.items() if key in self._targets}
 
     def unknown(self, entries: Sequence[Entry]) -> list[str]:
         """The journals of these entries that the list has in neither form."""
-        names = {_comparable(name): name for entry in entries for name in entry.some_fields(_FIELDS).values()}
+        names = {_comparable(name): name for entry in entries for name in _journals(entry)}
         others = {key: name for key, name in names.items() if key and key not in self._targets}
         results = {_comparable(new) for each in self._targets.values() for new in each} if others else ()
         return [name for key, name in others.items() if key not in results]
@@ -78,5 +86,9 @@ def propose_journals(
     escaped = {_comparable(old): re.sub(r"(?<!\\)[&%#]", r"\\\g<0>", new) for old, new in chosen.items()}
     spelt = {old: to_tex(new) if is_bibtex else new for old, new in escaped.items()}
     return propose_rewriting(
-        database, entries, _FIELDS.__contains__, lambda _, value: spelt.get(_comparable(value), value), title
+        database,
+        entries,
+        lambda entry, name: name in _journal_fields(entry),
+        lambda _, value: spelt.get(_comparable(value), value),
+        title,
     )

@@ -40,7 +40,7 @@ def propose_replacing(
         keys = yield from map_job(lambda entry: replace(entry.key, replacer.in_verbatim(entry.key)), entries)
         return (yield from propose_keys(database, dict(zip(entries, keys, strict=True))))
 
-    def is_wanted(name: str) -> bool:
+    def is_wanted(_: Entry, name: str) -> bool:
         return name == field if field else not (is_verbatim(name) or name in BOOKKEEPING)
 
     def rewrite(name: str, text: str) -> str:
@@ -55,7 +55,7 @@ def propose_replacing(
 def propose_rewriting(
     database: Database,
     entries: Sequence[Entry],
-    is_wanted: Callable[[str], bool],
+    is_wanted: Callable[[Entry, str], bool],
     rewrite: Callable[[str, str], str],
     title: str,
     label: str = "",
@@ -74,7 +74,7 @@ def propose_rewriting(
 
 class _Plan:
     def __init__(
-        self, database: Database, is_wanted: Callable[[str], bool], rewrite: Callable[[str, str], str]
+        self, database: Database, is_wanted: Callable[[Entry, str], bool], rewrite: Callable[[str, str], str]
     ) -> None:
         self._is_wanted, self._rewrite = is_wanted, rewrite
         self.parts: list[Part[Sequence[Edit]]] = []
@@ -86,7 +86,7 @@ class _Plan:
 
     def take_entry(self, entry: Entry) -> None:
         for field in entry.syntax.fields:
-            if self._is_wanted(field.name) and not entry.value(field).startswith("xdata="):
+            if self._is_wanted(entry, field.name) and not entry.value(field).startswith("xdata="):
                 waiting: list[tuple[Command, Field]] = [(entry, field)]
                 while waiting:
                     block, value = waiting.pop()

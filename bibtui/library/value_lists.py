@@ -122,7 +122,7 @@ class ValueList:
             return replace(value, self._replacements(value, texts, new))
 
         title = f"Write the {self.noun} {to_unicode(new)}"
-        return propose_rewriting(self._database, entries, self.fields.__contains__, rewrite, title)
+        return propose_rewriting(self._database, entries, lambda _, name: name in self.fields, rewrite, title)
 
     def _replacements(self, value: str, texts: Collection[str], new: str) -> Iterator[Replacement]:
         for start, end in self._spans(value):

@@ -119,6 +119,19 @@ def test_what_a_copy_would_lack_is_said_or_refused(submit, options, status, mess
     assert (done.returncode, message in done.err) == (status, True), done.err
 
 
+@pytest.mark.parametrize(("dialect", "field"), [("biblatex", "journaltitle"), ("bibtex", "journal")])
+def test_a_journal_that_is_inherited_from_a_periodical_is_abbreviated(submit, tmp_path, dialect, field):
+    (tmp_path / "library.bib").write_text(
+        "@article{moss, title={Journal of Bogs}, crossref={bogs}}\n@article{silt, crossref={fens}}\n"
+        "@periodical{bogs, title={Journal of Bogs}, date=2001}\n@periodical{fens, title={Fens}, date=2002}\n"
+    )
+    done = submit("--to", "bib", "--as", dialect, "--abbreviate", "list.csv")
+    copy = parse(done.stdout)
+    fields = copy.resolved(copy["moss"])
+    assert (fields["title"], fields[field]) == ("Journal of Bogs", "J. Bogs")
+    assert "not in the list: Fens" in done.err
+
+
 def test_an_alias_is_served_to_a_paper_that_is_set_for_bibtex_already(submit, tmp_path):
     (tmp_path / "draft.tex").write_text(r"\cite{tides}\bibliographystyle{plain}\bibliography{library}")
     done = submit("--to", "bib", "--as", "bibtex")
