@@ -121,3 +121,20 @@ def test_merge_attaches_a_pdf_once(refs, services, tmp_path):
     run_bibtui("add", refs, DOI)
     assert run_bibtui("add", refs, path, tmp_path, "--merge").returncode == 0
     assert [entry.fields.get("file") for entry in load(refs).entries] == [None, "moss.pdf"]
+
+
+@pytest.mark.parametrize(
+    ("first", "options", "files"),
+    [
+        (DOI, [], ["a.pdf;b.pdf"]),
+        ("a.pdf", ["--merge"], ["a.pdf;b.pdf"]),
+        (f"@article{{moss, doi={{{DOI}}}, file={{notes.txt}}}}", [], ["notes.txt;a.pdf;b.pdf"]),
+        (DOI, ["--allow-duplicates"], [None, "a.pdf", "b.pdf"]),
+    ],
+)
+def test_a_pdf_that_repeats_a_new_work_is_attached_to_it(refs, services, tmp_path, first, options, files):
+    for name in ("a.pdf", "b.pdf"):
+        (tmp_path / name).write_bytes(pdf([*FIRST_PAGE, DOI]))
+    done = run_bibtui("add", refs, first, tmp_path, *options, cwd=tmp_path)
+    assert [entry.fields.get("file") for entry in load(refs).entries[1:]] == files
+    assert ("b.pdf is attached to" in done.err, "already attached" in done.err) == (len(files) == 1, False)

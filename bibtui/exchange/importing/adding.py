@@ -23,7 +23,7 @@ from bibtui.exchange.importing.dialects import Adapter
 from bibtui.exchange.importing.filling import Filling, fill
 from bibtui.exchange.importing.mending import mend
 from bibtui.exchange.importing.needed_macros import NeededMacros, missing_preambles
-from bibtui.exchange.importing.repeats import find_repeats
+from bibtui.exchange.importing.repeats import LaterPdfs, find_repeats
 from bibtui.exchange.work import Work
 from bibtui.keys.making import KeyMaker
 from bibtui.library.duplicates import DuplicateIndex
@@ -74,6 +74,7 @@ class Planner:
         for work in works:
             self._attach(work)
         self.duplicates, self.repeats = find_repeats(works, index or DuplicateIndex(library))
+        self._later_pdfs = LaterPdfs(document, library.settings, self.duplicates, self.repeats)
         self._by_key: dict[tuple[Document | None, str], Work] = {}
         for work in works:
             if work.entry and work.key:
@@ -103,7 +104,10 @@ class Planner:
         macros = NeededMacros(self._database)
         gained = [self._gained(filling, keys, macros) for filling in fillings]
         early = len(macros.brought)  # entries in the midst of the file use these
-        written = [self._source(work, keys, macros, self._anchor(places[work][1])) for work in works]
+        pdf_notes: list[str] = []
+        written = [
+            self._source(work, keys, macros, self._anchor(places[work][1]), pdf_notes) for work in works
+        ]
         givers = [filling.work for filling in fillings if _uses_preamble(filling)]
         preambles = missing_preambles(
             self._database, dict.fromkeys(work.entry.document for work in (*works, *givers) if work.entry)
@@ -133,7 +137,7 @@ class Planner:
         filled = fill(fillings, gained, keys.values(), self._library.settings)
         changed = {block: text.rstrip() for block, text in filled.previews() if isinstance(block, Entry)}
         sources = [*definitions, *(item.source for item in items.values())]
-        notes = self._notes_on_reading + macros.notes()
+        notes = self._notes_on_reading + pdf_notes + macros.notes()
         notes += ["the @preamble was brought along"] if preambles else []
         notes += self._notes(keys, parents, "".join(sources + gained))
         notes += self._adapter.notes(keys) + mended.notes + maker.notes
@@ -206,7 +210,12 @@ class Planner:
         return parent if parent and parent.document is self._document and not parent.commented else None
 
     def _source(
-        self, work: Work, keys: Mapping[Work, str], macros: NeededMacros, anchor: Entry | None
+        self,
+        work: Work,
+        keys: Mapping[Work, str],
+        macros: NeededMacros,
+        anchor: Entry | None,
+        notes: list[str],
     ) -> str:
         values = self.values(work, standing_alone=None in self.parents(work, keys))
         if values is not None and work.entry is not None:
@@ -218,6 +227,7 @@ class Planner:
                 for each in values
             ]
         entry_type, values = self._adapter.adapt(work, values)
+        values = self._later_pdfs.attached(work, values, keys, notes)
         fields = [(each.name, self._adapter.raw(each, self._style)) for each in values]
         return self._style.entry(entry_type, keys[work], fields)
 
