@@ -1,10 +1,14 @@
 import json
+import signal
+import subprocess
+import sys
+import time
 
 import pytest
 
 from tests.exchange.verify.works import DOI, MOSS, entry, moss, notice, peat
 from tests.services import Reply
-from tests.support import run_bibtui
+from tests.support import ROOT, run_bibtui
 
 LOST = entry("article", "lost", title="Lost pages of a herbarium", author="Oru, Pia")
 PAGE = entry("online", "page", title="A page", url="https://example.org")
@@ -127,3 +131,27 @@ def test_a_trusted_file_in_the_settings_does_not_confirm_itself(verify, tmp_path
 def test_ignoring_a_doi_of_another_work_does_not_confirm_the_entry(verify):
     text = LOST.replace("title", f"doi = {{{DOI}}}, bibtui-ignore = {{differs-from-record}}, title")
     assert "lost: unchecked" in verify(text, *OFFLINE).out
+
+
+def test_ctrl_c_writes_nothing_and_the_next_run_goes_on(verify, tmp_path, catalogues):
+    catalogues.failures["crossref"] += [None, Reply("Late", 500, slow=True)]
+    (refs := tmp_path / "refs.bib").write_text(text := moss(doi=DOI) + LOST)
+    with subprocess.Popen(
+        [sys.executable, "-m", "bibtui", "verify", refs, "--fix"],
+        cwd=ROOT,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        # A background job of a shell inherits SIGINT as ignored.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        while catalogues.failures["crossref"] and process.poll() is None:
+            time.sleep(0.02)
+        process.send_signal(signal.SIGINT)
+        out, err = process.communicate(timeout=30)
+    assert (process.returncode, out, refs.read_text()) == (2, "", text)
+    assert err.endswith(
+        "bibtui: stopped; the replies so far are kept, so the same command goes on from here\n"
+    )
+    assert "moss: confirmed" in verify(text).out
+    assert sum("filter" in each for each in catalogues.asked("crossref")) == 1
