@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 from unicodedata import category
 
-from bibtui.core.model.datamodel import BIBLATEX_FIELDS, FIELD_ALIASES
+from bibtui.core.model.datamodel import BIBLATEX_FIELDS, FIELD_SYNONYMS
 from bibtui.core.model.fields import field_text, year_of
 from bibtui.core.tex import TexMacros, fold, to_unicode
 from bibtui.core.tex.names import intended_names
@@ -29,7 +29,6 @@ _MODIFIER = re.compile(
 _MARKER = re.compile(rf"\[([^:\[\]]*+)((?:{_MODIFIER.pattern})*+)\]")
 _NOT_IN_KEY = re.compile(r"[^\w:./+-]")
 _LONGEST_VALUE = 1000
-_SYNONYMS = FIELD_ALIASES | {modern: old for old, modern in FIELD_ALIASES.items()}
 
 
 class PatternError(ValueError):
@@ -61,7 +60,7 @@ class KeyMaterial:
 
     def text(self, name: str) -> str:
         """A field in plain letters."""
-        value = self.fields.get(name) or self.fields.get(_SYNONYMS.get(name, ""), "")
+        value = self.fields.get(name) or self.fields.get(FIELD_SYNONYMS.get(name, ""), "")
         return self._plain(field_text(name, value, self._macros)[:_LONGEST_VALUE])
 
     def people(self, name: str) -> _People:

@@ -34,12 +34,6 @@ class Person(NamedTuple):
     given: tuple[str, ...]
 
 
-def same_person(one: str, other: str, macros: TexMacros | None = None) -> bool:
-    """Whether two names in TeX may be one person: with initials, turned round, or split at another word."""
-    a, b = read_person(one, macros), read_person(other, macros)
-    return a is not None and b is not None and is_one_person(a, b)
-
-
 def compare_people(one: str, other: str, macros: TexMacros | None = None) -> PeopleLikeness:
     """How alike two lists of names in TeX are.
 
@@ -104,7 +98,7 @@ def people_likeness(one: Sequence[Person], other: Sequence[Person]) -> PeopleLik
 
 
 def is_one_person(one: Person, other: Person) -> bool:
-    """As `same_person`, for names that have been read."""
+    """Whether two names may be one person: with initials, turned round, or split at another word."""
     if one == other:
         return True
     if without_umlauts("".join(one.family)) == without_umlauts("".join(other.family)):

@@ -28,11 +28,6 @@ class Pages(NamedTuple):
         return max(int(self.last) - int(self.first) + 1, 0) if known else 0
 
 
-def pages_agree(one: str, other: str) -> bool:
-    """Whether two values of `pages` may both be right."""
-    return compare_pages(one, other) in ("same", "unknown")
-
-
 def compare_pages(one: str, other: str) -> PagesLikeness:
     """How alike two values of `pages` are.
 

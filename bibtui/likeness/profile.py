@@ -10,6 +10,7 @@ from bibtui.core.tex import TexMacros
 from bibtui.core.tex.names import split_names
 from bibtui.likeness.names import Person, read_person
 from bibtui.likeness.pages import Pages, read_pages
+from bibtui.likeness.preprints import is_arxiv_doi
 from bibtui.likeness.titles import Title, main_words, read_title
 from bibtui.likeness.venues import Venue, read_venue
 from bibtui.likeness.words import LONGEST_TEXT, printed, words_of
@@ -102,7 +103,7 @@ class Profiler:
         return Profile(
             kind="" if preprint else kind,
             preprint=preprint,
-            doi="" if ids.doi.startswith("10.48550/") else ids.doi,
+            doi="" if is_arxiv_doi(ids.doi) else ids.doi,
             arxiv_id=ids.arxiv_id,
             isbns=ids.isbns,
             pmid=self._label(get("pmid", "")),

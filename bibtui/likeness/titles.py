@@ -82,18 +82,6 @@ class Title(NamedTuple):
     """The letters of each half of a title that is given in two languages."""
 
 
-def compare_titles(one: str, other: str, macros: TexMacros | None = None) -> TitleLikeness:
-    """How alike two titles in TeX are.
-
-    - same: but for case, accents, punctuation, small words, the way numbers are written and databases' notes
-    - misspelt: but for a slip or two, or British spelling
-    - shortened: one lacks the other's subtitle, or a heading in front
-    - reworded: most words are shared
-    - sibling: alike, but the difference names another work: part II, an erratum, hypo- for hyper-
-    """
-    return title_likeness(read_title(one, macros), read_title(other, macros))
-
-
 def read_title(tex: str, macros: TexMacros | None = None) -> Title:
     """A title, ready to be compared many times."""
     text = printed(tex, macros).strip()
@@ -138,7 +126,14 @@ def may_be_translation(one: Title, other: Title) -> bool:
 
 
 def title_likeness(one: Title, other: Title) -> TitleLikeness:
-    """As `compare_titles`, for titles that have been read."""
+    """How alike two titles are.
+
+    - same: but for case, accents, punctuation, small words, the way numbers are written and databases' notes
+    - misspelt: but for a slip or two, or British spelling
+    - shortened: one lacks the other's subtitle, or a heading in front
+    - reworded: most words are shared
+    - sibling: alike, but the difference names another work: part II, an erratum, hypo- for hyper-
+    """
     if not (one.words and other.words):
         return "different"
     likeness = "same" if one.letters == other.letters else _likeness_of_words(one, other)

@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 from bibtui.core.model.datamodel import word_set
 from bibtui.core.tex import TexMacros
+from bibtui.likeness.preprints import names_preprint_server
 from bibtui.likeness.words import are_in_order, printed, words_of
 
 Words = tuple[str, ...]
 
-_PREPRINT = re.compile(r"arxiv|biorxiv|medrxiv|chemrxiv|preprint|^corr\b|ssrn|research square", re.IGNORECASE)
+
 # Embase names the meeting after the journal that printed its abstracts.
 _NOT_THE_NAME = re.compile(r"\. ?Conference: .*| of the United States of America| U\.? ?S\.? ?A\.?$")
 _BREAK = re.compile(
@@ -114,7 +115,7 @@ def read_venue(tex: str, macros: TexMacros | None = None) -> Venue:
         tuple(dict.fromkeys(_OTHER_NAMES.get(each, each) for each in stated if each not in _SOCIETIES)),
         is_meeting,
         frozenset(_SIDE_TRACKS[word] for word in words if word in _SIDE_TRACKS),
-        _PREPRINT.search(text) is not None,
+        names_preprint_server(text),
     )
 
 

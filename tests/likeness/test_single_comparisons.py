@@ -1,8 +1,8 @@
 import pytest
 
-from bibtui.likeness.names import compare_people, same_person
-from bibtui.likeness.pages import compare_pages, pages_agree
-from bibtui.likeness.titles import compare_titles
+from bibtui.likeness.names import compare_people, is_one_person, read_person
+from bibtui.likeness.pages import compare_pages
+from bibtui.likeness.titles import read_title, title_likeness
 from bibtui.likeness.venues import same_venue
 
 TITLE = "Growth of peat moss in drained bogs"
@@ -62,7 +62,8 @@ NAACL = (
     ],
 )
 def test_titles(one, other, likeness):
-    assert compare_titles(one, other) == compare_titles(other, one) == likeness
+    one, other = read_title(one), read_title(other)
+    assert title_likeness(one, other) == title_likeness(other, one) == likeness
 
 
 @pytest.mark.parametrize(
@@ -91,7 +92,9 @@ def test_titles(one, other, likeness):
     ],
 )
 def test_names(one, other, same):
-    assert same_person(one, other) == same_person(other, one) == same
+    one, other = read_person(one), read_person(other)
+    for pair in ((one, other), (other, one)):
+        assert (None not in pair and is_one_person(*pair)) == same
 
 
 @pytest.mark.parametrize(
@@ -211,4 +214,3 @@ def test_two_venues(one, other):
 )
 def test_pages(one, other, likeness):
     assert compare_pages(one, other) == compare_pages(other, one) == likeness
-    assert pages_agree(one, other) == (likeness in ("same", "unknown"))

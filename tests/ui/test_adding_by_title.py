@@ -1,7 +1,11 @@
+from unittest.mock import Mock
+
 import pytest
 
 from bibtui.core import load
+from bibtui.core.errors import BibError
 from bibtui.exchange.catalogues.searching import search, words_in_key
+from bibtui.exchange.catalogues.trusted import TrustedFile
 from tests.exchange.verify.works import BOOKTITLE, DOI, MOSS, moss, notice
 from tests.services import Reply
 from tests.ui.driver import running
@@ -78,6 +82,23 @@ async def test_a_trusted_files_entry_with_the_key_comes_first(tmp_path, catalogu
     (trusted := tmp_path / "group.bib").write_text("@book{silt04, title={Mud}, year=2004}")
     found = await search(words_in_key("silt04"), catalogues.settings(trusted_files=(trusted,)), "silt04")
     assert [each.source for each in found.records] == ["group.bib", "Crossref"]
+
+
+async def test_a_trusted_file_is_read_again_only_when_it_has_changed(tmp_path, catalogues, monkeypatch):
+    read = Mock(wraps=TrustedFile)
+    monkeypatch.setattr("bibtui.exchange.catalogues.trusted.TrustedFile", read)
+    (trusted := tmp_path / "group.bib").write_text("@book{silt04, title={Mud}, year=2004}")
+
+    async def title():
+        found = await search("silt", catalogues.settings(trusted_files=(trusted,)), "silt04")
+        return found.records[0].work.fields["title"]
+
+    assert (await title(), await title(), read.call_count) == ("Mud", "Mud", 1)
+    trusted.write_text("@book{silt04, title={Loam}, year=2004}")
+    assert (await title(), read.call_count) == ("Loam", 2)
+    trusted.unlink()
+    with pytest.raises(BibError, match=r"group\.bib"):
+        await title()
 
 
 async def test_openalex_is_asked_only_with_a_key(catalogues):

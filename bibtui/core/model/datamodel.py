@@ -103,6 +103,8 @@ FIELD_ALIASES = {
     "primaryclass": "eprintclass",
     "school": "institution",
 }
+FIELD_SYNONYMS = FIELD_ALIASES | {modern: old for old, modern in FIELD_ALIASES.items()}
+"""Each of those fields' name in the other dialect."""
 
 NAME_FIELDS = word_set(
     "afterword annotator author bookauthor commentator editor editora editorb editorc foreword holder "

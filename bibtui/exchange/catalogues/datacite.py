@@ -4,11 +4,13 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from bibtui.exchange.catalogues.record import Record, at, each_at, text_at
+from bibtui.exchange.catalogues.record import Record
 from bibtui.exchange.catalogues.route import Items, Route, listed
 from bibtui.exchange.formats.csl import work_from_csl
+from bibtui.exchange.formats.json_values import at, each_at, text_at
 from bibtui.exchange.formats.markup import from_markup
 from bibtui.exchange.lookup.service import Service
+from bibtui.likeness.preprints import is_arxiv_doi
 from bibtui.settings import Settings
 
 NAME = "DataCite"
@@ -83,7 +85,7 @@ def _person(creator: object) -> object:
 def _read(item: Any) -> Record:
     titles = {text_at(each, "titleType"): text_at(each, "title") for each in [*each_at(item, "titles")][::-1]}
     kind, doi = text_at(item, "types", "resourceTypeGeneral"), text_at(item, "doi").lower()
-    is_preprint = kind == "Preprint" or doi.startswith("10.48550/")
+    is_preprint = kind == "Preprint" or is_arxiv_doi(doi)
     pages = filter(None, (text_at(item, "container", end) for end in ("firstPage", "lastPage")))
     csl = {
         "type": "webpage" if is_preprint else _CSL_TYPES.get(kind, ""),

@@ -4,9 +4,10 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from bibtui.exchange.catalogues.record import Record, at, each_at, text_at
+from bibtui.exchange.catalogues.record import Record
 from bibtui.exchange.catalogues.route import Items, Route, listed
 from bibtui.exchange.formats.csl import work_from_csl
+from bibtui.exchange.formats.json_values import at, each_at, text_at
 from bibtui.exchange.lookup.service import Service
 from bibtui.settings import Settings
 

@@ -10,7 +10,7 @@ from bibtui.core.model.fields import creators_of, venue_of, year_of
 from bibtui.exchange.catalogues import crossref, datacite, dblp, openalex
 from bibtui.exchange.catalogues.record import Record
 from bibtui.exchange.catalogues.route import Answer, Asker, Route, Wanted
-from bibtui.exchange.catalogues.trusted import TrustedFile
+from bibtui.exchange.catalogues.trusted import read_trusted
 from bibtui.exchange.work import Work
 from bibtui.library.duplicates.profiles import profile_of
 from bibtui.likeness.matching import reason_to_match
@@ -53,7 +53,7 @@ async def search(text: str, settings: Settings, key: str = "") -> Candidates:
 
     def look_in_files() -> tuple[list[Record], list[Record]]:
         try:
-            files = [TrustedFile(path) for path in settings.trusted_files]
+            files = [read_trusted(path) for path in settings.trusted_files]
         except OSError as error:
             raise BibError(str(error)) from error
         return [each for file in files for each in file.by_key(key)], [

@@ -9,12 +9,14 @@ from pathlib import Path
 from bibtui.core.errors import BibError
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.datamodel import FIELD_ALIASES, TYPE_ALIASES, word_set
+from bibtui.core.storage.files import Signature, signature
 from bibtui.exchange.catalogues.record import Record
 from bibtui.exchange.formats.markup import from_markup
 from bibtui.exchange.work import Work
 from bibtui.library.duplicates.profiles import with_inherited
 from bibtui.library.identifiers import arxiv_id_of, doi_of
 from bibtui.library.library import Library, open_documents
+from bibtui.likeness.preprints import arxiv_doi
 from bibtui.likeness.titles import main_titles
 from bibtui.likeness.words import printed, words_of
 
@@ -28,11 +30,6 @@ _FEWEST_WORDS, _RAREST_WORDS = 3, 5
 _COMMON = 3000
 _CANDIDATES = 8
 _LEAST_SHARE = 0.05
-
-
-def arxiv_doi(arxiv_id: str) -> str:
-    """The DOI under which DataCite holds a preprint."""
-    return f"10.48550/arxiv.{arxiv_id.lower()}"
 
 
 def _words(title: str) -> set[str]:
@@ -119,3 +116,15 @@ class TrustedFile:
         venues = (fields.get(name, "") for name in ("shortjournal", "eventtitle", "series", "maintitle"))
         work = Work(kind, {name: value for name, value in fields.items() if value})
         return Record(self.name, work, venues=tuple(filter(None, venues)))
+
+
+_kept: dict[Path, tuple[Signature, TrustedFile]] = {}
+
+
+def read_trusted(path: Path) -> TrustedFile:
+    """The file is kept, and read again only when it has changed, as the app asks many times."""
+    now = signature(path)
+    if path not in _kept or _kept[path][0] != now:
+        _kept.pop(path, None)  # so that two versions of a large file are not held at once
+        _kept[path] = now, TrustedFile(path)
+    return _kept[path][1]

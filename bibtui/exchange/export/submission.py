@@ -9,7 +9,7 @@ from bibtui.core.errors import BibError
 from bibtui.core.jobs import finish
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.changes import Change
-from bibtui.core.model.datamodel import ENTRY_TYPES, FIELD_ALIASES, Dialect
+from bibtui.core.model.datamodel import ENTRY_TYPES, FIELD_SYNONYMS, Dialect
 from bibtui.core.model.document import Document
 from bibtui.core.model.key_index import aliases_of
 from bibtui.core.model.xdata import xdata_references
@@ -26,7 +26,6 @@ from bibtui.library.review import Proposal, Value
 _LINKS = ("crossref", "xdata", "entryset")
 # The conversion writes other fields' facts into these, which were not asked to go.
 _COLLECTING = {"note", "howpublished"}
-_SYNONYMS = FIELD_ALIASES | {new: old for old, new in FIELD_ALIASES.items()}
 
 
 class Wishes(NamedTuple):
@@ -65,7 +64,7 @@ def submission_copy(library: Library, entries: Sequence[Entry], wishes: Wishes) 
     copy.database.choose_dialect(source)
     wanted = {entry.key for entry in entries}
     aliases = {alias: entry.key for alias, entry in cited_aliases(library, entries).items()}
-    dropped = {*wishes.drop, *(_SYNONYMS[name] for name in wishes.drop if name in _SYNONYMS)}
+    dropped = {*wishes.drop, *(FIELD_SYNONYMS[name] for name in wishes.drop if name in FIELD_SYNONYMS)}
     seen = {name for entry in copy.entries for name in entry.field_names()}
     # The other dialect's field for the date is converted first, so that only what is left of it goes.
     notes = _drop(copy, dropped - {{"bibtex": "date", "biblatex": "year", None: ""}[wishes.dialect]})
@@ -77,7 +76,7 @@ def submission_copy(library: Library, entries: Sequence[Entry], wishes: Wishes) 
         copy.database.choose_dialect(wishes.dialect)
         seen.update(name for entry in copy.entries for name in entry.field_names())
         notes += notes_of(proposal) + _drop(copy, dropped - _COLLECTING)
-    if unused := [name for name in wishes.drop if seen.isdisjoint((name, _SYNONYMS.get(name)))]:
+    if unused := [name for name in wishes.drop if seen.isdisjoint((name, FIELD_SYNONYMS.get(name)))]:
         notes.append(f"nothing to drop, as no entry has it: {some_of(unused)}")
     notes += _serve_aliases(copy, aliases)
     kept = [entry for entry in copy.entries if entry.key in wanted or entry.key in aliases]

@@ -1,1 +1,1 @@
-"""Reading BibTeX, CSL-JSON and RIS as works."""
+"""Reading BibTeX, CSL-JSON, RIS, MEDLINE and Crossref's records as works, and the first page of a PDF."""

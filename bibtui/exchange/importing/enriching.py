@@ -15,11 +15,10 @@ from bibtui.exchange.importing.dialects import Adapter, DraftField
 from bibtui.exchange.importing.filling import filling_edits
 from bibtui.exchange.lookup import look_up_arxiv, look_up_doi, look_up_isbn, look_up_pmid
 from bibtui.exchange.work import Work, first_of
-from bibtui.library.identifiers import arxiv_id_of, clean_isbn, doi_of, pmid_of
+from bibtui.library.identifiers import arxiv_id_of, clean_doi, clean_isbn, doi_of, pmid_of
+from bibtui.likeness.preprints import is_arxiv_doi, is_preprint_label, stands_for_arxiv
 from bibtui.settings import Settings
 
-_ON_ARXIV = re.compile(r"(?i)\s*\{?(?:arxiv|corr\b|computing research repository|preprint)")
-_ARXIV_DOI = re.compile(r"(?i)10\.48550/")
 _VENUES = ("journal", "journaltitle", "booktitle")
 # Where a preprint's entry says "arXiv" for want of anything better.
 _STAND_INS = (*_VENUES, "publisher", "howpublished", "organization")
@@ -78,15 +77,15 @@ async def look_up_entry(entry: Entry, settings: Settings) -> Update:
 
 def _identifiers(fields: Mapping[str, str]) -> tuple[str | None, ...]:
     doi, arxiv_id = doi_of(fields), arxiv_id_of(fields)
-    is_arxivs = doi and arxiv_id and _ARXIV_DOI.match(doi)
+    repeats_arxiv_id = doi and arxiv_id and is_arxiv_doi(doi)
     isbns = (clean_isbn(each) for each in re.split(r"[,;(]", fields.get("isbn", "")))
-    return None if is_arxivs else doi, arxiv_id, pmid_of(fields), next(filter(None, isbns), None)
+    return None if repeats_arxiv_id else doi, arxiv_id, pmid_of(fields), next(filter(None, isbns), None)
 
 
 def _is_preprint(entry_type: str, fields: Mapping[str, str], arxiv_id: str | None) -> bool:
     venue = first_of(fields, *_VENUES)
     stands_alone = "book" in entry_type or "thesis" in entry_type
-    return bool(arxiv_id) and (bool(_ON_ARXIV.match(venue)) if venue else not stands_alone)
+    return bool(arxiv_id) and (stands_for_arxiv(venue) if venue else not stands_alone)
 
 
 def _doubt(seen: Mapping[str, str], work: Work) -> str:
@@ -150,12 +149,9 @@ def update_change(entry: Entry, update: Update) -> Change:
 
 def _outdated(fields: Mapping[str, str], published: Work) -> list[str]:
     """The fields that describe the preprint rather than the work."""
-    names = [name for name in _STAND_INS if _ON_ARXIV.match(fields.get(name, ""))]
+    names = [name for name in _STAND_INS if stands_for_arxiv(fields.get(name, ""))]
     names += [name for name in _DATE_FIELDS if name in fields and "date" in published.fields]
-    names += ["doi"] if _ARXIV_DOI.search(fields.get("doi", "")) else []
+    names += ["doi"] if is_arxiv_doi(clean_doi(fields.get("doi", "")) or "") else []
     for name in ("volume", "number", "pages", "eid"):
         names += [name] if re.match(r"(?i)abs/|arxiv", fields.get(name, "")) else []
-    is_label = re.fullmatch(
-        r"(?i)(?:arxiv:? ?|preprint:? ?)++(?:[\w./-]*[0-9])?(?: \[[\w.-]+\])?", fields.get("note", "")
-    )
-    return names + (["note"] if is_label else [])
+    return names + (["note"] if is_preprint_label(fields.get("note", "")) else [])

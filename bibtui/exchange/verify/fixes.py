@@ -15,14 +15,12 @@ from bibtui.exchange.verify.authors import corrected_authors
 from bibtui.exchange.verify.reference import ROLES, Reference, reference_in, reference_of
 from bibtui.exchange.verify.verdict import PUBLISHED, Difference
 from bibtui.exchange.work import Work
+from bibtui.likeness.preprints import is_preprint_label
 from bibtui.lint.rule import Fix
 from bibtui.lint.value import command_names
 
 _PLACE = ("venue", "year", "volume", "number", "pages", "doi")
 _MAY_LABEL = ("publisher", "howpublished", "organization", "note", "pubstate")
-_PREPRINT_LABEL = re.compile(
-    r"(?:\{?(?:[a-z]*rxiv|preprint|prepublished)\}?:? ?)+(?:[\w./-]*[0-9])?(?: \[[\w.-]+\])?", re.IGNORECASE
-)
 _UNESCAPED = re.compile(r"(?<!\\)[&%#]")
 _RANGE = re.compile(r"(\w+) ?[-–—]+ ?(\w+)")
 
@@ -98,7 +96,7 @@ def _taking(entry: Entry, record: Record, roles: Sequence[str]) -> list[Edit]:
 def _outdated(ours: Reference, roles: Sequence[str]) -> set[str]:
     """The fields that must be rewritten or go, lest they contradict the new values."""
     if roles == _PLACE:
-        labels = (name for name in _MAY_LABEL if _PREPRINT_LABEL.fullmatch(ours.fields.get(name, "")))
+        labels = (name for name in _MAY_LABEL if is_preprint_label(ours.fields.get(name, "")))
         return {"month", "day", *labels, *(name for role in roles for name in ROLES[role])}
     if not ours.field(roles[0]):
         return set()

@@ -1,8 +1,9 @@
 """Whether an entry's DOI and arXiv id are those of its work."""
 
 from bibtui.exchange.verify.comparing import is_meant
-from bibtui.exchange.verify.reference import Reference, is_arxivs, is_preprint_doi, reference_in
+from bibtui.exchange.verify.reference import Reference, reference_in
 from bibtui.exchange.verify.verdict import Difference, Evidence
+from bibtui.likeness.preprints import is_arxiv_doi, is_preprint_doi
 
 
 def wrong_identifiers(ours: Reference, evidence: Evidence, theirs: Reference | None) -> dict[str, Difference]:
@@ -31,7 +32,7 @@ def unchecked_identifiers(ours: Reference, evidence: Evidence, theirs: Reference
 
 
 def _fault(ours: Reference, doi: str, evidence: Evidence) -> str:
-    owners, what = evidence.by_doi.get(doi), "arXiv id" if is_arxivs(doi) else "DOI"
+    owners, what = evidence.by_doi.get(doi), "arXiv id" if is_arxiv_doi(doi) else "DOI"
     if owners is None or any(is_meant(ours, owner, by_doi=True) for owner in owners):
         return ""
     if not owners:
@@ -42,11 +43,11 @@ def _fault(ours: Reference, doi: str, evidence: Evidence) -> str:
 def _counterpart(theirs: Reference, doi: str, name: str) -> str:
     """The record's identifier of the same sort: a preprint's is not to replace the published version's."""
     alike = (each for each in theirs.dois if is_preprint_doi(each) == is_preprint_doi(doi))
-    found = next((each for each in alike if name == "doi" or is_arxivs(each) == is_arxivs(doi)), "")
+    found = next((each for each in alike if name == "doi" or is_arxiv_doi(each) == is_arxiv_doi(doi)), "")
     return found and _as_written(theirs, found, name)
 
 
 def _as_written(reference: Reference, doi: str, name: str) -> str:
-    if is_arxivs(doi) and name != "doi":
+    if is_arxiv_doi(doi) and name != "doi":
         return reference.profile.arxiv_id
     return reference.doi if reference.doi.lower() == doi else doi

@@ -10,11 +10,11 @@ from bibtui.core.tex import TexMacros
 from bibtui.core.tex.names import short_names, split_names
 from bibtui.exchange.catalogues.record import Record
 from bibtui.exchange.catalogues.route import Wanted
-from bibtui.exchange.catalogues.trusted import arxiv_doi
 from bibtui.exchange.formats.markup import from_markup, without_entities
 from bibtui.library.duplicates.profiles import profile_of, with_inherited
 from bibtui.library.identifiers import clean_doi
 from bibtui.likeness.names import Person, read_person
+from bibtui.likeness.preprints import arxiv_doi, is_preprint_doi
 from bibtui.likeness.profile import Profiler, read_label
 
 # What is compared, and the fields that may hold it.
@@ -28,23 +28,6 @@ ROLES = {
     "pages": ("pages", "eid", "articleno"),
     "doi": ("doi",),
 }
-# arXiv, bioRxiv and medRxiv, SSRN, Research Square, ChemRxiv, Preprints.org, PsyArXiv and TechRxiv.
-_PREPRINT_DOIS = (
-    *("10.48550/", "10.1101/20", "10.64898/", "10.2139/", "10.21203/", "10.26434/", "10.20944/"),
-    *("10.31234/", "10.36227/"),
-)
-
-
-def is_arxivs(doi: str) -> bool:
-    """Whether it is the DOI of an arXiv id."""
-    return doi.startswith("10.48550/")
-
-
-def is_preprint_doi(doi: str) -> bool:
-    """Whether a preprint server gave it. bioRxiv's older ones are bare numbers."""
-    return doi.startswith(_PREPRINT_DOIS) or doi.removeprefix("10.1101/").isdigit()
-
-
 _profiler = lru_cache(maxsize=4)(Profiler)
 _ENTITY = re.compile(r"\\?&(?:amp;)?(?:[a-z]{2,8}|\\?#[0-9]{2,5});")
 

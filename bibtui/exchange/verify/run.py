@@ -10,7 +10,7 @@ from bibtui.core.jobs import Job, map_job
 from bibtui.core.model.blocks import Entry
 from bibtui.core.text import plural
 from bibtui.exchange.catalogues.route import Asker, Route
-from bibtui.exchange.catalogues.trusted import TrustedFile
+from bibtui.exchange.catalogues.trusted import read_trusted
 from bibtui.exchange.verify.findings import Inquiry
 from bibtui.exchange.verify.steps import Step, look_in, steps_for
 from bibtui.library.library import Library
@@ -46,7 +46,7 @@ class Run:
         """Look in trusted files. Raises BibError or OSError if one cannot be read."""
         for path in paths:
             report(f"reading {path.name}", ())
-            file = await asyncio.to_thread(TrustedFile, path)
+            file = await asyncio.to_thread(read_trusted, path)
             for number, inquiry in enumerate(self.inquiries):
                 look_in(file, inquiry)
                 settled = [inquiry] if inquiry.result.is_settled else []

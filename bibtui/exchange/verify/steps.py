@@ -11,8 +11,9 @@ from bibtui.exchange.catalogues.searching import title_routes
 from bibtui.exchange.catalogues.trusted import TrustedFile
 from bibtui.exchange.verify.comparing import is_meant, is_preprint
 from bibtui.exchange.verify.findings import Inquiry
-from bibtui.exchange.verify.reference import Reference, is_arxivs, reference_in
+from bibtui.exchange.verify.reference import Reference, reference_in
 from bibtui.exchange.verify.verdict import PUBLISHED
+from bibtui.likeness.preprints import is_arxiv_doi
 from bibtui.settings import Settings
 
 # The services have many books, theses and chapters, but far from all. So it means nothing if they lack one.
@@ -82,7 +83,7 @@ def _open_dois(inquiry: Inquiry) -> Iterator[str]:
 
 
 def _dois_for_crossref(inquiry: Inquiry) -> Iterator[str]:
-    return (doi for doi in _open_dois(inquiry) if not is_arxivs(doi))
+    return (doi for doi in _open_dois(inquiry) if not is_arxiv_doi(doi))
 
 
 def _dois_for_resolver(inquiry: Inquiry) -> Iterable[str]:
