@@ -11,7 +11,7 @@ from pathlib import Path
 from benchmarks.terminal import Terminal
 
 _BUSY = re.compile(r"(indexing|checking) \d+%")
-_BETWEEN_KEYS = 0.02
+_BETWEEN_KEYS, _PATIENCE = 0.02, 120
 
 
 def _command(path: Path, checkout: Path | None) -> list[str]:
@@ -33,15 +33,14 @@ def _ask_for_keyword(terminal: Terminal, keyword: str) -> None:
 
 
 def _waits(terminal: Terminal, key: str, has_ended: Callable[[str], bool]) -> Iterator[float]:
-    """Start some work. Until it has ended, press Down and Up, and time each to the next change on screen."""
-    before = terminal.screen
-    terminal.press(key)
-    yield terminal.wait(lambda screen: screen != before)
-    probes = ["Down", "Up"]
+    """Start some work. Until it has ended, press Down, and time each key to the next change on the screen."""
+    deadline = time.perf_counter() + _PATIENCE
     while not has_ended(before := terminal.screen):
-        terminal.press(probes[0])
-        probes.reverse()
+        if time.perf_counter() > deadline:
+            raise TimeoutError(f"the work never ended:\n{before}")
+        terminal.press(key)
         yield terminal.wait(lambda screen, before=before: screen != before or has_ended(screen))
+        key = "Down"
         time.sleep(_BETWEEN_KEYS)
 
 
@@ -50,11 +49,11 @@ def bulk(original: Path, checkout: Path | None = None) -> Iterator[tuple[str, fl
     with tempfile.TemporaryDirectory() as folder:
         path = Path(shutil.copy(original, Path(folder, "bulk.bib")))
         with Terminal(_command(path, checkout)) as terminal:
-            terminal.wait("bulk.bib")
+            terminal.wait(lambda screen: re.search(r"bulk\.bib · [\d,]+ entries", screen))
             _rest(terminal)
             terminal.time("marked", "*")
             _ask_for_keyword(terminal, "zebra")
-            yield "bulk plan", terminal.time("apply", "Enter")
+            yield "bulk plan", terminal.time("Enter apply", "Enter")
             yield (
                 "bulk apply",
                 terminal.time(lambda screen: "✓ Added" in screen or "✓ Add " in screen, "Enter"),
@@ -71,14 +70,15 @@ def bulk(original: Path, checkout: Path | None = None) -> Iterator[tuple[str, fl
 
 def _waits_throughout(terminal: Terminal) -> Iterator[float]:
     """The same work again. It is not timed now, as answering keys slows it."""
+    frames = terminal.screen.count("╭")
 
     def is_at_rest(screen: str) -> bool:
-        return "╭" not in screen
+        return screen.count("╭") == frames
 
     yield from _waits(terminal, "u", lambda screen: "unsaved" in screen and is_at_rest(screen))
     yield from _waits(terminal, "C-s", lambda screen: "unsaved" not in screen and is_at_rest(screen))
     _ask_for_keyword(terminal, "zebra")
-    yield from _waits(terminal, "Enter", lambda screen: "apply" in screen)
+    yield from _waits(terminal, "Enter", lambda screen: "Enter apply" in screen)
     yield from _waits(terminal, "Enter", lambda screen: "unsaved" in screen and is_at_rest(screen))
 
 

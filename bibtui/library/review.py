@@ -3,9 +3,12 @@
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import accumulate
+from types import MappingProxyType
 from typing import Generic, NamedTuple, TypeVar
 
+from bibtui.core.edit.editing import plain_end_of_fields
 from bibtui.core.encoding import readable
 from bibtui.core.errors import EditError
 from bibtui.core.jobs import Job, map_job
@@ -21,6 +24,8 @@ _SPACE = re.compile(r"[ \t\r\n]+")
 _CONTEXT = 60
 # Differences that are this close may be one, such as the two braces around a name.
 _NEAR = 40
+# Shared, as there may be a part for every entry.
+_NO_KEYS: Mapping[str, str] = MappingProxyType({})
 
 
 class Difference(NamedTuple):
@@ -33,38 +38,42 @@ class Difference(NamedTuple):
     trail: str
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, slots=True)
 class Part(Generic[Value]):
     """What is taken or left out as one. `value` tells the proposal's maker which it is."""
 
     value: Value
     block: Block
-    differences: list[Difference] = field(default_factory=list)
+    differences: tuple[Difference, ...] = ()
     note: str = ""
-    deletes: list[str] = field(default_factory=list)
+    deletes: Sequence[str] = ()
     """The keys of the entries that it removes."""
-    new_keys: dict[str, str] = field(default_factory=dict)
-    citations: dict[str, str] = field(default_factory=dict)
+    new_keys: Mapping[str, str] = field(default_factory=lambda: _NO_KEYS)
+    citations: Mapping[str, str] = field(default_factory=lambda: _NO_KEYS)
     """As in `Change.renames`."""
     summary: str = ""
     """What it does in words, if that is no difference in the text."""
 
-    def describe(self, edits: Iterable[Edit], renames: Mapping[str, str] | None = None) -> "Part[Value]":
+    def describe(self, edits: Sequence[Edit], renames: Mapping[str, str] | None = None) -> "Part[Value]":
         """Add what these edits do. They must not have been applied yet."""
-        self.citations |= renames or {}
+        if renames:
+            self.citations = {**self.citations, **renames}
+        if len(edits) == 1 and (added := _added_fields(edits[0])):
+            self.differences += added
+            return self
         for block, own in by_block(edits).items():
             replacements = own
             if isinstance(block, Entry) and not replace(block.text, replacements).strip():
-                self.deletes.append(block.key)
+                self.deletes = [*self.deletes, block.key]
                 continue
             if isinstance(block, Entry):
                 start, end = block.key_span
                 if in_key := [each for each in replacements if start <= each.start and each.end <= end]:
                     key = replace(block.text[:end], in_key)[start:].rstrip(",")
                     if key != block.key:
-                        self.new_keys[block.key] = key
+                        self.new_keys = {**self.new_keys, block.key: key}
                         replacements = [each for each in replacements if each not in in_key]
-            self.differences += _differences(block, replacements) if replacements else []
+            self.differences += tuple(_differences(block, replacements)) if replacements else ()
         return self
 
 
@@ -160,8 +169,22 @@ def consequences(parts: Iterable[Part[Value]]) -> list[str]:
     ]
 
 
+def _added_fields(edit: Edit) -> tuple[Difference, ...]:
+    """What `_differences` gives if the edit appends fields, which needs no look at the entry's own."""
+    appends = edit.start == edit.end == plain_end_of_fields(edit.block)
+    return _as_new_fields(edit.text) if appends else ()
+
+
+@lru_cache(maxsize=64)
+def _as_new_fields(text: str) -> tuple[Difference, ...]:
+    new = _folded(text).strip(", ")
+    return (Difference("", "", "", new, ""),) if new else ()
+
+
 def _differences(block: Block, replacements: Sequence[Replacement]) -> Iterator[Difference]:
     text = block.text
+    if replacements[0][:2] == (0, len(text)) and _folded(text) == _folded(replacements[0].text):
+        return  # only the layout changes, which would take long to compare word by word
     fields = block.syntax.fields if isinstance(block, Command) else []
     for start, end, new in _smallest(text, replacements):
         own = next((each for each in fields if each.start <= start and end <= each.end), None)

@@ -1,6 +1,7 @@
 """The list in which every change to many entries is seen, and thinned out, before it is made."""
 
 from collections.abc import Callable, Sequence
+from itertools import filterfalse
 from typing import Generic, NamedTuple
 
 from rich.cells import cell_len
@@ -72,11 +73,16 @@ def _gist(block: Block) -> str:
     return " ".join(block.source[:_LONGEST].split())
 
 
+def rows_of(proposal: Proposal[Value]) -> list[_Row[Value]]:
+    """What the list shows at first. For a large proposal this takes a while."""
+    rows = [_Row(group[0].block, group) for group in folded(proposal.parts)]
+    return rows + [_Row(block, (), reason=reason) for block, reason in proposal.refused]
+
+
 class _Rows(LineList, Generic[Value], can_focus=False):
-    def __init__(self, proposal: Proposal[Value]) -> None:
+    def __init__(self, proposal: Proposal[Value], rows: list[_Row[Value]]) -> None:
         super().__init__()
-        self.rows: list[_Row[Value]] = [_Row(group[0].block, group) for group in folded(proposal.parts)]
-        self.rows += [_Row(block, (), reason=reason) for block, reason in proposal.refused]
+        self.rows = rows
         self._cautions = len(proposal.cautions)
         self.left_out: set[Part[Value]] = set()
         names = [self._title(row) for row in self.rows[:_SAMPLE]]
@@ -137,7 +143,7 @@ class _Rows(LineList, Generic[Value], can_focus=False):
 
     def row(self, index: int, selected: bool) -> Text:
         row, theme = self.rows[index], self.theme
-        out = sum(part in self.left_out for part in row.parts) if self.left_out else 0
+        out = len(self.left_out.intersection(row.parts)) if self.left_out else 0
         box = " ✗ " if row.reason else "[ ]" if out == len(row.parts) else "[-]" if out else "[x]"
         name_width, field_width = (
             min(self._name_width, self.line_width // 4, _WIDEST_NAME),
@@ -162,7 +168,7 @@ class _Rows(LineList, Generic[Value], can_focus=False):
             stays = dict.fromkeys(part.citations[key] for key in part.deletes if key in part.citations)
             keeps = f", keeps {some_of(list(stays))}" * bool(stays)
             return plain(
-                f"deletes {some_of(part.deletes) or 'the entry'}{keeps}", theme.error + Style(bold=True)
+                f"deletes {some_of(list(part.deletes)) or 'the entry'}{keeps}", theme.error + Style(bold=True)
             )
         if part.new_keys:
             return plain(f"renames {', '.join(map(' → '.join, part.new_keys.items()))}", theme.warning)
@@ -175,9 +181,14 @@ class _Rows(LineList, Generic[Value], can_focus=False):
 class Review(DetailedList[list[Part[Value]]]):
     """The answer is the parts that are taken. `more` gives further lines about a part."""
 
-    def __init__(self, proposal: Proposal[Value], more: Callable[[Part[Value]], Sequence[Text]]) -> None:
+    def __init__(
+        self,
+        proposal: Proposal[Value],
+        rows: list[_Row[Value]],
+        more: Callable[[Part[Value]], Sequence[Text]],
+    ) -> None:
         self._proposal, self._more = proposal, more
-        self.list = _Rows(proposal)
+        self.list = _Rows(proposal, rows)
         super().__init__(proposal.title, self.list)
 
     def hints(self) -> Sequence[tuple[str, str]]:
@@ -198,8 +209,13 @@ class Review(DetailedList[list[Part[Value]]]):
         self.list.rebuild()
         self._sum_up()
 
+    def on_unmount(self) -> None:
+        # A closed screen is a reference cycle, and may be kept for long.
+        del self._proposal
+        self.list.rows, self.list.left_out = [], set()
+
     def _taken(self) -> list[Part[Value]]:
-        return [part for part in self._proposal.parts if part not in self.list.left_out]
+        return list(filterfalse(self.list.left_out.__contains__, self._proposal.parts))
 
     def _sum_up(self) -> None:
         taken, total, theme = self._taken(), len(self._proposal.parts), self.theme
@@ -216,9 +232,10 @@ class Review(DetailedList[list[Part[Value]]]):
         row, theme = self.list.current, self.theme
         if not row.parts:
             return [plain(f"{block_title(row.block)} is left as it is: {row.reason}")]
-        part, places = row.parts[0], [block_title(each.block) for each in row.parts]
+        part, places = row.parts[0], [block_title(each.block) for each in row.parts[:2]]
         several_files = len(row.block.document.database.documents) > 1 and len(places) == 1
-        where = some_of(places, 2) + f" in {short_name(row.block.document)}" * several_files
+        others = f" and {len(row.parts) - 2:,} more" * (len(row.parts) > 2)
+        where = ", ".join(places) + others + f" in {short_name(row.block.document)}" * several_files
         lines = [joined(plain(where, theme.heading), plain(f"  {part.note}", theme.muted))]
         if part.deletes:
             source = " ".join(row.block.source[: 4 * _LONGEST].split())

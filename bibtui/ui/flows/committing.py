@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 from rich.text import Text
 
 from bibtui.core.edit import editing
 from bibtui.core.errors import UnencodableError
+from bibtui.core.jobs import one_step
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.changes import Change, Outcome
 from bibtui.core.model.document import Document
@@ -35,23 +37,27 @@ async def preview(ui: Workspace, change: Change, more: Sequence[Text]) -> Outcom
 
 async def review(ui: Workspace, proposal: Proposal[Value] | None, *, is_tex: bool = True) -> Outcome | None:
     """Show a change to many entries, and apply what the user takes of it. None stands for one cancelled."""
-    from bibtui.ui.dialogs.review import Review
+    from bibtui.ui.dialogs.review import Review, rows_of
 
     if proposal is None:
         return None
     if not (proposal.parts or proposal.refused):
         ui.say("Nothing to change")
         return None
+    if (rows := await ui.run_job(proposal.title, one_step(partial(rows_of, proposal)))) is None:
+        return None
     taken = await ui.ask(
-        Review(proposal, lambda part: _citation_lines(ui, Change("", [], {}, part.citations)))
+        Review(proposal, rows, lambda part: _citation_lines(ui, Change("", [], {}, part.citations)))
     )
     if not taken:
         return None
     change = await ui.run_job(proposal.title, proposal.make([part.value for part in taken]))
-    if change is None or not (outcome := await _apply(ui, change, is_tex=is_tex)):
-        return None
     left = len(proposal.parts) + len(proposal.refused) - len(taken)
     facts = [] if proposal.title_says_all else consequences(taken)
+    taken.clear()  # making the change needs the room
+    del proposal, rows
+    if change is None or not (outcome := await _apply(ui, change, is_tex=is_tex)):
+        return None
     ui.say("; ".join([ui.footer.message, *facts, *[f"{left:,} left out"] * bool(left)]))
     return outcome
 
