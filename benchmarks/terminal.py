@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 
 from benchmarks.memory import PeakMemory
 
-_PATIENCE = 60
+_PATIENCE = 180
 
 
 class Terminal:
@@ -76,7 +76,7 @@ class Terminal:
                 return elapsed
             if elapsed > _PATIENCE:
                 raise TimeoutError(f"the screen never showed {wanted!r}:\n{screen}")
-            time.sleep(0.002)
+            time.sleep(max(0.002, elapsed / 100))  # looking takes processor time from the program
 
     def time(self, wanted: str | Callable[[str], object], *keys: str) -> float:
         """Let the screen rest, then time keys whose result is not on it yet."""

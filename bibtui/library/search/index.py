@@ -29,7 +29,7 @@ from bibtui.core.tex.names import surname_key
 # Between spellings of one value. Like the line break between values, no query can hold it.
 VARIANT = "\t"
 # Journals and macros repeat, so each is converted once.
-_MOST_CACHED_VALUES = 4096
+_MOST_CACHED_VALUES = 1024
 # Macros can repeat a huge text in every entry; the index takes no more than the entry itself plus this.
 _MOST_FROM_MACROS = 20_000
 # Entries per step of a job, sized so that a step takes a few milliseconds at most.
@@ -88,6 +88,12 @@ def _year_in(value: str) -> int | None:
     return year_of({"year": value})
 
 
+@lru_cache(maxsize=256)
+def _shared(*values: str) -> tuple[str, ...]:
+    """One tuple for all the entries that have, say, only the same month."""
+    return values
+
+
 class SearchIndex(dict[Entry, tuple[str, ...]]):
     """Maps an entry to those of its folded values that are not literal. `filling` makes them ahead of need.
 
@@ -112,7 +118,7 @@ class SearchIndex(dict[Entry, tuple[str, ...]]):
 
     def __missing__(self, entry: Entry) -> tuple[str, ...]:
         values = [self._fold(entry, name, value) for name, value in unliteral_fields(entry)]
-        kept = self[entry] = tuple(values) if entry.key.isascii() else (*values, folded_key(entry))
+        kept = self[entry] = _shared(*values) if entry.key.isascii() else (*values, folded_key(entry))
         return kept
 
     def _fold(self, entry: Entry, name: str, value: str) -> str:
