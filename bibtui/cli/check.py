@@ -131,7 +131,7 @@ class _Check:
 
     def report(self) -> list[ReportLine]:
         library, scope = self._library, self._scope()
-        linter = Linter(library.database, self._rules, library.toolchain, scope.blocks() if scope else None)
+        linter = Linter(library.database, self._rules, library.toolchain, scope.blocks if scope else None)
         run_job("Checking", linter.checking())
         findings = (finding for finding in linter.all_findings() if scope is None or finding in scope)
         return [*map(paper_line, self._paper_problems()), *finding_lines(findings)]
@@ -155,7 +155,7 @@ class _Check:
             return allowed and finding.block.document not in installed and (scope is None or finding in scope)
 
         job = plan_fixes(
-            library.database, self._rules, wanted, "Fix", library.toolchain, scope.blocks() if scope else None
+            library.database, self._rules, wanted, "Fix", library.toolchain, scope.blocks if scope else None
         )
         plan = run_job("Fixing", job)
         library.apply(plan.change)

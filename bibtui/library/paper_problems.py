@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 from bibtui.core.model.blocks import Block, Command, Comment
@@ -76,6 +77,7 @@ class PaperScope:
         self._database = library.database
         self.needed = with_dependencies(library.database, library.usage.needed)
 
+    @cached_property
     def blocks(self) -> set[Block]:
         """Those in which such findings can be."""
         blocks = self._database.blocks()

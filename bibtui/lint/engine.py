@@ -64,6 +64,7 @@ class Linter:
         self._evidence = Evidence(
             {rule.name for rule in self.rules},
             database.entries if self._witnesses is None else self._witnesses,
+            bool if self._subset is None else self._covers,
         )
         self._use(self._toolchain_with_preamble())
         self._found: dict[Block, tuple[Finding, ...]] = {}
@@ -102,6 +103,11 @@ class Linter:
     def pending(self) -> int:
         """How many blocks wait to be checked; at least 1 while any finding may still change."""
         return len(self._order) - len(self._found) or min(self._evidence.waiting, 1)
+
+    @property
+    def has_evidence(self) -> bool:
+        """Whether all that the library shows about words, authors and venues has been counted."""
+        return not self._evidence.waiting
 
     def known(self, block: Block) -> tuple[Finding, ...]:
         """The block's findings if it has been checked; this never computes."""
@@ -287,7 +293,7 @@ class Linter:
             touched += gone | new
         elif outcome.reordered:
             self._order = self._blocks()
-        self._recount(outcome)
+        self._recount(outcome, new)
         relations.withdraw(touched)
         affected = [*touched, *outcome.heirs, *self._neighbours(touched, outcome.reordered)]
         if outcome.macros_changed or any(isinstance(block, StringBlock) for block in touched):
@@ -311,13 +317,17 @@ class Linter:
         waiting = [block for block in {*dropped, *touched} if self._covers(block)]
         self._queue.extendleft(sorted(waiting, key=self.database.position, reverse=True))
 
-    def _recount(self, outcome: Outcome) -> None:
+    def _recount(self, outcome: Outcome, new: set[Block]) -> None:
         changed = self.database.entries if outcome.macros_changed else [*outcome.added, *outcome.changed]
         entries = [block for block in changed if isinstance(block, Entry)]
         gone = [block for block in outcome.removed if isinstance(block, Entry)]
         if self._subset is not None and (before := self._witnesses) is not None:
             now = self._witnesses = witnesses(self.database, self._subset)
             entries, gone = [*(now - before), *now.intersection(entries)], list(before - now)
+            # Nothing has been worked out for an entry that was only a witness.
+            promoted = [each for each in before & now if each in new]
+            self._evidence.recount(promoted, present=False)
+            entries += promoted
         self._evidence.recount(entries)
         self._evidence.recount(gone, present=False)
 

@@ -26,9 +26,8 @@ Role = tuple[str, bool]
 
 
 class _Facts(NamedTuple):
-    signature: int | None
     uses: tuple[MacroUse, ...]
-    parents: tuple[str, ...]
+    parents: tuple[str, ...] = ()
     aliases: Sequence[str] = ()
 
 
@@ -62,9 +61,12 @@ class Relations:
         self.aliases: Counter[str] = Counter()
         """The other keys that entries go by, in their `ids`."""
         self._facts: dict[Block, _Facts] = {}
-        self._shared_uses: dict[tuple[MacroUse, ...], tuple[MacroUse, ...]] = {}
+        self._shared_facts: dict[tuple[MacroUse, ...], _Facts] = {}
+        self._signatures: dict[Block, int] = {}
+        self._firsts: dict[int, Entry] = {}
         self._users: Counter[tuple[MacroUse, ...]] = Counter()
         self._twins: dict[int, list[Entry]] = {}
+        """By signature, its entries in order; but where there has only been one, that is in `_firsts`."""
         self._roles: dict[str, Counter[Role]] = {}
         self._last_children: dict[str, Entry] = {}
         self._first_uses = FirstUses(database, self.outdated)
@@ -94,7 +96,7 @@ class Relations:
         if block in self._facts:
             return
         if not isinstance(block, Entry):
-            self._facts[block] = _Facts(None, self._shared_uses.setdefault(uses, uses), ())
+            self._facts[block] = self._shared(uses)
             return
         parents: tuple[str, ...] = ()
         if may_inherit(block, fields):
@@ -120,16 +122,23 @@ class Relations:
         """Like `enter`, for facts that have been worked out."""
         if entry in self._facts:
             return
-        uses = self._shared_uses.setdefault(uses, uses)
-        self._facts[entry] = _Facts(signature, uses, parents, aliases)
-        if signature in self._twins:
-            self._enter_twin(entry, self._twins[signature])
-        elif signature is not None:
-            self._twins[signature] = [entry]
+        shared = self._shared(uses)
+        self._facts[entry] = _Facts(shared.uses, parents, aliases) if parents or aliases else shared
+        if signature is not None:
+            self._signatures[entry] = signature
+            if signature in self._firsts:
+                self._twins[signature] = [self._firsts.pop(signature)]
+            if signature in self._twins:
+                self._enter_twin(entry, self._twins[signature])
+            else:
+                self._firsts[signature] = entry
         if aliases:
             self._count_aliases(aliases, 1)
         if uses:
             self._count_roles(uses, 1)
+
+    def _shared(self, uses: tuple[MacroUse, ...]) -> _Facts:
+        return self._shared_facts.get(uses) or self._shared_facts.setdefault(uses, _Facts(uses))
 
     def _enter_twin(self, entry: Entry, twins: list[Entry]) -> None:
         position = self.database.position
@@ -177,8 +186,9 @@ class Relations:
                 self._count_aliases(facts.aliases, -1)
                 for key in facts.parents:
                     self.children[key].discard(block)
-                if facts.signature is not None:
-                    signatures.add(facts.signature)
+                signature = self._signatures.pop(block, None)
+                if signature is not None and not self._firsts.pop(signature, None):
+                    signatures.add(signature)
         for signature in signatures:
             first = self._twins[signature][0]
             twins = self._twins[signature] = [each for each in self._twins[signature] if each in self._facts]
@@ -197,10 +207,10 @@ class Relations:
             name for name in {*inner_before, *self._inner} if inner_before.get(name) != self._inner.get(name)
         ]
         self._outdate_definitions(_reachable(rewired, inner_before) | _reachable(rewired, self._inner))
-        self._shared_uses.clear()
+        self._shared_facts.clear()
         verdicts: dict[tuple[object, int], bool] = {}
         users = []
-        for block, (_, uses, _, _) in self._facts.items():
+        for block, (uses, _, _) in self._facts.items():
             case = (scope := block.scope, id(uses))
             if case not in verdicts:
                 verdicts[case] = any(
@@ -226,8 +236,8 @@ class Relations:
 
     def first_twin(self, entry: Entry) -> Entry:
         """The first entry with the same type and fields: often the entry itself."""
-        signature = self._facts[entry].signature
-        return entry if signature is None else self._twins[signature][0]
+        signature = self._signatures.get(entry)
+        return self._twins[signature][0] if signature in self._twins else entry
 
     def last_child(self, parent: Entry) -> Entry:
         """The last entry in the parent's file that inherits from it."""

@@ -7,6 +7,7 @@ from functools import partial
 from importlib import import_module
 
 from bibtui.core.jobs import Job, Runner
+from bibtui.core.model.document import Document
 from bibtui.library.library import Library
 from bibtui.library.search.facets import FacetCount, count_facets
 from bibtui.library.view import View
@@ -17,22 +18,33 @@ from bibtui.ui.widgets.sidebar import Sidebar
 _LINT_AT_ONCE = 0.008
 _COUNT_AT_ONCE = 0.05
 _MANY_BLOCKS = 1000
+_SAMPLE = r"""@inproceedings{a, author = {B{\'e}, C}, title = {Is $x$ in Peru? A 中 é}, booktitle = {D 1},
+    address = {E}, publisher = {F}, year = {2001}, pages = {1--2}, doi = {10.1000/g}, url = {h}}"""
 
 
 def _hidden_from_collector(job: Job[None]) -> Job[None]:
     """For a job whose objects stay: the garbage collector's passes over them would stall the keys."""
-    gc.collect(1)
+    gc.collect(0)
     try:
         yield from job
     finally:
         gc.freeze()
 
 
+def _load_rules(is_large: bool) -> None:
+    from bibtui.lint.engine import Linter
+    from bibtui.lint.selection import choose_rules
+
+    if is_large:  # rules compile patterns and read tables at their first use, which would hold up a key
+        import_module("bibtui.lint.second_core")
+        Linter(Document(_SAMPLE).database, choose_rules()).all_findings()
+
+
 class LibraryJobs(Background):
     """The background jobs of one workspace, in the order of their urgency."""
 
     def __init__(self, library: Library, view: View, sidebar: Sidebar, report: Callable[[], None]) -> None:
-        jobs = (self._index, self._count_facets, self._count_missing_keys, self._lint)
+        jobs = (self._index, self._count_facets, self._count_missing_keys, self._lint, self._prepare_index)
         super().__init__(view.completing, jobs, report)
         self._library, self._view, self._sidebar = library, view, sidebar
         self._counted_for: object = None
@@ -44,8 +56,7 @@ class LibraryJobs(Background):
 
     async def load_rules(self) -> None:
         """An import cannot be sliced, so it goes to a thread, which at least takes turns with the keys."""
-        await asyncio.to_thread(import_module, "bibtui.lint.selection")
-        await asyncio.to_thread(import_module, "bibtui.lint.engine")
+        await asyncio.to_thread(_load_rules, len(self._library.entries) > _MANY_BLOCKS)
         self.linting = True
         self.wake()
 
@@ -66,6 +77,10 @@ class LibraryJobs(Background):
     def _index(self) -> Job[None]:
         index = self._library.index
         return index.filling() if index.complete else _hidden_from_collector(index.filling())
+
+    def _prepare_index(self) -> Job[None]:
+        if self.linting:  # the problems are wanted sooner
+            yield from self._library.index.preparing()
 
     def _lint(self) -> Job[None]:
         if self.linting:

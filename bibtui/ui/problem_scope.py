@@ -114,7 +114,17 @@ class ProblemScope:
     def complete(self) -> bool:
         """Whether `groups` has all that there is."""
         searching = (view := self._filter) and not view.complete
-        return self.extent == "entry" or not (searching or self._library.linter.pending)
+        linter = self._library.linter
+        waiting = linter.pending and not (linter.has_evidence and self._few_cited() is not None)
+        return self.extent == "entry" or not (searching or waiting)
+
+    def _few_cited(self) -> set[Block] | None:
+        """The blocks that bear on the paper, if they are asked for and few enough to check at once."""
+        if self.extent != "cited" or len((paper := self._paper_scope()).needed) > _FEW_BLOCKS:
+            return None
+        if self._library.linter.pending <= _FEW_BLOCKS:  # to look for broken blocks would take longer
+            return None
+        return paper.blocks if len(paper.blocks) <= _FEW_BLOCKS else None
 
     def groups(self) -> Groups:
         """The known findings by rule. It is the same object for as long as they are the same."""
@@ -143,7 +153,7 @@ class ProblemScope:
                 own[REPORTED_ONCE] = shared
             return {**own}
         if self.extent == "cited" and len(needed := self._paper_scope().needed) <= _FEW_BLOCKS:
-            for block in needed:
+            for block in self._few_cited() or needed:
                 linter.findings(block)
         groups: Groups = {name: linter.of_rule(name) for name in list(linter.rule_counts)}
         if blocks is None and self.extent == "library":

@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from itertools import combinations, permutations
-from typing import NamedTuple
+from itertools import chain, combinations, permutations
+from sys import intern
+from typing import Any, NamedTuple
 
 from bibtui.core.model.datamodel import word_set
 from bibtui.core.tex import fold, fold_german, to_unicode
@@ -44,33 +45,44 @@ class Authors:
     """Counts the names in lists of authors, and tells which are forms of another."""
 
     def __init__(self) -> None:
-        self._lists: dict[str, list[str]] = {}
+        self._lists: dict[str, list[tuple[Any, ...]]] = {}
+        """For each name, the lists that have it: first their holder, then all their names."""
         self._by_surname: dict[str, list[str]] = {}
         self._namesakes: dict[str, list[str]] = {}
         """For each name, its list in `_by_surname`, which saves working out its keys again."""
         self._variants: dict[str, dict[str, Variant]] = {}
         """By the first of the namesakes."""
 
-    def add(self, value: str) -> None:
+    def add(self, value: str, holder: object = None) -> None:
         """Count one list of names."""
         self._variants.clear()
-        lists = self._lists
-        for name in written_names(value):
+        lists, names = self._lists, list(map(intern, written_names(value)))
+        listed = (holder, *names)
+        for name in names:
             if name in lists:
-                lists[name].append(value)
+                lists[name].append(listed)
             else:
-                lists[name] = [value]
+                lists[name] = [listed]
                 namesakes = self._namesakes[name] = self._by_surname.setdefault(_keys(name)[0], [])
                 namesakes.append(name)
 
-    def remove(self, value: str) -> None:
+    def remove(self, value: str, holder: object = None) -> None:
         """Take back an `add`."""
         self._variants.clear()
-        for name in written_names(value):
-            self._lists[name].remove(value)
+        listed = (holder, *(names := written_names(value)))
+        for name in names:
+            self._lists[name].remove(listed)
             if not self._lists[name]:
                 del self._lists[name]
                 self._namesakes.pop(name).remove(name)
+
+    def holders(self, name: str) -> list[Any]:
+        """Those of the lists that have this name."""
+        return [listed[0] for listed in self._lists.get(name, ())]
+
+    def with_namesakes(self) -> Iterator[str]:
+        """The only names that can have a `variant`, surname by surname."""
+        return chain.from_iterable(names for names in self._by_surname.values() if len(names) > 1)
 
     def affected(self, values: Iterable[str]) -> Iterator[str]:
         """The names whose `variant` may have changed as these values came or went."""
@@ -141,8 +153,8 @@ class Authors:
 
     def _is_one(self, short: _Form, full: _Form, spellings: dict[_Form, list[str]], common: bool) -> bool:
         """Whether there is more to go on than that one name could be short for the other."""
-        lists = [{value for name in spellings[form] for value in self._lists[name]} for form in (short, full)]
-        if not lists[0].isdisjoint(lists[1]):
+        lists = [[each for name in spellings[form] for each in self._lists[name]] for form in (short, full)]
+        if not set(spellings[full]).isdisjoint(chain.from_iterable(lists[0])):
             return False  # they wrote something together
         longer = len(short.given) == 1 and any(len(word) > 1 for word in full.given[1:])
         if longer and fold(full.surname) in _COMMON_SURNAMES:
@@ -152,8 +164,7 @@ class Authors:
             return True
         own = {*spellings[short], *spellings[full]}
         ours, theirs = (
-            {name for value in each for name in value.split(" and ", _MOST_AUTHORS)[:_MOST_AUTHORS]} - own
-            for each in lists
+            {name for listed in each for name in listed[1 : _MOST_AUTHORS + 1]} - own for each in lists
         )
         if any((key := _keys(name)[0]) and key not in _COMMON_SURNAMES for name in ours & theirs):
             return True
@@ -208,7 +219,7 @@ def _form(name: str) -> _Form | None:
     if plain := _PLAIN_NAME.fullmatch(name):
         first, von, last, suffix = plain[2] or plain[3], "", plain[1] or plain[4], ""
     else:
-        first, von, last, suffix = map(to_unicode, parse_name(name))
+        first, von, last, suffix = (part and to_unicode(part) for part in parse_name(name))
     given, surname = tuple(_GIVEN.findall(first)), f"{von} {last}".strip().replace("\xa0", " ")
     if not given or not all(map(_LETTERS.match, given)) or not surname:
         return None

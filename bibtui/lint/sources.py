@@ -1,0 +1,139 @@
+"""Answers from a tally of the library, each of which knows the entries whose findings rest on it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import Generic, Protocol, TypeVar
+
+from bibtui.core.model.blocks import Block, Entry
+from bibtui.lint.usage.authors import Authors
+from bibtui.lint.usage.variants import Variant
+
+Answer = TypeVar("Answer")
+STEP = 10
+"""Entries, values or names in one step: about a third of a millisecond."""
+# From here on it is less work to look at every name again.
+_MOST_CHANGES = 2000
+
+
+class _Tally(Protocol):
+    def add(self, value: str, /) -> None: ...
+    def remove(self, value: str, /) -> None: ...
+    def affected(self, values: Iterable[str], /) -> Iterator[str]: ...
+
+
+class Source(Generic[Answer]):
+    """Answers questions from one tally, and remembers which entries asked."""
+
+    def __init__(self, tally: _Tally, answer: Callable[[str], Answer | None]) -> None:
+        self._tally, self._answer = tally, answer
+        self._answers: dict[str, Answer] = {}
+        self._askers: dict[str, list[Block]] = {}
+        self._changed: set[str] = set()
+        self._stale: set[str] = set()
+        self._all_stale = False
+
+    def ask(self, questions: Sequence[str], entry: Entry) -> dict[str, Answer]:
+        """The questions that have an answer, each with it."""
+        askers, answers = self._askers, self._answers
+        known = {}
+        for question in questions:
+            if question in askers:
+                askers[question].append(entry)
+            else:
+                askers[question] = [entry]
+                if (answer := self._answer(question)) is not None:
+                    answers[question] = answer
+            if question in answers:
+                known[question] = answers[question]
+        return known
+
+    def ask_for(self, asked: Mapping[str, list[int]], entries: Sequence[Entry]) -> dict[str, Answer]:
+        """Like `ask`, on behalf of many entries, which each question gives by number."""
+        askers, answers, entry_at = self._askers, self._answers, entries.__getitem__
+        for question, numbers in asked.items():
+            if question in askers:
+                askers[question] += map(entry_at, numbers)
+            else:
+                askers[question] = [*map(entry_at, numbers)]
+                if (answer := self._answer(question)) is not None:
+                    answers[question] = answer
+        return {question: answers[question] for question in answers.keys() & asked.keys()}
+
+    def count(self, value: str, _entry: Entry, step: int) -> None:
+        """Add a value to the tally, or with a step of -1 take it out."""
+        (self._tally.add if step > 0 else self._tally.remove)(value)
+        if self._askers and not self._all_stale:
+            self._changed.add(value)
+            # From here on it is less work to answer every question again.
+            self._all_stale = len(self._changed) > len(self._askers)
+
+    @property
+    def busy(self) -> bool:
+        """Whether answers may be out of date."""
+        return bool(self._changed or self._stale)
+
+    def review(self) -> list[Block]:
+        """Take one step in bringing the answers up to date. Gives the entries that were told otherwise."""
+        if self._all_stale:
+            self._stale, self._changed, self._all_stale = set(self._askers), set(), False
+        elif self._changed:
+            values = [self._changed.pop() for _ in range(min(len(self._changed), STEP))]
+            self._stale.update(filter(self._askers.__contains__, self._tally.affected(values)))
+        elif self._answer(question := self._stale.pop()) != self._answers.get(question):
+            self._answers.pop(question, None)
+            return self._askers.pop(question)
+        return []
+
+
+class AuthorSource:
+    """Like a `Source`, but it works out all answers in advance, as nearly every name would be a question.
+
+    It need not remember who asked, as the tally knows who has each name.
+    """
+
+    def __init__(self, may_ask: Callable[[Block], bool]) -> None:
+        self._tally, self._may_ask = Authors(), may_ask
+        self._answers: dict[str, Variant] = {}
+        self.answered: set[Entry] = set()
+        """Among these are all entries that get an answer."""
+        self._changed: set[str] = set()
+        self._stale: dict[str, None] = {}
+        self._all_stale = True
+
+    def ask(self, names: Sequence[str], _entry: Entry) -> dict[str, Variant]:
+        """The names that have a better spelling, each with it."""
+        return {name: self._answers[name] for name in self._answers.keys() & names}
+
+    def count(self, value: str, entry: Entry, step: int) -> None:
+        """Add an entry's authors to the tally, or with a step of -1 take them out."""
+        (self._tally.add if step > 0 else self._tally.remove)(value, entry)
+        if not self._all_stale:
+            self._changed.add(value)
+            self._all_stale = len(self._changed) > _MOST_CHANGES
+
+    @property
+    def busy(self) -> bool:
+        """Whether answers may be out of date."""
+        return bool(self._all_stale or self._changed or self._stale)
+
+    def review(self) -> list[Block]:
+        """Take one step in bringing the answers up to date. Gives the entries that were told otherwise."""
+        if self._all_stale:
+            self._stale = dict.fromkeys([*self._answers, *self._tally.with_namesakes()])
+            self._changed, self._all_stale = set(), False
+        elif self._changed:
+            values = [self._changed.pop() for _ in range(min(len(self._changed), STEP))]
+            self._stale.update(dict.fromkeys(self._tally.affected(values)))
+        else:
+            names = [self._stale.popitem()[0] for _ in range(min(len(self._stale), STEP))]
+            return [entry for name in names for entry in self._answer_again(name)]
+        return []
+
+    def _answer_again(self, name: str) -> list[Entry]:
+        before, holders = self._answers.pop(name, None), self._tally.holders(name)
+        answer = self._tally.variant(name) if any(map(self._may_ask, holders)) else None
+        if answer:
+            self._answers[name] = answer
+            self.answered.update(holders)
+        return holders if answer != before else []
