@@ -24,7 +24,7 @@ from bibtui.core.model.toolchain import Toolchain
 from bibtui.core.public import Document as PublicDocument
 from bibtui.core.storage.loading import from_file
 from bibtui.library.history import History, Step, Texts, UndecidedError, fit_next
-from bibtui.library.memory import releasing
+from bibtui.library.memory import alone_holds_last, releasing
 from bibtui.library.renames import PendingRenames, reverse_of
 from bibtui.library.search.index import SearchIndex
 from bibtui.library.search.query import VERDICTS, Query
@@ -213,6 +213,7 @@ class Library:
             renames, lambda key: any(each.key == key for each in self.database.with_key(key))
         )
         run = aside if change.is_bulky else _inline
+        yield from self._making_room(len(change.edits))
         prepared = yield from run(self.database.preparing(change))
         back = yield from run(
             one_step(partial(Step.reversing, change.label, prepared.outcome, renames, reverse))
@@ -224,6 +225,15 @@ class Library:
             self._record(self.history.done, back)
             yield from self._following(outcome, run)
         return outcome
+
+    def _making_room(self, edits: int) -> Job[None]:
+        """A change to most entries will end the linter, and can use its memory if that goes first."""
+        if edits > max(len(self.entries) // 2, _MOST_TO_FOLLOW) and "linter" in vars(self):
+            held = [vars(self).pop("linter")]
+            if alone_holds_last(held):
+                yield from to_the_end(releasing(held))
+            else:
+                vars(self)["linter"] = held.pop()
 
     def _prepare_for(self, renames: Mapping[str, str]) -> None:
         for old in renames:
@@ -276,6 +286,7 @@ class Library:
         run = aside if step.is_bulky or (step.made_for and self.is_large) else _inline
         if step.made_for is not None:
             step, intended = yield from run(one_step(partial(self._replayed, step, choices)))
+        yield from self._making_room(sum(map(len, step.patches.values())))
         prepared = yield from run(self.database.preparing_patches(step.patches, step.encodings))
         reversing = partial(Step.reversing, step.label, prepared.outcome, step.renames, step.reverse_renames)
         back = yield from run(one_step(reversing))

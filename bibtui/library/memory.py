@@ -15,6 +15,11 @@ def hide_from_collector() -> None:
     gc.freeze()
 
 
+def alone_holds_last(held: list[object]) -> bool:
+    """Whether nothing but the list refers to its last element."""
+    return sys.getrefcount(held[-1]) == _ONLY_HOLDER
+
+
 def releasing(held: list[object]) -> Job[None]:
     """Empty the list, freeing what only it holds a little at a time. Nothing else is changed."""
     if len(held) > _AT_ONCE:
@@ -23,6 +28,6 @@ def releasing(held: list[object]) -> Job[None]:
             yield UNKNOWN
     while held:
         # By taking over an object's parts first, they are kept from all going with it.
-        parts = gc.get_referents(held[-1]) if sys.getrefcount(held[-1]) == _ONLY_HOLDER else []
+        parts = gc.get_referents(held[-1]) if alone_holds_last(held) else []
         held.pop()
         yield from releasing(parts)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import sys
 from collections.abc import Callable, Collection, Iterable, Sequence
 from functools import lru_cache
 from itertools import accumulate
@@ -189,7 +190,7 @@ def add_fields(entry: Entry, fields: Iterable[tuple[str, str]]) -> list[Edit]:
         return []
     body = style.lead.join(written)
     if end := plain_end_of_fields(entry):
-        return [Edit(entry, end, end, style.lead + body)]
+        return [Edit(entry, end, end, sys.intern(style.lead + body))]  # one copy for all entries
     _refuse_if_swallowed(entry)
     syntax = entry.syntax
     if not syntax.fields:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from array import array
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate
@@ -89,7 +90,7 @@ class Document:
         self._entries: list[Entry] | None = None
         self._indexes: dict[Block, int] | None = None
         self._first_lines: list[int] | None = None
-        self._offsets: list[int] | None = None
+        self._offsets: array[int] | None = None
 
     @property
     def entries(self) -> list[Entry]:
@@ -244,7 +245,7 @@ class Document:
     def starts(self) -> Sequence[int]:
         """Where in the text each block starts, and last where the text ends."""
         if self._offsets is None:
-            self._offsets = list(accumulate(self.lengths(), initial=0))
+            self._offsets = array("q", accumulate(self.lengths(), initial=0))
         return self._offsets
 
     def edits_for(self, patches: Sequence[Patch]) -> list[Edit]:
