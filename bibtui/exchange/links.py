@@ -1,10 +1,8 @@
-"""Addresses: an entry's links, and paths as people type, paste or drop them."""
+"""An entry's links: its DOI, arXiv page and URLs."""
 
-import os
 import re
 from collections.abc import Mapping
-from pathlib import Path
-from urllib.parse import quote, unquote
+from urllib.parse import quote
 
 from bibtui.core.model.blocks import Entry
 from bibtui.library.identifiers import arxiv_id_of, doi_of
@@ -48,18 +46,3 @@ def links_of(entry: Entry) -> list[tuple[str, str]]:
         if links:
             return links
     return []
-
-
-def typed_path(text: str) -> Path:
-    """The path meant by text that may be quoted, escaped as in a shell, start with `~`, or be a file URL."""
-    if os.path.lexists(text):
-        return Path(text)
-    text = text.strip()
-    if len(text) > 1 and text[0] == text[-1] and text[0] in "'\"":
-        text = text[1:-1].replace("'\\''", "'")
-    if url := re.fullmatch(r"(?is)file:(?://(?:localhost)?)?(?:/(?=[a-z]:))?(.+)", text):
-        return Path(unquote(url[1], errors="surrogateescape"))
-    if "\0" not in text:
-        text = os.path.expanduser(text)
-    unescaped = re.sub(r"\\(.)", r"\1", text)
-    return Path(unescaped if not os.path.lexists(text) and os.path.lexists(unescaped) else text)

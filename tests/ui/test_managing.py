@@ -153,7 +153,7 @@ async def test_export(bib, paper):
 
 async def test_copy(bib, monkeypatch):
     copied = []
-    monkeypatch.setattr("bibtui.ui.flows.sharing.copy_locally", copied.append)
+    monkeypatch.setattr("bibtui.ui.flows.copying.copy_locally", copied.append)
     async with running(bib, backend="biber") as app:
         seen = []
         for keys in ("y", "Y", "C", "space space c"):

@@ -14,7 +14,7 @@ PLAIN = "Pia Oru and Ugo Kühnel. Moss of the North. Journal of Moss, 2019."
 @pytest.fixture(autouse=True)
 def background_printing(monkeypatch):
     monkeypatch.setattr(printer, "REST_SECONDS", 0)
-    monkeypatch.setattr("bibtui.ui.flows.sharing.copy_locally", lambda text: None)
+    monkeypatch.setattr("bibtui.ui.flows.copying.copy_locally", lambda text: None)
 
 
 @pytest.fixture

@@ -35,7 +35,7 @@ async def test_random_walk(seed, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("VISUAL", "true")
     monkeypatch.setattr("bibtui.exchange.attachments.open_target", lambda target: None)
-    monkeypatch.setattr("bibtui.ui.flows.sharing.copy_locally", lambda text: True)
+    monkeypatch.setattr("bibtui.ui.flows.copying.copy_locally", lambda text: True)
     chance, original = random.Random(seed), FILES[seed % len(FILES)]
     path = tmp_path / "refs.bib"
     path.write_bytes(original)

@@ -15,7 +15,7 @@ from typing import NamedTuple
 from bibtui.core.errors import BibError
 from bibtui.core.merge.alignment import Branch, align
 from bibtui.core.merge.commenting import Placed, commented_as_meant
-from bibtui.core.merge.contested_keys import Work
+from bibtui.core.merge.contested_keys import SideChanges
 from bibtui.core.merge.markers import Slot, has_markers, marked, read_sides
 from bibtui.core.merge.one_winner import OneWinner
 from bibtui.core.merge.precedence import working_order
@@ -38,7 +38,9 @@ def merge_branches(base: str, ours: str, theirs: str) -> Merged:
         return Merged(theirs if base == ours else ours, [], [])
     base, ours, theirs = _with_one_line_end(base, ours, theirs)
     start = _undisputed(base) if has_markers([base]) and not has_markers([ours, theirs]) else units_of(base)
-    mine, other = (Work(start, Branch(units, align(start, units))) for units in map(units_of, (ours, theirs)))
+    mine, other = (
+        SideChanges(start, Branch(units, align(start, units))) for units in map(units_of, (ours, theirs))
+    )
     # One side is the canvas, on which the other's changes are made again. That is ours, unless theirs has
     # rewritten the file or moved more of it.
     moves = [len(work.branch.fate.moved) for work in (mine, other)]
@@ -54,7 +56,7 @@ def merge_branches(base: str, ours: str, theirs: str) -> Merged:
     return Merged(text, [_describe(slot) for slot in slots if slot.ours != slot.theirs], notes)
 
 
-def _added_twice(ours: Work, theirs: Work) -> Iterator[str]:
+def _added_twice(ours: SideChanges, theirs: SideChanges) -> Iterator[str]:
     """Both keys stay, as each side may cite its own."""
     shared = set(ours.added.values()) & set(theirs.added.values())
     mine, other = (
@@ -74,7 +76,7 @@ def _flip(slot: Slot) -> Slot:
     return slot._replace(ours=slot.theirs, theirs=slot.ours)
 
 
-def _order(work: Work, other: Work) -> list[int]:
+def _order(work: SideChanges, other: SideChanges) -> list[int]:
     return sorted(work.kept.keys() & other.kept.keys(), key=work.kept.__getitem__)
 
 
@@ -112,7 +114,7 @@ def _describe(slot: Slot) -> str:
     return f"{ours.subject}: the sides differ{named and ' in '}{named}"
 
 
-def _slots(canvas: Work, incoming: Work) -> list[Slot]:
+def _slots(canvas: SideChanges, incoming: SideChanges) -> list[Slot]:
     """Each unit if the canvas wins, as `ours`, and if the incoming side does."""
     needed = canvas.needs(incoming) | incoming.needs(canvas)
     waiting: dict[Hashable, list[int]] = {}
@@ -137,7 +139,7 @@ def _slots(canvas: Work, incoming: Work) -> list[Slot]:
     return _in_working_order(placed, canvas, incoming, newline)
 
 
-def _marks(work: Work) -> Iterator[tuple[int, Hashable]]:
+def _marks(work: SideChanges) -> Iterator[tuple[int, Hashable]]:
     """For each new unit, what tells that the other side has added it too.
 
     Lines of comment repeat, so they count as a run, together with what that run belongs to.
@@ -186,7 +188,7 @@ def _paired(
     return pairs
 
 
-def _gaps(places: list[MergedUnit], canvas: Work, incoming: Work) -> Iterator[str]:
+def _gaps(places: list[MergedUnit], canvas: SideChanges, incoming: SideChanges) -> Iterator[str]:
     """The white space after each unit: the incoming side's, between two units where it alone changed that."""
     edited: dict[int | None, int] = {
         canvas.kept[origin]: origin for origin in incoming.edited if origin in canvas.kept
@@ -200,7 +202,9 @@ def _gaps(places: list[MergedUnit], canvas: Work, incoming: Work) -> Iterator[st
         yield gap
 
 
-def _in_working_order(placed: list[Placed], canvas: Work, incoming: Work, newline: str) -> list[Slot]:
+def _in_working_order(
+    placed: list[Placed], canvas: SideChanges, incoming: SideChanges, newline: str
+) -> list[Slot]:
     """Mend what each side had in an order that BibTeX can follow, and only the two together have not."""
     slots, places = [slot for slot, _ in placed], [place for _, place in placed]
     texts = [slot.ours or slot.theirs or "" for slot in slots]

@@ -6,7 +6,7 @@ Such a comment's first and last lines are units of their own, so a merge may put
 import re
 from collections.abc import Sequence
 
-from bibtui.core.merge.contested_keys import Work
+from bibtui.core.merge.contested_keys import SideChanges
 from bibtui.core.merge.markers import Slot
 from bibtui.core.merge.three_way import MergedUnit
 from bibtui.core.merge.units import Unit
@@ -17,7 +17,9 @@ _OPENING = re.compile(r"@\s*comment\s*\{", re.IGNORECASE)
 Placed = tuple[Slot, MergedUnit]
 
 
-def commented_as_meant(merged: list[Placed], canvas: Work, incoming: Work, newline: str) -> list[Placed]:
+def commented_as_meant(
+    merged: list[Placed], canvas: SideChanges, incoming: SideChanges, newline: str
+) -> list[Placed]:
     """What a comment has swallowed moves behind it, and what has slipped out of one gets its own."""
     in_base, in_canvas, in_incoming = map(_enclosed, (canvas.base, canvas.units, incoming.units))
     if not (in_canvas or in_incoming):

@@ -22,7 +22,7 @@ from bibtui.core.model.key_index import split_keys
 from bibtui.core.syntax.spans import Field
 
 
-class Work:
+class SideChanges:
     """What one side did to the base. An `origin` is an index in the base."""
 
     def __init__(self, base: list[str], branch: Branch) -> None:
@@ -46,7 +46,7 @@ class Work:
         """By index in the side, the name of each new entry and macro."""
         return {at: name for at in self.branch.fate.added if (name := Unit(self.units[at]).name)}
 
-    def needs(self, other: "Work") -> set[int]:
+    def needs(self, other: "SideChanges") -> set[int]:
         """The origins that the other side removed or renamed, and that this side has new uses of."""
         gone = (other.removed | other.renamed.keys()) & self.kept.keys() - self.renamed.keys()
         origins = {name: origin for origin in gone if (name := Unit(self.base[origin]).name)}
@@ -68,10 +68,10 @@ class Work:
         """The names that still stand for a unit that had them in the base, where they may be repeated."""
         return {self.unit(origin).name for origin in self.kept if origin not in self.renamed}
 
-    def _insists(self, origin: int, other: "Work") -> bool:
+    def _insists(self, origin: int, other: "SideChanges") -> bool:
         return origin in other.removed and not self.unit(origin).says_the_same(Unit(self.base[origin]))
 
-    def insisted(self, other: "Work") -> set[int]:
+    def insisted(self, other: "SideChanges") -> set[int]:
         """The origins that this side changed and the other removed."""
         return {origin for origin in self.edited if self._insists(origin, other)}
 
@@ -84,7 +84,7 @@ class Concession(NamedTuple):
     """The indexes of its new units whose names the winner needs."""
 
 
-def concede(loser: Work, winner: Work, needed: set[int]) -> Concession:
+def concede(loser: SideChanges, winner: SideChanges, needed: set[int]) -> Concession:
     """`needed` are the origins that either side `needs`."""
     both_renamed = loser.renamed.keys() & winner.renamed.keys()
     agreed = {origin for origin in both_renamed if loser.renamed[origin] == winner.renamed[origin]}

@@ -3,7 +3,7 @@
 import re
 
 from bibtui.core.merge.by_field import lines_kept, merge_fields, merge_lines
-from bibtui.core.merge.contested_keys import Work, concede
+from bibtui.core.merge.contested_keys import SideChanges, concede
 from bibtui.core.merge.three_way import Conflict, Side, UnitMerge
 from bibtui.core.merge.units import Unit
 from bibtui.core.syntax.grammar import LINE_BREAK, SPACE, first_line_end
@@ -19,7 +19,12 @@ class OneWinner(UnitMerge):
     """As when saving, "theirs" is the canvas. It joins more than saving does, which can ask instead."""
 
     def __init__(
-        self, incoming: Work, canvas: Work, winner: Side, needed: set[int], twins: dict[int, int]
+        self,
+        incoming: SideChanges,
+        canvas: SideChanges,
+        winner: Side,
+        needed: set[int],
+        twins: dict[int, int],
     ) -> None:
         self._winner, self._twin_table = winner, twins
         self._needed = {canvas.base[origin] for origin in needed}

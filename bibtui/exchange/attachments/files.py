@@ -21,7 +21,8 @@ from bibtui.core.model.dialect import jabref_meta
 from bibtui.core.model.document import Document
 from bibtui.core.syntax.grammar import unpaired_braces
 from bibtui.exchange.attachments import file_field
-from bibtui.exchange.links import links_of, typed_path
+from bibtui.exchange.links import links_of
+from bibtui.exchange.paths import typed_path
 from bibtui.settings import Settings
 
 DOCUMENT_SUFFIXES = frozenset(

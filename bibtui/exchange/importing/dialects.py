@@ -16,8 +16,6 @@ from bibtui.exchange.conversion.target import MODERN_NAMES, Target
 from bibtui.exchange.formats.markup import spell
 from bibtui.exchange.work import Work
 
-__all__ = ["Adapter", "DraftField"]
-
 _SAMPLE = 200
 
 

@@ -11,7 +11,8 @@ from bibtui.core.model.changes import Change
 from bibtui.core.model.datamodel import FIELD_ALIASES
 from bibtui.core.model.fields import venue_of, year_of
 from bibtui.core.tex import fold, to_unicode
-from bibtui.exchange.importing.dialects import Adapter, DraftField
+from bibtui.exchange.conversion.draft import DraftField
+from bibtui.exchange.importing.dialects import Adapter
 from bibtui.exchange.importing.filling import filling_edits
 from bibtui.exchange.lookup import look_up_arxiv, look_up_doi, look_up_isbn, look_up_pmid
 from bibtui.exchange.work import Work, first_of

@@ -22,8 +22,8 @@ from bibtui.exchange.formats.medline import MEDLINE_START, read_medline
 from bibtui.exchange.formats.pdf import SIGNATURE
 from bibtui.exchange.formats.ris import RIS_START, read_ris
 from bibtui.exchange.importing.pdfs import is_pdf, pdfs_in, work_in_pdf
-from bibtui.exchange.links import typed_path
 from bibtui.exchange.lookup import look_up_arxiv, look_up_doi, look_up_isbn, look_up_pmid
+from bibtui.exchange.paths import typed_path
 from bibtui.exchange.work import LeaveOut, Work
 from bibtui.library.identifiers import (
     IDENTIFIERS,
