@@ -1,6 +1,7 @@
 """The pages of the docs, and the parts of them that are made from the product."""
 
 import re
+from functools import cache
 
 import click
 
@@ -43,6 +44,12 @@ def regenerated(page):
 
 def read(page):
     return page.read_text(encoding="utf-8")
+
+
+@cache
+def anchors(page):
+    headings = re.findall(r"^#+ (.+)", read(page), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
 def code_blocks(page, language):

@@ -11,7 +11,7 @@ from bibtui.cli import COMMANDS, bibtui
 from bibtui.lint.selection import choose_rules
 from bibtui.settings import READERS, load_settings, user_settings_path
 from bibtui.ui.keymap import Keymap
-from tests.docs_pages import PAGES, code_blocks, read, regenerated
+from tests.docs_pages import PAGES, anchors, code_blocks, read, regenerated
 from tests.support import EXAMPLE, ROOT, run_bibtui
 
 
@@ -27,7 +27,7 @@ def test_a_page_is_current_and_its_links_and_options_exist(page):
     for target, heading in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", read(page)):
         linked = page.parent / target if target else page
         assert linked.exists()
-        assert not heading or f"# {heading.replace('-', ' ')}\n" in read(linked).lower()
+        assert not heading or heading in anchors(linked)
     for name, arguments in re.findall(rf"\bbibtui ({'|'.join(COMMANDS)})\b([^`\n]*)", read(page)):
         known = {option for each in bibtui.get_command(None, name).params for option in each.opts}
         assert set(re.findall(r"--[a-z-]+", arguments)) <= known

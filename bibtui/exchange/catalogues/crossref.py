@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from bibtui.exchange.catalogues.record import Record
-from bibtui.exchange.catalogues.route import Items, Route, listed
+from bibtui.exchange.catalogues.route import Items, Route, checked_list
 from bibtui.exchange.formats.csl import work_from_csl
 from bibtui.exchange.formats.json_values import at, each_at, text_at
 from bibtui.exchange.formats.markup import from_markup
@@ -49,7 +49,7 @@ async def _by_dois(service: Service, dois: Sequence[str]) -> Items:
     while joined:
         query = {"filter": joined, "rows": _BATCH, "offset": len(items), "select": _SELECT}
         message = at(await service.get_json("/works", query), "message")
-        items += (page := listed(service, at(message, "items")))
+        items += (page := checked_list(service, at(message, "items")))
         total = at(message, "total-results")
         if not page or not isinstance(total, int) or len(items) >= min(total, len(dois)):
             break
@@ -57,13 +57,15 @@ async def _by_dois(service: Service, dois: Sequence[str]) -> Items:
     for doi in (doi for doi in dois if "," in doi):
         reply = await service.get(f"/works{doi_path(doi)}", "application/json")
         if reply.status != 404:
-            found[doi] = listed(service, [at(service.json_object(reply), "message")])
+            found[doi] = checked_list(service, [at(service.json_object(reply), "message")])
     return found
 
 
 async def _by_title(service: Service, questions: Sequence[str]) -> Items:
     query = {"query.bibliographic": questions[0], "rows": _CANDIDATES, "select": _SELECT}
-    return {questions[0]: listed(service, at(await service.get_json("/works", query), "message", "items"))}
+    return {
+        questions[0]: checked_list(service, at(await service.get_json("/works", query), "message", "items"))
+    }
 
 
 def read(item: Any, source: str = NAME) -> Record:
@@ -76,7 +78,7 @@ def read(item: Any, source: str = NAME) -> Record:
     marked = _MARKED_TITLE.match(titles[0]) if titles else None
     titles[:1] = [title[marked.end() if marked else 0 :] for title in titles[:1]]
     work = work_from_csl({**item, "title": titles} if isinstance(item, dict) else {})
-    for name in ("abstract", "language", "keywords", "note", *["publisher"] * (work.type == "article")):
+    for name in ("abstract", "keywords", "note", *["publisher"] * (work.type == "article")):
         work.fields.pop(name, None)
     venues = [*texts("container-title"), *texts("short-container-title"), *texts("container-title-short")]
     venues += [*texts("event", "name"), *texts("event", "acronym")]

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from bibtui.exchange.catalogues.record import Record
-from bibtui.exchange.catalogues.route import Items, Route, listed
+from bibtui.exchange.catalogues.route import Items, Route, checked_list
 from bibtui.exchange.formats.csl import work_from_csl
 from bibtui.exchange.formats.json_values import at, each_at, text_at
 from bibtui.exchange.formats.markup import from_markup
@@ -54,7 +54,7 @@ def routes(settings: Settings) -> tuple[Route, Route]:
 def _items(service: Service, reply: object) -> list[dict[str, Any]]:
     return [
         {name: at(item, "attributes", name) for name in (*_KEPT, "relatedIdentifiers")}
-        for item in listed(service, at(reply, "data"))
+        for item in checked_list(service, at(reply, "data"))
     ]
 
 

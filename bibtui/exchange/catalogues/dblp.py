@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import Any
 
 from bibtui.exchange.catalogues.record import Record
-from bibtui.exchange.catalogues.route import Items, Route, Wanted, listed
+from bibtui.exchange.catalogues.route import Items, Route, Wanted, checked_list
 from bibtui.exchange.formats.csl import work_from_csl
 from bibtui.exchange.formats.json_values import at, each_at, text_at
 from bibtui.exchange.lookup.service import Service
@@ -72,7 +72,7 @@ async def _proceedings(service: Service, addresses: Sequence[str]) -> Items:
 
 async def _select(service: Service, query: str) -> list[dict[str, Any]]:
     reply = await service.get_json("/sparql", {"query": query}, "application/sparql-results+json")
-    return listed(service, at(reply, "results", "bindings"))
+    return checked_list(service, at(reply, "results", "bindings"))
 
 
 def _longest_words(wanted: Wanted) -> str:

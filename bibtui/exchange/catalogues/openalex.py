@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from bibtui.exchange.catalogues.record import Record
-from bibtui.exchange.catalogues.route import Items, Route, listed
+from bibtui.exchange.catalogues.route import Items, Route, checked_list
 from bibtui.exchange.formats.csl import work_from_csl
 from bibtui.exchange.formats.json_values import at, each_at, text_at
 from bibtui.exchange.lookup.service import Service
@@ -46,7 +46,7 @@ async def _by_title(service: Service, questions: Sequence[str]) -> Items:
         "select": _SELECT,
         "api_key": service.settings.lookup_openalex_key,
     }
-    return {questions[0]: listed(service, at(await service.get_json("/works", query), "results"))}
+    return {questions[0]: checked_list(service, at(await service.get_json("/works", query), "results"))}
 
 
 def _read(item: Any) -> Record:

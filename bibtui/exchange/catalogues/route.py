@@ -99,7 +99,7 @@ async def _patiently(route: Route, questions: Sequence[str], pauses: Sequence[fl
     return await route.fetch(route.service, questions)
 
 
-def listed(service: Service, items: object) -> list[dict[str, Any]]:
+def checked_list(service: Service, items: object) -> list[dict[str, Any]]:
     """The objects in a reply's list. A reply that has no list is no answer, least of all an empty one."""
     if not isinstance(items, list):
         raise BibError(f"{service.name} sent a reply that cannot be read as metadata")
