@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import chain
+from operator import attrgetter
 from typing import TYPE_CHECKING, NamedTuple
 
 from bibtui.core.encoding import readable
@@ -11,7 +13,7 @@ from bibtui.core.model.blocks import Command, Entry
 from bibtui.core.model.datamodel import Dialect
 from bibtui.core.model.inheritance import may_inherit
 from bibtui.core.model.toolchain import Toolchain
-from bibtui.core.syntax import read_pieces
+from bibtui.core.syntax import literal_kind, literal_text, read_pieces
 from bibtui.core.syntax.spans import FieldSpan
 from bibtui.lint.rule import Place
 from bibtui.lint.style_case import StyleCase
@@ -19,8 +21,10 @@ from bibtui.lint.value import Value
 
 if TYPE_CHECKING:
     from bibtui.lint.evidence import Evidence
-    from bibtui.lint.field_reader import FieldReading
+    from bibtui.lint.field_reader import FieldReading, MacroUse
     from bibtui.lint.relations import Relations
+
+_USES = attrgetter("uses")
 
 
 class Setting(NamedTuple):
@@ -47,7 +51,7 @@ class CheckedBlock:
         """One for each field, in order, repeats included."""
         self.fields = {reading.name: reading.value for reading in reversed(readings)}
         """Each field's first value, as BibTeX reads it."""
-        self.uses = tuple([use for reading in readings if reading.uses for use in reading.uses])
+        self.uses: tuple[MacroUse, ...] = tuple(chain.from_iterable(filter(None, map(_USES, readings))))
         self.relations, self.evidence, self.dialect, self.toolchain, self.case = setting
         self.database = self.relations.database
         self.links: Sequence[tuple[str, str]] = ()
@@ -70,8 +74,13 @@ class CheckedBlock:
 
     def literal(self, field: str) -> tuple[Value, int] | None:
         """A field's first value as it is written, and where its text starts; None unless it is one text."""
-        _, _, start, end = self.spans[self.indexes[field][0]]
-        pieces = () if self.block.syntax_problems else read_pieces(readable(self.block.text[start:end]))
+        _, _, start, end = self.spans[[each.name for each in self.readings].index(field)]
+        if self.block.syntax_problems:
+            return None
+        raw = readable(self.block.text[start:end])
+        if raw and (text := literal_text(raw)) is not None:
+            return Value(field, text, literal_kind(raw), self.dialect, self.toolchain), start + 1
+        pieces = read_pieces(raw)
         if len(pieces) != 1 or (piece := pieces[0]).kind not in ("braced", "quoted"):
             return None
         return Value(field, piece.text, piece.kind, self.dialect, self.toolchain), start + piece.text_start

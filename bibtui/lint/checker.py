@@ -94,7 +94,7 @@ class Checker:
                 findings.append(_finding(commented_entry, block, report_commented(block)))
             listed = block.fields.get(IGNORE, "") if isinstance(block, Entry) else ""
         else:
-            problems = block.problems
+            problems = [] if lead else block.problems  # only sound entries are screened
             if problems:
                 findings += [
                     _finding(self._rules[code], block, problem)
@@ -129,8 +129,11 @@ class Checker:
         self._relations.enter(block, checked.fields, checked.uses)
         # Where a value's end is unknown, whatever else could be said about the fields is a guess.
         damaged = bool(problems) and any(problem.code in DAMAGE for problem in problems)
-        for rule, check in self._block_rules.for_block(checked):
-            if (suspects is None or rule.name in suspects) and (rule.structural or not damaged):
+        chosen = self._block_rules.for_block(checked)
+        if suspects is not None:
+            chosen = [each for each in chosen if each[0].name in suspects]
+        for rule, check in chosen:
+            if rule.structural or not damaged:
                 for problem in check(checked):
                     findings.append(_finding(rule, block, problem))
         if damaged:

@@ -18,10 +18,12 @@ REACH = 4
 
 def without_ignored(block: Block, findings: list[Finding], listed: str) -> list[Finding]:
     """The findings that neither `listed`, the entry's own field, nor a comment line above excuses."""
-    everywhere = set(split_keys(listed.lower()))
-    above = "".join(each.text for each in _free_text_before(block))
+    above = "".join([each.text for each in _free_text_before(block)])
     in_free_text = isinstance(block, FreeText)
     text = above + block.text if in_free_text else above + "@"
+    if not listed and IGNORE not in text:
+        return findings
+    everywhere = set(split_keys(listed.lower()))
     by_position = _excused_lines(text) if IGNORE in text else []
     kept = []
     for finding in findings:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Container, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Literal, NamedTuple, TypedDict, Unpack, get_args
@@ -10,6 +9,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple, TypedDict, Unpack, get_ar
 from bibtui.core.model.blocks import Block
 from bibtui.core.model.changes import Change, Edit
 from bibtui.core.model.datamodel import DIALECTS, Dialect
+from bibtui.core.syntax.grammar import fold_space
 
 if TYPE_CHECKING:
     from bibtui.core.model.database import Database
@@ -199,5 +199,5 @@ def split_about(about: str) -> tuple[str, str]:
 
 def excerpt(text: str, width: int = 40) -> str:
     """`text` on one line and cut short, for a message."""
-    text = re.sub(r"[ \t\r\n]+", " ", text[: width * 20]).strip(" ")
+    text = fold_space(text[: width * 20]).strip(" ")
     return text if len(text) <= width else text[: width - 1] + "…"

@@ -44,7 +44,7 @@ class LibraryJobs(Background):
     """The background jobs of one workspace, in the order of their urgency."""
 
     def __init__(self, library: Library, view: View, sidebar: Sidebar, report: Callable[[], None]) -> None:
-        jobs = (self._index, self._count_facets, self._count_missing_keys, self._lint, self._prepare_index)
+        jobs = (self._count_facets, self._count_missing_keys, self._lint, self._index)
         super().__init__(view.completing, jobs, report)
         self._library, self._view, self._sidebar = library, view, sidebar
         self._counted_for: object = None
@@ -75,12 +75,10 @@ class LibraryJobs(Background):
         self.wake()
 
     def _index(self) -> Job[None]:
-        index = self._library.index
-        return index.filling() if index.complete else _hidden_from_collector(index.filling())
-
-    def _prepare_index(self) -> Job[None]:
-        if self.linting:  # the problems are wanted sooner
-            yield from self._library.index.preparing()
+        if self.linting:  # the problems are wanted sooner, and a search fills the index itself
+            index = self._library.index
+            yield from index.filling() if index.complete else _hidden_from_collector(index.filling())
+            yield from index.preparing()
 
     def _lint(self) -> Job[None]:
         if self.linting:

@@ -6,6 +6,7 @@ from functools import lru_cache
 from bibtui.core.model.changes import Edit
 from bibtui.core.syntax.grammar import fold_space
 from bibtui.core.tex import to_tex, to_unicode
+from bibtui.core.tex.accent_groups import with_accents_set
 from bibtui.core.tex.names import split_names, turned_round
 from bibtui.lint.checked_block import CheckedBlock
 from bibtui.lint.rule import BlockProblem, Fix, Place, block_rule, excerpt
@@ -63,7 +64,7 @@ def venue_spelling(checked: CheckedBlock) -> Iterator[BlockProblem]:
 
 @lru_cache(maxsize=4096)
 def _shown(text: str) -> str:
-    return excerpt(to_unicode(text), 120)
+    return excerpt(to_unicode(with_accents_set(text, None)), 120)
 
 
 def _report(

@@ -121,7 +121,7 @@ def title_braces(value: Value) -> ValueProblem | None:
     or ends in a short name.""",
     "@misc{a, title = {The growth of moss.}}",
     fields={"title"},
-    trigger=r"[a-z]\.\s*+\Z",
+    trigger=r"\.(?<=[a-z]\.)\s*+\Z",
     whole=True,
     passes=PLAIN_TITLE,
 )

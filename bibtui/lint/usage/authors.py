@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from bibtui.core.model.datamodel import word_set
 from bibtui.core.tex import fold, fold_german, to_unicode
+from bibtui.core.tex.accent_groups import with_accents_set
 from bibtui.core.tex.names import parse_name
 from bibtui.lint.usage.variants import Variant, choose_spellings
 
@@ -219,7 +220,9 @@ def _form(name: str) -> _Form | None:
     if plain := _PLAIN_NAME.fullmatch(name):
         first, von, last, suffix = plain[2] or plain[3], "", plain[1] or plain[4], ""
     else:
-        first, von, last, suffix = (part and to_unicode(part) for part in parse_name(name))
+        first, von, last, suffix = (
+            part and to_unicode(with_accents_set(part, None)) for part in parse_name(name)
+        )
     given, surname = tuple(_GIVEN.findall(first)), f"{von} {last}".strip().replace("\xa0", " ")
     if not given or not all(map(_LETTERS.match, given)) or not surname:
         return None

@@ -110,7 +110,7 @@ def may_be_one(value: str, other: str) -> bool:
     return one.words == two.words or _abbreviates(one, two) or _abbreviates(two, one)
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=4096)
 def _form(value: str) -> _Form:
     if len(value) > _LONGEST_NAME:
         return _Form(value, (), (), "")
