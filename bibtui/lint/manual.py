@@ -34,8 +34,9 @@ standard style prints. Text that comes from a macro is reported once, at its `@s
 
 ## Fixes
 
-A fix is **safe** if it drops no information and guesses nothing. No safe fix removes an entry, renames a key,
-or changes the address in a `url` or `file`. Any other fix is **unsafe**: read its diff first.
+A fix is **safe** if it drops no information and guesses nothing. No safe fix removes an entry, renames a key
+that can be cited, or changes the address in a `url` or `file`. Any other fix is **unsafe**: read its diff
+first.
 Where only you know the answer, such as the text of an undefined macro, there is no fix: the app asks.
 
 ```sh
