@@ -69,7 +69,8 @@ class Worker:
 
 
 def _send(pipe: IO[bytes], messages: Iterator[bytes]) -> None:
-    with suppress(OSError), pipe:
+    # Besides a broken pipe: what a message is made of may change just before the worker is stopped.
+    with suppress(Exception), pipe:
         for message in messages:
             pipe.write(len(message).to_bytes(_LENGTH_BYTES) + message)
             pipe.flush()

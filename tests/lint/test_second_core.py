@@ -12,6 +12,7 @@ from random import Random
 
 import pytest
 
+from bibtui.cli.common import open_with_paper
 from bibtui.core import parse
 from bibtui.core.jobs import Runner
 from bibtui.core.model.soundness import sound_entries
@@ -21,6 +22,7 @@ from bibtui.lint import engine, second_core, worker
 from bibtui.lint.engine import Linter
 from bibtui.lint.rules import RULES
 from bibtui.settings import Settings
+from bibtui.ui.problem_scope import ProblemScope
 from tests.lint import generate
 from tests.lint.helpers import described, open_database, rules_for
 from tests.lint.test_random import SEEDS, random_change
@@ -186,3 +188,19 @@ def test_the_process_ends_with_its_parent(killed):
             parent.send_signal(signal.SIGKILL)
         assert parent.communicate()[1] == b""
     wait_until(lambda: not is_running(child))
+
+
+def test_a_papers_problems_are_all_counted_before_the_other_entries_are_checked(tmp_path):
+    (tmp_path / "refs.bib").write_text(f"{ENTRIES}@misc{{broken, title = {{a}} year = 1}}\n")
+    (tmp_path / "paper.tex").write_text(r"\documentclass{article}\cite{k9,k10}\bibliography{refs}")
+    library = open_with_paper([tmp_path / "paper.tex"], None)
+    scope, job = ProblemScope(library), Runner(library.linter.checking())
+    while not scope.complete:
+        scope.counts()
+        job.run_for(0)
+    early = {rule: described(group) for rule, group in scope.groups().items()}
+    assert library.linter.pending > 800
+    assert "author-spelling" in early
+    assert scope.counts()["error"] == 1
+    library.linter.all_findings()
+    assert {rule: described(group) for rule, group in scope.groups().items()} == early
