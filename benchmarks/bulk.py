@@ -11,6 +11,7 @@ from pathlib import Path
 from benchmarks.terminal import Terminal
 
 _BUSY = re.compile(r"(indexing|checking) \d+%")
+_CORNER = re.compile("[╭┏]")
 _BETWEEN_KEYS, _PATIENCE = 0.02, 120
 
 
@@ -70,10 +71,10 @@ def bulk(original: Path, checkout: Path | None = None) -> Iterator[tuple[str, fl
 
 def _waits_throughout(terminal: Terminal) -> Iterator[float]:
     """The same work again. It is not timed now, as answering keys slows it."""
-    frames = terminal.screen.count("╭")
+    frames = len(_CORNER.findall(terminal.screen))
 
     def is_at_rest(screen: str) -> bool:
-        return screen.count("╭") == frames
+        return len(_CORNER.findall(screen)) == frames  # a dialog is one more
 
     yield from _waits(terminal, "u", lambda screen: "unsaved" in screen and is_at_rest(screen))
     yield from _waits(terminal, "C-s", lambda screen: "unsaved" not in screen and is_at_rest(screen))
