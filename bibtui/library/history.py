@@ -32,6 +32,8 @@ class Step:
     memo: Memo | None = None
     made_for: Texts | None = None
     """The content that `patches` fit, if other programs have changed the files since."""
+    in_place: bool = False
+    """As for the outcome that it takes back."""
 
     @property
     def is_bulky(self) -> bool:
@@ -45,7 +47,7 @@ class Step:
         """The step that takes back what has just been done, with these renames."""
         patches = {document: inverse(each) for document, each in outcome.patches.items()}
         encodings = {document: before for document, (before, _) in outcome.encodings.items()}
-        return cls(label, patches, encodings, reverse_renames, renames)
+        return cls(label, patches, encodings, reverse_renames, renames, in_place=outcome.in_place)
 
 
 class History:

@@ -287,7 +287,9 @@ class Library:
         if step.made_for is not None:
             step, intended = yield from run(one_step(partial(self._replayed, step, choices)))
         yield from self._making_room(sum(map(len, step.patches.values())))
-        prepared = yield from run(self.database.preparing_patches(step.patches, step.encodings))
+        prepared = yield from run(
+            self.database.preparing_patches(step.patches, step.encodings, in_place=step.in_place)
+        )
         reversing = partial(Step.reversing, step.label, prepared.outcome, step.renames, step.reverse_renames)
         back = yield from run(one_step(reversing))
         self._prepare_for(step.renames)

@@ -255,6 +255,8 @@ class Workspace(FlowScreen):
     async def look_for_paper(self) -> None:
         """Offer a paper that stands beside the first file and loads it."""
         if path := self.library.documents[0].path:
+            # The package first: it imports this module itself, and another thread may be importing it too.
+            await asyncio.to_thread(import_module, "bibtui.manuscript")
             nearby = await asyncio.to_thread(import_module, "bibtui.manuscript.nearby")
             papers = await asyncio.to_thread(nearby.papers_loading, path)
             if papers and self.library.manuscript is None:

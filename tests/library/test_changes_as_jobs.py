@@ -10,7 +10,7 @@ from bibtui.core.edit import editing
 from bibtui.core.errors import EditError
 from bibtui.core.jobs import Runner, finish
 from bibtui.core.merge.diffing import start_of_diff, unified_diff
-from bibtui.core.model.changes import Change
+from bibtui.core.model.changes import Change, Edit
 from bibtui.library import fix_review
 from bibtui.library.journal import Journal, abandoned_journals, read_journal
 from bibtui.library.library import Library, open_documents
@@ -137,3 +137,23 @@ def test_leaving_a_fix_out_plans_only_its_entry_again(monkeypatch, more, among):
     fixed = source.replace("&", "\\&")
     assert library.documents[0].text == more + fixed % "a" + fixed.replace("-", "--") % "b"
     assert scopes == [among]
+
+
+@pytest.mark.parametrize(
+    "spans",
+    [
+        [(0, 5, ""), (5, 5, "@MISC")],
+        [(0, 0, "@misc{b,x=1"), (0, 7, "")],
+        [(8, 11, ""), (11, 11, "z=3"), (13, 13, " ")],
+    ],
+    ids=["cut at the start", "put at the start", "inside and at the end"],
+)
+def test_undo_and_redo_give_each_entry_its_own_text(spans):
+    library = Library([parse("@misc{a,x=1}\n@misc{b,y=2}\n@misc{c,y=2}\n")])
+    document = library.documents[0]
+    before = document.texts()
+    library.apply(Change("Edit", [Edit(document["b"], *span) for span in spans]))
+    after = document.texts()
+    for step, texts in ((library.undo, before), (library.redo, after), (library.undo, before)):
+        step()
+        assert [block.text for block in document.blocks] == texts == parse("".join(texts)).texts()

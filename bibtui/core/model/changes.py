@@ -70,6 +70,8 @@ class Outcome:
     encodings: dict[Document, tuple[Encoding, Encoding]] = field(default_factory=dict)
     first_edits: set[Document] = field(default_factory=set)
     """The files whose patches start from the text that was last read or written."""
+    in_place: bool = True
+    """Whether each patch stays inside a plain entry that keeps its type and key, as its inverse then does."""
     added: list[Block] = field(default_factory=list)
     changed: list[Block] = field(default_factory=list)
     """Blocks whose text changed, or whose place now means something else."""

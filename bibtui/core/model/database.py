@@ -33,6 +33,7 @@ class Table(Protocol):
 
 
 SomeTable = TypeVar("SomeTable", bound=Table)
+Work = TypeVar("Work")
 
 
 class Prepared(NamedTuple):
@@ -238,9 +239,15 @@ class Database:
         return self.commit(finish(self.preparing_patches(patches, encodings)))
 
     def preparing_patches(
-        self, patches: Mapping[Document, Sequence[Patch]], encodings: Mapping[Document, Encoding]
+        self,
+        patches: Mapping[Document, Sequence[Patch]],
+        encodings: Mapping[Document, Encoding],
+        *,
+        in_place: bool = False,
     ) -> Job[Prepared]:
-        """The long part of `apply_patches`."""
+        """The long part of `apply_patches`. It is far shorter for the inverse of an outcome `in_place`."""
+        if in_place:
+            return self._preparing(patches, Revision.taking_back, encodings)
         edits = (edit for document, each in patches.items() for edit in document.edits_for(each))
         return self.preparing_edits(edits, encodings)
 
@@ -251,12 +258,20 @@ class Database:
         edits: defaultdict[Document, list[Edit]] = defaultdict(list)
         for edit in all_edits:
             edits[edit.block.document].append(edit)
-        if any(document.database is not self for document in edits):
+        return (yield from self._preparing(edits, Revision.working_out, encodings))
+
+    def _preparing(
+        self,
+        work: Mapping[Document, Work],
+        working_out: Callable[[Revision, Work], Job[None]],
+        encodings: Mapping[Document, Encoding],
+    ) -> Job[Prepared]:
+        if any(document.database is not self for document in work):
             raise EditError("that entry belongs to a file that is not open")
         outcome = Outcome()
-        revisions = {document: Revision(document, outcome) for document in edits}
+        revisions = {document: Revision(document, outcome) for document in work}
         for document, revision in revisions.items():
-            yield from revision.working_out(edits[document])
+            yield from working_out(revision, work[document])
         outcome.changed = list(dict.fromkeys(outcome.changed))
         outcome.encodings = {
             each: (each.encoding, to) for each, to in encodings.items() if to != each.encoding

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
@@ -24,6 +25,7 @@ class Revision:
 
     def __init__(self, document: Document, outcome: Outcome) -> None:
         self._document, self._outcome = document, outcome
+        self._saved = document.stored.texts if document.stored else []
         self.version = document.version
         """The document's, when this was begun."""
         self.texts = document.texts()
@@ -46,13 +48,36 @@ class Revision:
             return
         retexted, splices = yield from stage(reparse(blocks, texts), 0.4, 1)
         for index in retexted:
-            block, text = blocks[index], texts[index]
-            self.texts[index] = self.retexted[block] = text
-            self.lengths[index] = len(text)
-            if text.rstrip(SPACE) != block.source:
-                self._outcome.changed.append(block)
+            self._retext(index, texts[index])
         if splices:
+            self._outcome.in_place = False
             self._splice_all(splices)
+
+    def taking_back(self, patches: Sequence[Patch]) -> Job[None]:
+        """For the inverse of patches that were `in_place`. The entries have been read with these texts."""
+        starts, texts = self._document.starts(), dict[int, str]()
+        for done, batch in in_batches(patches[::-1]):
+            for start, old, new in batch:
+                index = bisect_right(starts, start if old else start - 1, hi=len(self.texts)) - 1
+                text, at = texts.get(index) or self.texts[index], start - starts[index]
+                if not text.startswith(old, at):
+                    raise EditError("the edit was made for another version of the file")
+                texts[index] = self._shared(index, text[:at] + new + text[at + len(old) :])
+            yield done
+        for index in reversed(texts):
+            self._retext(index, texts[index])
+        self._outcome.patches[self._document] = list(patches)
+
+    def _retext(self, index: int, text: str) -> None:
+        block = self._document.blocks[index]
+        self.texts[index] = self.retexted[block] = text
+        self.lengths[index] = len(text)
+        if text.rstrip(SPACE) != block.source:
+            self._outcome.changed.append(block)
+
+    def _shared(self, index: int, text: str) -> str:
+        """An undo may end with the saved text, and need not hold it twice."""
+        return self._saved[index] if index < len(self._saved) and self._saved[index] == text else text
 
     def _editing(self, edits: Sequence[Edit]) -> Job[dict[int, str]]:
         """Notes the patches, and gives the new text by block index."""
@@ -63,14 +88,14 @@ class Revision:
         except KeyError:
             raise EditError("that entry is no longer in the file") from None
         texts, patches, starts = dict[int, str](), list[Patch](), document.starts()
-        saved = document.stored.texts if document.stored else []
         for done, batch in in_batches(sorted(grouped)):
             for index in batch:
                 old, own = self.texts[index], grouped.pop(index)
                 own.sort(key=_span)  # insertions at one place keep the order they were given in
                 if (text := replace(old, [Replacement(*edit[1:]) for edit in own])) != old:
-                    # An undo ends with the saved text, and need not hold it twice.
-                    texts[index] = saved[index] if index < len(saved) and saved[index] == text else text
+                    texts[index] = self._shared(index, text)
+                    if own[0].start == 0 and not (own[0].end and own[0].text):
+                        self._outcome.in_place = False  # by position, it would go to the block before
                     patches += [Patch(starts[index] + a, old[a:b], new) for _, a, b, new in own]
             yield done
         if texts:
