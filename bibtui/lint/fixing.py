@@ -95,6 +95,8 @@ def plan_fixes(
     pairs = list(zip(database.documents, scratch.documents, strict=True)) if fixed else []
     edits = [edit for pair in pairs for edit in _differences(*pair, origins)]
     encodings = {live: copy.encoding for live, copy in pairs if copy in converted}
+    for document in list(scratch.documents):
+        document.discard()
     return FixPlan(Change(label, edits, encodings, renames), fixed)
 
 

@@ -84,7 +84,7 @@ def _problem_counts(ui: Workspace, *, brief: bool) -> Text:
         for name, sign in SEVERITY_SIGNS.items()
         if counts[name]
     ]
-    if linter.pending:
+    if not ui.title_scope.complete:
         total = sum(len(document.blocks) for document in ui.library.documents)
         parts.append(Text(f"checking {1 - linter.pending / total:.0%}", theme.muted))
     if not parts and ui.title_scope.paper_trouble:

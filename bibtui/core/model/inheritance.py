@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.changes import Outcome
-from bibtui.core.model.datamodel import FIELD_ALIASES, TYPE_ALIASES, Dialect
+from bibtui.core.model.datamodel import FIELD_SYNONYMS, TYPE_ALIASES, Dialect
 from bibtui.core.model.key_index import aliases_of, split_keys
 from bibtui.core.model.xdata import may_use_xdata, with_xdata, xdata_references
 
@@ -46,7 +46,6 @@ _NEVER_INHERITED = frozenset(
     }
 )
 _DATE_PARTS = frozenset({"date", "year", "month", "day"})
-_SYNONYMS = FIELD_ALIASES | {modern: old for old, modern in FIELD_ALIASES.items()}
 
 
 def may_inherit(entry: Entry, fields: Container[str]) -> bool:
@@ -142,7 +141,7 @@ class Inheritance:
         if (holder := self._database.find(key)) is None:
             return None
         values = holder.fields | {field: each.value for field, each in self._known.get(holder, {}).items()}
-        return values.get(name, values.get(_SYNONYMS.get(name, "")))
+        return values.get(name, values.get(FIELD_SYNONYMS.get(name, "")))
 
     def update(self, outcome: Outcome) -> set[Entry]:
         """Drop what a change outdates, and return the untouched entries it affects."""
@@ -167,7 +166,7 @@ class Inheritance:
 
 def passed_on(offered: Mapping[str, Value], parent: str, child: str, own: Set[str]) -> dict[str, Value]:
     """What Biber gives a child that has the fields `own` from its crossref parent, by their two types."""
-    taken = {*own, *(_SYNONYMS[name] for name in own & _SYNONYMS.keys())}
+    taken = {*own, *(FIELD_SYNONYMS[name] for name in own & FIELD_SYNONYMS.keys())}
     if taken & {"date", "year"}:
         taken |= _DATE_PARTS
     passed: dict[str, Value] = {}

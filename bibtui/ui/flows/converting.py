@@ -7,7 +7,7 @@ from bibtui.exchange.conversion.in_place import Conversion
 from bibtui.library.library import Library
 from bibtui.ui.dialogs.picker import Option, Picker
 from bibtui.ui.flows.committing import review
-from bibtui.ui.flows.replacing import choose_scope
+from bibtui.ui.flows.scopes import choose_scope
 from bibtui.ui.workspace import Workspace
 
 READERS: dict[Dialect, str] = {"bibtex": "For BibTeX and a .bst style", "biblatex": "For Biber and biblatex"}

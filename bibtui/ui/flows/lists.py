@@ -16,7 +16,7 @@ from bibtui.ui.dialogs.progress import in_thread
 from bibtui.ui.dialogs.prompt import Prompt, required
 from bibtui.ui.flows.committing import review
 from bibtui.ui.flows.files import save
-from bibtui.ui.flows.replacing import choose_scope
+from bibtui.ui.flows.scopes import choose_scope
 from bibtui.ui.workspace import Workspace
 
 _MOST_SUGGESTIONS = 6

@@ -9,7 +9,6 @@ from bibtui.core.jobs import map_job
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.changes import Change
 from bibtui.core.tex.matching import Replacer
-from bibtui.core.text import plural
 from bibtui.library import bulk_edits
 from bibtui.library.completion import field_names, legal_field_name
 from bibtui.library.replacing import propose_replacing, replacer_for
@@ -17,39 +16,12 @@ from bibtui.library.review import propose_each
 from bibtui.ui.dialogs.picker import Option, Picker
 from bibtui.ui.dialogs.replace_form import ReplaceDraft, ReplaceForm
 from bibtui.ui.flows.committing import commit, review
+from bibtui.ui.flows.scopes import choose_scope, possible_scopes
 from bibtui.ui.workspace import Workspace
 
 
-def _scopes(ui: Workspace) -> dict[str, Sequence[Entry]]:
-    """The entries that could be meant, the likeliest first."""
-    ui.show_rows(ui.table.entry, patience=float("inf"))
-    scopes: dict[str, Sequence[Entry]] = {}
-    if ui.library.marked:
-        scopes[f"the {plural(len(ui.library.marked), 'marked entry')}"] = ui.selection
-    if ui.view.filtered:
-        scopes[f"the {plural(len(ui.view.rows), 'entry')} shown"] = list(ui.view.rows)
-    return scopes | {"all entries": ui.library.entries}
-
-
-async def choose_scope(
-    ui: Workspace, title: str, *, this_entry: bool = False, cited: bool = False
-) -> tuple[str, Sequence[Entry]] | None:
-    """Which entries are meant, and what to call them. It asks only if there is a choice."""
-    scopes = list(_scopes(ui).items())
-    if cited and ui.library.manuscript:
-        entries = ui.library.usage.cited()
-        scopes.insert(-1, (f"the {plural(len(entries), 'cited entry')}", entries))
-    if this_entry:
-        scopes.insert(len(scopes) if cited else 0, ("this entry", [ui.entry]))
-    return (
-        await ui.ask(Picker(title, [Option(each, each[0]) for each in scopes]))
-        if len(scopes) > 1
-        else scopes[0]
-    )
-
-
 async def replace(ui: Workspace) -> None:
-    scopes = _scopes(ui)
+    scopes = possible_scopes(ui)
     draft = ui.replace_draft = ui.replace_draft or ReplaceDraft()
     draft.scope = 0
 

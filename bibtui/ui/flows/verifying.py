@@ -16,7 +16,7 @@ from bibtui.exchange.verify.verdict import Verification, tally
 from bibtui.lint.verified import verified_in
 from bibtui.ui.dialogs.viewer import Viewer
 from bibtui.ui.flows.paths import ask_path
-from bibtui.ui.flows.replacing import choose_scope
+from bibtui.ui.flows.scopes import choose_scope
 from bibtui.ui.text import plain
 from bibtui.ui.verdict_text import beside_record, verdict_line, verification_of
 from bibtui.ui.widgets.pager import Paragraph

@@ -92,6 +92,7 @@ def assert_same_answers(library, entries, sought):
 @example("k", [("title", "{mo}"), ("Title", r"{\peat}")], "{%s}", False)
 @example("k", [("title", "{mo}"), ("XData", "{top}")], "{%s}", True)
 @example("k", [("title", "{xdata=top-title}")], "{%s}", True)
+@example("k", [("note", r"{M{\"o}ss fe{\~n} bog}")], "{%s}", False)
 @example("k", [("note", "aug")], "{%s}", False)
 @example("k", [("note", "fen")], "{%s}", False)
 @example("k", [("crossref", "{top}"), ("author", "{}")], "{%s}", False)
