@@ -20,6 +20,7 @@ from bibtui.cli.common import (
 from bibtui.cli.output import reading, warn
 from bibtui.core.errors import BibError
 from bibtui.core.model.datamodel import Dialect
+from bibtui.core.model.document import Document
 from bibtui.core.storage.loading import start_of_file
 from bibtui.library.library import Library, open_documents
 from bibtui.library.papers import open_manuscript
@@ -48,7 +49,7 @@ def command(
         return
     files = [_copy_of_example() if path == EXAMPLE else path for path in paths]
     alone = len(files) == 1 and files[0].suffix.lower() == ".bib" and encoding is None
-    if start := start_of_file(files[0]) if alone else None:
+    if start := _start_to_show(files[0]) if alone else None:
         library = Library([start], settings_for(files[0], flags), dialect)
     else:
         library = open_for_app(files, encoding, dialect, **flags)
@@ -66,6 +67,17 @@ def command(
     if EXAMPLE in paths and library.history.done:
         warn(f"your copy of the example is {library.documents[paths.index(EXAMPLE)].name}")
     sys.exit(2 if app.return_code else 0)
+
+
+def _start_to_show(path: Path) -> Document | None:
+    """None too if the keys typed at that screen would meet other rows, or the offer to restore edits."""
+    if (start := start_of_file(path)) is None:
+        return None
+    from bibtui.library.journal import abandoned_journals
+    from bibtui.ui.remembered import Remembered
+
+    sorted_by, _ = Remembered.load().order_of(path)
+    return None if sorted_by or abandoned_journals(path) else start
 
 
 def open_for_app(

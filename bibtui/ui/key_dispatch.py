@@ -65,6 +65,7 @@ class KeyDispatchApp(App[Result]):
         self._styles_by_theme: dict[str, ThemeStyles] = {}
         self._flows: deque[Flow] = deque()
         self._typed: deque[Typed] = deque()
+        self._dropped_until = 0.0
         self._ready_for_keys = asyncio.Event()
         self._ready_for_keys.set()
 
@@ -92,10 +93,14 @@ class KeyDispatchApp(App[Result]):
         self._typed.extendleft(reversed(typed))
         self.call_later(self._take_typed)
 
+    def drop_typed(self) -> None:
+        """Forget the keys that wait, here or in Textual's queue."""
+        self._dropped_until = events.Event().time
+
     async def _take_typed(self) -> None:
         while await self._ready_for_keys.wait() and self._typed:
             screen, event = self.screen, self._typed.popleft()
-            if not isinstance(screen, KeyScreen) or screen.keeps(event):
+            if event.time < self._dropped_until or not isinstance(screen, KeyScreen) or screen.keeps(event):
                 continue
             if isinstance(event, events.Key):
                 await self._press(screen, event)
@@ -126,6 +131,8 @@ class KeyDispatchApp(App[Result]):
 
     def start(self, flow: Flow) -> None:
         """Run a flow, after those that are under way. A BibError from it becomes a message."""
+        if self.return_code is not None:  # a key typed ahead has quit
+            return
         self._flows.append(flow)
         if len(self._flows) == 1:
             self._ready_for_keys.clear()

@@ -327,6 +327,8 @@ class Workspace(FlowScreen):
         if not self.view.complete and action.context != "lists":
             # A key typed right after a search is meant for the results, so finish those first.
             self.show_rows(self._wanted or self.table.entry)
+        while self._wanted and action.context in ("table", "entry", "fields"):
+            self.show_rows(self._wanted)  # until it is found again, the cursor is on another entry
         self._wanted = None
         handler = action.load()
         if inspect.iscoroutinefunction(handler):

@@ -7,10 +7,14 @@ from contextlib import asynccontextmanager
 import pytest
 from textual import events
 
+from bibtui.cli.open import _start_to_show
+from bibtui.core.model.changes import Change, Edit
 from bibtui.core.storage.loading import start_of_file
+from bibtui.library.journal import Journal
 from bibtui.library.library import Library, open_documents
 from bibtui.settings import Settings
 from bibtui.ui import app as app_module
+from bibtui.ui.remembered import Remembered
 from tests.support import large_bib
 from tests.terminal import Terminal
 from tests.ui.driver import Driver
@@ -74,6 +78,16 @@ async def test_a_file_that_goes_meanwhile_ends_the_app_and_is_not_written(path, 
     assert not path.exists() and not app.app.library.modified
 
 
+async def test_nothing_is_offered_once_a_waiting_key_has_quit(path, monkeypatch):
+    async with still_reading(path, monkeypatch) as (app, go_on):
+        type_ahead(app, "ctrl+c", "j")
+        await asyncio.sleep(0.1)
+        go_on()
+        await app.until(lambda: app.app.return_code == 0)
+        app.app.start(lambda: asyncio.sleep(0))
+        assert not app.app.busy
+
+
 def test_the_command_opens_the_whole_file(path):
     with Terminal(path) as terminal:
         terminal.see("k0")
@@ -81,3 +95,18 @@ def test_the_command_opens_the_whole_file(path):
         terminal.see("4,000/4,000")
         terminal.press("q")
         terminal.see("exit status 0")
+
+
+def test_the_start_is_not_shown_in_an_order_that_will_not_stay(path):
+    assert _start_to_show(path) is not None
+    Remembered().note_order(path, "key", reverse=True)
+    assert _start_to_show(path) is None
+
+
+def test_the_start_is_not_shown_before_an_offer_to_restore(path):
+    library = Library(open_documents([path]))
+    journal = Journal(library)
+    library.apply(Change("Edit", [Edit(library.entries[0], 6, 8, "moss")]))
+    assert _start_to_show(path) is not None  # the journal of a running bibtui is not offered
+    journal.close()
+    assert _start_to_show(path) is None

@@ -1,11 +1,17 @@
 """Keys that come while a progress bar is up."""
 
 import threading
+import time
 
 import pytest
 
+from bibtui.cli.open import open_for_app
 from bibtui.core.model.database import Database
-from tests.ui.driver import running
+from bibtui.library.journal import abandoned_journals, read_journal
+from bibtui.library.view import View
+from bibtui.ui.app import BibtuiApp
+from bibtui.ui.flows import recovery
+from tests.ui.driver import Driver, running
 
 TEXT = "".join(f"@misc{{k{number}, title = {{Work {number}}}}}\n" for number in range(600))
 
@@ -56,3 +62,36 @@ async def test_escape_leaves_the_file_as_it_was_and_drops_the_waiting_keys(tmp_p
         await app.press()
         assert not app.in_dialog and not app.ui.library.modified and not app.ui.library.history.done
         assert len(app.ui.library.marked) == 600
+
+
+async def test_keys_typed_while_a_journal_is_read_do_not_answer_its_offer(tmp_path, monkeypatch):
+    (path := tmp_path / "a.bib").write_text(TEXT + TEXT.replace("{k", "{m"))
+    async with running(path) as app:
+        await app.press("d")
+    go_on = threading.Event()
+    monkeypatch.setattr(recovery, "read_journal", lambda journal: go_on.wait(20) and read_journal(journal))
+    async with BibtuiApp(open_for_app([path])).run_test() as pilot:
+        app = Driver(pilot)
+        await app.see("Reading the unsaved edits")
+        await app.send(*"XL")
+        go_on.set()
+        await app.see("Restore unsaved edits?")
+        assert abandoned_journals(path)
+        await app.send("enter")
+        await app.see("Restored")
+        assert app.keys[0] == "k1"
+
+
+async def test_a_key_that_waited_goes_to_its_entry_though_the_search_starts_over(
+    tmp_path, go_on, monkeypatch
+):
+    (path := tmp_path / "a.bib").write_text(TEXT)
+    async with running(path) as app:
+        await app.type("/work", "enter", "G")
+        await start_adding_a_keyword(app)
+        await app.send("e")
+        matching = View._matching
+        monkeypatch.setattr(View, "_matching", lambda *given: time.sleep(0.03) or matching(*given))
+        go_on.set()
+        await app.see("Source of")
+        assert "Source of k599" in app.screen

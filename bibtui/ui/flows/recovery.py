@@ -71,9 +71,7 @@ async def _offer_run(ui: Workspace, journals: dict[Document, Recovery], seen: se
     if not unsaved and (await restoration_of([])).changes_manuscript:
         unsaved = list(journals)[:1]
     answers = {
-        document: await _ask(
-            ui, document, journals[document], f" File {at} of {len(unsaved)}" * (len(unsaved) > 1)
-        )
+        document: await _ask(ui, document, journals[document], at, len(unsaved))
         for at, document in enumerate(unsaved, 1)
     }
     wanted = [document for document, answer in answers.items() if answer == "enter"]
@@ -133,7 +131,7 @@ async def _accepts_loss(ui: Workspace, keys: list[str]) -> bool:
     return not keys or await ui.confirm("Restore unsaved edits?", message, "R", "restore anyway")
 
 
-async def _ask(ui: Workspace, document: Document, recovery: Recovery, place: str) -> str | None:
+async def _ask(ui: Workspace, document: Document, recovery: Recovery, at: int, files: int) -> str | None:
     from rich.text import Text
 
     from bibtui.core.merge.diffing import start_of_diff
@@ -159,6 +157,9 @@ async def _ask(ui: Workspace, document: Document, recovery: Recovery, place: str
             Text(),
             plain(f"The citations in {Path(recovery.manuscript).name} follow the restored keys."),
         ]
+    if at == 1:  # typed before the offer was seen, an X would discard the edits
+        ui.app.drop_typed()
+    place = f" File {at} of {files}" * (files > 1)
     return await ui.ask(
         Viewer(f"Restore unsaved edits?{place}", lines, {"enter": "restore", "X": "discard them"})
     )
