@@ -177,3 +177,10 @@ def test_choosing_rules():
     assert choose_rules(["all"]) == list(ALL_RULES.values())
     with pytest.raises(ValueError, match=r"no rule non-asci; did you mean non-ascii\?"):
         choose_rules(ignore=["non-asci"])
+
+
+def test_entries_with_one_key_are_not_each_compared_with_all(monkeypatch):
+    database, asked = open_database("".join(f"@misc{{k, title = {{{n}}}}}\n" for n in range(100))), []
+    monkeypatch.setattr(database, "are_apart", lambda *pair: asked.append(pair))
+    assert len(Linter(database, rules_for("duplicate-key")).all_findings()) == 99
+    assert len(asked) < 300

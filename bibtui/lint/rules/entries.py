@@ -142,7 +142,9 @@ def duplicate_key(checked: CheckedBlock) -> Iterator[BlockProblem]:
         fix = Fix("Remove the @ of the commented-out entry", False, [Edit(first, 0, 1, "")])
     elif checked.relations.first_twin(entry).key.lower() == entry.key.lower() and _has_twin(checked):
         fix = Fix("Remove this exact copy", False, _remove_twin, entry, checked.relations)
-    if any(database.are_apart(entry, each) for each in database.with_key(entry.key)):
+    # With one bibliography none is apart, and to ask for each of many namesakes would take quadratic time.
+    namesakes = database.with_key(entry.key) if len(database.readings) > 1 else ()
+    if any(database.are_apart(entry, each) for each in namesakes):
         fix = None  # the citations could not follow
     # Biber tells the two apart, and only suspects a slip.
     is_read = first.key != entry.key and setup_of(checked.toolchain, checked.dialect).is_biber
