@@ -107,7 +107,17 @@ def open_with_paper(
     flags: Mapping[str, Any] | None = None,
 ) -> Library:
     """Like `open_library`, for paths among which may be a paper: then with all the files that it loads."""
-    manuscript, paths = find_manuscript(paths)
+    return open_found(*find_manuscript(paths), encoding, dialect, flags)
+
+
+def open_found(
+    manuscript: Manuscript | None,
+    paths: Sequence[Path],
+    encoding: str | None,
+    dialect: Dialect | None = None,
+    flags: Mapping[str, Any] | None = None,
+) -> Library:
+    """Like `open_with_paper`, for what `find_manuscript` has given."""
     if manuscript and not paths:
         cause = "; ".join(manuscript.warnings) or f"{manuscript.path} names no bibliography"
         raise BibError(f"{cause}: give the .bib file too")

@@ -1,13 +1,12 @@
 """`bibtui diff`."""
 
-import gc
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
 import click
 
-from bibtui.cli.common import PATH, STDIN, encoding_option, read_standard_input
+from bibtui.cli.common import PATH, STDIN, encoding_option, read_standard_input, stop_collecting_garbage
 from bibtui.cli.output import paint, reading, warn, write_json, write_lines
 from bibtui.code_pages import guess_code_page
 from bibtui.core.merge.comparing import Difference, Verb, compare
@@ -26,7 +25,7 @@ def command(old: Path, new: Path, form: str, encoding: str | None) -> None:
     """Show what changed, by entry and field, whatever the layout. Exits with 1 if anything did."""
     if old == new == STDIN:
         raise click.UsageError("only one of OLD and NEW can be standard input")
-    gc.disable()  # all that is made stays to the end
+    stop_collecting_garbage()
     with reading([old, new]):
         contents = [
             ("standard input", read_standard_input()) if path == STDIN else (str(path), read_bytes(path))

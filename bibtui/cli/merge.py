@@ -1,13 +1,12 @@
 """`bibtui merge`."""
 
-import gc
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
 import click
 
-from bibtui.cli.common import PATH, encoding_option
+from bibtui.cli.common import PATH, encoding_option, stop_collecting_garbage
 from bibtui.cli.output import warn
 from bibtui.code_pages import guess_code_page
 from bibtui.core.errors import BibError
@@ -31,7 +30,7 @@ def command(paths: Sequence[Path], install: bool, encoding: str | None) -> None:
         return
     if install or len(paths) != 3:
         raise click.UsageError("give either the three files BASE OURS THEIRS, or --install")
-    gc.disable()  # all that is made stays to the end
+    stop_collecting_garbage()
     try:
         text, conflicts, notes = merge_files(paths[0], paths[1], paths[2], encoding, guess_code_page)
     except BibError as error:

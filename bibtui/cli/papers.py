@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from bibtui.cli.common import find_manuscript, open_library, open_with_paper
+from bibtui.cli.common import find_manuscript, open_found, open_library
 from bibtui.core.errors import BibError
 from bibtui.core.model.datamodel import Dialect
 from bibtui.library.library import Library
@@ -13,7 +13,7 @@ def open_for_reading(paths: Sequence[Path], encoding: str | None, dialect: Diale
     """With the paper, if one that cites something is among the paths."""
     manuscript, bibliographies = find_manuscript(paths)
     if manuscript and manuscript.citations and bibliographies:
-        return open_with_paper(paths, encoding, dialect)
+        return open_found(manuscript, bibliographies, encoding, dialect)
     return open_bib_files(paths, encoding, dialect)
 
 

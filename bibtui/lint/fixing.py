@@ -19,7 +19,7 @@ from bibtui.core.runs import changed_runs
 from bibtui.lint.engine import Linter
 from bibtui.lint.ignoring import ignore_edits
 from bibtui.lint.rule import Finding, Rule
-from bibtui.lint.verified import Verified
+from bibtui.lint.verified import verified_in
 
 # Far more than real files need; it ends a run in which fixes would undo each other.
 _MOST_ROUNDS = 30
@@ -56,7 +56,7 @@ def plan_fixes(
     texts = [document.texts() for document in database.documents]
     scratch = database.copy()
     origins = dict(zip(scratch.blocks(), database.blocks(), strict=True))
-    scratch.table(Verified).copy_from(database.table(Verified), origins)
+    verified_in(scratch).copy_from(verified_in(database), origins)
     # Git cuts through entries, so what mends the file as it stands would break both of its sides.
     unmerged = {each for each in scratch.documents if has_markers(each.texts())}
     if only is not None:
