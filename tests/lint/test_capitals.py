@@ -192,3 +192,15 @@ def test_symbols_and_accented_names_keep_their_capitals_through_all_fixes(title)
 @pytest.mark.parametrize("title", [r"Using \LaTeX", r"On $\Re x$"])
 def test_a_command_that_lower_case_destroys_is_reported_once(title):
     assert names(lint(f"@misc{{a, title = {{{title}}}}}")) == ["lowercased-command"]
+
+
+@pytest.mark.parametrize(
+    "title",
+    [
+        "MOSSES OF THE NORTHERN BOGSBased on samples that a society of walkers has kindly collected",
+        "A note on the report that was published as PEAT AND SILT IN LAKES by the survey",
+    ],
+)
+def test_no_safe_fix_keeps_a_stretch_of_prose_in_capitals(title):
+    assert names(lint(entry(title), "unprotected-capitals")) == ["unprotected-capitals"]
+    assert fixed(entry(title), "unprotected-capitals", unsafe=False) == entry(title)

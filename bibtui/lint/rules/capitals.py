@@ -18,6 +18,8 @@ from bibtui.lint.value import HIDDEN, Value, ValueProblem, mended
 _TITLES = {"title", "booktitle"}
 _INNER_CAPITAL = re.compile(r"[A-Z](?<=[^\s{][A-Z])")
 _SHALLOW_GROUP = re.compile(r"\{(?!\\(?![a-zA-Z]{3,}+\}))(?:[^{}]++|\{(?:[^{}]++|\{[^{}]*+\})*+\})*+\}")
+# A small word in capitals before another such word: this part of the title is prose, not acronyms.
+_SHOUTED = re.compile(r"\b(?:THE|OF|AND|IN|ON|FOR|FROM|WITH|TO)\s+[A-Z]{2,}")
 _MAY_BE_ACRONYM = re.compile(r"[A-Z](?<=[^\s(/\ue000-][A-Z])")
 _MAY_HAVE_MATH = re.compile(rf"[$Α-ω{SCRIPT_SIGNS}]|\\(?:\(|ensuremath|textsu[bp])")
 _ENGLISH = re.compile(r"(?i)english|american|british|canadian|australian|newzealand|\Aen\b")
@@ -77,6 +79,7 @@ def unprotected_capitals(value: Value) -> ValueProblem | None:
     # TeX drops a space after a command, but not after a brace.
     safe = not any(word.text[0] == "\\" and value.text[word.end : word.end + 1].isspace() for word in words)
     safe = safe and not re.fullmatch(r"[A-Z\s]{7,}", value.text)  # ERRATUM is no acronym
+    safe = safe and not _SHOUTED.search(_roughly_exposed(value.text))
     return _protect(title, words, "a style may put {} in lower case", safe=safe)
 
 
