@@ -10,6 +10,7 @@ from textual import events
 
 from bibtui.cli.open import open_for_app
 from bibtui.ui.app import BibtuiApp
+from bibtui.ui.dialogs.progress import Progress
 
 _SVG_TEXT = re.compile(r'<text[^>]* x="([\d.]+)"[^>]*-line-(\d+)\)">(.*?)</text>')
 _SVG_CELL_WIDTH = 12.2
@@ -73,14 +74,31 @@ class Driver:
         await self.type(words, "enter")
 
     async def settle(self):
-        await self.until(
-            lambda: (
-                not self.app.is_running
-                or (self.ui.background.linting and self.ui.background.idle and self.ui.printer.idle)
-            )
+        """Wait until the app has nothing left to do or draw, however slow the machine is."""
+        async with asyncio.timeout(60):
+            while self.app.is_running:
+                await self.until(lambda: not (self.app.is_running and self._is_working))
+                if self.app.is_running:
+                    await self.pilot.pause(0)  # ends by laying the screen out, which may resize widgets
+                if not (self.app.is_running and (self._is_drawing or self._is_working)):
+                    return
+
+    @property
+    def _is_working(self):
+        background = self.ui.background
+        has_bar = isinstance(self.app.screen, Progress)
+        return has_bar or not (background.linting and background.idle and self.ui.printer.idle)
+
+    @property
+    def _is_drawing(self):
+        screen = self.app.screen
+        widgets = screen.walk_children(with_self=True)
+        # Textual has no public way to ask for these.
+        return (
+            any(node.message_queue_size or node._next_callbacks for node in (self.app, *widgets))
+            or any(widget._layout_required for widget in widgets)
+            or bool(screen._callbacks)
         )
-        if self.app.is_running:
-            await self.pilot.pause(0.001)
 
     async def until(self, condition):
         async with asyncio.timeout(60):
