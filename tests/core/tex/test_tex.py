@@ -180,7 +180,7 @@ def test_spellings_read_back():
     assert len(characters) > 500
     changed = {c for c in characters if plain(to_unicode(to_tex(c))) != plain(c)}
     # These have no command of their own, and are written as their doubles.
-    assert changed == set("\xad℠‐‑‒―⁃’‛‟ʼʻʿʾ−ʹ∕∣⩽⩾≦≧∆∊∶★⨯✕⁎≔οΑΒΕΖΗΙΚΜΝΟΡΤΧ")
+    assert changed == set("\xad℠‐‑‒―⁃’‛‟ʼʻʿʾ−ʹ∕∣⩽⩾≦≧∆∊∶★☉◦˚⨉⨯✕⁎≔οΑΒΕΖΗΙΚΜΝΟΡΤΧ")
 
 
 def test_spellings_compile_without_packages(tmp_path):
