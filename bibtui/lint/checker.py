@@ -17,7 +17,7 @@ from bibtui.core.tex import to_tex
 from bibtui.core.text import Replacement
 from bibtui.lint.checked_block import CheckedBlock, Setting
 from bibtui.lint.evidence import Evidence
-from bibtui.lint.field_reader import FieldReader, FieldReading
+from bibtui.lint.field_reader import FieldReader, FieldReading, has_problems
 from bibtui.lint.ignoring import IGNORE, without_ignored
 from bibtui.lint.latex.harm import by_harm
 from bibtui.lint.latex.setup import setup_of
@@ -26,8 +26,6 @@ from bibtui.lint.rule import BlockCheck, BlockProblem, Finding, Fix, Rule, Shape
 from bibtui.lint.rules.syntax import DAMAGE, commented_entry, report_commented, report_problems
 from bibtui.lint.style_case import style_case
 from bibtui.lint.value import UNUSED, ValueProblem
-
-_PROBLEMS = attrgetter("problems")
 
 
 class Lead(NamedTuple):
@@ -140,7 +138,7 @@ class Checker:
             return
         if isinstance(block, StringBlock):
             findings += self._check_definitions(block, checked)
-        elif any(map(_PROBLEMS, checked.readings)):
+        elif has_problems(checked.readings):
             for index, reading in enumerate(checked.readings):
                 for rule, found in reading.problems:
                     if weighed := _weighed(rule, found, checked, reading.name):

@@ -73,7 +73,7 @@ class Linter:
         self._outdated: dict[str, set[Block]] = {}
         self._queue = deque(self._order)
         self._second_core: SecondCore | None = None
-        # While the second core is at work, the blocks that are not to be left to it.
+        # The screened entries that need a closer look.
         self._own: deque[Block] = deque()
         self._leads: dict[Block, Lead] = {}
         # Free text that is checked again when a neighbour changes, each with the blocks that followed it.
@@ -134,13 +134,10 @@ class Linter:
         self._stop_second_core()
 
     def _start_second_core(self) -> None:
-        from bibtui.lint.worker import has_spare_core
+        from bibtui.lint.second_core import SecondCore
 
-        if has_spare_core():
-            from bibtui.lint.second_core import SecondCore
-
-            waiting = list(filterfalse(self._found.__contains__, self._order))
-            self._second_core = SecondCore(waiting, self.rules, self._in_use)
+        waiting = list(filterfalse(self._found.__contains__, self._order))
+        self._second_core = SecondCore(waiting, self.rules, self._in_use)
 
     def _stop_second_core(self) -> None:
         if self._second_core:
@@ -150,20 +147,15 @@ class Linter:
         self._leads.clear()
 
     def _sharing_work(self) -> Job[None]:
-        """Take in what the second core has screened, and rather than wait for it, check a batch here.
+        """Take in what has been screened, and check the entries for which that gives a lead.
 
-        All blocks stay in the queue, so that whatever it leaves undone is done afterwards.
+        All blocks stay in the queue, so that whatever screening leaves undone is done afterwards.
         """
         while self._second_core:
             yield from self._checking(self._own)
-            if not self._second_core:
+            if not (self._second_core and (screened := self._second_core.screened())):
                 break
-            if screened := self._second_core.screened():
-                self._take_in(*screened)
-            elif batch := self._second_core.take_unsent():
-                self._own += batch
-            else:
-                break
+            self._take_in(*screened)
             yield len(self._found) / len(self._order)
 
     def _take_in(self, entries: Sequence[Entry], screening: Screening) -> None:

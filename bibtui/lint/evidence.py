@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict, deque
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from itertools import repeat
 from typing import Any
 
 from bibtui.core.model.blocks import Block, Entry
@@ -15,7 +16,7 @@ from bibtui.lint.usage.venues import Venues
 from bibtui.lint.usage.words import Words
 
 Questions = dict[str, dict[str, list[int]]]
-"""By source and question, the numbers of the entries that asked."""
+"""By source and what was asked of it at once, joined by tabs, the numbers of the entries that asked."""
 _ENTRIES_IN_A_STEP = 30
 _VENUE_FIELDS = {"journal": "journals", "journaltitle": "journals", "booktitle": "books"}
 _FIELDS = {"title": "words", "abstract": "words", **_VENUE_FIELDS}
@@ -55,13 +56,15 @@ class Evidence:
         # the usual macros, the text is enough.
         self._counted: dict[Entry, Entry | str] = {}
         self._usual_scope: Scope | None = None
-        self._waiting: deque[tuple[Entry, bool]] = deque()
+        self._waiting: deque[tuple[deque[Entry], bool]] = deque()
+        self._waiting_entries = 0
         self.recount(entries)
 
     def recount(self, entries: Iterable[Entry], *, present: bool = True) -> None:
         """Have these entries counted as they now are, or if they are not `present`, no longer."""
-        if self._sources:
-            self._waiting.extend((entry, present) for entry in entries)
+        if self._sources and (queue := deque(entries)):
+            self._waiting.append((queue, present))
+            self._waiting_entries += len(queue)
 
     def has_name(self, words: Sequence[str], entry: Entry) -> bool:
         """Whether the library takes one of these capitalised words for a name."""
@@ -72,36 +75,50 @@ class Evidence:
         answered = self.authors.answered
         yield from ((number, "author-spelling") for number, entry in enumerate(entries) if entry in answered)
         for name, asked in questions.items():
-            answers = self._named[name].ask_for(asked, entries)
-            wrong: Iterable[str] = answers
-            if name == "names":
-                wrong = [word for word, kind in answers.items() if kind == "name"]
-            elif name == "words":
-                wrong = [word for word in asked if answers.get(word) != "common"]
-            yield from ((number, _RULES[name]) for question in wrong for number in asked[question])
+            source = self._named[name]
+            for joined, numbers in asked.items():
+                together = joined.split("\t")
+                answers = source.ask(together, *map(entries.__getitem__, numbers))
+                if name == "names":
+                    is_wrong = "name" in answers.values()
+                elif name == "words":
+                    is_wrong = any(answers.get(word) != "common" for word in together)
+                else:
+                    is_wrong = bool(answers)
+                if is_wrong:
+                    yield from zip(numbers, repeat(_RULES[name]))
 
     @property
     def waiting(self) -> int:
         """About how many entries' worth of work is left; 0 only if every answer is final."""
-        return len(self._waiting) or any(source.busy for source in self._sources.values())
+        return self._waiting_entries or any(source.busy for source in self._sources.values())
 
     def step(self) -> list[Block]:
         """Do a little of the work. Gives the blocks whose findings are out of date."""
         if not self._waiting:
             return next(source for source in self._sources.values() if source.busy).review()
-        taken = [self._waiting.popleft() for _ in range(min(len(self._waiting), _ENTRIES_IN_A_STEP))]
-        sound = set(sound_entries([entry for entry, present in taken if present]))
-        for entry, present in taken:
-            values = entry.some_fields(self._fields) if present else {}
-            if entry in self._counted:
+        queue, present = self._waiting[0]
+        entries = [queue.popleft() for _ in range(min(len(queue), _ENTRIES_IN_A_STEP))]
+        self._waiting_entries -= len(entries)
+        if not queue:
+            self._waiting.popleft()
+        if present:
+            self._count(entries)
+        else:
+            for entry in filter(self._counted.__contains__, entries):
+                self._take_back(entry, {})
+        return []
+
+    def _count(self, entries: Sequence[Entry]) -> None:
+        sound, counted = set(sound_entries(entries)), self._counted
+        usual = self._usual_scope = self._usual_scope or entries[0].scope
+        for entry in entries:
+            values = entry.some_fields(self._fields)
+            if entry in counted:
                 self._take_back(entry, values)
             for field, value in values.items():
                 self._sources[field].count(value, entry, 1)
-            if present:
-                self._usual_scope = self._usual_scope or entry.scope
-                is_usual = entry in sound and entry.scope is self._usual_scope
-                self._counted[entry] = entry.text if is_usual else entry.snapshot()
-        return []
+            counted[entry] = entry.text if entry in sound and entry.scope is usual else entry.snapshot()
 
     def _take_back(self, entry: Entry, values: dict[str, str]) -> None:
         """Uncount what the entry no longer says, and take out of `values` what it still does."""
@@ -123,9 +140,8 @@ class _Guess:
         self.askers: defaultdict[str, list[int]] = defaultdict(list)
 
     def ask(self, questions: Sequence[str], entry: Entry) -> dict[str, object]:
-        askers, number = self.askers, self._number_of(entry)
-        for question in questions:
-            askers[question].append(number)
+        if questions:
+            self.askers["\t".join(questions)].append(self._number_of(entry))
         return {} if self._answer is None else dict.fromkeys(questions, self._answer)
 
 
@@ -135,7 +151,6 @@ class Guesses:
     def __init__(self, number_of: Callable[[Entry], int]) -> None:
         self._named = {name: _Guess(number_of, "common" if name == "words" else None) for name in _RULES}
         self.words = self._named["words"]
-        self.authors = AuthorSource(bool)  # the real one knows whom it concerns without being asked
         self.venues = {field: self._named[name] for field, name in _VENUE_FIELDS.items()}
         self.has_name = self._named["names"].ask
 

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-import re
 import sys
 from bisect import bisect_right
-from collections.abc import Callable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from functools import cache, lru_cache
-from itertools import accumulate
+from itertools import accumulate, chain, repeat
+from operator import attrgetter
 from typing import NamedTuple
 
 from bibtui.core.encoding import readable
@@ -16,19 +17,17 @@ from bibtui.core.model.blocks import Command, Entry
 from bibtui.core.model.datamodel import Dialect
 from bibtui.core.model.macros import Scope
 from bibtui.core.model.toolchain import Toolchain
-from bibtui.core.model.xdata import may_use_xdata, xdata_references
 from bibtui.core.syntax import literal_kind, literal_text, read_pieces
 from bibtui.core.syntax.grammar import fold_space
 from bibtui.core.syntax.spans import Field, Piece
 from bibtui.core.text import Replacement
 from bibtui.lint.rule import Rule
 from bibtui.lint.style_case import style_case
+from bibtui.lint.triggers import Triggers
 from bibtui.lint.value import Value, ValueProblem
 
 _MEMO_SIZE = 4096
-_ONE_CHARACTER = re.compile(r"\[(?:\\.|[^]\\])+\]|\\\W|[^.^$]")
-_EVERYDAY = "aA1 ,.:/-{\n"
-_Search = Callable[[str], object]
+_PROBLEMS = attrgetter("problems")
 ValueProblems = Sequence[tuple[Rule, ValueProblem]]
 
 
@@ -52,33 +51,9 @@ class FieldReading(NamedTuple):
     problems: ValueProblems
 
 
-class _Triggers:
-    """The rules for one field. Most values are ordinary, and one search then stands for many."""
-
-    def __init__(self, rules: Sequence[Rule]) -> None:
-        self._for_any: list[tuple[_Search, Rule]] = [
-            (re.compile(rule.trigger).search, rule) for rule in rules
-        ]
-        single = [
-            (search, rule)
-            for search, rule in self._for_any
-            if _ONE_CHARACTER.fullmatch(rule.trigger) and not any(map(search, _EVERYDAY))
-        ]
-        ordinary = [each for each in map(chr, range(128)) if not any(search(each) for search, _ in single)]
-        self._is_ordinary = re.compile(f"[{re.escape(''.join(ordinary))}]*+").fullmatch
-        self._for_ordinary = [check for check in self._for_any if check not in single]
-        plain = next((rule.passes for rule in rules if rule.passes), "")
-        self._is_plain = re.compile(plain).fullmatch if plain else None
-        self._for_plain = [(search, rule) for search, rule in self._for_ordinary if rule.passes != plain]
-
-    def rules_for(self, text: str) -> list[Rule]:
-        """Those that may have something to say about it."""
-        if not self._is_ordinary(text):
-            checks = self._for_any
-        else:
-            checks = self._for_plain if self._is_plain and self._is_plain(text) else self._for_ordinary
-        rules = [rule for trigger, rule in checks if trigger(text)]
-        return [] if rules and may_use_xdata(text) and any(xdata_references(text)) else rules
+def has_problems(readings: Sequence[FieldReading]) -> bool:
+    """Whether a value rule has found anything in these fields."""
+    return any(map(_PROBLEMS, readings))
 
 
 class FieldReader:
@@ -99,10 +74,27 @@ class FieldReader:
                 self._read_pieces(readable(field.name), _pieces(field), block.scope, is_entry, sound=False)
                 for field in block.syntax.fields
             ]
-        if block.scope is not self._scope or len(self._memo) > _MEMO_SIZE:
-            self._scope, self._memo = block.scope, {}
-        known, read, scope = self._memo.get, self._read_sound, block.scope
+        known, read, scope = self._memo_for(block.scope).get, self._read_sound, block.scope
         return [known(pair) or read(pair, scope) for pair in block.raw_fields()]
+
+    def read_all(self, entries: Sequence[Entry], scope: Scope) -> list[list[FieldReading]]:
+        """Like `read`, for many sound entries that see the same macros. It goes field by field."""
+        memo, fields = self._memo_for(scope), list(map(Entry.raw_fields, entries))
+        columns = defaultdict(list)
+        for pair in set(chain.from_iterable(fields)).difference(memo):
+            written, raw = pair
+            if raw.isascii() and literal_text(raw) is not None:
+                columns[written].append(pair)
+            else:
+                self._read_sound(pair, scope)
+        for written, pairs in columns.items():
+            self._read_column(_field_name(written), pairs)
+        return [[*map(memo.__getitem__, pairs)] for pairs in fields]
+
+    def _memo_for(self, scope: Scope) -> dict[tuple[str, str], FieldReading]:
+        if scope is not self._scope or len(self._memo) > _MEMO_SIZE:
+            self._scope, self._memo = scope, {}
+        return self._memo
 
     def check_definition(self, field: Field, scope: Scope, role: str, alone: bool) -> ValueProblems:
         """The problems of a @string's value where it serves as the field `role`, or as part of it."""
@@ -111,20 +103,32 @@ class FieldReader:
         return [(rule, problem) for rule, problem in problems if alone or not rule.whole]
 
     def _read_sound(self, pair: tuple[str, str], scope: Scope) -> FieldReading:
-        name, raw = _field_name(pair[0]), pair[1] if pair[1].isascii() else readable(pair[1])
+        name, raw = _field_name(pair[0]), readable(pair[1])
         if (text := literal_text(raw)) is not None:
-            problems: ValueProblems = ()
-            if self._rules and (rules := self._triggers(name).rules_for(text)):
-                value = Value(name, text, literal_kind(raw), self._dialect, self._toolchain)
-                if found := _run(rules, value):
-                    problems = [(rule, _shifted(problem, 1)) for rule, problem in found]
-            if "  " in text or not text.isprintable():
-                text = " ".join(text.split()) if text.isascii() else fold_space(text)
-            reading = FieldReading(name, text.strip(" "), (), problems)
+            rules = self._triggered(name, text) if self._rules else ()
+            problems = self._check_literal(name, raw, rules) if rules else ()
+            reading = FieldReading(name, _folded(text), (), problems)
         else:
             reading = self._read_pieces(name, read_pieces(raw), scope)
         self._memo[pair] = reading
         return reading
+
+    def _read_column(self, name: str, pairs: Sequence[tuple[str, str]]) -> None:
+        """Like `_read_sound`, for values of one field that are each one piece of text."""
+        texts = [raw[1:-1] for _, raw in pairs]
+        rules = self._triggers(name).rules_by_text(set(texts))
+        problems = [
+            self._check_literal(name, raw, rules[text]) if text in rules else ()
+            for (_, raw), text in zip(pairs, texts, strict=True)
+        ]
+        together = " ".join(texts)
+        values = texts if _folded(together) == together else map(_folded, texts)
+        readings = zip(repeat(name), values, repeat(()), problems, strict=False)
+        self._memo.update(zip(pairs, map(FieldReading._make, readings), strict=True))
+
+    def _check_literal(self, name: str, raw: str, rules: Sequence[Rule]) -> ValueProblems:
+        found = _run(rules, Value(name, raw[1:-1], literal_kind(raw), self._dialect, self._toolchain))
+        return [(rule, _shifted(problem, 1)) for rule, problem in found] if found else ()
 
     def _read_pieces(
         self, name: str, pieces: Sequence[Piece], scope: Scope, run_rules: bool = True, sound: bool = True
@@ -146,9 +150,9 @@ class FieldReader:
     def _triggered(self, name: str, text: str) -> list[Rule]:
         return self._triggers(name).rules_for(text)
 
-    def _make_triggers(self, name: str) -> _Triggers:
+    def _make_triggers(self, name: str) -> Triggers:
         lowered = name in style_case(self._toolchain, self._dialect).fields
-        return _Triggers(
+        return Triggers(
             [each for each in self._rules if name in each.fields and (lowered or not each.about_case)]
         )
 
@@ -186,6 +190,12 @@ class FieldReader:
 @lru_cache(maxsize=1024)
 def _field_name(written: str) -> str:
     return sys.intern(readable(written).lower())
+
+
+def _folded(text: str) -> str:
+    if "  " in text or not text.isprintable():
+        text = " ".join(text.split()) if text.isascii() else fold_space(text)
+    return text.strip(" ")
 
 
 def _run(rules: Sequence[Rule], value: Value) -> ValueProblems:

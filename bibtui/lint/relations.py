@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-import marshal
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import lru_cache
 from hashlib import blake2b
+from operator import itemgetter
 from typing import NamedTuple
 
 from bibtui.core.model.blocks import Block, Command, Entry, StringBlock
@@ -38,16 +39,25 @@ def names_others(fields: Mapping[str, str]) -> bool:
 
 def signature_of(entry: Entry, fields: Mapping[str, str], uses: Sequence[MacroUse]) -> int | None:
     """Equal for entries that say the same, and unlike `hash`, in every process. None if it says nothing."""
-    if not BOOKKEEPING.isdisjoint(fields):
+    if not fields.keys().isdisjoint(BOOKKEEPING):
         fields = {name: value for name, value in fields.items() if name not in BOOKKEEPING}
     if not fields:
         return None
-    # Undefined macros all read as nothing, but two of them are not the same.
-    undefined = sorted({use[:3] for use in uses if use.text is None}) if uses else []
-    names = sorted(fields)
-    # Later versions of the format also record which texts are one object.
-    content = marshal.dumps((entry.type, names, list(map(fields.get, names)), undefined), 2)
-    return int.from_bytes(blake2b(content, digest_size=8).digest())
+    names, values_of = _in_order(*fields)
+    # No value has a line break.
+    content = "\n".join((entry.type, names, *values_of(fields)))
+    for use in uses:
+        if use.text is None:  # undefined macros all read as nothing, but two of them are not the same
+            content += str(sorted({use[:3] for use in uses if use.text is None}))
+            break
+    return int.from_bytes(blake2b(content.encode(errors="surrogatepass"), digest_size=8).digest())
+
+
+@lru_cache(maxsize=1024)
+def _in_order(*names: str) -> tuple[str, Callable[[Mapping[str, str]], Sequence[str]]]:
+    """The names sorted, and what gives their values in that order."""
+    ordered = sorted(names)
+    return " ".join(ordered), itemgetter(*ordered, ordered[0])  # of one name alone it would make no tuple
 
 
 class Relations:

@@ -110,6 +110,11 @@ class Rule:
     """The blocks that `check_block` is given."""
     only_if: Callable[[Shape], object] | None = None
     """A test of an entry's shape, without which `check_block` has nothing to say."""
+    reads: tuple[str, ...] | None = None
+    """The only values that decide if `check_block` finds something, given an entry's shape and macros.
+
+    Of many entries that agree in these, and have no empty or repeated field, one is then tried for all.
+    """
     structural: bool = False
     """Whether `check_block` still makes sense where a value's end is unknown."""
     check_value: ValueCheck | None = None
@@ -160,6 +165,7 @@ class _Options(TypedDict, total=False):
 class _BlockOptions(_Options, total=False):
     target: Target
     only_if: Callable[[Shape], object]
+    reads: tuple[str, ...]
     structural: bool
 
 

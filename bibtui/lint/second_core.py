@@ -1,9 +1,10 @@
-"""Sharing the entries of a large library with a process that screens them."""
+"""Screening the entries of a large library, shared with a second process."""
 
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice
 
 from bibtui.core.model.blocks import Block, Entry
 from bibtui.core.model.soundness import sound_entries
@@ -12,8 +13,10 @@ from bibtui.lint.rule import Rule
 from bibtui.lint.screening import Context, Request, Screening, screen
 from bibtui.lint.worker import Worker
 
-# Taking in what was learnt of this many takes some milliseconds, which a key may have to wait.
-_BATCH = 300
+# Screening this many takes some milliseconds, which a key may have to wait.
+_BATCH = 128
+# The thread that sends them gets its turn only every 5 ms, which is too seldom for single batches.
+_SENT_TOGETHER = 2
 
 
 class SecondCore:
@@ -22,22 +25,29 @@ class SecondCore:
     def __init__(self, blocks: Sequence[Block], rules: Sequence[Rule], toolchain: Toolchain) -> None:
         self._unsent = deque(blocks[start : start + _BATCH] for start in range(0, len(blocks), _BATCH))
         self._sent: deque[list[Entry]] = deque()
+        self._kept: deque[list[Entry]] = deque()
         names = [rule.name for rule in rules]
-        self._worker = Worker(screen, _requests(self._unsent, self._sent, names, toolchain))
+        self._screened_here = screen(_requests(self._unsent, self._kept, names, toolchain))
+        requests = _requests(self._unsent, self._sent, names, toolchain)
+        self._worker = Worker(screen_groups, iter(lambda: list(islice(requests, _SENT_TOGETHER)), []))
 
     def screened(self) -> tuple[list[Entry], Screening] | None:
-        """The next entries that have come back, if any have."""
-        screening = self._worker.reply()
-        return (self._sent.popleft(), screening) if screening else None
-
-    def take_unsent(self) -> Sequence[Block]:
-        """The next batch, which is then left to the caller; empty if there is none."""
-        return _next_batch(self._unsent)
+        """The next entries that have come back. Rather than wait, it screens some here, if any are left."""
+        if screening := self._worker.reply():
+            return self._sent.popleft(), screening
+        if screening := next(self._screened_here, None):
+            return self._kept.popleft(), screening
+        return None
 
     def stop(self) -> None:
         """End the process."""
         self._unsent.clear()
         self._worker.stop()
+
+
+def screen_groups(groups: Iterable[Sequence[Request]]) -> Iterator[Screening]:
+    """What the second process does."""
+    return screen(chain.from_iterable(groups))
 
 
 def _next_batch(unsent: deque[Sequence[Block]]) -> Sequence[Block]:
@@ -50,7 +60,7 @@ def _next_batch(unsent: deque[Sequence[Block]]) -> Sequence[Block]:
 def _requests(
     unsent: deque[Sequence[Block]], sent: deque[list[Entry]], rules: Sequence[str], toolchain: Toolchain
 ) -> Iterator[Request]:
-    """For each batch, the sound entries that stand where its last block does. This runs in a thread."""
+    """For each batch, the sound entries that stand where its last block does. It may run in a thread."""
     known = None
     while batch := _next_batch(unsent):
         document, scope = batch[-1].document, batch[-1].scope

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Generic, Protocol, TypeVar
 
 from bibtui.core.model.blocks import Block, Entry
-from bibtui.lint.usage.authors import Authors
+from bibtui.lint.usage.authors import Authors, surnames_in
 from bibtui.lint.usage.variants import Variant
 
 Answer = TypeVar("Answer")
@@ -14,6 +14,7 @@ STEP = 10
 """Entries, values or names in one step: about a third of a millisecond."""
 # From here on it is less work to look at every name again.
 _MOST_CHANGES = 2000
+_NAMES_IN_A_STEP = 40
 
 
 class _Tally(Protocol):
@@ -33,32 +34,20 @@ class Source(Generic[Answer]):
         self._stale: set[str] = set()
         self._all_stale = False
 
-    def ask(self, questions: Sequence[str], entry: Entry) -> dict[str, Answer]:
+    def ask(self, questions: Sequence[str], *entries: Entry) -> dict[str, Answer]:
         """The questions that have an answer, each with it."""
         askers, answers = self._askers, self._answers
         known = {}
         for question in questions:
-            if question in askers:
-                askers[question].append(entry)
+            if (earlier := askers.get(question)) is not None:
+                earlier += entries
             else:
-                askers[question] = [entry]
+                askers[question] = [*entries]
                 if (answer := self._answer(question)) is not None:
                     answers[question] = answer
             if question in answers:
                 known[question] = answers[question]
         return known
-
-    def ask_for(self, asked: Mapping[str, list[int]], entries: Sequence[Entry]) -> dict[str, Answer]:
-        """Like `ask`, on behalf of many entries, which each question gives by number."""
-        askers, answers, entry_at = self._askers, self._answers, entries.__getitem__
-        for question, numbers in asked.items():
-            if question in askers:
-                askers[question] += map(entry_at, numbers)
-            else:
-                askers[question] = [*map(entry_at, numbers)]
-                if (answer := self._answer(question)) is not None:
-                    answers[question] = answer
-        return {question: answers[question] for question in answers.keys() & asked.keys()}
 
     def count(self, value: str, _entry: Entry, step: int) -> None:
         """Add a value to the tally, or with a step of -1 take it out."""
@@ -97,8 +86,10 @@ class AuthorSource:
         self._answers: dict[str, Variant] = {}
         self.answered: set[Entry] = set()
         """Among these are all entries that get an answer."""
+        self._by_surname: dict[str, dict[str, Variant]] = {}
         self._changed: set[str] = set()
-        self._stale: dict[str, None] = {}
+        self._stale: set[str] = set()
+        """Surnames."""
         self._all_stale = True
 
     def ask(self, names: Sequence[str], _entry: Entry) -> dict[str, Variant]:
@@ -120,20 +111,29 @@ class AuthorSource:
     def review(self) -> list[Block]:
         """Take one step in bringing the answers up to date. Gives the entries that were told otherwise."""
         if self._all_stale:
-            self._stale = dict.fromkeys([*self._answers, *self._tally.with_namesakes()])
-            self._changed, self._all_stale = set(), False
+            self._stale, self._changed, self._all_stale = set(self._tally.surnames), set(), False
         elif self._changed:
             values = [self._changed.pop() for _ in range(min(len(self._changed), STEP))]
-            self._stale.update(dict.fromkeys(self._tally.affected(values)))
+            self._stale.update(surnames_in(values))
         else:
-            names = [self._stale.popitem()[0] for _ in range(min(len(self._stale), STEP))]
-            return [entry for name in names for entry in self._answer_again(name)]
+            return self._answer_again()
         return []
 
-    def _answer_again(self, name: str) -> list[Entry]:
-        before, holders = self._answers.pop(name, None), self._tally.holders(name)
-        answer = self._tally.variant(name) if any(map(self._may_ask, holders)) else None
-        if answer:
-            self._answers[name] = answer
-            self.answered.update(holders)
-        return holders if answer != before else []
+    def _answer_again(self) -> list[Block]:
+        outdated: list[Block] = []
+        compared = 0
+        while self._stale and compared < _NAMES_IN_A_STEP:
+            surname = self._stale.pop()
+            names, before = self._tally.surnames[surname], self._by_surname.pop(surname, {})
+            compared += len(names)
+            is_asked = len(names) > 1 and any(map(self._may_ask, self._tally.holders(names)))
+            answers = self._tally.variants(surname) if is_asked else {}
+            if answers or before:
+                changed = [name for name in before | answers if before.get(name) != answers.get(name)]
+                outdated += self._tally.holders(changed)
+                self.answered.update(self._tally.holders(answers))
+                for name in before:
+                    del self._answers[name]
+                self._answers |= answers
+                self._by_surname[surname] = answers
+        return outdated

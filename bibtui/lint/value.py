@@ -129,7 +129,7 @@ class Value:
         index = bisect_right(formulas, (position, len(self.text))) - 1
         return formulas[index] if index >= 0 and position < formulas[index][1] else None
 
-    @property
+    @cached_property
     def setup(self) -> Setup:
         """What the paper's LaTeX accepts."""
         return setup_of(self.toolchain, self.dialect)

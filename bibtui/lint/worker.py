@@ -38,10 +38,10 @@ def has_spare_core() -> bool:
 
 
 class Worker:
-    """Has `function`, a generator from requests to one reply each, run in another process.
+    """Has `function`, a generator from requests to replies, run in another process.
 
-    `requests` is read by a thread, one ahead of the process. Nothing here waits or raises: if the process
-    cannot start or dies, no more replies come, so the caller must be able to do the work itself.
+    `requests` is read by a thread, one ahead of the process. Nothing here waits or raises: if there is
+    one core, or the process cannot start or dies, no replies come, and the caller must do the work itself.
     """
 
     def __init__(self, function: Callable[[Iterator[Any]], Iterator[Any]], requests: Iterator[Any]) -> None:
@@ -50,7 +50,7 @@ class Worker:
         self._replies: deque[bytes] = deque()
         self.stop: Callable[[], object] = lambda: None
         """Ends the process. So does dropping the worker."""
-        if not sys.executable or getattr(sys, "frozen", False):
+        if not (has_spare_core() and sys.executable) or getattr(sys, "frozen", False):
             return
         options = ["-I", *["-B"] * sys.dont_write_bytecode]
         options += ["-X", f"pycache_prefix={sys.pycache_prefix}"] if sys.pycache_prefix else []

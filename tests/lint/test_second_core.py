@@ -1,5 +1,6 @@
 """A second process screens the entries of a large library, and changes nothing in what is found."""
 
+import math
 import os
 import pickle
 import signal
@@ -20,6 +21,7 @@ from bibtui.core.model.toolchain import Toolchain
 from bibtui.library.library import Library
 from bibtui.lint import engine, second_core, worker
 from bibtui.lint.engine import Linter
+from bibtui.lint.field_reader import FieldReader
 from bibtui.lint.rules import RULES
 from bibtui.settings import Settings
 from bibtui.ui.problem_scope import ProblemScope
@@ -36,7 +38,7 @@ on_linux = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 
 
 class InProcess:
-    """A worker that answers at once, and leaves every third batch to the caller."""
+    """A worker that answers at once, but leaves every third turn to the caller."""
 
     def __init__(self, function, requests):
         self._replies = function(pickle.loads(pickle.dumps(each)) for each in requests)
@@ -69,7 +71,7 @@ def in_process(monkeypatch, screened):
 
 def alone(database, rules, toolchain=None):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(worker, "has_spare_core", lambda: False)
+        patch.setattr(engine, "_MANY_BLOCKS", math.inf)
         return described(Linter(database, rules, toolchain).all_findings())
 
 
@@ -98,6 +100,30 @@ def test_random_files_are_found_the_same_while_they_change(in_process):
     assert len(in_process) > SEEDS
 
 
+@pytest.mark.parametrize("dialect", ["bibtex", "biblatex"])
+def test_a_rule_reads_no_more_than_it_says(in_process, dialect):
+    """Each example follows entries that differ from it in one value, and may have nothing wrong."""
+    rules = [rule for rule in rules_for("all") if rule.reads is not None]
+    for rule in rules:
+        source = rule.example
+        fields = [each for entry in parse(source).entries for each in entry.raw_fields()]
+        others = [source.replace(raw, new) for _, raw in fields for new in ("2001", "{}", "jan")]
+        database = open_database("\n".join([*others, source, ""]), dialect=dialect)
+        assert described(Linter(database, rules).all_findings()) == alone(database, rules), rule
+    assert in_process
+
+
+def test_fields_are_read_the_same_one_by_one_and_together():
+    for seed in range(SEEDS // 3):
+        entries = sound_entries(parse(generate.bibliography(Random(seed), 0)).blocks)
+        entries = [entry for entry in entries if entry.scope is entries[-1].scope]
+        singly, together = (FieldReader(rules_for("all"), "bibtex", Toolchain()) for _ in range(2))
+        if entries:
+            expected = [[(*each[:3], [*each.problems]) for each in singly.read(entry)] for entry in entries]
+            found = together.read_all(entries, entries[0].scope)
+            assert [[(*each[:3], [*each.problems]) for each in fields] for fields in found] == expected, seed
+
+
 def test_sound_entries_have_no_problems():
     long = f"@string{{s = {{{'x' * 600_000}}}}}\n@misc{{a, note = s # s}}\n@misc{{b, note = s}}\n"
     others = "@misc{c, note = {\n<<<<<<< ours\n}}\n% @misc{d,}\n@misc{e, note = {a<b}} @misc{f,}"
@@ -123,7 +149,7 @@ def test_a_real_process_screens_and_imports_nothing_from_the_folder(screened, tm
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PYTHONPATH", ".")
     linter = started(database := open_database(ENTRIES))
-    wait_until(lambda: len(linter._second_core._worker._replies) == 3)
+    wait_until(lambda: len(linter._second_core._worker._replies) * second_core._BATCH >= 900)
     assert described(linter.all_findings()) == alone(database, linter.rules)
     assert len(screened) == 900
     assert {"author-spelling", "duplicate-entry", "proper-noun"} <= set(linter.rule_counts)
@@ -141,13 +167,15 @@ def test_a_real_process_screens_and_imports_nothing_from_the_folder(screened, tm
 )
 def test_a_process_that_fails_or_hangs_changes_nothing(screened, monkeypatch, module, name, value):
     monkeypatch.setattr(module, name, value)
+    replies, reply = [], worker.Worker.reply
+    monkeypatch.setattr(worker.Worker, "reply", lambda self: replies.append(reply(self)) or replies[-1])
     linter = started(database := open_database(ENTRIES))
     assert described(linter.all_findings()) == alone(database, linter.rules)
-    assert not screened
+    assert set(replies) == {None}
 
 
 def test_a_small_library_or_a_single_core_starts_no_process(monkeypatch):
-    monkeypatch.setattr(second_core, "Worker", None)
+    monkeypatch.setattr(subprocess, "Popen", None)
     assert Linter(open_database(ENTRIES), rules_for("")).all_findings()
     monkeypatch.setattr(engine, "_MANY_BLOCKS", 1)
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: {0}, raising=False)

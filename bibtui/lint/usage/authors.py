@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from itertools import chain, combinations, permutations
 from sys import intern
 from typing import Any, NamedTuple
@@ -48,63 +49,37 @@ class Authors:
     def __init__(self) -> None:
         self._lists: dict[str, list[tuple[Any, ...]]] = {}
         """For each name, the lists that have it: first their holder, then all their names."""
-        self._by_surname: dict[str, list[str]] = {}
-        self._namesakes: dict[str, list[str]] = {}
-        """For each name, its list in `_by_surname`, which saves working out its keys again."""
-        self._variants: dict[str, dict[str, Variant]] = {}
-        """By the first of the namesakes."""
+        self.surnames: dict[str, dict[str, str]] = {}
+        """For each surname that there has been, its names, each with its first given name. See `_keys`."""
 
     def add(self, value: str, holder: object = None) -> None:
         """Count one list of names."""
-        self._variants.clear()
-        lists, names = self._lists, list(map(intern, written_names(value)))
+        lists, names = self._lists, [*map(intern, written_names(value))]
         listed = (holder, *names)
         for name in names:
-            if name in lists:
-                lists[name].append(listed)
+            if (earlier := lists.get(name)) is not None:
+                earlier.append(listed)
             else:
                 lists[name] = [listed]
-                namesakes = self._namesakes[name] = self._by_surname.setdefault(_keys(name)[0], [])
-                namesakes.append(name)
+                surname, first = _keys(name)
+                self.surnames.setdefault(surname, {})[name] = intern(first)
 
     def remove(self, value: str, holder: object = None) -> None:
         """Take back an `add`."""
-        self._variants.clear()
         listed = (holder, *(names := written_names(value)))
         for name in names:
             self._lists[name].remove(listed)
             if not self._lists[name]:
-                del self._lists[name]
-                self._namesakes.pop(name).remove(name)
+                del self._lists[name], self.surnames[_keys(name)[0]][name]
 
-    def holders(self, name: str) -> list[Any]:
-        """Those of the lists that have this name."""
-        return [listed[0] for listed in self._lists.get(name, ())]
+    def holders(self, names: Iterable[str]) -> Iterator[Any]:
+        """Those of the lists that have these names."""
+        return (listed[0] for name in names for listed in self._lists.get(name, ()))
 
-    def with_namesakes(self) -> Iterator[str]:
-        """The only names that can have a `variant`, surname by surname."""
-        return chain.from_iterable(names for names in self._by_surname.values() if len(names) > 1)
-
-    def affected(self, values: Iterable[str]) -> Iterator[str]:
-        """The names whose `variant` may have changed as these values came or went."""
-        names = {name for value in values for name in written_names(value)}
-        yield from names
-        for surname in {_keys(name)[0] for name in names}:
-            yield from self._by_surname.get(surname, ())
-
-    def variant(self, name: str) -> Variant | None:
-        """The better spelling of one name, if the library has one."""
-        namesakes = self._namesakes.get(name, ())
-        if len(namesakes) < 2:
-            return None
-        if namesakes[0] not in self._variants:
-            self._variants[namesakes[0]] = self._compare(namesakes)
-        return self._variants[namesakes[0]].get(name)
-
-    def _compare(self, names: Iterable[str]) -> dict[str, Variant]:
+    def variants(self, surname: str) -> dict[str, Variant]:
+        """The names with this surname for which the library has a better spelling, each with it."""
         by_first: dict[str, list[str]] = {}
-        for name in names:
-            surname, first = _keys(name)
+        for name, first in self.surnames[surname].items():
             by_first.setdefault(first, []).append(name)
         if not surname or all(len(first) != 1 and len(group) == 1 for first, group in by_first.items()):
             return {}
@@ -167,7 +142,7 @@ class Authors:
         ours, theirs = (
             {name for listed in each for name in listed[1 : _MOST_AUTHORS + 1]} - own for each in lists
         )
-        if any((key := _keys(name)[0]) and key not in _COMMON_SURNAMES for name in ours & theirs):
+        if any((key := _person(name)[0]) and key not in _COMMON_SURNAMES for name in ours & theirs):
             return True
         shared = {_person(name) for name in ours} & {_person(name) for name in theirs}
         return sum(1 if surname in _COMMON_SURNAMES else 2 for surname, _ in shared if surname) >= 2
@@ -176,6 +151,11 @@ class Authors:
 def written_names(value: str) -> list[str]:
     """The names of a list whose white space is folded. An "and" in braces leaves unusable pieces."""
     return value.split(" and ")
+
+
+def surnames_in(values: Iterable[str]) -> set[str]:
+    """Those whose `variants` may have changed as these lists came or went."""
+    return {_keys(name)[0] for value in values for name in written_names(value)}
 
 
 def family(name: str) -> str:
@@ -201,11 +181,11 @@ def _keys(name: str) -> tuple[str, str]:
         return "", ""
     last, comma, first = _bare(name).replace("~", " ").partition(",")
     first = first.rpartition(",")[2].lstrip() if comma else last.rpartition(" ")[0]
-    return last.replace("-", " ").rpartition(" ")[2], first.partition(" ")[0].partition(".")[0].partition(
-        "-"
-    )[0]
+    first = first.partition(" ")[0].partition(".")[0].partition("-")[0]
+    return last.replace("-", " ").rpartition(" ")[2], first
 
 
+@lru_cache(maxsize=4096)
 def _person(name: str) -> tuple[str, str]:
     """What is compared of a co-author. With a common surname, an initial is not enough."""
     surname, first = _keys(name)
@@ -239,8 +219,8 @@ def _rank(form: _Form, counts: dict[_Form, int]) -> tuple[bool, int, _Form]:
 def _spells(full: str, short: str) -> bool:
     """Whether `short` is `full`, perhaps with some accents dropped or written as ae, oe and ue."""
     full, short = full.lower().replace("-", " "), short.lower().replace("-", " ")
-    if full == short:
-        return True
+    if full == short or full.isascii():
+        return full == short
     if len(full) == len(short) and all(b in (a, fold(a)) for a, b in zip(full, short, strict=True)):
         return True
     return short in (fold(full), fold_german(full))
@@ -254,9 +234,10 @@ def _covers(full: _Form, short: _Form) -> bool:
     # Wei Li is not short for Wei-Ming Li.
     if rest and len(short.given[-1]) > 1 and full.hyphens > short.hyphens:
         return False
-    return _spells(full.surname, short.surname) and all(
-        _spells(a if len(b) > 1 else a[0], b) for a, b in zip(full.given, short.given, strict=False)
-    )
+    for whole, part in zip(full.given, short.given, strict=False):
+        if whole != part and not _spells(whole if len(part) > 1 else whole[0], part):
+            return False
+    return full.surname == short.surname or _spells(full.surname, short.surname)
 
 
 def _names_agree(one: _Form, other: _Form) -> bool:
