@@ -31,7 +31,7 @@ def command(old: Path, new: Path, form: str, encoding: str | None) -> None:
             ("standard input", read_standard_input()) if path == STDIN else (str(path), read_bytes(path))
             for path in (old, new)
         ]
-        differences = compare(*(text for text, _ in read_versions(contents, encoding, guess_code_page)))
+        differences = compare(*(each.units for each in read_versions(contents, encoding, guess_code_page)))
     if form == "json":
         write_json(map(_as_json, differences))
     else:

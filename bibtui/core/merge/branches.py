@@ -34,13 +34,16 @@ class Merged(NamedTuple):
 
 def merge_branches(base: str, ours: str, theirs: str) -> Merged:
     """Join both sides' changes to `base`, with markers around the fields and units in conflict."""
+    return merge_units(*map(units_of, (base, ours, theirs)))
+
+
+def merge_units(base: list[str], ours: list[str], theirs: list[str]) -> Merged:
+    """As `merge_branches`, for texts that are cut into units."""
     if base in (ours, theirs) or ours == theirs:
-        return Merged(theirs if base == ours else ours, [], [])
+        return Merged("".join(theirs if base == ours else ours), [], [])
     base, ours, theirs = _with_one_line_end(base, ours, theirs)
-    start = _undisputed(base) if has_markers([base]) and not has_markers([ours, theirs]) else units_of(base)
-    mine, other = (
-        SideChanges(start, Branch(units, align(start, units))) for units in map(units_of, (ours, theirs))
-    )
+    start = _undisputed("".join(base)) if has_markers(base) and not has_markers(ours + theirs) else base
+    mine, other = (SideChanges(start, Branch(units, align(start, units))) for units in (ours, theirs))
     # One side is the canvas, on which the other's changes are made again. That is ours, unless theirs has
     # rewritten the file or moved more of it.
     moves = [len(work.branch.fate.moved) for work in (mine, other)]
@@ -52,7 +55,7 @@ def merge_branches(base: str, ours: str, theirs: str) -> Merged:
     notes = [*_added_twice(mine, other)]
     if all(moves) and _order(mine, other) != _order(other, mine):
         notes.append(f"both sides changed the order of the file; {'theirs' if flipped else 'ours'} is kept")
-    text = marked(slots, first_line_end(theirs if flipped else ours) or "\n")
+    text = marked(slots, next(filter(None, map(first_line_end, theirs if flipped else ours)), "\n"))
     return Merged(text, [_describe(slot) for slot in slots if slot.ours != slot.theirs], notes)
 
 
@@ -80,13 +83,19 @@ def _order(work: SideChanges, other: SideChanges) -> list[int]:
     return sorted(work.kept.keys() & other.kept.keys(), key=work.kept.__getitem__)
 
 
-def _with_one_line_end(*texts: str) -> Sequence[str]:
+def _with_one_line_end(*versions: list[str]) -> Sequence[list[str]]:
     """If a side has changed all line ends, all versions get the new ones. Mixed ones are left alone."""
-    base, ours, theirs = ends = [set(LINE_BREAK.findall(text)) if "\r" in text else {"\n"} for text in texts]
+    base, ours, theirs = ends = [*map(_line_ends, versions)]
     if any(len(each) > 1 for each in ends) or base == ours == theirs:
-        return texts
-    [newline] = theirs if ours == base and texts[0] else ours
-    return [LINE_BREAK.sub(newline, text) for text in texts]
+        return versions
+    [newline] = theirs if ours == base and any(versions[0]) else ours
+    return [[LINE_BREAK.sub(newline, unit) for unit in units] for units in versions]
+
+
+def _line_ends(units: list[str]) -> set[str]:
+    if not any("\r" in unit for unit in units):
+        return {"\n"}
+    return {end for unit in units for end in LINE_BREAK.findall(unit)}
 
 
 def _undisputed(base: str) -> list[str]:

@@ -1,7 +1,8 @@
 r"""What changed between two versions of a file, by entry and field, whatever the layout.
 
+>>> from bibtui.core.merge.units import units_of
 >>> old, new = '@book{a, title = "Peat", year = 1999}', "@BOOK{oru,\n year={1999}, title={Peat}, note={N}}"
->>> [change] = compare(old, new)
+>>> [change] = compare(units_of(old), units_of(new))
 >>> change.verb, change.old_key, change.key, change.fields
 ('renamed', 'a', 'oru', [FieldChange(field='note', old=None, new='N')])
 """
@@ -11,7 +12,7 @@ from itertools import accumulate, zip_longest
 from typing import Literal, NamedTuple
 
 from bibtui.core.merge.alignment import align
-from bibtui.core.merge.units import Kind, Unit, essence, units_of
+from bibtui.core.merge.units import Kind, Unit, essence
 from bibtui.core.syntax.grammar import LINE_BREAK, unpaired_braces
 
 Verb = Literal["added", "removed", "renamed", "changed"]
@@ -37,9 +38,8 @@ class Difference(NamedTuple):
     fields: list[FieldChange]
 
 
-def compare(old_text: str, new_text: str) -> list[Difference]:
-    """The differences in the order of the new version, after what was removed. Order and layout are none."""
-    old, new = units_of(old_text), units_of(new_text)
+def compare(old: list[str], new: list[str]) -> list[Difference]:
+    """How two versions' units differ: first what was removed, then in the new order. Layout does not count."""
     origins = {at: origin for origin, at in align(old, new).kept.items()}
     old_lines, new_lines = (
         [*accumulate((len(LINE_BREAK.findall(u)) for u in each), initial=1)] for each in (old, new)

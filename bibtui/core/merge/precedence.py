@@ -26,15 +26,17 @@ def working_order(texts: Sequence[str], excused: Callable[[int, int], bool]) -> 
 
 
 def _wrong_way_round(texts: Sequence[str]) -> Iterator[tuple[int, int]]:
+    children = {at for at, text in enumerate(texts) if "crossref" in text.lower()}
     first: dict[str, int] = {}
     for at, text in enumerate(texts):
-        first.setdefault(Unit(text).name, at)
+        if children or "string" in text.lower():  # reading every unit of a large file takes a second
+            first.setdefault(Unit(text).name, at)
     last_macro = max((at for name, at in first.items() if name.startswith("@string ")), default=0)
     for at, text in enumerate(texts):
         if at < last_macro and (command := Unit(text).command):
             defined = (first.get(f"@string {macro}", 0) for macro in command.macros_used())
             yield from ((at, place) for place in defined if place > at)
-        if "crossref" in text.lower():
+        if at in children:
             parent = Unit(text).fields.get("crossref", "").partition("\n")[0].strip("{}").lower()
             if parent and first.get(parent, at) < at:
                 yield at, first[parent]

@@ -12,6 +12,7 @@ from bibtui.core import parse
 from bibtui.core.merge.branches import merge_branches
 from bibtui.core.merge.comparing import compare
 from bibtui.core.merge.resolving import Resolution
+from bibtui.core.merge.units import units_of
 from tests.core.merge.branching import HUNK, taking, works
 from tests.support import require
 
@@ -133,7 +134,7 @@ def test_diff_names_just_what_a_side_did():
     for seed in range(RUNS):
         _, (base, ours, _), (old, new, _), _ = scenario(seed)
         rebuilt = {work["key"]: parts(work) for work in base.values()}
-        changes = [each for each in compare(old, new) if each.kind == "entry"]
+        changes = [each for each in compare(units_of(old), units_of(new)) if each.kind == "entry"]
         taken = [rebuilt.pop(each.old_key, {}) for each in changes]
         for change, work in zip(changes, taken, strict=True):
             work |= {"@key": change.key} | {
