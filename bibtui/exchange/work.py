@@ -74,4 +74,7 @@ def iso_date(parts: list[int]) -> str:
 
 def first_of(fields: Mapping[str, str], *names: str) -> str:
     """The value of the first of these fields that has one."""
-    return next((fields[name] for name in names if fields.get(name)), "")
+    for name in names:
+        if value := fields.get(name):
+            return value
+    return ""

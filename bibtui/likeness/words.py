@@ -22,11 +22,15 @@ _SHORTEST_SLIP = 5
 
 def printed(tex: str, macros: TexMacros | None = None) -> str:
     """A value in Unicode, without the HTML that databases leave in it."""
+    if tex.isascii() and tex.isalpha():  # as most parts of names are
+        return tex[:LONGEST_TEXT]
     return _MARKUP.sub("", to_unicode(tex[:LONGEST_TEXT], macros)).replace("\xa0", " ")
 
 
 def words_of(text: str) -> list[str]:
     """The words and numbers of printed text, without case, accents or punctuation. β is "beta"."""
+    if text.isascii() and text.isalpha():
+        return [text.lower()]
     text = fold(text)
     if not text.isascii():
         text = _SYMBOL.sub(lambda letter: f" {GREEK[ord(letter[0]) - ord('α')]} ", text)

@@ -39,7 +39,7 @@ class Difference(NamedTuple):
 
 
 def compare(old: list[str], new: list[str]) -> list[Difference]:
-    """How two versions' units differ: first what was removed, then in the new order. Layout does not count."""
+    """How two lists of units differ: first what was removed, then in the new order. Layout is ignored."""
     origins = {at: origin for origin, at in align(old, new).kept.items()}
     old_lines, new_lines = (
         [*accumulate((len(LINE_BREAK.findall(u)) for u in each), initial=1)] for each in (old, new)

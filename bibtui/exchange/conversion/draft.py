@@ -68,11 +68,14 @@ class Draft:
         self.remarks: list[Remark] = []
 
     def _index(self, name: str) -> int | None:
-        return next((index for index, each in enumerate(self.fields) if each.name == name), None)
+        for index, each in enumerate(self.fields):
+            if each.name == name:
+                return index
+        return None
 
     def field(self, name: str) -> DraftField | None:
         """The first field of that name."""
-        return next((each for each in self.fields if each.name == name), None)
+        return None if (index := self._index(name)) is None else self.fields[index]
 
     def __getitem__(self, name: str) -> str:
         return field.text if (field := self.field(name)) else ""

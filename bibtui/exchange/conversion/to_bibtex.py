@@ -45,6 +45,7 @@ _LABELS = {
     "pages": "pp.~{}",
     "edition": "{} ed.",
 }
+_TYPESET = BIBTEX_FIELDS - {"annote"}
 _FOR_SOME_STYLES = word_set(
     "doi url urldate eprint eid isbn issn isrn ismn shorthand pagination bookpagination editortype "
     "authortype related entryset origlanguage location"
@@ -229,7 +230,7 @@ def _give_key(draft: Draft) -> None:
 
 def _make_portable(draft: Draft) -> None:
     for index, field in enumerate(draft.fields):
-        if "\\" in field.text and not is_verbatim(field.name) and field.name in BIBTEX_FIELDS - {"annote"}:
+        if "\\" in field.text and not is_verbatim(field.name) and field.name in _TYPESET:
             draft.rewrite(index, portable.without_biblatex_commands)
         if field.name in ("author", "editor"):
             draft.rewrite(index, portable.bibtex_names)

@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 
 from bibtui.core.model.blocks import Entry
-from bibtui.core.model.inheritance import Inheritance
+from bibtui.core.model.inheritance import Inheritance, may_inherit
 from bibtui.exchange.conversion.draft import draft_fields
 from bibtui.exchange.export.items import CslItem, csl_item
 
@@ -39,8 +39,9 @@ def _with_macro_names(entry: Entry) -> dict[str, str]:
 
 
 def _item(entry: Entry, inheritance: Inheritance) -> CslItem:
-    inherited = {name: each.value for name, each in inheritance.of(entry).items()}
-    fields = entry.document.resolved(entry) | _with_macro_names(entry) | inherited
+    fields = entry.document.resolved(entry) | _with_macro_names(entry)
+    if may_inherit(entry, fields):
+        fields |= {name: each.value for name, each in inheritance.of(entry).items()}
     item = csl_item(entry, fields, is_rich=True)
     # Styles print an archive, which is of use only for an id that no other variable holds.
     if "archive" in item and sum(item["archive_location"] in str(value) for value in item.values()) > 1:

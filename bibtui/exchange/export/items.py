@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any
 
 from bibtui.core.encoding import readable
@@ -9,7 +10,7 @@ from bibtui.core.model.blocks import Entry
 from bibtui.core.model.fields import year_of
 from bibtui.core.tex import TexMacros, to_unicode
 from bibtui.core.tex.casing import group_end
-from bibtui.core.tex.names import intended_names, split_names
+from bibtui.core.tex.names import intended_names
 from bibtui.core.text import ordinal
 from bibtui.exchange.conversion import words
 from bibtui.exchange.conversion.dates import Period, read_date, read_year_and_month
@@ -59,6 +60,7 @@ _ARCHIVES = {
     "pubmed": "https://www.ncbi.nlm.nih.gov/pubmed/",
     "googlebooks": "https://books.google.com?id=",
 }
+_BETWEEN_INITIALS = re.compile(r"(?<=\b[^\W\d_]\.)(?=[^\W\d_]\b)")
 _BIBSTRING = re.compile(r"\\bib[a-z]{0,2}string ?\{\w+\}|\\psqq?\b")
 
 
@@ -70,10 +72,7 @@ class _Reader:
         self._lowers = is_rich and words.is_english(language_tag(fields))
 
     def render(self, tex: str, *, is_title: bool = False) -> str:
-        tex = _BIBSTRING.sub(lambda found: without_biblatex_commands(found[0]), tex) if "\\" in tex else tex
-        if tex and self._is_rich:
-            return rich_text(tex, self.macros, in_sentence_case=is_title and self._lowers)
-        return tex and to_unicode(tex, self.macros)
+        return tex and _rendered(tex, self.macros, self._is_rich, is_title and self._lowers)
 
     def text(self, *names: str) -> str:
         return self.render(first_of(self.fields, *names))
@@ -84,21 +83,31 @@ class _Reader:
     def bare(self, *names: str) -> str:
         """For the note and for numbers, in which Pandoc prints markup as it stands."""
         text = self.text(*names)
-        if not self._is_rich:
+        if not (text and self._is_rich):
             return text
         text = to_unicode(first_of(self.fields, *names), self.macros) if MARKUP.search(text) else text
         return text.replace("'", "’")
 
     def title(self, prefix: str, *, is_journal: bool = False) -> str:
         """With its subtitle and addition."""
-        names = (f"{prefix}title", f"{prefix}subtitle", f"{prefix}titleaddon")
-        texts = [self.fields.get(name, "") for name in names]
-        texts[0] = texts[0] or (self.fields.get("journal", "") if prefix == "journal" else "")
+        get = self.fields.get
+        title = get(f"{prefix}title") or (get("journal", "") if prefix == "journal" else "")
+        texts = title, get(f"{prefix}subtitle", ""), get(f"{prefix}titleaddon", "")
+        if not any(texts):
+            return ""
         title, subtitle, addition = (self.render(each, is_title=not is_journal) for each in texts)
         return _joined(".", _joined(":", title, subtitle), addition)
 
     def items(self, name: str) -> list[str]:
-        return [self.render(words.in_words(each)) for each in words.items_of(self.fields.get(name, ""))]
+        if name not in self.fields:
+            return []
+        return [self.render(words.in_words(each)) for each in words.items_of(self.fields[name])]
+
+
+@lru_cache(maxsize=1024)  # venues, publishers and places recur
+def _rendered(tex: str, macros: TexMacros, is_rich: bool, in_sentence_case: bool) -> str:
+    tex = _BIBSTRING.sub(lambda found: without_biblatex_commands(found[0]), tex) if "\\" in tex else tex
+    return rich_text(tex, macros, in_sentence_case=in_sentence_case) if is_rich else to_unicode(tex, macros)
 
 
 def _joined(mark: str, first: str, second: str) -> str:
@@ -212,9 +221,9 @@ def _eprint_url(fields: Mapping[str, str]) -> str:
 
 def _date(read: _Reader, prefix: str) -> CslItem | None:
     date = read.fields.get(f"{prefix}date", "")
-    year, month, day = (read.plain(prefix + name) for name in ("year", "month", "day"))
-    if not (date or year):
+    if not (year := read.plain(f"{prefix}year")) and not date:
         return None
+    month, day = read.plain(f"{prefix}month"), read.plain(f"{prefix}day")
     # Words such as "June–August" are kept as the season, which Pandoc neither prints nor sorts by.
     season = "" if date or month_number(month) else month
     month = "" if season else month
@@ -233,7 +242,8 @@ def _people(read: _Reader) -> dict[str, list[CslItem]]:
     fields = read.fields
     joins_particle = re.search(r"useprefix(?! *= *false)", fields.get("options", "")) is not None
     people = {
-        role: _names(fields.get(name, ""), read.macros, joins_particle) for role, name in _ROLES.items()
+        role: _names(fields[name], read.macros, joins_particle) if name in fields else []
+        for role, name in _ROLES.items()
     }
     if fields.get("editortype") == "director":
         people["director"] = people.pop("editor")
@@ -242,9 +252,9 @@ def _people(read: _Reader) -> dict[str, list[CslItem]]:
 
 def _names(value: str, macros: TexMacros, joins_particle: bool) -> list[CslItem]:
     people: list[CslItem] = []
-    for written in (value[start:end] for start, end in split_names(value)):
+    for written in words.items_of(value):
         for name in intended_names(written):
-            given, particle, family, suffix = (to_unicode(part, macros) for part in name)
+            given, particle, family, suffix = (part and to_unicode(part, macros) for part in name)
             is_body = written.startswith("{") and group_end(written, 0) == len(written)
             if name.is_others or (not given and not particle and (is_body or " " in family)):
                 people.append({"literal": family})
@@ -254,7 +264,7 @@ def _names(value: str, macros: TexMacros, joins_particle: bool) -> list[CslItem]
                 joins = joins_particle or "useprefix=true" in written.replace(" ", "")
                 parts = {
                     "family": family,
-                    "given": re.sub(r"(?<=\b[^\W\d_]\.)(?=[^\W\d_]\b)", " ", given),
+                    "given": _BETWEEN_INITIALS.sub(" ", given),
                     "non-dropping-particle" if joins else "dropping-particle": particle,
                     "suffix": suffix,
                 }
