@@ -18,11 +18,12 @@ from bibtui.cli.common import (
     save,
 )
 from bibtui.cli.output import StatusLine, paint, run_job, warn, write_diff, write_json, write_lines
+from bibtui.core.errors import BibError
 from bibtui.core.model.blocks import Entry
 from bibtui.core.text import plural, printable
 from bibtui.exchange.verify.findings import describe
 from bibtui.exchange.verify.reference import citation_of, reference_in
-from bibtui.exchange.verify.run import Run, preparing, trusted_files
+from bibtui.exchange.verify.run import Run, is_own, preparing, trusted_files
 from bibtui.exchange.verify.verdict import Verification, tally
 from bibtui.library.library import Library
 from bibtui.lint.fixing import plan_fixes
@@ -60,6 +61,8 @@ def command(
     the cited entries. It exits 1 if any differs, is retracted or is not found.
     """
     library = open_with_paper(paths, encoding)
+    if own := [path for path in against if is_own(library, path)]:
+        raise BibError(f"{own[0]} is being verified, so it is no evidence: give --against another file")
     trusted = list(dict.fromkeys([*against, *trusted_files(library)]))
     if offline and not trusted:
         raise click.UsageError(

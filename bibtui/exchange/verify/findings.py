@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from bibtui.core.model.blocks import Entry
-from bibtui.exchange.catalogues.record import Record
 from bibtui.exchange.catalogues.route import Route
 from bibtui.exchange.verify.fixes import correction, filling
 from bibtui.exchange.verify.judging import judge
@@ -50,33 +49,11 @@ class Inquiry:
         """The verdict without what the file says to ignore; None if the entry has become another work."""
         if (result := self._judge(entry)) is None:
             return None
-        if not entry.fields.get(IGNORE):
+        if not (result.is_alarm or result.differences or result.concern):
             return result
-        kept = without_ignored(entry, list(_findings(entry, result)), entry.fields.get(IGNORE, ""))
-        rules = {finding.rule for finding in kept}
-        fields = {finding.field for finding in kept if finding.rule is verdicts.differs_from_record}
-        differences = [each for each in result.differences if each.field in fields]
-        verdict, remark = result.verdict, result.remark
-        if verdict == "not-found" and verdicts.not_found not in rules:
-            verdict, remark = "unchecked", f"{remark}, which the file says to ignore"
-        elif verdict in ("retracted", "differs") and verdicts.retracted not in rules:
-            verdict, remark = "differs" if differences else "confirmed", remark * result.is_other_work
-            if result.is_other_work and not differences:
-                verdict, remark = (
-                    "unchecked",
-                    "its identifier is another work's, which the file says to ignore",
-                )
-        return replace(
-            result,
-            verdict=verdict,
-            remark=remark,
-            differences=differences,
-            unchecked=[
-                *result.unchecked,
-                *(each.field for each in result.differences if each.field not in fields),
-            ],
-            concern=result.concern if verdicts.notice_of_concern in rules else "",
-        )
+        findings = list(_findings(entry, result))
+        kept = without_ignored(entry, findings, entry.fields.get(IGNORE, ""))
+        return result if len(kept) == len(findings) else _with_only(result, kept)
 
     def verdict(self, entry: Entry) -> str:
         """For `is:` searches."""
@@ -85,6 +62,30 @@ class Inquiry:
     def findings(self, entry: Entry) -> Sequence[Finding]:
         """For the linter, which leaves out the ignored ones."""
         return list(_findings(entry, result)) if (result := self._judge(entry)) else ()
+
+
+def _with_only(result: Verification, kept: Sequence[Finding]) -> Verification:
+    """The verdict that is left when the file says to ignore all other findings."""
+    rules = {finding.rule for finding in kept}
+    fields = {finding.field for finding in kept if finding.rule is verdicts.differs_from_record}
+    differences = [each for each in result.differences if each.field in fields]
+    ignored = [each.field for each in result.differences if each.field not in fields]
+    verdict, remark = result.verdict, result.remark
+    if verdict == "not-found" and verdicts.not_found not in rules:
+        verdict, remark = "unchecked", f"{remark}, which the file says to ignore"
+    elif verdict in ("retracted", "differs") and verdicts.retracted not in rules:
+        if not result.is_other_work:
+            verdict, remark = "differs" if differences else "confirmed", ""
+        elif not differences:
+            verdict, remark = "unchecked", "its identifier is another work's, which the file says to ignore"
+    return replace(
+        result,
+        verdict=verdict,
+        remark=remark,
+        differences=differences,
+        unchecked=[*result.unchecked, *ignored],
+        concern=result.concern if verdicts.notice_of_concern in rules else "",
+    )
 
 
 def describe(difference: Difference, source: str, width: int = _WIDTH) -> str:
@@ -103,7 +104,7 @@ def _findings(entry: Entry, result: Verification) -> Iterator[Finding]:
         start, end = (own.value_start, own.end) if own else entry.key_span
         return Finding(rule, rule.severity, entry, start, end, field, message, fix)
 
-    record: Record | None = result.record
+    record = result.record
     source = record.source if record else ""
     if result.verdict == "retracted":
         yield finding(verdicts.retracted, f"retracted: {result.remark}")

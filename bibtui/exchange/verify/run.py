@@ -8,6 +8,7 @@ from urllib.parse import urlsplit
 
 from bibtui.core.jobs import Job, map_job
 from bibtui.core.model.blocks import Entry
+from bibtui.core.storage.files import is_same_path
 from bibtui.core.text import plural
 from bibtui.exchange.catalogues.route import Asker, Route
 from bibtui.exchange.catalogues.trusted import read_trusted
@@ -29,8 +30,12 @@ def preparing(entries: Sequence[Entry], settings: Settings) -> Job["Run"]:
 
 def trusted_files(library: Library) -> list[Path]:
     """Those of the settings, but for the library's own: an entry is no evidence for itself."""
-    own = {each.path.resolve() for each in library.documents if each.path}
-    return [path for path in library.settings.trusted_files if path.resolve() not in own]
+    return [path for path in library.settings.trusted_files if not is_own(library, path)]
+
+
+def is_own(library: Library, path: Path) -> bool:
+    """Whether the file is one of the library's."""
+    return any(each.path and is_same_path(path, each.path) for each in library.documents)
 
 
 class Run:

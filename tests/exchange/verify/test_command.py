@@ -94,6 +94,19 @@ def test_ignores_queries_and_the_setting(verify, tmp_path):
     assert done.returncode == 0
 
 
+def test_a_comment_above_an_entry_ignores_as_its_field_does(verify):
+    text = f"% bibtui-ignore: differs-from-record:year\n{moss(year='2021')}% bibtui-ignore: not-found\n{LOST}"
+    done = verify(text, *OFFLINE, "--format", "json")
+    assert [each["verdict"] for each in json.loads(done.out)] == ["confirmed", "unchecked"]
+    assert done.returncode == 0
+
+
+def test_a_file_is_no_evidence_for_itself(verify):
+    done = verify(LOST, "--against", "./refs.bib", "--offline")
+    assert (done.returncode, done.out) == (2, "")
+    assert "refs.bib is being verified, so it is no evidence" in done.err
+
+
 def test_what_cannot_run_says_why(verify, tmp_path):
     (tmp_path / "empty.bib").write_text("% nothing")
     for options, says in (
