@@ -55,6 +55,8 @@ class FileFacts:
     """Whether the file is a LaTeX package or class, or a part of one."""
     is_quarto: bool = False
     key_spans: list[KeySpan] = field(default_factory=list)
+    unclosed_citations: list[int] = field(default_factory=list)
+    """The position of each citing command whose { has no partner."""
     bibliographies: list[str] = field(default_factory=list)
     separate_lists: list[list[str]] = field(default_factory=list)
     """Those of `bibliographies` that each chapter or section reads by itself."""

@@ -7,6 +7,7 @@ from itertools import islice
 from pathlib import Path
 
 from bibtui.core.errors import BibError
+from bibtui.core.storage.files import is_same_path
 from bibtui.manuscript.locating import first_file
 from bibtui.manuscript.manuscript_file import FORMATS
 from bibtui.manuscript.walk import Allowance, Walk
@@ -44,7 +45,7 @@ def main_file_of(chapter: Walk) -> Path | None:
             return declared
         if _has_class(chapter):
             return None
-    elif any(os.path.realpath(each) == os.path.realpath(path) for each in chapter.chapters):
+    elif any(is_same_path(each, path) for each in chapter.chapters):
         return chapter.chapters[0]
     elif any(file.facts.bibliographies for file in chapter.files):
         return None
@@ -66,7 +67,7 @@ def _declared_main(chapter: Walk) -> Path | None:
             main = first_file([f"{name}.tex", name], [path.parent])
             if main and FORMATS.get(main.suffix.lower()) == "latex":
                 plain = Path(os.path.normpath(main))  # which differs if `..` leaves a linked folder
-                return plain if os.path.realpath(plain) == os.path.realpath(main) else main
+                return plain if is_same_path(plain, main) else main
             if not _has_class(chapter):
                 chapter.warnings.append(f"{path}: cannot find its main file {name}")
     return None

@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 from bibtui.core.encoding import Encoding, readable
 from bibtui.core.errors import FileError
-from bibtui.core.storage.files import Signature, signature
+from bibtui.core.storage.files import Signature, is_same_path, signature
+from bibtui.core.syntax.grammar import LINE_BREAK
 from bibtui.manuscript.facts import FileFacts, Include, KeySpan, Reader
 from bibtui.manuscript.locating import first_file, listed_folders, on_search_path
 from bibtui.manuscript.manuscript_file import FORMATS, Format, ManuscriptFile, new_reader, read_text
@@ -70,7 +71,7 @@ class Walk:
         self.chapters = self._read_project()
         """Those of the book that `main` belongs to. They are read if it is the first."""
         self.follow(main)
-        if self.chapters and os.path.realpath(self.chapters[0]) == os.path.realpath(main):
+        if self.chapters and is_same_path(self.chapters[0], main):
             for chapter in self.chapters:
                 self.follow(chapter)
 
@@ -100,6 +101,11 @@ class Walk:
             file.facts.key_spans[:] = _in_order(
                 each for each in file.facts.key_spans if each.key not in labels
             )
+            if file.facts.unclosed_citations:
+                line = len(LINE_BREAK.findall(file.text, 0, min(file.facts.unclosed_citations))) + 1
+                self.warnings.append(
+                    f"{file.path}: a citation on line {line} is never closed, so its keys are not seen"
+                )
             found = {
                 name: self._add_bibliography(name, file.path, base) for name in file.facts.bibliographies
             }

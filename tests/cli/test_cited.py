@@ -53,3 +53,9 @@ def test_two_letter_cases_of_one_key_and_citations_in_fields(tmp_path):
     assert done.returncode == 1
     exported = run_bibtui("export", "r.bib", "--cited-in=p.tex", "--to=csl-json", cwd=tmp_path)
     assert [item["id"] for item in json.loads(exported.out)] == ["Oru19", "b", "Lind"]
+
+
+def test_a_citation_that_is_never_closed_is_told(cited, tmp_path):
+    done = cited("\\bibliography{refs}\\cite{lind}\n\\citep[p. 3]{oru2001, as \\emph{they} say.\n")
+    assert "p.tex: a citation on line 2 is never closed, so its keys are not seen" in done.err
+    assert run_bibtui("check", "p.tex", cwd=tmp_path).out.count("never closed") == 1

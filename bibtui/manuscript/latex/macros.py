@@ -185,6 +185,15 @@ def read_arguments(
     return arguments, position
 
 
+def is_unclosed(passage: Passage, position: int) -> bool:
+    """Whether a command's first braced argument has no end."""
+    options = OPTIONS.match(passage.text, position)
+    gap = options and _GAP.match(passage.text, options.end())
+    return bool(
+        gap and passage.text.startswith("{", gap.end()) and not _group().match(passage.text, gap.end())
+    )
+
+
 def following_arguments(passage: Passage, position: int) -> Passage:
     """All from `position` that the last command of a macro's body might take as its arguments."""
     end = position

@@ -29,6 +29,7 @@ from bibtui.manuscript.latex.macros import (
     Macro,
     Parameter,
     following_arguments,
+    is_unclosed,
     read_argument,
     read_arguments,
     read_definition,
@@ -260,6 +261,9 @@ class LatexReader(Reader):
         cites = arguments.cites and context.obeyed
         if name == "defbibentryset":
             context.facts.labels.add(self._texts(passage, position, 1)[0])
+        if cites and not (context.expanding or context.facts.is_package) and is_unclosed(passage, position):
+            piece = passage.piece_at(position)
+            piece.facts.unclosed_citations.append(piece.start + position - piece.offset)
         makes_sets = "biblatex" in self._packages and _MAKES_SETS.fullmatch(name)
         for start, text in key_lists(passage.text, position, arguments):
             keys = self._definitions.with_constants(passage.part(start, start + len(text)))
