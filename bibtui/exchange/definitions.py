@@ -9,13 +9,9 @@ from bibtui.core.model.blocks import Command, Entry, StringBlock
 from bibtui.core.model.document import Document
 from bibtui.core.model.macros import PREDEFINED, Scope
 from bibtui.core.text import Replacement, replace
+from bibtui.exchange.preambles import as_fallback, defined_in, is_part_of, used_in
 
-_DEFINED = re.compile(
-    r"\\(?:(?:new|renew|provide|DeclareRobust)[cC]ommand\*?|[gex]?def|let)\s*\{?\s*(\\[a-zA-Z]+)"
-)
 _LOADING = re.compile(r"\\(?:input|usepackage|RequirePackage|hyphenation|newenvironment)(?![a-zA-Z])")
-_COMMAND = re.compile(r"\\[a-zA-Z]+")
-_NEW_COMMAND = re.compile(r"\\newcommand(?![a-zA-Z])")
 
 
 class Definitions:
@@ -78,39 +74,27 @@ class Definitions:
         ]
         if not (entries and others):
             return
-        used = {name for entry in entries for name in _COMMAND.findall(" ".join(entry.fields.values()))}
-        sources, present, needed = (
-            {entry.document for entry in entries},
-            set(_DEFINED.findall(own)),
-            set[Command](),
-        )
+        used = {name for entry in entries for name in used_in(" ".join(entry.fields.values()))}
+        sources, present = {entry.document for entry in entries}, set(defined_in(own))
+        needed: set[Command] = set()
         while more := [
             each
             for each in others
             if each not in needed
-            and _plain(each.tex) not in _plain(own)
-            and (_is_needed(each.tex, used - present, is_own=each.document in sources))
+            and not is_part_of(each.tex, own)
+            and _is_needed(each.tex, used - present, is_own=each.document in sources)
         ]:
             needed.add(more[0])
             own += f" {more[0].tex}"
-            used.update(_COMMAND.findall(more[0].tex))
-            present.update(_DEFINED.findall(more[0].tex))
-        defined = _DEFINED.findall(own)
+            used.update(used_in(more[0].tex))
+            present.update(defined_in(more[0].tex))
+        defined = defined_in(own)
         for preamble in filter(needed.__contains__, others):
             source = self.carry(preamble, self.place)
-            # Defining a command twice stops LaTeX.
-            twice = any(defined.count(name) > 1 for name in _DEFINED.findall(preamble.tex))
-            self.brought[preamble] = _provided(source) if twice or self._may_be_read_together else source
-
-
-def _provided(tex: str) -> str:
-    return _NEW_COMMAND.sub(r"\\providecommand", tex)
-
-
-def _plain(tex: str) -> str:
-    return "".join(_provided(tex).split())
+            twice = any(defined.count(name) > 1 for name in defined_in(preamble.tex))
+            self.brought[preamble] = as_fallback(source) if twice or self._may_be_read_together else source
 
 
 def _is_needed(tex: str, lacking: set[str], *, is_own: bool) -> bool:
-    defined = _DEFINED.findall(tex)
+    defined = defined_in(tex)
     return not lacking.isdisjoint(defined) or (is_own and (not defined or _LOADING.search(tex) is not None))

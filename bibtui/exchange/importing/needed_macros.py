@@ -1,15 +1,13 @@
 """The macros and preambles that imported entries need in their new file."""
 
-import re
 from collections.abc import Iterable
 
 from bibtui.core.model.database import Database
 from bibtui.core.model.document import Document
 from bibtui.core.model.macros import Scope
-from bibtui.core.syntax.grammar import fold_space
-from bibtui.core.tex import read_macros
 from bibtui.core.text import some_of
 from bibtui.exchange.conversion.draft import DraftField, Part
+from bibtui.exchange.preambles import as_fallback, defined_in, is_part_of
 from bibtui.exchange.work import month_number
 
 
@@ -63,16 +61,11 @@ class NeededMacros:
 
 def missing_preambles(database: Database, sources: Iterable[Document]) -> list[str]:
     """The TeX of the sources' preambles that the library does not have yet."""
-    present = fold_space(" ".join(preamble.tex for preamble in database.preambles))
-    defined = set(database.tex_macros.definitions)
+    present = " ".join(preamble.tex for preamble in database.preambles)
     missing = []
     for preamble in (each for source in sources for each in source.database.preambles if not each.commented):
-        tex = preamble.tex.strip()
-        if tex in present:
-            continue
-        names = read_macros(tex).definitions.keys()
-        # Defining a command twice stops LaTeX.
-        missing.append(re.sub(r"\\newcommand\b", r"\\providecommand", tex) if names & defined else tex)
-        present += f" {tex}"
-        defined |= names
+        if not is_part_of(tex := preamble.tex.strip(), present):
+            clashes = set(defined_in(tex)).intersection(defined_in(present))
+            missing.append(as_fallback(tex) if clashes else tex)
+            present += f" {tex}"
     return missing

@@ -109,6 +109,12 @@ def test_a_preamble_comes_once_and_redefines_nothing():
     assert r"\providecommand{\a}{A}\providecommand{\b}{B}" in merged.text
 
 
+def test_a_command_that_is_a_tex_program_is_not_defined_twice():
+    ours = r'@preamble{"\newcommand{\old}[1]{\oldstylenums{#1}\spacefactor1000}"}' + "\n"
+    theirs = r'@preamble{"\newcommand{\old}[1]{\spacefactor999 #1}"} @misc{b, title={\old{1}}}'
+    assert added(ours, theirs).text.count(r"\newcommand{\old}") == 1
+
+
 def test_children_land_before_their_parents(tmp_path):
     source = (
         "@proceedings{old, title={Bogs}, booktitle={Bogs}, editor={Oru}, year=2001}\n@string{late={Late}}\n"
