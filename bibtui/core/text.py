@@ -9,6 +9,18 @@ from bibtui.core.errors import EditError
 
 # Controls, and the bidirectional overrides that would reorder the text around a value.
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
+ORDINAL_WORDS = (
+    "first",
+    "second",
+    "third",
+    "fourth",
+    "fifth",
+    "sixth",
+    "seventh",
+    "eighth",
+    "ninth",
+    "tenth",
+)
 
 
 class Replacement(NamedTuple):
@@ -47,6 +59,16 @@ def plural(count: int, noun: str, nouns: str = "") -> str:
     if count == 1:
         return f"1 {noun}"
     return f"{count:,} {nouns or (noun[:-1] + 'ies' if noun.endswith('ry') else noun + 's')}"
+
+
+def capitalised(text: str) -> str:
+    """With a capital first letter, and the rest as it is."""
+    return text[:1].upper() + text[1:]
+
+
+def end_in_full(first: str, last: str) -> str:
+    """The end of a range with the digits that it leaves out: 1256 for 1234--56."""
+    return first[: max(len(first) - len(last), 0)] + last
 
 
 def ordinal(number: str) -> str:

@@ -7,6 +7,7 @@ from urllib.parse import quote
 from bibtui.core.model.blocks import Entry
 from bibtui.library.identifiers import arxiv_id_of, doi_of
 
+SCHEME = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+:")
 _URL_COMMAND = re.compile(r"\\(?:url|href) ?\{([^{}]++)\}")
 _TEX_ESCAPE = re.compile(r"\{\\([_%&#$~])\}|\\([_%&#$~])(?:\{\})?")
 _HOST_FIRST = re.compile(r"[\w-]++(?:\.[\w-]++)++(?:[/?#]|$)")
@@ -16,6 +17,16 @@ def doi_path(doi: str) -> str:
     """A DOI as the path of a URL."""
     has_dot_segment = {".", ".."} & set(doi.split("/"))  # which a client would resolve away
     return "/" + quote(doi, safe="" if has_dot_segment else "/", errors="replace")
+
+
+def doi_page(doi: str) -> str:
+    """The address that leads to the work."""
+    return f"https://doi.org{doi_path(doi)}"
+
+
+def quoted(url: str) -> str:
+    """With percent codes for spaces and all else that no address may hold."""
+    return quote(url, safe="%/:?#[]@!$&'()*+,;=~", errors="replace")
 
 
 def arxiv_page(arxiv_id: str) -> str:
@@ -39,10 +50,10 @@ def links_of(entry: Entry) -> list[tuple[str, str]]:
     for fields in (entry.fields, entry.document.database.resolved(entry)):
         links = []
         if doi := doi_of(fields):
-            links.append((f"DOI {doi}", f"https://doi.org{doi_path(doi)}"))
+            links.append((f"DOI {doi}", doi_page(doi)))
         if arxiv_id := arxiv_id_of(fields):
             links.append((f"arXiv:{arxiv_id}", arxiv_page(arxiv_id)))
-        links += [(url, url) for url in urls_of(fields) if re.match(r"[A-Za-z][A-Za-z0-9+.-]+:", url)]
+        links += [(url, url) for url in urls_of(fields) if SCHEME.match(url)]
         if links:
             return links
     return []

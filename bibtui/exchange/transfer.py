@@ -77,13 +77,13 @@ class _Transfer:
         keys: set[str] = set()
 
         def admit(entry: Entry) -> None:
-            if trouble := self._obstacle(entry) or "another of them has its key" * (
-                entry.key.lower() in keys
-            ):
+            if trouble := self._obstacle(entry):
                 self.refused[entry] = trouble
+            elif entry.key and entry.key.lower() in keys:
+                self.refused[entry] = "another of them has its key"
             else:
                 self._chosen[entry] = None
-                keys.update([entry.key.lower()] * bool(entry.key))
+                keys.add(entry.key.lower())
 
         yield from map_job(admit, self._asked)
         self._settle()

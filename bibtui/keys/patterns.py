@@ -11,7 +11,7 @@ from bibtui.core.model.datamodel import BIBLATEX_FIELDS, FIELD_SYNONYMS
 from bibtui.core.model.fields import field_text, year_of
 from bibtui.core.tex import TexMacros, fold, to_unicode
 from bibtui.core.tex.names import intended_names
-from bibtui.core.text import suggest
+from bibtui.core.text import capitalised, suggest
 
 DEFAULT_PATTERN = "[auth][year]"
 
@@ -28,7 +28,11 @@ _MODIFIER = re.compile(
 )
 _MARKER = re.compile(rf"\[([^:\[\]]*+)((?:{_MODIFIER.pattern})*+)\]")
 _NOT_IN_KEY = re.compile(r"[^\w:./+-]")
+_SEPARATORS = ":_-./"
+_NUMBER = re.compile(r"[0-9]{1,4}")
+_FOR_A_NUMBER = re.compile(r"(?<=[a-z])N(?![A-Za-z])|(?<=[0-9]_)M\Z")
 _LONGEST_VALUE = 1000
+_COUNTLESS = 1000
 
 
 class PatternError(ValueError):
@@ -71,7 +75,7 @@ class KeyMaterial:
             for each in names
             if not each.is_others
         ]
-        return _People(people, len(people) if len(people) == len(names) else 1000)
+        return _People(people, len(people) if len(people) == len(names) else _COUNTLESS)
 
     @cached_property
     def creators(self) -> _People:
@@ -80,7 +84,7 @@ class KeyMaterial:
             if (people := self.people(name)).names:
                 return people
         words = _significant(_words(self.text("organization") or self.text("title")))
-        return _People([_Person("", "", _capital(word)) for word in words[:1]], 1)
+        return _People([_Person("", "", capitalised(word)) for word in words[:1]], 1)
 
     @cached_property
     def title(self) -> list[str]:
@@ -135,13 +139,9 @@ def _significant(words: list[str]) -> list[str]:
     return [word for word in words if not _FUNCTION_WORDS.fullmatch(word)] or words
 
 
-def _capital(word: str) -> str:
-    return word[:1].upper() + word[1:]
-
-
 def _title_case(words: list[str]) -> str:
     return " ".join(
-        word.lower() if place and _FUNCTION_WORDS.fullmatch(word) else _capital(word)
+        word.lower() if place and _FUNCTION_WORDS.fullmatch(word) else capitalised(word)
         for place, word in enumerate(words)
     )
 
@@ -196,8 +196,8 @@ _MARKERS: dict[str, Callable[..., str]] = {
     "shortyear": lambda work: work.year[-2:],
     "title": lambda work: _title_case(work.title),
     "fulltitle": lambda work: " ".join(work.title),
-    "camel": lambda work: " ".join(map(_capital, work.title)),
-    "camelN": lambda work, n: " ".join(map(_capital, work.title[:n])),
+    "camel": lambda work: " ".join(map(capitalised, work.title)),
+    "camelN": lambda work, n: " ".join(map(capitalised, work.title[:n])),
     "shorttitle": lambda work: _title_case(_significant(work.title)[:3]),
     "shorttitleINI": lambda work: _initials(_title_case(_significant(work.title)[:3])),
     "veryshorttitle": lambda work: _title_case(_significant(work.title)[:1]),
@@ -216,8 +216,8 @@ _MODIFIERS: dict[str, Callable[..., str]] = {
     "capitalize": str.title,
     "titlecase": lambda text: _title_case(text.split()),
     "sentencecase": str.capitalize,
-    "camel": lambda text: " ".join(map(_capital, _words(text))),
-    "camelN": lambda text, n: " ".join(map(_capital, _words(text)[:n])),
+    "camel": lambda text: " ".join(map(capitalised, _words(text))),
+    "camelN": lambda text, n: " ".join(map(capitalised, _words(text)[:n])),
     "shorttitle": lambda text: " ".join(_significant(_words(text))[:3]),
     "veryshorttitle": lambda text: " ".join(_significant(_words(text))[:1]),
     "truncateN": lambda text, n: text[:n],
@@ -229,9 +229,10 @@ _Modifier = Callable[[str, KeyMaterial], str]
 
 def _shape(name: str) -> tuple[str, list[int]]:
     """A name as the tables list it, and its numbers."""
+    if letter := _FOR_A_NUMBER.search(name):
+        raise PatternError(f"{name} needs a number in place of {letter[0]}")
     letters = iter("NM")
-    numbers = re.compile(r"[0-9]{1,4}")
-    return numbers.sub(lambda _: next(letters, "?"), name), list(map(int, numbers.findall(name)))
+    return _NUMBER.sub(lambda _: next(letters, "?"), name), list(map(int, _NUMBER.findall(name)))
 
 
 def _marker(name: str) -> Callable[[KeyMaterial], str]:
@@ -319,7 +320,6 @@ def _literal(text: str) -> str:
     return text
 
 
-_SEPARATORS = ":_-./"
 # In order of preference, where several explain a file equally well.
 _HABITS = (
     *("auth", "auth:lower", "authEtAl", "auth.etal", "authors", "authors:lower", "auth:upper"),

@@ -3,6 +3,7 @@
 import re
 from typing import Literal, NamedTuple
 
+from bibtui.core.text import end_in_full
 from bibtui.likeness.words import LONGEST_TEXT
 
 PagesLikeness = Literal["same", "one end", "different", "unknown"]
@@ -28,16 +29,6 @@ class Pages(NamedTuple):
         return max(int(self.last) - int(self.first) + 1, 0) if known else 0
 
 
-def compare_pages(one: str, other: str) -> PagesLikeness:
-    """How alike two values of `pages` are.
-
-    - same: also `1523-9` and `1523--1529`, a first page and its range, `12:1--12:20` and `12`
-    - one end: only the first or only the last page is the same
-    - unknown: one has no page, or counts its own pages from 1 where the other gives the article's place
-    """
-    return pages_likeness(read_pages(one), read_pages(other))
-
-
 def read_pages(value: str) -> Pages:
     """A value of `pages`, ready to be compared many times."""
     if _AS_DATE.fullmatch(value):
@@ -49,14 +40,20 @@ def read_pages(value: str) -> Pages:
     article, first = found[0]
     if article and first == "1":
         return Pages(article.lstrip("0"))
-    last = first[: -len(found[-1][1])] + found[-1][1] if len(found) > 1 else ""
-    if last and len(found[-1][1]) < len(first) and int(last) < int(first):  # 198-02
-        last = str(int(last) + 10 ** len(found[-1][1]))
+    written = found[-1][1] if len(found) > 1 else ""
+    last = written and end_in_full(first, written)
+    if last and len(written) < len(first) and int(last) < int(first):  # 198-02
+        last = str(int(last) + 10 ** len(written))
     return Pages(first.lstrip("0"), last.lstrip("0"))
 
 
 def pages_likeness(one: Pages, other: Pages) -> PagesLikeness:
-    """As `compare_pages`, for pages that have been read."""
+    """How alike two ranges are.
+
+    - same: also `1523-9` and `1523--1529`, a first page and its range, `12:1--12:20` and `12`
+    - one end: only the first or only the last page is the same
+    - unknown: one has no page, or counts its own pages from 1 where the other gives the article's place
+    """
     if not (one.first and other.first):
         return "unknown"
     if one.first == other.first:

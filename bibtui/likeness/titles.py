@@ -8,6 +8,7 @@ from rapidfuzz.distance import Indel
 
 from bibtui.core.model.datamodel import word_set
 from bibtui.core.tex import TexMacros
+from bibtui.core.text import ORDINAL_WORDS
 from bibtui.likeness.words import GREEK, is_slip, printed, without_umlauts, words_of
 
 TitleLikeness = Literal["same", "misspelt", "shortened", "reworded", "sibling", "different"]
@@ -49,7 +50,7 @@ _NUMBERS = {
     for words in (
         "i ii iii iv v vi vii viii ix x xi xii xiii xiv xv xvi xvii xviii xix xx",
         "one two three four five six seven eight nine ten",
-        "first second third fourth fifth sixth seventh eighth ninth tenth",
+        " ".join(ORDINAL_WORDS),
     )
     for number, word in enumerate(words.split(), 1)
 }

@@ -23,13 +23,13 @@ from bibtui.core.model.document import Document
 from bibtui.core.model.inheritance import may_inherit
 from bibtui.core.model.key_index import split_keys
 from bibtui.core.syntax.grammar import fold_space
-from bibtui.core.syntax.spans import Piece
+from bibtui.core.syntax.spans import COMMENT_IN_ENTRY, Piece
 from bibtui.core.text import plural
 from bibtui.likeness.values import is_about_the_record
 from bibtui.lint.rules.dates import month_macro_for
 from bibtui.tidy.cleaned_entry import CleanedEntry
 from bibtui.tidy.journals import merge_journals
-from bibtui.tidy.layout import COMMENT_PROBLEM, entry_text
+from bibtui.tidy.layout import entry_text
 from bibtui.tidy.macros import Macros
 from bibtui.tidy.ordering import natural, postpone, refuse_conflicts, sort_by, sort_text
 from bibtui.tidy.repeats import find_repeats
@@ -85,7 +85,7 @@ def _is_readable(block: Command) -> bool:
     """Whether what the block means is certain, so that writing it anew loses nothing."""
     problems = block.syntax_problems
     return all(
-        each.code == COMMENT_PROBLEM or (each.repair and each.repair.safe) for each in problems
+        each.code == COMMENT_IN_ENTRY or (each.repair and each.repair.safe) for each in problems
     ) and not any(each.code == "over-limit" for each in block.problems)
 
 
@@ -132,7 +132,7 @@ class _Cleaner:
         for block in self._document.blocks:
             if isinstance(block, Command):
                 problems = block.syntax_problems if _is_readable(block) else ()
-                comments += sum(each.code == COMMENT_PROBLEM for each in problems)
+                comments += sum(each.code == COMMENT_IN_ENTRY for each in problems)
                 if not isinstance(block, Entry) and not self._database.is_live(block):
                     comments += 1
             elif any(each.code == "fields-after-end" for each in block.problems):
@@ -271,7 +271,8 @@ class _Cleaner:
         parents = (
             (record, parent)
             for record in records
-            for parent in by_key.get(record.texts.get("crossref", "").lower() or ",", ())[:_MOST_NAMESAKES]
+            if (key := record.texts.get("crossref"))
+            for parent in by_key.get(key.lower(), ())[:_MOST_NAMESAKES]
         )
         uncommented = (
             (first, later) for first, *rest in by_key.values() if first.entry.commented for later in rest

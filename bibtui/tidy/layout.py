@@ -7,8 +7,6 @@ from typing import NamedTuple
 from bibtui.core.model.blocks import Command, Entry, StringBlock
 from bibtui.core.syntax.grammar import LINE_BREAK, SPACE
 
-COMMENT_PROBLEM = "comment-in-entry"
-
 _INDENT = "  "
 _NARROWEST_NAME = len("publisher")
 _WIDEST_NAME = 24
@@ -59,7 +57,7 @@ def laid_out(block: Command, newline: str) -> str | None:
     syntax = block.syntax
     if syntax.opener is None or syntax.closer is None:
         return None
-    if any(problem.code != COMMENT_PROBLEM or not isinstance(block, Entry) for problem in syntax.problems):
+    if syntax.is_broken or (syntax.problems and not isinstance(block, Entry)):
         return None
     head, closer = f"@{text[syntax.type_start : syntax.type_end]}{text[syntax.opener]}", text[syntax.closer]
     fields = [(text[field.start : field.name_end], block.raw(field)) for field in syntax.fields]

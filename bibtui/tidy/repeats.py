@@ -52,7 +52,7 @@ def find_repeats(
 def _stands_for(fuller: CleanedEntry, record: CleanedEntry, facts: Facts, profiler: Profiler) -> bool:
     if not facts[record].items() < facts[fuller].items():
         return False
-    if fuller.texts.get("crossref", ",").lower() == record.entry.key.lower():
+    if "crossref" in fuller.texts and fuller.texts["crossref"].lower() == record.entry.key.lower():
         return False
     if fuller.entry.key == record.entry.key:
         return True

@@ -6,7 +6,7 @@ from bibtui.core.model.datamodel import NAME_FIELDS, Dialect, is_verbatim
 from bibtui.core.model.xdata import xdata_references
 from bibtui.core.tex.casing import change_case, group_end
 from bibtui.core.tex.names import split_names, turned_round
-from bibtui.core.text import Replacement, replace
+from bibtui.core.text import Replacement, end_in_full, replace
 from bibtui.lint.rule import Rule
 from bibtui.lint.rules.capitals import unprotected_capitals
 from bibtui.lint.rules.commands import lowercased_command
@@ -63,7 +63,7 @@ def _full_range(text: str, dialect: Dialect) -> str:
     pages = _PAGE_RANGE.fullmatch(dashed)
     if pages is None or len(pages[2]) >= len(pages[1]):
         return dashed
-    first, last = pages[1], pages[1][: -len(pages[2])] + pages[2]
+    first, last = pages[1], end_in_full(pages[1], pages[2])
     backwards = int(first) - int(last)
     # A range that ends just before its start is a slip however it is read. It gets biblint's spelling,
     # and `check` goes on reporting it.

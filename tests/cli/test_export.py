@@ -141,3 +141,10 @@ def test_an_alias_is_served_to_a_paper_that_is_set_for_bibtex_already(submit, tm
 def test_conflict_markers_are_told(submit, tmp_path):
     (tmp_path / "library.bib").write_text("<<<<<<< a\n@misc{moss,}\n=======\n@misc{silt,}\n>>>>>>> b\n")
     assert "library.bib has git's conflict markers" in submit("--to", "bib").err
+
+
+def test_a_conflict_inside_an_entry_stops_the_copy(submit, tmp_path):
+    (tmp_path / "library.bib").write_text("@misc{moss,\n<<<<<<< a\nyear=1,\n=======\nyear=2,\n>>>>>>> b\n}\n")
+    done = submit("--to", "bib")
+    assert done.returncode == 2
+    assert "library.bib:1: resolve the git conflict first" in done.err

@@ -169,3 +169,12 @@ def test_text_to_copy():
     entries = parse("@misc{a,\r\n note=x, bibtui-ignore={y}}\r\n% c\r\n@misc{b}\r\n@misc{, note={z}}").entries
     assert entries_source(entries[:2]) == "@misc{a,\n note=x}\n\n@misc{b}"
     assert cite_command(entries) == r"\cite{a,b}"
+
+
+def test_ris_keeps_an_access_date_that_is_only_words():
+    assert b"Y2  - last spring\r\n" in exported("@online{a, title={T}, urldate={last spring}}", "ris")
+
+
+def test_a_day_without_its_month_is_left_out():
+    [item] = json.loads(exported("@book{a, title={T}, date={2020-XX-05}}", "csl-json"))
+    assert item["issued"] == {"date-parts": [[2020]]}

@@ -248,3 +248,9 @@ def test_bad_keys_are_refused(key, cause):
     library = library_of("@misc{a,}\n@misc{b, ids={old}}\n")
     with pytest.raises(EditError, match=cause):
         references.rename(library.database, {library.entries[0]: key})
+
+
+@pytest.mark.parametrize("pattern", ["[authN]", "[auth2_M]", "[camelN]", "[auth:truncateN]"])
+def test_the_letters_that_stand_for_numbers_are_refused(pattern):
+    with pytest.raises(BibError, match="needs a number in place of"):
+        library_of("", pattern=pattern).key_maker().fresh(WORK)

@@ -1,7 +1,7 @@
 import pytest
 
 from bibtui.likeness.names import compare_people, is_one_person, read_person
-from bibtui.likeness.pages import compare_pages
+from bibtui.likeness.pages import pages_likeness, read_pages
 from bibtui.likeness.titles import read_title, title_likeness
 from bibtui.likeness.venues import same_venue
 
@@ -213,4 +213,5 @@ def test_two_venues(one, other):
     ],
 )
 def test_pages(one, other, likeness):
-    assert compare_pages(one, other) == compare_pages(other, one) == likeness
+    one, other = read_pages(one), read_pages(other)
+    assert pages_likeness(one, other) == pages_likeness(other, one) == likeness

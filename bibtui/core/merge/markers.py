@@ -82,7 +82,7 @@ def _hunks(ours: list[str], theirs: list[str], newline: str) -> Iterator[str]:
 
 def has_markers(texts: Iterable[str]) -> bool:
     """Whether a conflict starts in one of these texts."""
-    suspects = (text for text in texts if "<<<<<<<" in text)
+    suspects = (text for text in texts if "<" in text and "<<<<<<<" in text)  # one sign is found faster
     return any(found[0][0] == "<" for text in suspects for found in _MARKER_LINE.finditer(text))
 
 

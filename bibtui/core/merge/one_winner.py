@@ -6,9 +6,8 @@ from bibtui.core.merge.by_field import lines_kept, merge_fields, merge_lines
 from bibtui.core.merge.contested_keys import SideChanges, concede
 from bibtui.core.merge.three_way import Conflict, Side, UnitMerge
 from bibtui.core.merge.units import Unit
-from bibtui.core.syntax.grammar import LINE_BREAK, SPACE, first_line_end
+from bibtui.core.syntax.grammar import JABREF_SETTING, LINE_BREAK, SPACE, first_line_end
 
-_GROUPS = re.compile(r"jabref-meta: ?group", re.IGNORECASE)
 # BibDesk and JabRef write the time on every change, so any two changes would conflict. The later one counts.
 _SAVED = re.compile(r"%% Created for .* at (?P<time>\d{4}-\d\d-\d\d [\d:+ -]*)")
 _STAMPS = ("date-added", "date-modified", "creationdate", "modificationdate", "timestamp")
@@ -71,8 +70,9 @@ class OneWinner(UnitMerge):
         return merge_fields(base, edits, layout, edit_wins)
 
     def _merge_edits(self, base: Unit, mine: Unit, other: Unit) -> str | None:
-        may_touch = base.entry is not None or _GROUPS.match(base.role) is not None
-        lines = merge_lines(base, mine, other, may_touch=may_touch)
+        setting = JABREF_SETTING.match(base.source)
+        holds_groups = setting is not None and setting["name"].lower().startswith("group")
+        lines = merge_lines(base, mine, other, may_touch=base.entry is not None or holds_groups)
         if base.entry and base.is_well_formed:
             # The side that has changed more lines gives the layout.
             ways: list[tuple[Unit, Unit, Side]] = [(mine, other, "ours"), (other, mine, "theirs")]

@@ -27,9 +27,9 @@ from typing import Literal, NamedTuple
 
 from bibtui.core.merge.alignment import Branch, align
 from bibtui.core.merge.by_field import merge_fields, merge_lines
-from bibtui.core.merge.units import JABREF_META, Unit, essence, gap_of, split_units
+from bibtui.core.merge.units import Unit, essence, gap_of, split_units
 from bibtui.core.model.document import Document
-from bibtui.core.syntax.grammar import LINE_BREAK, SPACE, first_line_end
+from bibtui.core.syntax.grammar import JABREF_SETTING, LINE_BREAK, SPACE, first_line_end
 
 Side = Literal["ours", "theirs"]
 
@@ -193,9 +193,11 @@ class UnitMerge:
         moved = set() if self._their_fate.moved else self._our_fate.moved
         # What we put at the end goes before JabRef's settings, which close the file.
         end = len(self._theirs) - 1
-        while end >= 0 and JABREF_META.match(self._theirs[end]):
+        while end >= 0 and JABREF_SETTING.match(self._theirs[end]):
             end -= 1
-        staying = [mine for mine in partners if mine not in moved and not JABREF_META.match(self._ours[mine])]
+        staying = [
+            mine for mine in partners if mine not in moved and not JABREF_SETTING.match(self._ours[mine])
+        ]
         last_staying, hidden = max(staying, default=-1), self._inside_comments() if arrivals else ()
         placed: dict[int, list[tuple[int, str]]] = {}
         anchor = -1
@@ -219,7 +221,9 @@ class UnitMerge:
 
     def _inside_comments(self) -> set[int]:
         """The indexes of their commented-out units. A unit put after one might land inside a @comment."""
-        if not any(text[:8].lower() == "@comment" and not JABREF_META.match(text) for text in self._theirs):
+        if not any(
+            text[:8].lower() == "@comment" and not JABREF_SETTING.match(text) for text in self._theirs
+        ):
             return set()
         commented = {block.source for block in Document("".join(self._theirs)).commented}
         return {at for at, text in enumerate(self._theirs) if text.rstrip(SPACE) in commented}

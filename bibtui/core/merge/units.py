@@ -8,13 +8,12 @@ from typing import Literal
 from bibtui.core.edit.references import references_in
 from bibtui.core.encoding import readable
 from bibtui.core.model.blocks import Command, Entry, Preamble, StringBlock, read_blocks
-from bibtui.core.syntax.grammar import SPACE, fold_space
+from bibtui.core.syntax.grammar import JABREF_SETTING, SPACE, fold_space
 from bibtui.core.syntax.spans import Piece
 from bibtui.core.tex import fold
 
 Kind = Literal["entry", "string", "preamble", "comment"]
 
-JABREF_META = re.compile(r"@comment\s*\{\s*(jabref-meta[^:]*:?\s*[\w-]*)", re.IGNORECASE)
 IDENTIFYING = frozenset({"year", "date", "volume", "number", "pages", "doi"})
 """Works with the same title, such as editorials, differ in these."""
 
@@ -92,8 +91,14 @@ class Unit:
     @property
     def role(self) -> str:
         """`@preamble`, or the name of the JabRef setting that it holds. Other units have ""."""
-        setting = JABREF_META.match(self.source)
-        return "@preamble" if isinstance(self.command, Preamble) else essence(setting[1]) if setting else ""
+        setting = JABREF_SETTING.match(self.source)
+        return (
+            "@preamble"
+            if isinstance(self.command, Preamble)
+            else essence(setting["label"])
+            if setting
+            else ""
+        )
 
     @property
     def subject(self) -> str:
@@ -190,23 +195,28 @@ class Unit:
         venues = [{kind for name, kind in _VENUES.items() if name in each} for each in (mine, theirs)]
         if all(venues) and venues[0].isdisjoint(venues[1]):
             return False
-        differing = sum(_words(mine[name]) != _words(theirs[name]) for name in shared & IDENTIFYING)
         same_people = "author" not in shared or self.resembles(other, "author")
         return (
             bool(self.title_words)
             and self.title_words == other.title_words
             and same_people
-            and differing <= 1
+            and self._differences_in_place(other) <= 1
         )
 
     def may_be_copy_of(self, other: "Unit") -> bool:
         """Whether two entries with one title may be one work, as neither authors nor years say otherwise."""
         mine, theirs = self.fields, other.fields
-        shared = mine.keys() & theirs.keys()
-        differing = sum(_words(mine[name]) != _words(theirs[name]) for name in shared & IDENTIFYING)
-        if "author" in shared and _words(mine["author"]).isdisjoint(_words(theirs["author"])):
+        if (
+            "author" in mine
+            and "author" in theirs
+            and _words(mine["author"]).isdisjoint(_words(theirs["author"]))
+        ):
             return False
-        return differing <= 1 or len(self.title_words) > 3
+        return self._differences_in_place(other) <= 1 or len(self.title_words) > 3
+
+    def _differences_in_place(self, other: "Unit") -> int:
+        shared = IDENTIFYING.intersection(self.fields, other.fields)
+        return sum(_words(self.fields[name]) != _words(other.fields[name]) for name in shared)
 
     @property
     def title_words(self) -> frozenset[str]:

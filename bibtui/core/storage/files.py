@@ -87,6 +87,14 @@ def is_same_path(one: Path, other: Path) -> bool:
     return "\0" not in f"{one}{other}" and os.path.realpath(one) == os.path.realpath(other)
 
 
+def is_same_file(one: Path, other: Path) -> bool:
+    """Like `is_same_path`, but hard links are one: writing to either overwrites the other."""
+    try:
+        return one.samefile(other)
+    except (OSError, ValueError):  # a new library has no file yet
+        return is_same_path(one, other)
+
+
 def read_bytes(path: Path) -> bytes:
     """A file's bytes, or FileError naming the cause."""
     try:

@@ -57,6 +57,10 @@ WHITE_SPACE = re.compile(WS)
 KEY = {"}": re.compile(rf"[^, \t\r\n}}]{_KEY_LENGTH}"), ")": re.compile(rf"[^, \t\r\n]{_KEY_LENGTH}")}
 CLOSER = {"{": "}", "(": ")"}
 COMMAND = re.compile(rf"@{WS}({NAME})?{WS}")
+JABREF_SETTING = re.compile(
+    r"@comment\s*\{\s*(?P<label>jabref-meta[^:]*:?\s*(?P<name>[\w-]*))(?::\s*(?P<word>\w+))?", re.IGNORECASE
+)
+"""The start of `@Comment{jabref-meta: name:word…;}`, in which JabRef keeps a file's settings."""
 _NAME_EQUALS = re.compile(rf"{NAME}{WS}={WS}")
 _WORD = re.compile(rf"[0-9]++|{NAME}")
 _NAME_ALONE = re.compile(NAME)

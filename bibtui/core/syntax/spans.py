@@ -8,6 +8,10 @@ from bibtui.core.text import Replacement
 PieceKind = Literal["braced", "quoted", "number", "macro", "bare"]
 
 
+COMMENT_IN_ENTRY = "comment-in-entry"
+"""The one syntax problem that leaves no doubt about what the entry says."""
+
+
 class Piece(NamedTuple):
     """One operand of `#`. The span includes the delimiters; `text` does not."""
 
@@ -77,6 +81,11 @@ class Syntax:
     def field(self, name: str) -> Field | None:
         """The first field of that lower-case name: the one BibTeX uses."""
         return next((each for each in self.fields if each.name == name), None)
+
+    @property
+    def is_broken(self) -> bool:
+        """Whether it has a problem other than a `%` comment, which edits can work around."""
+        return any(problem.code != COMMENT_IN_ENTRY for problem in self.problems)
 
 
 class FieldSpan(NamedTuple):

@@ -12,7 +12,7 @@ from bibtui.core.syntax.grammar import (
     is_value,
     unpaired_braces,
 )
-from bibtui.core.syntax.spans import Piece, PieceKind, Repair, SyntaxProblem
+from bibtui.core.syntax.spans import COMMENT_IN_ENTRY, Piece, PieceKind, Repair, SyntaxProblem
 from bibtui.core.text import Replacement
 
 # What web pages and word processors leave where a space belongs. U+DCA0 stands for the byte A0, a
@@ -78,7 +78,7 @@ class ValueReader:
                 end = start + len(noise[2]) - len(noise[2].lstrip("%"))
             elif noise[2]:
                 message = "% starts no comment inside an entry: BibTeX loses the rest of it"
-                self.report("comment-in-entry", start, end, message, self._lift_comment(start, end))
+                self.report(COMMENT_IN_ENTRY, start, end, message, self._lift_comment(start, end))
             elif noise[3]:
                 self.report("conflict-marker", start, end, CONFLICT_MESSAGE)
             self.position = end

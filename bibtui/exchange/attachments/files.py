@@ -10,7 +10,6 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 from unicodedata import normalize
-from urllib.parse import quote
 
 from bibtui.core.edit import editing
 from bibtui.core.encoding import readable
@@ -21,7 +20,7 @@ from bibtui.core.model.dialect import jabref_meta
 from bibtui.core.model.document import Document
 from bibtui.core.syntax.grammar import unpaired_braces
 from bibtui.exchange.attachments import file_field
-from bibtui.exchange.links import links_of
+from bibtui.exchange.links import SCHEME, links_of, quoted
 from bibtui.exchange.paths import typed_path
 from bibtui.settings import Settings
 
@@ -33,7 +32,6 @@ DOCUMENT_SUFFIXES = frozenset(
 )
 _FILE_FIELDS = ("file", "pdf")
 _WEB = re.compile(r"https?://[^/\s]", re.IGNORECASE)
-_SCHEME = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+:")
 _REMOTE = re.compile(r"(?:https?|ftp)://", re.IGNORECASE)
 # Some desktops go by content, not by name.
 _PROGRAM_STARTS = (b"#!", b"\x7fELF", b"MZ", b"[Desktop Entry]", b"\xcf\xfa\xed\xfe", b"\xca\xfe\xba\xbe")
@@ -106,8 +104,7 @@ def _locate(readings: Sequence[str], folders: Sequence[Path]) -> Target | None:
 
 
 def _link(link: str, label: str) -> Target:
-    location = quote(link, safe="%/:?#[]@!$&'()*+,;=~", errors="replace")
-    return Target(location, label, bool(_WEB.match(link)))
+    return Target(quoted(link), label, bool(_WEB.match(link)))
 
 
 def _is_document(path: Path) -> bool:
@@ -133,7 +130,7 @@ def _folders(document: Document, settings: Settings) -> list[Path]:
 def open_target(target: Target) -> None:
     """Hand the target to the system's opener, and return at once."""
     location = target.location
-    if not (Path(location).is_absolute() or _SCHEME.match(location)):  # so it cannot pass for an option
+    if not (Path(location).is_absolute() or SCHEME.match(location)):  # so it cannot pass for an option
         raise BibError(f"cannot open {location}: it is neither a link nor a full path")
     try:
         if sys.platform == "win32":

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from bibtui.core.errors import BibError
 from bibtui.core.model.blocks import Entry
-from bibtui.core.model.datamodel import FIELD_ALIASES, TYPE_ALIASES, word_set
+from bibtui.core.model.datamodel import FIELD_ALIASES, word_set
 from bibtui.core.storage.files import Signature, signature
 from bibtui.exchange.catalogues.record import Record
 from bibtui.exchange.formats.markup import from_markup
@@ -112,7 +112,7 @@ class TrustedFile:
         fields = {
             FIELD_ALIASES.get(name, name): fields[name] for name in fields if name not in _NOT_OF_THE_WORK
         }
-        kind = TYPE_ALIASES.get(entry.type, entry.type) if entry.type == "conference" else entry.type
+        kind = "inproceedings" if entry.type == "conference" else entry.type
         venues = (fields.get(name, "") for name in ("shortjournal", "eventtitle", "series", "maintitle"))
         work = Work(kind, {name: value for name, value in fields.items() if value})
         return Record(self.name, work, venues=tuple(filter(None, venues)))

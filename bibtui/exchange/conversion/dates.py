@@ -1,10 +1,12 @@
 """biblatex's `date`, and BibTeX's `year` and `month`."""
 
 import re
+from itertools import takewhile
 from typing import NamedTuple
 
 from bibtui.core.model.macros import MONTHS
 from bibtui.core.tex import to_unicode
+from bibtui.core.text import end_in_full
 from bibtui.exchange.conversion.draft import LEFT_OUT, NOT_PRINTED, Draft, Part
 from bibtui.exchange.conversion.words import STATES
 from bibtui.exchange.work import MONTH_MACROS, iso_date, month_number
@@ -35,13 +37,14 @@ def read_date(date: str) -> Period | None:
         return None
     if found[0] and "X" in (year := found[0][1]):  # 199X is the decade
         return Period([int(year.replace("X", "0"))], [int(year.replace("X", "9"))])
-    ends = [
-        [int(part.replace("X", "9")) for part in each.groups()[:3] if part not in (None, "XX")]
-        if each
-        else []
-        for each in found
-    ]
+    ends = [_known_parts(each) if each else [] for each in found]
     return Period(ends[0], ends[1] if len(ends) > 1 else None, any(each and each[4] for each in found))
+
+
+def _known_parts(end: re.Match[str]) -> list[int]:
+    """Up to the first that is absent or XX: a day means nothing without its month."""
+    parts = takewhile(lambda part: part not in (None, "XX"), end.groups()[:3])
+    return [int(part.replace("X", "9")) for part in parts]
 
 
 def read_year_and_month(year: str, month: str, day: str = "") -> Period | None:
@@ -49,7 +52,7 @@ def read_year_and_month(year: str, month: str, day: str = "") -> Period | None:
     if not (years := _YEARS.fullmatch(year)):
         return None
     first = int(years[1])
-    last = first if not years[2] else int(years[1][: 4 - len(years[2])] + years[2])
+    last = first if not years[2] else int(end_in_full(years[1], years[2]))
     words = re.findall(r"[^\s.,/~–—-]+", month)
     by_name = [number for word in words if word.isalpha() and (number := month_number(word))]
     months = by_name or [number for word in words[:1] if (number := month_number(word))]

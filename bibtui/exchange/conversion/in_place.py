@@ -8,12 +8,13 @@ from bibtui.core.edit import editing, references
 from bibtui.core.edit.style import entry_style
 from bibtui.core.errors import EditError
 from bibtui.core.jobs import Job, map_job
-from bibtui.core.model.blocks import Block, Comment, Entry
+from bibtui.core.model.blocks import Block, Entry
 from bibtui.core.model.changes import Change, Edit
 from bibtui.core.model.database import Database
-from bibtui.core.model.datamodel import BIBTEX_FIELDS, Dialect
+from bibtui.core.model.datamodel import BIBTEX_FIELDS, Dialect, word_set
 from bibtui.core.model.document import Document
 from bibtui.core.model.toolchain import Toolchain
+from bibtui.core.syntax.grammar import JABREF_SETTING
 from bibtui.core.tex import to_tex
 from bibtui.core.text import some_of
 from bibtui.exchange.conversion.converter import Converter, summary
@@ -25,19 +26,7 @@ from bibtui.lint.latex.setup import setup_of
 
 _SPELT = BIBTEX_FIELDS - {"annote", "crossref"}
 _URL_PREAMBLE = r"@preamble{{\providecommand{\url}[1]{\texttt{\detokenize{#1}}}}}"
-_DECLARED = re.compile(r"(?i)@comment\s*\{\s*jabref-meta:\s*databaseType:\s*(\w+)")
-_WITHOUT_URLS = (
-    "plain",
-    "abbrv",
-    "alpha",
-    "unsrt",
-    "apalike",
-    "acm",
-    "ieeetr",
-    "siam",
-    "amsplain",
-    "amsalpha",
-)
+_WITHOUT_URLS = word_set("plain abbrv alpha unsrt apalike acm ieeetr siam amsplain amsalpha")
 
 
 class Piece(NamedTuple):
@@ -117,13 +106,15 @@ class Conversion:
         return Proposal(title, parts, at_once(self._change), refused, cautions=summary(losses))
 
     def _is_spent(self, entry: Entry) -> bool:
+        """Whether it goes once its fields are written out in its users."""
         return self._dialect == "bibtex" and entry.type == "xdata"
 
     def _families(self, entries: Sequence[Entry]) -> Job[list[list[Entry]]]:
         links: dict[Entry, list[Entry]] = {}
 
         def link(child: Entry) -> None:
-            if "crossref" in child.text.lower() and (parent := self._converter.parent(child)):
+            parent = self._converter.parent(child) if "crossref" in child.text.lower() else None
+            if parent and not self._is_spent(parent):
                 links.setdefault(child, []).append(parent)
                 links.setdefault(parent, []).append(child)
 
@@ -196,8 +187,9 @@ class Conversion:
             yield editing.insert_before_entries(document, [_URL_PREAMBLE]), "for a paper without url.sty"
         if 2 * sum(entry.document is document for entry in converted) > len(document.entries):
             for block in document.blocks:
-                if isinstance(block, Comment) and (declared := _DECLARED.match(block.text)):
-                    own = editing.rewrite_span(block, *declared.span(1), self._dialect)
+                setting = JABREF_SETTING.match(block.text)
+                if setting and setting["name"].lower() == "databasetype" and setting["word"]:
+                    own = editing.rewrite_span(block, *setting.span("word"), self._dialect)
                     yield from [(own, "JabRef's word for the dialect")] * bool(own)
 
 

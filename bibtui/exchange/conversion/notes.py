@@ -6,12 +6,12 @@ from collections.abc import Callable, Iterator
 from bibtui.core.model.key_index import split_keys
 from bibtui.core.tex import escape_text
 from bibtui.core.tex.names import short_names
+from bibtui.core.text import capitalised
 from bibtui.exchange.conversion import words
 from bibtui.exchange.conversion.dates import date_in_words
 from bibtui.exchange.conversion.draft import IN_NOTE, Draft
 from bibtui.exchange.conversion.portable import without_biblatex_commands
 from bibtui.exchange.conversion.words import (
-    capitalised,
     in_words,
     items_of,
     joined,

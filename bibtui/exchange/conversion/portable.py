@@ -13,8 +13,8 @@ from bibtui.core.tex.names import (
     parse_name,
     split_names,
 )
-from bibtui.core.text import Replacement, ordinal, replace
-from bibtui.exchange.conversion.words import capitalised, in_words
+from bibtui.core.text import Replacement, capitalised, ordinal, replace
+from bibtui.exchange.conversion.words import in_words
 
 _SIGNS = {
     name: text

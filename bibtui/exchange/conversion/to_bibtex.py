@@ -6,12 +6,11 @@ from collections.abc import Iterator
 from bibtui.core.model.datamodel import BIBTEX_FIELDS, ENTRY_TYPES, is_verbatim, word_set
 from bibtui.core.model.entry_types import IMPLIED_TYPES, classic_type
 from bibtui.core.tex import escape_text, to_unicode
-from bibtui.core.text import ordinal
+from bibtui.core.text import capitalised, ordinal
 from bibtui.exchange.conversion import dates, notes, portable
 from bibtui.exchange.conversion.draft import NOT_PRINTED, Draft
 from bibtui.exchange.conversion.target import MODERN_NAMES, Target
 from bibtui.exchange.conversion.words import (
-    capitalised,
     in_words,
     is_english,
     items_of,
@@ -20,8 +19,7 @@ from bibtui.exchange.conversion.words import (
     with_commas,
 )
 
-_ON_THE_WEB = ("online", "electronic", "www")
-_CITED_BY_DAY = (*_ON_THE_WEB, "patent", "unpublished", "letter")
+_CITED_BY_DAY = ("online", "electronic", "www", "patent", "unpublished", "letter")
 _PARTS = ("incollection", "inproceedings", "conference")
 _WHOLES = ("book", "inbook", "proceedings")
 _KEEPING_TITLE_CASE = (*_WHOLES, "manual", "phdthesis")

@@ -91,8 +91,3 @@ def listed(items: Sequence[str]) -> str:
 def people(value: str) -> str:
     """A field of names as running text, still in TeX."""
     return listed([" ".join(filter(None, name)) for name in intended_names(value)])
-
-
-def capitalised(text: str) -> str:
-    """With a capital first letter, and the rest as it is."""
-    return text[:1].upper() + text[1:]

@@ -1,6 +1,5 @@
 """Entries in other formats, and as text to copy."""
 
-import os
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -25,6 +24,7 @@ __all__ = [
     "formatted_reference",
     "write_export",
 ]
+_AT_ONCE = 500_000
 
 
 class Format(NamedTuple):
@@ -54,7 +54,9 @@ def export(library: Library, entries: Sequence[Entry], format: str) -> bytes:
     for entry in entries:
         if entry.document not in library.documents or not entry.document.holds(entry):
             raise BibError(f"{entry.key} is no longer in the library")
-    return readable(FORMATS[format].write(entries)).encode()
+    text = FORMATS[format].write(entries)
+    # In parts, as one long call would keep other threads waiting.
+    return b"".join(readable(text[at : at + _AT_ONCE]).encode() for at in range(0, len(text), _AT_ONCE))
 
 
 def write_export(library: Library, path: Path, data: bytes, *, also_read: Path | None = None) -> None:
@@ -63,16 +65,9 @@ def write_export(library: Library, path: Path, data: bytes, *, also_read: Path |
     if manuscript := library.manuscript:
         inputs += [*manuscript.bibliographies, *(file.path for file in manuscript.files)]
     for source in inputs:
-        if _is_same_file(path, source):
+        if files.is_same_file(path, source):
             raise BibError(f"{path} is one of the input files: export to another name")
     files.write_atomically(path, [data])
-
-
-def _is_same_file(one: Path, other: Path) -> bool:
-    try:
-        return one.samefile(other)
-    except (OSError, ValueError):  # a new library has no file yet
-        return os.path.abspath(one) == os.path.abspath(other)
 
 
 def cite_command(entries: Sequence[Entry]) -> str:

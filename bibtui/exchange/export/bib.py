@@ -7,6 +7,7 @@ from graphlib import CycleError, TopologicalSorter
 from bibtui.core.edit import editing, references
 from bibtui.core.encoding import readable
 from bibtui.core.errors import BibError
+from bibtui.core.merge.markers import has_markers
 from bibtui.core.model.blocks import Command, Entry, StringBlock
 from bibtui.core.model.changes import Change, Edit, by_block
 from bibtui.core.model.database import Database
@@ -90,6 +91,8 @@ def _sound_source(block: Command) -> str:
             for problem in each.problems:
                 if problem.repair is None or not problem.repair.safe:
                     place = f"{block.document.name}:{block.line}"
+                    if has_markers([block.text]):
+                        raise BibError(f"{place}: resolve the git conflict first: the app shows both sides")
                     raise BibError(f"{place}: {problem.message}; mend this entry, or leave it out")
                 if problem.repair.replacements[-1].start > end:  # the rest waits for the next round
                     edits += [Edit(each, *replacement) for replacement in problem.repair.replacements]

@@ -3,14 +3,12 @@
 import re
 from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple
-from urllib.parse import quote
 
 from bibtui.core.model.blocks import Entry
 from bibtui.core.tex.names import is_east_asian
-from bibtui.core.text import printable
-from bibtui.exchange.conversion.words import capitalised
+from bibtui.core.text import capitalised, printable
 from bibtui.exchange.export.items import PARTS, CslItem, csl_item, surname, with_own_titles
-from bibtui.exchange.links import arxiv_page, doi_path
+from bibtui.exchange.links import arxiv_page, doi_page, quoted
 
 _MOST_NAMES = 20
 _MARKDOWN_SIGN = re.compile(r"[\\`*_{}\[\]<>#|~^$@]|&(?! )|:(?=[\w+-]++:)")
@@ -42,7 +40,7 @@ def write_markdown(entries: Sequence[Entry]) -> str:
 
 def _markdown(run: _Run) -> str:
     if run.style == "link" and re.match("(?i)https?://", run.text):
-        return "<" + quote(run.text, safe="%/:?#[]@!$&'()*+,;=~") + ">"
+        return f"<{quoted(run.text)}>"
     text = _MARKDOWN_SIGN.sub(r"\\\g<0>", printable(run.text))
     return f"*{text.strip()}*" if run.style == "italic" else text
 
@@ -61,7 +59,7 @@ def _runs(entry: Entry) -> Iterator[_Run]:
         yield from sentence
         yield _Run(" " if sentence[-1].text.endswith((".", "?", "!")) else ". ")
     if "DOI" in item:
-        yield _Run(f"https://doi.org{doi_path(item['DOI'])}", "link")
+        yield _Run(doi_page(item["DOI"]), "link")
     elif "URL" in item or "archive" in item:
         yield _Run(item.get("URL") or arxiv_page(item["archive_location"]), "link")
 

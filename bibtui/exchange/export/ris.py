@@ -73,7 +73,7 @@ def _name(person: CslItem) -> str:
 
 
 def _date(date: CslItem) -> str:
-    return (
-        "/".join([*(f"{part:02}" for part in date["date-parts"][0]), "", ""][:3])
-        + f"/{date.get('season', '')}"
-    )
+    if "date-parts" not in date:
+        return str(date["literal"])
+    year, month, day = [*(f"{part:02}" for part in date["date-parts"][0]), "", ""][:3]
+    return f"{year}/{month}/{day}/{date.get('season', '')}"

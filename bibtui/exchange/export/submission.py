@@ -67,7 +67,8 @@ def submission_copy(library: Library, entries: Sequence[Entry], wishes: Wishes) 
     dropped = {*wishes.drop, *(FIELD_SYNONYMS[name] for name in wishes.drop if name in FIELD_SYNONYMS)}
     seen = {name for entry in copy.entries for name in entry.field_names()}
     # The other dialect's field for the date is converted first, so that only what is left of it goes.
-    notes = _drop(copy, dropped - {{"bibtex": "date", "biblatex": "year", None: ""}[wishes.dialect]})
+    converted_first = {"bibtex": {"date"}, "biblatex": {"year"}}[wishes.dialect] if wishes.dialect else set()
+    notes = _drop(copy, dropped - converted_first)
     if journals:
         notes += _abbreviate(copy, journals)
     if wishes.dialect:
@@ -98,7 +99,8 @@ def cited_aliases(library: Library, entries: Sequence[Entry]) -> dict[str, Entry
 
 
 def _apply_all(copy: Document, proposal: Proposal[Value]) -> None:
-    for block, reason in proposal.refused:
+    if proposal.refused:
+        block, reason = proposal.refused[0]
         raise BibError(f"{getattr(block, 'key', 'a @string')}: {reason}")
     if proposal.parts:
         copy.database.apply(finish(proposal.make([part.value for part in proposal.parts])))

@@ -11,6 +11,7 @@ from bibtui.exchange.formats.markup import from_markup, verbatim
 from bibtui.exchange.formats.people import written_names
 from bibtui.exchange.work import LeaveOut, Work, note_unread, refuse
 from bibtui.library.identifiers import arxiv_id_of, clean_arxiv_id, clean_doi
+from bibtui.library.isbn_lists import first_isbn
 
 _TYPES = {
     name: entry_type
@@ -236,7 +237,7 @@ def _identifiers(csl: _Item) -> dict[str, str]:
     if re.match(r"https?://(?:dx\.|www\.)?doi\.org/", url):
         doi, url = doi or url, ""
     return {
-        "isbn": wording.isbn_in(isbn) or isbn,
+        "isbn": first_isbn(isbn) or isbn,
         "issn": wording.issn_in(issn) or issn,
         "doi": verbatim(clean_doi(doi) or doi),
         **({"eprint": eprint, "eprinttype": "arxiv"} if eprint else {}),

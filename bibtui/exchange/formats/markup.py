@@ -8,9 +8,7 @@ from bibtui.core.encoding import readable
 from bibtui.core.syntax.grammar import unpaired_braces
 from bibtui.core.tex import escape_text, symbols, to_tex, to_unicode
 from bibtui.exchange.formats import mathml
-from bibtui.exchange.formats.characters import settable, spell
-
-__all__ = ["from_markup", "plain", "spell", "verbatim", "without_controls", "without_entities"]
+from bibtui.exchange.formats.characters import settable
 
 _COMMANDS = {
     **dict.fromkeys(("i", "em", "italic"), r"\emph"),

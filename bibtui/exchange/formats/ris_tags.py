@@ -9,6 +9,7 @@ from bibtui.exchange.formats.dates import is_iso, read_date
 from bibtui.exchange.formats.tagged import Record
 from bibtui.exchange.work import month_number
 from bibtui.library.identifiers import clean_doi, clean_pmid
+from bibtui.library.isbn_lists import first_isbn
 
 Item = dict[str, Any]
 
@@ -169,7 +170,7 @@ def _abstracts(record: Record) -> list[str]:
 def _identifiers(record: Record) -> Item:
     item: Item = {}
     for text in reversed(record.every("SN")):
-        isbn, issn = wording.isbn_in(text), wording.issn_in(text)
+        isbn, issn = first_isbn(text), wording.issn_in(text)
         item |= {name: value for name, value in (("ISBN", isbn), ("ISSN", issn)) if value}
         if not (isbn or issn) and record.peek("TY")[:1] in (["RPRT"], ["GOVDOC"], ["PAT"], ["STAND"]):
             item["number"] = text

@@ -3,6 +3,7 @@
 import re
 
 from bibtui.core.model.datamodel import word_set
+from bibtui.core.text import end_in_full
 
 _PLACEHOLDER = re.compile(
     r"(?i)null|none|n/?a|n\.? ?pag\.?|unpaginated|\(?no pagination(?: specified)?\)?|\W*"
@@ -11,7 +12,6 @@ _NUMBER_LABEL = re.compile(r"(?i)(?:vol(?:ume)?|no|nr|n[°º]|issue|pp?)(?:\. ?|
 _PAGE_DASH = re.compile(r"(?<=\w) ?[-‐‑–—−]+ ?(?=\w)")
 _PAGE_RANGE = re.compile(r"([A-Za-z]{0,2})([1-9][0-9]{0,4})--([0-9]{1,4})")
 _ISSN = re.compile(r"(?<![\w-])([0-9]{4})-?([0-9]{3}[0-9Xx])(?![\w-])")
-_ISBN = re.compile(r"(?<![\w-])(?:97[89]-?)?(?:[0-9]-?){9}[0-9Xx](?![\w-])")
 _ABBREVIATIONS = word_set("al etc inc ltd co corp jr sr vs ed eds sp spp nov gen var subsp")
 _SMALL_WORDS = word_set("a an and as at by for from in of on or the to with de des du et la le der und für")
 # The names that babel and biblatex have for them, then what exports write.
@@ -40,7 +40,7 @@ def pages(text: str) -> str:
     text = _PAGE_DASH.sub("--", number(text))
     if short := _PAGE_RANGE.fullmatch(text):
         prefix, first, last = short.groups()
-        whole = first[: max(len(first) - len(last), 0)] + last
+        whole = end_in_full(first, last)
         text = f"{prefix}{first}--{prefix}{whole}" if int(whole) >= int(first) else text
     first, _, last = text.partition("--")
     return first if first == last else text
@@ -50,12 +50,6 @@ def issn_in(text: str) -> str:
     """The first ISSN, with its hyphen."""
     found = _ISSN.search(text)
     return f"{found[1]}-{found[2].upper()}" if found else ""
-
-
-def isbn_in(text: str) -> str:
-    """The first ISBN, as it is written."""
-    found = _ISBN.search(text)
-    return found[0] if found else ""
 
 
 def without_full_stop(title: str) -> str:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -16,6 +15,7 @@ from bibtui.core.model.blocks import Entry
 from bibtui.core.model.changes import Change
 from bibtui.core.model.document import Document
 from bibtui.core.model.key_index import split_keys
+from bibtui.core.syntax.spans import COMMENT_IN_ENTRY
 from bibtui.core.text import plural, some_of
 from bibtui.exchange.attachments import with_attachment
 from bibtui.exchange.conversion.draft import DraftField, draft_fields
@@ -24,6 +24,7 @@ from bibtui.exchange.importing.filling import Filling, fill
 from bibtui.exchange.importing.mending import mend
 from bibtui.exchange.importing.needed_macros import NeededMacros, missing_preambles
 from bibtui.exchange.importing.repeats import LaterPdfs, find_repeats
+from bibtui.exchange.preambles import defined_in, used_in
 from bibtui.exchange.work import Work
 from bibtui.keys.making import KeyMaker
 from bibtui.library.duplicates import DuplicateIndex
@@ -32,7 +33,6 @@ from bibtui.library.library import Library
 from bibtui.library.review import whom
 
 PARENT_FIELDS = ("crossref", "xdata")
-_COMMAND = re.compile(r"\\[A-Za-z]+")
 
 
 @dataclass(frozen=True)
@@ -300,13 +300,14 @@ def _label(added: Sequence[str], filled: Sequence[Entry]) -> str:
 
 
 def _uses_preamble(filling: Filling) -> bool:
-    defined = filling.work.entry.document.database.tex_macros.definitions if filling.work.entry else {}
-    return any(name in defined for value in filling.values for name in _COMMAND.findall(value.text))
+    preambles = filling.work.entry.document.database.preambles if filling.work.entry else ()
+    defined = {name for each in preambles for name in defined_in(each.tex)}
+    return any(name in defined for value in filling.values for name in used_in(value.text))
 
 
 def _comments(entry: Entry, newline: str) -> str:
     """The `%` comments inside an entry, as lines to stand above it. BibTeX trips over an @ even there."""
-    spans = (each for each in entry.problems if each.code == "comment-in-entry")
+    spans = (each for each in entry.problems if each.code == COMMENT_IN_ENTRY)
     return "".join(entry.text[each.start : each.end].replace("@", "(at)") + newline for each in spans)
 
 

@@ -13,7 +13,7 @@ from bibtui.exchange.conversion.converter import Converter, summary
 from bibtui.exchange.conversion.dates import write_month_macro
 from bibtui.exchange.conversion.draft import Draft, DraftField, Remark, draft_fields
 from bibtui.exchange.conversion.target import MODERN_NAMES, Target
-from bibtui.exchange.formats.markup import spell
+from bibtui.exchange.formats.characters import spell
 from bibtui.exchange.work import Work
 
 _SAMPLE = 200

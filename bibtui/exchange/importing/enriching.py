@@ -16,7 +16,8 @@ from bibtui.exchange.importing.dialects import Adapter
 from bibtui.exchange.importing.filling import filling_edits
 from bibtui.exchange.lookup import look_up_arxiv, look_up_doi, look_up_isbn, look_up_pmid
 from bibtui.exchange.work import Work, first_of
-from bibtui.library.identifiers import arxiv_id_of, clean_doi, clean_isbn, doi_of, pmid_of
+from bibtui.library.identifiers import arxiv_id_of, clean_doi, doi_of, pmid_of
+from bibtui.library.isbn_lists import valid_isbns
 from bibtui.likeness.preprints import is_arxiv_doi, is_preprint_label, stands_for_arxiv
 from bibtui.settings import Settings
 
@@ -79,8 +80,8 @@ async def look_up_entry(entry: Entry, settings: Settings) -> Update:
 def _identifiers(fields: Mapping[str, str]) -> tuple[str | None, ...]:
     doi, arxiv_id = doi_of(fields), arxiv_id_of(fields)
     repeats_arxiv_id = doi and arxiv_id and is_arxiv_doi(doi)
-    isbns = (clean_isbn(each) for each in re.split(r"[,;(]", fields.get("isbn", "")))
-    return None if repeats_arxiv_id else doi, arxiv_id, pmid_of(fields), next(filter(None, isbns), None)
+    isbn = next(iter(valid_isbns(fields.get("isbn", ""))), None)
+    return None if repeats_arxiv_id else doi, arxiv_id, pmid_of(fields), isbn
 
 
 def _is_preprint(entry_type: str, fields: Mapping[str, str], arxiv_id: str | None) -> bool:

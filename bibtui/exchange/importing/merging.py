@@ -178,8 +178,7 @@ class Merger:
                 incoming.attachment = work.attachment
             except BibError as error:
                 incoming.refusal = str(error)
-        is_broken = any(problem.code != "comment-in-entry" for problem in entry.syntax.problems)
-        if is_broken and (incoming.offers or incoming.attachment or incoming.alias):
+        if entry.syntax.is_broken and (incoming.offers or incoming.attachment or incoming.alias):
             return Incoming(work, entry, reason, refusal=f"{entry.key} has a syntax problem: mend that first")
         promised = self._promised.setdefault(entry, {})
         promised.update((offer.name, offer.theirs.text) for offer in incoming.gains)

@@ -5,13 +5,14 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from bibtui.core.jobs import Job
+from bibtui.core.jobs import Job, stage
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.datamodel import DISTINCT_FIELD
 from bibtui.core.model.key_index import split_keys
 from bibtui.library.duplicates.index import MOST_PER_CLUE, Shelves
 from bibtui.library.duplicates.profiles import works_in
 from bibtui.library.library import Library
+from bibtui.library.memory import releasing
 from bibtui.likeness.differences import known_to_differ
 from bibtui.likeness.matching import reason_to_match
 from bibtui.likeness.profile import Profile, Profiler
@@ -75,4 +76,7 @@ def find_duplicates(library: Library) -> Job[list[DuplicateGroup]]:
         if len(homes) < MOST_PER_CLUE and own not in homes:
             homes.append(own)
     groups = sorted((sorted(each.entries), each.reason) for each in grown if not each.joined)
+    held: list[object] = [shelves]
+    del shelves
+    yield from stage(releasing(held), 1, 1)  # freeing it at once would keep keys waiting
     return [DuplicateGroup([entry for _, entry in entries], reason) for entries, reason in groups]

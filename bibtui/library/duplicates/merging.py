@@ -141,7 +141,7 @@ def _check(database: Database, merge: Merge) -> None:
             names = f"{keep.document.name} and {drop.document.name}"
             raise EditError(f"{names} are separate bibliographies of the paper, so each needs its own entry")
     for entry in merge.entries:
-        if any(problem.code != "comment-in-entry" for problem in entry.syntax.problems):
+        if entry.syntax.is_broken:
             raise EditError(f"{entry.key} has a syntax problem: mend that before merging")
 
 
@@ -175,12 +175,9 @@ def _home(database: Database, merge: Merge) -> Entry:
     children = [
         each
         for each in references.referrers(database, [entry.key for entry in entries])
-        if isinstance(each, Entry)
-        and each not in entries
-        and database.find(each.fields.get("crossref") or ",") in entries
+        if isinstance(each, Entry) and each not in entries and _parent(database, each) in entries
     ]
-    source = merge.taken.get("crossref", merge.keep)
-    parent = database.find((source if isinstance(source, str) else source.fields.get("crossref")) or ",")
+    parent = _parent(database, merge.taken.get("crossref", merge.keep))
 
     def misplaced(home: Entry) -> int:
         place = database.position(home)
@@ -188,6 +185,12 @@ def _home(database: Database, merge: Merge) -> Entry:
         return late + sum(database.position(child) > place for child in children)
 
     return min(entries, key=misplaced)
+
+
+def _parent(database: Database, child: Entry | str) -> Entry | None:
+    """The entry that a child's `crossref` names, or that field's text."""
+    key = child if isinstance(child, str) else child.fields.get("crossref")
+    return database.find(key) if key else None
 
 
 def _take_fields(draft: _Draft, merge: Merge, home: Entry) -> None:

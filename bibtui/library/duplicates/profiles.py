@@ -1,25 +1,22 @@
 """The profiles of a library's entries, with their identifiers and what they inherit."""
 
-import re
 from collections.abc import Iterator, Mapping
 
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.inheritance import may_inherit
-from bibtui.library.identifiers import arxiv_id_of, clean_isbn, doi_of
+from bibtui.library.identifiers import arxiv_id_of, doi_of
+from bibtui.library.isbn_lists import valid_isbns
 from bibtui.library.library import Library
 from bibtui.likeness.profile import Identifiers, Profile, Profiler
 
 _NOT_WORKS = ("xdata", "set")
 _NOT_INHERITED = ("doi", "url", "eprint", "pmid")
-_ISBN = re.compile(r"(?:97[89][- ]?)?(?:[0-9]-?){9}[0-9Xx]")
 
 
 def identifiers_of(fields: Mapping[str, str]) -> Identifiers:
     """A work's identifiers, wherever they are written."""
-    isbns: frozenset[str] = frozenset()
-    if written := fields.get("isbn"):  # one for each binding, perhaps
-        found = filter(None, map(clean_isbn, [written, *_ISBN.findall(written)]))
-        isbns = frozenset(isbn[-10:-1] for isbn in found)  # the digits that both lengths share
+    found = valid_isbns(fields["isbn"]) if "isbn" in fields else ()
+    isbns = frozenset(isbn[-10:-1] for isbn in found)  # the digits that both lengths share
     return Identifiers((doi_of(fields) or "").lower(), arxiv_id_of(fields) or "", isbns)
 
 

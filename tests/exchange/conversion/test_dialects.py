@@ -188,3 +188,11 @@ def test_a_web_page_keeps_its_howpublished_printed():
         CLASSIC + "@electronic{k, title={T}, howpublished={Mailing list}, year={1990}}", "biblatex"
     )
     assert parse(text)["k"].type == "misc"
+
+
+def test_a_crossref_to_xdata_is_written_out():
+    document = parse("@xdata{fen, publisher={Fen}}\n@book{a, author={Oru}, date={1990}, crossref={fen}}\n")
+    convert(document, "bibtex")
+    assert [each.fields for each in document.entries] == [
+        {"author": "Oru", "year": "1990", "publisher": "Fen"}
+    ]

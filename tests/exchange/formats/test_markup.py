@@ -5,7 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from bibtui.core.syntax.grammar import unpaired_braces
-from bibtui.exchange.formats.markup import from_markup, spell
+from bibtui.exchange.formats.characters import spell
+from bibtui.exchange.formats.markup import from_markup
 from tests.exchange.helpers import added, typeset
 
 TITLES = [

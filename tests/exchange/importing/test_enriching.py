@@ -91,6 +91,12 @@ def test_a_chapter_does_not_take_its_books_author(enrich):
     assert list(entry.fields) == ["isbn", "booktitle", "publisher", "address", "year"]
 
 
+@pytest.mark.parametrize("between", [" ", "$\\backslash$r", " (cloth) and "])
+def test_the_first_valid_isbn_of_a_list_is_looked_up(enrich, between):
+    entry, _ = enrich(f"@book{{a, isbn={{1234567890{between}{ISBN}}}}}")
+    assert "title" in entry.fields
+
+
 def test_edits_made_meanwhile_are_kept(enrich):
     source = f"@misc{{a, year={{2021}}, eprint={{{PUBLISHED_PREPRINT}}}}}"
     entry, _ = enrich(
