@@ -17,6 +17,8 @@ from bibtui.likeness.differences import known_to_differ
 from bibtui.likeness.matching import reason_to_match
 from bibtui.likeness.profile import Profile, Profiler
 
+_COMPARED = 0.95
+
 
 class DuplicateGroup(NamedTuple):
     """Entries that describe one work, in reading order."""
@@ -62,7 +64,7 @@ def find_duplicates(library: Library) -> Job[list[DuplicateGroup]]:
     grown: dict[_Cluster, None] = {}
     total = len(library.entries)
     for done, (entry, profile, fields) in enumerate(works_in(library, Profiler(library.database.tex_macros))):
-        yield done / total
+        yield done / total * _COMPARED
         distinct = set(split_keys(fields.get(DISTINCT_FIELD, "").lower()))
         own = _Cluster([(done, entry)], [profile], {entry.key.lower()}, distinct)
         homes = shelves.items_with(profile)
@@ -78,5 +80,5 @@ def find_duplicates(library: Library) -> Job[list[DuplicateGroup]]:
     groups = sorted((sorted(each.entries), each.reason) for each in grown if not each.joined)
     held: list[object] = [shelves]
     del shelves
-    yield from stage(releasing(held), 1, 1)  # freeing it at once would keep keys waiting
+    yield from stage(releasing(held), _COMPARED, 1)  # freeing it at once would keep keys waiting
     return [DuplicateGroup([entry for _, entry in entries], reason) for entries, reason in groups]
