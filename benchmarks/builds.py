@@ -17,12 +17,15 @@ from difflib import SequenceMatcher
 from pathlib import Path
 
 from benchmarks.building import ROUTES, Build, Route
-from bibtui.core import load, parse
+from bibtui.code_pages import guess_code_page
+from bibtui.core.encoding import decode
 from bibtui.core.jobs import finish
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.database import Database
 from bibtui.core.model.datamodel import Dialect
+from bibtui.core.model.document import Document
 from bibtui.core.model.toolchain import Toolchain
+from bibtui.library.library import open_documents
 from bibtui.lint.engine import Linter
 from bibtui.lint.fixing import plan_fixes
 from bibtui.lint.rule import Finding
@@ -67,19 +70,19 @@ class Case:
     @property
     def is_repairable(self) -> bool:
         """Whether the file alone tells what should be printed. This looks at the build, not at bibtui."""
-        said = " ".join(self.errors() + self.errors(1))
+        said = " ".join(error for build in self.builds for error in build.errors)
         # A command that is not in the file was made by the style, in lowering a title.
         undefined = re.findall(r"Undefined control sequence\. (\\\S+)", said)
         needs_paper = any(each.encode("latin-1") in self.sources[0] for each in undefined)
         letters = "".join(chr(int(code, 16)) for code in re.findall(r"\(U\+(\w+)\)", said))
-        if "does not reach the end" in said:  # then the log names no character
-            letters = self.sources[0].decode(errors="ignore")
+        if "does not reach the end" in said or "Invalid UTF-8" in said:  # then the log names no character
+            letters = decode(self.sources[0], None, guess_code_page)[0]
         return not (needs_paper or NEEDS_FONT.search(letters) or NEEDS_PERSON.search(said))
 
 
 def cut_out(path: Path, count: int, seed: int, suspects: bool) -> Iterator[tuple[str, bytes]]:
     """A sample of the file's entries, each with what it needs."""
-    document = load(path)
+    [document] = open_documents([path])
     entries = [entry for entry in document.entries if not entry.commented]
     random.Random(seed).shuffle(entries)
     chosen = (entry for entry in entries if not suspects or _is_suspect(entry))
@@ -97,8 +100,14 @@ def _is_suspect(entry: Entry) -> bool:
     return bool(entry.problems) or any(map(SUSPECT.search, texts))
 
 
+def opened(source: bytes, dialect: Dialect) -> Database:
+    """The source, read in the encoding that `check` would guess."""
+    text, encoding = decode(source, None, guess_code_page)
+    return Database([Document(text, encoding=encoding)], dialect)
+
+
 def fixed(source: bytes, dialect: Dialect, toolchain: Toolchain, unsafe: bool) -> bytes:
-    database = Database([parse(source)], dialect)
+    database = opened(source, dialect)
 
     def wanted(finding: Finding) -> bool:
         return unsafe or bool(finding.fix and finding.fix.safe)
@@ -122,6 +131,18 @@ def losses(before: str, after: str) -> list[str]:
         ):
             found.append(f"{old[max(a - 15, 0) : b + 15]!r} -> {new[max(c - 15, 0) : d + 15]!r}")
     return found
+
+
+def raised(before: str, after: str) -> list[str]:
+    """The words that have gained capitals. That is right for names and acronyms, so a reader must judge."""
+    old, new = before.split(), after.split()
+    folded = ([word.lower() for word in words] for words in (old, new))
+    return [
+        now
+        for a, b, size in SequenceMatcher(None, *folded, autojunk=False).get_matching_blocks()
+        for was, now in zip(old[a : a + size], new[b : b + size], strict=True)
+        if sum(map(str.isupper, now)) > sum(map(str.isupper, was))
+    ]
 
 
 def share(part: Sequence[Case], whole: Sequence[Case]) -> str:
@@ -158,18 +179,18 @@ def report(cases: list[Case], verbose: bool) -> None:
             ]
             print(f"    {case.name}: {case.errors(stage)[:1]} {findings[:2]}")
     changed = [case for case in working if case.sources[0] != case.sources[1] and not case.errors(1)]
-    worse = [case for case in changed if losses(case.builds[0].printed, case.builds[1].printed)]
-    print(f"changed by safe fixes, and printing less: {share(worse, changed)}")
-    for case in worse:
-        print(f"    {case.name}: {'; '.join(losses(case.builds[0].printed, case.builds[1].printed)[:3])}")
+    for label, compare in (("printing less", losses), ("printing more capitals", raised)):
+        compared = [(case, compare(case.builds[0].printed, case.builds[1].printed)) for case in changed]
+        listed = [(case, places) for case, places in compared if places]
+        print(f"changed by safe fixes, and {label}: {share([case for case, _ in listed], changed)}")
+        for case, places in listed:
+            print(f"    {case.name}: {'; '.join(places)}")
 
 
 def measure(sources: dict[bytes, str], builder: Route, toolchain: Toolchain) -> list[Case]:
     cases = []
     for source, name in sources.items():
-        findings = Linter(
-            Database([parse(source)], builder.dialect), choose_rules(), toolchain
-        ).all_findings()
+        findings = Linter(opened(source, builder.dialect), choose_rules(), toolchain).all_findings()
         safe, unsafe = (fixed(source, builder.dialect, toolchain, unsafe) for unsafe in (False, True))
         cases.append(Case(name, findings, (source, safe, unsafe)))
     stages = [builder.build([case.sources[stage] for case in cases]) for stage in range(3)]
