@@ -6,7 +6,7 @@ from itertools import accumulate
 from unicodedata import normalize
 
 from bibtui.core.model.datamodel import NAME_FIELDS
-from bibtui.core.tex import to_unicode
+from bibtui.core.tex import to_tex, to_unicode
 from bibtui.core.tex.casing import change_case
 from bibtui.core.tex.spelling import spellings
 from bibtui.core.text import Replacement
@@ -14,6 +14,16 @@ from bibtui.lint.latex.letters import built_letter, suits_every_engine
 from bibtui.lint.value import UNUSED, Value
 
 _GREEK_WORD = "[\u0370-\u03ff]{3}"
+_DOTLESS_I = re.compile(r"(?:\{\\i\}|(?<!\{)\\i|ı)\Z")
+_AMS_SYMBOLS = {
+    "≲": r"\lesssim",
+    "≳": r"\gtrsim",
+    "✓": r"\checkmark",
+    "□": r"\square",
+    "∴": r"\therefore",
+    **{letter: rf"\mathbb{{{normalize('NFKC', letter)}}}" for letter in "ℂℍℕℙℚℝℤ𝔸𝔼𝔽𝕂𝕊𝕋"},
+}
+_BESIDE_LETTER = re.compile(r"[¨´˜ˆ¸ˇ](?:[A-Za-zı]|(?<=[A-Za-z].))")
 _TWO_ACCENTS = r"\{\\[bcd]\{\\(?:[^A-Za-z]|[uvHr]\{)"
 
 
@@ -27,6 +37,8 @@ def respelt(
     for_biber, text = value.setup.may_be_biber, value.text
     places = {at for each in wanted for at in range(*each.span())}
     spelt = [each for each in spellings(text, for_biber=for_biber) if not places.isdisjoint(range(*each[:2]))]
+    # Spelling the mark in M¨uller would keep it beside its letter for good.
+    spelt = [each for each in spelt if not _BESIDE_LETTER.match(text, each.start)]
     if build:
         spelt = _with_built_letters(value, wanted, spelt)
     # A Greek word would become a row of math symbols, and an address must stay as it is.
@@ -49,8 +61,18 @@ def _with_built_letters(
     for cluster in wanted:
         start, letter = cluster.start(), normalize("NFC", cluster[0])
         usual = by_start.get(start)
-        if value.formula_at(start) or value.text[start - 1 : start] == "\\":
+        if value.formula_at(start):
             continue
+        # Google Scholar and text from PDFs put a combining accent behind a dotless i.
+        if dotless := _DOTLESS_I.search(value.text, max(start - 3, 0), start + 1):
+            accented = to_tex("i" + cluster[0][1:], for_biber=setup.may_be_biber)
+            if len(cluster[0]) > 1 and accented.isascii():
+                by_start[start] = Replacement(dotless.start(), cluster.end(), accented)
+                continue
+        if value.text[start - 1 : start] == "\\":
+            continue
+        if not usual and letter in _AMS_SYMBOLS and "amssymb.sty" in setup.files:
+            by_start[start] = Replacement(*cluster.span(), f"{{${_AMS_SYMBOLS[letter]}$}}")
         if setup.can_set(letter):
             if usual is None and letter != cluster[0]:
                 by_start[start] = Replacement(*cluster.span(), letter)

@@ -12,7 +12,8 @@ from bibtui.lint.rules.capitals import unprotected_capitals
 from bibtui.lint.rules.commands import lowercased_command
 from bibtui.lint.rules.name_lists import et_al
 from bibtui.lint.rules.pages import page_dash
-from bibtui.lint.rules.title_words import Title, is_in_capitals
+from bibtui.lint.rules.shouting import is_in_capitals
+from bibtui.lint.rules.title_words import Title
 from bibtui.lint.rules.titles import journal_capitals
 from bibtui.lint.value import HIDDEN, Value
 

@@ -199,8 +199,33 @@ def test_a_command_that_lower_case_destroys_is_reported_once(title):
     [
         "MOSSES OF THE NORTHERN BOGSBased on samples that a society of walkers has kindly collected",
         "A note on the report that was published as PEAT AND SILT IN LAKES by the survey",
+        "INVITED TALK: How moss has come to cover the northern bogs",
+        "MULTI-LEVEL MORPHOLOGY: A case study of the mosses in northern bogs",
+        "The {F}INITE {S}TRING and what it has to say about moss",
+        "Book Reviews: LES MOUSSES and other works that were received",
+        "EDITORIAL: What has become of the bogs",
+        "Minutes of the meeting on moss and peat, PROCEEDINGS",
+        "Un modulateur et un étage l'Utilisant",
     ],
 )
 def test_no_safe_fix_keeps_a_stretch_of_prose_in_capitals(title):
     assert names(lint(entry(title), "unprotected-capitals")) == ["unprotected-capitals"]
     assert fixed(entry(title), "unprotected-capitals", unsafe=False) == entry(title)
+
+
+@pytest.mark.parametrize(
+    "title",
+    [
+        "The NASA MODIS view",
+        "On XML, JSON and HTML",
+        "At JEP-TALN-RECITAL",
+        "On {IEEE} INFOCOM",
+        "On O'Toole",
+    ],
+)
+def test_acronyms_that_stand_together_are_still_safely_braced(title):
+    assert lint(fixed(entry(title), "unprotected-capitals", unsafe=False), "unprotected-capitals") == []
+
+
+def test_capitals_that_a_program_has_raised_are_left_for_the_style_to_lower():
+    assert lint(entry("The 21ST Year Of Oru'S Bog In The 1990S"), "unprotected-capitals") == []

@@ -57,6 +57,8 @@ def test_findings_in_each_dialect(source, bibtex, biblatex):
 
 
 SAFE = [
+    ("author={Oru, P., Lind, U., \\& Horn, M.}", "author={Oru, P. and Lind, U. and Horn, M.}"),
+    ("pages={23–-26}", "pages={23--26}"),
     ("month=Sept", "month=sep"),
     ('author="M\\"uller"', 'author={M\\"uller}'),
     ("title={One} year=2001", "title={One}, year=2001"),
@@ -88,11 +90,18 @@ SAFE = [
     ("note={H_2O at 10^{3} K in file_1}", "note={H$_{2}$O at 10$^{3}$ K in file\\_1}"),
 ]
 UNSAFE = [
+    ("""note={The "we say 'moss'" tale}""", "note={The ``we say `moss'{''} tale}"),
     ("note={At T_c}", "note={At T$_{c}$}"),
     ("keywords={moss}, keywords={peat}", "keywords={moss, peat}"),
     ("Online First Date={2021}", "Online-First-Date={2021}"),
     ("author={Pia Oru, Ugo Lind,\n    Mila Horn}", "author={Pia Oru and Ugo Lind and\n    Mila Horn}"),
-    ("author={Oru, P., Lind, U., \\& Horn, M.}", "author={Oru, P. and Lind, U. and Horn, M.}"),
+    ("author={Oru, Pia, Lind, Ugo}", "author={Oru, Pia and Lind, Ugo}"),
+    ("author={Lind, Ugo and Oru, and Pia}", "author={Lind, Ugo and Oru, Pia}"),
+    ("pages={5539--554}", "pages={5539--5554}"),
+    (
+        "author={M¨uller, Jos´e and O´Neil, Garc´ıa}",
+        r"""author={M{\"u}ller, Jos{\'e} and O'Neil, Garc{\'i}a}""",
+    ),
     ("author={Oru, Pia; Lind, Ugo}", "author={Oru, Pia and Lind, Ugo}"),
     ("author={Smith JH, van Oolen J-P, Oru P}", "author={Smith, J. H. and van Oolen, J.-P. and Oru, P.}"),
     ("author={Smith, JH}", "author={Smith, J. H.}"),

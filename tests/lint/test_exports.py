@@ -251,3 +251,11 @@ def test_a_wrong_number_is_asked_once():
     assert answered("0896-3207", source, rule="invalid-issn") == source.replace("8}}", "7}}")
     with pytest.raises(EditError, match="wrong digit too"):
         lint(source, "invalid-issn")[0].question.change("0896-3209")
+
+
+@pytest.mark.parametrize(
+    ("written", "for_biber"), [("2nd ed.", "2"), ("2d~ed.", "2"), ("Revised edition", "Revised ed.")]
+)
+def test_the_word_that_was_removed_for_bibtex_comes_back_for_biblatex(written, for_biber):
+    for_bibtex = fixed(entry("book", f"edition={{{written}}}, {BOOK}"), "doubled-word")
+    assert f"edition={{{for_biber}}}" in fixed(for_bibtex, "edition-ordinal", "biblatex")

@@ -80,6 +80,10 @@ REPAIRED = [
     ("author=Nguyễn, Việt", r"author=Nguy{\~{\^e{}}}n, Vi{\a{d}{\^e{}}}t"),
     ("author=Ibn ʿAbd, Qurʾa", "author=Ibn `Abd, Qur'a"),
     (r"note=Moss$^\mbox{TM}$ $x_\sqrt2$", r"note=Moss$^{\mbox{TM}}$ $x_{\sqrt2}$"),
+    (r"note=A $\less$ 2$\mathplus$ $\unicode{x2013}$ \unicode{955}", r"note=A $<$ 2$+$ -- {$\lambda$}"),
+    (r"note=At 5\hspace0.167emK, R\\&D, \$\alpha\$", r"note=At 5\hspace{0.167em}K, R\&D, {$\alpha$}"),
+    ("title=On l_p and x^* norms", "title=On l$_{p}$ and x$^{*}$ norms"),
+    ("author=Garc{\\i}\u0301a, D\u0131\u0301az", r"author=Garc{\'i}a, D{\'i}az"),
     ("note=In a_b_1", r"note=In a\_b\_1"),
     ("note=See http://a.org/~b_c", r"note=See http://a.org/\textasciitilde{}b\_c"),
 ]
@@ -90,6 +94,16 @@ def test_safe_fix(before, after):
     assert safely_fixed(article(before)) == article(after)
     assert ("error" in verdicts(before)) == ((before, after) in REPAIRED)
     assert "error" not in verdicts(after)
+
+
+def test_symbols_of_amssymb_are_spelt_if_the_paper_loads_it():
+    source = article("note=ℝ ≲ 5")
+    assert safely_fixed(source, PAPER) == safely_fixed(source) == source
+    assert safely_fixed(source, loading("amssymb")) == article(r"note={$\mathbb{R}$} {$\lesssim$} 5")
+
+
+def test_no_fix_leaves_a_dollar_in_print_that_was_meant_to_close_a_formula():
+    assert [each.fix for each in check(article(r"title=The \alpha$ phase"))] == [None]
 
 
 def test_bibtex_bears_out_the_errors_and_fixes(tmp_path):

@@ -69,3 +69,32 @@ def test_bibtex_keeps_the_hyphens_after_the_fix():
         fixed(entry("Ki-moon Ban and Ali al-Hakim")).encode(), [], names=["author"]
     ).entries
     assert read.names["author"] == [("Ki-moon", "", "Ban", ""), ("Ali", "", "{al-Hakim}", "")]
+
+
+@pytest.mark.parametrize(
+    ("before", "after"),
+    [
+        (r"Pia Oru\and Ugo Lind \and Horn, M.", "Pia Oru and Ugo Lind and Horn, M."),
+        ("Oru, P., van Lind, U.-K. and Horn, M.", "Oru, P. and van Lind, U.-K. and Horn, M."),
+        ("Oru, Pia; Lind, Ugo; Horn, Mila", "Oru, Pia and Lind, Ugo and Horn, Mila"),
+        ("Ana Oru, Ugo Lind, M. Horn, & Bo Berg", "Ana Oru and Ugo Lind and M. Horn and Bo Berg"),
+        ("Ana Oru, Ugo Lind, M. Horn, and Bo Berg", "Ana Oru and Ugo Lind and M. Horn and Bo Berg"),
+        ("Wei Li, Bo Xu, Na Wu, Yu Ma, Le Du", "Wei Li and Bo Xu and Na Wu and Yu Ma and Le Du"),
+    ],
+)
+def test_a_list_that_stops_the_build_and_has_one_reading_is_safely_mended(before, after):
+    assert "error" in [each.severity for each in lint(entry(before))]
+    assert fixed(entry(before), unsafe=False) == entry(after)
+
+
+@pytest.mark.parametrize(
+    "author",
+    [
+        "Diez Orzas, Pedro Luis, Miceli Barone, Antonio Valerio",
+        "Ana Oru, Bog Institute, Fen Street, North Moor",
+        "Ana Oru, 12 Fen Street, North Moor, Great Bog, New Land",
+        "Oru, P., Jr., Lind, U., III",
+    ],
+)
+def test_a_list_with_several_readings_is_not_safely_mended(author):
+    assert fixed(entry(author), unsafe=False) == entry(author)

@@ -47,6 +47,7 @@ NEAR_MISSES = {
     ),
     "space-before-colon": [
         *each("title", "Les mousses : une histoire", "Moss at 1 : 100", "On $a : b$"),
+        *each("title", "The C : N : P of moss", "The {Mg} : {Ca} of peat", "The root : shoot ratio"),
         *misc("title = {Sphaignes : inventaire}, langid = {french}"),
     ],
     "author-spelling": [
@@ -240,6 +241,7 @@ NEAR_MISSES = {
     "lone-hyphen": [*each("title", "Peat- and moss", "$a - b$", "A -- b"), *each("abstract", "a - b")],
     "html-entity": [*each("title", "R\\&D; a guide"), *each("url", "a?b&amp;c")],
     "html-tag": each("title", "The <p> tag, and/or more", "$a<i$ and/or $b>c$"),
+    "detached-accent": each("title", "Müller at 5˚", "The ´ and ¨ signs", "GÃ¨ne", r"M\´{e}"),
     "mojibake": each("title", "„Fuß“ in São Paulo", "« café\xa0»", "“AMANHÃ” É", "Ångström"),
     "invisible-character": each("title", "می\u200cخواهم", "a\xa0b"),
     "non-ascii": [*each("author", 'G{\\"o}del'), *each("abstract", "Gödel"), *each("file", "Gödel.pdf")],

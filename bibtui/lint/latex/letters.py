@@ -50,6 +50,16 @@ def _accented(tex: str, accent: str, hidden: bool) -> str:
     return f"{command}{{{tex}{padding}}}"
 
 
+def is_common_letter(marked: str) -> bool:
+    """Whether a letter takes this accent in a language of Western Europe, or with a háček."""
+    letter = normalize("NFC", marked)
+    return (
+        len(letter) == 1
+        and letter.isalpha()
+        and (letter <= "ÿ" or (letter <= "ž" and marked[-1] == "\u030c"))
+    )
+
+
 def suits_every_engine(tex: str, setup: Setup) -> bool:
     """An imitated mark, or an initial without its accents, prints worse where the engine has the letter."""
     is_makeshift = any(part in tex for part in (*symbols.DRAWN_MARKS, _UNSEEN))

@@ -10,7 +10,8 @@ from bibtui.lint.rule import BlockProblem, Fix, Place, block_rule, excerpt, valu
 from bibtui.lint.rules.characters import garbled
 from bibtui.lint.rules.commands import lowered_commands
 from bibtui.lint.rules.markup import has_html
-from bibtui.lint.rules.title_words import PLAIN_TITLE, SCRIPT_SIGNS, Title, Word, is_in_capitals
+from bibtui.lint.rules.shouting import has_shouted_words, is_in_capitals
+from bibtui.lint.rules.title_words import PLAIN_TITLE, SCRIPT_SIGNS, Title, Word
 from bibtui.lint.usage import english
 from bibtui.lint.usage.words import LOWER_WORD, sentence_case_clauses
 from bibtui.lint.value import HIDDEN, Value, ValueProblem, mended
@@ -18,8 +19,6 @@ from bibtui.lint.value import HIDDEN, Value, ValueProblem, mended
 _TITLES = {"title", "booktitle"}
 _INNER_CAPITAL = re.compile(r"[A-Z](?<=[^\s{][A-Z])")
 _SHALLOW_GROUP = re.compile(r"\{(?!\\(?![a-zA-Z]{3,}+\}))(?:[^{}]++|\{(?:[^{}]++|\{[^{}]*+\})*+\})*+\}")
-# A small word in capitals before another such word: this part of the title is prose, not acronyms.
-_SHOUTED = re.compile(r"\b(?:THE|OF|AND|IN|ON|FOR|FROM|WITH|TO)\s+[A-Z]{2,}")
 _MAY_BE_ACRONYM = re.compile(r"[A-Z](?<=[^\s(/\ue000-][A-Z])")
 _MAY_HAVE_MATH = re.compile(rf"[$Α-ω{SCRIPT_SIGNS}]|\\(?:\(|ensuremath|textsu[bp])")
 _ENGLISH = re.compile(r"(?i)english|american|british|canadian|australian|newzealand|\Aen\b")
@@ -63,7 +62,8 @@ def _protect(title: Title, words: Sequence[Word], trouble: str, *, safe: bool) -
     "warning",
     """A word such as DNA, mRNA or 3D in a title is not in braces
     Many styles put titles in lower case, except for what stands in braces. A group that starts with a
-    command, such as {\\em DNA}, needs a second pair.""",
+    command, such as {\\em DNA}, needs a second pair. The fix is unsafe where ordinary words may be written in
+    capitals, as in "INVITED TALK", and after an elision, as in l'Histoire.""",
     "@misc{a, title = {Decay of mRNA in moss}}",
     fields=_TITLES,
     trigger=_INNER_CAPITAL.pattern + r"|\{\\",
@@ -78,8 +78,7 @@ def unprotected_capitals(value: Value) -> ValueProblem | None:
     words = _apart_from_commands(value, title.acronyms())
     # TeX drops a space after a command, but not after a brace.
     safe = not any(word.text[0] == "\\" and value.text[word.end : word.end + 1].isspace() for word in words)
-    safe = safe and not re.fullmatch(r"[A-Z\s]{7,}", value.text)  # ERRATUM is no acronym
-    safe = safe and not _SHOUTED.search(_roughly_exposed(value.text))
+    safe = safe and all(word.sure for word in words) and not has_shouted_words(value)
     return _protect(title, words, "a style may put {} in lower case", safe=safe)
 
 

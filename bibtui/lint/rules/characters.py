@@ -12,11 +12,13 @@ from bibtui.core.tex.spelling import spellings
 from bibtui.core.text import Replacement
 from bibtui.lint.checked_block import CheckedBlock
 from bibtui.lint.latex import tables
+from bibtui.lint.latex.letters import is_common_letter
 from bibtui.lint.latex.setup import how_to_load, setup_of
 from bibtui.lint.legacy_files import legacy_encoding
 from bibtui.lint.respelling import respelt
 from bibtui.lint.rule import BlockProblem, Severity, excerpt, value_rule
 from bibtui.lint.rules.entries import ascii_key
+from bibtui.lint.rules.markup import around
 from bibtui.lint.value import HIDDEN, PRINTED, UNUSED, Value, ValueProblem, hide, mended
 
 _TEXT = PRINTED | {UNUSED}
@@ -33,6 +35,7 @@ _GARBLED = (
     "|â€|\ufffd"
 )
 _INVISIBLE = "[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\xad\u200b-\u200f\u2028-\u202e\u2060-\u2069\ufeff]"
+_SPACING_ACCENTS = {"¨": "\u0308", "´": "\u0301", "˜": "\u0303", "ˆ": "\u0302", "¸": "\u0327", "ˇ": "\u030c"}
 _DIRECTION_OR_JOINER = "\u200c\u200d\u200e\u200f\u202a\u202b\u202c\u2066\u2067\u2068\u2069"
 _SCRIPTS_THAT_NEED_THEM = "[\u0590-\u0dff\u1000-\u109f\u1780-\u18af\ufb1d-\ufdff\U0001f000-\U0001faff]"
 
@@ -98,6 +101,37 @@ def mojibake(value: Value) -> ValueProblem | None:
     if value.setup.is_pdflatex and any(_stops(value, each) for found in stretches for each in found[0]):
         return problem._replace(severity="error", harm="printed")
     return problem
+
+
+@value_rule(
+    "detached-accent",
+    "warning",
+    """An accent stands beside its letter
+    Text that is copied from a PDF has M¨uller and Garc´ıa, and prints so. The fix puts the accent on the next
+    letter, or writes an apostrophe for the ´ in O´Brien. It is unsafe because l´eau could be either.""",
+    "@misc{a, author = {M¨uller, Pia}}",
+    fields=_TEXT,
+    trigger=f"[{''.join(_SPACING_ACCENTS)}]",
+)
+def detached_accent(value: Value) -> ValueProblem | None:
+    text = hide(value.prose, [found.span() for found in garbled(value.text)])
+    letters = []
+    for found in re.finditer(rf"(?<!\\)([{''.join(_SPACING_ACCENTS)}])([A-Za-zı])", text):
+        in_word = text[: found.start()][-1:].isalpha()
+        marked = found[2].replace("ı", "i") + _SPACING_ACCENTS[found[1]]
+        if is_common_letter(marked) and in_word != found[2].isupper():
+            letter = unicodedata.normalize("NFC", marked)
+            letters.append(
+                Replacement(*found.span(), letter if value.dialect == "biblatex" else to_tex(letter))
+            )
+        elif found[1] == "´" and in_word:
+            letters.append(Replacement(*found.span(1), "'"))
+    if not letters:
+        return None
+    message = (
+        f'the {text[letters[0].start]} in "{around(value.text, letters[0].start)}" stands beside the letters'
+    )
+    return mended(message, f"Write {letters[0].text}", letters, safe=False)
 
 
 @value_rule(

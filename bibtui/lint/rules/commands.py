@@ -14,7 +14,7 @@ from bibtui.core.tex.casing import change_case, group_end
 from bibtui.core.tex.commands import KNOWN, TEXT_ARGUMENTS
 from bibtui.core.text import Replacement
 from bibtui.lint.checked_block import CheckedBlock
-from bibtui.lint.latex import tables
+from bibtui.lint.latex import biblatex_commands, tables
 from bibtui.lint.latex.harm import unprinted
 from bibtui.lint.latex.scan import Use
 from bibtui.lint.latex.setup import T1, USUAL, Setup, how_to_load, setup_of
@@ -23,17 +23,15 @@ from bibtui.lint.spelling import nearest_spelling
 from bibtui.lint.styles import SETS_DOI_AS_TEXT, SETS_URL_AS_TEXT, has_style
 from bibtui.lint.value import PRINTED, Value, ValueProblem, command_names, mended
 
-_BIBLATEX_FORMS = {
-    "psq": "{~sq.}",
-    "psqq": "{~sqq.}",
-    "mkbibemph": r"\emph",
-    "mkbibitalic": r"\textit",
-    "mkbibbold": r"\textbf",
-    "mkbibsuperscript": r"\textsuperscript",
-    "bibrangedash": "{--}",
-    "adddot": "{.}",
-    "addcomma": "{,}",
+# Other packages define some of biblatex's names too, such as csquotes' \textelp.
+_BIBLATEX_FORMS = {name: "\\" + command for name, command in biblatex_commands.FONTS.items()} | {
+    name: f"{{{text}}}"
+    for name, text in biblatex_commands.SIGNS.items()
+    if name.startswith(("add", "bib", "psq"))
 }
+# What Crossref's exports and MathJax write for plain signs.
+_WEB_SIGNS = {"less": "<", "lt": "<", "greater": ">", "gt": ">", "mathplus": "+", "mathsemicolon": ";"}
+_WEB_CHARACTER = re.compile(r"(\$)?\\unicode\{(?:x(?P<hex>[0-9A-Fa-f]{2,5})|(?P<code>[0-9]{2,6}))\}(?(1)\$)")
 # What word processors and wrong keys make of the accents' signs.
 _ACCENT_LOOKALIKES = {"´": "'", "’": "'", "‘": "`", "¨": '"', "”": '"', "“": '"', "ˆ": "^", "˜": "~"}
 _GLUED = re.compile(
@@ -42,8 +40,9 @@ _GLUED = re.compile(
 _GLUED_SIGN = (
     "text(?:e[nm]dash|quote(?:dbl)?(?:left|right)|quotesingle|degree|underscore|less|greater|registered)"
 )
+_FOREIGN = "|".join((*_BIBLATEX_FORMS, *_WEB_SIGNS, "unicode"))
 _MAY_BE_MISSPELT = re.compile(
-    rf"""\\(?:(?:{_GLUED.pattern})[a-z]*+(?![A-Z])|{_GLUED_SIGN}|{"|".join(_BIBLATEX_FORMS)}|[^A-Za-z\s'"`^~.=&%#_,/-])"""
+    rf"""\\(?:(?:{_GLUED.pattern})[a-z]*+(?![A-Z])|{_GLUED_SIGN}|{_FOREIGN}|[^A-Za-z\s'"`^~.=&%#_,/-])"""
 )
 _HAS_CAPITAL = re.compile(r"\\(?<!\{\\)[a-z]*+[A-Z]")
 _COMMAND_OR_GROUP = re.compile(r"\{(?:[^{}]++|\{[^{}]*+\})*+\}|(\\[a-z]*+[A-Z])")
@@ -85,9 +84,26 @@ def _unglued(value: Value, use: Use) -> tuple[str, bool] | None:
     return spelt if before + rest + after == "{}" else f"{{{spelt}}}{rest}", True
 
 
-def _meant(value: Value, use: Use) -> tuple[str, bool] | None:
+def _meant(value: Value, use: Use) -> tuple[Replacement, bool] | None:
     """What an undefined command was meant to be, and whether that is sure."""
+    if use.name == "unicode":
+        return _web_character(value, use)
+    meant = _meant_name(value, use)
+    return meant and (Replacement(use.start, use.end, meant[0]), meant[1])
+
+
+def _web_character(value: Value, use: Use) -> tuple[Replacement, bool] | None:
+    """The spelling of MathJax's \\unicode{x2013}, which is often a formula of its own."""
+    found = _WEB_CHARACTER.match(value.text, use.start - (use.mode == "math"))
+    character = found and chr(int(found["hex"], 16) if found["hex"] else int(found["code"]))
+    spelt = character and not character.isascii() and to_tex(character)
+    return (Replacement(*found.span(), spelt), True) if found and spelt and spelt.isascii() else None
+
+
+def _meant_name(value: Value, use: Use) -> tuple[str, bool] | None:
     name = use.name
+    if name in _WEB_SIGNS and use.mode == "math":
+        return _WEB_SIGNS[name], True
     if name in _ACCENT_LOOKALIKES and re.match(r"\{?[A-Za-z\\]", value.text[use.end : use.end + 2]):
         return "\\" + _ACCENT_LOOKALIKES[name], True
     if not name.isalpha() or not name.isascii():
@@ -107,7 +123,8 @@ def _meant(value: Value, use: Use) -> tuple[str, bool] | None:
     "error",
     """A command runs into the next letters, or is plainly meant as another
     TeX reads \\ccois as one command, which is undefined. The same goes for a backslash before a character
-    that needs none, and for biblatex's \\mkbibemph in a paper without biblatex.""",
+    that needs none, for the $\\less$ and \\unicode{x2013} of web exports, and for biblatex's \\mkbibemph in a
+    paper without biblatex.""",
     r"@misc{a, author = {Oru, Fran\ccois}}",
     fields=PRINTED,
     trigger=r"\\",
@@ -118,7 +135,7 @@ def misspelt_command(value: Value) -> ValueProblem | None:
     found = [(use, meant) for use in _undefined(value) if (meant := _meant(value, use))]
     if not found:
         return None
-    replacements = [Replacement(use.start, use.end, text) for use, (text, _) in found]
+    replacements = [replacement for _, (replacement, _) in found]
     name = found[0][0].name
     message = (
         f"\\{excerpt(name)} is {'defined by biblatex alone' if name in _BIBLATEX_FORMS else 'undefined'}"
@@ -277,9 +294,12 @@ def lowercased_command(value: Value) -> ValueProblem | None:
         return None
     name = excerpt(spoilt[0].name)
     message = f"the style turns \\{name} into \\{name.lower()}, which stops LaTeX"
-    # What follows an unknown command may be its argument.
+    # What follows an unknown command may be its argument, unless it is a logo.
     safe = all(
-        "\\" + use.name in KNOWN or not re.match(r"\s*[^\s{.,:;)]", text[use.end :][:20]) for use in spoilt
+        "\\" + use.name in KNOWN
+        or use.name.endswith("TeX")
+        or not re.match(r"\s*[^\s{.,:;)]", text[use.end :][:20])
+        for use in spoilt
     )
     problem = mended(message, f"Write {excerpt(replacements[0].text)}", replacements, safe=safe)
     return problem._replace(harm="lowered")

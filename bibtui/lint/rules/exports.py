@@ -24,7 +24,23 @@ _LABELS = {
 }
 _FOR_BIBTEX = ", if the paper uses BibTeX and not biblatex"
 _WITH_EDITION = ("book", "inbook", "incollection", "manual")
-_ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth", "tenth")
+_ORDINAL_WORDS = (
+    "first",
+    "second",
+    "third",
+    "fourth",
+    "fifth",
+    "sixth",
+    "seventh",
+    "eighth",
+    "ninth",
+    "tenth",
+)
+# A description of an edition that cannot end with this word.
+_LACKS_EDITION = (
+    rf"(?i)(?:\b[0-9]+(?:st|nd|rd|th|d)|\b(?:{'|'.join(_ORDINAL_WORDS)}|new|rev|revised|enl|enlarged|expanded"
+    r"|updated|corrected|abridged|international|anniversary))\.?\Z"
+)
 _BLANKS = ("n/a", "N/A", "n/a-n/a", "n/a--n/a", "N/A-N/A", "N/A--N/A", "-", "--", "No Pagination Specified")
 _PLACEHOLDERS = frozenset(_BLANKS) | word_set("null NULL undefined None none NaN nan N.PAG N.PAG-N.PAG")
 _DETAILS = word_set(
@@ -38,7 +54,8 @@ _DETAILS = word_set(
     "warning",
     """A field holds a word that the style adds itself
     It prints as "2nd ed. edition", "pages pp. 3--7" or "In In Proceedings". biblatex prints an edition in
-    words as it stands, so that fix is safe only if the paper is known to use BibTeX.""",
+    words as it stands, so that fix is safe only if the paper is known to use BibTeX; should it use biblatex,
+    `edition-ordinal` puts the word back.""",
     "@book{a, author = {Oru, Pia}, title = {Tides}, volume = {Vol. 2}, publisher = {Fen}, year = 2001}",
     fields=_LABELS,
     trigger=r"\A\s*+[VvIiPpCc][OoSsPpAaHhNn.]|[EeA][dDu]|Hrsg",
@@ -88,9 +105,9 @@ def edition_number(checked: CheckedBlock) -> Iterator[BlockProblem]:
 @value_rule(
     "edition-ordinal",
     "warning",
-    """An edition is an ordinal alone, as BibTeX's styles want it
-    biblatex makes "2nd ed." of the number 2, and prints any other text as it stands. The fix is safe if the
-    backend is known.""",
+    """An edition lacks the word that BibTeX's styles add
+    biblatex makes "2nd ed." of the number 2, and prints any other text, such as "Second" or "Revised", as it
+    stands. The fix writes the number, which is safe if the backend is known, or else adds "ed.".""",
     "@book{a, author = {Oru, Pia}, title = {Tides}, edition = {Second}, publisher = {Fen}, year = 2001}",
     dialects=("biblatex",),
     fields={"edition"},
@@ -98,14 +115,20 @@ def edition_number(checked: CheckedBlock) -> Iterator[BlockProblem]:
 )
 def edition_ordinal(value: Value) -> ValueProblem | None:
     text = value.text.strip()
-    if text.lower() in _ORDINALS:
-        number = str(_ORDINALS.index(text.lower()) + 1)
-    elif re.fullmatch("[1-9][0-9]?(?:st|nd|rd|th)", text):
-        number = text[:-2]
-    else:
+    if not re.search(_LACKS_EDITION, text) or re.search(r"(?i),|\b(?:ed|edn|edition|aufl|auflage)\b", text):
         return None
-    message = f'this prints as "{text}", without the word for edition'
-    return value.problem(message, number, safe=bool(value.toolchain.backend))
+    message = f'this prints as "{excerpt(text)}", without the word for edition'
+    if number := edition_as_number(text):
+        return value.problem(message, number, safe=bool(value.toolchain.backend))
+    return value.problem(message, f"{text} ed.")
+
+
+def edition_as_number(text: str) -> str | None:
+    """The number for "2nd" or "Second"."""
+    if text.lower() in _ORDINAL_WORDS:
+        return str(_ORDINAL_WORDS.index(text.lower()) + 1)
+    number = re.fullmatch("([1-9][0-9]?)(?:st|nd|rd|th|d)", text)
+    return number[1] if number else None
 
 
 @block_rule(

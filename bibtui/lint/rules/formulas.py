@@ -1,13 +1,13 @@
 """Math outside math, and formulas, accents and braces that TeX cannot read."""
 
 import re
-from unicodedata import normalize
 
 from bibtui.core.model.datamodel import NAME_FIELDS
 from bibtui.core.tex import symbols
 from bibtui.core.tex.casing import group_end
 from bibtui.core.text import Replacement
 from bibtui.lint.latex import tables
+from bibtui.lint.latex.letters import is_common_letter
 from bibtui.lint.latex.scan import Fault, Use
 from bibtui.lint.rule import excerpt, value_rule
 from bibtui.lint.rules.markup import around
@@ -52,9 +52,12 @@ _FAULTS = {
 }
 # In Ren\{'e}, the brace and the backslash have changed places.
 _SWAPPED_ACCENT = re.compile(r"""\\\{(?=(?:['"`^~=.]\\?[A-Za-z]|[cvuH] [A-Za-z]|ss|[oOlL]|a[ae]))""")
-# Math, an escaped brace, or a command that ends its group and is no logo.
-_SUSPECT = re.compile(r"\$|\\(?:[][(){}]|ensuremath|\Z|(?:[a-z]++|[^a-z\s])\s*+(?:\}|\Z))")
+# Math, an escaped brace, a space, or a command that ends its group and is no logo.
+_SUSPECT = re.compile(r"\$|\\(?:[][(){}]|ensuremath|hspace|\Z|(?:[a-z]++|[^a-z\s])\s*+(?:\}|\Z))")
 _SORTED_YEAR = re.compile(r"\{(\\(?i:noop(?:sort)?|sortnoop))\{([^{}]*)\}\}([0-9]{4})")
+# Reference managers escape the signs of a formula, as in \$\alpha\$.
+_ESCAPED_MATH = re.compile(r"\\\$((?:\\[A-Za-z]++ ?|[A-Za-z0-9=+<>,.-]){1,30}+)\\\$")
+_BARE_LENGTH = re.compile(r" ?(-?[0-9]*\.?[0-9]+(?:e[mx]|pt|[cm]m))")
 _NO_ARGUMENT = re.compile(r"\s*+(?:\}|\$|\Z)")
 
 
@@ -67,6 +70,10 @@ def _in_math(value: Value, use: Use) -> Replacement | None:
     """The command with its arguments and scripts as a formula, or the command for text that was meant."""
     text, name = value.text, use.name
     end: int | None = use.end
+    if escaped := next(
+        (each for each in _ESCAPED_MATH.finditer(text) if each.start() < use.start < each.end()), None
+    ):
+        return Replacement(*escaped.span(), f"{{${escaped[1]}$}}")
     if re.search(r"(?<!\\)[_^]\{?\Z", text[max(use.start - 3, 0) : use.start]):
         return None  # the formula starts at the script's sign, which has its own rule
     if name in _TEXT_ACCENTS or _TAKES_ARGUMENT.fullmatch(name):
@@ -156,16 +163,6 @@ def _fault_problem(value: Value, faults: list[Fault]) -> ValueProblem:
     return ValueProblem(start, end, message)
 
 
-def _is_common_letter(marked: str) -> bool:
-    """Whether a letter takes this accent in a language of Western Europe, or with a háček."""
-    letter = normalize("NFC", marked)
-    return (
-        len(letter) == 1
-        and letter.isalpha()
-        and (letter <= "ÿ" or (letter <= "ž" and marked[-1] == "\u030c"))
-    )
-
-
 def _argument_problem(value: Value) -> ValueProblem | None:
     """The first command that lacks its argument."""
     text, counts = value.text, tables.pairs(tables.KERNEL, "arguments")
@@ -173,6 +170,11 @@ def _argument_problem(value: Value) -> ValueProblem | None:
         if not use.name:
             return ValueProblem(
                 use.start, use.end, "a backslash at the end swallows what the style writes next"
+            )
+        if use.name == "hspace" and (length := _BARE_LENGTH.match(text, use.end)):
+            braced = Replacement(*length.span(), f"{{{length[1]}}}")
+            return mended(
+                "the length of \\hspace has lost its braces", f"Write {braced.text}", [braced], safe=True
             )
         is_accent = "\\" + use.name in symbols.ACCENTS
         if (
@@ -191,7 +193,7 @@ def _argument_problem(value: Value) -> ValueProblem | None:
             )
             # After a letter, as in Jose{\'} or Sigur{\d}ur, it may belong to that one or be a letter itself.
             mark, before = symbols.ACCENTS["\\" + use.name], text[max(use.start - 2, 0) : use.start - 1]
-            safe = _is_common_letter(letter[1] + mark) and not _is_common_letter(before + mark)
+            safe = is_common_letter(letter[1] + mark) and not is_common_letter(before + mark)
             if use.name == "d":
                 return mended(
                     message, "Write ð", [Replacement(use.start - 1, use.end + 1, "{\\dh}")], safe=False
@@ -225,7 +227,7 @@ def _accent_on_nothing(value: Value) -> ValueProblem | None:
     if not found or not value.setup.is_latex:
         return None
     spelt = [Replacement(*each.span(), f"{{\\{each[1]}{each[2]}}}") for each in found]
-    safe = all(_is_common_letter(each[2] + symbols.ACCENTS["\\" + each[1]]) for each in found)
+    safe = all(is_common_letter(each[2] + symbols.ACCENTS["\\" + each[1]]) for each in found)
     problem = mended(
         f"the accent in {found[0][0]} stands beside its letter", f"Write {spelt[0].text}", spelt, safe=safe
     )

@@ -34,7 +34,7 @@ _ENTITY_SPELLINGS = {"<": r"{\textless}", ">": r"{\textgreater}", '"': '{"}', "\
 _COPIED_BY_BIBER = frozenset({"abstract", "annotation", "annote", "keywords", "library", "indextitle"})
 _SCRIPT = (
     r"[_^](?:\{[\\A-Za-z0-9+,. -]{1,20}\}|\\(?:circ|prime|ast|dagger|pm)\b"
-    r"|-?[0-9]{1,3}(?![0-9])|[A-Za-z+](?![a-z]))"
+    r"|-?[0-9]{1,3}(?![0-9])|[A-Za-z+*](?![a-z]))"
 )
 _WORD_BREAK = r"[^\w^{}()]"
 _FORMULA = (
@@ -128,7 +128,9 @@ def unescaped_special(value: Value) -> ValueProblem | None:
         if found[2] and (script := _script_at(text, start)):
             formula = f"${script[0]}{{{script[1:].strip('{}')}}}$"
             replacements.append(Replacement(start, start + len(script), formula))
-            safe = safe and _is_plainly_script(value.text, start, script)
+            safe = safe and _is_plainly_script(value, start, script)
+        elif found[2] in ("&", "#", "_") and re.search(r"(?<!\\)\\\\\Z", text[max(start - 3, 0) : start]):
+            replacements.append(Replacement(start - 1, end, found[2]))  # escaped twice, not a line break
         elif found[2]:
             replacements.append(Replacement(start, end, "\\" + found[2] + "{}" * (found[2] == "^")))
             safe = safe and _is_plainly_text(value.text, start)
@@ -202,12 +204,19 @@ def _script_at(text: str, at: int) -> str:
     )
 
 
-def _is_plainly_script(text: str, at: int, script: str) -> bool:
-    """Whether nothing else can be meant: it has braces, is a power, or is a number of atoms."""
+def _is_plainly_script(value: Value, at: int, script: str) -> bool:
+    """Whether nothing else can be meant: it has braces, is a power, a number of atoms, or on one letter."""
+    text = value.text
     before, after = text[max(at - 40, 0) : at], text[at + len(script) : at + len(script) + 1]
     if _IN_OWN_COMMAND.search(before) or re.search(r"\\[A-Za-z]+\Z|\$\Z", before) or after in ("$", "_", "^"):
         return False
     if script[1] in "{\\":
+        return True
+    # In a note, a_1 is as likely an identifier.
+    is_on_letter = re.search(r"(?:\A|[\s(])[A-Za-z]\Z", before) and not re.match(
+        r"\.?\w", text[at + 2 : at + 4]
+    )
+    if is_on_letter and "title" in value.field:
         return True
     if script[0] == "^":
         return script[-1].isdigit()
@@ -257,7 +266,8 @@ def odd_dollar(value: Value) -> ValueProblem | None:
     pairs = [pair for pair in zip(dollars[::2], dollars[1::2], strict=False) if is_money(value.text, *pair)]
     if pairs and len(dollars) % 2 == 0:
         return _two_prices(value, pairs) if value.setup.is_latex else None
-    if len(dollars) == 1 and not re.search(r"[\\^_]", value.text[dollars[0] :]):
+    closes_math = re.search(r"(?:\\[A-Za-z]+|[_^]\{?\w+\}?)\Z", value.text[: dollars[0]][-40:])
+    if len(dollars) == 1 and not closes_math and not re.search(r"[\\^_]", value.text[dollars[0] :]):
         prices = dollars
     mendable = prices and (len(dollars) - len(prices)) % 2 == 0
     at = prices[0] if mendable else dollars[-1]

@@ -12,6 +12,7 @@ from bibtui.lint.usage.given_names import GIVEN_NAMES
 from bibtui.lint.value import HIDDEN, Value, ValueProblem, mended
 from bibtui.lint.written_names import (
     COMPANY,
+    PARTICLES,
     PLAIN_NAMES,
     PRINTED_NAMES,
     SUFFIX,
@@ -30,6 +31,12 @@ _NAME = rf"{_WORD}(?:,(?:\s*+{_WORD}~?)*+|(?:[\s~]++{_WORD})*+(?:,\s*+{_WORD})?)
 _IN_ORDER = re.compile(rf"\s*+(?:{_NAME}(?:\s++and\s++|\s*+\Z))*+")
 _BODY_OF = r"\b(?:Ministry|Department|Institute|Committee|Society|University)\s++(?:of|for|on)\s"
 _ET_AL = r"(?i:\bet\.?[\s~]*+al(?:ii|ia)?\b\.?)"
+# One word on each side, as in "Oru, and Pia", beside a name in the form "Last, First".
+_CUT_NAME = (
+    r"(?:,[^,]{1,80}?\sand\s++|\A(?=[^,]*+,[^,]*?\sand\s[^,]*?\sand\s[^,]++,))"
+    r"[^\s,]++,\s++(?P<and>and\s++)(?!others)[^\s,]++(?=\s++and\s|\s*+\Z)"
+)
+_SEPARATOR = r"(?<!\\)[,;](?:\s++\\?&(?=\s))?|(?<=\s)\\?&(?=\s)"
 _INITIALS = rf"(?:[A-Z{HIDDEN}]{{1,3}}+(?:\.[\s~-]*+|[\s~-]++|\Z))++"
 
 
@@ -90,6 +97,9 @@ def empty_name(value: Value) -> ValueProblem | None:
     safe = all("," in each[0] or each[0][0] in "aA" for each in found)
     safe = safe and not re.search(COMPANY, value.unbraced)  # whose own comma it may be
     safe = safe and not _is_list_of_surnames(value)
+    if cut := list(re.finditer(_CUT_NAME, value.unbraced)):
+        joins = [Replacement(*each.span("and"), "") for each in cut]
+        return mended(message, 'Remove the "and" inside the name', joins, safe=False)
     removals = [Replacement(*each.span(), "") for each in found]
     problem = mended(message, "Remove the comma" if comma else 'Remove the "and"', removals, safe=safe)
     is_harmless = value.setup.is_biber and all("," in each[0] for each in found)
@@ -144,13 +154,16 @@ def _separating_commas(name: WrittenName, neighbours_have_commas: bool) -> list[
     "warning",
     """Names are separated by commas, semicolons or &
     Only "and" separates names; a comma divides one name into last and first. With more than two commas it is
-    an error. The fix writes "and" where the names seem to end. Put the name of a company in braces.""",
+    an error, and so is the \\and of LaTeX's \\author. The fix writes "and" where the names seem to end, and
+    is safe for an error that can be read in only one way. Put the name of a company in braces.""",
     "@misc{a, author = {Pia Oru, Ugo Lind, Mila Horn}}",
     fields=PRINTED_NAMES,
-    trigger="[,;&]",
+    trigger=r"[,;&]|\\and",
     passes=PLAIN_NAMES,
 )
 def name_separator(value: Value) -> ValueProblem | None:
+    if "\\and" in value.text and (problem := _latex_and(value)):
+        return problem
     if (_IN_ORDER.fullmatch(value.text) and not _may_be_body(value.text)) or has_html(value):
         return None
     names = list(names_of(value))
@@ -171,7 +184,44 @@ def name_separator(value: Value) -> ValueProblem | None:
     if len(names) == 1 and len(parts) == 2 and "comma" in problem.message and not looks_whole(parts[0]):
         message = f'"{excerpt(names[0].text)}" is read as one person; if it is two, write "and"'
         return ValueProblem(problem.start, problem.end, message, severity="hint")
-    return problem._replace(repair=problem.repair and problem.repair._replace(replacements=tuple(repairs)))
+    safe = all(one.repair.safe for one in problems if one.repair)
+    repair = problem.repair and problem.repair._replace(replacements=tuple(repairs), safe=safe)
+    return problem._replace(repair=repair)
+
+
+def _latex_and(value: Value) -> ValueProblem | None:
+    commands = re.finditer(r"(?<=[^\s\\])(\s*+)\\and(?![A-Za-z])(\s*+)(?=\S)", value.unbraced)
+    ands = [Replacement(*each.span(), f"{each[1] or ' '}and{each[2] or ' '}") for each in commands]
+    if not ands:
+        return None
+    problem = mended("\\and does not separate names, and stops LaTeX", 'Write "and"', ands, safe=True)
+    return problem._replace(severity="error", harm="printed")
+
+
+def _sure_separators(name: WrittenName) -> list[re.Match[str]]:
+    """The signs between people, if BibTeX stops at this list and it can be read in only one way."""
+    text = name.bare.rstrip(", \t\r\n")
+    signs, parts = list(re.finditer(_SEPARATOR, text)), [each.strip() for each in re.split(_SEPARATOR, text)]
+    if name.bare.count(",") < 3 or re.search(COMPANY, text) or not all(map(_may_be_personal, parts)):
+        return []
+    are_initials = [matches(_INITIALS, part) for part in parts]
+    are_pairs = (
+        len(parts) % 2 == 0 and all(sign[0] == "," for sign in signs[::2]) and not any(are_initials[::2])
+    )
+    if are_pairs and (all(are_initials[1::2]) or all(";" in sign[0] for sign in signs[1::2])):
+        return signs[1::2]
+    if any(are_initials) or not all(len(words_of(part)) > 1 for part in parts):
+        return []
+    # An odd number of parts cannot be pairs of a double surname and two given names.
+    whole = sum(looks_whole(part) or fold(words_of(part)[0]) in GIVEN_NAMES for part in parts[::2])
+    return signs if whole == len(parts[::2]) or (len(parts) % 2 and len(parts) > 3) else []
+
+
+def _may_be_personal(part: str) -> bool:
+    """Whether it is a few capitalised words, as all or half of a person's name is."""
+    words = [word for word in words_of(part) if word not in PARTICLES]
+    is_plain = all(re.fullmatch(r"(?![a-z])[^\d(@:/]+", word) for word in words)
+    return is_plain and 0 < len(words) <= 4 and not matches(SUFFIX, part)
 
 
 def _check_separators(
@@ -182,7 +232,9 @@ def _check_separators(
     what = "a semicolon" if signs and signs[0][0] == ";" else "&"
     # "Ministry of Agriculture, Fisheries" has the shape of "Last, First".
     is_body = "," in name.bare and re.search(_BODY_OF, name.bare.partition(",")[0])
-    if not signs and not is_body:
+    if sure := _sure_separators(name):
+        signs, what = sure, {",": "a comma", ";": "a semicolon"}.get(sure[0][0], "&")
+    elif not signs and not is_body:
         chosen = _separating_commas(name, neighbours_have_commas)
         if chosen is None:
             return None
@@ -197,7 +249,7 @@ def _check_separators(
             problem = mended(message, "Put it in braces", braces, safe=False)
     elif signs:
         ands = [_and_for(name, sign) for sign in signs]
-        problem = mended(message, 'Separate the names with "and"', ands, safe=False)
+        problem = mended(message, 'Separate the names with "and"', ands, safe=bool(sure))
     else:
         problem = ValueProblem(name.start, name.end, message)
     return problem._replace(severity="error") if len(comma_parts(name)) > 3 else problem

@@ -10,7 +10,7 @@ from bibtui.lint.value import Value, ValueProblem, mended
 
 _PAGE = r"[A-Za-z]{0,3}[0-9]{1,9}(?:[:.][0-9]{1,9})?[A-Za-z]?|[ivxlc]{1,9}|[IVXLC]{1,9}"
 _RANGE = re.compile(
-    rf"(?:^|[,;])[\s{{]*+(?:pp?\.[\s~]*+)?(?P<first>{_PAGE})(?P<dash>\s*+(?:-++|[‐‑‒–—−])\s*+)(?P<last>{_PAGE})(?=[\s}}]*+(?:[,;]|\Z))"
+    rf"(?:^|[,;])[\s{{]*+(?:pp?\.[\s~]*+)?(?P<first>{_PAGE})(?P<dash>\s*+(?:[-‐‑‒–—−](?:\{{\}}(?=-))?)++\s*+)(?P<last>{_PAGE})(?=[\s}}]*+(?:[,;]|\Z))"
 )
 _NUMBERED = re.compile(r"([A-Za-z]*)([0-9]+)")
 # With this many digits it is an article's number, and what follows a page within it.
@@ -78,23 +78,25 @@ def page_dash(value: Value) -> ValueProblem | None:
     "page-shortened",
     "hint",
     """A page range leaves out digits of its last page
-    A style can shorten a range that is given in full, but cannot do the reverse.""",
+    A style can shorten a range that is given in full, but cannot do the reverse. The fix is unsafe for a
+    range such as 5539--554, which may have lost a digit.""",
     "@misc{a, title = {Tides}, pages = {1234--56}}",
     fields={"pages"},
     whole=True,
 )
 def page_shortened(value: Value) -> ValueProblem | None:
-    short = [
-        (found, full) for found, first, last in _ranges(value) if (full := _in_full(first, last)) != last
-    ]
+    short = [(found, first, last) for found, first, last in _ranges(value) if _in_full(first, last) != last]
     if not short:
         return None
     ends = [
-        Replacement(*found.span("last"), found["first"].rstrip("0123456789") + full) for found, full in short
+        Replacement(*found.span("last"), found["first"].rstrip("0123456789") + _in_full(first, last))
+        for found, first, last in short
     ]
     found = short[0][0]
     message = f"{found['first']}--{found['last']} is short for {found['first']}--{ends[0].text}"
-    return mended(message, f"Write {ends[0].text}", ends, safe=True)
+    # Nobody shortens 5539--5554 to 5539--554, which has more likely lost a digit.
+    safe = not any(len(last) > 2 and first[-len(last)] == last[0] for _, first, last in short)
+    return mended(message, f"Write {ends[0].text}", ends, safe=safe)
 
 
 @value_rule(

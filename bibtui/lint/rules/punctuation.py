@@ -24,7 +24,7 @@ _DOUBLE_PAIR = re.compile(
 )
 # An apostrophe at the start of 'n', 't or '90s opens nothing.
 _SINGLE_PAIR = re.compile(
-    rf"{_OPENS}(')(?!(?:n|t|s|em|til|tis|twas)\b)[A-Za-z](?:[^'`\"\\]|\\.|'(?=\w)){{1,200}}+(?<!\s)('){_CLOSES}",
+    rf"{_OPENS}(')(?!(?:n|t|s|em|til|tis|twas)\b)[A-Za-z](?:[^'`\"\\]|\\.|'(?=\w)){{1,200}}+(?<!\s)(')(?:{_CLOSES}|(?=\"))",
     re.DOTALL,
 )
 _CODE = re.compile(r"\\(?:tt|texttt|verb|lstinline)\b")
@@ -39,6 +39,7 @@ _VISIBLE_TILDE = re.compile(
     + "".join(rf"(?<!\b(?i:{word})\s~)" for word in ("part", "volume", "chapter", "number", "version"))
 )
 _SPACED_COLON = re.compile(r"(?<=[^\s\\:,;])(\s++|~|\xa0):(?=\s)")
+_ELEMENT = "(?:[BCFHKNOPS]|Al|Ca|Fe|Mg|Mn|Na|Si|Sr|Zn)"
 _FRENCH = word_set("le la les du des un une et pour sur dans au aux de en à par avec vers est entre")
 _FRENCH_SPELLING = re.compile(r"(?i)[éèêàç]|\\['`^]\{?[ea]|\\c\b|\b[dl](?:['’]|\{'\})\w")
 
@@ -59,7 +60,7 @@ def straight_quotes(value: Value) -> ValueProblem | None:
         return None  # Pandoc and Typst curl them
     doubles, singles = list(_DOUBLE_PAIR.finditer(text)), list(_SINGLE_PAIR.finditer(text))
     marks = [Replacement(*pair.span(1), _in_place_of(pair[1], "``")) for pair in doubles]
-    marks += [Replacement(*pair.span(2), _in_place_of(pair[2], "''")) for pair in doubles if '"' in pair[2]]
+    marks += [Replacement(*pair.span(2), _closing_mark(pair)) for pair in doubles if '"' in pair[2]]
     marks += [Replacement(*pair.span(1), "`") for pair in singles]
     if not marks or value.odd_dollars:
         return None
@@ -75,6 +76,11 @@ def straight_quotes(value: Value) -> ValueProblem | None:
         message, "Write ``...''" if doubles else "Write `...'", sorted(marks), safe=safe and not curled
     )
     return problem._replace(severity="hint") if curled else problem
+
+
+def _closing_mark(pair: re.Match[str]) -> str:
+    """Of three marks in a row, TeX would join the first two."""
+    return "{''}" if pair.string[pair.start(2) - 1] == "'" else _in_place_of(pair[2], "''")
 
 
 def _in_place_of(old: str, new: str) -> str:
@@ -173,5 +179,13 @@ def space_before_colon(checked: CheckedBlock) -> Iterator[BlockProblem]:
 
 
 def _is_ratio(colon: re.Match[str]) -> bool:
+    """As in 1 : 2, C : N and "root : shoot ratio"."""
     start, end = colon.span()
-    return colon.string[start - 1].isdigit() and colon.string[end : end + 40].lstrip()[:1].isdigit()
+    before, after = (
+        re.sub("[{}]", "", part) for part in (colon.string[:start][-9:], colon.string[end:][:60])
+    )
+    return bool(
+        (before[-1:].isdigit() and after.lstrip()[:1].isdigit())
+        or (re.search(rf"\b{_ELEMENT}\Z", before) and re.match(rf"\s+{_ELEMENT}\b(?!-)", after))
+        or re.match(r"\s+(?:\w+\s+:\s+)?\w+\s+[Rr]atios?\b", after)
+    )

@@ -15,14 +15,12 @@ from bibtui.lint.usage.words import WordKind, is_sentence_case, sentence_case_cl
 from bibtui.lint.value import HIDDEN, Value
 
 ABBREVIATIONS = word_set(
-    "al etc inc ltd co corp jr sr vs ed eds vol no st sp spp nov approx resp subsp dept univ prof proc conf"
+    "al etc inc ltd co corp jr sr vs ed eds edn vol no pp ff rev suppl st sp spp ssp subsp var nov "
+    "approx resp dept univ prof proc conf hrsg aufl"
 )
-MINOR_WORDS = word_set("the a an but for and or nor to from on in of at by with")
-"""Those that title case leaves in lower case."""
 _PLAIN_WORD = r"(?:[A-Z]?+[a-z]++|[0-9]++|\{[A-Za-z0-9]++\}[a-z]*+)"
 PLAIN_TITLE = rf"(?:A )?+{_PLAIN_WORD}(?:(?:[ -]|, |: (?:A )?+){_PLAIN_WORD})*+"
 """One sentence whose capitals each start a word or stand in braces, which most rules need not look at."""
-_LOWER_WORD = re.compile(r" [A-Z]?[a-z]{2}")
 # Pads an accented letter to the length of its TeX. It is a combining mark, so folding drops it.
 _PAD = "\u0301"
 _LETTER = "0-9A-Za-zÀ-ÖØ-öø-ɏ\u0300-\u03ff"
@@ -47,6 +45,10 @@ _OPENING = re.compile(
 _ORDINARY_LETTER = re.compile(
     r"(?i)[nk]-\{?(?:gram|best|means|nearest|ary|fold|shot|dim)|e-(?:mail|comm|learn|book)"
 )
+# Programs that capitalise titles make 21ST, 1990S and Alzheimer'S, which lower case mends.
+_RAISED_ENDING = re.compile(r"[0-9]*(?i:1st|2nd|3rd|[0-9]th|[0-9]{3}0s)|\w[a-z]*['’](?i:s|t|re|ll|ve)")
+# The word after l' or d' may be a name, or have its capital for title case.
+_AFTER_ELISION = re.compile(r"(?!O)\w[a-z]*['’][A-Z][^A-Z]+")
 SCRIPT_SIGNS = "²³¹⁰-₎⊙☉⊕"
 _SYMBOL = re.compile(r"[A-Z][a-z]?[0-9]*(?P<greek>[Α-ω][0-9]*)?")
 _SCRIPT_AFTER = re.compile(rf"[{SCRIPT_SIGNS}]|\{{?(?:\$|\\\(|\\ensuremath|\\textsu(?:b|per)script)")
@@ -99,6 +101,10 @@ class Title:
         """The words outside braces."""
         return [Word(*token.span(), token[0].replace(_PAD, "")) for token in self._tokens if token["word"]]
 
+    @cached_property
+    def _is_romance(self) -> bool:
+        return not english.ROMANCE.isdisjoint(self.exposed.split())
+
     def is_spared(self, word: Word) -> bool:
         """Whether BibTeX keeps its first letter: at the very start, or after a colon and a space."""
         before = self.text[max(word.start - 80, 0) : word.start]
@@ -120,8 +126,12 @@ class Title:
 
     def acronyms(self) -> list[Word]:
         """Words with a capital after their first letter, logos, and groups that have such words."""
-        words = [word for word in self.words if re.search("[A-Z]", word.text[1:])]
-        words = [word for word in words if self.text[word.start] != "\\"]
+        words = [
+            word._replace(sure=not _AFTER_ELISION.fullmatch(word.text))
+            for word in self.words
+            if re.search("[A-Z]", word.text[1:])
+            if self.text[word.start] != "\\" and not _RAISED_ENDING.fullmatch(word.text)
+        ]
         if "\\" in self.text:
             words += [Word(*token.span(), token[0]) for token in self._tokens if token["logo"]]
             words += [group for group in self.groups() if re.search(r"(?<![\\\w])\w+?[A-Z]", group.text)]
@@ -240,7 +250,7 @@ class Title:
 
     def _starts_with_accent(self, word: Word) -> bool:
         """English has hardly any common word that starts like Ångström, which BibTeX lowers if it is TeX."""
-        return self.text[word.start] in "{\\"
+        return self.text[word.start] in "{\\" and not self._is_romance
 
     def _partners(self, run: list[Word], index: int, kinds: Mapping[str, WordKind]) -> dict[int, Word]:
         """The other person of a pair such as Jensen-Shannon, given the one who is known."""
@@ -253,7 +263,7 @@ class Title:
 
     def _deliberate(self, kinds: Mapping[str, WordKind]) -> list[range]:
         """The clauses in sentence case in which no ordinary word has a capital."""
-        if not english.ROMANCE.isdisjoint(self.exposed.split()):
+        if self._is_romance:
             return []  # there, ordinary words cannot be told by their endings
         ordinary = [word.start for run in self._capitalised_runs() for word in run if _is_common(word, kinds)]
         return [
@@ -295,33 +305,6 @@ def protected(text: str) -> str:
     """`text` in braces. Text that starts with a backslash needs two pairs, unless it is a logo."""
     twice = text.startswith("\\") and not re.fullmatch(r"\\[A-Za-z]*TeXe?", text)
     return "{{" + text + "}}" if twice else "{" + text + "}"
-
-
-def is_in_capitals(value: Value) -> bool:
-    """Whether the title is words in capitals, rather than a few acronyms."""
-    if len(_LOWER_WORD.findall(value.text, 0, 200)) > 2:
-        return False
-    text = re.sub(r"\\[a-zA-Z]+", " ", value.prose)
-    # A few small letters, as in a unit or a formula, do not change the picture.
-    if sum(map(str.islower, text)) * 10 >= sum(map(str.isupper, text)):
-        return False
-    words = re.findall(r"[^\W\d_]{2,}", text)
-    unprotected = text if is_wrapped(value) else value.unbraced
-    spoken = [
-        word for word in re.findall(r"[^\W\d_]{4,}", unprotected) if re.search("[^B-DF-HJ-NP-TV-XZ]", word)
-    ]
-    has_small_word = any(word.lower() in MINOR_WORDS for word in words)
-    return (
-        (len(words) >= 3 and has_small_word)
-        or len(words) >= 6
-        or (len(spoken) >= 2 and len("".join(spoken)) > 10)
-    )
-
-
-def is_wrapped(value: Value) -> bool:
-    """Whether one pair of braces holds the whole text."""
-    text = value.text.strip(" \t\r\n")
-    return text.startswith("{") and group_end(text, 0) == len(text)
 
 
 def _ends_sentence(word: Word, period: int) -> bool:

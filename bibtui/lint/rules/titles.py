@@ -2,25 +2,22 @@
 
 import re
 
-from bibtui.core.model.datamodel import word_set
 from bibtui.core.tex.casing import change_case
 from bibtui.core.text import Replacement, replace
 from bibtui.lint.rule import excerpt, value_rule
 from bibtui.lint.rules.characters import garbled
-from bibtui.lint.rules.title_words import (
-    ABBREVIATIONS,
+from bibtui.lint.rules.shouting import (
+    FOREIGN_MINOR_WORDS,
+    KNOWN_ACRONYMS,
     MINOR_WORDS,
-    PLAIN_TITLE,
-    Title,
     is_in_capitals,
     is_wrapped,
 )
+from bibtui.lint.rules.title_words import ABBREVIATIONS, PLAIN_TITLE, Title
 from bibtui.lint.usage.english import COMMON_ENDING
 from bibtui.lint.value import HIDDEN, Value, ValueProblem, mended
 
-_FOREIGN_SMALL_WORDS = word_set("de des du la le les et der die das und für zur di del y e")
 _COMMAND = r"\\[a-zA-Z]+"
-_ACRONYMS = word_set("DNA RNA USA UK EU UN AI IEEE ACM SIAM NASA NATO HIV AIDS API CPU GPU MRI USSR")
 
 
 @value_rule(
@@ -63,7 +60,7 @@ def _is_acronym(word: re.Match[str]) -> bool:
     start, end = word.span()
     in_parentheses = word.string[start - 1 : start] + word.string[end : end + 1] == "()" and len(word[0]) <= 5
     unspeakable = re.search(r"\d|\A[IVX]+\Z|\A[B-DF-HJ-NP-TV-XZ]+\Z", word[0])
-    return word[0] in _ACRONYMS or in_parentheses or bool(unspeakable)
+    return word[0] in KNOWN_ACRONYMS or in_parentheses or bool(unspeakable)
 
 
 @value_rule(
@@ -154,7 +151,7 @@ def journal_capitals(value: Value) -> ValueProblem | None:
         for word in re.finditer(rf"(?<!\S)[a-z][^\s{HIDDEN}]*+", value.unbraced)
         if word[0].islower() and not re.search(r"[/:@]\S|\.\w", word[0])
         if word[0] not in MINOR_WORDS
-        and word[0] not in _FOREIGN_SMALL_WORDS
+        and word[0] not in FOREIGN_MINOR_WORDS
         and not re.match(r"\w['’]", word[0])
     ]
     if not words or "arxiv" in value.text.lower():
