@@ -28,8 +28,7 @@ def command(
     """List a manuscript's missing and unused keys. Exits with 1 if any are missing."""
     manuscript = Manuscript(paper)
     if not paths and not manuscript.bibliographies:
-        cause = "; ".join(manuscript.warnings) or f"{paper} names no bibliography"
-        raise BibError(f"{cause}: give one with --bib")
+        raise BibError(f"{manuscript.why_no_bibliography}: give one with --bib")
     for warning in manuscript.warnings:
         warn(warning)
     library = open_library(paths or manuscript.bibliographies, encoding, dialect, manuscript=manuscript)

@@ -119,8 +119,7 @@ def open_found(
 ) -> Library:
     """Like `open_with_paper`, for what `find_manuscript` has given."""
     if manuscript and not paths:
-        cause = "; ".join(manuscript.warnings) or f"{manuscript.path} names no bibliography"
-        raise BibError(f"{cause}: give the .bib file too")
+        raise BibError(f"{manuscript.why_no_bibliography}: give the .bib file too")
     library = open_library(paths, encoding, dialect, flags=flags)
     if manuscript:
         from bibtui.library.papers import open_manuscript

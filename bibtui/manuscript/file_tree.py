@@ -34,5 +34,7 @@ class FileTree:
         self.warnings = walk.warnings
         self.unreadable = walk.unreadable
         """The warnings about files that exist, and may hold citations."""
+        self.absent = walk.absent
+        """The warnings about files that are named, and not there."""
         self.stamps = walk.stamps
         self.project_settings = walk.project_settings

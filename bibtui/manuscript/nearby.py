@@ -69,7 +69,7 @@ def _declared_main(chapter: Walk) -> Path | None:
                 plain = Path(os.path.normpath(main))  # which differs if `..` leaves a linked folder
                 return plain if is_same_path(plain, main) else main
             if not _has_class(chapter):
-                chapter.warnings.append(f"{path}: cannot find its main file {name}")
+                chapter.cannot_find(path, f"its main file {name}")
     return None
 
 

@@ -63,6 +63,7 @@ class Manuscript:
         self.bibliographies = list(dict.fromkeys(path for tree in trees for path in tree.bibliographies))
         self.warnings = list(dict.fromkeys(warning for tree in trees for warning in tree.warnings))
         self.unreadable = [trouble for tree in trees for trouble in tree.unreadable]
+        self.absent = [trouble for tree in trees for trouble in tree.absent]
         all_facts = [file.facts for file in self.files]
         self.cites_all = any(facts.cites_all for facts in all_facts)
         self._uses_bibtex = any(s.uses_bibtex for s in all_facts) and not any(s.uses_biber for s in all_facts)
@@ -102,6 +103,11 @@ class Manuscript:
     def citations(self) -> list[Citation]:
         """File by file, in order."""
         return [site.citation for site in self.sites if site.citation.cites]
+
+    @property
+    def why_no_bibliography(self) -> str:
+        """For an error, when `bibliographies` is empty."""
+        return "; ".join(self.warnings) or f"{self.path} names no bibliography"
 
     @property
     def generated(self) -> bool:

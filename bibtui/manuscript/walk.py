@@ -60,6 +60,8 @@ class Walk:
         self.warnings: list[str] = []
         self.unreadable: list[str] = []
         """The warnings about files that exist, and may hold citations."""
+        self.absent: list[str] = []
+        """The warnings about files that are named, and not there."""
         self.stamps: dict[Path, Signature] = {}
         self.project_settings = ""
         """The text of `_quarto.yml` or `_bookdown.yml`."""
@@ -155,6 +157,10 @@ class Walk:
         self.warnings.append(why)
         self.unreadable.append(why)
 
+    def cannot_find(self, includer: Path, what: str) -> None:
+        self.warnings.append(why := f"{includer}: cannot find {what}")
+        self.absent.append(why)
+
     def _read_project(self) -> list[Path]:
         if self._project is None:
             return []
@@ -201,7 +207,7 @@ class Walk:
         if found:  # TeX's own files are no part of the manuscript
             return None if any("texmf" in part for part in found.parts) else (found, base)
         if not include.optional:
-            self.warnings.append(f"{includer}: cannot find {include.name}, so its citations are not seen")
+            self.cannot_find(includer, f"{include.name}, so its citations are not seen")
         return None
 
     def _add_bibliography(self, name: str, includer: Path, base: Path) -> Path | None:
@@ -214,7 +220,7 @@ class Walk:
         if found := first_file([name], folders) or self._search(name, "BIBINPUTS"):
             return self._add_found(found)
         self.stamps[folders[0] / name] = signature(folders[0] / name)
-        self.warnings.append(f"{includer}: cannot find the bibliography {name}")
+        self.cannot_find(includer, f"the bibliography {name}")
         return None
 
     def _add_matching(self, pattern: str, includer: Path) -> None:
@@ -224,7 +230,7 @@ class Walk:
         for match in filter(os.path.isfile, matches):
             self._add_found(match)
         if not matches:
-            self.warnings.append(f"{includer}: cannot find the bibliography {pattern}")
+            self.cannot_find(includer, f"the bibliography {pattern}")
 
     def _add_found(self, found: Path) -> Path:
         """Gives the name under which the file is listed."""

@@ -31,7 +31,9 @@ def test_latex_bibliographies(write, text, found):
 
 
 def test_a_pattern_that_matches_nothing_is_reported(write):
-    [warning] = FileTree(write({"p.tex": r"\addbibresource[glob]{*.bib}"})).warnings
+    tree = FileTree(write({"p.tex": r"\addbibresource[glob]{*.bib}"}))
+    [warning] = tree.warnings
+    assert tree.absent == [warning]
     assert warning.endswith("cannot find the bibliography *.bib")
 
 
