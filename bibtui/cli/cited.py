@@ -5,8 +5,9 @@ from pathlib import Path
 
 import click
 
-from bibtui.cli.common import PATH, dialect_option, encoding_option, open_library
+from bibtui.cli.common import PATH, dialect_option, encoding_option
 from bibtui.cli.output import paint, warn, write_json, write_lines
+from bibtui.cli.papers import open_bib_files
 from bibtui.core.errors import BibError
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.datamodel import Dialect
@@ -31,7 +32,7 @@ def command(
         raise BibError(f"{manuscript.why_no_bibliography}: give one with --bib")
     for warning in manuscript.warnings:
         warn(warning)
-    library = open_library(paths or manuscript.bibliographies, encoding, dialect, manuscript=manuscript)
+    library = open_bib_files(paths or manuscript.bibliographies, encoding, dialect, cited_in=manuscript)
     missing, unused = library.usage.missing, library.usage.unused()
     if form == "json":
         write_json(_as_json(missing, unused))

@@ -14,10 +14,9 @@ from bibtui.cli.common import (
     encoding_option,
     files_argument,
     find_entries,
-    open_library,
 )
 from bibtui.cli.output import warn, write_bytes
-from bibtui.cli.papers import open_for_reading
+from bibtui.cli.papers import open_bib_files, open_for_reading
 from bibtui.core.jobs import finish
 from bibtui.core.merge.markers import has_markers
 from bibtui.core.model.blocks import Entry
@@ -31,7 +30,12 @@ from bibtui.library.search.query import Query
 
 @click.command("export")
 @files_argument
-@click.option("--to", "form", required=True, type=click.Choice(list(FORMATS)), help="The format to write.")
+@click.option(
+    "--to",
+    "form",
+    type=click.Choice(list(FORMATS)),
+    help="The format. By default, told from --output's suffix.",
+)
 @click.option("--style", metavar="STYLE", help="For --to text: a .bst or .csl style, by name or path.")
 @click.option(
     "--as", "to_dialect", type=click.Choice(DIALECTS), help="For --to bib: convert to this dialect."
@@ -51,7 +55,7 @@ from bibtui.library.search.query import Query
 @encoding_option
 def command(
     paths: Sequence[Path],
-    form: str,
+    form: str | None,
     style: str | None,
     to_dialect: Dialect | None,
     drop: Sequence[str],
@@ -66,6 +70,7 @@ def command(
 
     Given a paper, it writes the entries that the paper cites.
     """
+    form = form or _format_of(output)
     if style is not None and form != "text":
         raise click.UsageError("--style needs --to text")
     wishes = Wishes(to_dialect, field_list(",".join(drop)), journals)
@@ -76,7 +81,7 @@ def command(
     else:
         from bibtui.manuscript import Manuscript
 
-        library = open_library(paths, encoding, dialect, manuscript=Manuscript(paper))
+        library = open_bib_files(paths, encoding, dialect, cited_in=Manuscript(paper))
     search, manuscript = Query(query), library.manuscript
     if search.needs_manuscript and manuscript is None:
         raise click.UsageError("is:cited and is:uncited need a manuscript: give --cited-in PAPER")
@@ -104,6 +109,13 @@ def command(
         write_bytes(data)
     else:
         write_export(library, output, data, also_read=journals)
+
+
+def _format_of(output: Path | None) -> str:
+    for name, format in FORMATS.items():
+        if output and output.suffix.lower() == format.suffix:
+            return name
+    raise click.UsageError(f"give --to with one of {', '.join(FORMATS)}")
 
 
 def _in_style(library: Library, entries: Sequence[Entry], name: str) -> bytes:

@@ -148,3 +148,20 @@ def test_a_conflict_inside_an_entry_stops_the_copy(submit, tmp_path):
     done = submit("--to", "bib")
     assert done.returncode == 2
     assert "library.bib:1: resolve the git conflict first" in done.err
+
+
+def test_the_outputs_suffix_tells_the_format(tmp_path):
+    (tmp_path / "refs.bib").write_text("@book{moss, title={Moss}}")
+    assert run_bibtui("export", "refs.bib", "-o", "out.RIS", cwd=tmp_path).returncode == 0
+    assert (tmp_path / "out.RIS").read_text().startswith("TY  - BOOK")
+    unknown = run_bibtui("export", "refs.bib", "-o", "out.doc", cwd=tmp_path)
+    assert (unknown.returncode, (tmp_path / "out.doc").exists()) == (2, False)
+    assert "give --to with one of bib, " in unknown.err
+
+
+@pytest.mark.parametrize("words", ["export p.tex --to ris --cited-in p.tex", "cited p.tex --bib p.tex"])
+def test_a_paper_is_not_read_as_its_own_bibliography(tmp_path, words):
+    (tmp_path / "p.tex").write_text(r"\cite{moss}")
+    done = run_bibtui(*words.split(), cwd=tmp_path)
+    assert done.returncode == 2
+    assert "p.tex is a paper, not a bibliography" in done.err
