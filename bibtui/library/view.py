@@ -65,6 +65,10 @@ class View:
         """The fraction done of the sort or search under way."""
         return self._sorting.progress if self._sorting else self._searched / max(len(self._ordered), 1)
 
+    def hides(self, entry: Entry) -> bool:
+        """Whether the entry is no row, and will not become one."""
+        return self.filtered and entry not in self.rows and (self.complete or not self._matching([entry]))
+
     def search(self, text: str) -> None:
         """Show what a query finds."""
         self.query = Query(text)

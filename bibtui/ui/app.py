@@ -101,7 +101,7 @@ class BibtuiApp(KeyDispatchApp[None]):
         ui.run_worker(self._load_the_rest())
         ui.set_interval(POLL_SECONDS, self._poll)
         for offer in (offer_recovery, git_conflicts.offer):
-            self.call_later(ui.start, partial(offer, ui))  # the keys that wait were not meant as answers
+            self.call_later(ui.start, partial(offer, ui), unasked=True)  # after the keys that wait
 
     async def _load_the_rest(self) -> None:
         view = self.workspace.view

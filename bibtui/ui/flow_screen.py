@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from bibtui.core.jobs import Job, Runner
 from bibtui.library.library import Library
 from bibtui.ui.background import Background
-from bibtui.ui.key_dispatch import Flow, KeyScreen
+from bibtui.ui.key_dispatch import Flow, KeyScreen, Typed, now
 from bibtui.ui.widgets.bars import KeyHints
 
 if TYPE_CHECKING:
@@ -39,14 +39,24 @@ class FlowScreen(KeyScreen):
     footer: KeyHints
     background: Background
 
+    def __init__(self) -> None:
+        super().__init__()
+        self._unasked = False
+        self._typed_at_bars: list[Typed] = []
+        """The keys that came while a progress bar of the present flow was up."""
+
     def catch_up(self) -> None:
         """Show what a flow has done so far."""
         raise NotImplementedError
 
-    def start(self, flow: Flow) -> None:
-        """Run a flow that may ask questions, and then bring the screen up to date."""
+    def start(self, flow: Flow, *, unasked: bool = False) -> None:
+        """Run a flow that may ask questions, and then bring the screen up to date.
+
+        If it is `unasked`, no key has just started it, and so no key that waits is meant for its dialogs.
+        """
 
         async def run() -> None:
+            self._unasked, self._typed_at_bars = unasked, []
             try:
                 await flow()
             finally:
@@ -62,6 +72,14 @@ class FlowScreen(KeyScreen):
 
     async def ask(self, dialog: Dialog[Answer]) -> Answer | None:
         """Open a dialog and wait for its answer; None if it is cancelled."""
+        if self._unasked:
+            self._unasked = False
+            self.app.drop_typed()
+        if dialog.must_be_read:
+            dialog.ignored = self._typed_at_bars
+        return await self._show(dialog)
+
+    async def _show(self, dialog: Dialog[Answer]) -> Answer | None:
         self.catch_up()
         return await self.app.show(dialog, dialog.answer)
 
@@ -82,7 +100,7 @@ class FlowScreen(KeyScreen):
         """Like `run_job`, for a job that changes the library, and itself puts its long parts aside."""
         runner = Runner(job)
         with closing(job):
-            await self._run(title, runner, cancellable=True)
+            await self._run(title, runner, cancellable_from=0)
         return runner.take_result() if runner.done else None
 
     async def run_to_the_end(self, title: str, job: Job[Answer]) -> Answer:
@@ -90,19 +108,26 @@ class FlowScreen(KeyScreen):
         runner = Runner(job)
         with closing(job):
             if self.library.is_large:
-                await self._run(title, runner, cancellable=False)
+                await self._run(title, runner, cancellable_from=math.inf)
             else:
                 runner.run_for(math.inf)
         return runner.take_result()
 
-    async def _run(self, title: str, runner: Runner[Answer], *, cancellable: bool) -> None:
+    async def wait_for(self, title: str, job: Job[None]) -> bool:
+        """Finish background work that a key needs. False if Esc is pressed at its progress bar."""
+        runner = Runner(job)
+        await self._run(title, runner, cancellable_from=now())
+        return runner.done
+
+    async def _run(self, title: str, runner: Runner[Answer], *, cancellable_from: float) -> None:
         from bibtui.ui.dialogs.progress import Progress
 
         with self.background.paused(), _quick_turns():
             if runner.run_for(_PATIENCE_IF_LARGE if self.library.is_large else _PATIENCE):
                 return
-            progress = Progress(title, runner, cancellable=cancellable)
-            await self.ask(progress)
+            progress, opened = Progress(title, runner, cancellable_from=cancellable_from), now()
+            await self._show(progress)
         if progress.error:
             raise progress.error  # the keys that were kept counted on success
+        self._typed_at_bars += [each for each in progress.kept if each.time > opened]
         self.app.take_later(progress.kept)

@@ -29,6 +29,11 @@ Flow = Callable[[], Awaitable[object]]
 Typed = events.Key | events.Paste
 
 
+def now() -> float:
+    """The time, by the clock that keys are stamped with."""
+    return events.Event().time
+
+
 @runtime_checkable
 class Typeable(Protocol):
     """A widget that can be typed into."""
@@ -81,6 +86,11 @@ class KeyDispatchApp(App[Result]):
         """Whether a flow is under way."""
         return bool(self._flows)
 
+    @property
+    def has_keys_waiting(self) -> bool:
+        """Whether more may have been typed already."""
+        return bool(self._typed or self.message_queue_size)
+
     async def on_event(self, event: events.Event) -> None:
         if isinstance(event, Typed) and not event.is_forwarded:
             self._typed.append(event)
@@ -95,7 +105,7 @@ class KeyDispatchApp(App[Result]):
 
     def drop_typed(self) -> None:
         """Forget the keys that wait, here or in Textual's queue."""
-        self._dropped_until = events.Event().time
+        self._dropped_until = now()
 
     async def _take_typed(self) -> None:
         while await self._ready_for_keys.wait() and self._typed:
@@ -185,7 +195,7 @@ class KeyScreen(Screen[None]):
         return self.app.theme_styles
 
     def keeps(self, event: Typed) -> bool:
-        """Whether the screen puts this aside, for `take_later`."""
+        """Whether the screen drops this, or puts it aside for `take_later`."""
         return False
 
     def take_key(self, key: str) -> bool:

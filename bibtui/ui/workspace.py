@@ -16,7 +16,7 @@ from textual.containers import Container, Horizontal
 from textual.message import Message
 
 from bibtui.core.errors import BibError
-from bibtui.core.jobs import Runner
+from bibtui.core.jobs import Job, Runner
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.changes import Change, Outcome
 from bibtui.core.model.document import Document
@@ -25,6 +25,7 @@ from bibtui.library.view import View
 from bibtui.library.watching import Watcher
 from bibtui.ui import status
 from bibtui.ui.actions import BY_ID, Action
+from bibtui.ui.background import SLICE
 from bibtui.ui.flow_screen import FlowScreen
 from bibtui.ui.jumps import Jumps, Place
 from bibtui.ui.keymap import Keymap
@@ -101,8 +102,6 @@ class Workspace(FlowScreen):
         self._pane = "table"
         self._followed: Finding | None = None
         self._shown_rows: Sequence[Entry] | None = None
-        self._wanted: Entry | None = None
-        """The entry to put the cursor on once a search or sort under way has reached it."""
         library.listeners.append(self._follow)
         column, reverse = self.remembered.order_of(library.documents[0].path)
         if column in self.view.columns:
@@ -200,7 +199,7 @@ class Workspace(FlowScreen):
         """Put the table's cursor on an entry, dropping a search that hides it. `jumps` has the way back."""
         if entry is not self.table.entry:
             self.jumps.leave(self.place)
-        if self.view.filtered and entry not in self.view.rows:
+        if self.view.hides(entry):
             self.clear_filters()
         self.show_rows(entry)
 
@@ -222,9 +221,8 @@ class Workspace(FlowScreen):
         if patience:
             Runner(self.view.completing()).run_for(patience)
         self.background.wake()
-        found = self.table.show_rows(keep)
+        self.table.show_rows(keep)
         self._shown_rows = self.view.rows if self.view.complete else None
-        self._wanted = None if found or self.view.complete else keep
         self.detail.show(self.table.entry)
         self.catch_up()
 
@@ -303,12 +301,11 @@ class Workspace(FlowScreen):
         """Background work has moved on."""
         if not self.app.is_running:  # the panes are taken down before the workers are cancelled
             return
-        same_rows = self.view.complete and self._shown_rows is self.view.rows
+        same_rows = self.view.complete and self._shown_rows is self.view.rows and self.table.settled
         if same_rows and not (everything or self.background.idle):
             self.catch_up()  # only the counts are new
-            return
-        at_top = self.table.cursor == 0 and self._wanted is None and self.pane in ("table", "search")
-        self.show_rows(None if at_top and not self.app.busy else self._wanted or self.table.entry, patience=0)
+        else:
+            self.show_rows(self.table.entry, patience=0)
 
     # Keys and the mouse
 
@@ -323,13 +320,12 @@ class Workspace(FlowScreen):
         )
 
     def perform(self, action: Action) -> None:
-        """Carry out an action."""
-        if not self.view.complete and action.context != "lists":
-            # A key typed right after a search is meant for the results, so finish those first.
-            self.show_rows(self._wanted or self.table.entry)
-        while self._wanted and action.context in ("table", "entry", "fields"):
-            self.show_rows(self._wanted)  # until it is found again, the cursor is on another entry
-        self._wanted = None
+        """Carry out an action, once a search or sort under way has brought the rows that it needs."""
+        if action.context != "lists" and not (self.view.complete and self.table.settled):
+            self.show_rows(self.table.entry)
+        if not self._is_ready_for(action):
+            self.start(partial(self._perform_when_ready, action))
+            return
         handler = action.load()
         if inspect.iscoroutinefunction(handler):
             self.start(partial(handler, self))
@@ -340,15 +336,35 @@ class Workspace(FlowScreen):
             self.app.warn(str(error))
         self.catch_up()
 
+    def _is_ready_for(self, action: Action) -> bool:
+        if action.id == "back" and self.app.has_keys_waiting:  # they count on the entry that it keeps
+            return self.table.settled
+        return action.needs == "nothing" or (
+            self.table.settled if action.needs == "the entry" else self.view.complete
+        )
+
+    async def _perform_when_ready(self, action: Action) -> None:
+        def finding_rows() -> Job[None]:
+            while not Runner(self.view.completing()).run_for(SLICE):
+                if action.needs != "all rows" and self.table.could_settle:
+                    break
+                yield self.view.progress
+            self.show_rows(self.table.entry, patience=0)
+
+        if await self.wait_for("Sorting" if self.view.sorting else "Searching", finding_rows()):
+            self.perform(action)
+
     def text_changed(self) -> None:
         if self.search_box.value != self.view.query.text:
             self.view.search(self.search_box.value)
             self.search_aid.text_changed()
-            self.table.cursor, self._wanted = 0, None
+            self.table.aim_at(0)
             self.background.hurry()
 
     def on_line_list_clicked(self, event: LineList.Clicked) -> None:
         item = self.detail.item if event.sender is self.detail else None
+        if event.sender is self.table and event.on_row and not self.table.settled:
+            self.table.aim_at(self.table.cursor)
         self.focus_pane(event.sender)
         if item:
             self.detail.select_like(item)

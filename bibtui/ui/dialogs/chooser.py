@@ -118,6 +118,8 @@ class _Columns(LineList, can_focus=False):
 class Chooser(Dialog[str]):
     """The answer is one of the keys in `answers`; the choices are left in the rows."""
 
+    must_be_read = True
+
     def __init__(
         self,
         title: str,

@@ -15,6 +15,8 @@ DETAIL_LINES = 6
 class DetailedList(Dialog[Answer]):
     """J and K scroll the details."""
 
+    must_be_read = True
+
     def __init__(self, title: str, rows: LineList, detail_lines: int = DETAIL_LINES) -> None:
         super().__init__(title, "wide review")
         self._rows = rows

@@ -2,7 +2,7 @@
 
 import asyncio
 from collections.abc import Callable, Sequence
-from typing import Generic, TypeVar
+from typing import ClassVar, Generic, TypeVar
 
 from rich.text import Text
 from textual.app import ComposeResult
@@ -10,7 +10,7 @@ from textual.containers import Vertical
 from textual.widgets import Static
 
 from bibtui.core.errors import BibError
-from bibtui.ui.key_dispatch import KeyScreen
+from bibtui.ui.key_dispatch import KeyScreen, Typed
 from bibtui.ui.text import plain
 from bibtui.ui.widgets.bars import KeyHints
 from bibtui.ui.widgets.line_list import LineList
@@ -21,6 +21,9 @@ Answer = TypeVar("Answer")
 class Dialog(KeyScreen, Generic[Answer]):
     """Esc always cancels, and the answer is then None."""
 
+    must_be_read: ClassVar[bool] = False
+    """Whether its answer depends on what it shows, so that a key typed at a progress bar cannot give it."""
+
     def __init__(self, title: str, classes: str = "") -> None:
         super().__init__(classes=classes)
         self.frame = Vertical(classes="frame")
@@ -28,6 +31,7 @@ class Dialog(KeyScreen, Generic[Answer]):
         self.refusal = Static(classes="refusal")
         self.refusal.display = False
         self.key_hints = KeyHints(self.hints)
+        self.ignored: Sequence[Typed] = ()
         self.answer: asyncio.Future[Answer | None] = asyncio.get_running_loop().create_future()
 
     def compose(self) -> ComposeResult:
@@ -53,6 +57,9 @@ class Dialog(KeyScreen, Generic[Answer]):
         return key in ("escape", "ctrl+q") or (
             key == "ctrl+c" and not getattr(self.focused, "selected_text", "")
         )
+
+    def keeps(self, event: Typed) -> bool:
+        return event in self.ignored
 
     def take_key(self, key: str) -> bool:
         if self.cancels(key):

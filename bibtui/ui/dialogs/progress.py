@@ -1,6 +1,7 @@
 """Long work, a slice at a time, behind a progress bar that Esc cancels. Other keys wait for its end."""
 
 import asyncio
+import math
 import time
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -26,10 +27,11 @@ def in_thread(work: Callable[[], Answer]) -> Job[Answer]:
 class Progress(Dialog[bool]):
     """The answer is True once the job has ended, with its result or with `error`."""
 
-    def __init__(self, title: str, runner: Runner[Any], *, cancellable: bool) -> None:
+    def __init__(self, title: str, runner: Runner[Any], *, cancellable_from: float) -> None:
+        """An Esc that was typed before `cancellable_from` waits like any other key."""
         super().__init__(title)
         self._runner = runner
-        self._cancellable, self._cancelled = cancellable, False
+        self._cancellable_from, self._cancelled = cancellable_from, False
         self._bar = Bar(self._draw)
         self.error: Exception | None = None
         self.kept: list[Typed] = []
@@ -38,10 +40,10 @@ class Progress(Dialog[bool]):
         yield self._bar
 
     def hints(self) -> Sequence[tuple[str, str]]:
-        return [("escape", "cancel")] * (self._cancellable and not self._cancelled)
+        return [("escape", "cancel")] * (self._cancellable_from < math.inf and not self._cancelled)
 
     def keeps(self, event: Typed) -> bool:
-        if self._cancellable and isinstance(event, events.Key) and self.cancels(event.key):
+        if event.time >= self._cancellable_from and isinstance(event, events.Key) and self.cancels(event.key):
             self._cancelled, self.kept = True, []  # they were meant for what the job would have brought
         else:
             self.kept.append(event)

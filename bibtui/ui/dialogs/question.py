@@ -13,6 +13,8 @@ from bibtui.ui.dialogs.dialog import Dialog
 class Question(Dialog[str]):
     """The answer is the key that was pressed."""
 
+    must_be_read = True
+
     def __init__(self, title: str, message: str, answers: Mapping[str, str], cancel: str = "cancel") -> None:
         super().__init__(title)
         self._message, self._answers, self._cancel = message, answers, cancel

@@ -11,6 +11,8 @@ from bibtui.ui.widgets.pager import Pager, Paragraph
 class Viewer(Dialog[str]):
     """The answer is one of the keys in `answers`; without any, the dialog can only be closed."""
 
+    must_be_read = True
+
     def __init__(
         self, title: str, text: Sequence[Paragraph], answers: Mapping[str, str] | None = None
     ) -> None:

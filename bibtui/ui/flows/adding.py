@@ -134,7 +134,7 @@ def _in_background(
 
     async def work() -> None:
         try:
-            ui.start(partial(then, await find()))
+            ui.start(partial(then, await find()), unasked=True)
         except BibError as error:
             ui.app.warn(str(error))
 

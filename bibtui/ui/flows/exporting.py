@@ -32,7 +32,6 @@ async def list_in_style(ui: Workspace, entries: Sequence[Entry], style: Style) -
 
 async def _entries_to_export(ui: Workspace) -> Sequence[Entry] | None:
     library = ui.library
-    ui.show_rows(ui.entry, patience=float("inf"))
     sets = {
         "The marked entries": ui.selection if library.marked else [],
         "The entries shown" if ui.view.filtered else "All entries": ui.view.rows,

@@ -25,7 +25,6 @@ def toggle(ui: Workspace) -> None:
 
 
 def toggle_all(ui: Workspace) -> None:
-    ui.show_rows(ui.table.entry, patience=float("inf"))
     shown, marked = set(ui.view.rows), ui.library.marked
     ui.library.marked = marked - shown if shown <= marked else marked | shown
     ui.table.redraw()

@@ -40,7 +40,7 @@ def last(ui: Workspace) -> None:
 
 def _to_end(ui: Workspace, direction: int) -> None:
     place = ui.place
-    ui.cursor_list.move(direction * ui.cursor_list.count)
+    ui.cursor_list.move(direction * max(ui.cursor_list.count, len(ui.library.entries)))
     if ui.place != place:
         ui.jumps.leave(place)
 
@@ -135,5 +135,5 @@ def toggle_facet(ui: Workspace) -> None:
     elif facet := ui.sidebar.facet:
         ui.view.toggle(facet)
         ui.sidebar.redraw()
-        ui.table.cursor = 0
+        ui.table.aim_at(0)
         ui.show_rows()

@@ -10,7 +10,6 @@ from bibtui.ui.workspace import Workspace
 
 def possible_scopes(ui: Workspace) -> dict[str, Sequence[Entry]]:
     """The entries that could be meant, the likeliest first."""
-    ui.show_rows(ui.table.entry, patience=float("inf"))
     scopes: dict[str, Sequence[Entry]] = {}
     if ui.library.marked:
         scopes[f"the {plural(len(ui.library.marked), 'marked entry')}"] = ui.selection

@@ -15,6 +15,7 @@ from bibtui.library.file_names import short_name
 from bibtui.library.library import Library
 from bibtui.library.search.columns import cells, fields_behind
 from bibtui.library.view import View
+from bibtui.ui.aim import Aim
 from bibtui.ui.text import fit_key, match_spans, wrap
 from bibtui.ui.theme import SEVERITY_SIGNS
 from bibtui.ui.widgets.line_list import LineList
@@ -54,27 +55,61 @@ class EntryTable(LineList):
         self._severity_of, self._advice = severity_of, advice
         self._rows: Sequence[Entry] = view.rows
         self.count = len(self._rows)
+        self._aim: Aim | None = None
+        self._blank = False
         self._widths: dict[str, int] = {}
         self._needs: dict[str, int] = {}
         self._one_type = False
 
     @property
     def entry(self) -> Entry | None:
-        """The entry under the cursor."""
+        """The entry under the cursor, or the one that the cursor is on its way back to."""
+        if self._aim:
+            return self._aim.entry
         return self._rows[self.cursor] if self.cursor < len(self._rows) else None
 
+    @property
+    def settled(self) -> bool:
+        """Whether the cursor is where it will be once the view is complete."""
+        return self._aim is None
+
+    @property
+    def could_settle(self) -> bool:
+        """Whether it would be `settled` after `show_rows`."""
+        return self._aim is None or self._aim.row_in(self._view) is not None
+
+    def aim_at(self, row: int) -> None:
+        """Put the cursor on this one of the rows that the view will bring."""
+        self.cursor, self._aim = row, Aim(None, row)
+
     def show_rows(self, keep: Entry | None) -> bool:
-        """Take the view's rows. Says whether the cursor could stay on `keep`; if not, it stays on its row."""
-        self._rows = self._view.rows
-        self.set_count(len(self._rows))
-        if self.entry is keep:
-            return True
-        try:
-            self.go(self._rows.index(keep))  # type: ignore[arg-type]
-        except ValueError:
-            self.go(self.cursor)
+        """Take the view's rows. Says whether the cursor is on `keep`; if that is no row, it stays put."""
+        aim = self._aim or Aim(keep, self.cursor)
+        if keep is not None and keep is not aim.entry:
+            aim = Aim(keep, aim.row)
+        row = aim.row_in(self._view)
+        self._aim = aim if row is None else None
+        # Rows that are about to change under the cursor would invite a key for the wrong entry.
+        self._blank = row is None and (self._view.sorting or aim.entry is not None)
+        if self._blank:
+            self.redraw()
             return False
-        return True
+        before, self._rows = self.cursor, self._view.rows
+        self.set_count(len(self._rows))
+        if row is not None and (row != before or aim.entry is None):
+            self.go(row)
+        return self.entry is keep
+
+    def move(self, rows: int) -> None:
+        if self._aim is None and self.cursor + rows >= self.count and not self._has_all_rows:
+            self._aim = Aim(None, self.cursor)
+        if self._aim:
+            self._aim.moves.append(rows)
+        super().move(rows)
+
+    @property
+    def _has_all_rows(self) -> bool:
+        return self._view.complete and self.count == len(self._view.rows)
 
     def measure(self) -> None:
         """Size the columns again, by a sample of the entries."""
@@ -149,6 +184,8 @@ class EntryTable(LineList):
                 return
 
     def row(self, index: int, selected: bool) -> Text:
+        if self._blank:
+            return Text(("▸" if selected else "").ljust(_MARGIN) + "…", self.theme.muted)
         entry, theme = self._rows[index], self.theme
         line = Text("▸" if selected else " ", theme.muted if entry.commented else "")
         line.append("✓" if entry in self._library.marked else " ", theme.good)
