@@ -95,3 +95,12 @@ async def test_a_key_that_waited_goes_to_its_entry_though_the_search_starts_over
         go_on.set()
         await app.see("Source of")
         assert "Source of k599" in app.screen
+
+
+async def test_the_screen_behind_a_dialog_keeps_up(bib):
+    async with running(bib) as app:
+        await app.press("s")
+        app.ui.say("News from behind")
+        await app.see("News from behind")
+        await app.pilot.resize_terminal(90, 50)
+        await app.until(lambda: "News from behind" in app.screen.splitlines()[49])

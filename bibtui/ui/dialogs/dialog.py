@@ -2,14 +2,17 @@
 
 import asyncio
 from collections.abc import Callable, Sequence
-from typing import ClassVar, Generic, TypeVar
+from typing import ClassVar, Generic, Self, TypeVar
 
 from rich.text import Text
 from textual.app import ComposeResult
 from textual.containers import Vertical
+from textual.geometry import Region
+from textual.strip import Strip
 from textual.widgets import Static
 
 from bibtui.core.errors import BibError
+from bibtui.ui.backdrop import Backdrop
 from bibtui.ui.key_dispatch import KeyScreen, Typed
 from bibtui.ui.text import plain
 from bibtui.ui.widgets.bars import KeyHints
@@ -25,6 +28,7 @@ class Dialog(KeyScreen, Generic[Answer]):
     """Whether its answer depends on what it shows, so that a key typed at a progress bar cannot give it."""
 
     def __init__(self, title: str, classes: str = "") -> None:
+        self._backdrop = Backdrop()
         super().__init__(classes=classes)
         self.frame = Vertical(classes="frame")
         self.frame.border_title = plain(title[:200])
@@ -39,6 +43,15 @@ class Dialog(KeyScreen, Generic[Answer]):
             yield from self.body()
             yield self.refusal
             yield self.key_hints
+
+    def refresh(
+        self, *regions: Region, repaint: bool = True, layout: bool = False, recompose: bool = False
+    ) -> Self:
+        self._backdrop.is_stale |= repaint
+        return super().refresh(*regions, repaint=repaint, layout=layout, recompose=recompose)
+
+    def render_lines(self, crop: Region) -> list[Strip]:
+        return self._backdrop.lines(self.app.screen_stack[0], self.styles.background, crop)
 
     def on_resize(self) -> None:
         for rows in self.query(LineList):

@@ -74,6 +74,11 @@ class EntryTable(LineList):
         return self._aim is None
 
     @property
+    def knows_entry(self) -> bool:
+        """Whether `entry` is the one that the keys have chosen, though its row may not be known."""
+        return self._aim is None or (self._aim.entry is not None and not self._aim.moves)
+
+    @property
     def could_settle(self) -> bool:
         """Whether it would be `settled` after `show_rows`."""
         return self._aim is None or self._aim.row_in(self._view) is not None
@@ -135,7 +140,9 @@ class EntryTable(LineList):
                 elif column == "source":  # a small file may be missing from the sample
                     names = (cell_len(short_name(each)) for each in self._library.documents)
                     self._needs[column] = min(max(len(column), *names), _WIDEST[column])
-        self._widths = self._share(columns, self.line_width - _MARGIN + _GAP)
+        if (widths := self._share(columns, self.line_width - _MARGIN + _GAP)) != self._widths:
+            self._widths = widths
+            self.redraw()
 
     def _share(self, columns: Sequence[str], room: int) -> dict[str, int]:
         """The title gets the spare width; columns after it go first when there is too little."""

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from rich.segment import Segment
 from rich.style import Style
 from rich.text import Text
 from textual import events
@@ -15,8 +16,10 @@ from bibtui.ui.text import to_segments
 from bibtui.ui.theme import ThemeStyles
 
 _MOST_CACHED_ROWS = 400
-# What every cached row depends on: the width, the theme, the base style and the two sides of the frame.
-_Look = tuple[int, ThemeStyles, Style, tuple[Strip, Strip]]
+# What the inside of every row depends on: the width, the theme and the base style.
+_Look = tuple[int, ThemeStyles, Style]
+# A row's index, and the cursor's style if it is there.
+_Row = tuple[int, Style | None]
 
 
 class LineList(ScrollView, can_focus=True):
@@ -40,8 +43,10 @@ class LineList(ScrollView, can_focus=True):
         self.cursor = 0
         self.count = 0
         self._height_asked: tuple[int, int] | None = None
-        self._drawn: dict[tuple[int, Style | None], Strip] = {}
+        self._insides: dict[_Row, list[Segment]] = {}
         self._look: _Look | None = None
+        self._framed: dict[_Row, Strip] = {}
+        self._frame: tuple[Strip, Strip] | None = None
 
     @property
     def theme(self) -> ThemeStyles:
@@ -86,15 +91,18 @@ class LineList(ScrollView, can_focus=True):
         """There are other rows now."""
         self.count = count
         self.cursor = max(min(self.cursor, count - 1), 0)
-        height = count + self.header_lines
+        self._fit_scrolling()
+        self.redraw()
+
+    def _fit_scrolling(self) -> None:
+        height = self.count + self.header_lines
         if self.show_vertical_scrollbar:  # assigning the size would lay the whole screen out again
             self.set_reactive(LineList.virtual_size, Size(0, height))
             self.vertical_scrollbar.window_virtual_size = height if height > self.size.height else 0
         else:
             self.virtual_size = Size(0, height)
-        if self.scroll_offset.y > max(count - self.page, 0):
-            self.scroll_to_row(count - self.page)
-        self.redraw()
+        if self.scroll_offset.y > max(self.count - self.page, 0):
+            self.scroll_to_row(self.count - self.page)
 
     def ask_height(self, lines: int, chrome: int = 6) -> None:
         """In a dialog: be this tall, as far as the screen allows beside `chrome` other lines."""
@@ -108,7 +116,7 @@ class LineList(ScrollView, can_focus=True):
 
     def redraw(self) -> None:
         """The rows show something else now."""
-        self._drawn.clear()
+        self._look = None
         self.refresh()
 
     def scroll_to_row(self, top: int) -> None:
@@ -160,10 +168,11 @@ class LineList(ScrollView, can_focus=True):
         width = self.outer_size.width
         [sample] = super().render_lines(Region(0, inside.y, width, 1))
         sides = sample.crop(0, inside.x), sample.crop(inside.right, width)
-        look = (inside.width, self.theme, self.rich_style, sides)
-        if look != self._look:
-            self._look = look
-            self._drawn.clear()
+        look = (inside.width, self.theme, self.rich_style)
+        if look != self._look or len(self._insides) > _MOST_CACHED_ROWS:
+            self._look, self._insides, self._framed = look, {}, {}
+        if sides != self._frame:  # as when the focus comes or goes
+            self._frame, self._framed = sides, {}
         top, cursor_style, lines = self.scroll_offset.y, self.cursor_style(), []
         chosen = range(self.cursor, self.cursor + self.extent(self.cursor) * self.selectable(self.cursor))
         for y in crop.line_range:
@@ -174,20 +183,18 @@ class LineList(ScrollView, can_focus=True):
             line = y - inside.y - self.header_lines
             index = min(top + line, self.count) if line >= 0 and self.count else -2 - line
             key = (index, cursor_style if index in chosen else None)
-            if key not in self._drawn:
-                self._drawn[key] = self._draw(*key, look)
-            lines.append(
-                self._drawn[key] if crop.width == width else self._drawn[key].crop(crop.x, crop.right)
-            )
-        if len(self._drawn) > _MOST_CACHED_ROWS:
-            self._drawn.clear()
+            if key not in self._insides:
+                self._insides[key] = self._draw(*key, look)
+            if key not in self._framed:
+                self._framed[key] = Strip([*sides[0], *self._insides[key], *sides[1]], width)
+            lines.append(self._framed[key].crop(crop.x, crop.right))
         return lines
 
     def render_line(self, y: int) -> Strip:
         return Strip.blank(self.line_width, self.rich_style)
 
-    def _draw(self, index: int, cursor: Style | None, look: _Look) -> Strip:
-        width, _, base, (left, right) = look
+    def _draw(self, index: int, cursor: Style | None, look: _Look) -> list[Segment]:
+        width, _, base = look
         if index == -1:
             text = self.header()
         elif index < 0:
@@ -198,7 +205,7 @@ class LineList(ScrollView, can_focus=True):
         if self.app.no_color:
             for line_filter in self.get_line_filters():
                 segments = line_filter.apply(segments, self.background_colors[1])
-        return Strip([*left, *segments, *right], left.cell_length + width + right.cell_length)
+        return segments
 
     def cursor_style(self) -> Style | None:
         """How the cursor's rows stand out; None hides the cursor."""
@@ -210,7 +217,7 @@ class LineList(ScrollView, can_focus=True):
 
     def on_resize(self) -> None:
         self.rebuild()
-        self.set_count(self.count)
+        self._fit_scrolling()
         self.keep_cursor_in_view()
 
     def keep_cursor_in_view(self) -> None:
