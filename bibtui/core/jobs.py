@@ -17,7 +17,8 @@ UNKNOWN = -1.0
 BUSY = -2.0
 """What a job yields where it must not be dropped: the caller may do other things, but has to go on."""
 _BATCH = 100
-_THREAD_SLICE, _THREAD_POLL = 0.05, 0.004
+# A thread gets less work than its caller waits for, so only a long step runs beside the caller and slows it.
+_THREAD_SLICE, _THREAD_POLL = 0.006, 0.008
 
 
 class Runner(Generic[Result]):

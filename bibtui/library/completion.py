@@ -21,7 +21,7 @@ from bibtui.library.search.index import contains
 
 _MOST = 6
 # A key waits for the suggestions. In a huge library, each one typed gets further than the last.
-_PATIENCE = 0.04
+_PATIENCE = 0.025
 _SAMPLE = 150
 _LISTS = ("keywords", "groups")
 _UNIQUE = ("title", "subtitle", "abstract", "pages", "doi", "url", "file", "year", "volume", "number", "date")

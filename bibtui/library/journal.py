@@ -134,16 +134,16 @@ class Journal:
 
         self.follow()
         renamed = {os.path.realpath(each.file.path): digest_of(each.keys.values()) for each in rewrites}
-        for document, log in self._logs.items():
+        for document, log in list(self._logs.items()):
             with contextlib.suppress(OSError):  # `follow` will meet the same trouble, and tell
                 self._append(log, document, [], renamed=renamed)
         self.sync()
 
     def prepare(self, document: Document) -> None:
-        """An edit is coming: write the file's text down now, so that the edit need not wait for it."""
-        if document.path and document not in self._logs:
-            with contextlib.suppress(OSError):  # `follow` will meet the same trouble, and tell
-                self._logs[document] = self._start(document, document.path)
+        """An edit may be coming: write the stored text down now, in any thread, so that it need not wait."""
+        with self._writing, contextlib.suppress(OSError):  # `follow` will meet the same trouble, and tell
+            if document.path and document not in self._logs and not self.failure:
+                self._logs[document] = self._start(document, document.path, [])
 
     def _follow(self, document: Document, outcome: Outcome | None) -> None:
         log = self._logs.get(document)
@@ -162,7 +162,7 @@ class Journal:
         elif self._noted != library.renames.mapping or log.moved != self._moved.get(document, {}):
             self._append(log, document, [])
 
-    def _start(self, document: Document, path: Path, patches: Sequence[Patch] | None = None) -> _Log:
+    def _start(self, document: Document, path: Path, patches: Sequence[Patch] | None) -> _Log:
         _folder().mkdir(mode=0o700, parents=True, exist_ok=True)
         name = _folder() / f"{_prefix(path)}-{time.time_ns()}-{os.getpid()}.journal"
         flags = os.O_WRONLY | os.O_CREAT | os.O_EXCL | getattr(os, "O_BINARY", 0)
@@ -179,7 +179,9 @@ class Journal:
             for start in range(0, len(texts), _BLOCKS_PER_RECORD):
                 data = "".join(texts[start : start + _BLOCKS_PER_RECORD]).encode("utf-8", "surrogatepass")
                 log.file.writelines((_line({"base": len(data)}), data))
-            self._append(log, document, patches or patches_between(texts, document.texts()))
+            self._append(
+                log, document, patches_between(texts, document.texts()) if patches is None else patches
+            )
         except OSError:
             log.remove()
             raise
@@ -214,8 +216,9 @@ class Journal:
 
     def discard(self) -> None:
         """The user has given up the unsaved edits."""
-        while self._logs:
-            self._logs.popitem()[1].remove()
+        with self._writing:
+            while self._logs:
+                self._logs.popitem()[1].remove()
 
     def close(self) -> None:
         """Let go of the journals, leaving them for the next start."""

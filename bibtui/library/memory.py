@@ -30,4 +30,6 @@ def releasing(held: list[object]) -> Job[None]:
         # By taking over an object's parts first, they are kept from all going with it.
         parts = gc.get_referents(held[-1]) if alone_holds_last(held) else []
         held.pop()
-        yield from releasing(parts)
+        if parts:
+            yield UNKNOWN
+            yield from releasing(parts)

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cache, cached_property
+from functools import cache
 from typing import ClassVar
 
 from bibtui.core.edit import editing
@@ -26,7 +26,7 @@ Spans = Iterable[tuple[int, int]]
 _KEYWORD = re.compile(r"[^,;\s](?:[^,;]*[^,;\s])?")
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, slots=True)
 class Listed:
     """One author, venue or keyword, in all the TeX spellings that read the same."""
 
@@ -35,11 +35,11 @@ class Listed:
     """What it shares with those that could be its variants."""
     spellings: Counter[str] = field(default_factory=Counter)
     entries: list[Entry] = field(default_factory=list)
+    folded: str = field(init=False)
+    """For searching."""
 
-    @cached_property
-    def folded(self) -> str:
-        """For searching."""
-        return fold(self.text)
+    def __post_init__(self) -> None:
+        self.folded = fold(self.text)
 
     @property
     def tex(self) -> str:
@@ -77,8 +77,8 @@ class ValueList:
     def _searchable(self, item: Listed) -> str:
         return item.text
 
-    def counting(self) -> Job[bool]:
-        """Fill `items`. It gives True, to be told from a job that was cancelled."""
+    def counting(self) -> Job[None]:
+        """Fill `items`."""
         by_text: dict[str, Listed] = {}
 
         @cache
@@ -99,7 +99,6 @@ class ValueList:
             if item.text:
                 self._families.setdefault(item.family, []).append(item)
         self.items = [item for family in self._families.values() for item in family]
-        return True
 
     def variants(self, item: Listed) -> list[Listed]:
         """The others that could be the same. Only the user knows whether they are."""

@@ -1,6 +1,7 @@
 """The entries on show: sorted, searched and filtered, a slice of time at a go."""
 
 from collections.abc import Sequence
+from itertools import filterfalse
 
 from bibtui.core.jobs import Job, Runner
 from bibtui.core.model.blocks import Entry
@@ -144,11 +145,11 @@ class View:
             self._ordered = self._library.entries
         else:
             keys = [self.order.pop(entry, None) for entry in touched]
-            if added or outcome.removed or keys != [self.order[entry] for entry in touched]:
-                removed = set(outcome.removed)
-                self._ordered = self.order.arrange(
-                    [each for each in self._ordered if each not in removed] + added
-                )
+            moved = [entry for entry, key in zip(touched, keys, strict=True) if key != self.order[entry]]
+            if (placed := dict.fromkeys([*added, *moved])) or outcome.removed:
+                self._ordered = list(filterfalse({*outcome.removed, *placed}.__contains__, self._ordered))
+                for entry in placed:
+                    self.order.insert(entry, self._ordered)
         shown = set(self.rows) if self.filtered else set()
         shown.difference_update(entry for entry in touched if entry is not keep)
         self._show(shown.union(self._matching(added + touched)))

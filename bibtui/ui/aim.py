@@ -22,11 +22,12 @@ class Aim:
         if view.sorting:
             return None
         row, rows = self.row, view.rows
-        if self.entry is not None:
-            if rows[row : row + 1] != [self.entry] and self.entry in rows:
+        if self.entry is not None and rows[row : row + 1] != [self.entry]:
+            try:
                 row = rows.index(self.entry)
-            if rows[row : row + 1] != [self.entry] and not view.complete:
-                return None
+            except ValueError:
+                if not view.complete:
+                    return None
         for move in (0, *self.moves):
             if row + move >= len(rows) and not view.complete:
                 return None

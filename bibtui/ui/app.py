@@ -94,7 +94,7 @@ class BibtuiApp(KeyDispatchApp[None]):
         ui = self.workspace
         gc.freeze()
         gc.enable()
-        gc.set_threshold(20_000, 10, 100)  # a large change makes many objects, and hardly any garbage
+        gc.set_threshold(4000, 2, 100)  # passes that are short, and hardly ever over everything
         ui.journal = Journal(self.library)
         ui.journal.follow()
         ui.run_worker(ui.background.run())

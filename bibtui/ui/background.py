@@ -19,6 +19,12 @@ _SLICES_TO_FIRST_REPORT = 15
 _REPORT_EVERY = 0.3
 
 
+async def let_keys_in() -> None:
+    """Give the event loop enough turns to act on a key, if one has come."""
+    for _ in range(_TURNS_FOR_A_KEY):
+        await asyncio.sleep(0)
+
+
 class Background:
     """Runs the first unfinished job a slice at a time, since a thread would starve the screen.
 
@@ -73,8 +79,7 @@ class Background:
     async def run(self) -> None:
         """Work until cancelled."""
         while await self._wanted.wait():
-            for _ in range(_TURNS_FOR_A_KEY):
-                await asyncio.sleep(0)
+            await let_keys_in()
             if self._paused or time.perf_counter() < self._quiet_until:
                 await asyncio.sleep(0.05 if self._paused else 0.001)
                 continue

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import math
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from typing import TYPE_CHECKING
 
-from bibtui.core.jobs import Job, Runner
+from bibtui.core.jobs import Job, Runner, aside, one_step
 from bibtui.library.library import Library
 from bibtui.ui.background import Background
 from bibtui.ui.key_dispatch import Flow, KeyScreen, Typed, now
@@ -95,6 +95,10 @@ class FlowScreen(KeyScreen):
         None if it is cancelled.
         """
         return await self.run_change(title, self.library.aside(job))
+
+    async def run_work(self, title: str, work: Callable[[], Answer]) -> Answer | None:
+        """Like `run_job`, in a thread, for work that cannot say how far it is. Cancelling waits for it."""
+        return await self.run_change(title, aside(one_step(work)))
 
     async def run_change(self, title: str, job: Job[Answer]) -> Answer | None:
         """Like `run_job`, for a job that changes the library, and itself puts its long parts aside."""

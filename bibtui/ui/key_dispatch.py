@@ -19,8 +19,11 @@ from textual.screen import Screen
 from textual.theme import BUILTIN_THEMES
 
 from bibtui.core.errors import BibError
+from bibtui.core.jobs import Runner
 from bibtui.core.text import printable, suggest
+from bibtui.library.memory import releasing
 from bibtui.settings import Settings
+from bibtui.ui.background import SLICE, let_keys_in
 from bibtui.ui.theme import COLOURLESS_THEME, THEMES, ThemeStyles, default_theme
 
 Result = TypeVar("Result")
@@ -71,6 +74,8 @@ class KeyDispatchApp(App[Result]):
         self._flows: deque[Flow] = deque()
         self._typed: deque[Typed] = deque()
         self._dropped_until = 0.0
+        self._typed_into: KeyScreen | None = None
+        """A screen that has not yet been told of the last characters, as more may follow at once."""
         self._ready_for_keys = asyncio.Event()
         self._ready_for_keys.set()
 
@@ -130,14 +135,24 @@ class KeyDispatchApp(App[Result]):
         if self._warned and event.key == "escape":
             self._warned = False
             self.clear_notifications()
+        if not typed:
+            self._tell_of_text()
         box = screen.focused
         if screen.take_key(typed if typed and typed != " " else event.key) or not isinstance(box, Typeable):
             return
         if typed:
             box.type_text(typed)
-        elif (bound := screen.active_bindings.get(event.key)) and bound.node is box:
+            self._typed_into = screen
+            self.call_later(self._tell_of_text)  # after the keys that wait
+            return
+        if (bound := screen.active_bindings.get(event.key)) and bound.node is box:
             await self.run_action(bound.binding.action, bound.node)
         screen.text_changed()
+
+    def _tell_of_text(self) -> None:
+        screen, self._typed_into = self._typed_into, None
+        if screen:
+            screen.text_changed()
 
     def start(self, flow: Flow) -> None:
         """Run a flow, after those that are under way. A BibError from it becomes a message."""
@@ -172,6 +187,16 @@ class KeyDispatchApp(App[Result]):
     def hold_keys(self) -> None:
         """A dialog is answered: keys wait until its flow asks again or ends."""
         self._ready_for_keys.clear()
+
+    def free_later(self, *large: object) -> None:
+        """Hold these until the caller has let go of them, and then free them a little at a time."""
+        runner = Runner(releasing(list(large)))
+
+        async def free() -> None:
+            while not runner.run_for(SLICE):
+                await let_keys_in()
+
+        self.run_worker(free())
 
     def warn(self, message: str) -> None:
         """Say why something was refused or failed."""

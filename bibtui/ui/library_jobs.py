@@ -11,7 +11,7 @@ from bibtui.core.model.document import Document
 from bibtui.library.library import Library
 from bibtui.library.search.facets import FacetCount, count_facets
 from bibtui.library.view import View
-from bibtui.ui.background import Background
+from bibtui.ui.background import Background, let_keys_in
 from bibtui.ui.widgets.sidebar import Sidebar
 
 # Enough to check the entries an edit touched before the screen is drawn again.
@@ -57,6 +57,8 @@ class LibraryJobs(Background):
     async def load_rules(self) -> None:
         """An import cannot be sliced, so it goes to a thread, which at least takes turns with the keys."""
         await asyncio.to_thread(_load_rules, len(self._library.entries) > _MANY_BLOCKS)
+        self._library.database.with_key("")  # by itself, as the first drawing of problems is long enough
+        await let_keys_in()
         self.linting = True
         self.wake()
 
@@ -76,9 +78,15 @@ class LibraryJobs(Background):
 
     def _index(self) -> Job[None]:
         if self.linting:  # the problems are wanted sooner, and a search fills the index itself
+            from bibtui.core.edit.references import finding_referrers
+
             index = self._library.index
             yield from index.filling() if index.complete else _hidden_from_collector(index.filling())
             yield from index.preparing()
+            yield from finding_referrers(self._library.database)
+            for document in self._library.documents:
+                document.starts()  # which an edit needs
+                yield 1
 
     def _lint(self) -> Job[None]:
         if self.linting:

@@ -12,8 +12,9 @@ from typing import TYPE_CHECKING
 
 from rich.text import Text
 from textual.app import ComposeResult
-from textual.containers import Container, Horizontal
+from textual.containers import Horizontal
 from textual.message import Message
+from textual.widget import Widget
 
 from bibtui.core.errors import BibError
 from bibtui.core.jobs import Job, Runner
@@ -56,8 +57,16 @@ _SEARCH_AT_ONCE = 0.03
 _ON_DOUBLE_CLICK = {"table": "fields", "fields": "edit-field", "problems": "go-to-problem"}
 
 
+class _Panes(Widget):
+    """A container that its children cover, so that it is not worth drawing."""
+
+    BLANK = True
+
+
 class Workspace(FlowScreen):
     """The table, the entry, the problems and the sidebar of one library."""
+
+    BLANK = True
 
     class Drawn(Message):
         """The first screen is up."""
@@ -114,9 +123,9 @@ class Workspace(FlowScreen):
             yield Bar(lambda width: Text("/", self.theme.heading), "slash")
             yield self.search_box
             yield self._bars[1]
-        with Horizontal(id="body"):
+        with _Panes(id="body"):
             yield self.sidebar
-            yield Container(self.table, self.detail, id="panes")
+            yield _Panes(self.table, self.detail, id="panes")
         yield self.panel
         yield self.footer
 
@@ -175,6 +184,11 @@ class Workspace(FlowScreen):
         return alerts
 
     # What flows do
+
+    def expect_edit(self, document: Document) -> None:
+        """A first edit is drawn only once the journal has the whole file, so begin writing a large one."""
+        if self.journal and self.library.is_large:
+            self.run_worker(partial(self.journal.prepare, document), thread=True)
 
     def apply(self, change: Change) -> Outcome:
         """Make a small change as one undo step, and say so."""
@@ -337,11 +351,12 @@ class Workspace(FlowScreen):
         self.catch_up()
 
     def _is_ready_for(self, action: Action) -> bool:
-        if action.id == "back" and self.app.has_keys_waiting:  # they count on the entry that it keeps
+        # The keys after these count on the entry that they leave the cursor on.
+        if action.id in ("undo", "redo") or (action.id == "back" and self.app.has_keys_waiting):
+            return self.table.knows_entry
+        if action.needs == "the entry":
             return self.table.settled
-        return action.needs == "nothing" or (
-            self.table.settled if action.needs == "the entry" else self.view.complete
-        )
+        return action.needs == "nothing" or self.view.complete
 
     async def _perform_when_ready(self, action: Action) -> None:
         def finding_rows() -> Job[None]:

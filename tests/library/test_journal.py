@@ -72,6 +72,19 @@ def test_it_exists_only_while_there_is_something_to_lose(library):
     assert list(folder.iterdir()) == []
 
 
+@pytest.mark.parametrize("place", [0, 1, 2])
+def test_preparing_may_come_before_within_or_after_the_first_edit(library, place):
+    journal, [document] = Journal(library), library.documents
+    if place == 0:
+        journal.prepare(document)
+    elif place == 1:
+        library.listeners.append(lambda _: journal.prepare(document))
+    text = set_year(library, "1")
+    journal.prepare(document)
+    journal.close()
+    assert read_journal(*abandoned_journals(document.path)).text == text
+
+
 def test_a_failure_is_told_and_editing_goes_on(library):
     state_folder().parent.mkdir(exist_ok=True)
     state_folder().write_text("in the way")

@@ -24,6 +24,7 @@ from typing import Literal, NamedTuple
 from bibtui.core.edit import editing
 from bibtui.core.encoding import readable
 from bibtui.core.errors import EditError
+from bibtui.core.jobs import Job
 from bibtui.core.model.blocks import Command, Entry
 from bibtui.core.model.changes import Change, Edit
 from bibtui.core.model.database import Database
@@ -87,6 +88,11 @@ class _Referrers(KeyIndex):
 def referrers(database: Database, keys: Collection[str]) -> list[Command]:
     """The commands that may name one of these keys, in reading order."""
     return database.table(_Referrers).look_up(keys)
+
+
+def finding_referrers(database: Database) -> Job[None]:
+    """The long part of the first call of `referrers`, and so of a rename."""
+    return database.table(_Referrers).reading()
 
 
 def with_needed(database: Database, entries: Iterable[Entry]) -> dict[Entry, bool]:

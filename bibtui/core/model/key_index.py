@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Sequence
+from itertools import filterfalse
 from typing import TYPE_CHECKING
 
+from bibtui.core.jobs import UNKNOWN, Job, finish
 from bibtui.core.model.blocks import Block, Command, Entry
 from bibtui.core.model.changes import Outcome
 
 if TYPE_CHECKING:
     from bibtui.core.model.database import Database
+
+_BLOCKS_IN_A_STEP = 100
 
 
 def split_keys(value: str) -> list[str]:
@@ -66,29 +70,38 @@ class KeyIndex:
         self.database = database
         self._keys: dict[Block, set[str]] = {}
         self._commands: dict[str, set[Command]] = {}
-        self._read(database.blocks())
+        self._unread = database.blocks()
 
     def keys_in(self, command: Command) -> Iterable[str]:
         """The keys under which to file a command."""
         raise NotImplementedError
 
-    def _read(self, blocks: Iterable[Block]) -> None:
-        for block in blocks:
-            if isinstance(block, Command) and (keys := self.keys_in(block)):
-                self._keys[block] = {key.lower() for key in keys}
-                for key in self._keys[block]:
-                    self._commands.setdefault(key, set()).add(block)
+    def reading(self) -> Job[None]:
+        """Read the blocks ahead of need. A new job goes on where a dropped one was."""
+        while self._unread:
+            for block in self._unread[-_BLOCKS_IN_A_STEP:]:
+                if isinstance(block, Command) and (keys := self.keys_in(block)):
+                    self._keys[block] = {key.lower() for key in keys}
+                    for key in self._keys[block]:
+                        self._commands.setdefault(key, set()).add(block)
+            del self._unread[-_BLOCKS_IN_A_STEP:]
+            yield UNKNOWN
 
     def follow(self, outcome: Outcome) -> None:
         """Take in a change."""
-        everything = outcome.macros_changed
-        for block in list(self._keys) if everything else (*outcome.changed, *outcome.removed):
+        if outcome.macros_changed or outcome.size + len(self._unread) > len(self.database.entries):
+            self._keys, self._commands, self._unread = {}, {}, self.database.blocks()
+            return
+        for block in (*outcome.changed, *outcome.removed):
             for key in self._keys.pop(block, ()):
                 self._commands[key] -= {block}
-        self._read(self.database.blocks() if everything else (*outcome.added, *outcome.changed))
+        if removed := set(outcome.removed):
+            self._unread = list(filterfalse(removed.__contains__, self._unread))
+        self._unread += (*outcome.added, *outcome.changed)
 
     def look_up(self, keys: Collection[str]) -> list[Command]:
         """The commands that are filed under any of these keys, in reading order."""
+        finish(self.reading())
         found = {command for key in keys for command in self._commands.get(key.lower(), ())}
         return sorted(found, key=self.database.position)
 

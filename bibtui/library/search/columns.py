@@ -75,6 +75,17 @@ class SortOrder(dict[Entry, Any]):
         key = self.__getitem__
         return [*sorted(filter(key, entries), key=key, reverse=self.reverse), *filterfalse(key, entries)]
 
+    def insert(self, entry: Entry, arranged: list[Entry]) -> None:
+        """Put an entry where arranging the whole library would."""
+        key, position = self[entry], self._index.database.position
+
+        def follows(other: Entry) -> bool:
+            if (theirs := self[other]) == key or not (theirs or key):
+                return position(other) > position(entry)
+            return bool((theirs > key) != self.reverse if theirs and key else key)
+
+        arranged.insert(bisect(arranged, False, key=follows), entry)
+
     def arranging(self, entries: Sequence[Entry]) -> Job[list[Entry]]:
         """`arrange` in short steps: the entries are dealt onto piles, and each pile is sorted."""
         bounds = sorted(filter(None, (self[entry] for entry in entries[_PILE::_PILE])))

@@ -1,7 +1,7 @@
 """Choosing from a list that narrows as you type."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Generic, NamedTuple, TypeVar
+from typing import Generic, NamedTuple, TypeVar, cast
 
 from rich.style import Style
 from rich.text import Text
@@ -25,6 +25,31 @@ class Option(NamedTuple, Generic[Choice]):
     value: Choice
     label: str
     note: str = ""
+
+
+class Options(Generic[Choice]):
+    """A picker's options, ready to be searched. Making very many ready takes a while."""
+
+    def __init__(self, options: Sequence[Option[Choice]], *, search_notes: bool = True) -> None:
+        self.all = options
+        self._labels = [f" {fold(each.label)}" for each in options]
+        notes = (fold(each.note) * search_notes for each in options)
+        self._texts = [f"{label} {note}" for label, note in zip(self._labels, notes, strict=True)]
+
+    def matching(self, words: Sequence[str]) -> list[Option[Choice]]:
+        """Those that hold all the folded words: first a label that is just these, then one that starts so."""
+        if not words:
+            return list(self.all)
+        labels, texts, typed = self._labels, self._texts, f" {' '.join(words)}"
+        found: Sequence[int] = range(len(texts))
+        for word in words:
+            found = [at for at in found if word in texts[at]]
+        at_word_starts = found
+        for start in (f" {word}" for word in words):
+            at_word_starts = [at for at in at_word_starts if start in labels[at]]
+        starting = [at for at in at_word_starts if labels[at].startswith(typed)]
+        exact = [at for at in starting if labels[at] == typed]
+        return list(map(self.all.__getitem__, dict.fromkeys([*exact, *starting, *at_word_starts, *found])))
 
 
 class OptionRows(LineList, Generic[Choice], can_focus=False):
@@ -75,7 +100,7 @@ class Picker(Dialog[Choice]):
     def __init__(
         self,
         title: str,
-        options: Sequence[Option[Choice]],
+        options: Sequence[Option[Choice]] | Options[Choice],
         *,
         verb: str = "choose",
         start: int = 0,
@@ -85,12 +110,13 @@ class Picker(Dialog[Choice]):
         wide: bool = False,
     ) -> None:
         super().__init__(title, "top wide" if wide else "top")
-        self._options, self._verb, self._start = options, verb, start
+        self._options = options if isinstance(options, Options) else Options(options, search_notes=not invent)
+        self._verb, self._start = verb, start
         self._invent, self._extra, self._on_move = invent, extra or {}, on_move
         self._typed = ""
         self.box = LineBox(placeholder="Type a name" if invent else "Type to narrow the list")
         self.rows: OptionRows[Choice | None] = OptionRows("Nothing matches. Backspace widens the list.")
-        self.rows.ask_height(min(len(options) + bool(invent), _MOST_ROWS), chrome=10)
+        self.rows.ask_height(min(len(self._options.all) + bool(invent), _MOST_ROWS), chrome=10)
 
     def body(self) -> ComposeResult:
         yield self.box
@@ -108,26 +134,14 @@ class Picker(Dialog[Choice]):
         self.rows.show(self._matching([]))
         self.rows.go(self._start)
 
+    def on_unmount(self) -> None:
+        # A closed screen is a reference cycle, and may be kept for long.
+        self.app.free_later(self._options, self.rows.options)
+        self._options, self.rows.options = Options([]), []
+
     def _matching(self, words: Sequence[str]) -> list[Option[Choice | None]]:
         typed = " ".join(words)
-
-        def rank(option: Option[Choice | None]) -> tuple[bool, bool, bool]:
-            label = fold(option.label)
-            return (
-                label != typed,
-                not label.startswith(typed),
-                not all(f" {word}" in f" {label}" for word in words),
-            )
-
-        found: list[Option[Choice | None]] = [
-            Option(*option)
-            for option in self._options
-            if all(
-                word in fold(option.label if self._invent else f"{option.label} {option.note}")
-                for word in words
-            )
-        ]
-        found.sort(key=rank)
+        found = cast("list[Option[Choice | None]]", self._options.matching(words))
         if self._invent and typed and not (found and fold(found[0].label) == typed):
             found.append(Option(None, self._typed.strip(), "new"))
         return found
@@ -175,7 +189,7 @@ class EditingPicker(Picker[Choice]):
     def __init__(
         self,
         title: str,
-        options: Sequence[Option[Choice]],
+        options: Sequence[Option[Choice]] | Options[Choice],
         verbs: Mapping[str, str],
         *,
         start: int,
@@ -189,7 +203,7 @@ class EditingPicker(Picker[Choice]):
         self.pressed = "enter"
         """The key that closed it, unless that was Esc."""
         self.rows.heading, self.rows.header_lines = heading, bool(heading)
-        self.rows.ask_height(min(len(options) + bool(heading), 2 * _MOST_ROWS), chrome=10)
+        self.rows.ask_height(min(len(self._options.all) + bool(heading), 2 * _MOST_ROWS), chrome=10)
 
     def body(self) -> ComposeResult:
         yield from super().body()

@@ -1,27 +1,21 @@
 """Long work, a slice at a time, behind a progress bar that Esc cancels. Other keys wait for its end."""
 
-import asyncio
 import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from rich.text import Text
 from textual import events
 from textual.app import ComposeResult
 
-from bibtui.core.jobs import UNKNOWN, Job, Runner, aside, one_step
+from bibtui.core.jobs import UNKNOWN, Runner
 from bibtui.core.text import plural
 from bibtui.library.memory import hide_from_collector
-from bibtui.ui.background import SLICE
-from bibtui.ui.dialogs.dialog import Answer, Dialog
+from bibtui.ui.background import SLICE, let_keys_in
+from bibtui.ui.dialogs.dialog import Dialog
 from bibtui.ui.key_dispatch import Typed
 from bibtui.ui.widgets.bars import Bar
-
-
-def in_thread(work: Callable[[], Answer]) -> Job[Answer]:
-    """Work that only reads the library, and cannot say how far it is, as a job. Cancelling waits for it."""
-    return aside(one_step(work))
 
 
 class Progress(Dialog[bool]):
@@ -75,7 +69,7 @@ class Progress(Dialog[bool]):
                 0 if self._cancelled else SLICE
             ):
                 hide_from_collector()
-                await asyncio.sleep(0.001)
+                await let_keys_in()
         except Exception as error:
             self.error = error
         self.finish(runner.done or self.error is not None)

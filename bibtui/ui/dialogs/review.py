@@ -211,6 +211,7 @@ class Review(DetailedList[list[Part[Value]]]):
 
     def on_unmount(self) -> None:
         # A closed screen is a reference cycle, and may be kept for long.
+        self.app.free_later(self._proposal, self.list.rows)
         del self._proposal
         self.list.rows, self.list.left_out = [], set()
 

@@ -16,6 +16,7 @@ from bibtui.exchange.importing.sources import Source, fetch, identify, is_free_t
 from bibtui.exchange.work import Work
 from bibtui.library.completion import Suggestion
 from bibtui.library.duplicates import DuplicateIndex
+from bibtui.library.memory import releasing
 from bibtui.settings import Settings
 from bibtui.ui.dialogs.candidates import CandidateList
 from bibtui.ui.dialogs.prompt import Prompt
@@ -169,8 +170,14 @@ async def _choose(ui: Workspace, text: str, key: str, found: Candidates) -> None
 def _keys_in_library(ui: Workspace, records: Sequence[Record]) -> Job[dict[Record, str]]:
     index = DuplicateIndex(ui.library)
     yield from index.filling()
-    matches = {record: index.matches(record.work.type, record.work.fields) for record in records}
-    return {record: found[0][0].key for record, found in matches.items() if found}
+    keys = {}
+    for record in records:
+        for entry, _ in index.matches(record.work.type, record.work.fields)[:1]:
+            keys[record] = entry.key
+    held: list[object] = [index]
+    del index
+    yield from releasing(held)
+    return keys
 
 
 def look_up(ui: Workspace) -> None:

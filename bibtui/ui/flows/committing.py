@@ -54,7 +54,8 @@ async def review(ui: Workspace, proposal: Proposal[Value] | None, *, is_tex: boo
     change = await ui.run_job(proposal.title, proposal.make([part.value for part in taken]))
     left = len(proposal.parts) + len(proposal.refused) - len(taken)
     facts = [] if proposal.title_says_all else consequences(taken)
-    taken.clear()  # making the change needs the room
+    ui.app.free_later(proposal, rows, taken.copy())  # making the change needs the room
+    taken.clear()
     del proposal, rows
     if change is None or not (outcome := await _apply(ui, change, is_tex=is_tex)):
         return None

@@ -1,19 +1,16 @@
 """Exporting entries to a file."""
 
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
+from bibtui.core.jobs import one_step
 from bibtui.core.model.blocks import Entry
 from bibtui.core.text import plural
-from bibtui.exchange.export import (
-    FORMATS,
-    export,
-    write_export,
-)
+from bibtui.exchange.export import FORMATS, export, write_export
 from bibtui.exchange.printing.listing import Listing, list_job
 from bibtui.exchange.printing.styles import DEFAULT_STYLE, Style, StyleChoice
 from bibtui.ui.dialogs.picker import Option, Picker
-from bibtui.ui.dialogs.progress import in_thread
 from bibtui.ui.dialogs.prompt import Prompt
 from bibtui.ui.flows.paths import ask_destination
 from bibtui.ui.flows.submitting import ask_wishes, make_copy
@@ -23,7 +20,7 @@ _STYLED, _SUBMISSION = "styled", "submission"
 
 
 async def list_in_style(ui: Workspace, entries: Sequence[Entry], style: Style) -> Listing | None:
-    job = await ui.run_job("Reading the entries", in_thread(lambda: list_job(ui.library, entries, style)))
+    job = await ui.run_work("Reading the entries", lambda: list_job(ui.library, entries, style))
     listing = await ui.run_job(f"Printing in {style.name}", job) if job else None
     for warning in listing.warnings if listing else ():
         ui.app.warn(warning)
@@ -71,9 +68,10 @@ async def export_entries(ui: Workspace) -> None:
         listing = await list_in_style(ui, entries, style)
         data = listing.data if listing else None
     else:
-        data = await ui.run_job("Exporting", in_thread(lambda: export(ui.library, entries, name)))
+        data = await ui.run_work("Exporting", lambda: export(ui.library, entries, name))
     if data:
-        write_export(ui.library, path, data, also_read=wishes.journals if wishes else None)
+        writing = partial(write_export, ui.library, path, data, also_read=wishes.journals if wishes else None)
+        await ui.run_to_the_end("Exporting", ui.library.aside(one_step(writing)))
         ui.say(f"Exported {count} to {path}")
 
 

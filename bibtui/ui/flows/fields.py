@@ -46,8 +46,7 @@ async def edit_value(ui: Workspace, entry: Entry, name: str, field: Field | None
     """Edit a field, or with None give the entry one of that name. Says whether that was accepted."""
     draft = draft_of(entry, field) if field else (entry.document.resolved(entry).get(name, ""), False)
     check_size(ui, draft[0])
-    if ui.journal:
-        ui.journal.prepare(entry.document)
+    ui.expect_edit(entry.document)
     while True:
         on_row = ui.pane == "fields" and ui.detail.item is not None and ui.detail.item.name == name
         editor = ValueEditor(

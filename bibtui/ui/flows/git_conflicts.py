@@ -47,7 +47,6 @@ async def _choose(ui: Workspace, document: Document) -> tuple[Change, dict[str, 
     from bibtui.core.merge.resolving import Resolution
     from bibtui.keys.making import KeyMaker
     from bibtui.ui.dialogs.git_conflicts import ConflictChooser
-    from bibtui.ui.dialogs.progress import in_thread
 
     def read() -> Resolution:
         try:
@@ -55,7 +54,7 @@ async def _choose(ui: Workspace, document: Document) -> tuple[Change, dict[str, 
         except BibError as error:
             raise BibError(f"{document.name}, {error}") from error
 
-    resolution = await ui.run_job("Comparing the sides", in_thread(read))
+    resolution = await ui.run_work("Comparing the sides", read)
     if resolution is None:
         return None
     title = f"{plural(len(resolution.disputes), 'conflict')} in {document.name}"
@@ -69,4 +68,4 @@ async def _choose(ui: Workspace, document: Document) -> tuple[Change, dict[str, 
         encodings = {document: replace(document.encoding, bom=True)} if resolution.has_bom else {}
         return Change(f"Resolve the git conflicts in {document.name}", edits, encodings), new_keys
 
-    return await ui.run_job("Resolving", in_thread(make))
+    return await ui.run_work("Resolving", make)

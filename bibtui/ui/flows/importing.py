@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from rich.text import Text
 
-from bibtui.core.jobs import Job
+from bibtui.core.jobs import Job, aside, one_step
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.changes import Change
 from bibtui.core.text import plural
@@ -15,7 +15,6 @@ from bibtui.library.duplicates import DuplicateIndex
 from bibtui.library.file_names import short_name
 from bibtui.ui.dialogs.chooser import Chooser, Row
 from bibtui.ui.dialogs.import_review import ImportReview, entry_lines, import_rows
-from bibtui.ui.dialogs.progress import in_thread
 from bibtui.ui.dialogs.question import Question
 from bibtui.ui.dialogs.viewer import Viewer
 from bibtui.ui.flows.committing import commit, show_added
@@ -39,7 +38,13 @@ async def import_works(
     elif key:
         works[0].key = key
     merger = await ui.run_job("Comparing with the library", _comparing(ui, works))
-    if merger is None or (plan := await _plan(ui, merger)) is None:
+    if merger is not None:
+        await _offer(ui, merger, left_out, key)
+        ui.app.free_later(merger)
+
+
+async def _offer(ui: Workspace, merger: Merger, left_out: Sequence[str], key: str) -> None:
+    if (plan := await _plan(ui, merger)) is None:
         return
     only = merger.incoming[0] if len(merger.incoming) == 1 else None
     if key and only and only.entry and await _cite_instead(ui, key, only.entry):
@@ -55,13 +60,13 @@ async def import_works(
 def _comparing(ui: Workspace, works: Sequence[Work]) -> Job[Merger]:
     library, document, index = ui.library, ui.document, DuplicateIndex(ui.library)
     yield from index.filling()
-    merger = Merger(library, (yield from in_thread(lambda: Planner(library, document, works, index))))
+    merger = Merger(library, (yield from aside(one_step(lambda: Planner(library, document, works, index)))))
     yield from merger.comparing()
     return merger
 
 
 async def _plan(ui: Workspace, merger: Merger) -> Addition | None:
-    return await ui.run_job("Preparing the entries", in_thread(merger.plan))
+    return await ui.run_work("Preparing the entries", merger.plan)
 
 
 async def _cite_instead(ui: Workspace, key: str, entry: Entry) -> bool:
@@ -98,7 +103,7 @@ async def _review(ui: Workspace, merger: Merger, plan: Addition, left_out: Seque
         if isinstance(row, Incoming) and answer == "separate":
             row.separate, row.left_out = not row.separate, False
             # Its key and text are to be shown, and so are those of the works that are left out for now.
-            replanned = await ui.run_job("Preparing the entries", in_thread(merger.plan_all))
+            replanned = await ui.run_work("Preparing the entries", merger.plan_all)
             plan, row.separate = (replanned, row.separate) if replanned else (plan, not row.separate)
     if (final := await _plan(ui, merger)) is None:
         return

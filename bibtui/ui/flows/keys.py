@@ -4,7 +4,6 @@ from bibtui.core.edit import references
 from bibtui.core.model.blocks import Entry
 from bibtui.library.bulk_edits import propose_keys
 from bibtui.library.completion import Suggestion
-from bibtui.ui.dialogs.progress import in_thread
 from bibtui.ui.dialogs.prompt import Prompt
 from bibtui.ui.flows.committing import commit, review
 from bibtui.ui.workspace import Workspace
@@ -34,8 +33,8 @@ async def rename(ui: Workspace, entry: Entry | None = None, *, previewed: bool =
 
 async def generate(ui: Workspace) -> None:
     entries, database, maker = ui.selection, ui.library.database, ui.library.key_maker()
-    keys = await ui.run_job(
-        "Making keys", in_thread(lambda: [maker.fresh(database.resolved(entry), entry) for entry in entries])
+    keys = await ui.run_work(
+        "Making keys", lambda: [maker.fresh(database.resolved(entry), entry) for entry in entries]
     )
     if keys is None:
         return

@@ -6,13 +6,13 @@ from itertools import islice
 
 from bibtui.core.edit import editing
 from bibtui.core.errors import BibError
+from bibtui.core.jobs import Job
 from bibtui.core.tex import fold, to_unicode
 from bibtui.core.text import plural
 from bibtui.library.abbreviations import JournalList, propose_journals
 from bibtui.library.completion import Suggestion
 from bibtui.library.value_lists import Authors, Keywords, Listed, ValueList, Venues
-from bibtui.ui.dialogs.picker import EditingPicker, Option, Picker
-from bibtui.ui.dialogs.progress import in_thread
+from bibtui.ui.dialogs.picker import EditingPicker, Option, Options, Picker
 from bibtui.ui.dialogs.prompt import Prompt, required
 from bibtui.ui.flows.committing import review
 from bibtui.ui.flows.files import save
@@ -36,15 +36,15 @@ async def keywords(ui: Workspace) -> None:
 
 async def _browse(ui: Workspace, values: ValueList) -> None:
     """The list comes back after each change, with the cursor where it was."""
-    place, changed = "", True
-    while not changed or await ui.run_job("Counting", values.counting()):
+    place, changed, options = "", True, None
+    while options := await ui.run_job("Counting", _counting(values)) if changed else options:
         if not values.items:
             raise BibError(f"No entry has any {values.noun}.")
         verbs = {"enter": "show entries", "ctrl+u": "unify variants", "ctrl+r": "rename"}
         verbs |= {"ctrl+t": "make a macro"} if isinstance(values, Venues) else {}
         start = next((at for at, item in enumerate(values.items) if item.text == place), 0)
         title = plural(len(values.items), values.noun)
-        picker = EditingPicker(title, _options(values), verbs, start=start, wide=isinstance(values, Venues))
+        picker = EditingPicker(title, options, verbs, start=start, wide=isinstance(values, Venues))
         if (item := await ui.ask(picker)) is None:
             if picker.pressed == "ctrl+s":
                 await save(ui)
@@ -60,12 +60,15 @@ async def _browse(ui: Workspace, values: ValueList) -> None:
             ui.app.warn(str(error))
 
 
-def _options(values: ValueList) -> list[Option[Listed]]:
+def _counting(values: ValueList) -> Job[Options[Listed]]:
+    yield from values.counting()
     families = [None, *(item.family for item in values.items)]
-    return [
-        Option(item, f"{'  ↳ ' * (item.family == above)}{item.text}", f"{len(item.entries):,}")
-        for item, above in zip(values.items, families, strict=False)
-    ]
+    return Options(
+        [
+            Option(item, f"{'  ↳ ' * (item.family == above)}{item.text}", f"{len(item.entries):,}")
+            for item, above in zip(values.items, families, strict=False)
+        ]
+    )
 
 
 def _show_entries(ui: Workspace, values: ValueList, item: Listed) -> None:
@@ -121,7 +124,7 @@ async def expand(ui: Workspace) -> None:
 async def _rename_journals(ui: Workspace, verb: str, *, expand: bool) -> None:
     if (path := ui.library.settings.journal_list) is None:
         raise BibError('Name a list of journals in the settings first: journal-list = "journals.csv".')
-    journals = await ui.run_job("Reading the list", in_thread(lambda: JournalList(path, expand=expand)))
+    journals = await ui.run_work("Reading the list", lambda: JournalList(path, expand=expand))
     if not journals or not (scope := await choose_scope(ui, f"{verb} the journals of")):
         return
     if (choices := await ui.run_job("Looking up", journals.choices(scope[1]))) is None:

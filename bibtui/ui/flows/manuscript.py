@@ -41,7 +41,7 @@ async def overview(ui: Workspace) -> None:
     for each in missing:
         place = f"{each.citations[0].path.name}:{each.citations[0].line}"
         nearest = f"did you mean {each.nearest}?  " if each.nearest else ""
-        options.append(Option(partial(_show_missing, ui, each), f"✗ {_heading(each)}", nearest + place))
+        options.append(Option(partial(show_missing, ui, each), f"✗ {_heading(each)}", nearest + place))
     if manuscript.warnings:
         options.append(
             Option(
@@ -91,7 +91,7 @@ async def _show_warnings(ui: Workspace, manuscript: Manuscript) -> None:
     await ui.ask(Viewer(manuscript.path.name, [plain(warning) for warning in manuscript.warnings]))
 
 
-async def _show_missing(ui: Workspace, missing: MissingKey) -> None:
+async def show_missing(ui: Workspace, missing: MissingKey) -> None:
     why = (
         "BibTeX stops at a key that is cited in two letter cases"
         if missing.clashes

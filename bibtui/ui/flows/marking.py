@@ -39,8 +39,10 @@ async def _change_each(ui: Workspace, label: str, edit: Callable[[Entry], list[E
 
 
 async def _ask_text(ui: Workspace, title: str, name: str) -> str | None:
+    entry = ui.selection[0]
+
     def suggest(typed: str) -> list[Suggestion]:
-        offers = suggest_values(ui.library, ui.selection[0], name, typed, as_source=False)
+        offers = suggest_values(ui.library, entry, name, typed, as_source=False)
         return [offer for offer in offers if not offer.is_source]
 
     return await ui.ask(Prompt(title, required(), suggest=suggest))

@@ -119,6 +119,8 @@ def back(ui: Workspace) -> None:
 def toggle_problems(ui: Workspace) -> None:
     """Open the panel, go to it if it is open, or close it from inside."""
     ui.problems_open = ui.pane != "problems"
+    if ui.problems_open:
+        ui.expect_edit(ui.document)
     ui.focus_pane(ui.panel.list if ui.problems_open else ui.table)
 
 

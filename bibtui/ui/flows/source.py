@@ -34,6 +34,7 @@ async def edit_draft(
     refused: bool = False,
 ) -> Outcome | None:
     """Let the user edit source until it is accepted and applied, or given up."""
+    ui.expect_edit(ui.document)
     while True:
         editor = SourceEditor(title, draft, accept, position=position, check_first=refused)
         change = await ui.ask(editor)

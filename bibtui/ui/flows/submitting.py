@@ -11,7 +11,6 @@ from bibtui.exchange.export.submission import Wishes, field_list, submission_cop
 from bibtui.library.abbreviations import JournalList
 from bibtui.library.completion import Suggestion
 from bibtui.ui.dialogs.picker import Option, Picker
-from bibtui.ui.dialogs.progress import in_thread
 from bibtui.ui.dialogs.prompt import Prompt
 from bibtui.ui.dialogs.viewer import Viewer
 from bibtui.ui.flows.converting import READERS
@@ -71,7 +70,7 @@ async def _ask_journals(ui: Workspace, entries: Sequence[Entry], wishes: Wishes)
 
 
 async def make_copy(ui: Workspace, entries: Sequence[Entry], wishes: Wishes) -> bytes | None:
-    copy = await ui.run_job("Exporting", in_thread(lambda: submission_copy(ui.library, entries, wishes)))
+    copy = await ui.run_work("Exporting", lambda: submission_copy(ui.library, entries, wishes))
     if copy and copy.notes:
         lines = [plain(f"• {note}") for note in copy.notes]
         if not await ui.ask(Viewer("About this copy", lines, {"enter": "write it"})):

@@ -145,3 +145,24 @@ def test_facets(library):
     for facet in (Facet("keywords", "bogs"), Facet("keywords", "genes"), Facet("year", "1999")):
         view.toggle(facet)
     assert shown(view) == "zadra"
+
+
+@pytest.mark.parametrize("reverse", [False, True])
+@given(st.lists(st.tuples(st.integers(0, 7), st.sampled_from(["", "a", "b", "c", "delete", "undo"]))))
+def test_a_sorted_view_follows_edits_into_the_order_that_sorting_anew_gives(reverse, steps):
+    library = Library([parse("".join(f"@misc{{k{at}, note = {{{'ab'[at % 2]}}}}}\n" for at in range(8)))])
+    view = View(library)
+    library.listeners.append(view.follow)
+    view.sort("note", reverse=reverse)
+    for at, step in steps:
+        finish(view.completing())
+        if step == "undo" or not library.entries:
+            library.undo()
+        else:
+            entry = library.entries[at % len(library.entries)]
+            edits = (
+                editing.remove_blocks([entry]) if step == "delete" else editing.set_field(entry, "note", step)
+            )
+            library.apply(Change("", edits))
+        finish(view.completing())
+        assert view.rows == view.order.arrange(library.entries)
