@@ -114,7 +114,7 @@ class Conversion:
 
         def link(child: Entry) -> None:
             parent = self._converter.parent(child) if "crossref" in child.text.lower() else None
-            if parent and not self._is_spent(parent):
+            if parent and not (self._is_spent(child) or self._is_spent(parent)):
                 links.setdefault(child, []).append(parent)
                 links.setdefault(parent, []).append(child)
 

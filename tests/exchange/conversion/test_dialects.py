@@ -196,3 +196,9 @@ def test_a_crossref_to_xdata_is_written_out():
     assert [each.fields for each in document.entries] == [
         {"author": "Oru", "year": "1990", "publisher": "Fen"}
     ]
+
+
+def test_xdata_with_a_crossref_goes_like_any_other():
+    document = parse("@xdata{fen, crossref={a}}\n@book{a, author={Oru}, date={1990}}\n")
+    convert(document, "bibtex")
+    assert [each.fields for each in document.entries] == [{"author": "Oru", "year": "1990"}]
