@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 
+from bibtui.core.model.datamodel import word_set
 from bibtui.core.tex import to_tex
 from bibtui.core.tex.casing import group_end
 from bibtui.core.tex.names import (
@@ -15,41 +16,10 @@ from bibtui.core.tex.names import (
 )
 from bibtui.core.text import Replacement, capitalised, ordinal, replace
 from bibtui.exchange.conversion.words import in_words
+from bibtui.lint.latex.biblatex_commands import FONTS, SIGNS
 
-_SIGNS = {
-    name: text
-    for text, names in {
-        "-": "hyphen nbhyphen",
-        "--": "bibrangedash bibdaterangesep",
-        ".": "adddot addperiod",
-        ".\\ ": "adddotspace",
-        ",": "addcomma",
-        ":": "addcolon",
-        ";": "addsemicolon",
-        "/": "addslash",
-        " ": "addspace addabbrvspace addlowpenspace addhighpenspace",
-        "~": "addnbspace",
-        "\\,": "addthinspace addnbthinspace addabthinspace",
-        "\\-": "hyphenate",
-        "[\\dots]": "bibellipsis textelp",
-        "~sq.": "psq",
-        "~sqq.": "psqq",
-        "": "isdot nopunct midsentence bibsentence unspace allowhyphens nopp",
-    }.items()
-    for name in names.split()
-}
-_COMMANDS = {
-    name: command
-    for command, names in {
-        "emph": "mkbibemph",
-        "textit": "mkbibitalic",
-        "textbf": "mkbibbold",
-        "textsuperscript": "mkbibsuperscript",
-        "mbox": "textnohyphenation",
-        "cite": "autocite Autocite parencite Parencite textcite Textcite footcite smartcite fullcite Cite",
-    }.items()
-    for name in names.split()
-}
+_CITING = word_set("autocite Autocite parencite Parencite textcite Textcite footcite smartcite fullcite Cite")
+_COMMANDS = FONTS | {"textnohyphenation": "mbox"} | dict.fromkeys(_CITING, "cite")
 _AROUND = {"mkbibparens": "()", "mkbibbrackets": "[]", "mkbibacro": ("", "")}
 _QUOTES = ("mkbibquote", "enquote", "textquote")
 _OF_ARGUMENT: dict[str, Callable[[str], str]] = {
@@ -78,9 +48,9 @@ def without_biblatex_commands(tex: str, depth: int = 0, in_quotes: bool = False)
     position = 0
     while depth < _DEEPEST and (found := _COMMAND.search(tex, position)):
         name, (start, position) = found[1], found.span()
-        if name in _SIGNS:
+        if name in SIGNS:
             position += 2 * tex.startswith("{}", position)
-            replacements.append(Replacement(start, position, _SIGNS[name]))
+            replacements.append(Replacement(start, position, SIGNS[name]))
         elif name in _COMMANDS:
             replacements.append(Replacement(start + 1, found.end(2), _COMMANDS[name]))
         elif (name in _AROUND or name in _QUOTES or name in _OF_ARGUMENT) and tex.startswith("{", position):
