@@ -61,6 +61,11 @@ def plural(count: int, noun: str, nouns: str = "") -> str:
     return f"{count:,} {nouns or (noun[:-1] + 'ies' if noun.endswith('ry') else noun + 's')}"
 
 
+def by_word(table: Mapping[str, str]) -> dict[str, str]:
+    """A table turned round: `{"x": "a b"}` gives `{"a": "x", "b": "x"}`."""
+    return {word: meaning for meaning, words in table.items() for word in words.split()}
+
+
 def capitalised(text: str) -> str:
     """With a capital first letter, and the rest as it is."""
     return text[:1].upper() + text[1:]

@@ -8,6 +8,7 @@ from bibtui.core.model.datamodel import TYPE_ALIASES
 from bibtui.core.model.fields import creators_of, year_of
 from bibtui.core.tex import TexMacros
 from bibtui.core.tex.names import split_names
+from bibtui.core.text import by_word
 from bibtui.likeness.names import Person, read_person
 from bibtui.likeness.pages import Pages, read_pages
 from bibtui.likeness.preprints import is_arxiv_doi
@@ -15,9 +16,8 @@ from bibtui.likeness.titles import Title, main_words, read_title
 from bibtui.likeness.venues import Venue, read_venue
 from bibtui.likeness.words import LONGEST_TEXT, printed, words_of
 
-_KINDS = {
-    name: kind
-    for kind, names in {
+_KINDS = by_word(
+    {
         "article": "article suppperiodical review",
         "part": "inproceedings incollection inbook bookinbook suppbook suppcollection inreference",
         "book": "book collection proceedings reference periodical",
@@ -26,9 +26,8 @@ _KINDS = {
         "lesser thesis": "mastersthesis",
         "report": "report manual booklet",
         "patent": "patent",
-    }.items()
-    for name in names.split()
-}
+    }
+)
 _MOST_NAMES = 20
 _MOST_CACHED = 50_000
 _NO_VENUE = Venue()

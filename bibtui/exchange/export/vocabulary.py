@@ -3,11 +3,11 @@
 import re
 from collections.abc import Mapping
 
+from bibtui.core.text import by_word
 from bibtui.exchange.work import first_of
 
-_TYPES = {
-    name: csl_type
-    for csl_type, names in {
+_TYPES = by_word(
+    {
         "article-journal": "article periodical suppperiodical",
         "book": "book mvbook collection mvcollection reference mvreference proceedings mvproceedings manual "
         "commentary",
@@ -31,9 +31,8 @@ _TYPES = {
         "legislation": "legislation standard",
         "treaty": "legal",
         "personal_communication": "letter",
-    }.items()
-    for name in names.split()
-}
+    }
+)
 # babel's and polyglossia's names.
 _TAGS_AND_NAMES = """
     en-US english american usenglish, en-GB british ukenglish, en-CA canadian, en-AU australian,

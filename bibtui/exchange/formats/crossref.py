@@ -3,14 +3,14 @@
 import re
 from typing import Any
 
+from bibtui.core.text import by_word
 from bibtui.exchange.formats.dates import read_date
 from bibtui.exchange.formats.json_values import Json, listed, objects, text_of, texts_of
 from bibtui.exchange.formats.people import split_people
 from bibtui.exchange.formats.wording import language_id, thesis_genre, without_full_stop
 
-_TYPES = {
-    name: csl_type
-    for csl_type, names in {
+_TYPES = by_word(
+    {
         "article-journal": "journal-article",
         "book": "monograph edited-book reference-book book-set",
         "chapter": "book-chapter book-section book-part book-track",
@@ -21,9 +21,8 @@ _TYPES = {
         "webpage": "posted-content",
         "periodical": "journal journal-issue journal-volume book-series proceedings-series",
         "document": "component peer-review other grant",
-    }.items()
-    for name in names.split()
-}
+    }
+)
 _OWN_NAMES = ("published-print", "published-online", "is-referenced-by-count", "isbn-type", "edition-number")
 # What is read as it comes. The rest of a record is about its registration, its funders or its references.
 _PLAIN = (

@@ -4,6 +4,7 @@ import json
 import re
 
 from bibtui.core.errors import BibError
+from bibtui.core.text import by_word
 from bibtui.exchange.formats import crossref, wording
 from bibtui.exchange.formats.dates import is_iso, read_date
 from bibtui.exchange.formats.json_values import Json, text_of, texts_of
@@ -13,9 +14,8 @@ from bibtui.exchange.work import LeaveOut, Work, note_unread, refuse
 from bibtui.library.identifiers import arxiv_id_of, clean_arxiv_id, clean_doi
 from bibtui.library.isbn_lists import first_isbn
 
-_TYPES = {
-    name: entry_type
-    for entry_type, names in {
+_TYPES = by_word(
+    {
         "article": "article-journal article-magazine article-newspaper review review-book",
         "book": "book classic",
         "incollection": "chapter entry entry-dictionary entry-encyclopedia",
@@ -30,9 +30,8 @@ _TYPES = {
         "dataset": "dataset",
         "software": "software",
         "patent": "patent",
-    }.items()
-    for name in names.split()
-}
+    }
+)
 _CONTAINERS = {"article": "journaltitle", "online": "organization"}
 _CONTAINERS |= dict.fromkeys(("incollection", "inreference", "inproceedings"), "booktitle")
 _PUBLISHERS = {"thesis": "institution", "report": "institution"}
