@@ -204,7 +204,7 @@ def _may_have_name(checked: CheckedBlock, text: str, words: Sequence[str]) -> bo
     Google Scholar gives titles such as "hidden markov models", and no style puts the capital back.""",
     "@misc{a, title = {A markov model of moss}}",
     fields={"title"},
-    trigger=r"[ -][a-z]{4}(?<!with)(?<!from)|\A[a-z]",
+    trigger=r"\A(?:[a-z]|(?s:.*)[ -](?!with|from)[a-z]{4})",
 )
 def lowercase_name(value: Value) -> ValueProblem | None:
     words = value.text.replace("-", " ").replace(",", " ").replace(":", " ").split()

@@ -219,9 +219,9 @@ def _address_without_package(checked: CheckedBlock) -> Iterator[BlockProblem]:
 def undefined_command(checked: CheckedBlock) -> Iterator[BlockProblem]:
     if checked.toolchain.style and has_style(checked.toolchain, SETS_URL_AS_TEXT):
         yield from _address_without_package(checked)
-    readings = [each for each in checked.readings if "\\" in each.value and each.name in PRINTED]
-    if not readings:
+    if "\\" not in checked.block.text and not any(use.own for use in checked.uses):
         return
+    readings = [each for each in checked.readings if "\\" in each.value and each.name in PRINTED]
     setup, seen = setup_of(checked.toolchain, checked.dialect), set()
     for reading in readings:
         if setup.commands.issuperset(command_names(reading.value)):
@@ -313,6 +313,7 @@ def lowercased_command(value: Value) -> ValueProblem | None:
     and is safe if it has no text.""",
     '@preamble{"\\newcommand{\\moss}{%\n  Bryum}"}\n@misc{a, title = {On \\moss}}',
     target="command",
+    reads=(),
 )
 def comment_in_preamble(checked: CheckedBlock) -> Iterator[BlockProblem]:
     block = checked.block

@@ -48,6 +48,7 @@ def year_in_date(date: str) -> str | None:
     as "in press" to its own field, and leaves the letters of 2001a and 2001b to the style. A year
     with \\noopsort is taken as meant.""",
     "@misc{a, title = {Tides}, year = {May 1987}}",
+    reads=("year",),
 )
 def non_integer_year(checked: CheckedBlock) -> Iterator[BlockProblem]:
     text = checked.fields.get("year")
@@ -106,6 +107,7 @@ def _divided_year(text: str, checked: CheckedBlock) -> dict[str, str | None] | N
     Mendeley sometimes exports the month as the year. The fix takes the year from the date, the month or the
     key, if one of them has it.""",
     "@misc{a, title = {Tides}, year = {6}, month = {2001}}",
+    reads=("year",),
 )
 def implausible_year(checked: CheckedBlock) -> Iterator[BlockProblem]:
     fields = checked.fields
@@ -139,6 +141,7 @@ def implausible_year(checked: CheckedBlock) -> Iterator[BlockProblem]:
     With jan to dec, the style decides on language and abbreviation. It is a warning where the month prints or
     sorts wrongly: a number for BibTeX, a name for Biber.""",
     "@misc{a, title = {Tides}, month = {March}}",
+    reads=("month",),
 )
 def month_macro(checked: CheckedBlock) -> Iterator[BlockProblem]:
     if "month" not in checked.fields:

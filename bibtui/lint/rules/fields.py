@@ -60,6 +60,7 @@ def _required(checked: CheckedBlock) -> tuple[tuple[str, ...], ...]:
     for once.""",
     "@article{a, author = {Oru, Pia}, title = {Tides}, year = 2001}",
     instead="@article{a, author = {Oru, Pia}, title = {Tides}, journal = {Bogs}, year = 2001}",
+    reads=(),
 )
 def missing_field(checked: CheckedBlock) -> Iterator[BlockProblem]:
     fields = checked.fields
@@ -181,6 +182,7 @@ def _lacking(database: Database, name: str, booktitle: str, year: str | None) ->
     removed; otherwise choose one, or merge lists and notes. It is only a hint if the references print the
     same either way: the values are equal, or no style prints the field, as with keywords.""",
     "@misc{a, title = {Tides}, note = {In Dutch}, note = {Reprint}}",
+    reads=(),
 )
 def repeated_field(checked: CheckedBlock) -> Iterator[BlockProblem]:
     if len(checked.fields) == len(checked.readings):

@@ -53,7 +53,10 @@ _FAULTS = {
 # In Ren\{'e}, the brace and the backslash have changed places.
 _SWAPPED_ACCENT = re.compile(r"""\\\{(?=(?:['"`^~=.]\\?[A-Za-z]|[cvuH] [A-Za-z]|ss|[oOlL]|a[ae]))""")
 # Math, an escaped brace, a space, or a command that ends its group and is no logo.
-_SUSPECT = re.compile(r"\$|\\(?:[][(){}]|ensuremath|hspace|\Z|(?:[a-z]++|[^a-z\s])\s*+(?:\}|\Z))")
+_TAKES_NOTHING = r"(?:[&%_#ijlo]|ss|aa|ae|oe)\}"
+_SUSPECT = re.compile(
+    rf"\$|\\(?!{_TAKES_NOTHING})(?:[][(){{}}]|ensuremath|hspace|\Z|(?:[a-z]++|[^a-z\s])\s*+(?:\}}|\Z))"
+)
 _SORTED_YEAR = re.compile(r"\{(\\(?i:noop(?:sort)?|sortnoop))\{([^{}]*)\}\}([0-9]{4})")
 # Reference managers escape the signs of a formula, as in \$\alpha\$.
 _ESCAPED_MATH = re.compile(r"\\\$((?:\\[A-Za-z]++ ?|[A-Za-z0-9=+<>,.-]){1,30}+)\\\$")

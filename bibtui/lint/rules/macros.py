@@ -42,6 +42,7 @@ _ATTACHED_COMMENT = re.compile(r"(?:[ \t]*+%[^\r\n]*+(?:\r\n?|\n))++")
     its uses. It is a warning in a field that no style prints.""",
     "@misc{a, title = {Tides}, month = Sept}",
     target="command",
+    reads=(),
 )
 def undefined_macro(checked: CheckedBlock) -> Iterator[BlockProblem]:
     # Biber knows the months, but not the journals of BibTeX's standard styles.

@@ -58,6 +58,8 @@ def straight_quotes(value: Value) -> ValueProblem | None:
     text = value.prose
     if value.toolchain.backend in ("pandoc", "typst") or _CODE.search(text):
         return None  # Pandoc and Typst curl them
+    if '"' not in text and text.count("'") < 2:
+        return None
     doubles, singles = list(_DOUBLE_PAIR.finditer(text)), list(_SINGLE_PAIR.finditer(text))
     marks = [Replacement(*pair.span(1), _in_place_of(pair[1], "``")) for pair in doubles]
     marks += [Replacement(*pair.span(2), _closing_mark(pair)) for pair in doubles if '"' in pair[2]]

@@ -42,6 +42,7 @@ _OPENERS = r"""(?:[`'"“‘«(\[¿¡]|\{[`'"“‘]{1,2}\})"""
 _OPENING = re.compile(
     rf"(?:\A|(?P<colon>:)\s)\s*+{_OPENERS}{{1,4}}+\Z|(?P<end>[?!.])\s++{_OPENERS}{{0,4}}+\Z"
 )
+_MAY_OPEN = re.compile(rf"(?:(?:\A|:\s)\s*+{_OPENERS}|[?!.]\s++){_OPENERS}{{0,4}}+(?:[A-Z]|\{{?\\)")
 _ORDINARY_LETTER = re.compile(
     r"(?i)[nk]-\{?(?:gram|best|means|nearest|ary|fold|shot|dim)|e-(?:mail|comm|learn|book)"
 )
@@ -196,7 +197,7 @@ class Title:
     def sentence_starts(self) -> list[Word]:
         """Capitalised words that start a sentence, where BibTeX does not see that."""
         starts = []
-        for index, word in enumerate(self.words):
+        for index, word in enumerate(self.words if _MAY_OPEN.search(self.text) else ()):
             if not "A" <= word.text[0] <= "Z" or word.text[1:] != word.text[1:].lower():
                 continue
             if self.text[word.start - 2 : word.start - 1].isalpha():

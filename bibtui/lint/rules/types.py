@@ -91,6 +91,7 @@ def misspelt_type(checked: CheckedBlock) -> Iterator[BlockProblem]:
     is only a hint for a type such as @online, which many BibTeX styles have taken over from biblatex.""",
     "@blogpost{a, title = {Tides}}",
     structural=True,
+    reads=(),
 )
 def unknown_type(checked: CheckedBlock) -> Iterator[BlockProblem]:
     written, dialect, fields = checked.entry.type, checked.dialect, checked.fields
