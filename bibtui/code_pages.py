@@ -168,7 +168,8 @@ def _wrong_as_word(word: str, alphabets: tuple[str, ...]) -> float:
     [script] = scripts
     if script == "LATIN":
         accented = sum(not letter.isascii() for letter in word)
-        if accented > max(len(word) * 0.7, 1) or not any(_letters(word) <= set(each) for each in alphabets):
+        is_crowded = accented > len(word) * 0.7 and len(word) > len("Łódź")
+        if is_crowded or not any(_letters(word) <= set(each) for each in alphabets):
             return 1
     if len(word) > 2 and word[:2].isupper():
         if not word.replace("ß", "").isupper():

@@ -20,6 +20,7 @@ SAMPLES = [
     ("cp1253", "Windows-1253", "Παπαδόπουλος, Νίκος", "Τα βρύα της Ελλάδας"),
     ("cp1250", "Windows-1250", "Dvořák, Jiří", "Růst mechů v rašeliništích"),
     ("cp1250", "Windows-1250", "Wałęsa, Józef", "Wzrost mchów"),
+    ("cp1250", "Windows-1250", "Oru, Michał", "Łódź"),
     ("cp1250", "Windows-1250", "Erdős, Pál", "Tőzeg"),
     ("iso8859-2", "ISO8859-2", "Šťastný, Jiří", "Růst mechů v rašeliništích"),
     *(("cp1250", "Windows-1250", name, "Peat") for name in ("Oru, Rafał", "Bagiński, Jan", "Kučerová, Eva")),

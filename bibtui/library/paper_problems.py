@@ -31,8 +31,16 @@ class PaperProblem(NamedTuple):
 
     @property
     def severity(self) -> Severity:
-        """A file that is named and not there stops the build."""
-        return "error" if self.message.startswith("cannot find") else self.rule.severity
+        """How much it matters."""
+        return self.rule.severity
+
+
+class _AbsentFile(PaperProblem):
+    """A file that is named and not there stops the build."""
+
+    @property
+    def severity(self) -> Severity:
+        return "error"
 
 
 def paper_problems(library: Library) -> Iterator[PaperProblem]:
@@ -43,7 +51,8 @@ def paper_problems(library: Library) -> Iterator[PaperProblem]:
                 (str(each.path) for each in manuscript.files if warning.startswith(f"{each.path}: ")), ""
             )
             message = warning.removeprefix(f"{path}: ")
-            yield PaperProblem(papers.unread_file, path or str(manuscript.path), 1, 1, message)
+            kind = _AbsentFile if warning in manuscript.absent else PaperProblem
+            yield kind(papers.unread_file, path or str(manuscript.path), 1, 1, message)
         for missing in library.usage.missing:
             rule, message = papers.missing_citation, f"no entry has the key {missing.key}"
             if missing.miscased:

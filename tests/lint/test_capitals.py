@@ -22,6 +22,7 @@ RULES = (
 SAFE = [
     (r"On $\Delta$ and $T_c$", r"On $\Delta$ and $T_c$"),
     (r"$L^p$ Bounds for \(O(N)\) and $\mathbb{R}$", r"$L^p$ bounds for \(O(N)\) and $\mathbb{R}$"),
+    (r"On R\&D at AT\&T", r"On R\&D at AT\&T"),
     ("Moss in 3D at 5G", "Moss in 3D at 5G"),
     (r"The {\em DNA} of R{\'E}CITAL", r"The {\em DNA} of R{\'E}CITAL"),
     ("Is Moss Thirsty? A Survey", "Is moss thirsty? A survey"),
@@ -229,3 +230,9 @@ def test_acronyms_that_stand_together_are_still_safely_braced(title):
 
 def test_capitals_that_a_program_has_raised_are_left_for_the_style_to_lower():
     assert lint(entry("The 21ST Year Of Oru'S Bog In The 1990S"), "unprotected-capitals") == []
+
+
+def test_no_fix_protects_a_command_that_is_defined_only_in_lower_case():
+    source = entry(r"On $\Beta$ sheets and $\Delta$")
+    assert fixed(source, RULES) == entry(r"On $\Beta$ sheets and {$\Delta$}")
+    assert "undefined-command" in names(lint(source))

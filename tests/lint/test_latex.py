@@ -84,6 +84,8 @@ REPAIRED = [
     (r"note=At 5\hspace0.167emK, R\\&D, \$\alpha\$", r"note=At 5\hspace{0.167em}K, R\&D, {$\alpha$}"),
     ("title=On l_p and x^* norms", "title=On l$_{p}$ and x$^{*}$ norms"),
     ("author=Garc{\\i}\u0301a, D\u0131\u0301az", r"author=Garc{\'i}a, D{\'i}az"),
+    (r"author={\'\I}nigo, Ana", r"author={\'I}nigo, Ana"),
+    ("note=For 50$ only", r"note=For 50\$ only"),
     ("note=In a_b_1", r"note=In a\_b\_1"),
     ("note=See http://a.org/~b_c", r"note=See http://a.org/\textasciitilde{}b\_c"),
 ]

@@ -33,6 +33,7 @@ def test_a_double_surname_is_one_person(author):
     [
         ("P. Oru, U. Lind", "P. Oru and U. Lind"),
         ("Pia Oru, Ugo Lind and Mila Horn", "Pia Oru and Ugo Lind and Mila Horn"),
+        ("Oru, Pia~and Lind, Ugo", "Oru, Pia and Lind, Ugo"),
         ("Oru, Lind, and Horn", "Oru and Lind and Horn"),
         ("Department of Moss and Peat", "{Department of Moss and Peat}"),
         ("Food and Drug Administration", "{Food and Drug Administration}"),

@@ -14,7 +14,7 @@ from bibtui.lint.rules.shouting import has_shouted_words, is_in_capitals
 from bibtui.lint.rules.title_words import PLAIN_TITLE, SCRIPT_SIGNS, Title, Word
 from bibtui.lint.usage import english
 from bibtui.lint.usage.words import LOWER_WORD, sentence_case_clauses
-from bibtui.lint.value import HIDDEN, Value, ValueProblem, mended
+from bibtui.lint.value import HIDDEN, Value, ValueProblem, command_names, mended
 
 _TITLES = {"title", "booktitle"}
 _INNER_CAPITAL = re.compile(r"[A-Z](?<=[^\s{][A-Z])")
@@ -47,9 +47,16 @@ def _apart_from_commands(value: Value, words: list[Word]) -> list[Word]:
     return [word for word in words if not any(word.start <= at < word.end for at in spoilt)]
 
 
+def _needs_lowering(word: Word, value: Value) -> bool:
+    """Whether it has a command such as \\Beta, which builds only because the style makes it \\beta."""
+    names = command_names(value.text[word.start : word.end])
+    return any(name not in value.setup.commands and name.lower() in value.setup.commands for name in names)
+
+
 def _protect(title: Title, words: Sequence[Word], trouble: str, *, safe: bool) -> ValueProblem | None:
     """The problem that braces around these parts mend, unless the title has a graver one."""
     value = title.value
+    words = [word for word in words if not _needs_lowering(word, value)]
     if not words or is_in_capitals(value) or value.odd_dollars or garbled(value.text) or has_html(value):
         return None
     braced = title.braced(words)

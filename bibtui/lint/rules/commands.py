@@ -42,7 +42,7 @@ _GLUED_SIGN = (
 )
 _FOREIGN = "|".join((*_BIBLATEX_FORMS, *_WEB_SIGNS, "unicode"))
 _MAY_BE_MISSPELT = re.compile(
-    rf"""\\(?:(?:{_GLUED.pattern})[a-z]*+(?![A-Z])|{_GLUED_SIGN}|{_FOREIGN}|[^A-Za-z\s'"`^~.=&%#_,/-])"""
+    rf"""\\(?:(?:{_GLUED.pattern})[a-z]*+(?![A-Z])|{_GLUED_SIGN}|{_FOREIGN}|[IJ]\b|[^A-Za-z\s'"`^~.=&%#_,/-])"""
 )
 _HAS_CAPITAL = re.compile(r"\\(?<!\{\\)[a-z]*+[A-Z]")
 _COMMAND_OR_GROUP = re.compile(r"\{(?:[^{}]++|\{[^{}]*+\})*+\}|(\\[a-z]*+[A-Z])")
@@ -106,6 +106,10 @@ def _meant_name(value: Value, use: Use) -> tuple[str, bool] | None:
         return _WEB_SIGNS[name], True
     if name in _ACCENT_LOOKALIKES and re.match(r"\{?[A-Za-z\\]", value.text[use.end : use.end + 2]):
         return "\\" + _ACCENT_LOOKALIKES[name], True
+    if name in ("I", "J") and re.search(
+        r"""\\['"`^~=.]\{?\Z""", value.text[max(use.start - 3, 0) : use.start]
+    ):
+        return name, not value.text[use.end : use.end + 1].isspace()  # a capital has no dot to leave out
     if not name.isalpha() or not name.isascii():
         return name, False
     if name in _BIBLATEX_FORMS:

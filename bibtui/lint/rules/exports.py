@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from bibtui.core.model.datamodel import word_set
 from bibtui.core.tex.names import parse_names
-from bibtui.core.text import Replacement, ordinal
+from bibtui.core.text import ORDINAL_WORDS, Replacement, ordinal
 from bibtui.lint.checked_block import CheckedBlock
 from bibtui.lint.rewriting import rewriting
 from bibtui.lint.rule import BlockProblem, block_rule, excerpt, has_any, value_rule
@@ -24,21 +24,9 @@ _LABELS = {
 }
 _FOR_BIBTEX = ", if the paper uses BibTeX and not biblatex"
 _WITH_EDITION = ("book", "inbook", "incollection", "manual")
-_ORDINAL_WORDS = (
-    "first",
-    "second",
-    "third",
-    "fourth",
-    "fifth",
-    "sixth",
-    "seventh",
-    "eighth",
-    "ninth",
-    "tenth",
-)
 # A description of an edition that cannot end with this word.
 _LACKS_EDITION = (
-    rf"(?i)(?:\b[0-9]+(?:st|nd|rd|th|d)|\b(?:{'|'.join(_ORDINAL_WORDS)}|new|rev|revised|enl|enlarged|expanded"
+    rf"(?i)(?:\b[0-9]+(?:st|nd|rd|th|d)|\b(?:{'|'.join(ORDINAL_WORDS)}|new|rev|revised|enl|enlarged|expanded"
     r"|updated|corrected|abridged|international|anniversary))\.?\Z"
 )
 _BLANKS = ("n/a", "N/A", "n/a-n/a", "n/a--n/a", "N/A-N/A", "N/A--N/A", "-", "--", "No Pagination Specified")
@@ -125,8 +113,8 @@ def edition_ordinal(value: Value) -> ValueProblem | None:
 
 def edition_as_number(text: str) -> str | None:
     """The number for "2nd" or "Second"."""
-    if text.lower() in _ORDINAL_WORDS:
-        return str(_ORDINAL_WORDS.index(text.lower()) + 1)
+    if text.lower() in ORDINAL_WORDS:
+        return str(ORDINAL_WORDS.index(text.lower()) + 1)
     number = re.fullmatch("([1-9][0-9]?)(?:st|nd|rd|th|d)", text)
     return number[1] if number else None
 

@@ -275,8 +275,10 @@ def odd_dollar(value: Value) -> ValueProblem | None:
     harm: Literal["printed"] | None = "printed" if value.setup.is_latex else None
     if not mendable:
         return ValueProblem(at, at + 1, message, harm=harm)
-    # One sign before a number, in text that shows no other trace of math, is a price.
-    safe = len(dollars) == 1 and bool(re.match(r"\$ ?[0-9][^\\^_=<>+]*\Z", value.text[at:]))
+    # One sign beside a number, in text that shows no other trace of math, is a price.
+    is_before = re.match(r"\$ ?[0-9][^\\^_=<>+]*\Z", value.text[at:])
+    is_behind = re.fullmatch(r"(?:[^\\^_=<>+$]*[\s~(])?[0-9][0-9.,]*+\$[^\\^_=<>+]*", value.text)
+    safe = len(dollars) == 1 and bool(is_before or is_behind)
     escaped = [Replacement(at, at + 1, "\\$") for at in prices]
     return mended(message, "Write \\$", escaped, safe=safe)._replace(harm=harm)
 

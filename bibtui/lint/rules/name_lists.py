@@ -158,11 +158,13 @@ def _separating_commas(name: WrittenName, neighbours_have_commas: bool) -> list[
     is safe for an error that can be read in only one way. Put the name of a company in braces.""",
     "@misc{a, author = {Pia Oru, Ugo Lind, Mila Horn}}",
     fields=PRINTED_NAMES,
-    trigger=r"[,;&]|\\and",
+    trigger=r"[,;&~\xa0]|\\and",
     passes=PLAIN_NAMES,
 )
 def name_separator(value: Value) -> ValueProblem | None:
     if "\\and" in value.text and (problem := _latex_and(value)):
+        return problem
+    if ("~" in value.text or "\xa0" in value.text) and (problem := _tied_and(value)):
         return problem
     if (_IN_ORDER.fullmatch(value.text) and not _may_be_body(value.text)) or has_html(value):
         return None
@@ -196,6 +198,17 @@ def _latex_and(value: Value) -> ValueProblem | None:
         return None
     problem = mended("\\and does not separate names, and stops LaTeX", 'Write "and"', ands, safe=True)
     return problem._replace(severity="error", harm="printed")
+
+
+def _tied_and(value: Value) -> ValueProblem | None:
+    ands = [
+        Replacement(*each.span(), re.sub("[~\xa0]", " ", each[0]))
+        for each in re.finditer(r"(?<!\\)[~\s]and[~\s]", value.unbraced)
+        # With a tie on each side, it may be meant to keep a company in one piece.
+        if re.search("[~\xa0]", each[0]) and (each[0] != "~and~" or value.unbraced.count(",") > 1)
+    ]
+    message = 'beside a tie or no-break space, "and" does not separate names'
+    return mended(message, "Write plain spaces", ands, safe=False) if ands else None
 
 
 def _sure_separators(name: WrittenName) -> list[re.Match[str]]:

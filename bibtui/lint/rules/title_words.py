@@ -34,7 +34,7 @@ _ACCENTED = re.compile(
 _TOKEN = re.compile(
     rf"{ADDRESS}|(?P<logo>\\(?:[A-Za-z]*TeXe?)(?![a-zA-Z]))|\\(?:em|it|bf|sc|tt|sl|rm|sf)\b"
     rf"|\\[a-zA-Z]++\s*+[{_LETTER}]*+|\\[`'^~=.\"]\s*+[{_LETTER}]*+|\\.|[_^][{_LETTER}]*+"
-    rf"|(?P<word>(?:[A-Z]\.){{2,}}+|[{_LETTER}]++(?:['’][A-Z][{_LETTER}]*+)?)"
+    rf"|(?P<word>(?:[A-Z]\.){{2,}}+|[A-Z]++(?:\\?&[A-Z]++)++s?+(?![a-z])|[{_LETTER}]++(?:['’][A-Z][{_LETTER}]*+)?)"
 )
 _FONT_GROUP = re.compile(r"\{\\(?:em|it|bf|sc|tt|sl|rm|sf|emph|text(?:it|bf|sc|tt|sl|rm|sf))(?![a-zA-Z])")
 _MATH = re.compile(r"\\\(.{1,500}?\\\)|\\.|\$\$.+?\$\$|\$(?:[^$\\]|\\.)++\$", re.DOTALL)
