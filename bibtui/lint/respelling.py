@@ -39,11 +39,14 @@ def respelt(
     spelt = [each for each in spellings(text, for_biber=for_biber) if not places.isdisjoint(range(*each[:2]))]
     # Spelling the mark in M¨uller would keep it beside its letter for good.
     spelt = [each for each in spelt if not _BESIDE_LETTER.match(text, each.start)]
+    spelt = [_with_space(value, each) for each in spelt]
     if build:
         spelt = _with_built_letters(value, wanted, spelt)
     # A Greek word would become a row of math symbols, and an address must stay as it is.
     safe = not re.search(_GREEK_WORD, text) and not value.odd_dollars and not _in_address(value, spelt)
     safe = safe and all(suits_every_engine(each.text, value.setup) for each in spelt)
+    # In a list of names, a wide comma may be meant to divide one name, or to separate two.
+    safe = safe and not (value.field in NAME_FIELDS and any(text[each.start] in "，、；" for each in spelt))
     capitals = {each for each in spelt if each.text.startswith("{\\") and to_unicode(each.text).isupper()}
     if value.field not in ("title", UNUSED) or (not capitals and "{" not in text):
         return spelt, safe
@@ -52,6 +55,16 @@ def respelt(
     exposed = {each for each in capitals if not depths[each.start] and not _opens_sentence(text, each.start)}
     spelt = [each._replace(text=f"{{{each.text}}}") if each in exposed else each for each in spelt]
     return spelt, safe and _kept_capitals(_applied(text, spelt)) >= _kept_capitals(text)
+
+
+def _with_space(value: Value, spelt: Replacement) -> Replacement:
+    """Wide punctuation brings its own space, which the plain sign needs written out."""
+    before, sign, after = (value.text[max(at, 0) : at + 1] for at in (spelt.start - 1, spelt.start, spelt.end))
+    if sign in "，、" and value.field in NAME_FIELDS:
+        spelt = spelt._replace(text=",")
+    if sign in "，、。；：？！）" and (after.isalnum() or after in ("\\", "{")) and not (before + after).isdigit():
+        return spelt._replace(text=spelt.text + " ")
+    return spelt._replace(text=" " + spelt.text) if sign == "（" and before.isalpha() else spelt
 
 
 def _with_built_letters(

@@ -90,6 +90,8 @@ SAFE = [
     ("note={H_2O at 10^{3} K in file_1}", "note={H$_{2}$O at 10$^{3}$ K in file\\_1}"),
 ]
 UNSAFE = [
+    ("author={Oru，Pia}", "author={Oru, Pia}"),
+    ("note={The |moss| package}", "note={The {$|$}moss{$|$} package}"),
     ("""note={The "we say 'moss'" tale}""", "note={The ``we say `moss'{''} tale}"),
     ("note={At T_c}", "note={At T$_{c}$}"),
     ("keywords={moss}, keywords={peat}", "keywords={moss, peat}"),

@@ -86,6 +86,7 @@ REPAIRED = [
     ("author=Garc{\\i}\u0301a, D\u0131\u0301az", r"author=Garc{\'i}a, D{\'i}az"),
     (r"author={\'\I}nigo, Ana", r"author={\'I}nigo, Ana"),
     ("note=For 50$ only", r"note=For 50\$ only"),
+    ("note=Fen，Moor（old）bog，1，000", "note=Fen{,} Moor {(}old{)} bog{,} 1{,}000"),
     ("note=In a_b_1", r"note=In a\_b\_1"),
     ("note=See http://a.org/~b_c", r"note=See http://a.org/\textasciitilde{}b\_c"),
 ]
@@ -106,6 +107,12 @@ def test_symbols_of_amssymb_are_spelt_if_the_paper_loads_it():
 
 def test_no_fix_leaves_a_dollar_in_print_that_was_meant_to_close_a_formula():
     assert [each.fix for each in check(article(r"title=The \alpha$ phase"))] == [None]
+
+
+def test_an_entity_that_builds_is_not_replaced_by_a_character_that_does_not():
+    source = article(r"title=In \&\#x211d;")
+    assert [(each.rule.name, each.fix) for each in check(source)] == [("html-entity", None)]
+    assert "ℝ" in safely_fixed(source, replace(PAPER, engine="lualatex"))
 
 
 def test_bibtex_bears_out_the_errors_and_fixes(tmp_path):

@@ -22,6 +22,8 @@ def entry(author):
         "Miceli Barone, Antonio Valerio",
         "Rangarajan Sridhar, Vivek Kumar",
         "Maynard Smith, Ffion Wyn",
+        "Oru,, Pia",
+        "Oru, V, Pia M.",
     ],
 )
 def test_a_double_surname_is_one_person(author):

@@ -26,7 +26,7 @@ _FOR_BIBTEX = ", if the paper uses BibTeX and not biblatex"
 _WITH_EDITION = ("book", "inbook", "incollection", "manual")
 # A description of an edition that cannot end with this word.
 _LACKS_EDITION = (
-    rf"(?i)(?:\b[0-9]+(?:st|nd|rd|th|d)|\b(?:{'|'.join(ORDINAL_WORDS)}|new|rev|revised|enl|enlarged|expanded"
+    rf"(?i)(?:(?<![\w.])[0-9]+(?:st|nd|rd|th|d)|\b(?:{'|'.join(ORDINAL_WORDS)}|new|rev|revised|enl|enlarged|expanded"
     r"|updated|corrected|abridged|international|anniversary))\.?\Z"
 )
 _BLANKS = ("n/a", "N/A", "n/a-n/a", "n/a--n/a", "N/A-N/A", "N/A--N/A", "-", "--", "No Pagination Specified")

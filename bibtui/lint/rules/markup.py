@@ -338,10 +338,12 @@ def html_entity(value: Value) -> ValueProblem | None:
     message = f"{entities[0][0][0]} is HTML for {entities[0][1]}"
     safe = not any(meant == "\ufffd" for _, meant in entities)
     problem = mended(message, f"Write {replacements[0].text}", replacements, safe=safe)
-    if value.setup.is_latex and any(
-        found[0][0] == "&" or re.search(r"(?<!\\)#", found[0]) for found, _ in entities
-    ):
+    setup = value.setup
+    if setup.is_latex and any(found[0][0] == "&" or re.search(r"(?<!\\)#", found[0]) for found, _ in entities):
         return problem._replace(harm="printed")
+    unspelt = (each for _, meant in entities for each in to_tex(meant) if not each.isascii())
+    if setup.may_be_pdflatex and not all(map(setup.can_set, unspelt)):
+        problem = problem._replace(repair=None)  # the character itself would stop a build that works
     return problem._replace(severity="warning")
 
 

@@ -36,6 +36,7 @@ _CUT_NAME = (
     r"(?:,[^,]{1,80}?\sand\s++|\A(?=[^,]*+,[^,]*?\sand\s[^,]*?\sand\s[^,]++,))"
     r"[^\s,]++,\s++(?P<and>and\s++)(?!others)[^\s,]++(?=\s++and\s|\s*+\Z)"
 )
+_CHINESE_NAME = "[\u4e00-\u9fff]{2,4}"
 _SEPARATOR = r"(?<!\\)[,;](?:\s++\\?&(?=\s))?|(?<=\s)\\?&(?=\s)"
 _INITIALS = rf"(?:[A-Z{HIDDEN}]{{1,3}}+(?:\.[\s~-]*+|[\s~-]++|\Z))++"
 
@@ -138,12 +139,14 @@ def _separating_commas(name: WrittenName, neighbours_have_commas: bool) -> list[
     parts = comma_parts(name)
     if len(parts) == 1 or (len(parts) <= 3 and any(matches(SUFFIX, part) for part in parts[1:])):
         return None
+    if len(parts) == 3 and parts[1].strip() in ("", "V"):
+        return None  # the place of the suffix, which ACM's exports leave empty
     if any(matches(SUFFIX, part) for part in parts[1:]):
         return []  # splitting would make a person of "Jr., PhD"
     several_words = [len(words_of(part)) > 1 and not matches(_INITIALS, part) for part in parts]
     if len(parts) == 2:
         return [0] if all(several_words) and _are_two_people(name, parts, neighbours_have_commas) else None
-    if all(several_words):
+    if all(several_words) or all(matches(_CHINESE_NAME, part) for part in parts):
         return list(range(len(parts) - 1))
     surnames_first = all(matches(_INITIALS, part) for part in parts[1::2]) or not any(several_words[::2])
     return list(range(1, len(parts) - 1, 2)) if len(parts) % 2 == 0 and surnames_first else []

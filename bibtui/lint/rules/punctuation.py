@@ -30,6 +30,8 @@ _SINGLE_PAIR = re.compile(
 _CODE = re.compile(r"\\(?:tt|texttt|verb|lstinline)\b")
 _OT1 = {"<": "¡", ">": "¿", "|": "a dash"}
 _SPELT = {"less": "<", "greater": ">", "bar": "|"}
+# Many papers about TeX make |this| verbatim.
+_SHORT_VERBATIM = re.compile(r"(?<!\w)\|[^\s|](?:[^|]{0,60}[^\s|])?\|(?!\w)")
 _HAS_SIGN = re.compile(r"[<>|]|\\text(?:less|greater|bar)")
 # With babel, "| is a shorthand.
 _SIGNS = re.compile(r'(?s)\\text(?P<name>less|greater|bar)\b(?:\{\}| )?|\\.|"[<>|]|(?P<signs>[<>|]+)')
@@ -120,6 +122,7 @@ def misprinted_sign(value: Value) -> ValueProblem | None:
     sign, words = found[0][1][0], around(value.text, signs[0].start)
     message = f'without T1 fonts, the {sign} in "{words}" prints as {_OT1[sign]}'
     safe = not any("<<" in text or ">>" in text for _, text in found)  # T1 makes guillemets of these
+    safe = safe and not _SHORT_VERBATIM.search(value.prose)
     problem = mended(message, f"Write {signs[0].text}", signs, safe=safe)
     return problem._replace(severity=None if setup.is_pdflatex and not setup.unknown else "hint")
 
