@@ -5,12 +5,15 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
-from bibtui.core.model.blocks import Block, Command, Comment
+from bibtui.core.model.blocks import Block, Command, Comment, Entry
 from bibtui.core.model.changes import Change
 from bibtui.core.model.soundness import sound_entries
 from bibtui.library.library import Library
+from bibtui.library.usage import MissingKey
+from bibtui.lint.relations import signature_of
 from bibtui.lint.rule import Finding, Rule, Severity
 from bibtui.lint.rules import GROUPS, papers
+from bibtui.lint.rules.entries import duplicate_entry
 from bibtui.lint.subset import with_dependencies
 
 _SYNTAX_RULES = frozenset(GROUPS["Syntax"])
@@ -43,6 +46,14 @@ class _AbsentFile(PaperProblem):
         return "error"
 
 
+def missing_problem(missing: MissingKey) -> tuple[Rule, str]:
+    """The rule that a cited key breaks, and the message."""
+    if missing.miscased:
+        return papers.miscased_citation, f"the entry's key is {missing.nearest}, not {missing.key}"
+    guess = f"; did you mean {missing.nearest}?" if missing.nearest else ""
+    return papers.missing_citation, f"no entry has the key {missing.key}{guess}"
+
+
 def paper_problems(library: Library) -> Iterator[PaperProblem]:
     """Those of the manuscript, if there is one, and of files that hold nothing but text."""
     if manuscript := library.manuscript:
@@ -54,14 +65,7 @@ def paper_problems(library: Library) -> Iterator[PaperProblem]:
             kind = _AbsentFile if warning in manuscript.absent else PaperProblem
             yield kind(papers.unread_file, path or str(manuscript.path), 1, 1, message)
         for missing in library.usage.missing:
-            rule, message = papers.missing_citation, f"no entry has the key {missing.key}"
-            if missing.miscased:
-                rule, message = (
-                    papers.miscased_citation,
-                    f"the entry's key is {missing.nearest}, not {missing.key}",
-                )
-            elif missing.nearest:
-                message += f"; did you mean {missing.nearest}?"
+            rule, message = missing_problem(missing)
             correction = missing.nearest if missing.miscased and not manuscript.generated else None
             for at in missing.citations:
                 yield PaperProblem(rule, str(at.path), at.line, at.column, message, missing.key, correction)
@@ -93,5 +97,20 @@ class PaperScope:
         doubtful = set(blocks).difference(sound_entries(blocks))
         return self.needed | {block for block in doubtful if block.problems}
 
+    @cached_property
+    def _copies(self) -> set[Entry]:
+        """The needed entries that say the same as an earlier one of them."""
+        entries = sorted(
+            (each for each in self.needed if isinstance(each, Entry)), key=self._database.position
+        )
+        firsts: dict[int | None, Entry] = {}
+        return {
+            each
+            for each in entries
+            if firsts.setdefault(signature_of(each, each.fields, ()), each) is not each
+        }
+
     def __contains__(self, finding: Finding) -> bool:
+        if finding.rule is duplicate_entry:  # a copy does no harm unless both are listed
+            return finding.block in self.needed and finding.block in self._copies
         return finding.block in self.needed or (finding.rule in _SYNTAX_RULES and finding.severity == "error")

@@ -13,6 +13,7 @@ from bibtui.library.view import View
 
 if TYPE_CHECKING:
     from bibtui.library.paper_problems import PaperScope
+    from bibtui.library.usage import MissingKey
     from bibtui.lint.rule import Finding, Severity
 
 Extent = Literal["cited", "library", "entry"]
@@ -79,6 +80,12 @@ class ProblemScope:
             return plural(missing, "missing citation")
         return plural(len(manuscript.warnings), "unread file") if manuscript.warnings else ""
 
+    @property
+    def missing(self) -> Sequence[MissingKey]:
+        """The cited keys that reach no entry, unless only some entries are asked about."""
+        is_whole = self._library.manuscript and self.extent != "entry" and not self._filter
+        return self._library.usage.missing if is_whole else ()
+
     def _paper_scope(self) -> PaperScope:
         from bibtui.library.paper_problems import PaperScope
 
@@ -102,13 +109,16 @@ class ProblemScope:
     def selection(self) -> tuple[set[Block] | None, Callable[[Finding], bool]]:
         """The only blocks that can have its findings, unless any can, and the test for a finding."""
         shown, concerns = self._shown(), self._library.linter.concerns
-        if shown is None and self.extent == "cited":
-            paper = self._paper_scope()
-            return None, lambda finding: finding in paper or concerns(finding, paper.needed)
+        if self.extent != "cited":
+            return shown, lambda finding: shown is None or finding.block in shown or concerns(finding, shown)
+        paper = self._paper_scope()
         if shown is None:
-            return None, lambda finding: True
-        blocks = shown & self._paper_scope().needed if self.extent == "cited" else shown
-        return blocks, lambda finding: finding.block in blocks or concerns(finding, blocks)
+            return None, lambda finding: finding in paper or concerns(finding, paper.needed)
+        blocks = shown & paper.needed
+        return (
+            blocks,
+            lambda finding: (finding.block in blocks and finding in paper) or concerns(finding, blocks),
+        )
 
     @property
     def complete(self) -> bool:
@@ -147,7 +157,7 @@ class ProblemScope:
         if blocks is not None and len(blocks) <= _FEW_BLOCKS:
             own: dict[str, list[Finding]] = {}
             for block in sorted(blocks, key=self._library.database.position):
-                for finding in linter.findings(block):
+                for finding in filter(covers, linter.findings(block)):
                     own.setdefault(finding.rule.name, []).append(finding)
             if shared := list(filter(covers, linter.of_rule(REPORTED_ONCE))):
                 own[REPORTED_ONCE] = shared

@@ -88,3 +88,31 @@ async def test_a_command_that_a_hidden_entry_uses_first_is_reported_under_a_sear
         await app.press("l")
         assert app.keys == ["wanted"]
         assert "undefined-command" in app.ui.scope.groups()
+
+
+async def test_missing_citations_are_rows_that_lead_to_their_remedy(bib):
+    paper = bib.with_name("p.tex")
+    bib.write_text(BIB + "@misc{oru2019, title = {Tides}}\n")
+    paper.write_text("\\cite{k0,oru2091}\n\\cite{lind}\\bibliography{refs}\n")
+    async with running(paper) as app:
+        await app.press("l")
+        assert "Problems in the cited entries  ✗ 3" in app.screen
+        assert "missing-citation  2" in app.screen
+        assert "did you mean oru2019?" in app.screen
+        await app.press("f", "enter")
+        assert "missing-citation  1" in app.screen
+        await app.press("j", "f", "ctrl+s")
+        assert "no entry has the key lind" in app.screen
+    assert "{k0,oru2019}" in paper.read_text()
+    assert fixed(bib) == [0]
+
+
+@pytest.mark.parametrize(("cited", "is_reported"), [("b", False), ("a,b", True)])
+async def test_a_copy_is_a_problem_of_the_paper_only_if_both_are_cited(bib, cited, is_reported):
+    bib.write_text("@misc{a, title = {Tides}}\n@misc{b, title = {Tides}}\n")
+    bib.with_name("p.tex").write_text(f"\\cite{{{cited}}}\\bibliography{{refs}}\n")
+    async with running(bib.with_name("p.tex")) as app:
+        await app.press("l")
+        assert ("duplicate-entry" in app.screen) == is_reported
+        await app.type("/tides", "enter")
+        assert ("duplicate-entry" in app.screen) == is_reported

@@ -11,7 +11,7 @@ missing_citation = Rule(
     *split_about(
         """The paper cites a key that no entry has
         It prints as [?] or as the key itself. The nearest key is named, and in the app one key cites that
-        instead. Only `bibtui check PAPER` reports this."""
+        instead. It is reported only when a paper is open or checked."""
     ),
     r"\cite{oru2091} % the entry is oru2019",
     instead=r"\cite{oru2019}",

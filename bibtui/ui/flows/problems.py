@@ -36,6 +36,10 @@ def _selected(ui: Workspace) -> Finding:
     """The problem under the cursor. From the palette, the panel opens first, so that it is seen."""
     seen = ui.panel.display
     _open_panel(ui)
+    if ui.panel.list.missing_key:
+        raise BibError(
+            f"This problem is in the paper. Press {ui.keymap.label('fix')} on it to choose a remedy."
+        )
     if ui.panel.list.finding is None:
         raise BibError("There is no problem here to act on.")
     if not seen:
@@ -43,7 +47,18 @@ def _selected(ui: Workspace) -> Finding:
     return ui.panel.list.finding
 
 
+async def _shows_missing_key(ui: Workspace) -> bool:
+    """Open the remedies for the missing key under the cursor, if there is one."""
+    from bibtui.ui.flows.manuscript import show_missing
+
+    if missing := ui.panel.list.missing_key if ui.panel.display else None:
+        await show_missing(ui, missing)
+    return missing is not None
+
+
 async def fix(ui: Workspace) -> None:
+    if await _shows_missing_key(ui):
+        return
     finding = _selected(ui)
     if has_markers(finding.block.document.texts()):  # a fix inside a hunk would break both of its sides
         await git_conflicts.offer(ui)
@@ -89,6 +104,8 @@ async def _edit(ui: Workspace, finding: Finding) -> None:
 
 
 async def go_to(ui: Workspace) -> None:
+    if await _shows_missing_key(ui):
+        return
     finding = _selected(ui)
     if isinstance(finding.block, Entry):
         ui.go_to(finding.block)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -25,6 +26,7 @@ from bibtui.ui.widgets.pager import Pager, Paragraph
 from bibtui.ui.widgets.problem_list import ProblemList
 
 if TYPE_CHECKING:
+    from bibtui.library.usage import MissingKey
     from bibtui.lint.rule import Finding, Fix
 
 _MOST_DIFF_LINES = 40
@@ -69,6 +71,20 @@ def describe(
     return [*lines, *_record_lines(finding, theme), Text(), Text(finding.rule.explanation, theme.muted)]
 
 
+def _describe_missing(missing: MissingKey, keymap: Keymap, theme: ThemeStyles) -> list[Paragraph]:
+    from bibtui.library.paper_problems import missing_problem
+
+    (rule, message), first = missing_problem(missing), missing.citations[0]
+    ways = [f"cite {missing.nearest}"] * bool(missing.nearest) + ["add the work"] * (not missing.clashes)
+    return [
+        plain(f"{SEVERITY_SIGNS[rule.severity]} {message}", theme.severity[rule.severity]),
+        plain(f"{keymap.label('fix')} ", theme.heading) + plain(f"Choose: {', or '.join(ways)}"),
+        plain(f"  {first.context.strip()}", theme.muted),
+        Text(),
+        Text(rule.explanation, theme.muted),
+    ]
+
+
 def _record_lines(finding: Finding, theme: ThemeStyles) -> list[Paragraph]:
     """The evidence for what verifying has found."""
     from bibtui.lint.rules import verdicts
@@ -91,7 +107,7 @@ class ProblemsPanel(Container):
         self._library, self._keymap, self._printer = library, keymap, printer
         self.list = ProblemList(scope)
         self._explanation = Pager(self._explain, id="explanation")
-        self._explained: tuple[Finding | None, ThemeStyles] | None = None
+        self._explained: tuple[Finding | MissingKey | None, ThemeStyles] | None = None
         super().__init__(self.list, self._explanation, id="panel")
 
     def _explain(self) -> list[Paragraph]:
@@ -100,6 +116,8 @@ class ProblemsPanel(Container):
         if finding:
             printed = versions and comparison_lines(*versions, theme, is_error=finding.severity == "error")
             return describe(finding, self._keymap, theme, printed or ())
+        if missing := self.list.missing_key:
+            return _describe_missing(missing, self._keymap, theme)
         scope, severity, close = map(label, ("problem-scope", "severity", "problems"))
         return [Text(f"{scope} changes the scope, {severity} the severity; {close} closes.", theme.muted)]
 
@@ -112,13 +130,13 @@ class ProblemsPanel(Container):
         """Catch up with the linter and the cursor."""
         self.list.show()
         scope, severities = self.list.scope, self.list.severities
-        counts, trouble = scope.counts(), scope.paper_trouble
+        counts, trouble = scope.counts() + Counter(error=len(scope.missing)), scope.paper_trouble
         signs = "".join(f"  {sign} {counts[name]:,}" for name, sign in SEVERITY_SIGNS.items() if counts[name])
         title = f"Problems in {scope.description}{signs}{f'  (showing {severities})' * (severities != 'all')}"
         subtitle = trouble and f"The paper has {trouble}: {self._keymap.label('manuscript')}"
         if (title, subtitle) != (self.border_title, self.border_subtitle or ""):
             self.border_title, self.border_subtitle = title, subtitle
-        if self._explained != (self.list.finding, self.list.theme):
-            self._explained = (self.list.finding, self.list.theme)
+        if self._explained != (subject := (self.list.finding or self.list.missing_key, self.list.theme)):
+            self._explained = subject
             self._explanation.scroll_to_row(0)
             self._explanation.rebuild()
