@@ -24,7 +24,13 @@ from bibtui.core.merge.markers import has_markers
 from bibtui.core.model.datamodel import Dialect
 from bibtui.core.text import plural, printable
 from bibtui.library.library import Library
-from bibtui.library.paper_problems import PaperProblem, PaperScope, correct_citations, paper_problems
+from bibtui.library.paper_problems import (
+    PaperProblem,
+    PaperScope,
+    correct_citations,
+    hides_needed_entry,
+    paper_problems,
+)
 from bibtui.lint.engine import Linter
 from bibtui.lint.rule import SEVERITIES, Finding, Rule
 from bibtui.lint.selection import named_rules
@@ -152,7 +158,9 @@ class _Check:
 
         def wanted(finding: Finding) -> bool:
             allowed = unsafe or (finding.fix is not None and finding.fix.safe)
-            return allowed and finding.block.document not in installed and (scope is None or finding in scope)
+            if not allowed or finding.block.document in installed or hides_needed_entry(library, finding):
+                return False
+            return scope is None or finding in scope
 
         job = plan_fixes(
             library.database, self._rules, wanted, "Fix", library.toolchain, scope.blocks if scope else None

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
+from bibtui.core.edit import references
 from bibtui.core.model.blocks import Block, Command, Comment, Entry
 from bibtui.core.model.changes import Change
 from bibtui.core.model.soundness import sound_entries
@@ -14,6 +15,7 @@ from bibtui.lint.relations import signature_of
 from bibtui.lint.rule import Finding, Rule, Severity
 from bibtui.lint.rules import GROUPS, papers
 from bibtui.lint.rules.entries import duplicate_entry
+from bibtui.lint.rules.syntax import commented_entry
 from bibtui.lint.subset import with_dependencies
 
 _SYNTAX_RULES = frozenset(GROUPS["Syntax"])
@@ -81,6 +83,16 @@ def correct_citations(problems: list[PaperProblem]) -> Change:
     """Make the corrections of these problems in the manuscript."""
     renames = {each.key: each.correction for each in problems if each.key and each.correction}
     return Change("Cite the keys as they are spelt", [], renames=renames)
+
+
+def hides_needed_entry(library: Library, finding: Finding) -> bool:
+    """Whether the fix takes the @ from a commented-out entry that the paper or another entry names."""
+    entry, database = finding.block, library.database
+    if finding.rule is not commented_entry or not isinstance(entry, Entry):
+        return False
+    is_only = all(each.commented for each in database.with_key(entry.key))
+    referrers = (each for each in references.referrers(database, [entry.key]) if not each.commented)
+    return is_only and bool(library.usage.citations_of(entry) or any(referrers))
 
 
 class PaperScope:

@@ -59,10 +59,16 @@ def respelt(
 
 def _with_space(value: Value, spelt: Replacement) -> Replacement:
     """Wide punctuation brings its own space, which the plain sign needs written out."""
-    before, sign, after = (value.text[max(at, 0) : at + 1] for at in (spelt.start - 1, spelt.start, spelt.end))
+    before, sign, after = (
+        value.text[max(at, 0) : at + 1] for at in (spelt.start - 1, spelt.start, spelt.end)
+    )
     if sign in "，、" and value.field in NAME_FIELDS:
         spelt = spelt._replace(text=",")
-    if sign in "，、。；：？！）" and (after.isalnum() or after in ("\\", "{")) and not (before + after).isdigit():
+    if (
+        sign in "，、。；：？！）"
+        and (after.isalnum() or after in ("\\", "{"))
+        and not (before + after).isdigit()
+    ):
         return spelt._replace(text=spelt.text + " ")
     return spelt._replace(text=" " + spelt.text) if sign == "（" and before.isalpha() else spelt
 

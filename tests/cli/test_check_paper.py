@@ -176,3 +176,10 @@ def test_the_capitals_of_a_title_in_sentence_case_outlast_its_outer_braces(tmp_p
 def test_a_doi_loses_its_backslash_only_where_it_is_taken_verbatim(tmp_path, package, doi):
     preamble = rf"\usepackage{{{package}}}\bibliographystyle{{plainnat}}"
     assert doi in fixed(tmp_path, r"title = {T}, doi = {10.1000/a\_1}", preamble)[1]
+
+
+def test_fixing_keeps_the_commented_entries_that_the_paper_needs(check, tmp_path):
+    entries = ("cited, crossref = {parent}", "parent, year = 2001", "spare, year = 2002")
+    bib = "@misc{a, crossref = {parent}}\n" + "".join(f"% @misc{{{each}}}\n" for each in entries)
+    check(r"\cite{a,cited}", "--all", "--fix", "--unsafe-fixes", "--select", "commented-entry", bib=bib)
+    assert re.findall(r"@misc\{(\w+)", (tmp_path / "refs.bib").read_text()) == ["a", "cited", "parent"]

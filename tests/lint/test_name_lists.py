@@ -101,3 +101,10 @@ def test_a_list_that_stops_the_build_and_has_one_reading_is_safely_mended(before
 )
 def test_a_list_with_several_readings_is_not_safely_mended(author):
     assert fixed(entry(author), unsafe=False) == entry(author)
+
+
+@pytest.mark.parametrize(("dialect", "severity"), [("bibtex", "warning"), ("biblatex", "error")])
+def test_a_name_that_starts_with_a_comma_is_an_error_for_biber(dialect, severity):
+    source = entry("Oru, Pia and , Ugo")
+    assert [each.severity for each in lint(source, "empty-name", dialect)] == [severity]
+    assert fixed(source, "empty-name", dialect) == entry("Oru, Pia and Ugo")

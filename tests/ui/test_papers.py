@@ -203,7 +203,7 @@ async def test_removing_a_copy_moves_its_citations(folder):
     folder["b.bib"] = "@misc{copy, title = {Wealth}, year = 1776}\n"
     folder["p.tex"] = "\\cite{copy}\\bibliography{a,b}\n"
     async with running(folder / "p.tex") as app:
-        await app.press("l")
+        await app.press("l", "w")
         while app.ui.panel.list.finding.rule.name != "duplicate-entry":
             await app.press("]")
         await app.press("f")

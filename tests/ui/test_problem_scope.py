@@ -98,8 +98,8 @@ async def test_missing_citations_are_rows_that_lead_to_their_remedy(bib):
         await app.press("l")
         assert "Problems in the cited entries  ✗ 3" in app.screen
         assert "missing-citation  2" in app.screen
-        assert "did you mean oru2019?" in app.screen
-        await app.press("f", "enter")
+        assert "cite oru2019, or add the work" in app.screen
+        await app.press("f", "enter", "enter")
         assert "missing-citation  1" in app.screen
         await app.press("j", "f", "ctrl+s")
         assert "no entry has the key lind" in app.screen

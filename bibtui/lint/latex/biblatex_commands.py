@@ -1,8 +1,9 @@
 """LaTeX's own means for the commands that only biblatex defines."""
 
-SIGNS = {
-    name: text
-    for text, names in {
+from bibtui.core.text import by_word
+
+SIGNS = by_word(
+    {
         "-": "hyphen nbhyphen",
         "--": "bibrangedash bibdaterangesep",
         ".": "adddot addperiod",
@@ -19,9 +20,8 @@ SIGNS = {
         "~sq.": "psq",
         "~sqq.": "psqq",
         "": "isdot nopunct midsentence bibsentence unspace allowhyphens nopp",
-    }.items()
-    for name in names.split()
-}
+    }
+)
 """The text that each prints."""
 FONTS = {
     "mkbibemph": "emph",

@@ -106,12 +106,12 @@ def edition_ordinal(value: Value) -> ValueProblem | None:
     if not re.search(_LACKS_EDITION, text) or re.search(r"(?i),|\b(?:ed|edn|edition|aufl|auflage)\b", text):
         return None
     message = f'this prints as "{excerpt(text)}", without the word for edition'
-    if number := edition_as_number(text):
+    if number := _as_number(text):
         return value.problem(message, number, safe=bool(value.toolchain.backend))
     return value.problem(message, f"{text} ed.")
 
 
-def edition_as_number(text: str) -> str | None:
+def _as_number(text: str) -> str | None:
     """The number for "2nd" or "Second"."""
     if text.lower() in ORDINAL_WORDS:
         return str(ORDINAL_WORDS.index(text.lower()) + 1)

@@ -339,7 +339,9 @@ def html_entity(value: Value) -> ValueProblem | None:
     safe = not any(meant == "\ufffd" for _, meant in entities)
     problem = mended(message, f"Write {replacements[0].text}", replacements, safe=safe)
     setup = value.setup
-    if setup.is_latex and any(found[0][0] == "&" or re.search(r"(?<!\\)#", found[0]) for found, _ in entities):
+    if setup.is_latex and any(
+        found[0][0] == "&" or re.search(r"(?<!\\)#", found[0]) for found, _ in entities
+    ):
         return problem._replace(harm="printed")
     unspelt = (each for _, meant in entities for each in to_tex(meant) if not each.isascii())
     if setup.may_be_pdflatex and not all(map(setup.can_set, unspelt)):

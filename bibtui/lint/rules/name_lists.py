@@ -75,7 +75,8 @@ def et_al(value: Value) -> ValueProblem | None:
     "empty-name",
     "error",
     """A list of names has an "and" or a comma too many
-    A name that ends in a comma is an error to BibTeX, and Biber skips an entry that has an empty name.""",
+    A name that ends in a comma is an error to BibTeX, and Biber skips an entry that has an empty name. A
+    name that starts with a comma crashes Biber.""",
     "@misc{a, author = {Pia Oru, and Ugo Lind}}",
     fields=PRINTED_NAMES,
     whole=True,
@@ -83,6 +84,8 @@ def et_al(value: Value) -> ValueProblem | None:
 )
 def empty_name(value: Value) -> ValueProblem | None:
     spaced = f" {' '.join(value.text.lower().split())} and "
+    if spaced.startswith(" ,") or " and ," in spaced:
+        return _without_surname(value)
     if not (", and " in spaced or ",and " in spaced or " and and " in spaced or spaced.startswith(" and ")):
         return None
     stray = (
@@ -105,6 +108,17 @@ def empty_name(value: Value) -> ValueProblem | None:
     problem = mended(message, "Remove the comma" if comma else 'Remove the "and"', removals, safe=safe)
     is_harmless = value.setup.is_biber and all("," in each[0] for each in found)
     return problem._replace(severity="warning") if is_harmless else problem
+
+
+def _without_surname(value: Value) -> ValueProblem | None:
+    commas = [
+        Replacement(*each.span(1), "")
+        for each in re.finditer(r"(?i)(?:\A|\sand\s)\s*+(,\s*+)", value.unbraced)
+    ]
+    if not commas:
+        return None
+    problem = mended("a name has nothing before its comma", "Remove the comma", commas, safe=False)
+    return problem if value.setup.is_biber else problem._replace(severity="warning")
 
 
 def _are_two_people(name: WrittenName, parts: list[str], neighbours_have_commas: bool) -> bool:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from bibtui.core.text import Replacement
+from bibtui.core.text import Replacement, end_in_full
 from bibtui.lint.rule import excerpt, value_rule
 from bibtui.lint.styles import KEEPS_PAGE_HYPHEN, has_style
 from bibtui.lint.value import Value, ValueProblem, mended
@@ -36,7 +36,7 @@ def _ranges(value: Value) -> Iterator[tuple[re.Match[str], str, str]]:
 
 def _in_full(first: str, last: str) -> str:
     """The last page with the digits that it shares with the first, if that makes a range."""
-    full = first[: max(len(first) - len(last), 0)] + last
+    full = end_in_full(first, last)
     return full if first and int(full) > int(first) else last
 
 

@@ -11,7 +11,7 @@ missing_citation = Rule(
     *split_about(
         """The paper cites a key that no entry has
         It prints as [?] or as the key itself. The nearest key is named, and in the app one key cites that
-        instead. It is reported only when a paper is open or checked."""
+        instead."""
     ),
     r"\cite{oru2091} % the entry is oru2019",
     instead=r"\cite{oru2019}",
@@ -32,8 +32,9 @@ unread_file = Rule(
     "warning",
     *split_about(
         """The paper names a file that cannot be found or read
-        Its citations or entries are not checked, and it is an error if the file is not there. For a file that
-        is made during the build, give the .aux or .bcf file in place of the paper."""
+        Its citations or entries are not checked, and it is an error if the file is not there. A citation that
+        is never closed is reported in the same way. For a file that is made during the build, give the
+        .aux or .bcf file in place of the paper."""
     ),
     r"\input{chpater}",
     instead=r"\input{chapter}",

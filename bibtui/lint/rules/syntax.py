@@ -189,7 +189,8 @@ commented_entry = Rule(
     *split_about(
         """An entry is commented out, but BibTeX still reads it
         Neither % nor @comment hides an entry from BibTeX: only removing its @ does. It is an error if BibTeX
-        stumbles over the entry, as it does when each line starts with %. Biber skips such entries."""
+        stumbles over the entry, as it does when each line starts with %. Biber skips such entries. Fixing
+        everything leaves one that is still cited, or is another's parent."""
     ),
     "% @misc{old, title = {Gone}}",
     _BIBTEX,

@@ -16,8 +16,7 @@ from bibtui.lint.spelling import nearest_spelling
 
 # Entries through which REVTeX's and IEEE's styles take options.
 _STYLE_CONTROLS = frozenset({"control", "ieeetranbstctl", "achemso-control"})
-ON_THE_WEB = ("online", "electronic", "www")
-"""biblatex's names for one type."""
+_ON_THE_WEB = ("online", "electronic", "www")
 _TYPE_WORDS = {"candthesis": "Candidate thesis", "resreport": "Research report"}
 
 
@@ -52,7 +51,7 @@ def _retyping(checked: CheckedBlock, kind: str, new_type: str) -> Fix | None:
     for name in wanted:
         if name not in fields and (other := stand_in(name, fields)) and other not in renames:
             renames[other] = name
-    if new_type == "misc" and kind not in ("misc", *ON_THE_WEB) and "type" not in fields:
+    if new_type == "misc" and kind not in ("misc", *_ON_THE_WEB) and "type" not in fields:
         texts["type"] = word = kind.replace("_", " ").capitalize()
         if (
             checked.dialect == "bibtex"

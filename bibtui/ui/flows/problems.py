@@ -8,6 +8,7 @@ from bibtui.core.errors import BibError
 from bibtui.core.merge.markers import has_markers
 from bibtui.core.model.blocks import Entry
 from bibtui.library.fix_review import propose_fixes
+from bibtui.library.paper_problems import hides_needed_entry
 from bibtui.library.review import block_title
 from bibtui.lint.fixing import ignore_change
 from bibtui.lint.manual import remedy
@@ -127,9 +128,11 @@ async def _fix_many(
     ui.show_rows(ui.table.entry, patience=float("inf"))
     scope = ui.title_scope if ui.scope.extent == "entry" and not ui.panel.display else ui.scope
     blocks, covers = scope.selection()
-    job = propose_fixes(
-        ui.library, rules, lambda each: wanted(each) and covers(each), blocks, kind, scope.description
-    )
+
+    def is_chosen(finding: Finding) -> bool:
+        return wanted(finding) and covers(finding) and not hides_needed_entry(ui.library, finding)
+
+    job = propose_fixes(ui.library, rules, is_chosen, blocks, kind, scope.description)
     proposal = await ui.run_job("Working out the fixes", job)
     if proposal and proposal.parts:
         await review(ui, proposal)
