@@ -42,6 +42,9 @@ _KANA = "\u3041-\u30ff"
 # Katakana alone spells a foreign name, which keeps its own order.
 _EAST_ASIAN = f"(?=.*[{_HAN_AND_HANGUL}\u3041-\u3096])[{_HAN_AND_HANGUL}{_KANA}\\s{{}}~]++"
 _LONGEST_CACHED = 200
+# Capitalised ASCII words, as "Last, First" or "First Last". Most names are, and need no parsing.
+_PLAIN_WORD = r"(?!(?i:and)\b)[A-Z][A-Za-z.]*+(?:-[A-Z][A-Za-z.]*+)*+"
+_PLAIN_NAME = re.compile(r"({0}), ({0}(?: {0})*+)|({0}(?: {0})*) ({0})".format(_PLAIN_WORD))  # noqa: UP032
 
 
 class Name(NamedTuple):
@@ -147,6 +150,11 @@ def short_names(value: str, macros: TexMacros | None = None) -> str:
 def surname_key(value: str, macros: TexMacros | None = None) -> str:
     """A key that sorts lists by the surname as shown, then first names, of their first three names."""
     # Control characters sort before any letter, so "Lind, Ugo" comes before "Lind Oru, Pia".
+    plain = [*map(_PLAIN_NAME.fullmatch, value.split(" and ", 3)[:3])]
+    if all(plain):
+        return "\x01".join(
+            [f"{name[1] or name[4]}\x02{name[2] or name[3]}" for name in plain if name]
+        ).lower()
     return "\x01".join(
         fold(f"{_surname(name, macros)}\x02{to_unicode(name.first, macros)}")
         for name in islice(intended_names(value), 3)

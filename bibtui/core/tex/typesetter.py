@@ -27,7 +27,7 @@ _LENGTH = rf"{_NUMBER}(?: ?(?:true ?)?(?:pt|em|ex|mm|cm|in|pc|bp|sp|dd|cc|mu|fil
 _GLUE = re.compile(rf" ?=?{_LENGTH}(?: ?plus{_LENGTH})?(?: ?minus{_LENGTH})? ?")
 _BOX_SIZE = re.compile(rf" ?(?:to|spread){_LENGTH} ?")
 _BREAK_SIZE = re.compile(rf"\*?\[{_LENGTH}\]|\*")
-_CODE = re.compile(r" ?(?:[0-9]{1,7}|'[0-7]{1,7}|\"[0-9A-F]{1,6}|`.?) ?")
+_CODE = re.compile(r" ?(?:[0-9]{1,7}|'[0-7]{1,7}|\"[0-9A-F]{1,6}|x[0-9A-Fa-f]{1,6}|`.?) ?")
 # Positions of the accents in TeX's text fonts, for \accent.
 _ACCENT_SLOTS = dict(zip((18, 19, 20, 21, 22, 23, 24, 94, 95, 125, 126, 127), "`'vu=rc^.H~\"", strict=True))
 _DRAWN_MARK = re.compile(rf"(?:{'|'.join(map(re.escape, symbols.DRAWN_MARKS))})(?=[}}\\])")
@@ -298,7 +298,7 @@ class Typesetter:
 
     def _character_code(self, command: str) -> None:
         stream = self._stream
-        if command in (r"\symbol", r"\unicode"):  # dblp writes the second
+        if command in (r"\symbol", r"\unicode"):  # dblp and arXiv write the second
             stream.push(stream.argument())
         digits = stream.match(_CODE).strip(" ")
         if digits == "`" and len(stream.peek()) == 2 and stream.peek()[0] == "\\":
@@ -306,8 +306,8 @@ class Typesetter:
         if digits in ("", "`"):
             self._print(command[1:])
             return
-        base = {"'": 8, '"': 16}.get(digits[0], 10)
-        code = ord(digits[1]) if digits[0] == "`" else int(digits.lstrip("'\""), base)
+        base = {"'": 8, '"': 16, "x": 16}.get(digits[0], 10)
+        code = ord(digits[1]) if digits[0] == "`" else int(digits.lstrip("'\"x"), base)
         if command == r"\accent":
             if code in _ACCENT_SLOTS:
                 self._accent("\\" + _ACCENT_SLOTS[code])

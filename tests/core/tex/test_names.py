@@ -235,3 +235,10 @@ def test_any_text_is_read(value):
     assert names == [parse_name(value[start:end]) for start, end in split_names(value)]
     shown = [display_names(value), short_names(value), surname_key(value), *map(last_first, names)]
     assert not any("\n" in text for text in shown)
+
+
+@pytest.mark.parametrize(
+    "value", ["Oru, Pia M.", "Pia Oru-Lind and Lind, U. and J.-P. Horn and Berg, A", "Pia And Oru"]
+)
+def test_plain_names_sort_as_they_do_when_parsed(value):
+    assert surname_key(value) == surname_key(value.replace(" ", "  "))

@@ -241,3 +241,7 @@ def test_any_text_converts(tex, preamble):
         assert "".join(span.text for span in to_spans(tex, macros)) == text
     spelled = to_tex(tex)
     assert spelled.count("{") - spelled.count("}") == tex.count("{") - tex.count("}")
+
+
+def test_a_character_code_in_hexadecimal():
+    assert to_unicode(r"1\unicode{x2013}2") == "1–2"
