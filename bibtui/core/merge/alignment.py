@@ -143,8 +143,10 @@ def _likeness(old: Unit, new: Unit, renamed_to: str | None) -> float:
     differing -= {name for name in differing if any(references_in(name, old.fields[name]))}
     share = len(same) / max(len(old.fields.keys() | new.fields.keys()), 1) + ("title" in same)
     if old.name and (renamed_to or old.name) == new.name:
-        another_work = {"title", "author"} <= differing and len(differing) > len(same)
-        another_work = another_work and not old.resembles(new, "title")
+        another_work = {"title", "author"} <= differing and not old.resembles(new, "title")
+        if len(differing) <= len(same):  # a journal and year are easily shared
+            is_telling = len(old.title_words) >= _TELLING_WORDS and same.isdisjoint(("doi", "pages"))
+            another_work = another_work and is_telling and not old.shares_words(new, "title", "author")
         return 0 if another_work else share + (0.2 if renamed_to else 0.3)
     if same and len(differing) * 2 <= len(same) and not differing & IDENTIFYING:
         return share

@@ -131,7 +131,8 @@ def _slots(canvas: SideChanges, incoming: SideChanges) -> list[Slot]:
         waiting.setdefault(mark, []).append(at)
     twins = {at: waiting[mark].pop() for at, mark in _marks(incoming) if waiting.get(mark)}
     first = OneWinner(incoming, canvas, "theirs", needed, twins)
-    untroubled = not (first.conflicts or needed or canvas.renamed or incoming.renamed)
+    renamed = canvas.renamed or incoming.renamed or canvas.aliases or incoming.aliases
+    untroubled = not (first.conflicts or needed or renamed)
     second = first if untroubled else OneWinner(incoming, canvas, "ours", needed, twins)
     pairs = _paired(first.units, second.units)
     places = [unit for one, other in pairs if (unit := one or other)]

@@ -46,6 +46,31 @@ class SideChanges:
         """By index in the side, the name of each new entry and macro."""
         return {at: name for at in self.branch.fate.added if (name := Unit(self.units[at]).name)}
 
+    @cached_property
+    def aliases(self) -> dict[str, int]:
+        """Each key that it has newly put in an `ids` field, with the index of that entry."""
+        before = {self.kept[origin]: self.base[origin] for origin in self.edited}
+        return {
+            alias: at
+            for at in (*before, *self.branch.fate.added)
+            if (aliases := _aliases_in(self.units[at]))
+            for alias in aliases - _aliases_in(before.get(at, ""))
+        }
+
+    def contested_aliases(self, other: "SideChanges") -> dict[str, int]:
+        """Those of `aliases` that the other side has given to another work, as its key or its alias."""
+        if not self.aliases:
+            return {}
+        claims = {name: at for at, name in other.added.items()} | other.aliases
+        claims |= {name: other.kept[origin] for origin, name in other.renamed.items()}
+        same = {at: other.kept.get(origin) for origin, at in self.kept.items()}
+        return {
+            alias: at
+            for alias, at in self.aliases.items()
+            if alias in claims and same.get(at) != claims[alias]
+            if not Unit(self.units[at]).is_same_work(Unit(other.units[claims[alias]]))
+        }
+
     def needs(self, other: "SideChanges") -> set[int]:
         """The origins that the other side removed or renamed, and that this side has new uses of."""
         gone = (other.removed | other.renamed.keys()) & self.kept.keys() - self.renamed.keys()
@@ -76,6 +101,11 @@ class SideChanges:
         return {origin for origin in self.edited if self._insists(origin, other)}
 
 
+def _aliases_in(text: str) -> set[str]:
+    ids = Unit(text).fields.get("ids", "") if "ids" in text.lower() else ""
+    return set(split_keys(ids.strip("{}").lower()))
+
+
 class Concession(NamedTuple):
     """The loser's branch in agreement with the winner's keys."""
 
@@ -91,6 +121,7 @@ def concede(loser: SideChanges, winner: SideChanges, needed: set[int]) -> Conces
     contested = (both_renamed - agreed) | (needed & winner.kept.keys())
     claims = contested | winner.insisted(loser) | (winner.renamed.keys() - agreed)
     held, new = {winner.unit(origin).name for origin in claims}, set(winner.added.values())
+    held.update(winner.contested_aliases(loser))
     # An entry that gets its old key back may push another out of it in turn.
     while pushed := {
         origin
@@ -100,6 +131,8 @@ def concede(loser: SideChanges, winner: SideChanges, needed: set[int]) -> Conces
         contested |= pushed
         held |= {winner.unit(origin).name for origin in pushed}
     units, renames = list(loser.units), {}
+    for alias, at in loser.contested_aliases(winner).items():
+        units[at] = _without_alias(units[at], alias)
     for origin in contested & loser.kept.keys():
         own, wanted = loser.unit(origin).entry, winner.unit(origin).entry
         if own and wanted:
@@ -113,6 +146,14 @@ def concede(loser: SideChanges, winner: SideChanges, needed: set[int]) -> Conces
             units[at] = redirected(_doing_without(units[at], gone), renames)
     displaced = {at for at, name in loser.added.items() if name in held and name not in new}
     return Concession(Branch(units, loser.branch.fate), displaced)
+
+
+def _without_alias(text: str, alias: str) -> str:
+    left = [key for key in split_keys(Unit(text).fields["ids"].strip("{}")) if key.lower() != alias]
+    try:
+        return with_parts(text, {"ids": f"{{{', '.join(left)}}}" if left else None})
+    except EditError:
+        return text
 
 
 def _doing_without(text: str, gone: Mapping[str, Unit]) -> str:

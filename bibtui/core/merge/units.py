@@ -185,6 +185,10 @@ class Unit:
         words = _words(self.fields.get(name, "")), _words(other.fields.get(name, ""))
         return len(words[0] & words[1]) * 3 >= max(*map(len, words), 1) * 2
 
+    def shares_words(self, other: "Unit", *names: str) -> bool:
+        """Whether any of these fields has a word in common with the other's."""
+        return any(_words(self.fields.get(name, "")) & _words(other.fields.get(name, "")) for name in names)
+
     def is_same_work(self, other: "Unit") -> bool:
         """Whether two entries surely describe one work, so that their fields may be joined."""
         mine, theirs = self.fields, other.fields

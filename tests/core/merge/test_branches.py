@@ -370,3 +370,45 @@ def test_one_work_added_under_two_keys_stays_twice_and_is_told():
 def test_an_order_that_is_given_up_is_told():
     _, conflicts, notes = merge_branches(BASE, bib(B, A, P), bib(A, P, B))
     assert (conflicts, notes) == ([], ["both sides changed the order of the file; ours is kept"])
+
+
+def with_ids(text, ids):
+    return text.replace("  year", f"  ids = {{{ids}}},\n  year")
+
+
+@pytest.mark.parametrize(
+    "theirs",
+    [bib(A, B, P, X), bib(A, B.replace("{b,", "{x,"), P), bib(A, with_ids(B, "x"), P)],
+    ids=["a new entry", "a rename", "an alias"],
+)
+@pytest.mark.parametrize("turned", [False, True])
+def test_an_alias_that_the_other_side_gives_to_another_work_conflicts(theirs, turned):
+    sides = [bib(with_ids(A, "old, x"), B, P), theirs][:: -1 if turned else 1]
+    merged = merge_branches(BASE, *sides)
+
+    def reached(text):
+        found = works(text)
+        return [
+            each["title"] for key, each in found.items() if "x" in (key, *each.get("ids", "").split(", "))
+        ]
+
+    assert merged.conflicts
+    assert [reached(taking(side, merged.text)) for side in (0, 1)] == list(map(reached, sides))
+    assert all("old" in works(taking(side, merged.text))["a"]["ids"] for side in (0, 1))
+
+
+@pytest.mark.parametrize("theirs", [bib(with_ids(A, "x"), B, P, Y), bib(A, B, P, A.replace("{a,", "{x,"))])
+def test_an_alias_for_the_same_work_does_not_conflict(theirs):
+    assert merge_branches(BASE, bib(with_ids(A, "x"), B, P), theirs).conflicts == []
+
+
+def test_another_work_in_the_same_journal_and_year_takes_no_field_of_the_first():
+    def version(**fields):
+        return entry(
+            "a", **{"author": "Oru", "title": "Moss of the north", "journal": "J", "year": 1} | fields
+        )
+
+    replaced = version(author="Zed", title="Quantum gravity")
+    merged = merge_branches(version(), replaced, version(doi="10.1/moss"))
+    assert merged.conflicts
+    assert works(taking(0, merged.text)) == works(replaced)
