@@ -47,6 +47,14 @@ class Style(NamedTuple):
     certain: bool = True
 
 
+class WrittenFile(NamedTuple):
+    """A file that stands in the paper."""
+
+    text: str
+    overwrites: bool
+    """Whether each run writes it anew."""
+
+
 @dataclass(eq=False)
 class FileFacts:
     """One file's citations, and the files it names."""
@@ -62,6 +70,8 @@ class FileFacts:
     """Those of `bibliographies` that each chapter or section reads by itself."""
     bibliography_patterns: list[str] = field(default_factory=list)
     """Names with wildcards."""
+    written_files: dict[str, WrittenFile] = field(default_factory=dict)
+    """By name, those that LaTeX's `filecontents` makes."""
     labels: set[str] = field(default_factory=set)
     """Names that look like citations when referred to, but are the manuscript's own."""
     cites_all: bool = False

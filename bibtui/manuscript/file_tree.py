@@ -31,6 +31,7 @@ class FileTree:
         """The main file comes first."""
         self.bibliographies = walk.bibliographies
         self.readings = walk.readings
+        self.other_keys = walk.other_keys
         self.warnings = walk.warnings
         self.unreadable = walk.unreadable
         """The warnings about files that exist, and may hold citations."""

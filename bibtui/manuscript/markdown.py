@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from bibtui.manuscript.facts import FileFacts, Include, KeySpan, Reader, blank
 from bibtui.manuscript.latex.reader import LatexReader
+from bibtui.manuscript.other_bibliographies import csl_yaml_keys
 from bibtui.manuscript.yaml_text import yaml_values
 
 _KEY = r"\w++(?:[:.#$%&+?<>~/-]\w++|[:/](?=/))*+"
@@ -91,7 +92,7 @@ class MarkdownReader(Reader):
         for label in _LABEL_DEFINITION.findall(text):
             facts.labels.update((label, label[0].upper() + label[1:]))
         for references in _OWN_REFERENCES.findall(metadata):
-            facts.labels.update(re.findall(r"""^[ -]++id: *+["']?([^\s"']++)""", references, re.MULTILINE))
+            facts.labels.update(csl_yaml_keys(references))
         outside_latex = blank(prose, (found.span() for found in _LATEX_COMMAND.finditer(prose)))
         for citation in citations:
             key, start, end = citation["key"], *citation.span("key")

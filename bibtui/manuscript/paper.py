@@ -68,6 +68,8 @@ class Manuscript:
         self.cites_all = any(facts.cites_all for facts in all_facts)
         self._uses_bibtex = any(s.uses_bibtex for s in all_facts) and not any(s.uses_biber for s in all_facts)
         self.labels = {label for facts in all_facts for label in facts.labels}
+        """The keys that reach something other than an entry of `bibliographies`."""
+        self.labels.update(*(tree.other_keys for tree in trees))
         self.readings = [reading for tree in trees for reading in tree.readings]
         self._toolchain: Toolchain | None = None
         self._sites = {

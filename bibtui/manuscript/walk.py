@@ -4,6 +4,7 @@ import glob
 import os
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import chain, islice
 from pathlib import Path
@@ -13,13 +14,13 @@ from bibtui.core.encoding import Encoding, readable
 from bibtui.core.errors import FileError
 from bibtui.core.storage.files import Signature, is_same_path, signature
 from bibtui.core.syntax.grammar import LINE_BREAK
-from bibtui.manuscript.facts import FileFacts, Include, KeySpan, Reader
+from bibtui.manuscript.facts import FileFacts, Include, KeySpan, Reader, WrittenFile
 from bibtui.manuscript.locating import first_file, listed_folders, on_search_path
 from bibtui.manuscript.manuscript_file import FORMATS, Format, ManuscriptFile, new_reader, read_text
+from bibtui.manuscript.other_bibliographies import SUFFIXES, keys_in
 from bibtui.manuscript.projects import book_chapters, project_file
 from bibtui.manuscript.yaml_text import yaml_values
 
-_OTHER_BIBLIOGRAPHIES = (".json", ".yaml", ".yml", ".ris", ".xml", ".bltxml")
 _PACKAGE_SUFFIXES = (".sty", ".cls")
 _MOST_SEARCHES = 50
 _MOST_MATCHES = 1000
@@ -62,6 +63,8 @@ class Walk:
         """The warnings about files that exist, and may hold citations."""
         self.absent: list[str] = []
         """The warnings about files that are named, and not there."""
+        self.other_keys: set[str] = set()
+        """Those of the bibliographies that are not among `bibliographies`."""
         self.stamps: dict[Path, Signature] = {}
         self.project_settings = ""
         """The text of `_quarto.yml` or `_bookdown.yml`."""
@@ -211,17 +214,31 @@ class Walk:
         return None
 
     def _add_bibliography(self, name: str, includer: Path, base: Path) -> Path | None:
-        if name.lower().endswith(_OTHER_BIBLIOGRAPHIES):
-            self.warnings.append(f"{includer}: the bibliography {name} is not a .bib file")
-            return None
         folders, name = self._folders(name, includer, base), self._expand(name)
+        if name.lower().endswith(SUFFIXES):
+            self.warnings.append(f"{includer}: the bibliography {name} is not a .bib file")
+            if found := first_file([name], folders):
+                with suppress(FileError):
+                    self.other_keys.update(keys_in(self._text(found)[0], found.suffix.lower()))
+            return None
         if includer.suffix.lower() in (".aux", ".bcf"):  # which may be in a build folder
             folders.append(includer.parent / "..")
-        if found := first_file([name], folders) or self._search(name, "BIBINPUTS"):
+        written = self._written_file(name)
+        if found := first_file([name], folders) or (None if written else self._search(name, "BIBINPUTS")):
+            if written and written.overwrites:
+                self.warnings.append(f"{includer}: each run writes {name} anew, so changes to that are lost")
             return self._add_found(found)
         self.stamps[folders[0] / name] = signature(folders[0] / name)
-        self.cannot_find(includer, f"the bibliography {name}")
+        if written:
+            self.other_keys.update(keys_in(written.text, ".bib"))
+            self.warnings.append(f"{includer}: {name} is not checked until a run of LaTeX has written it")
+        else:
+            self.cannot_find(includer, f"the bibliography {name}")
         return None
+
+    def _written_file(self, name: str) -> WrittenFile | None:
+        written = (each for file in self.files for each in file.facts.written_files.items())
+        return next((file for own, file in written if self._expand(own) == name), None)
 
     def _add_matching(self, pattern: str, includer: Path) -> None:
         folder, pattern = self.main.parent, self._expand(pattern)

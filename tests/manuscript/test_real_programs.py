@@ -300,3 +300,13 @@ def test_typst(write, form):
     assert sorted(cited_by_typst(paper)) == sorted(cited(paper)) == sorted(map(form.format, keys))
     tree = FileTree(paper)
     assert (tree.bibliographies, tree.warnings) == ([paper.with_name("refs.bib")], [])
+
+
+def test_acronyms_cite_once_they_are_used(write):
+    declarations = r"""
+    \DeclareAcronym{a}{short=A, cite=K, long=aa} \DeclareAcronym{b}{short=B, long=bb, cite = {K,K}}
+    \DeclareAcronym{c}{short=C, long=cc, cite={[see][3]{K}}} \DeclareAcronym{d}{short=D, long=dd, cite=no}
+    """
+    body = r"\Ac{a} \acf{b} \acsp{c} \hyperlink{cite.no}{here}"
+    paper = rf"\documentclass{{article}}\usepackage{{natbib,hyperref,acro}}{declarations}"
+    check_latex(write, {"p.tex": rf"{paper}\begin{{document}}{body}\end{{document}}"})

@@ -22,6 +22,7 @@ from bibtui.core.tex.citations import (
 )
 from bibtui.manuscript.facts import FileFacts, Include, Package, Reader, Style, after
 from bibtui.manuscript.generated import bibtex_files
+from bibtui.manuscript.latex.acronyms import Acronyms
 from bibtui.manuscript.latex.definitions import Definitions
 from bibtui.manuscript.latex.macros import (
     DEFINER,
@@ -35,7 +36,7 @@ from bibtui.manuscript.latex.macros import (
     read_definition,
 )
 from bibtui.manuscript.latex.passage import Passage, Piece, joined
-from bibtui.manuscript.latex.skipping import Nesting, Skipper
+from bibtui.manuscript.latex.skipping import Nesting, Skipper, written_files
 
 _INPUTS = {"input", "include", "subfile", "subfileinclude", "includestandalone", "cbinput"}
 _OPTIONAL_INPUTS = {"InputIfFileExists", "@input", "@input@"}
@@ -67,6 +68,7 @@ _KEYS_IN_PACKAGE = {
     "multibbl": {"cite": KeyArguments(2, 2), "nocite": KeyArguments(2, 2)},
 }
 _MAKES_SETS = re.compile(r"[mM](?:auto|paren|text|foot|super)?cite(?:text)?")
+_LINK_TO_ENTRY = re.compile(r"\{cite\.(?:[0-9]++@)?([^\s{}\\#]++)\}")
 _BARE_FILE = re.compile(r'[ \t]++("[^"\r\n]++"|[^\s{}\\]++)')
 _NEXT_CHARACTER = re.compile(r"\s*+\S")
 _NOT_OF_A_NAME = re.compile(r'"|\\subfix\b|\\string\s*+|\\detokenize|\\currfiledir\s*+|[{}]')
@@ -106,6 +108,7 @@ class LatexReader(Reader):
         super().__init__()
         self._skipper = Skipper()
         self._definitions = Definitions(_is_built_in)
+        self._acronyms = Acronyms()
         self._special_keys: dict[str, KeyArguments] = {}
         self._packages: set[str] = set()
         self._used: set[str] = set()
@@ -117,11 +120,13 @@ class LatexReader(Reader):
         self._keys_found = 0
 
     def read(self, text: str, facts: FileFacts) -> Iterator[Include]:
+        facts.written_files.update(written_files(text))
         return self.read_obeyed(self._skipper.obeyed(text, facts.is_package), facts)
 
     def read_obeyed(self, text: str, facts: FileFacts) -> Iterator[Include]:
         """Like `read`, for text that has no comments or verbatim parts."""
         self._budget += _BUDGET_PER_CHARACTER * len(text)
+        self._acronyms.note_uses(text)
         nesting = Nesting(text) if self._next_file_is_certain else None
         return self._run(Passage(text, (Piece(0, facts, 0),)), _Context(facts, nesting))
 
@@ -135,6 +140,7 @@ class LatexReader(Reader):
             if not macro.in_package or (may_cite(macro.body.text) and "@" not in macro.body.text):
                 context = _Context(macro.body.pieces[0].facts, obeyed=called and not macro.in_package)
                 list(self._run(macro.body, context))
+        self._acronyms.record_keys()
 
     def _run(self, passage: Passage, context: _Context) -> Iterator[Include]:
         position = 0
@@ -154,6 +160,10 @@ class LatexReader(Reader):
                 if not _is_built_in(own := declared[declared.lastindex or 0]):
                     definitions.add_name(own, _DECLARES_CITING_COMMAND[name])
                 position = declared.end()
+            elif name == "DeclareAcronym":
+                self._acronyms.declare(passage, position)
+            elif name == "hyperlink" and (target := _LINK_TO_ENTRY.match(passage.text, position)):
+                passage.record_key(*target.span(1), cites=False)
             elif name in _CHOICES and context.expanding:
                 position = yield from self._take_both_branches(passage, name, position, context)
             elif name == "document" and command[2]:

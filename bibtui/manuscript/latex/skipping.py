@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from bibtui.manuscript.facts import blank
+from bibtui.manuscript.facts import WrittenFile, after, blank
 
 _VERBATIM = frozenset(
     {"verbatim", "Verbatim", "BVerbatim", "LVerbatim", "SaveVerbatim", "VerbatimOut", "spverbatim"}
@@ -30,6 +30,18 @@ _NESTING = re.compile(
     rf"\\(?:(?:newif\s*+\\|(?:begin|end)\{{document\}})|(?P<open>{_IF}|begin(?:group)?\b)"
     r"|(?P<close>(?:fi|end(?:group)?)\b(?!@))|.)|(?P<open_brace>\{)|(?P<close_brace>\})"
 )
+_FILECONTENTS = re.compile(
+    r"^[ \t]*+\\begin\{filecontents\*?\}\s*+(?P<options>\[[^\]]*+\])?\s*+\{(?P<name>[^{}]++)\}", re.MULTILINE
+)
+
+
+def written_files(text: str) -> Iterator[tuple[str, WrittenFile]]:
+    """What each `filecontents` environment writes, with its name."""
+    position = 0
+    while found := _FILECONTENTS.search(text, position):
+        position = after(text, "\\end{filecontents", found.end())
+        overwrites = re.search("overwrite|force", found["options"] or "") is not None
+        yield found["name"].strip(), WrittenFile(text[found.end() : position], overwrites)
 
 
 class Skipper:
