@@ -9,7 +9,7 @@ from bibtui.core.model.datamodel import NAME_FIELDS
 from bibtui.core.tex import to_tex, to_unicode
 from bibtui.core.tex.casing import change_case
 from bibtui.core.tex.spelling import spellings
-from bibtui.core.text import Replacement
+from bibtui.core.text import Replacement, replace
 from bibtui.lint.latex.letters import built_letter, suits_every_engine
 from bibtui.lint.value import UNUSED, Value
 
@@ -54,7 +54,7 @@ def respelt(
     depths = list(accumulate(((each == "{") - (each == "}") for each in text), initial=0))
     exposed = {each for each in capitals if not depths[each.start] and not _opens_sentence(text, each.start)}
     spelt = [each._replace(text=f"{{{each.text}}}") if each in exposed else each for each in spelt]
-    return spelt, safe and _kept_capitals(_applied(text, spelt)) >= _kept_capitals(text)
+    return spelt, safe and _kept_capitals(replace(text, spelt)) >= _kept_capitals(text)
 
 
 def _with_space(value: Value, spelt: Replacement) -> Replacement:
@@ -118,12 +118,6 @@ def _in_address(value: Value, spelt: Sequence[Replacement]) -> bool:
 
 def _opens_sentence(text: str, at: int) -> bool:
     return at == 0 or bool(re.search(r":\s+\Z", text[max(at - 40, 0) : at]))
-
-
-def _applied(text: str, replacements: Sequence[Replacement]) -> str:
-    ends = [0, *(each.end for each in replacements)]
-    pieces = (text[end : each.start] + each.text for end, each in zip(ends, replacements, strict=False))
-    return "".join(pieces) + text[ends[-1] :]
 
 
 def _kept_capitals(title: str) -> int:

@@ -57,6 +57,8 @@ def test_findings_in_each_dialect(source, bibtex, biblatex):
 
 
 SAFE = [
+    ("note={Oru\x92s bog, 1990\x961995}", "note={Oru's bog, 1990--1995}"),
+    ("note={Oru,%\n Lind}", "note={Oru,\n Lind}"),
     ("author={Oru, P., Lind, U., \\& Horn, M.}", "author={Oru, P. and Lind, U. and Horn, M.}"),
     ("pages={23–-26}", "pages={23--26}"),
     ("month=Sept", "month=sep"),
@@ -90,6 +92,7 @@ SAFE = [
     ("note={H_2O at 10^{3} K in file_1}", "note={H$_{2}$O at 10$^{3}$ K in file\\_1}"),
 ]
 UNSAFE = [
+    ("note={The \x0crst e\x1bect}", "note={The first effect}"),
     ("author={Oru，Pia}", "author={Oru, Pia}"),
     ("note={The |moss| package}", "note={The {$|$}moss{$|$} package}"),
     ("""note={The "we say 'moss'" tale}""", "note={The ``we say `moss'{''} tale}"),
@@ -288,3 +291,7 @@ def test_a_related_entry_is_missed_when_it_goes():
     assert linter.all_findings() == []
     linter.follow(database.apply(Change("Remove", editing.remove_blocks(database.entries[1:]))))
     assert [each.message for each in linter.all_findings()] == ["no entry has the key b"]
+
+
+def test_no_fix_hides_that_a_letter_was_lost():
+    assert [each.fix for each in lint("@misc{a, note={d\x8ependance}}", "invisible-character")] == [None]

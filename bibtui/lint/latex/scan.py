@@ -25,7 +25,7 @@ _TOKEN = re.compile(r"\\([A-Za-z]++|.?)|\$\$?+|[{}_^]", re.DOTALL)
 _GAP = re.compile(r"\*?\s*+(?:\[[^][{}]{0,100}+\])*+")
 _SCRIPT_ARGUMENT = re.compile(r"\s*+(?:\\[A-Za-z]++|\\?.)?", re.DOTALL)
 _BRANCH_END = re.compile(r"\\(?:else|fi)(?![A-Za-z])")
-_CLOSERS = {"$": "$", "$$": "$$", "\\(": "\\)", "\\[": "\\]"}
+MATH_CLOSERS = {"$": "$", "$$": "$$", "\\(": "\\)", "\\[": "\\]"}
 # Unlike the font commands, these do not bring their own braces.
 _NO_SCRIPT = frozenset({"\\mbox", "\\hbox", "\\sqrt"})
 # A command that directly follows one of these is not set as text.
@@ -76,7 +76,7 @@ class Scan:
         skipped, position = dict(verbatim), 0
         while token := _TOKEN.search(text, position):
             position = token.end()
-            if token[0] in _CLOSERS or token[0] in ("\\)", "\\]"):
+            if token[0] in MATH_CLOSERS or token[0] in ("\\)", "\\]"):
                 self._math_sign(token)
             elif token[1] is not None:
                 position = max(self._command(token), skipped.get(token.start(), 0))
@@ -133,7 +133,7 @@ class Scan:
         self._groups.append(_Group(mode, "{", at, arguments, is_script=at == self._script_at))
 
     def _close(self, at: int) -> None:
-        while self._groups[-1].opener in _CLOSERS:
+        while self._groups[-1].opener in MATH_CLOSERS:
             formula = self._groups.pop()
             self._fault("open math", formula.start, len(formula.opener))
         if len(self._groups) == 1:
@@ -153,13 +153,13 @@ class Scan:
 
     def _math_sign(self, token: re.Match[str]) -> None:
         sign, group = token[0], self._groups[-1]
-        closer = _CLOSERS.get(group.opener)
+        closer = MATH_CLOSERS.get(group.opener)
         if sign == closer or {sign, closer} == {"$", "\\)"}:
             self._end_group()
         elif sign == "$$" and closer == "$":  # one formula ends where the next begins
             self._end_group()
             self._groups.append(_Group("math", "$", token.start() + 1))
-        elif sign in _CLOSERS and group.mode != "math":
+        elif sign in MATH_CLOSERS and group.mode != "math":
             self._groups.append(_Group("math", sign, token.start()))
         else:
             self._fault("stray closer", token.start(), len(sign))

@@ -36,6 +36,11 @@ _GARBLED = (
 )
 _INVISIBLE = "[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\xad\u200b-\u200f\u2028-\u202e\u2060-\u2069\ufeff]"
 _SPACING_ACCENTS = {"¨": "\u0308", "´": "\u0301", "˜": "\u0303", "ˆ": "\u0302", "¸": "\u0327", "ˇ": "\u030c"}
+# Windows-1252's marks that were read as Latin-1, and the places of TeX's ligatures in text from a PDF.
+_WINDOWS_PUNCTUATION = {"\x91": "`", "\x92": "'", "\x93": "``", "\x94": "''", "\x96": "--", "\x97": "---"}
+_LIGATURES = dict(
+    zip("\x0b\x0c\x0e\x1b\x1c\x1d\x1e", ("ff", "fi", "ffi", "ff", "fi", "fl", "ffi"), strict=True)
+)
 _DIRECTION_OR_JOINER = "\u200c\u200d\u200e\u200f\u202a\u202b\u202c\u2066\u2067\u2068\u2069"
 _SCRIPTS_THAT_NEED_THEM = "[\u0590-\u0dff\u1000-\u109f\u1780-\u18af\ufb1d-\ufdff\U0001f000-\U0001faff]"
 
@@ -140,7 +145,9 @@ def detached_accent(value: Value) -> ValueProblem | None:
     """A value holds a zero-width or control character
     These come with text copied from PDFs and web pages. Most stop pdfLaTeX; otherwise it is a warning, as
     they break links and defeat searches. The joiners and direction marks of scripts that need them are left
-    alone. The fix is unsafe in a url, and for a control character, which may stand for a lost ligature.""",
+    alone. A control character often stands for a quote, a dash or a ligature, which the fix writes;
+    in a word, any other has no fix, as a letter was lost. The fix is unsafe in a url, and where it
+    guesses.""",
     "@misc{a, title = {Ti\u200bdes}}",
     fields=_TEXT | KEY_FIELDS | {"doi", "url", "eprint"},
     trigger=_INVISIBLE,
@@ -151,21 +158,41 @@ def invisible_character(value: Value) -> ValueProblem | None:
     found = [each for each in re.finditer(_INVISIBLE, text) if each[0] not in needed]
     if not found:
         return None
-    replacements = [Replacement(*each.span(), " " if each[0].isspace() else "") for each in found]
+    replacements = [Replacement(*each.span(), _in_place_of(each)) for each in found]
     in_address = (is_verbatim(value.field) and value.field != "doi") or (
         value.field == UNUSED and "/" in text
     )
-    safe = not in_address and all(
-        each[0] > "\x9f" and value.typeset[each.start()] != HIDDEN for each in found
-    )
+    safe = not in_address and all(_is_sure(each) and value.typeset[each.start()] != HIDDEN for each in found)
     after = text[: found[0].start()][-200:].split()[-1:]
     where = f'after "{after[0][-20:].replace(HIDDEN, "")}"' if after else "at the start"
+    description = f"Write {replacements[0].text}" if replacements[0].text.strip() else "Remove it"
     problem = mended(
-        f"an invisible {named(found[0][0])} stands {where}", "Remove it", replacements, safe=safe
+        f"an invisible {named(found[0][0])} stands {where}", description, replacements, safe=safe
     )
+    if any("\x80" <= each[0] <= "\x9f" and _is_in_word(each) and not _in_place_of(each) for each in found):
+        problem = problem._replace(repair=None)
     if value.field in PRINTED and value.setup.is_pdflatex and any(_stops(value, each[0]) for each in found):
         return problem._replace(harm="printed")
     return problem._replace(severity="warning")
+
+
+def _is_in_word(found: re.Match[str]) -> bool:
+    around_it = found.string[: found.start()][-1:] + found.string[found.end() :][:1]
+    return len(around_it) == 2 and around_it.isalpha()
+
+
+def _in_place_of(found: re.Match[str]) -> str:
+    if found[0] in _LIGATURES and found.string[found.end() :][:1].islower():
+        return _LIGATURES[found[0]]
+    return _WINDOWS_PUNCTUATION.get(found[0], " " if found[0].isspace() else "")
+
+
+def _is_sure(found: re.Match[str]) -> bool:
+    """In a word, Windows' punctuation may as well be a letter of the Macintosh's encoding."""
+    if found[0] not in _WINDOWS_PUNCTUATION:
+        return found[0] > "\x9f"
+    before, after = found.string[: found.start()][-1:], found.string[found.end() :][:2]
+    return not (before + after[:1]).strip(" 0123456789") or (found[0] == "\x92" and after.rstrip() == "s")
 
 
 def _visible(value: Value) -> str:

@@ -19,7 +19,8 @@ from bibtui.lint.relations import POINTERS, Relations
 from bibtui.lint.rule import BlockProblem, Fix, Place, Question, block_rule, excerpt, has_any
 from bibtui.lint.spelling import NearKeys, is_same_name
 
-_LINKS = ("crossref", "xdata")
+LINKS = frozenset({"crossref", "xdata"})
+"""The fields through which an entry inherits."""
 
 
 @block_rule(
@@ -47,7 +48,7 @@ def crossref_missing(checked: CheckedBlock) -> Iterator[BlockProblem]:
             yield _report_miscased(checked, place, key, parent)
         elif field != "crossref" and parent.type != "xdata":
             yield BlockProblem(place, f"Biber takes nothing from {excerpt(key)}, as it is no @xdata entry")
-        elif field not in _LINKS:
+        elif field not in LINKS:
             yield from _check_field_references(checked, place, key, parent)
 
 
@@ -108,7 +109,7 @@ def _which(checked: CheckedBlock, key: str, near: Sequence[str] = ()) -> Questio
 def _redirecting(checked: CheckedBlock, old: str, new: str, *, safe: bool) -> Fix | None:
     if checked.block.document.encoding.lacks(new) or unpaired_braces(new):
         return None
-    if "-" in new and any(field not in _LINKS for field, _ in checked.links):
+    if "-" in new and any(field not in LINKS for field, _ in checked.links):
         return None  # in xdata=key-field, the hyphen would end the key
     return Fix(
         f"Write {new}", safe, references.redirect, checked.entry, lambda key: new if key == old else key

@@ -14,28 +14,19 @@ from bibtui.lint.rules.markup import around
 from bibtui.lint.styles import LABELS_WITH_RAW_YEAR, has_style
 from bibtui.lint.value import PRINTED, Value, ValueProblem, command_names, mended
 
-_TEXT_ACCENTS = dict(
-    pair.split(":")
-    for pair in [
-        "acute:'",
-        "grave:`",
-        "hat:^",
-        "tilde:~",
-        "bar:=",
-        "breve:u",
-        "dot:.",
-        'ddot:"',
-        "check:v",
-        "mathring:r",
-    ]
-)
-_TEXT_FONTS = {
-    "mathrm": "textrm",
-    "mathit": "textit",
-    "mathbf": "textbf",
-    "mathsf": "textsf",
-    "mathtt": "texttt",
+_TEXT_ACCENTS = {
+    "acute": "'",
+    "grave": "`",
+    "hat": "^",
+    "tilde": "~",
+    "bar": "=",
+    "breve": "u",
+    "dot": ".",
+    "ddot": '"',
+    "check": "v",
+    "mathring": "r",
 }
+_TEXT_FONTS = {f"math{font}": f"text{font}" for font in ("rm", "it", "bf", "sf", "tt")}
 _TAKES_ARGUMENT = re.compile(
     r"math(?:rm|it|bf|sf|tt|cal|bb|frak|scr)|boldsymbol|sqrt|wide\w+|vec|overline|[dt]?frac"
 )

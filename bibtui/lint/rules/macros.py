@@ -19,13 +19,13 @@ from bibtui.lint.checked_block import CheckedBlock
 from bibtui.lint.field_reader import MacroUse
 from bibtui.lint.ignoring import IGNORE
 from bibtui.lint.rule import BlockProblem, Fix, Place, Question, Severity, block_rule, excerpt
+from bibtui.lint.rules.crossrefs import LINKS
 from bibtui.lint.rules.dates import is_month, month_macro_for
 from bibtui.lint.rules.fields import READ_BY_STYLES
 from bibtui.lint.spelling import is_same_name, similar_names
 
 # Searching for the nearest name takes time in proportion to the names there are.
 _MOST_CANDIDATES = 5000
-_LINKS = frozenset({"crossref", "xdata"})
 # Here a bare word is far more often a macro from another file than text that lacks its braces.
 _ABBREVIATED = frozenset({"journal", "journaltitle", "booktitle", "series", "month"})
 _PLAIN_WORD = re.compile(r"[A-Z](?=[a-z]*[aeiouy])[a-z]{3,}")
@@ -80,10 +80,10 @@ def _report_undefined(checked: CheckedBlock, piece: Piece, use: MacroUse) -> Blo
             place, f"{word} is used before its @string", _hoist(definitions[0][0], block), (), severity
         )
     as_text = writing(f"Make it text: {{{word}}}", f"{{{piece.text}}}")
-    if use.field in _LINKS and use.alone and isinstance(block, Entry):
+    if use.field in LINKS and use.alone and isinstance(block, Entry):
         # A parent with links of its own might lead back here.
         parent = checked.database.first_with_key(use.macro)
-        as_text.safe = bool(parent and parent.key == piece.text and _LINKS.isdisjoint(parent.fields))
+        as_text.safe = bool(parent and parent.key == piece.text and LINKS.isdisjoint(parent.fields))
         return BlockProblem(place, f"without braces, {word} reads as nothing, not as a key", as_text)
     if use.alone and "://" in piece.text:
         return BlockProblem(place, "without braces, the address reads as nothing", as_text, (), severity)

@@ -43,6 +43,8 @@ _FORMULA = (
 _ELEMENTS = r"(?:\b|[0-9])(?:[HCNOS]|Cl|Fe|Al|Si|Ti|Cu|Ca|Na|Mg|Mn|Mo|Zn|Ba|Bi|Se|Te){1,3}\}?\Z"
 # A command of the author's own may take its argument verbatim.
 _IN_OWN_COMMAND = re.compile(r"\\(?!emph|text|mkbib|enquote|mbox)[a-zA-Z]{2,}\{[^{}]*\Z")
+# After a comma or a command's argument, a % that ends the line is no percent sign.
+_LINE_JOINER = re.compile(r"(?:(?<=[,{])|(?<=[^0-9]\}))%[ \t]*+[\r\n]")
 _HARM = {
     "&": "stops LaTeX",
     "#": "stops LaTeX",
@@ -131,6 +133,8 @@ def unescaped_special(value: Value) -> ValueProblem | None:
             safe = safe and _is_plainly_script(value, start, script)
         elif found[2] in ("&", "#", "_") and re.search(r"(?<!\\)\\\\\Z", text[max(start - 3, 0) : start]):
             replacements.append(Replacement(start - 1, end, found[2]))  # escaped twice, not a line break
+        elif found[2] == "%" and _LINE_JOINER.match(value.text, start):
+            replacements.append(Replacement(start, end, ""))
         elif found[2]:
             replacements.append(Replacement(start, end, "\\" + found[2] + "{}" * (found[2] == "^")))
             safe = safe and _is_plainly_text(value.text, start)

@@ -9,7 +9,9 @@ from bibtui.core.text import Replacement
 from bibtui.lint.checked_block import CheckedBlock
 from bibtui.lint.rewriting import rewriting
 from bibtui.lint.rule import BlockProblem, Fix, block_rule, excerpt, has_any, value_rule
+from bibtui.lint.rules.shouting import FOREIGN_MINOR_WORDS, MINOR_WORDS
 from bibtui.lint.styles import PRINTS_EPRINT, has_style
+from bibtui.lint.usage.english import SMALL_WORDS
 from bibtui.lint.value import HIDDEN, Value, ValueProblem, mended
 
 _ID = r"(?P<id>[0-9]{4}\.[0-9]{4,5}(?:v[0-9]+)?|[a-z-]{2,10}(?:\.[a-z]{2})?/[0-9]{7}(?:v[0-9]+)?)"
@@ -33,13 +35,9 @@ _SERIAL = (
     r"(?i)\b(?:journal|transactions|series|letters|bulletin|newsletter|notices|review)\b|\. ?conference:"
 )
 
-_SMALL_WORDS = word_set(
-    "a about across against among an and as at between beyond but by for from in into its nor of on or other "
-    "over per the their through to toward towards under upon using versus via vs with within without"
-)
-_FOREIGN_WORDS = word_set(
-    "da dan das de dei del della der des di die do du e el en et fur für i la le les och revista revue sur u "
-    "und van voor y za zhi zur"
+_SMALL_WORDS = MINOR_WORDS | SMALL_WORDS | word_set("as beyond other per using versus vs")
+_FOREIGN_WORDS = FOREIGN_MINOR_WORDS | word_set(
+    "da dan dei della do el en fur i och revista revue sur u van voor za zhi"
 )
 _ENGLISH = (
     r"(?i)\b(?:of|and|the|for|on|journal|letters|reviews?|research|reports|sciences?|studies|systems?|nature|"
