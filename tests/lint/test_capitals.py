@@ -204,6 +204,7 @@ def test_a_command_that_lower_case_destroys_is_reported_once(title):
         "MULTI-LEVEL MORPHOLOGY: A case study of the mosses in northern bogs",
         "The {F}INITE {S}TRING and what it has to say about moss",
         "Book Reviews: LES MOUSSES and other works that were received",
+        "NO TITLE",
         "EDITORIAL: What has become of the bogs",
         "Minutes of the meeting on moss and peat, PROCEEDINGS",
         "Un modulateur et un étage l'Utilisant",

@@ -40,9 +40,11 @@ _GLUED = re.compile(
 _GLUED_SIGN = (
     "text(?:e[nm]dash|quote(?:dbl)?(?:left|right)|quotesingle|degree|underscore|less|greater|registered)"
 )
-_FOREIGN = "|".join((*_BIBLATEX_FORMS, *_WEB_SIGNS, "unicode"))
+# Undefined in LaTeX, but some package may well define them.
+_FOREIGN = (*_BIBLATEX_FORMS, *_WEB_SIGNS, "unicode")
 _MAY_BE_MISSPELT = re.compile(
-    rf"""\\(?:(?:{_GLUED.pattern})[a-z]*+(?![A-Z])|{_GLUED_SIGN}|{_FOREIGN}|[IJ]\b|[^A-Za-z\s'"`^~.=&%#_,/-])"""
+    rf"""\\(?:(?:{_GLUED.pattern})[a-z]*+(?![A-Z])|{_GLUED_SIGN}|{"|".join(_FOREIGN)}|[IJ]\b"""
+    r"""|[^A-Za-z\s'"`^~.=&%#_,/-])"""
 )
 _HAS_CAPITAL = re.compile(r"\\(?<!\{\\)[a-z]*+[A-Z]")
 _COMMAND_OR_GROUP = re.compile(r"\{(?:[^{}]++|\{[^{}]*+\})*+\}|(\\[a-z]*+[A-Z])")
@@ -148,7 +150,7 @@ def misspelt_command(value: Value) -> ValueProblem | None:
     problem = mended(
         f"{message}, and stops LaTeX", f"Write {excerpt(replacements[0].text)}", replacements, safe=safe
     )
-    is_doubtful = value.setup.unknown and (name in _BIBLATEX_FORMS or not safe)
+    is_doubtful = value.setup.unknown and (name in _FOREIGN or not safe)
     return problem._replace(severity="warning" if is_doubtful else None, harm="printed")
 
 

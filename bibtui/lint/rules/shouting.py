@@ -57,6 +57,8 @@ def is_in_capitals(value: Value) -> bool:
 def has_shouted_words(value: Value) -> bool:
     """Whether some of the capitals outside braces may be ordinary words, as in "INVITED TALK: Moss"."""
     text = value.prose
+    if re.fullmatch(r"[A-Z\s]{7,}", text):
+        return True
     if "{" in text or "\\" in text:
         text = _TEX.sub("", _WHOLLY_BRACED.sub("_", text))
     return any(map(_is_prose, _STRETCH.findall(text)))

@@ -125,7 +125,6 @@ async def _fix_many(
     ui: Workspace, kind: str, rules: Sequence[Rule], wanted: Callable[[Finding], bool]
 ) -> bool:
     """Review and apply fixes within the panel's scope. False if there were none."""
-    ui.show_rows(ui.table.entry, patience=float("inf"))
     scope = ui.title_scope if ui.scope.extent == "entry" and not ui.panel.display else ui.scope
     blocks, covers = scope.selection()
 
