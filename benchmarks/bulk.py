@@ -12,15 +12,19 @@ from benchmarks.terminal import Terminal
 
 _BUSY = re.compile(r"(indexing|checking) \d+%")
 _CORNER = re.compile("[╭┏]")
+# What moves by itself: the title bar, and progress bars with their figures.
+_RESTLESS = re.compile(r"\A.*|[━─]+|\d+%| +")
 _BETWEEN_KEYS, _PATIENCE = 0.02, 120
 
 
-def _command(path: Path, checkout: Path | None) -> list[str]:
+def command(path: Path, checkout: Path | None) -> list[str]:
+    """Its journal and view are kept beside the file."""
     # Python looks in the working folder first, so that folder decides which bibtui runs.
-    return ["env", f"--chdir={checkout or Path.cwd()}", sys.executable, "-m", "bibtui", str(path.resolve())]
+    place = [f"--chdir={checkout or Path.cwd()}", f"XDG_STATE_HOME={path.parent}"]
+    return ["env", *place, sys.executable, "-m", "bibtui", str(path.resolve())]
 
 
-def _rest(terminal: Terminal) -> None:
+def rest(terminal: Terminal) -> None:
     """Wait until the file is indexed and checked, so that each figure starts from the same state."""
     for _ in range(2):
         time.sleep(0.5)
@@ -33,14 +37,15 @@ def _ask_for_keyword(terminal: Terminal, keyword: str) -> None:
     terminal.time(keyword, keyword)
 
 
-def _waits(terminal: Terminal, key: str, has_ended: Callable[[str], bool]) -> Iterator[float]:
-    """Start some work. Until it has ended, press Down, and time each key to the next change on the screen."""
+def key_waits(terminal: Terminal, key: str, has_ended: Callable[[str], bool]) -> Iterator[float]:
+    """Start some work. Until it has ended, press Down, and time each key until the screen answers it."""
     deadline = time.perf_counter() + _PATIENCE
-    while not has_ended(before := terminal.screen):
+    while not has_ended(screen := terminal.screen):
         if time.perf_counter() > deadline:
-            raise TimeoutError(f"the work never ended:\n{before}")
+            raise TimeoutError(f"the work never ended:\n{screen}")
+        before = _RESTLESS.sub("", screen)
         terminal.press(key)
-        yield terminal.wait(lambda screen, before=before: screen != before or has_ended(screen))
+        yield terminal.wait(lambda now, before=before: _RESTLESS.sub("", now) != before or has_ended(now))
         key = "Down"
         time.sleep(_BETWEEN_KEYS)
 
@@ -49,9 +54,9 @@ def bulk(original: Path, checkout: Path | None = None) -> Iterator[tuple[str, fl
     """Seconds, and megabytes. With `checkout`, the bibtui in that folder is measured."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(shutil.copy(original, Path(folder, "bulk.bib")))
-        with Terminal(_command(path, checkout)) as terminal:
+        with Terminal(command(path, checkout)) as terminal:
             terminal.wait(lambda screen: re.search(r"bulk\.bib · [\d,]+ entries", screen))
-            _rest(terminal)
+            rest(terminal)
             terminal.time("marked", "*")
             _ask_for_keyword(terminal, "zebra")
             yield "bulk plan", terminal.time("Enter apply", "Enter")
@@ -59,12 +64,12 @@ def bulk(original: Path, checkout: Path | None = None) -> Iterator[tuple[str, fl
                 "bulk apply",
                 terminal.time(lambda screen: "✓ Added" in screen or "✓ Add " in screen, "Enter"),
             )
-            _rest(terminal)
+            rest(terminal)
             yield "bulk undo", terminal.time("Undone", "u")
-            _rest(terminal)
+            rest(terminal)
             yield "bulk memory", terminal.peak_megabytes
             yield "bulk redo", terminal.time("Redone", "C-r")
-            _rest(terminal)
+            rest(terminal)
             yield "bulk save", terminal.time("Saved", "C-s")
             yield "bulk key", max(_waits_throughout(terminal))
 
@@ -76,11 +81,11 @@ def _waits_throughout(terminal: Terminal) -> Iterator[float]:
     def is_at_rest(screen: str) -> bool:
         return len(_CORNER.findall(screen)) == frames  # a dialog is one more
 
-    yield from _waits(terminal, "u", lambda screen: "unsaved" in screen and is_at_rest(screen))
-    yield from _waits(terminal, "C-s", lambda screen: "unsaved" not in screen and is_at_rest(screen))
+    yield from key_waits(terminal, "u", lambda screen: "unsaved" in screen and is_at_rest(screen))
+    yield from key_waits(terminal, "C-s", lambda screen: "unsaved" not in screen and is_at_rest(screen))
     _ask_for_keyword(terminal, "zebra")
-    yield from _waits(terminal, "Enter", lambda screen: "Enter apply" in screen)
-    yield from _waits(terminal, "Enter", lambda screen: "unsaved" in screen and is_at_rest(screen))
+    yield from key_waits(terminal, "Enter", lambda screen: "Enter apply" in screen)
+    yield from key_waits(terminal, "Enter", lambda screen: "unsaved" in screen and is_at_rest(screen))
 
 
 if __name__ == "__main__":

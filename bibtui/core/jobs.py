@@ -3,7 +3,9 @@
 A job is a generator. It yields the fraction done after each short step, and returns its result.
 """
 
+import gc
 import math
+import sys
 import time
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing
@@ -17,6 +19,8 @@ UNKNOWN = -1.0
 BUSY = -2.0
 """What a job yields where it must not be dropped: the caller may do other things, but has to go on."""
 _BATCH = 100
+_FREED_AT_ONCE = 500
+_ONLY_HOLDER = 2  # the list, and the call that counts
 # A thread gets less work than its caller waits for, so only a long step runs beside the caller and slows it.
 _THREAD_SLICE, _THREAD_POLL = 0.006, 0.008
 
@@ -117,3 +121,23 @@ def to_the_end(job: Job[Result]) -> Job[Result]:
     finally:
         runner.run_for(math.inf)
     return runner.result
+
+
+def alone_holds_last(held: list[object]) -> bool:
+    """Whether nothing but the list refers to its last element."""
+    return sys.getrefcount(held[-1]) == _ONLY_HOLDER
+
+
+def releasing(held: list[object]) -> Job[None]:
+    """Empty the list, freeing what only it holds a little at a time. Nothing else is changed."""
+    if len(held) > _FREED_AT_ONCE:
+        while held:
+            del held[-_FREED_AT_ONCE:]
+            yield UNKNOWN
+    while held:
+        # By taking over an object's parts first, they are kept from all going with it.
+        parts = gc.get_referents(held[-1]) if alone_holds_last(held) else []
+        held.pop()
+        if parts:
+            yield UNKNOWN
+            yield from releasing(parts)

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 from bibtui.code_pages import guess_code_page
 from bibtui.core.encoding import decode
 from bibtui.core.errors import EditError, FileError
-from bibtui.core.jobs import Job, Result, aside, finish, one_step, to_the_end
+from bibtui.core.jobs import Job, Result, alone_holds_last, aside, finish, one_step, releasing, to_the_end
 from bibtui.core.merge.diffing import start_of_diff, unified_diff
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.changes import Change, Outcome
@@ -24,7 +24,6 @@ from bibtui.core.model.toolchain import Toolchain
 from bibtui.core.public import Document as PublicDocument
 from bibtui.core.storage.loading import from_file
 from bibtui.library.history import History, Step, Texts, UndecidedError, fit_next
-from bibtui.library.memory import alone_holds_last, releasing
 from bibtui.library.renames import PendingRenames, reverse_of
 from bibtui.library.search.index import SearchIndex
 from bibtui.library.search.query import VERDICTS, Query

@@ -103,7 +103,8 @@ class Replay:
             base, present = step.made_for.get(document, [""]), document.texts()
             if patches := step.patches.get(document):
                 self.intended[document] = patched(base, patches)
-                self._merges[document] = Merge(base, self.intended[document], present, step.renames)
+                if base != present:  # a merge would keep the present blank lines
+                    self._merges[document] = Merge(base, self.intended[document], present, step.renames)
                 our_changes.append(key_changes(base, self.intended[document], step.renames))
             their_changes.append(key_changes(base, present))
         ours, self._theirs = together(our_changes), together(their_changes)
@@ -115,9 +116,10 @@ class Replay:
     def result(self, choices: dict[Conflict, Side]) -> Step:
         """The step that does the same to the files as they are. UndecidedError if a key is taken."""
         step, texts, encodings = self.step, {}, dict(self.step.encodings)
-        for document, merge in self._merges.items():
-            wanted = encodings.get(document, document.encoding)
-            texts[document], encodings[document] = storable(merge.result(choices), wanted)
+        for document in filter(step.patches.get, self._database.documents):
+            merge, wanted = self._merges.get(document), encodings.get(document, document.encoding)
+            text = merge.result(choices) if merge else "".join(self.intended[document])
+            texts[document], encodings[document] = storable(text, wanted)
         trial, keeps_theirs = MergeTrial(self._database, texts, encodings), "theirs" in choices.values()
         if keeps_theirs and (doubled := trial.doubled(step.renames.values())):
             self.taken_keys = doubled

@@ -1,6 +1,7 @@
 """Work that goes on between keys: searching, indexing, linting, counting."""
 
 import asyncio
+import gc
 import math
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -17,6 +18,12 @@ _TURNS_FOR_A_KEY = 6
 _BURST_GAP = 0.002
 _SLICES_TO_FIRST_REPORT = 15
 _REPORT_EVERY = 0.3
+
+
+def hide_from_collector() -> None:
+    """Collect the newest garbage, and spare what stays any further pass. Quick if it is done often."""
+    gc.collect(0)
+    gc.freeze()
 
 
 async def let_keys_in() -> None:

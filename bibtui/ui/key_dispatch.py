@@ -19,9 +19,8 @@ from textual.screen import Screen
 from textual.theme import BUILTIN_THEMES
 
 from bibtui.core.errors import BibError
-from bibtui.core.jobs import Runner
+from bibtui.core.jobs import Runner, releasing
 from bibtui.core.text import printable, suggest
-from bibtui.library.memory import releasing
 from bibtui.settings import Settings
 from bibtui.ui.background import SLICE, let_keys_in
 from bibtui.ui.theme import COLOURLESS_THEME, THEMES, ThemeStyles, default_theme

@@ -65,7 +65,8 @@ class LibraryJobs(Background):
     def follow_entries(self) -> None:
         """The entries have changed."""
         self._facets = None
-        Runner(self._lint()).run_for(_LINT_AT_ONCE)
+        if self.linting and self._library.linter.pending <= _MANY_BLOCKS:
+            Runner(self._lint()).run_for(_LINT_AT_ONCE)
 
     def follow_keys(self) -> None:
         """The keys or the citations have changed."""

@@ -8,13 +8,12 @@ import pytest
 from bibtui.core import parse
 from bibtui.core.edit import editing
 from bibtui.core.errors import EditError
-from bibtui.core.jobs import Runner, finish
+from bibtui.core.jobs import Runner, finish, releasing
 from bibtui.core.merge.diffing import start_of_diff, unified_diff
 from bibtui.core.model.changes import Change, Edit
 from bibtui.library import fix_review
 from bibtui.library.journal import Journal, abandoned_journals, read_journal
 from bibtui.library.library import Library, open_documents
-from bibtui.library.memory import releasing
 
 TEXT = "".join(f"@misc{{k{number},\n  title = {{Work {number}}},\n}}\n\n" for number in range(1200))
 

@@ -12,10 +12,18 @@ from typing import TYPE_CHECKING
 from bibtui.core.edit.style import document_style, entry_style, fits_in_quotes
 from bibtui.core.encoding import DECLARATION, Encoding, readable
 from bibtui.core.errors import EditError
-from bibtui.core.model.blocks import Block, Command, Comment, Entry
+from bibtui.core.model.blocks import Block, Command, Entry
 from bibtui.core.model.changes import Change, Edit
 from bibtui.core.runs import changed_runs
-from bibtui.core.syntax.grammar import LINE_BREAK, SPACE, first_line_end, is_name, is_value, unpaired_braces
+from bibtui.core.syntax.grammar import (
+    JABREF_SETTING,
+    LINE_BREAK,
+    SPACE,
+    first_line_end,
+    is_name,
+    is_value,
+    unpaired_braces,
+)
 from bibtui.core.syntax.spans import Field
 from bibtui.core.text import Replacement, replace
 
@@ -333,11 +341,7 @@ def append_blocks(document: Document, sources: Sequence[str]) -> list[Edit]:
     if not sources:
         return []
     index = len(document.blocks) - 1
-    while (
-        index >= 0
-        and isinstance(document.blocks[index], Comment)
-        and "jabref-meta" in document.blocks[index].text
-    ):
+    while index >= 0 and JABREF_SETTING.match(document.blocks[index].text):
         index -= 1
     if index < 0:
         return insert_before(document.blocks[0], sources)

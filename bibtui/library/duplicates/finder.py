@@ -5,14 +5,13 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from bibtui.core.jobs import Job, stage
+from bibtui.core.jobs import Job, releasing, stage
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.datamodel import DISTINCT_FIELD
 from bibtui.core.model.key_index import split_keys
 from bibtui.library.duplicates.index import MOST_PER_CLUE, Shelves
 from bibtui.library.duplicates.profiles import works_in
 from bibtui.library.library import Library
-from bibtui.library.memory import releasing
 from bibtui.likeness.differences import known_to_differ
 from bibtui.likeness.matching import reason_to_match
 from bibtui.likeness.profile import Profile, Profiler

@@ -11,8 +11,7 @@ from textual.app import ComposeResult
 
 from bibtui.core.jobs import UNKNOWN, Runner
 from bibtui.core.text import plural
-from bibtui.library.memory import hide_from_collector
-from bibtui.ui.background import SLICE, let_keys_in
+from bibtui.ui.background import SLICE, hide_from_collector, let_keys_in
 from bibtui.ui.dialogs.dialog import Dialog
 from bibtui.ui.key_dispatch import Typed
 from bibtui.ui.widgets.bars import Bar

@@ -31,9 +31,9 @@ class _Row(NamedTuple, Generic[Value]):
 
     block: Block
     parts: Sequence[Part[Value]]
-    group: Sequence[Part[Value]] | None = None
-    """Those of the row under which this one stands."""
     reason: str = ""
+    is_member: bool = False
+    """Whether it stands under an unfolded row."""
 
 
 def _side(lead: str, words: str, trail: str, style: Style, theme: ThemeStyles) -> Text:
@@ -82,34 +82,41 @@ def rows_of(proposal: Proposal[Value]) -> list[_Row[Value]]:
 class _Rows(LineList, Generic[Value], can_focus=False):
     def __init__(self, proposal: Proposal[Value], rows: list[_Row[Value]]) -> None:
         super().__init__()
-        self.rows = rows
+        self.rows: list[_Row[Value] | int] = [*rows]
+        """Under an unfolded row, each of its parts is just its number, as there may be very many."""
         self._cautions = len(proposal.cautions)
         self.left_out: set[Part[Value]] = set()
-        names = [self._title(row) for row in self.rows[:_SAMPLE]]
+        names = [self._title(row) for row in rows[:_SAMPLE]]
         self._name_width = max(
             map(cell_len, names + [block_title(each.block) + "  " for each in proposal.parts[:_SAMPLE]])
         )
-        self._field_width = max(len(self._field(row)) for row in self.rows[:_SAMPLE])
+        self._field_width = max(len(self._field(row)) for row in rows[:_SAMPLE])
 
     @property
     def current(self) -> _Row[Value]:
-        return self.rows[self.cursor]
+        return self._at(self.cursor)
+
+    def _at(self, index: int) -> _Row[Value]:
+        if not isinstance(row := self.rows[index], int):
+            return row
+        part = self._at(index - row - 1).parts[row]
+        return _Row(part.block, [part], is_member=True)
 
     def is_unfolded(self, index: int) -> bool:
-        return index + 1 < len(self.rows) and self.rows[index + 1].group is self.rows[index].parts
+        return self.rows[index + 1 : index + 2] == [0]
 
     def unfold(self) -> None:
         parts, after = self.current.parts, self.cursor + 1
         if len(parts) > 1 and not self.is_unfolded(self.cursor):
-            self.rows[after:after] = [_Row(part.block, [part], parts) for part in parts]
+            self.rows[after:after] = range(len(parts))
             self.rebuild()
             self.move(1)
 
     def fold(self) -> None:
-        group = self.current.group or self.current.parts
-        head = next(index for index, row in enumerate(self.rows) if row.parts is group)
+        row = self.rows[self.cursor]
+        head = self.cursor - row - 1 if isinstance(row, int) else self.cursor
         if self.is_unfolded(head):
-            del self.rows[head + 1 : head + 1 + len(group)]
+            del self.rows[head + 1 : head + 1 + len(self._at(head).parts)]
             self.rebuild()
             self.go(head)
 
@@ -129,7 +136,7 @@ class _Rows(LineList, Generic[Value], can_focus=False):
         return (
             f"› {len(row.parts):,} alike"
             if len(row.parts) > 1
-            else "  " * bool(row.group) + block_title(row.block)
+            else "  " * row.is_member + block_title(row.block)
         )
 
     @staticmethod
@@ -142,7 +149,7 @@ class _Rows(LineList, Generic[Value], can_focus=False):
         )
 
     def row(self, index: int, selected: bool) -> Text:
-        row, theme = self.rows[index], self.theme
+        row, theme = self._at(index), self.theme
         out = len(self.left_out.intersection(row.parts)) if self.left_out else 0
         box = " ✗ " if row.reason else "[ ]" if out == len(row.parts) else "[-]" if out else "[x]"
         name_width, field_width = (
@@ -195,7 +202,7 @@ class Review(DetailedList[list[Part[Value]]]):
         if not self._proposal.parts:
             return [("escape", "close")]
         row = self.list.current
-        folding = [("left", "fold")] if row.group or self.list.is_unfolded(self.list.cursor) else []
+        folding = [("left", "fold")] if row.is_member or self.list.is_unfolded(self.list.cursor) else []
         folding = folding or [("right", "show each")] * (len(row.parts) > 1)
         return [
             ("enter", "apply"),

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple, TypeVar
 
 from bibtui.core.errors import BibError
-from bibtui.core.jobs import Job
+from bibtui.core.jobs import Job, releasing
 from bibtui.core.model.blocks import Entry
 from bibtui.exchange.catalogues.record import Record
 from bibtui.exchange.catalogues.searching import Candidates, completed, search, title_routes
@@ -16,7 +16,6 @@ from bibtui.exchange.importing.sources import Source, fetch, identify, is_free_t
 from bibtui.exchange.work import Work
 from bibtui.library.completion import Suggestion
 from bibtui.library.duplicates import DuplicateIndex
-from bibtui.library.memory import releasing
 from bibtui.settings import Settings
 from bibtui.ui.dialogs.candidates import CandidateList
 from bibtui.ui.dialogs.prompt import Prompt

@@ -1,9 +1,8 @@
 """Undo and redo."""
 
-from collections.abc import Callable
+from typing import Literal
 
 from bibtui.core.errors import BibError
-from bibtui.core.jobs import Job, finish
 from bibtui.core.merge.three_way import Conflict, Side
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.changes import Outcome
@@ -21,14 +20,14 @@ async def undo(ui: Workspace) -> None:
     if not history.done:
         ui.say("Nothing of yours to undo; changes from disk stay" if history.outside else "Nothing to undo")
         return
-    await _take(ui, "Undo", history.done[-1], ui.library.undoing)
+    await _take(ui, "Undo", history.done[-1])
 
 
 async def redo(ui: Workspace) -> None:
     if not ui.library.history.undone:
         ui.say("Nothing to redo")
         return
-    await _take(ui, "Redo", ui.library.history.undone[-1], ui.library.redoing)
+    await _take(ui, "Redo", ui.library.history.undone[-1])
 
 
 async def undo_outside(ui: Workspace) -> None:
@@ -43,18 +42,15 @@ async def undo_outside(ui: Workspace) -> None:
         ui.say(f"✓ {in_past_tense(step.label)}")
 
 
-async def _take(
-    ui: Workspace,
-    verb: str,
-    step: Step,
-    taking: Callable[[dict[Conflict, Side] | None], Job[tuple[str, Outcome] | None]],
-) -> None:
+async def _take(ui: Workspace, verb: Literal["Undo", "Redo"], step: Step) -> None:
+    library, title = ui.library, f"{verb}: {step.label}"
+    take, taking = (library.undo, library.undoing) if verb == "Undo" else (library.redo, library.redoing)
+
     async def attempt(choices: dict[Conflict, Side] | None) -> tuple[str, Outcome] | None:
-        title, job = f"{verb}: {step.label}", taking(choices)
         if step.is_bulky:
-            return await ui.run_change(title, job)
+            return await ui.run_change(title, taking(choices))
         # After a change on disk, even a small step is merged with the whole file.
-        return finish(job) if step.made_for is None else await ui.run_to_the_end(title, job)
+        return take(choices) if step.made_for is None else await ui.run_to_the_end(title, taking(choices))
 
     if taken := await with_choices(ui, verb, f"{verb}ne", attempt, theirs=True):
         label, outcome = taken

@@ -11,7 +11,7 @@ from rich.text import Text
 from bibtui.core.errors import BibError
 from bibtui.core.text import plural
 from bibtui.exchange.verify.findings import Inquiry
-from bibtui.exchange.verify.run import Run, preparing, trusted_files
+from bibtui.exchange.verify.run import Run, is_own, preparing, trusted_files
 from bibtui.exchange.verify.verdict import Verification, tally
 from bibtui.lint.verified import verified_in
 from bibtui.ui.dialogs.viewer import Viewer
@@ -39,14 +39,16 @@ async def verify(ui: Workspace) -> None:
         return
     trusted = trusted_files(ui.library)
     while (answer := await _agree(ui, run, notice, trusted)) == "t":
-        trusted += filter(None, [await ask_path(ui, "A .bib file to trust", _existing)])
+        trusted += filter(None, [await ask_path(ui, "A .bib file to trust", partial(_trustable, ui))])
     if answer:
         ui.verifying.start("verifying", partial(_work, ui, run, trusted, offline=answer == "o"))
 
 
-def _existing(path: Path) -> Path:
+def _trustable(ui: Workspace, path: Path) -> Path:
     if not path.is_file():
         raise BibError(f"cannot read {path}: no such file")
+    if is_own(ui.library, path):
+        raise BibError(f"{path} is being verified, so it is no evidence")
     return path
 
 

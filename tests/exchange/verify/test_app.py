@@ -78,6 +78,8 @@ async def test_the_cited_entries_offline_against_a_file_that_is_named_there(bib,
         await app.press("V")
         assert "▸ the 1 cited entry" in app.screen
         await app.press("enter", "t")
+        await app.replace(str(bib), "enter")
+        await app.see("evidence")
         await app.replace(str(bib.with_name("group.bib")), "enter")
         await app.press("o")
         await app.see("Verified 1 entry: 1 differs")
