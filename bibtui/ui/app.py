@@ -23,6 +23,10 @@ POLL_SECONDS = 0.5
 _STEPS = ("down", "up", "page-down", "page-up", "half-page-down", "half-page-up")
 
 
+async def _load_flows(name: str) -> None:
+    await asyncio.to_thread(import_module, f"bibtui.ui.flows.{name}")
+
+
 class BibtuiApp(KeyDispatchApp[None]):
     """Shows one library. Raises SettingsError if the theme, a key or a rule in the settings is wrong."""
 
@@ -113,7 +117,21 @@ class BibtuiApp(KeyDispatchApp[None]):
         if self.library.manuscript is None:
             await self.workspace.look_for_paper()
         for flows in ("moving", "fields", "problems", "history", "files"):
-            await asyncio.to_thread(import_module, f"bibtui.ui.flows.{flows}")
+            await _load_flows(flows)
+        if self.library.is_large:  # where an action has enough to do without loading its code
+            while not self.workspace.background.idle:
+                await asyncio.sleep(POLL_SECONDS)
+            for flows in (
+                "marking",
+                "entries",
+                "keys",
+                "lists",
+                "replacing",
+                "duplicates",
+                "exporting",
+                "adding",
+            ):
+                await _load_flows(flows)
 
     def _poll(self) -> None:
         ui = self.workspace

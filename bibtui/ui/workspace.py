@@ -54,6 +54,8 @@ if TYPE_CHECKING:
 
 # How long a key may wait for rows; the rest come in the background.
 _SEARCH_AT_ONCE = 0.03
+# The columns are sized by a sample, in which a change to fewer than one entry in this many hardly shows.
+_SHARE_THAT_SHOWS = 1000
 _ON_DOUBLE_CLICK = {"table": "fields", "fields": "edit-field", "problems": "go-to-problem"}
 
 
@@ -424,6 +426,7 @@ class Workspace(FlowScreen):
         self.watcher.follow_edit()
         self.background.follow_entries()
         self.background.follow_keys()
-        if outcome.reordered or outcome.old_keys or not outcome.patches:
+        may_show = outcome.size * _SHARE_THAT_SHOWS > len(self.library.entries)
+        if ((outcome.reordered or outcome.old_keys) and may_show) or not outcome.patches:
             self.table.measure()
         self.show_rows(entry)

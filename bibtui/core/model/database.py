@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import chain
 from typing import TYPE_CHECKING, NamedTuple, Protocol, TypeVar, cast
 
 from bibtui.core.encoding import Encoding
@@ -142,7 +143,7 @@ class Database:
     def entries(self) -> list[Entry]:
         """Every file's entries in order. The list is replaced, never modified, when they change."""
         if self._entries is None:
-            self._entries = [entry for document in self.documents for entry in document.entries]
+            self._entries = list(chain.from_iterable(document.entries for document in self.documents))
         return self._entries
 
     def blocks(self) -> list[Block]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection, Sequence
+from itertools import chain
 from typing import TYPE_CHECKING
 
 from bibtui.core.model.blocks import Comment, Entry
@@ -58,7 +59,7 @@ def detect_dialect(documents: Sequence[Document]) -> Dialect | None:
         declared = jabref_meta(document).get("databaseType", "").lower()
         if declared in ("bibtex", "biblatex"):
             return "bibtex" if declared == "bibtex" else "biblatex"
-    modern, classic = count_dialects([entry for document in documents for entry in document.entries])
+    modern, classic = count_dialects(list(chain.from_iterable(each.entries for each in documents)))
     if not modern and not classic:
         return None
     # A few entries pasted from a biblatex export are mistakes in a BibTeX file, not a new dialect.

@@ -96,7 +96,7 @@ class Document:
     def entries(self) -> list[Entry]:
         """The entries in file order: broken ones, and those with repeated or empty keys, too."""
         if self._entries is None:
-            self._entries = [block for block in self.blocks if isinstance(block, Entry)]
+            self._entries = [block for block in self.blocks if type(block) is Entry]
         return self._entries
 
     def __getitem__(self, key: str) -> Entry:

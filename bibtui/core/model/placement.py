@@ -12,6 +12,7 @@ from bibtui.core.syntax.grammar import unpaired_braces
 
 _LINE_BREAK = re.compile(r"[\r\n]")
 _OPEN_COMMENT = re.compile(r"@\s*comment\s*\{", re.IGNORECASE)
+_FREE_TEXT = frozenset({FreeText, Comment})  # `isinstance` is slow to say no
 
 
 def find_commented(blocks: Sequence[Block]) -> set[Block]:
@@ -20,7 +21,7 @@ def find_commented(blocks: Sequence[Block]) -> set[Block]:
     # For each brace that is still open: the index of the @comment that it opens, or None for any other.
     opened: list[int | None] = []
     spans: list[range] = []  # the indexes of the blocks inside each outermost `@comment{...}`
-    for index in [index for index, block in enumerate(blocks) if isinstance(block, FreeText)]:
+    for index in [index for index, block in enumerate(blocks) if type(block) in _FREE_TEXT]:
         block = blocks[index]
         opens_comment = isinstance(block, Comment) and _OPEN_COMMENT.match(block.text)
         if opened or opens_comment:

@@ -42,7 +42,7 @@ async def _browse(ui: Workspace, values: ValueList) -> None:
             raise BibError(f"No entry has any {values.noun}.")
         verbs = {"enter": "show entries", "ctrl+u": "unify variants", "ctrl+r": "rename"}
         verbs |= {"ctrl+t": "make a macro"} if isinstance(values, Venues) else {}
-        start = next((at for at, item in enumerate(values.items) if item.text == place), 0)
+        start = next((at for at, item in enumerate(values.items) if item.text == place), 0) if place else 0
         title = plural(len(values.items), values.noun)
         picker = EditingPicker(title, options, verbs, start=start, wide=isinstance(values, Venues))
         if (item := await ui.ask(picker)) is None:
