@@ -13,6 +13,7 @@ from bibtui.core.model.datamodel import ENTRY_TYPES, FIELDS, KEY_FIELDS, NAME_FI
 from bibtui.core.model.document import Document
 from bibtui.core.model.fields import field_text
 from bibtui.core.model.macros import MONTHS, Scope
+from bibtui.core.model.skimming import sample_of
 from bibtui.core.tex import fold, to_unicode
 from bibtui.core.tex.names import display_names, split_names
 from bibtui.library.library import Library
@@ -46,8 +47,7 @@ def field_names(library: Library, entry: Entry | None) -> list[tuple[str, str]]:
     if entry and (known := ENTRY_TYPES[dialect].get(entry.type)):
         offers.update((group[0], "required") for group in known.required if present.keys().isdisjoint(group))
         offers.update((name, "optional") for name in known.optional if name not in offers)
-    entries = library.entries
-    used = Counter(name for each in entries[:: len(entries) // _SAMPLE + 1] for name in each.fields)
+    used = Counter(name for each in sample_of(library.entries, _SAMPLE) for name in each.fields)
     offers.update((name, "used here") for name, _ in used.most_common() if name not in offers)
     offers.update((name, "") for name in (*library.index.field_names(), *_COMMON) if name not in offers)
     offers.update((name, "") for name in sorted(FIELDS[dialect]) if name not in offers)
@@ -91,6 +91,13 @@ def suggest_values(
     if not separator and len(wanted) > 1:
         found += _macros(scope, filter(scope.defines, scope.names()), partial, "")
     return list(dict.fromkeys(found))[:_MOST]
+
+
+def suggest_texts(library: Library, entry: Entry, name: str, typed: str) -> list[Suggestion]:
+    """Like `suggest_values`, for a box that cannot hold a macro."""
+    return [
+        each for each in suggest_values(library, entry, name, typed, as_source=False) if not each.is_source
+    ]
 
 
 def _finding_holders(library: Library, name: str, wanted: str, holders: list[Entry]) -> Job[None]:

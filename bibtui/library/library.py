@@ -66,6 +66,7 @@ def open_documents(
 
 
 def _inline(job: Job[Result]) -> Job[Result]:
+    """In place of `aside`, for a job that is too short to be worth a thread."""
     return job
 
 

@@ -9,6 +9,7 @@ from bibtui.core.model.changes import Change
 from bibtui.core.model.datamodel import ENTRY_TYPES
 from bibtui.core.model.document import Document
 from bibtui.core.model.macros import MONTHS
+from bibtui.core.model.skimming import sample_of
 from bibtui.library.bulk_edits import counterparts
 from bibtui.library.library import Library
 from bibtui.library.source_edits import check_key
@@ -45,7 +46,7 @@ class NewEntry:
         known = ENTRY_TYPES[dialect].get(self.type)
         groups, optional = (known.required, known.optional) if known else ((), ())
         # A biblatex file that writes `journal` and `year` goes on so.
-        used = [name for each in entries[:: len(entries) // _SAMPLE + 1] for name in each.field_names()]
+        used = [name for each in sample_of(entries, _SAMPLE) for name in each.field_names()]
         required = [group[0] if "author" in group else max(group, key=used.count) for group in groups]
         names = [*required, *(each for group in groups if "author" in group for each in group), *optional]
         if self.type not in ("set", "xdata"):

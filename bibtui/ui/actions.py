@@ -2,7 +2,7 @@
 
 import importlib
 from collections.abc import Callable
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 # Where an action's keys work, and the heading under which it is listed.
 CONTEXTS = {
@@ -24,11 +24,6 @@ PANE_CONTEXTS = {
     "search": ("search", "lists", "anywhere"),
 }
 
-_NEED_NO_ROWS = frozenset(
-    {"search", "back", "help", "palette", "save", "quit"}
-    | {"next-pane", "previous-pane", "problems", "sidebar", "source", "layout"}
-)
-
 
 class Action(NamedTuple):
     """`id` is the stable name that the `[keys]` setting uses; `hint` is its word in the footer."""
@@ -39,16 +34,6 @@ class Action(NamedTuple):
     title: str
     handler: str
     hint: str
-
-    @property
-    def needs(self) -> Literal["nothing", "the entry", "all rows"]:
-        """What it must wait for while a search or sort is under way."""
-        if self.id in ("mark-all", "take-offer"):
-            return "all rows"
-        if self.id in _NEED_NO_ROWS or self.context in ("lists", "search", "sidebar"):
-            return "nothing"
-        on_entry = self.id in ("undo", "redo") or self.context in ("table", "entry", "fields")
-        return "the entry" if on_entry else "all rows"
 
     def load(self) -> Callable[..., Any]:
         """The function in `flows` that carries it out."""

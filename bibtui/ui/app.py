@@ -14,7 +14,8 @@ from bibtui.core.errors import BibError
 from bibtui.core.text import printable
 from bibtui.library import papers
 from bibtui.library.library import Library, open_documents
-from bibtui.ui.key_dispatch import KeyDispatchApp
+from bibtui.ui.background import hide_from_collector
+from bibtui.ui.key_dispatch import KeyDispatchApp, now
 from bibtui.ui.keymap import Keymap
 from bibtui.ui.widgets.entry_table import EntryTable
 from bibtui.ui.workspace import Workspace
@@ -132,6 +133,7 @@ class BibtuiApp(KeyDispatchApp[None]):
                 "adding",
             ):
                 await _load_flows(flows)
+                hide_from_collector()
 
     def _poll(self) -> None:
         ui = self.workspace
@@ -139,6 +141,9 @@ class BibtuiApp(KeyDispatchApp[None]):
             ui.run_worker(ui.journal.sync, thread=True)
         if self.busy or not self.is_running:  # a dialog holds edits made for the text as it is
             return
+        if gc.get_count()[2] and now() - self.last_typed > POLL_SECONDS:
+            gc.collect()  # drawing leaves cycles, which cost least to find while the user rests
+            gc.freeze()
         if touched := ui.watcher.poll():
             from bibtui.ui.flows.files import take_outside_changes
 

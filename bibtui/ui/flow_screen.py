@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import math
-import sys
-from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager
+from collections.abc import Callable
+from contextlib import closing
 from typing import TYPE_CHECKING
 
 from bibtui.core.jobs import Job, Runner, aside, one_step
@@ -19,17 +18,6 @@ if TYPE_CHECKING:
 
 # How long keys may wait for a job before its progress bar opens.
 _PATIENCE, _PATIENCE_IF_LARGE = 0.1, 0.02
-
-
-@contextmanager
-def _quick_turns() -> Iterator[None]:
-    """A key needs the interpreter a dozen times, and a job's thread would keep it for 5 ms each time."""
-    usual = sys.getswitchinterval()
-    sys.setswitchinterval(0.0005)
-    try:
-        yield
-    finally:
-        sys.setswitchinterval(usual)
 
 
 class FlowScreen(KeyScreen):
@@ -126,7 +114,7 @@ class FlowScreen(KeyScreen):
     async def _run(self, title: str, runner: Runner[Answer], *, cancellable_from: float) -> None:
         from bibtui.ui.dialogs.progress import Progress
 
-        with self.background.paused(), _quick_turns():
+        with self.background.paused():
             if runner.run_for(_PATIENCE_IF_LARGE if self.library.is_large else _PATIENCE):
                 return
             progress, opened = Progress(title, runner, cancellable_from=cancellable_from), now()

@@ -72,7 +72,7 @@ class KeyDispatchApp(App[Result]):
         self._styles_by_theme: dict[str, ThemeStyles] = {}
         self._flows: deque[Flow] = deque()
         self._typed: deque[Typed] = deque()
-        self._dropped_until = 0.0
+        self.last_typed = self._dropped_until = 0.0
         self._typed_into: KeyScreen | None = None
         """A screen that has not yet been told of the last characters, as more may follow at once."""
         self._ready_for_keys = asyncio.Event()
@@ -98,6 +98,7 @@ class KeyDispatchApp(App[Result]):
     async def on_event(self, event: events.Event) -> None:
         if isinstance(event, Typed) and not event.is_forwarded:
             self._typed.append(event)
+            self.last_typed = event.time
             await self._take_typed()
         else:
             await super().on_event(event)

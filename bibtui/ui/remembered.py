@@ -54,9 +54,13 @@ class Remembered:
 
     def store(self) -> None:
         """Write it down, if the state folder allows."""
-        with contextlib.suppress(OSError):
-            state_folder().mkdir(mode=0o700, parents=True, exist_ok=True)
-            (state_folder() / "view.json").write_text(json.dumps({"version": VERSION, **asdict(self)}))
+        _store("view.json", asdict(self))
+
+
+def _store(name: str, content: dict[str, object]) -> None:
+    with contextlib.suppress(OSError):
+        state_folder().mkdir(mode=0o700, parents=True, exist_ok=True)
+        (state_folder() / name).write_text(json.dumps({"version": VERSION, **content}))
 
 
 def load_searches() -> list[str]:
@@ -71,7 +75,5 @@ def load_searches() -> list[str]:
 def store_search(text: str, known: list[str]) -> list[str]:
     """Put a search first, and return them all. Another window may have added some to the file."""
     searches = list(dict.fromkeys([text, *load_searches(), *known]))[:_MOST_SEARCHES]
-    with contextlib.suppress(OSError):
-        state_folder().mkdir(mode=0o700, parents=True, exist_ok=True)
-        (state_folder() / "searches.json").write_text(json.dumps({"version": VERSION, "searches": searches}))
+    _store("searches.json", {"searches": searches})
     return searches

@@ -60,13 +60,9 @@ def beside_record(entry: Entry, result: Verification, theme: ThemeStyles) -> lis
     for role in (role for role in ROLES if ours.field(role) or theirs.field(role)):
         name, texts = ours.field(role), (ours.shown(role)[:_LONGEST], theirs.shown(role)[:_LONGEST])
         is_compared = name and texts[1] and name not in left_open and role != "number"
-        sign = (
-            Text("≠ ", theme.warning)
-            if name in wrong
-            else Text("✓ ", theme.good)
-            if is_compared
-            else Text("  ")
-        )
+        sign = Text("✓ ", theme.good) if is_compared else Text("  ")
+        if name in wrong:
+            sign = Text("≠ ", theme.warning)
         own, other = map(plain, without_long_agreement(*texts) if name in wrong else texts)
         if name in wrong:
             mark_differences(own, other, (theme.removed, theme.added))

@@ -14,19 +14,17 @@ from rich.text import Text
 from textual.app import ComposeResult
 from textual.containers import Horizontal
 from textual.message import Message
-from textual.widget import Widget
 
 from bibtui.core.errors import BibError
-from bibtui.core.jobs import Job, Runner
+from bibtui.core.jobs import Runner
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.changes import Change, Outcome
 from bibtui.core.model.document import Document
 from bibtui.library.library import Library
 from bibtui.library.view import View
 from bibtui.library.watching import Watcher
-from bibtui.ui import status
+from bibtui.ui import readiness, status
 from bibtui.ui.actions import BY_ID, Action
-from bibtui.ui.background import SLICE
 from bibtui.ui.flow_screen import FlowScreen
 from bibtui.ui.jumps import Jumps, Place
 from bibtui.ui.keymap import Keymap
@@ -43,6 +41,7 @@ from bibtui.ui.widgets.detail_pane import DetailPane
 from bibtui.ui.widgets.entry_table import EntryTable
 from bibtui.ui.widgets.line_box import LineBox
 from bibtui.ui.widgets.line_list import LineList
+from bibtui.ui.widgets.panes import Panes
 from bibtui.ui.widgets.problems_panel import ProblemsPanel
 from bibtui.ui.widgets.sidebar import Sidebar
 
@@ -59,16 +58,10 @@ _SHARE_THAT_SHOWS = 1000
 _ON_DOUBLE_CLICK = {"table": "fields", "fields": "edit-field", "problems": "go-to-problem"}
 
 
-class _Panes(Widget):
-    """A container that its children cover, so that it is not worth drawing."""
-
-    BLANK = True
-
-
 class Workspace(FlowScreen):
     """The table, the entry, the problems and the sidebar of one library."""
 
-    BLANK = True
+    BLANK = True  # its widgets cover it
 
     class Drawn(Message):
         """The first screen is up."""
@@ -125,9 +118,9 @@ class Workspace(FlowScreen):
             yield Bar(lambda width: Text("/", self.theme.heading), "slash")
             yield self.search_box
             yield self._bars[1]
-        with _Panes(id="body"):
+        with Panes(id="body"):
             yield self.sidebar
-            yield _Panes(self.table, self.detail, id="panes")
+            yield Panes(self.table, self.detail, id="panes")
         yield self.panel
         yield self.footer
 
@@ -339,8 +332,8 @@ class Workspace(FlowScreen):
         """Carry out an action, once a search or sort under way has brought the rows that it needs."""
         if action.context != "lists" and not (self.view.complete and self.table.settled):
             self.show_rows(self.table.entry)
-        if not self._is_ready_for(action):
-            self.start(partial(self._perform_when_ready, action))
+        if not readiness.is_ready(self, action):
+            self.start(partial(readiness.perform_when_ready, self, action))
             return
         handler = action.load()
         if inspect.iscoroutinefunction(handler):
@@ -351,25 +344,6 @@ class Workspace(FlowScreen):
         except BibError as error:
             self.app.warn(str(error))
         self.catch_up()
-
-    def _is_ready_for(self, action: Action) -> bool:
-        # The keys after these count on the entry that they leave the cursor on.
-        if action.id in ("undo", "redo") or (action.id == "back" and self.app.has_keys_waiting):
-            return self.table.knows_entry
-        if action.needs == "the entry":
-            return self.table.settled
-        return action.needs == "nothing" or self.view.complete
-
-    async def _perform_when_ready(self, action: Action) -> None:
-        def finding_rows() -> Job[None]:
-            while not Runner(self.view.completing()).run_for(SLICE):
-                if action.needs != "all rows" and self.table.could_settle:
-                    break
-                yield self.view.progress
-            self.show_rows(self.table.entry, patience=0)
-
-        if await self.wait_for("Sorting" if self.view.sorting else "Searching", finding_rows()):
-            self.perform(action)
 
     def text_changed(self) -> None:
         if self.search_box.value != self.view.query.text:

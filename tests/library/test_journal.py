@@ -2,11 +2,14 @@ import pytest
 
 from bibtui.core import BibError
 from bibtui.core.edit import editing
+from bibtui.core.jobs import finish
 from bibtui.core.model.changes import Change
 from bibtui.library.journal import Journal, abandoned_journals, read_journal
 from bibtui.library.library import Library, open_documents
+from bibtui.library.restoring import Restoration
 from bibtui.library.saving import save
 from bibtui.settings import state_folder
+from bibtui.tidy import format_change
 
 # What format 1 looks like on disk. Every later release must restore this.
 FORMAT_1 = (
@@ -83,6 +86,16 @@ def test_preparing_may_come_before_within_or_after_the_first_edit(library, place
     journal.prepare(document)
     journal.close()
     assert read_journal(*abandoned_journals(document.path)).text == text
+
+
+def test_restoring_onto_the_same_text_gives_the_blank_lines_too(tmp_path):
+    (path := tmp_path / "a.bib").write_text("@misc{a,title={A}}\n\n\n@misc{b,title={B}}\n\n")
+    before, after = (Library(open_documents([path])) for _ in range(2))
+    journal, [document] = Journal(before), after.documents
+    before.apply(format_change(before.documents[0]))
+    journal.close()
+    finish(Restoration(after, {document: read_journal(*abandoned_journals(path))}, [document]).making())
+    assert document.text == before.documents[0].text and document.text.endswith("}\n")
 
 
 def test_a_failure_is_told_and_editing_goes_on(library):

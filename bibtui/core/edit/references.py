@@ -29,7 +29,7 @@ from bibtui.core.model.blocks import Command, Entry
 from bibtui.core.model.changes import Change, Edit
 from bibtui.core.model.database import Database
 from bibtui.core.model.datamodel import DISTINCT_FIELD, KEY_FIELDS, is_verbatim
-from bibtui.core.model.key_index import KeyIndex, split_keys
+from bibtui.core.model.key_index import Aliases, KeyIndex, split_keys
 from bibtui.core.model.xdata import xdata_references
 from bibtui.core.syntax.spans import Field
 from bibtui.core.tex.citations import cited_keys, may_cite
@@ -91,8 +91,9 @@ def referrers(database: Database, keys: Collection[str]) -> list[Command]:
 
 
 def finding_referrers(database: Database) -> Job[None]:
-    """The long part of the first call of `referrers`, and so of a rename."""
-    return database.table(_Referrers).reading()
+    """The long part of a first rename: finding what refers to a key, and which keys are aliases."""
+    for index in (_Referrers, Aliases):
+        yield from database.table(index).reading()
 
 
 def with_needed(database: Database, entries: Iterable[Entry]) -> dict[Entry, bool]:

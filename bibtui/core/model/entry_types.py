@@ -4,13 +4,9 @@ import re
 from collections.abc import Mapping
 
 from bibtui.core.model.datamodel import ENTRY_TYPES, Dialect
+from bibtui.core.text import by_word
 
-
-def _by_name(groups: dict[str, str]) -> dict[str, str]:
-    return {name: target for target, names in groups.items() for name in names.split()}
-
-
-_CLASSIC = _by_name(
+_CLASSIC = by_word(
     {
         "book": "collection mvbook mvcollection reference mvreference",
         "incollection": "inreference suppcollection suppbook bookinbook",
@@ -20,7 +16,7 @@ _CLASSIC = _by_name(
     }
 )
 # As reference managers and web sites write them, less any hyphen or underscore.
-_LOOSE = _by_name(
+_LOOSE = by_word(
     {
         "article": "journal journalarticle paper newspaper newspaperarticle magazine magazinearticle "
         "articlejournal articlenewspaper articlemagazine",

@@ -196,7 +196,7 @@ def _source(block: Block) -> str | None:
 
 
 def _fields(block: Block) -> str | None:
-    return str(block.raw_fields() or "") or None if isinstance(block, Entry) else None
+    return str(fields) if isinstance(block, Entry) and (fields := block.raw_fields()) else None
 
 
 def _key(block: Block) -> str | None:

@@ -4,7 +4,7 @@ A value is *literal* if it is one piece of ASCII text without TeX commands or ma
 then stands in the entry's text, at most with braces inside, and can be looked for without reading any field.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 
 from bibtui.core.encoding import readable
@@ -16,6 +16,11 @@ from bibtui.core.syntax.fast_path import LOWER_CASE, plain_field, read_value
 from bibtui.core.syntax.grammar import PLAIN_FIELD, unliteral_field
 
 Fields = tuple[tuple[str, str], ...]
+
+
+def sample_of(entries: Sequence[Entry], most: int) -> Sequence[Entry]:
+    """So many entries at most, from all over the list."""
+    return entries[:: len(entries) // most + 1]
 
 
 def resolved_value(entry: Entry, name: str) -> str:

@@ -18,6 +18,7 @@ from bibtui.core.model.skimming import (
     fields_that_spell,
     resolved_names,
     resolved_value,
+    sample_of,
     unliteral_fields,
     words_with_commands,
 )
@@ -190,8 +191,7 @@ class SearchIndex(dict[Entry, tuple[str, ...]]):
     def field_names(self) -> list[str]:
         """The field names met so far: those of a sample, until `finding_names` has ended."""
         if not self._names:
-            entries = self.database.entries
-            for entry in entries[:: len(entries) // _SAMPLE + 1]:
+            for entry in sample_of(self.database.entries, _SAMPLE):
                 self._note_names(entry)
         return sorted(self._names)
 

@@ -10,6 +10,7 @@ from bibtui.ui.widgets.line_list import LineList
 from bibtui.ui.widgets.pager import Pager, Paragraph
 
 DETAIL_LINES = 6
+ALL_LEFT_OUT = "everything is left out: Space takes a row, Esc cancels"
 
 
 class DetailedList(Dialog[Answer]):

@@ -14,7 +14,7 @@ from bibtui.exchange.importing.merging import Incoming, Merger, Status, tally
 from bibtui.exchange.importing.offers import Offer
 from bibtui.exchange.work import Work
 from bibtui.library.file_names import short_name
-from bibtui.ui.dialogs.detailed_list import DETAIL_LINES, DetailedList
+from bibtui.ui.dialogs.detailed_list import ALL_LEFT_OUT, DETAIL_LINES, DetailedList
 from bibtui.ui.diffs import mark_differences, without_long_agreement
 from bibtui.ui.text import fit_key, fitted, highlight_source, joined, plain, source_lines
 from bibtui.ui.theme import ThemeStyles
@@ -263,7 +263,7 @@ class ImportReview(DetailedList[str]):
         if any(not each.left_out for each in changing):
             self.finish("apply")
         elif changing:
-            self.refuse("everything is left out: Space takes a row, Esc cancels")
+            self.refuse(ALL_LEFT_OUT)
         elif any(each.conflicts for each in incoming):
             self.refuse("only conflicts are left: → settles one, A adds it separately, Esc cancels")
         else:

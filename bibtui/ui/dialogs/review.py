@@ -13,7 +13,7 @@ from bibtui.core.text import plural, printable, some_of
 from bibtui.library.file_names import short_name
 from bibtui.library.review import Difference, Part, Proposal, Value, block_title, consequences, folded
 from bibtui.library.search.columns import cells
-from bibtui.ui.dialogs.detailed_list import DETAIL_LINES, DetailedList
+from bibtui.ui.dialogs.detailed_list import ALL_LEFT_OUT, DETAIL_LINES, DetailedList
 from bibtui.ui.diffs import visible
 from bibtui.ui.text import fit_key, fitted, joined, plain
 from bibtui.ui.theme import ThemeStyles
@@ -259,10 +259,10 @@ class Review(DetailedList[list[Part[Value]]]):
     def act(self, key: str) -> bool:
         rows = self.list
         if key == "enter":
-            taken = self._taken()
-            self.finish(taken) if taken else self.refuse(
-                "everything is left out: Space takes a row, Esc cancels"
-            )
+            if taken := self._taken():
+                self.finish(taken)
+            else:
+                self.refuse(ALL_LEFT_OUT)
         elif key in ("space", "*"):
             rows.toggle(rows.current.parts if key == "space" else self._proposal.parts)
             rows.move(int(key == "space"))

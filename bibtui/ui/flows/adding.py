@@ -1,5 +1,6 @@
 """Adding works, and completing an entry from a look-up."""
 
+import asyncio
 from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import replace
 from functools import partial
@@ -118,7 +119,8 @@ async def _fetch(ui: Workspace, source: Source) -> _Fetched:
 
 async def _add_local(ui: Workspace, typed: str, source: Source, key: str = "") -> None:
     try:
-        await _offer(ui, await _fetch(ui, source), key)
+        if fetched := await ui.run_work("Reading", lambda: asyncio.run(_fetch(ui, source))):
+            await _offer(ui, fetched, key)
     except BibError as error:
         if len(typed) > MOST_EDITABLE:
             raise

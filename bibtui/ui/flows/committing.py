@@ -7,6 +7,7 @@ from functools import partial
 from rich.text import Text
 
 from bibtui.core.edit import editing
+from bibtui.core.edit.references import finding_referrers
 from bibtui.core.errors import UnencodableError
 from bibtui.core.jobs import one_step
 from bibtui.core.model.blocks import Entry
@@ -19,6 +20,11 @@ from bibtui.ui.dialogs.viewer import Viewer
 from bibtui.ui.diffs import change_diff, unified_lines
 from bibtui.ui.text import plain
 from bibtui.ui.workspace import Workspace
+
+
+async def expect_renames(ui: Workspace) -> None:
+    """A first rename looks through every entry, unless the background has got that far."""
+    await ui.run_to_the_end("Finding references", finding_referrers(ui.library.database))
 
 
 async def commit(

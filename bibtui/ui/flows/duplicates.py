@@ -17,7 +17,7 @@ from bibtui.library.duplicates import (
 from bibtui.library.search.columns import cells
 from bibtui.ui.dialogs.chooser import Chooser, Row
 from bibtui.ui.dialogs.picker import Option, Picker
-from bibtui.ui.flows.committing import commit, review
+from bibtui.ui.flows.committing import commit, expect_renames, review
 from bibtui.ui.text import fit_key
 from bibtui.ui.workspace import Workspace
 
@@ -75,6 +75,7 @@ def _keys(group: DuplicateGroup) -> str:
 
 async def _settle(ui: Workspace, group: DuplicateGroup) -> None:
     """Compare the first entry with each of the others. Those that are settled leave the group."""
+    await expect_renames(ui)
     while len(group.entries) > 1:
         keep, other = group.entries[:2]
         ui.show_rows(keep)

@@ -14,6 +14,7 @@ from bibtui.core.text import some_of
 from bibtui.library import outside, papers, saving
 from bibtui.library.file_names import short_name
 from bibtui.library.outside import KeyTakenError
+from bibtui.ui.dialogs.picker import Choice, EditingPicker
 from bibtui.ui.dialogs.question import Question
 from bibtui.ui.flows.conflicts import resolve
 from bibtui.ui.workspace import Workspace
@@ -57,6 +58,14 @@ async def save(ui: Workspace) -> bool:
     merged = ", with the changes that were made on disk" * (library.history.outside is not last_from_disk)
     ui.say(f"Saved {', '.join(path.name for path in paths)}{merged}" if paths else "No unsaved changes")
     return True
+
+
+async def pick_or_save(ui: Workspace, picker: EditingPicker[Choice]) -> Choice | None:
+    """Like `ui.ask`, and save if that is the key that closed the list."""
+    chosen = await ui.ask(picker)
+    if picker.pressed == "ctrl+s":
+        await save(ui)
+    return chosen
 
 
 async def _ask_about_other_papers(ui: Workspace) -> bool:

@@ -5,12 +5,13 @@ from bibtui.core.model.blocks import Entry
 from bibtui.library.bulk_edits import propose_keys
 from bibtui.library.completion import Suggestion
 from bibtui.ui.dialogs.prompt import Prompt
-from bibtui.ui.flows.committing import commit, review
+from bibtui.ui.flows.committing import commit, expect_renames, review
 from bibtui.ui.workspace import Workspace
 
 
 async def rename(ui: Workspace, entry: Entry | None = None, *, previewed: bool = True) -> None:
     library, renamed = ui.library, entry or ui.entry
+    await expect_renames(ui)
     generated = library.key_maker().fresh(library.database.resolved(renamed), renamed)
 
     def accept(typed: str) -> str:
@@ -33,6 +34,7 @@ async def rename(ui: Workspace, entry: Entry | None = None, *, previewed: bool =
 
 async def generate(ui: Workspace) -> None:
     entries, database, maker = ui.selection, ui.library.database, ui.library.key_maker()
+    await expect_renames(ui)
     keys = await ui.run_work(
         "Making keys", lambda: [maker.fresh(database.resolved(entry), entry) for entry in entries]
     )

@@ -15,7 +15,7 @@ from bibtui.library.value_lists import Authors, Keywords, Listed, ValueList, Ven
 from bibtui.ui.dialogs.picker import EditingPicker, Option, Options, Picker
 from bibtui.ui.dialogs.prompt import Prompt, required
 from bibtui.ui.flows.committing import review
-from bibtui.ui.flows.files import save
+from bibtui.ui.flows.files import pick_or_save
 from bibtui.ui.flows.scopes import choose_scope
 from bibtui.ui.workspace import Workspace
 
@@ -45,9 +45,7 @@ async def _browse(ui: Workspace, values: ValueList) -> None:
         start = next((at for at, item in enumerate(values.items) if item.text == place), 0) if place else 0
         title = plural(len(values.items), values.noun)
         picker = EditingPicker(title, options, verbs, start=start, wide=isinstance(values, Venues))
-        if (item := await ui.ask(picker)) is None:
-            if picker.pressed == "ctrl+s":
-                await save(ui)
+        if (item := await pick_or_save(ui, picker)) is None:
             return
         if picker.pressed == "enter":
             _show_entries(ui, values, item)

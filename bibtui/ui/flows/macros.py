@@ -13,7 +13,7 @@ from bibtui.core.text import plural
 from bibtui.library.bulk_edits import count_macro_uses
 from bibtui.library.source_edits import check_source
 from bibtui.ui.dialogs.picker import EditingPicker, Option
-from bibtui.ui.flows.files import save
+from bibtui.ui.flows.files import pick_or_save
 from bibtui.ui.flows.source import edit_block, edit_draft
 from bibtui.ui.key_dispatch import Flow
 from bibtui.ui.widths import fit
@@ -44,9 +44,7 @@ async def browse(ui: Workspace) -> None:
         picker = EditingPicker(
             "Macros and preamble", options, {"enter": "edit"}, start=start, extra=extra, wide=True
         )
-        if (flow := await ui.ask(picker)) is None:
-            if picker.pressed == "ctrl+s":
-                await save(ui)
+        if (flow := await pick_or_save(ui, picker)) is None:
             return
         start = next((at for at, option in enumerate(options) if option.value is flow), start)
         await flow()

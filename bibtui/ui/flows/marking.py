@@ -8,7 +8,7 @@ from bibtui.core.edit import editing
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.changes import Change, Edit
 from bibtui.library import bulk_edits
-from bibtui.library.completion import Suggestion, field_names, legal_field_name, suggest_values
+from bibtui.library.completion import field_names, legal_field_name, suggest_texts
 from bibtui.library.review import propose_each, whom
 from bibtui.ui.dialogs.picker import Option, Picker
 from bibtui.ui.dialogs.prompt import Prompt, required
@@ -39,12 +39,7 @@ async def _change_each(ui: Workspace, label: str, edit: Callable[[Entry], list[E
 
 
 async def _ask_text(ui: Workspace, title: str, name: str) -> str | None:
-    entry = ui.selection[0]
-
-    def suggest(typed: str) -> list[Suggestion]:
-        offers = suggest_values(ui.library, entry, name, typed, as_source=False)
-        return [offer for offer in offers if not offer.is_source]
-
+    suggest = partial(suggest_texts, ui.library, ui.selection[0], name)
     return await ui.ask(Prompt(title, required(), suggest=suggest))
 
 

@@ -1,6 +1,7 @@
 """Editing a long list of names, one to a row."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from rich.cells import cell_len
 
@@ -11,11 +12,11 @@ from bibtui.core.model.datamodel import NAME_FIELDS
 from bibtui.core.syntax.spans import Field
 from bibtui.core.tex import TexMacros, to_unicode
 from bibtui.core.tex.names import parse_name, split_names
-from bibtui.library.completion import Suggestion, suggest_values
+from bibtui.library.completion import suggest_texts
 from bibtui.ui.dialogs.picker import EditingPicker, Option
 from bibtui.ui.dialogs.prompt import Prompt, required
 from bibtui.ui.flows.committing import commit
-from bibtui.ui.flows.files import save
+from bibtui.ui.flows.files import pick_or_save, save
 from bibtui.ui.widths import fit
 from bibtui.ui.workspace import Workspace
 
@@ -51,9 +52,7 @@ async def edit_names(ui: Workspace, entry: Entry, field: Field) -> Field | None:
         heading, *lines = _columns(names, ui.library.database.tex_macros)
         options = [Option(index, line, str(index + 1)) for index, line in enumerate(lines)]
         picker = EditingPicker(f"{field.name} of {entry.key}", options, _VERBS, start=at, heading=heading)
-        if (chosen := await ui.ask(picker)) is None:
-            if picker.pressed == "ctrl+s":
-                await save(ui)
+        if (chosen := await pick_or_save(ui, picker)) is None:
             break
         key, at = picker.pressed, chosen
         if key == "ctrl+t":
@@ -103,8 +102,5 @@ def _name_prompt(ui: Workspace, entry: Entry, field: str, draft: str) -> Prompt[
         count = len(split_names(typed))
         return f"{count} names" if count > 1 else "  ".join(f"{kind}: {part}" for kind, part in parts if part)
 
-    def suggest(typed: str) -> list[Suggestion]:
-        offers = suggest_values(ui.library, entry, field, typed, as_source=False)
-        return [offer for offer in offers if not offer.is_source]
-
+    suggest = partial(suggest_texts, ui.library, entry, field)
     return Prompt("Name" if draft else "New name", required(), draft, suggest=suggest, describe=describe)

@@ -35,23 +35,12 @@ _USUALLY_PRINTED = word_set(
 _PRINTED = _USUALLY_PRINTED | {"author", "title", "year", "note"}
 _LONG = ("author", "editor", "title")
 _CARD_ORDER = (
-    *(
-        "key",
-        "type",
-        "author",
-        "editor",
-        "title",
-        "subtitle",
-        "journal",
-        "journaltitle",
-        "booktitle",
-        "series",
-    ),
-    *("edition", "volume", "number", "chapter", "pages", "publisher", "school", "institution", "address"),
-    *("location", "month", "year", "date", "note", "crossref", "xdata", "inherits", "doi", "url", "eprint"),
-    *("keywords", "groups", "*", "annote", "annotation", "comment", "abstract"),
+    "key type author editor title subtitle journal journaltitle booktitle series edition volume number "
+    "chapter pages publisher school institution address location month year date note crossref xdata "
+    "inherits doi url eprint keywords groups * annote annotation comment abstract"
 )
-_CARD_RANK = {name: rank for rank, name in enumerate(_CARD_ORDER)}
+"""`*` stands for all other fields."""
+_CARD_RANK = {name: rank for rank, name in enumerate(_CARD_ORDER.split())}
 _AROUND_A_FIELD = 5  # the like of "In ", "pages " and ", "
 
 Kind = Literal["key", "type", "field", "inherited"]
@@ -143,10 +132,10 @@ def as_card(rows: Sequence[DetailRow], said: Collection[str], theme: ThemeStyles
             card.append(row)
         elif row.kind == "inherited":
             inherited.setdefault(row.origin, []).append(row.name)
-        elif lines := [plain(row.origin, theme.macro)] * bool(row.origin and row.name != "month") + [
-            *row.notes
-        ]:
-            card.append(row._replace(value=lines[0], notes=lines[1:]))
+        else:
+            shows_origin = row.origin and row.name != "month"
+            if lines := [plain(row.origin, theme.macro), *row.notes] if shows_origin else row.notes:
+                card.append(row._replace(value=lines[0], notes=lines[1:]))
     for origin, names in inherited.items():
         value = plain(f"{origin}: ", theme.macro) + plain(", ".join(names), theme.muted)
         card.append(DetailRow("inherited", "inherits", value))

@@ -11,6 +11,7 @@ from rich.text import Text
 from textual.message import Message
 
 from bibtui.core.model.blocks import Entry
+from bibtui.core.model.skimming import sample_of
 from bibtui.library.file_names import short_name
 from bibtui.library.library import Library
 from bibtui.library.search.columns import cells, fields_behind
@@ -126,8 +127,7 @@ class EntryTable(LineList):
         columns = self._view.columns
         if list(self._needs) != list(columns):
             self._needs = {}
-            entries = self._library.entries
-            sample = [cells(entry, columns) for entry in entries[:: len(entries) // _SAMPLE + 1]]
+            sample = [cells(entry, columns) for entry in sample_of(self._library.entries, _SAMPLE)]
             for at, column in enumerate(columns):
                 lengths = sorted(cell_len(row[at]) for row in sample) or [0]
                 usual = (
