@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from bibtui.core.encoding import Encoding
 from bibtui.core.errors import EditError
-from bibtui.core.jobs import Job
+from bibtui.core.jobs import Job, releasing
 from bibtui.core.merge.markers import has_markers
 from bibtui.core.model.blocks import Block
 from bibtui.core.model.changes import Change, Edit, compose_renames
@@ -90,6 +90,10 @@ def plan_fixes(
         outcome = scratch.apply(Change(label, batch.edits, batch.encodings))
         yield 1
         linter.follow(outcome)
+    held: list[object] = [linter, batch]
+    del linter, batch
+    for _ in releasing(held):
+        yield 1
     if texts != [document.texts() for document in database.documents]:
         raise EditError("the files changed while the fixes were being worked out: try again")
     pairs = list(zip(database.documents, scratch.documents, strict=True)) if fixed else []

@@ -58,7 +58,10 @@ def test_findings_in_each_dialect(source, bibtex, biblatex):
 
 SAFE = [
     ("note={Oru\x92s bog, 1990\x961995}", "note={Oru's bog, 1990--1995}"),
-    ("note={Oru,%\n Lind}", "note={Oru,\n Lind}"),
+    ("note={Oru,%\n Lind and %\n Horn}", "note={Oru,\n Lind and \n Horn}"),
+    ("author={Oru, P.\\,M. and U.\\,K. Lind}", "author={Oru, P. M. and U. K. Lind}"),
+    ("note={Up 5 %\n a year}", "note={Up 5 \\%\n a year}"),
+    ("author={Oru, P.\\ and U.\\ K. Lind}", "author={Oru, P. and U. K. Lind}"),
     ("author={Oru, P., Lind, U., \\& Horn, M.}", "author={Oru, P. and Lind, U. and Horn, M.}"),
     ("pages={23–-26}", "pages={23--26}"),
     ("month=Sept", "month=sep"),

@@ -115,6 +115,11 @@ def test_an_entity_that_builds_is_not_replaced_by_a_character_that_does_not():
     assert "ℝ" in safely_fixed(source, replace(PAPER, engine="lualatex"))
 
 
+def test_a_sorting_aid_without_braces_does_not_stop_natbib():
+    natbib = replace(loading("natbib"), style="plainnat", commands=frozenset({"noopsort"}))
+    assert verdicts(r"year=\noopsort{1973c}1981", natbib) == ""
+
+
 def test_bibtex_bears_out_the_errors_and_fixes(tmp_path):
     require("bibtex")
     route = BibTeXRoute(tmp_path)
@@ -134,6 +139,12 @@ def test_what_the_fixes_write_builds_with_biber_too(tmp_path):
     sources.append(safely_fixed(article(r"author={\={P}}ot, Garc\'{\i}a and J\=an\=\i, \'\o"), BIBER))
     sources.append(safely_fixed(article(r"title=Seq{\^{}}3 at {\~{}}5"), BIBER))
     for field in ("abstract=In C# at \\url{a#b}", "keywords=5% peat", r"author=Mu\~{}noz, Ana"):
+        sources.append(safely_fixed(article(field), BIBER))
+    for field in (
+        r"author=Oru, P.\ and Lind, U.\,K.",
+        r"author={{\TeX} Moss Group}",
+        "note=\\url{http://a.org/b%\nc}",
+    ):
         sources.append(safely_fixed(article(field), BIBER))
     with_t1 = replace(BIBER, font_encodings=frozenset({"T1"}))
     for names in (VIETNAMESE, r"author=Nguy{\~{\^{e}}}n, Vi{\d{\^{e}}}t and Ph\d{a}m, B{\'{\u{a}}}c"):

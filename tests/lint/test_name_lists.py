@@ -108,3 +108,9 @@ def test_a_name_that_starts_with_a_comma_is_an_error_for_biber(dialect, severity
     source = entry("Oru, Pia and , Ugo")
     assert [each.severity for each in lint(source, "empty-name", dialect)] == [severity]
     assert fixed(source, "empty-name", dialect) == entry("Oru, Pia and Ugo")
+
+
+def test_an_empty_suffix_is_an_error_for_biber_alone():
+    source = entry("Oru,, Pia and Lind,, Ugo")
+    assert lint(source) == []
+    assert fixed(source, "empty-name", "biblatex", unsafe=False) == entry("Oru, Pia and Lind, Ugo")

@@ -230,6 +230,18 @@ def _accent_on_nothing(value: Value) -> ValueProblem | None:
     return problem._replace(severity=None if stops else "warning", harm="printed")
 
 
+def _space_in_name(value: Value) -> ValueProblem | None:
+    """A name is cut at the space of `\\ ` and the comma of `\\,`, which leaves a stray backslash."""
+    found = list(re.finditer(r"(?<=\.)\\(?:,\s*+|\s++)(?=\S)", value.unbraced))
+    if not found or not value.setup.is_latex:
+        return None
+    spaces = [Replacement(*each.span(), each[0].lstrip("\\,") or " ") for each in found]
+    message = f'the name is cut behind the backslash in "{around(value.text, found[0].start())}"'
+    problem = mended(message, "Write a plain space", spaces, safe=True)
+    stops = value.setup.is_biber and re.search(r"\.\\(?:,|\s+and\s)", value.unbraced)
+    return problem if stops else problem._replace(severity="warning")
+
+
 def _year_problem(value: Value) -> ValueProblem | None:
     """natbib takes the first four things in a label's year for single characters."""
     setup, text = value.setup, value.text.strip()
@@ -241,6 +253,8 @@ def _year_problem(value: Value) -> ValueProblem | None:
     inner = text[1:-1] if text.startswith("{") and group_end(text, 0) == len(text) else text
     if not (start := re.match(r"[^A-Za-z\\{]{0,3}\{?\\([A-Za-z]{2,})", inner)):
         return None
+    if not start[0].count("{") and "sort" in start[1].lower():
+        return None  # without braces around it, the sorting aid leaves no trace in the label
     # A file that defines such a command, as BibTeX's own example does, is written for a style that takes it.
     if not setup.style and start[1] in setup.toolchain.commands:
         return None
@@ -273,6 +287,8 @@ def malformed_tex(value: Value) -> ValueProblem | None:
     if value.field == "year" and (problem := _year_problem(value)):
         return problem
     if value.field in NAME_FIELDS and "{}" in value.text and (problem := _accent_on_nothing(value)):
+        return problem
+    if value.field in NAME_FIELDS and ".\\" in value.text and (problem := _space_in_name(value)):
         return problem
     if not _SUSPECT.search(value.text) or not value.setup.is_latex or value.odd_dollars or value.is_program:
         return None

@@ -43,8 +43,7 @@ _FORMULA = (
 _ELEMENTS = r"(?:\b|[0-9])(?:[HCNOS]|Cl|Fe|Al|Si|Ti|Cu|Ca|Na|Mg|Mn|Mo|Zn|Ba|Bi|Se|Te){1,3}\}?\Z"
 # A command of the author's own may take its argument verbatim.
 _IN_OWN_COMMAND = re.compile(r"\\(?!emph|text|mkbib|enquote|mbox)[a-zA-Z]{2,}\{[^{}]*\Z")
-# After a comma or a command's argument, a % that ends the line is no percent sign.
-_LINE_JOINER = re.compile(r"(?:(?<=[,{])|(?<=[^0-9]\}))%[ \t]*+[\r\n]")
+_BEFORE_PERCENT = re.compile(r"(?i)(?:[0-9$(][\s~}]*|\\,|\b(?:in|as|of|the|en|wt|vol|mol|at)\.?\s*)\Z")
 _HARM = {
     "&": "stops LaTeX",
     "#": "stops LaTeX",
@@ -133,7 +132,7 @@ def unescaped_special(value: Value) -> ValueProblem | None:
             safe = safe and _is_plainly_script(value, start, script)
         elif found[2] in ("&", "#", "_") and re.search(r"(?<!\\)\\\\\Z", text[max(start - 3, 0) : start]):
             replacements.append(Replacement(start - 1, end, found[2]))  # escaped twice, not a line break
-        elif found[2] == "%" and _LINE_JOINER.match(value.text, start):
+        elif found[2] == "%" and _is_comment(value.text, start):
             replacements.append(Replacement(start, end, ""))
         elif found[2]:
             replacements.append(Replacement(start, end, "\\" + found[2] + "{}" * (found[2] == "^")))
@@ -187,6 +186,9 @@ def _sign_in_address(value: Value) -> ValueProblem | None:
     if not signs:
         return None
     start, _, escaped = signs[0]
+    if wrap := re.compile(r"%[\r\n]\s*").match(value.text, start):  # copied from a .bbl, whose lines end so
+        message = "with Biber, the % that joins the lines of an address stops LaTeX"
+        return mended(message, "Join the lines", [Replacement(*wrap.span(), "")], safe=True)
     message = f'with Biber, the {escaped[1]} in "{around(value.text, start)}" stops LaTeX even in an address'
     # Without hyperref, \url prints the backslash.
     safe = "hyperref.sty" in value.setup.files or value.field in _COPIED_BY_BIBER
@@ -225,6 +227,13 @@ def _is_plainly_script(value: Value, at: int, script: str) -> bool:
     if script[0] == "^":
         return script[-1].isdigit()
     return bool(re.search(_ELEMENTS, before) and re.fullmatch("_[2-9]", script))
+
+
+def _is_comment(text: str, at: int) -> bool:
+    """Whether a % ends its line, and follows neither a number nor a word that takes a percent sign."""
+    before = text[max(at - 20, 0) : at]
+    ends_line = re.match(r"%[ \t]*+[\r\n]", text[at : at + 40])
+    return bool(ends_line and not before[-1:].isalnum() and not _BEFORE_PERCENT.search(before))
 
 
 def _is_plainly_text(text: str, at: int) -> bool:

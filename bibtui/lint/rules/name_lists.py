@@ -75,8 +75,8 @@ def et_al(value: Value) -> ValueProblem | None:
     "empty-name",
     "error",
     """A list of names has an "and" or a comma too many
-    A name that ends in a comma is an error to BibTeX, and Biber skips an entry that has an empty name. A
-    name that starts with a comma crashes Biber.""",
+    A name that ends in a comma is an error to BibTeX, and Biber skips an entry that has an empty name or
+    part of one. A name that starts with a comma crashes Biber.""",
     "@misc{a, author = {Pia Oru, and Ugo Lind}}",
     fields=PRINTED_NAMES,
     whole=True,
@@ -84,6 +84,8 @@ def et_al(value: Value) -> ValueProblem | None:
 )
 def empty_name(value: Value) -> ValueProblem | None:
     spaced = f" {' '.join(value.text.lower().split())} and "
+    if ",," in spaced and value.setup.is_biber and (problem := _doubled_commas(value)):
+        return problem
     if spaced.startswith(" ,") or " and ," in spaced:
         return _without_surname(value)
     if not (", and " in spaced or ",and " in spaced or " and and " in spaced or spaced.startswith(" and ")):
@@ -108,6 +110,16 @@ def empty_name(value: Value) -> ValueProblem | None:
     problem = mended(message, "Remove the comma" if comma else 'Remove the "and"', removals, safe=safe)
     is_harmless = value.setup.is_biber and all("," in each[0] for each in found)
     return problem._replace(severity="warning") if is_harmless else problem
+
+
+def _doubled_commas(value: Value) -> ValueProblem | None:
+    doubled = re.finditer(r"(?<=[^\s,]),(,)(?=\s*+(?!and\s)[^\s,])", value.unbraced)
+    commas = [Replacement(*each.span(1), "") for each in doubled]
+    return (
+        mended("Biber skips an entry for two commas in a row", "Remove one", commas, safe=True)
+        if commas
+        else None
+    )
 
 
 def _without_surname(value: Value) -> ValueProblem | None:
