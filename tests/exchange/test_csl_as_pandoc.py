@@ -9,6 +9,7 @@ import pytest
 from bibtui.core import parse
 from bibtui.exchange.export import formatted_reference
 from tests.exchange.exporting import exported, pandoc
+from tests.exchange.helpers import works_of
 from tests.support import texlive_file
 
 OWN = r"""
@@ -21,6 +22,9 @@ OWN = r"""
   date={1999}, location={Oslo and Lund}}
 @inbook{in, title={On \textsc{dna} in CO\textsubscript{2}}, crossref={de}, pages={3--9},
   bookauthor={Oru, Pia}}
+@incollection{song, author={Oru, Pia}, title={Reeds}, booktitle={Songs}, booksubtitle={A History},
+  booktitleaddon={Revised}, maintitle={Collected}, volume={3}, date={2001}}
+@book{vol, author={Oru, Pia}, title={Fens}, subtitle={A Guide}, maintitle={Wetlands}, date={2004}}
 @unpublished{talk, author={Oru, Pia}, title={Tides}, eventtitle={Bog Days}, venue={Oslo}, date={2003}}
 @misc{pre, author={Zadra, {\'E}mile}, title={Fens}, howpublished={Handed Out}, year={in press},
   eprint={2301.00001}, archiveprefix={arXiv}}
@@ -87,6 +91,15 @@ def test_pandoc_prints_the_same(tmp_path, name, style):
     [
         ("year={1989--1994}", {"issued": {"date-parts": [[1989], [1994]]}}),
         ('year=1988, month=jun # "-" # aug', {"issued": {"date-parts": [[1988]], "season": "June-August"}}),
+        ("date={03/04/2021}", {"issued": {"date-parts": [[2021]]}}),
+        ("date={03/2021}", {"issued": {"date-parts": [[2021]]}}),
+        ("date={2021/03}", {"issued": {"date-parts": [[2021, 3]]}}),
+        ("year={4th March 2021}", {"issued": {"date-parts": [[2021, 3, 4]]}}),
+        ("date={20210304}", {"issued": {"date-parts": [[2021, 3, 4]]}}),
+        ("date={21-03-04}", {"issued": {"literal": "21-03-04"}}),
+        ("year={800}", {"issued": {"date-parts": [[800]]}}),
+        ("urldate={03/04/2021}", {"accessed": {"literal": "03/04/2021"}}),
+        ("urldate={March 4, 2021}", {"accessed": {"date-parts": [[2021, 3, 4]]}}),
         ("date={1999~}", {"issued": {"date-parts": [[1999]], "circa": True}}),
         (r"title={On \emph{Bryum} Moss}", {"title": "On <i>Bryum</i> moss"}),
         ("title={{ggplot2} Now}", {"title": '<span class="nocase">ggplot2</span> now'}),
@@ -118,3 +131,8 @@ def test_ris_and_the_built_in_reference_share_the_mapping():
     assert formatted_reference(parse(OWN)["de"]) == (
         "van Horn, M. (1999). Vom torf und “Moor”. Vol. 2.1 of Werke. Oslo; Lund. First published 1901."
     )
+
+
+def test_a_subtitle_that_the_whole_work_borrows_is_read_back_once():
+    [work] = works_of(exported(OWN, "csl-json", ["vol"]).decode())
+    assert (work.fields["maintitle"], work.fields["title"]) == ("Wetlands", "Fens: A guide")

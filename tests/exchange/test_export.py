@@ -178,3 +178,10 @@ def test_ris_keeps_an_access_date_that_is_only_words():
 def test_a_day_without_its_month_is_left_out():
     [item] = json.loads(exported("@book{a, title={T}, date={2020-XX-05}}", "csl-json"))
     assert item["issued"] == {"date-parts": [[2020]]}
+
+
+@pytest.mark.parametrize("form", ["ris", "csl-json", "csv", "markdown", "text"])
+def test_a_date_in_words_is_exported_as_it_is(form):
+    for text in ("12.03.21", "n.d.", "today"):
+        source = f"@online{{a, title={{T}}, url={{https://x.example}}, date={{{text}}}, urldate={{{text}}}}}"
+        assert text in exported(source, form).decode()

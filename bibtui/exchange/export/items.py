@@ -7,18 +7,17 @@ from typing import Any
 
 from bibtui.core.encoding import readable
 from bibtui.core.model.blocks import Entry
-from bibtui.core.model.fields import year_of
 from bibtui.core.tex import TexMacros, to_unicode
 from bibtui.core.tex.casing import group_end
 from bibtui.core.tex.names import intended_names
 from bibtui.core.text import ordinal
 from bibtui.exchange.conversion import words
-from bibtui.exchange.conversion.dates import Period, read_date, read_year_and_month
 from bibtui.exchange.conversion.portable import without_biblatex_commands
+from bibtui.exchange.export.dates import csl_date
 from bibtui.exchange.export.rich_text import MARKUP, rich_text
 from bibtui.exchange.export.vocabulary import csl_type, language_tag
 from bibtui.exchange.links import urls_of
-from bibtui.exchange.work import first_of, month_number
+from bibtui.exchange.work import first_of
 from bibtui.library.identifiers import arxiv_id_of, doi_of
 
 CslItem = dict[str, Any]
@@ -88,11 +87,13 @@ class _Reader:
         text = to_unicode(first_of(self.fields, *names), self.macros) if MARKUP.search(text) else text
         return text.replace("'", "’")
 
-    def title(self, prefix: str, *, is_journal: bool = False) -> str:
-        """With its subtitle and addition."""
-        get = self.fields.get
-        title = get(f"{prefix}title") or (get("journal", "") if prefix == "journal" else "")
-        texts = title, get(f"{prefix}subtitle", ""), get(f"{prefix}titleaddon", "")
+    def title(self, prefix: str, *, is_journal: bool = False, volume: str | None = None) -> str:
+        """With its subtitle and addition. For Pandoc, a whole work that lacks them has its `volume`'s."""
+        prefixes = [prefix, volume] if volume is not None and self._is_rich else [prefix]
+        title = first_of(self.fields, f"{prefix}title", *["journal"] * (prefix == "journal"))
+        texts = [title] + [
+            first_of(self.fields, *(each + part for each in prefixes)) for part in ("subtitle", "titleaddon")
+        ]
         if not any(texts):
             return ""
         title, subtitle, addition = (self.render(each, is_title=not is_journal) for each in texts)
@@ -151,6 +152,7 @@ def csl_item(entry: Entry, fields: Mapping[str, str] | None = None, *, is_rich: 
 def _titles(read: _Reader, entry_type: str, kind: str) -> dict[str, str]:
     """CSL gives a volume the title of the whole work, and its own as `volume-title`."""
     title, book, main = read.title(""), read.title("book"), read.title("main")
+    main = main and read.title("main", volume="book" if kind in PARTS else "")
     journal, volume = read.title("journal", is_journal=True), ""
     short = read.render(read.fields.get("shorttitle", ""), is_title=True) if kind in PARTS or not main else ""
     if not short:
@@ -220,22 +222,10 @@ def _eprint_url(fields: Mapping[str, str]) -> str:
 
 
 def _date(read: _Reader, prefix: str) -> CslItem | None:
-    date = read.fields.get(f"{prefix}date", "")
-    if not (year := read.plain(f"{prefix}year")) and not date:
+    if f"{prefix}date" not in read.fields and f"{prefix}year" not in read.fields:
         return None
-    month, day = read.plain(f"{prefix}month"), read.plain(f"{prefix}day")
-    # Words such as "June–August" are kept as the season, which Pandoc neither prints nor sorts by.
-    season = "" if date or month_number(month) else month
-    month = "" if season else month
-    period = read_date(date) or read_year_and_month(year, month, day) or read_date(year)
-    if period is None or not period.start:
-        if (number := year_of({"year": year, "date": date})) is None:
-            return {"literal": year or to_unicode(date)}
-        period = Period([number, *filter(None, [month_number(month)])])
-    # CSL has no year 0, so that number can stand for an open end.
-    ends = [[end[0] - (end[0] <= 0), *end[1:]] if end else [0] for end in period[:2] if isinstance(end, list)]
-    parts = {"date-parts": ends, "season": season, "circa": period.is_rough and not date.endswith("?")}
-    return {name: value for name, value in parts.items() if value}
+    year, month, day = (read.plain(prefix + name) for name in ("year", "month", "day"))
+    return csl_date(read.fields.get(f"{prefix}date", ""), year, month, day, needs_day=prefix == "url")
 
 
 def _people(read: _Reader) -> dict[str, list[CslItem]]:

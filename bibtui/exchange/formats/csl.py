@@ -193,6 +193,9 @@ def _titles(csl: _Item, kind: str) -> dict[str, str]:
             csl.read.remove("volume-title")
         else:
             whole, title = title, csl.convert(volume, protect=True)
+        # For Pandoc, the whole work may repeat its volume's subtitle.
+        own = (container if _CONTAINERS.get(kind) == "booktitle" else title).partition(": ")
+        whole = whole.removesuffix(own[1] + own[2])
     if kind == "inproceedings" and not container:
         container = event
     # Zotero gives the publisher's place as the event's too, even for a book.
