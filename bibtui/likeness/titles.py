@@ -1,6 +1,7 @@
 """How alike two titles are."""
 
 import re
+from collections.abc import Iterable
 from itertools import accumulate
 from typing import Literal, NamedTuple
 
@@ -18,9 +19,9 @@ _LANGUAGE = (
     r"|hebrew|arabic|icelandic|afrikaans|thai)"
 )
 # What Medline, Embase, CINAHL and the Cochrane Library put after a title. A long note may be cut off.
-_DATABASE_NOTE = re.compile(
-    rf"\[(?:(?P<language>{_LANGUAGE}(?:, {_LANGUAGE})*)|[0-9]+(?: refs)?|review|letter|editorial|corrected"
-    r"|(?:see )?comments?|(?:meeting |conference )?abstract(?: no\b[^\]]*)?|in process citation)\]"
+DATABASE_NOTE = re.compile(
+    rf"\[(?:(?P<language>{_LANGUAGE}(?:, {_LANGUAGE})*)|[0-9]+(?: refs)?|references|review|letter|editorial"
+    r"|corrected|(?:see )?comments?|(?:meeting |conference )?abstract(?: no\b[^\]]*)?|in process citation)\]"
     r"|\[(?:(?:published )?(?:errat|correction)\w* appears?|comment in"
     r"|(?:retract|republish|reprint|updat)\w* (?:in|from))\b.*"
     r"|\((?:(?:structured|provisional) abstract|author'?s transl|multiple letters|review|letter)\)"
@@ -59,6 +60,14 @@ _ANSWERS = word_set(
     "erratum errata corrigendum correction corrections addendum retraction reply response rejoinder comment "
     "comments discussion supplement supplementary appendix revisited continued part"
 )
+# In a subtitle, these tell of a later or an earlier work on the same study.
+_SEQUEL = re.compile(
+    r"\b(?:follow ?up|replication|re ?(?:analysis|appraisal|assessment|examination|evaluation)|update[ds]?"
+    r"|revisit\w+|reconsidered|(?:years?|decades?) (?:later|after|on)|(?:further|new|additional|final|"
+    r"preliminary|interim) (?:results|evidence|data|findings|observations|report)|extension|protocol|sequel"
+    r"|2 look|secondary analysis|extended (?:abstract|version)|critique|commentary|rebuttal|errat(?:um|a)"
+    r"|corrigendum|addendum|reply|rejoinder|comments?|supplementary|part (?:[2-9]|[b-d]))\b"
+)
 _PREFIXES = word_set(
     "hyper hypo micro macro inter intra extra pre post peri sub super supra endo exo homo hetero mono uni bi "
     "multi poly over under non un in im de dis anti a ab ad fe wo"
@@ -88,8 +97,8 @@ def read_title(tex: str, macros: TexMacros | None = None) -> Title:
     text = printed(tex, macros).strip()
     translated = text.startswith("[")
     if "[" in text or "(" in text or ";" in text:
-        translated |= any(note["language"] for note in _DATABASE_NOTE.finditer(text))
-        text = _DATABASE_NOTE.sub("", text).strip() or text
+        translated |= any(note["language"] for note in DATABASE_NOTE.finditer(text))
+        text = DATABASE_NOTE.sub("", text).strip() or text
     rest, notices = _NOTICE.subn("", text)
     if notices:  # where the corrected work stands may be cut off
         rest = _UNCLOSED.sub("", rest)
@@ -118,6 +127,16 @@ def _language(words: list[str]) -> Literal["english", "other", ""]:
     if not _ENGLISH.isdisjoint(words):
         return "english"
     return "" if _NOT_ENGLISH.isdisjoint(words) and all(map(str.isascii, words)) else "other"
+
+
+def names_a_sequel(words: Iterable[str]) -> bool:
+    """Whether the main words that only one title has make it a follow-up, a reply or the like."""
+    return _SEQUEL.search(" ".join(words)) is not None
+
+
+def words_beyond(one: Title, other: Title) -> list[str]:
+    """The subtitle or heading that only the longer title has."""
+    return _words_beyond(*sorted((one, other), key=lambda title: len(title.letters))) or []
 
 
 def may_be_translation(one: Title, other: Title) -> bool:

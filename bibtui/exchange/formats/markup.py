@@ -5,6 +5,7 @@ import re
 from unicodedata import normalize
 
 from bibtui.core.encoding import readable
+from bibtui.core.model.datamodel import word_set
 from bibtui.core.syntax.grammar import unpaired_braces
 from bibtui.core.tex import escape_text, symbols, to_tex, to_unicode
 from bibtui.exchange.formats import mathml
@@ -57,6 +58,15 @@ _WRAPPING = re.compile(
     r"|\\documentclass.{0,1000}?\\begin ?\{document\}|\\end ?\{document\}"
 )
 _WORD = re.compile(r"[^\W_]++")
+_ELEMENTS = word_set(
+    "Li Ne Na Mg Si Cl Ar Ca Sc Ti Cr Mn Fe Ni Cu Zn Ga Ge Se Br Kr Rb Sr Zr Nb Mo Tc Ru Rh Pd Ag Cd Sn Sb "
+    "Te Xe Cs Ba Ce Pr Nd Pm Sm Eu Gd Tb Dy Ho Er Tm Yb Lu Hf Ta Ir Pt Au Hg Tl Pb Po Rn Ra Th Pa Np Pu Al"
+)
+# A script, charge or valency makes a short word a symbol: Co(II), He<sup>+</sup>, <sup>7</sup>Be.
+_SCRIPTED = re.compile(
+    r"\b[A-Z][a-z]{1,2}(?=[+−⁺⁻\0]|\([IV]{1,4}\)| ?<(?:\w++:)?(?:su[bp]|inf)>)(?![^$]{0,500}+\$)"
+    r"|(?:(?<=su[bp]>)|(?<=inf>)|(?<=\0))[A-Z][a-z]\b(?![^<]{0,50}+</(?:\w++:)?(?:su[bp]|inf)>)"
+)
 _DEEPEST = 20
 _FORMULA_MARK = "\x00"  # which `plain` has taken out of the text
 
@@ -94,6 +104,7 @@ def from_markup(text: str, *, protect: bool = False, has_tex: bool = False) -> s
     def write(run: str) -> None:
         pieces.append(_run(run, protect and not any(braced for _, braced in opened), has_tex))
 
+    text = _SCRIPTED.sub(_kept_in_case, text) if protect else text
     for tag in _TAG.finditer(text):
         write(text[position : tag.start()])
         position, name = tag.end(), (tag[2] or tag[3]).lower()
@@ -110,6 +121,10 @@ def from_markup(text: str, *, protect: bool = False, has_tex: bool = False) -> s
     write(text[position:])
     tex = " ".join(("".join(pieces) + "}" * sum(braced for _, braced in opened)).split())
     return settable(re.sub(_FORMULA_MARK, lambda _: formulas.pop(0), tex) if formulas else tex)
+
+
+def _kept_in_case(word: re.Match[str]) -> str:
+    return f'<span class="nocase">{word[0]}</span>'
 
 
 def _without_mathml(text: str) -> tuple[str, list[str]]:
@@ -182,6 +197,7 @@ def _words(text: str, protect: bool, has_tex: bool) -> str:
     for word in _WORD.finditer(text) if protect else ():
         is_article = word[0] == "A" and text[word.end() : word.end() + 1] == " "
         is_symbol = not any(map(str.islower, word[0])) and word[0][0].isupper() and not is_article
+        is_symbol |= word[0] in _ELEMENTS or (word[0].istitle() and any(map(str.isdigit, word[0])))
         if is_symbol or any(map(str.isupper, word[0][1:])):
             pieces += [escape_text(text[position : word.start()]), f"{{{word[0]}}}"]
             position = word.end()

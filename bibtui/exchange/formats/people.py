@@ -3,28 +3,19 @@
 import re
 
 from bibtui.core.tex.names import Name, last_first
+from bibtui.exchange.formats.bodies import BODY, LEGAL_FORM, reads_as_body
+from bibtui.exchange.formats.bylines import GENERATION, names_in
 from bibtui.exchange.formats.json_values import Json, listed, text_of
 from bibtui.exchange.formats.markup import from_markup, plain, without_entities
 
 Person = dict[str, str]
 
-_SUFFIX = re.compile(r"[JS]r\.?|[JS]nr\.?|II|III|IV|2nd|3rd|[4-9]th")
-_BODY = re.compile(
-    r"""(?ix)\b(?:organi[sz]ations?|consortium|collaborat(?:ion|ive|ors)|associa[tc]ion|committee|commission
-    |institut(?:es?|ion|o)?|society|council|foundation|universit(?:y|ät|é|at|à)|universidade?|agency
-    |department|ministry|corporation|laborator(?:y|ies)|team|group|administration|bureau|cent(?:er|re)s?
-    |office|network|investigators|initiative|project|programm?e?|alliance|federation|union|nations|board|panel
-    |services?|survey|study|trial|working|workgroup|task\ force|authority|government|coalition|college
-    |hospital|academy|library|museum|company|associates|contributors|developers|gesellschaft|bundesamt
-    |inc|ltd|llc|gmbh|corp|national|international|world\ bank)\b
-    | (?-i:\ (?:of|for|on|the|&)\ |^The\ )"""
-)
 _NOBODY = re.compile(r"(?i)\[?(?:no authors?(?: name)?(?: available| listed)?|n/a|anonymous(?=\]))\]?|\W*")
 _OTHERS = re.compile(r"(?i)et\.? al\.?|others")
-# Library catalogues add the years of a life, and a role.
-_CATALOGUED = re.compile(
-    r"(?:,? \(?(?:[bd]\. )?[0-9]{4}-(?:[0-9]{4})?\)?"
-    r"|, (?:author|editor|translator)| \((?i:eds?\.?|editor)\))+\.?\Z"
+# Surnames as short as a run of initials.
+_SHORT_SURNAME = re.compile(
+    r"[CSZ]H[AEIOU]|[B-DF-HJ-NP-TW-Z][AEIOU][AEIOUN]|[KL]IM|[LNT]AM"
+    r"|[DFGHLQSWXYZ]U|[JLNQXY]I|[GHLY]E|MA|NG|[HK]O|ITO|ABE|ONO"
 )
 _MOST_INITIALS = 4
 
@@ -32,7 +23,7 @@ _MOST_INITIALS = 4
 def split_people(text: str) -> list[Person]:
     """The CSL names on one line of an export, which may hold several."""
     people: list[Person] = []
-    for part in map(str.strip, without_entities(text).split(";")):
+    for part in names_in(plain(without_entities(text))):
         if not _NOBODY.fullmatch(part):
             people += map(split_name, _several(part) or [part])
     return people
@@ -40,7 +31,7 @@ def split_people(text: str) -> list[Person]:
 
 def _several(text: str) -> list[str]:
     """The names in "Lind UK, Oru P" or "Lind, Ugo and Oru, Pia"; none if it may be one name."""
-    if text.endswith(",") or _BODY.search(text.replace(" & ", " ")):
+    if text.endswith(",") or BODY.search(text.replace(" & ", " ")):
         return []
     halves = re.split(r",? (?:and|&) ", text)
     if len(halves) > 1 and all("," in half for half in halves):
@@ -62,16 +53,18 @@ def _is_whole_name(text: str) -> bool:
 
 def split_name(text: str) -> Person:
     """A CSL name from `Last, First, Jr`, `First von Last` or `Last FM`. A final comma marks a body's."""
-    text = _CATALOGUED.sub("", plain(text)[:1000])
+    text = text[:1000]
     head, _, rest = text.partition(",")
     if text.endswith(",") or _is_body(head.strip(), rest.strip()):
         return {"literal": text.rstrip(",")}
     if _OTHERS.fullmatch(text):
         return {"literal": "others"}
-    if rest and not _SUFFIX.fullmatch(rest.strip()):
+    if rest and not GENERATION.fullmatch(rest.strip()):
         return _last_name_first([part.strip() for part in text.split(",", 2)])
     words = text.replace(",", " ").split()
-    suffix = words.pop() if len(words) > 2 and _SUFFIX.fullmatch(words[-1]) else ""
+    suffix = words.pop() if len(words) > 2 and GENERATION.fullmatch(words[-1]) else ""
+    if start := _surname_in_capitals(words):
+        return {"family": " ".join(words[:start]), "given": " ".join(words[start:]), "suffix": suffix}
     end = len(words)
     while end > 1 and _are_initials(words[end - 1], beside=words[0]):
         end -= 1
@@ -81,23 +74,37 @@ def split_name(text: str) -> Person:
     return {"given": " ".join(words[:cut]), "family": " ".join(words[cut:]), "suffix": suffix}
 
 
+def _surname_in_capitals(words: list[str]) -> int:
+    """How many words of "WANG Xiaoming" or "DE LA TOUR Anne" are the surname. "JA Smith" has none."""
+    count = next((index for index, word in enumerate(words) if not word.isupper()), 0)
+    capitals = words[:count]
+    if not capitals or "." in "".join(capitals) or not words[count][0].isupper():
+        return 0
+    is_name = _SHORT_SURNAME.fullmatch(capitals[-1]) or not _are_initials(capitals[-1])
+    return count if is_name else 0
+
+
 def _is_body(head: str, rest: str) -> bool:
     """Whether a name, cut at its first comma, is a body's. "Team, Pia" and "Board JA" are people."""
     words = head.split()
     if len(words) == 1 and rest:
-        return bool(re.fullmatch(r"(?i)(?:inc|ltd|llc)\.?", rest) or (" " in rest and _BODY.search(rest)))
-    if (len(words) == 2 and _are_initials(words[1], beside=words[0])) or re.match(r"\w\.", head):
+        return bool(LEGAL_FORM.fullmatch(rest) or (" " in rest and BODY.search(rest)))
+    if not rest and reads_as_body(head):
+        return True
+    if len(words) == 2 and _are_initials(words[1], beside=words[0]):
         return False
-    return bool(_BODY.search(f"{head} {rest}") or re.search(r"[0-9](?!nd|rd|th)", head))
+    if re.match(r"\w\.", head) and not re.match(r"U\. ?[SKN]\. \w\w+ ", head):
+        return False
+    return bool(BODY.search(f"{head} {rest}") or re.search(r"[0-9](?!nd|rd|th)", head))
 
 
 def _last_name_first(parts: list[str]) -> Person:
-    if len(parts) == 3 and _SUFFIX.fullmatch(parts[1]):  # in BibTeX's order
+    if len(parts) == 3 and GENERATION.fullmatch(parts[1]):  # in BibTeX's order
         parts = [parts[0], parts[2], parts[1]]
     person = dict(zip(("family", "given", "suffix"), parts, strict=False))
     for part in ("family", "given"):
         name, _, last = person[part].rpartition(" ")
-        if name and _SUFFIX.fullmatch(last) and "suffix" not in person:
+        if name and GENERATION.fullmatch(last) and "suffix" not in person:
             person |= {part: name, "suffix": last}
     return person
 

@@ -25,6 +25,13 @@ _DATABASE_NOTE = re.compile(
     r"(?i)export date|cited by|times cited|cited reference|accession number|correspondence address|e-?mail"
     r"|copyright|source info|last updated|date (?:created|revised|completed)|query date|\bdoi\b|PMID|https?://"
 )
+# What a reference says of a work, unlike what a database or a reader says of it.
+_REMARK = re.compile(
+    r"(?i:in press|in preparation|to appear|forthcoming|accepted (?:for|at|in|to)|submitted|under review"
+    r"|unpublished|reprint(?:ed| of)|translat(?:ed|ion of)|original(?:ly| work)|first published"
+    r"|special issue|(?:paper )?presented at|with an? (?:foreword|introduction|preface|appendix))\b"
+    r"|\(?[Ii]n [A-Z][a-z]+(?:ese|ish|ian|man|ch)\b"
+)
 _COPYRIGHT = re.compile(r"Copyright of .{1,300} is the property of")
 _LONGEST_NOTE = 200
 _ORDINARY_NUMBER = re.compile(r"[\w .-]{0,12}[0-9][\w.-]{0,12}")
@@ -34,7 +41,7 @@ def as_csl(record: Record, kind: str) -> Item:
     """The record as a CSL item of that type."""
     item: Item = {
         "type": kind,
-        "title": wording.without_full_stop(record.first("TI", "T1", "CT")),
+        "title": wording.without_notes(record.first("TI", "T1", "CT")),
         "author": record.every("AU", "A1"),
         "editor": record.every("ED"),
         "volume": record.first("VL", "VO"),
@@ -63,7 +70,9 @@ def as_csl(record: Record, kind: str) -> Item:
 def _read_article(record: Record, item: Item) -> None:
     """In an article, A2, T3, M3, ET and CY hold whatever the database had no other tag for."""
     journal, short = record.first(*_JOURNAL_TAGS), next(iter(record.peek(*_ABBREVIATION_TAGS)), "")
-    item["container-title"] = wording.journal_name(journal, short) if journal.isupper() else journal
+    name = wording.journal_name(journal, short) if journal.isupper() else journal
+    is_in_full = name.count(".") == 1 and re.search(" (?:of|and|in|for) ", name)
+    item["container-title"] = wording.without_full_stop(name) if is_in_full else name
     for other in record.peek("T2"):
         if other != journal and not _is_from_database(record) and not _is_same_journal(other, journal):
             item["subtitle"] = record.first("T2")
@@ -205,7 +214,8 @@ def _notes(record: Record, kind: str) -> Item:
     for each in notes:
         record.take(each, "N1")
     text = "; ".join(notes)
-    is_remark = len(notes) == 1 and len(text) < _LONGEST_NOTE and "<" not in text
-    return {
-        "note" if is_remark and (kind == "manuscript" or not _is_from_database(record)) else "annote": text
-    }
+    is_short = len(notes) == 1 and len(text) < _LONGEST_NOTE and "<" not in text
+    # A record that was made of a BibTeX entry starts with its key, and has its note here.
+    was_entry = any(tag == "ID" and key[0].isalpha() for tag, key in record.values[1:2])
+    is_remark = (was_entry or _REMARK.match(text)) and not _is_from_database(record)
+    return {"note" if is_short and (is_remark or kind == "manuscript") else "annote": text}

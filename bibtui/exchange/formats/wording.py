@@ -4,14 +4,22 @@ import re
 
 from bibtui.core.model.datamodel import word_set
 from bibtui.core.text import end_in_full
+from bibtui.likeness.titles import DATABASE_NOTE
 
 _PLACEHOLDER = re.compile(
-    r"(?i)null|none|n/?a|n\.? ?pag\.?|unpaginated|\(?no pagination(?: specified)?\)?|\W*"
+    r"(?i)null|none|no|undefined|n[/.]?a\.?|n\.? ?p(?:ag)?\.?|unpaginated|\(?no pagination(?: specified)?\)?"
+    r"|(?:e?pub(?:lish)? )?ahead[ -]of[ -]print|early (?:access|view)|online first|in press|tb[ad]|pp|\W*"
 )
 _NUMBER_LABEL = re.compile(r"(?i)(?:vol(?:ume)?|no|nr|n[°º]|issue|pp?)(?:\. ?| )(?=[0-9])")
 _PAGE_DASH = re.compile(r"(?<=\w) ?[-‐‑–—−]+ ?(?=\w)")
 _PAGE_RANGE = re.compile(r"([A-Za-z]{0,2})([1-9][0-9]{0,4})--([0-9]{1,4})")
 _ISSN = re.compile(r"(?<![\w-])([0-9]{4})-?([0-9]{3}[0-9Xx])(?![\w-])")
+# Three digits are a direction in a crystal: Si [111].
+_LAST_NOTE = re.compile(r"(?<=\S)(?:(?<=\.)| )(?!\[[0-9]{3}\])(\[[^\[\]]++\]?|\(author'?s transl\))\.?\Z")
+_LONGEST_NOTE = 300
+_OTHER_NOTE = re.compile(
+    r"(?i)\[(?:electronic resource|internet|online|news|interview|case reports?|dissertation|poster)\]"
+)
 _ABBREVIATIONS = word_set("al etc inc ltd co corp jr sr vs ed eds sp spp nov gen var subsp")
 _SMALL_WORDS = word_set("a an and as at by for from in of on or the to with de des du et la le der und für")
 # The names that babel and biblatex have for them, then what exports write.
@@ -37,7 +45,9 @@ def number(text: str) -> str:
 
 def pages(text: str) -> str:
     """Pages with TeX's dash. MEDLINE's 240-3 is 240--243, and 7-7 is 7."""
-    text = _PAGE_DASH.sub("--", number(text))
+    text = "--".join(filter(None, map(number, _PAGE_DASH.split(number(text)))))
+    if not text.strip("0-"):
+        return ""
     if short := _PAGE_RANGE.fullmatch(text):
         prefix, first, last = short.groups()
         whole = end_in_full(first, last)
@@ -50,6 +60,15 @@ def issn_in(text: str) -> str:
     """The first ISSN, with its hyphen."""
     found = _ISSN.search(text)
     return f"{found[1]}-{found[2].upper()}" if found else ""
+
+
+def without_notes(title: str) -> str:
+    """A title without what a database puts after it: `[References].`, `[French]`, `[Review] [12 refs]`."""
+    while (note := _LAST_NOTE.search(title, max(len(title) - _LONGEST_NOTE, 0))) and (
+        DATABASE_NOTE.match(note[1]) or _OTHER_NOTE.fullmatch(note[1])
+    ):
+        title = title[: note.start()].rstrip(": ")
+    return without_full_stop(title)
 
 
 def without_full_stop(title: str) -> str:

@@ -120,7 +120,7 @@ def test_records(found, kind, expected):
             r"Clams (\emph{Tridacna}) of \emph{Fens}",
         ),
         ("Ice of H\n  <sub>2</sub>\n  O", r"Ice of {H}\textsubscript{2}{O}"),
-        ("With\n  <sup>89</sup>\n  Zr", r"With \textsuperscript{89}Zr"),
+        ("With\n  <sup>89</sup>\n  Zr", r"With \textsuperscript{89}{Zr}"),
         ("Genes of<i>Bryum</i>in bogs", r"Genes of \emph{Bryum} in bogs"),
         ("The p<i>K</i>a of peat etc.", r"The p\emph{K}a of peat etc."),
     ],

@@ -53,7 +53,7 @@ TITLES = [
     ),
     (
         "Cold La<math><msub><mrow/><mn>2</mn></msub></math>Cu<math><msup><mrow/><mo>+</mo></msup></math>ions",
-        r"Cold La{${}_{2}$}Cu{${}^{+}$} ions",
+        r"Cold {La}{${}_{2}$}{Cu}{${}^{+}$} ions",
     ),
     (
         "The<math><mover><mi>ν</mi><mo>¯</mo></mover><mo>→</mo><msubsup><mi>K</mi><mi>S</mi><mo>′</mo>"
@@ -100,3 +100,16 @@ def test_every_title_compiles(tmp_path, dialect):
     document = added("", json.dumps(items), dialect)
     assert len(document.entries) == len(TITLES)
     assert "{DNA} of" in typeset(tmp_path, document.to_bytes(), dialect)
+
+
+@pytest.mark.parametrize(
+    ("text", "tex"),
+    [
+        ("Of Na<sup>+</sup> and He<sup>+</sup>", r"Of {Na}\textsuperscript{+} and {He}\textsuperscript{+}"),
+        ("As In<sub>2</sub>Se or <sup>7</sup>Be", r"As {In}\textsubscript{2}{Se} or \textsuperscript{7}{Be}"),
+        ("No Co(II) In Li-ion Cells", "No {Co}({II}) In {Li}-ion Cells"),
+        ("Ca2+ and Sox2 in the 1990s", "{Ca2}+ and {Sox2} in the 1990s"),
+    ],
+)
+def test_symbols_keep_their_capital(text, tex):
+    assert from_markup(text, protect=True) == tex

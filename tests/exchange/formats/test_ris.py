@@ -78,6 +78,12 @@ CASES = {
         "A2 Lind, Ugo|A3 Oru, Pia|T2 Wetlands|N1 <p>Read again</p>",
         {"editor": "Oru, Pia", "series": "Wetlands", "annote": "Read again"},
     ),
+    "Cochrane": ("JOUR", "N1 [Wounds]", {"annote": "[Wounds]"}),
+    "EndNote, from PubMed": ("JOUR", "N1 1234-5679 Lind, U Review", {"annote": "1234-5679 Lind, U Review"}),
+    "a reader's note": ("JOUR", "N1 Ask Pia about this", {"annote": "Ask Pia about this"}),
+    "a remark": ("JOUR", "N1 In Finnish", {"note": "In Finnish"}),
+    "ahead of print": ("JOUR", "VL ahead-of-print|IS n/a|SP n/a|EP n/a", {}),
+    "a journal's full stop": ("JOUR", "JF Journal of Bogs.", {"journaltitle": "Journal of Bogs"}),
     "a report": ("RPRT", "SN TR-7|M3 Working paper", {"type": "Working paper", "number": "TR-7"}),
     "a subtitle": ("JOUR", "T2 A history|JF Bogs", {"title": "Moss: A history", "journaltitle": "Bogs"}),
     "an abbreviation": ("JOUR", "T2 J. Bog.|JF Journal of Bogs", {"journaltitle": "Journal of Bogs"}),
@@ -93,3 +99,69 @@ def test_habits_of_exports(kind, tags, fields):
 def test_what_is_left_out_is_named():
     work = read("JOUR", "JF Bogs|JO Bogs|AD Oulu|L1 a.pdf|LA Klingon|N1 Cited By: 2")
     assert work.notes == ["the pasted text: left out, as no part of the reference: AD, L1, LA, N1"]
+
+
+def only(tag, value):
+    return works_of(f"TY  - JOUR\nPY  - 2001\n{tag}  - {value}\nER  - \n")[0].fields
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "Diabetes UK",
+        "NHS Wales",
+        "Fenware LLC",
+        "U.S. Forest Service",
+        "Scottish Parliament",
+        "Parks Canada",
+        "UN Women",
+        "Peat plc",
+        "Statistics Finland",
+        "Fen Diagnostics",
+        "Wetland Watch (WW)",
+        "Deutsche Moorstiftung",
+        "Nordic Peat",
+    ],
+)
+def test_a_body_is_kept_whole(name):
+    assert only("AU", name)["author"] == f"{{{name}}}"
+
+
+@pytest.mark.parametrize(
+    ("written", "names"),
+    [
+        ("ZHOU Meilin; LI Na; GARCÍA LÓPEZ Ana", "Zhou, Meilin and Li, Na and García López, Ana"),
+        ("UK Lind; JPA Oru; Kim England", "Lind, U. K. and Oru, J. P. A. and England, Kim"),
+        ("Science M; William Press", "Science, M. and Press, William"),
+        ("Oru, P, PhD, RN; Lind, Ugo, MD; Horn, MD", "Oru, P. and Lind, Ugo and Horn, M. D."),
+        ("Pia Oru, Ph.D., Dr. Ugo Lind, MD", "Oru, Pia and Lind, Ugo"),
+        ("Lind, Ugo, Jr., MSN, FNP-BC", "Lind, Jr., Ugo"),
+        ("Oru, P, Lind, MD", "Oru, P. and Lind, M. D."),
+        ("Oru, Pia; ORCID: https://orcid.org/0000-0000-0000-000X", "Oru, Pia"),
+        ("Oru, Pia [Author; E-mail: p@fen.example]; Lind U, u@fen.example", "Oru, Pia and Lind, U."),
+        ("Oru, Pia (57000000001); Lind, Ugo1,2*", "Oru, Pia and Lind, Ugo"),
+    ],
+)
+def test_people_without_what_is_no_name(written, names):
+    assert only("AU", written)["author"] == names
+
+
+@pytest.mark.parametrize(
+    ("written", "title"),
+    [
+        ("Wet moss. [References].", "Wet moss"),
+        ("Wet moss. [Review] [45 refs] [Finnish]", "Wet moss"),
+        ("Wet moss.[Erratum appears in Bogs. 2001;3:4]", "Wet moss"),
+        ("Why moss? [Letter]", "Why moss?"),
+        ("Wet moss: [1]", "Wet moss"),
+        ("Moss on gold [111]", "Moss on gold [111]"),
+        ("Moss [sic]", "Moss [sic]"),
+    ],
+)
+def test_a_title_without_the_notes_of_databases(written, title):
+    assert only("TI", written)["title"] == title
+
+
+@pytest.mark.parametrize("pages", ["n/a-n/a", "no-no", "0-0", "N.PAG-N.PAG", "null-null"])
+def test_placeholders_are_no_pages(pages):
+    assert "pages" not in only("SP", pages)
