@@ -6,11 +6,12 @@ _LOCK = f"/Encrypt <</Filter/Standard/V 1/R 2/P -4/O<{'11' * 32}>/U<{'22' * 32}>
 
 
 def pdf(*pages, foot=(), subject="", encrypted=False):
-    """Each page is a list of lines. Those of `foot` stand at the bottom of the first."""
+    """Each page is a list of lines, or of sizes and lines. `foot` stands at the bottom of the first."""
 
     def text(lines, height):
-        shown = "".join(f"<{line.encode('cp1252').hex()}> Tj T* " for line in lines)
-        return f"BT /F 11 Tf 14 TL 72 {height} Td {shown}ET "
+        sized = ((11, line) if isinstance(line, str) else line for line in lines)
+        shown = "".join(f"/F {size} Tf <{line.encode('cp1252').hex()}> Tj T* " for size, line in sized)
+        return f"BT 18 TL 72 {height} Td {shown}ET "
 
     kids = " ".join(f"{5 + 2 * number} 0 R" for number in range(len(pages)))
     objects = [

@@ -1,6 +1,8 @@
 """What a PDF says about itself: the identifiers in it, and the text at the head of its first page."""
 
+import math
 import re
+import statistics
 import threading
 from collections.abc import Iterator
 from contextlib import closing
@@ -17,6 +19,7 @@ _FRONT_PAGES = 6
 _LEAST_TEXT = 20
 # A title further down belongs to a work that this one cites.
 _HEAD_SHARE = 2 / 3
+_MOST_CHARACTERS = 20_000
 _DOI = re.compile(r"\b10\.[0-9]{4,9}/ ?\n?([^\s\"]++)(?:(?<=[./_-])\n(?=[a-z0-9]|[A-Z]++[0-9-])([^\s\"]++))?")
 _ARXIV_STAMP = re.compile(r"arXiv: ?[\w./-]+?v[0-9]++(?= *+\[)")
 _ARXIV_ID = re.compile(r"(?i)arxiv(?:: ?|\.org/abs/)[\w./-]*[0-9]")
@@ -26,12 +29,21 @@ _DOI_IN_XMP = re.compile(rb"(?:prism|pdfx|crossmark):(?:doi|DOI)(?:>|=[\"'])([^<
 _pdfium_lock = threading.Lock()  # it is not thread-safe, and a cancelled read goes on in its thread
 
 
+class Line(NamedTuple):
+    """A line of text, and the size of most of its type."""
+
+    text: str
+    size: float
+    in_head: bool
+
+
 class FirstPage(NamedTuple):
     """`identifiers` has the likeliest first. Any of them may be another work's."""
 
-    head: str
-    text: str
+    lines: list[Line]
     identifiers: list[Identifier]
+    declared: list[Identifier]
+    """Those that the file gives as its own: in its metadata, its name or arXiv's stamp."""
 
 
 def read_pdf(path: Path) -> FirstPage:
@@ -43,42 +55,60 @@ def read_pdf(path: Path) -> FirstPage:
         raise BibError("it is empty" if not data else "it is not a PDF, whatever its name says")
     try:
         with _pdfium_lock, closing(pypdfium2.PdfDocument(data)) as document:
-            pages = [_page_text(document, index) for index in range(min(len(document), _FRONT_PAGES))]
+            texts = [_page_text(document, index) for index in range(min(len(document), _FRONT_PAGES))]
+            pages = [text for text in texts if len(text.strip()) >= _LEAST_TEXT]
+            lines = _lines(document, texts.index(pages[0])) if pages else []
             about = [document.get_metadata_value(name) for name in ("doi", "Subject", "Title", "Keywords")]
     except (pypdfium2.PdfiumError, UnicodeError) as error:
         # Version 4 has no error code, only these words.
         is_locked = re.search("(?i)password|security", str(error))
         raise BibError("it is encrypted, and needs a password" if is_locked else "it is damaged") from error
-    pages = [(head, text) for head, text in pages if len(text.strip()) >= _LEAST_TEXT]
     if not pages:
         raise BibError("it has no text, as with a scan")
     about += [found.decode(errors="replace") for found in _DOI_IN_XMP.findall(data)[:2]]
-    found = [
-        *_identifiers(pages[0][1]),
-        *_identifiers(" ".join(about)),
-        *_in_name(path.stem),
-        *(each for _, text in pages[1:] for each in _isbns(text)),
-    ]
+    stated = [*_identifiers(" ".join(about)), *_in_name(path.stem)]
+    found = [*_identifiers(pages[0]), *stated, *(each for text in pages[1:] for each in _isbns(text))]
     unique = {(each.kind, each.value.lower()): each for each in found}.values()
-    # The work's own identifier comes again: in the metadata, the name or the next page's margin.
-    elsewhere = " ".join(
-        [*about, *(each.value for each in _in_name(path.stem)), *(text for _, text in pages[1:2])]
-    ).lower()
-    stamps = _preprints(_ARXIV_STAMP, pages[0][1])
-    return FirstPage(
-        *pages[0], sorted(unique, key=lambda each: each not in stamps and each.value.lower() not in elsewhere)
-    )
+    values = {each.value.lower() for each in (*stated, *_preprints(_ARXIV_STAMP, pages[0]))}
+    declared = [each for each in unique if each.value.lower() in values]
+    # The work's own identifier may also come again in the next page's margin.
+    overleaf = "".join(pages[1:2]).lower()
+    ranked = sorted(unique, key=lambda each: each not in declared and each.value.lower() not in overleaf)
+    return FirstPage(lines, ranked, declared)
 
 
-def _page_text(document: Any, index: int) -> tuple[str, str]:
+def _page_text(document: Any, index: int) -> str:
+    with closing(document[index]) as page, closing(page.get_textpage()) as text:
+        return _with_hyphens(text.get_text_bounded().replace("\r\n", "\n"))
+
+
+def _with_hyphens(text: str) -> str:
+    """PDFium joins the lines at a hyphen, and marks where it was."""
+    return re.sub("[\x02\ufffe]", "-", text)
+
+
+def _lines(document: Any, index: int) -> list[Line]:
+    from pypdfium2 import raw
+
+    def size_at(at: int) -> float:
+        matrix = raw.FS_MATRIX()
+        raw.FPDFText_GetMatrix(text, at, matrix)
+        return float(raw.FPDFText_GetFontSize(text, at)) * math.hypot(matrix.c, matrix.d)
+
     with closing(document[index]) as page, closing(page.get_textpage()) as text:
         _, bottom, _, top = page.get_bbox()
-        whole = text.get_text_bounded()
-        head = (
-            whole if page.get_rotation() else text.get_text_bounded(bottom=top - (top - bottom) * _HEAD_SHARE)
-        )
-    # PDFium joins the lines at a hyphen, and marks where it was.
-    return head, re.sub("[\x02\ufffe]", "-", whole.replace("\r\n", "\n"))
+        limit = -math.inf if page.get_rotation() else top - (top - bottom) * _HEAD_SHARE
+        codes = (raw.FPDFText_GetUnicode(text, at) for at in range(min(text.count_chars(), _MOST_CHARACTERS)))
+        whole = "".join(chr(code) if code < 0x110000 else " " for code in codes)
+        lines = []
+        for line in re.finditer(r"[^\r\n]++", whole):
+            if letters := [at for at in range(*line.span()) if whole[at].isalnum()]:
+                # Beyond the basic plane, a character comes in two halves.
+                written = line[0].encode("utf-16", "surrogatepass").decode("utf-16", "ignore")
+                size = statistics.median_high(map(size_at, letters))
+                in_head = text.get_charbox(letters[0])[3] >= limit
+                lines.append(Line(_with_hyphens(written).strip(), size, in_head))
+        return lines
 
 
 def _identifiers(text: str) -> Iterator[Identifier]:

@@ -96,3 +96,58 @@ def test_several_dropped_files_wait_for_enter(saved):
     for text in (f"'{one}' {other} ", f"{one}\n{other.as_uri()}"):
         source = identify(text)
         assert ([part.value for part in source.parts], source.needs_network) == ([str(one), str(other)], True)
+
+
+LONG = "Learning sparse models of the growth of peat bogs"
+OWN, CITED = "DOI: 10.5555/long", "as we showed (doi:10.5555/long) in our earlier work on this subject."
+BY = "Wei Li1,2 and Ilse Kühnel3"
+
+
+def finds(services, saved, lines):
+    people = [{"given": "Wei", "family": "Li"}, {"given": "Ilse", "family": "Kühnel"}]
+    services.dois["10.5555/long"] = Reply(ARTICLE | {"title": LONG, "author": people, "DOI": "10.5555/long"})
+    try:
+        return bool(works_of(str(saved(pdf(lines))), services.settings()))
+    except BibError as error:
+        assert "its first page has" in str(error)
+        return False
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        [f"Comment on “{LONG}”", "Ann Critic", OWN],
+        ["Reply to the comment on", f"“{LONG}”", BY, OWN],
+        [f"Erratum: {LONG}", BY, OWN],
+        ["CORRIGENDUM", LONG, BY, OWN],
+        ["Supplementary Material for", LONG, BY, OWN],
+        [f"{LONG}: a comment", "Ann Critic", "On Wei Li", OWN],
+        [f"{LONG}: a follow-up study", BY, OWN],
+        [f"{LONG}: the case of Lapland", BY, CITED],
+        [f"{LONG}. II", BY, OWN],
+        [LONG.replace("peat", "salt"), BY, OWN],
+        [(17, LONG), (17, "Under Arctic Ice"), BY, OWN],
+        [(17, "Against"), (17, LONG), BY, OWN],
+        [LONG, "revisited", BY, OWN],
+        [LONG, "Ann Critic, Berlin", "To the Editor: Li et al. claim much,", "as does Wei Li in a talk", OWN],
+        ["Dunes of the desert", BY, f"Abstract. We extend {LONG}", OWN],
+        ["Dunes of the desert", BY, "Abstract", "We build on our", LONG, "Wei Li", OWN],
+    ],
+)
+def test_a_page_that_only_names_a_work(services, saved, lines):
+    assert not finds(services, saved, lines)
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        [(20, "Journal of Bogs"), "COMMENT", (17, LONG[:30]), (17, f"{LONG[30:]}*"), BY, OWN],
+        [f"Cite this: W. Li, {LONG}", "Research Article", LONG.upper(), "WEI LI", OWN],
+        [f"Chapter 3 {LONG}", "Wei Lia and Ilse K¨uhnelb", OWN],
+        [f"{LONG}:", "a field study", BY, OWN],
+        [BY, f"{LONG}1", CITED],
+        [LONG.replace("models", "modells"), BY, OWN],
+    ],
+)
+def test_a_page_that_is_the_work(services, saved, lines):
+    assert finds(services, saved, lines)
