@@ -14,7 +14,13 @@ from bibtui.likeness.differences import (
 )
 from bibtui.likeness.names import people_likeness
 from bibtui.likeness.profile import Profile
-from bibtui.likeness.titles import TitleLikeness, may_be_translation, title_likeness
+from bibtui.likeness.titles import (
+    TitleLikeness,
+    may_be_translation,
+    names_a_sequel,
+    title_likeness,
+    words_beyond,
+)
 from bibtui.likeness.words import are_in_order
 
 _FEW_LETTERS = 2
@@ -42,6 +48,12 @@ def reason_to_match(one: Profile, other: Profile) -> str | None:
         )
     title = "same title" if likeness == "same" else "similar title"
     return f"{', '.join([title, *shared[:-1]])} and {shared[-1]}" if shared else None
+
+
+def rests_on_main_title(one: Profile, other: Profile) -> bool:
+    """Whether only one has a subtitle, and no identifier or page shows that it was just left out."""
+    is_placed = shared_identifier(one, other) or _at_one_place(one, other)
+    return not is_placed and title_likeness(one.title, other.title) == "shortened"
 
 
 def _at_one_place(one: Profile, other: Profile) -> bool:
@@ -77,7 +89,8 @@ def _is_enough(one: Profile, other: Profile, likeness: TitleLikeness) -> bool:
     placed = same_page or (length >= DISTINCTIVE_TITLE and _at_one_place(one, other))
     if likeness == "shortened":
         listed_apart = one.url and one.url.partition("/")[0] == other.url.partition("/")[0]
-        together = in_one_venue(one, other) and not listed_apart
+        is_sequel = names_a_sequel(words_beyond(one.title, other.title))
+        together = in_one_venue(one, other) and not (listed_apart or is_sequel)
         return placed or (together and length >= DISTINCTIVE_TITLE and people != "partly")
     short, long = sorted((one.title.words, other.title.words), key=len)
     if OSA.distance(one.title.letters, other.title.letters, score_cutoff=_FEW_LETTERS) <= _FEW_LETTERS:

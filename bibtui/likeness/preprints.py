@@ -2,6 +2,8 @@
 
 import re
 
+MAY_LABEL = ("publisher", "howpublished", "organization", "note", "pubstate")
+"""The fields that may say no more than that the work is a preprint."""
 _ARXIV_DOI = "10.48550/"
 # arXiv, bioRxiv and medRxiv, SSRN, Research Square, ChemRxiv, Preprints.org, PsyArXiv and TechRxiv.
 _PREPRINT_DOIS = (

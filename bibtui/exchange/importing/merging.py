@@ -16,8 +16,11 @@ from bibtui.exchange.importing.adding import PARENT_FIELDS, Addition, Planner
 from bibtui.exchange.importing.filling import Filling
 from bibtui.exchange.importing.offers import TYPE, Offer, offers_to, without_echoes
 from bibtui.exchange.work import Work
+from bibtui.library.duplicates.profiles import profile_of
 from bibtui.library.library import Library
 from bibtui.likeness.differences import may_differ
+from bibtui.likeness.matching import rests_on_main_title
+from bibtui.likeness.profile import Profiler
 
 Status = Literal["conflict", "adds", "new", "twice", "there"]
 _BY_KEY = "same key"
@@ -105,6 +108,7 @@ class Merger:
 
     def __init__(self, library: Library, planner: Planner) -> None:
         self._library, self._planner = library, planner
+        self._profiler = Profiler(library.database.tex_macros)
         self._promised: dict[Entry, dict[str, str]] = {}
         self._links: set[tuple[Entry, Path]] = set()
         self._planned: tuple[object, Addition] | None = None
@@ -170,6 +174,8 @@ class Merger:
         is_doubtful = reason == _BY_KEY or (work.key != entry.key and reason != "same DOI")
         if is_doubtful and (name := may_differ(entry.type, added)):
             added[name].kind, added[name].taken = "conflict", False
+        elif is_doubtful and incoming.gains:
+            self._dispute_subtitle(incoming, entry)
         if work.attachment and (link := (entry, work.attachment.resolve())) not in self._links:
             self._links.add(link)
             try:
@@ -183,6 +189,21 @@ class Merger:
         promised = self._promised.setdefault(entry, {})
         promised.update((offer.name, offer.theirs.text) for offer in incoming.gains)
         return incoming
+
+    def _dispute_subtitle(self, incoming: Incoming, entry: Entry) -> None:
+        """One author may write two papers in a year that differ only in a subtitle."""
+        work, ours = incoming.work, self._library.database.resolved(entry)
+        profiles = (
+            profile_of(self._profiler, *side) for side in ((entry.type, ours), (work.type, work.resolved()))
+        )
+        if rests_on_main_title(*profiles):
+            offer = next((each for each in incoming.offers if each.name == "title"), None)
+            if offer is None:  # ours has the subtitle, in a field of its own
+                whole = ": ".join(filter(None, map(ours.get, ("title", "subtitle"))))
+                offer = Offer("conflict", whole, DraftField("title", work.resolved()["title"]))
+                offer.replaces = ("subtitle",)
+                incoming.offers.insert(0, offer)
+            offer.kind, offer.taken = "conflict", False
 
     def _offers(self, work: Work, entry: Entry) -> list[Offer]:
         planner = self._planner

@@ -11,11 +11,12 @@ from bibtui.core.text import plural, some_of
 from bibtui.library.duplicates.field_changes import changes_to, stated_fields
 from bibtui.library.duplicates.finder import DuplicateGroup
 from bibtui.library.duplicates.merging import Merge, merging
-from bibtui.library.duplicates.profiles import with_inherited
+from bibtui.library.duplicates.profiles import profile_of, with_inherited
 from bibtui.library.library import Library
 from bibtui.library.review import Part, Proposal
 from bibtui.likeness.differences import may_differ
-from bibtui.likeness.profile import kind_of
+from bibtui.likeness.matching import rests_on_main_title
+from bibtui.likeness.profile import Profiler, kind_of
 
 
 def propose_merges(library: Library, groups: Sequence[DuplicateGroup]) -> Job[Proposal[Merge]]:
@@ -57,6 +58,10 @@ def _merge_of(group: DuplicateGroup) -> Merge:
         lacking = changes_to(with_inherited(drop, theirs), fields, macros).added
         if name := may_differ(keep.type, changes.added | lacking):
             raise EditError(f"only {(keep if name in lacking else drop).key or 'one'} has the field {name}")
+        profiler = Profiler(macros)
+        ours = profile_of(profiler, merge.type, fields)
+        if rests_on_main_title(ours, profile_of(profiler, drop.type, with_inherited(drop, theirs))):
+            raise EditError(f"its title and that of {drop.key or 'its duplicate'} differ by a subtitle")
         if kinds[1] and not kinds[0]:
             merge.type = drop.type
         for name, value in (changes.added | changes.fuller).items():

@@ -152,3 +152,52 @@ def test_a_bibtex_copy_of_our_own_entry_adds_only_what_is_new():
     assert "Translated by" in theirs
     merge = Import(ours, theirs.replace("  year", "  publisher = {Reed},\n  year"), "biblatex")
     assert [offer.name for offer in merge.works[0].offers] == ["publisher"]
+
+
+@pytest.mark.parametrize(
+    ("subtitle", "status"),
+    [
+        *((each, "new") for each in ("a follow-up study", "a decade later", "An update", "a replication")),
+        ("evidence from Lapland", "conflict"),
+    ],
+)
+def test_a_subtitle_alone_may_make_another_work(subtitle, status):
+    short, long = {"pages": ""}, {"pages": "", "title": f"{TITLE}: {subtitle}"}
+    for ours, theirs in ((short, long), (long, short)):
+        merge = Import(entry(**ours), entry("other", doi="10.5555/x", **theirs))
+        assert (merge.statuses, merge.apply().startswith(entry(**ours))) == ([status], True)
+    assert Import(entry(), entry("other", title=long["title"])).statuses == ["adds"]  # on the same pages
+
+
+def test_a_subtitle_in_its_own_field_may_make_another_work():
+    ours = entry(pages="", subtitle="Evidence from Lapland")
+    assert Import(ours, entry("other", pages="", doi="10.5555/x"), "biblatex").statuses == ["conflict"]
+
+
+PREPRINT = {
+    "journal": "",
+    "pages": "",
+    "eprint": "1901.00001",
+    "archiveprefix": "arXiv",
+    "publisher": "arXiv",
+}
+
+
+@pytest.mark.parametrize("kind", ["misc", "unpublished", "online"])
+def test_a_preprint_takes_the_type_that_prints_its_venue(kind):
+    merge = Import(
+        entry(kind=kind, **PREPRINT), entry("other", "inproceedings", journal="", booktitle="Fens")
+    )
+    merge.apply()
+    [merged] = merge.document.entries
+    assert (merged.type, merged.fields["booktitle"]) == ("inproceedings", "Fens")
+    assert "publisher" not in merged.fields
+
+
+def test_a_program_is_not_made_its_paper():
+    assert Import(entry(kind="software", journal="", pages=""), entry("other")).statuses == ["conflict"]
+
+
+def test_a_preprint_gives_the_published_work_only_its_id():
+    merge = Import(entry(), entry("other", "misc", doi="10.48550/arXiv.1901.00001", **PREPRINT))
+    assert merge.apply() == entry(eprint="1901.00001", archiveprefix="arXiv")

@@ -74,3 +74,10 @@ def test_two_later_entries_may_conflict_with_each_other():
 
 def test_the_entry_that_stays_has_a_key_and_a_repeated_key_is_no_rename():
     assert merged(f"@book{{, {MOSS}}}\n@book{{a, {MOSS}}}\n@book{{a, {MOSS}}}") == (f"@book{{a, {MOSS}}}", {})
+
+
+def test_a_subtitle_is_merged_only_where_the_pages_agree():
+    text = f"@article{{a, {MOSS}, journal={{Bogs}}}}"
+    text += text.replace("{a,", "{b,").replace("moss}", "moss: the case of Lapland}")
+    assert [why for _, why in proposed(text)[1].refused] == ["its title and that of b differ by a subtitle"]
+    assert len(proposed(text.replace("journal", "pages={4--9}, journal"))[1].parts) == 1
