@@ -1,7 +1,6 @@
 """An entry's list of names beside a record's. This is stricter than the search for duplicates."""
 
 import re
-from collections.abc import Sequence
 
 from bibtui.core.model.datamodel import word_set
 from bibtui.core.tex.names import display_names
@@ -14,6 +13,9 @@ _GROUPS = word_set(
     "collaboration consortium group team committee investigators network project initiative society "
     "association organization organisation council study program programme contributors"
 )
+_COMMON = _GROUPS | word_set("the of for and on")
+# Fewer people than this are cited by their names.
+_TEAM = 7
 # Familiar forms that are not the start of the name. Each comes before the start that it stands for.
 _FAMILIAR = (
     "abby:abig andy:andr becky:rebec beth:eli betsy:eli bill:will bob:rob charlie:charles chuck:charles "
@@ -40,23 +42,36 @@ def compare_authors(ours: Reference, theirs: Reference) -> Outcome:
     # A group may stand beside its members, or in their place.
     one, other = ([each for each in side.people if not _is_group(each)] for side in (ours, theirs))
     if not (one and other):
-        return "agrees" if people_likeness(ours.people, theirs.people) == "same" else "unchecked"
+        return _compare_groups(ours, theirs, len(other))
     if len(other) < len(one) and is_cut_short(theirs.tex("author")):
         one = one[: len(other)]
-    is_right = len(one) == len(other) and all(map(_is_same, one, other))
-    return (
-        "agrees" if is_right or (is_cut_short(ours.tex("author")) and _are_among(one, other)) else "differs"
+    if len(one) < len(other) and is_cut_short(ours.tex("author")):
+        # A long list may be cut in the middle, as APA's is.
+        keeps_last = len(one) >= _TEAM and _is_same(one[-1], other[-1])
+        other = other[: len(one) - keeps_last] + other[-1:] * keeps_last
+    return "agrees" if len(one) == len(other) and all(map(_is_same, one, other)) else "differs"
+
+
+def _compare_groups(ours: Reference, theirs: Reference, members: int) -> Outcome:
+    """Where one side names no person. The record names so many `members`."""
+    if people_likeness(ours.people, theirs.people) == "same":
+        return "agrees"
+    if not (ours.people and theirs.people and all(map(_is_group, ours.people))):
+        return "unchecked"
+    one, other = (
+        {word for each in side.people if _is_group(each) for word in each.given + each.family} - _COMMON
+        for side in (ours, theirs)
     )
+    may_be_theirs = members >= _TEAM or is_cut_short(theirs.tex("author")) or _may_be_acronym(theirs)
+    return "unchecked" if one & other or (may_be_theirs and not other) else "differs"
+
+
+def _may_be_acronym(reference: Reference) -> bool:
+    return any(len(each.given + each.family) == 1 for each in reference.people[:1])
 
 
 def _is_group(person: Person) -> bool:
     return not _GROUPS.isdisjoint(person.family + person.given)
-
-
-def _are_among(some: Sequence[Person], everyone: Sequence[Person]) -> bool:
-    """Whether they are the first author and others, in order."""
-    rest = iter(everyone)
-    return _is_same(some[0], everyone[0]) and all(any(_is_same(a, b) for b in rest) for a in some)
 
 
 def _is_same(one: Person, other: Person) -> bool:

@@ -10,6 +10,7 @@ from bibtui.core.model.datamodel import word_set
 from bibtui.core.tex import escape_text
 from bibtui.exchange.catalogues.record import Record
 from bibtui.exchange.verify.authors import compare_authors
+from bibtui.exchange.verify.meetings import has_other_number, years_in
 from bibtui.exchange.verify.reference import Reference, reference_in
 from bibtui.exchange.verify.verdict import Outcome
 from bibtui.likeness.differences import DISTINCTIVE_TITLE, LONG_TITLE, agree, title_length
@@ -18,14 +19,14 @@ from bibtui.likeness.names import people_likeness
 from bibtui.likeness.pages import pages_likeness, read_pages
 from bibtui.likeness.profile import Profile
 from bibtui.likeness.titles import TitleLikeness, main_titles, read_title, title_likeness
-from bibtui.likeness.venues import is_one_venue, may_be_short_for, read_venue
+from bibtui.likeness.venues import Venue, is_one_venue, may_be_short_for, read_venue
 from bibtui.likeness.words import printed, without_umlauts, words_of
 
 _PAPERS = {"article", "part", ""}
 _SMALL_WORDS = word_set("an the of on in for")
 _NOTE = re.compile(r"(?<=.)\[.*")
 _CHAPTER_NUMBER = re.compile(r"(?:(?i:chapter) [0-9]+[.:]?|[0-9]{1,2}\.) ")
-_YEAR = re.compile(r"\b(?:19|20)[0-9]{2}\b")
+_LETTERED_VOLUME = re.compile(r"(?=.*[A-H])([A-H])? ?([1-9][0-9]*)([A-H])?")
 
 
 def is_preprint(record: Record) -> bool:
@@ -161,15 +162,16 @@ def _year(ours: Reference, record: Record, by_doi: bool) -> Outcome:
 
 
 def _venue(ours: Reference, record: Record, by_doi: bool) -> Outcome:
-    theirs, venue = reference_in(record), ours.profile.venue
+    theirs = reference_in(record)
     if ours.is_preprint or is_preprint(record):
         return "agrees" if ours.is_preprint and is_preprint(record) else "unchecked"
     names = [each for each in (theirs.profile.venue, *map(read_venue, record.venues)) if each.names]
-    if not (names and venue.names):
+    if not (names and ours.profile.venue.names):
         return "unchecked"
     name, others = ours.text("venue"), [theirs.text("venue"), *map(printed, record.venues)]
-    if any(is_one_venue(venue, each) for each in names):
-        return _outcome(not _is_another_meeting(name, others, theirs.profile.year))
+    own, names = [ours.profile.venue, *_with_series(ours)], names + _with_series(theirs)
+    if any(is_one_venue(one, other) for one in own for other in names):
+        return _meeting(ours, record, others)
     # Where the volume or the pages are right, an abbreviation need not follow any rule.
     place = _volume(ours, record, by_doi), _pages(ours, record, by_doi)
     if theirs.profile.kind != "article" or "agrees" not in place or "differs" in place:
@@ -178,18 +180,42 @@ def _venue(ours: Reference, record: Record, by_doi: bool) -> Outcome:
     return "unchecked" if may_be_it else "differs"
 
 
-def _is_another_meeting(name: str, others: list[str], year: int | None) -> bool:
-    """Whether both sides put a year into the name, but not the same."""
-    ours, theirs = set(_YEAR.findall(name)), set(_YEAR.findall(" ".join(others)))
-    return bool(ours and theirs) and ours.isdisjoint({*theirs, str(year)})
+def _with_series(reference: Reference) -> list[Venue]:
+    """The journal with the letter that physicists give to its volume: Phys. Rev., B12."""
+    letter = _lettered(reference)[0].upper()
+    return [read_venue(f"{reference.tex('venue')} {letter}", reference.macros)] if letter else []
+
+
+def _lettered(reference: Reference) -> tuple[str, str]:
+    """The letter of a series in the volume, if there is one, and the volume without it."""
+    found = _LETTERED_VOLUME.fullmatch(reference.text("volume"))
+    # Some write the issue with the volume, as in 12(3).
+    return (found[1] or found[3], found[2]) if found else ("", reference.profile.volume.split(".")[0])
+
+
+def _meeting(ours: Reference, record: Record, others: list[str]) -> Outcome:
+    """Of two names for one series, whether they mean the same meeting."""
+    name, theirs = ours.text("venue"), reference_in(record).profile
+    if has_other_number(name, " ; ".join(others)):
+        return "differs"
+    years, named = years_in(name), years_in(" ".join(others))
+    published = {year % 100 for year in (theirs.year, *record.years) if year}
+    if not (years and (named or published)) or years & (named | published):
+        return "agrees"
+    # Proceedings may come out the year after their meeting.
+    may_be_late = not named and any((year + 1) % 100 in published for year in years)
+    return "unchecked" if may_be_late and _pages(ours, record, False) == "agrees" else "differs"
 
 
 def _volume(ours: Reference, record: Record, by_doi: bool) -> Outcome:
-    one, other = ours.profile, reference_in(record).profile
-    if not (one.volume and other.volume):
+    theirs = reference_in(record)
+    if not (ours.profile.volume and theirs.profile.volume):
         return "unchecked"
-    # Some write the issue with the volume, as in 12(3).
-    return _outcome(one.volume.split(".")[0] == other.volume.split(".")[0])
+    (letter, volume), (other_letter, other) = _lettered(ours), _lettered(theirs)
+    # JHEP and its like have the year as volume, and are cited by the month: 05, or 1905.
+    if other == str(theirs.profile.year) and (issue := theirs.profile.number):
+        return _outcome(volume in (other, issue, f"{other[2:]}{issue:0>2}".lstrip("0")))
+    return _outcome(volume == other and (letter == other_letter or not (letter and other_letter)))
 
 
 def _pages(ours: Reference, record: Record, by_doi: bool) -> Outcome:

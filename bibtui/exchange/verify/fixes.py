@@ -15,12 +15,11 @@ from bibtui.exchange.verify.authors import corrected_authors
 from bibtui.exchange.verify.reference import ROLES, Reference, reference_in, reference_of
 from bibtui.exchange.verify.verdict import PUBLISHED, Difference
 from bibtui.exchange.work import Work
-from bibtui.likeness.preprints import is_preprint_label
+from bibtui.likeness.preprints import MAY_LABEL, is_preprint_label
 from bibtui.lint.rule import Fix
 from bibtui.lint.value import command_names
 
 _PLACE = ("venue", "year", "volume", "number", "pages", "doi")
-_MAY_LABEL = ("publisher", "howpublished", "organization", "note", "pubstate")
 _UNESCAPED = re.compile(r"(?<!\\)[&%#]")
 _RANGE = re.compile(r"(\w+) ?[-–—]+ ?(\w+)")
 
@@ -78,7 +77,8 @@ def _taking(entry: Entry, record: Record, roles: Sequence[str]) -> list[Edit]:
     entry_type, values = adapter.adapt(Work(record.work.type, fields))
     # From a journal to proceedings, or back, the field's name and the type change too.
     in_book = [side.field("venue") not in ("journal", "journaltitle") for side in (ours, theirs)]
-    moves = upgrades or ("venue" in roles and bool(ours.field("venue")) and in_book[0] != in_book[1])
+    is_elsewhere = in_book[0] != in_book[1] or ours.field("venue") not in ROLES["venue"]
+    moves = upgrades or ("venue" in roles and bool(ours.field("venue")) and is_elsewhere)
 
     raws, outdated = {}, _outdated(ours, roles)
     for value in values:
@@ -96,7 +96,7 @@ def _taking(entry: Entry, record: Record, roles: Sequence[str]) -> list[Edit]:
 def _outdated(ours: Reference, roles: Sequence[str]) -> set[str]:
     """The fields that must be rewritten or go, lest they contradict the new values."""
     if roles == _PLACE:
-        labels = (name for name in _MAY_LABEL if is_preprint_label(ours.fields.get(name, "")))
+        labels = (name for name in MAY_LABEL if is_preprint_label(ours.fields.get(name, "")))
         return {"month", "day", *labels, *(name for role in roles for name in ROLES[role])}
     if not ours.field(roles[0]):
         return set()

@@ -57,6 +57,7 @@ def _rank(ours: Reference, match: _Match) -> tuple[object, ...]:
         ours.is_preprint and not is_preprint(match.record),
         match.outcomes.get("title") == "differs" and not match.by_doi,
         len(match.roles("differs")),
+        match.outcomes.get("title") == "unchecked",
         not match.by_doi,
         is_preprint(match.record),
         -len(match.roles("agrees")),
@@ -118,6 +119,10 @@ def _beside(ours: Reference, evidence: Evidence, matches: Sequence[_Match]) -> V
     if differences:
         is_settled = match.by_doi and not ours.is_preprint
         return Verification("differs", record, differences, unchecked, is_settled=is_settled)
+    # Sources lack many a true subtitle, and nothing tells those from invented ones.
+    if match.outcomes.get("title") == "unchecked":
+        remark = f"{record.source} has this work, but without the subtitle"
+        return Verification("unchecked", record, unchecked=unchecked, remark=remark)
     if not _identifies(match):
         remark = f"the record in {record.source} has too little to tell that it is this work"
         return Verification("unchecked", record, unchecked=_compared_fields(ours), remark=remark)

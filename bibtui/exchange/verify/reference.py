@@ -14,8 +14,8 @@ from bibtui.exchange.formats.markup import from_markup, without_entities
 from bibtui.library.duplicates.profiles import profile_of, with_inherited
 from bibtui.library.identifiers import clean_doi
 from bibtui.likeness.names import Person, read_person
-from bibtui.likeness.preprints import arxiv_doi, is_preprint_doi
-from bibtui.likeness.profile import Profiler, read_label
+from bibtui.likeness.preprints import arxiv_doi, is_preprint_doi, names_preprint_server
+from bibtui.likeness.profile import Profiler, kind_of, read_label
 
 # What is compared, and the fields that may hold it.
 ROLES = {
@@ -30,6 +30,30 @@ ROLES = {
 }
 _profiler = lru_cache(maxsize=4)(Profiler)
 _ENTITY = re.compile(r"\\?&(?:amp;)?(?:[a-z]{2,8}|\\?#[0-9]{2,5});")
+
+# A `@misc` has no field for its venue. These say that `note` names one, and that `howpublished` does not.
+_APPEARED = re.compile(
+    r"(?i)\A(?:(?:published|appeared|(?:paper |poster |talk )?presented) (?:in|at|as a \w+ paper at):? "
+    r"|in:? (?=proc|.*(?:conference|workshop|symposium|journal))|(?=proc(?:\.|eedings) ))"
+)
+_MEDIUM = re.compile(
+    r"(?i)url|https?:|www\.|doi\b|online|available|accessed|retrieved|\bweb(?:site| ?page)?\Z|blog"
+    r"|git(?:hub|lab)|repository|software\Z|package|data ?set\Z|zenodo|figshare|openreview|report\b|thesis\b"
+    r"|manuscript|unpublished|draft|(?:working|white) paper|submitted|under review|to appear|accepted"
+    r"|forthcoming|in press|(?:personal|private) communication"
+)
+_AFTER_VENUE = re.compile(r",? (?:vol|pp|pages|no)\b.*|,? [0-9]+(?:\([0-9]+\))?[,:] ?[0-9].*")
+
+
+def _stated_venue(fields: Mapping[str, str]) -> tuple[str, str] | None:
+    """The field in which an entry without a journal or book says where it appeared, and that venue."""
+    how, note = fields.get("howpublished", ""), fields.get("note", "")
+    if how and not (_MEDIUM.search(how) or names_preprint_server(how)):
+        return "howpublished", _AFTER_VENUE.sub("", re.sub(r"\A[Ii]n:? ", "", _APPEARED.sub("", how)))
+    # Beside an arXiv id, a note may tell of a version that the entry does not cite.
+    if _APPEARED.match(note) and not (fields.get("eprint") or names_preprint_server(f"{how} {note}")):
+        return "note", _AFTER_VENUE.sub("", _APPEARED.sub("", note))
+    return None
 
 
 def _character(entity: re.Match[str]) -> str:
@@ -54,6 +78,8 @@ class Reference:
         if entry_type == "inbook" and not fields.get("booktitle") and " " in fields.get("chapter", ""):
             self._roles = ROLES | {"title": ("chapter",), "venue": ("title",)}
             facts = facts | {"title": facts["chapter"], "booktitle": facts.get("title", ""), "chapter": ""}
+        elif not (kind_of(entry_type) or self.field("venue")) and (stated := _stated_venue(facts)):
+            self._roles, facts = ROLES | {"venue": stated[:1]}, facts | {"booktitle": stated[1]}
         self.profile = profile_of(_profiler(macros), entry_type, facts)
 
     def field(self, role: str) -> str:
