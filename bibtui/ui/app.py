@@ -163,7 +163,8 @@ class BibtuiApp(KeyDispatchApp[None]):
     def on_entry_table_header_clicked(self, event: EntryTable.HeaderClicked) -> None:
         from bibtui.ui.flows.appearance import sort_by
 
-        sort_by(self.workspace, event.column)
+        if not self.busy:
+            sort_by(self.workspace, event.column)
 
     def on_unmount(self) -> None:
         if self.workspace.journal:

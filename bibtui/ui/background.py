@@ -52,8 +52,8 @@ class Background:
 
     @property
     def idle(self) -> bool:
-        """Whether everything is done."""
-        return not self._wanted.is_set()
+        """Whether everything is done, and no other work has the processor."""
+        return not (self._wanted.is_set() or self._paused)
 
     def put_first(self, job: Callable[[], Job[None]]) -> None:
         """Add a job that only the urgent one comes before."""

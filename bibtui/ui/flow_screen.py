@@ -11,13 +11,16 @@ from bibtui.core.jobs import Job, Runner, aside, one_step
 from bibtui.library.library import Library
 from bibtui.ui.background import Background
 from bibtui.ui.key_dispatch import Flow, KeyScreen, Typed, now
+from bibtui.ui.wait import Wait
 from bibtui.ui.widgets.bars import KeyHints
 
 if TYPE_CHECKING:
     from bibtui.ui.dialogs.dialog import Answer, Dialog
 
-# How long keys may wait for a job before its progress bar opens.
-_PATIENCE, _PATIENCE_IF_LARGE = 0.1, 0.02
+# How long a job may keep keys unanswered.
+_PATIENCE, _PATIENCE_IF_LARGE = 0.1, 0.01
+# In a large library many jobs are short, yet longer than that. A progress bar would only flash and slow them.
+_IN_FOOTER = 0.4
 
 
 class FlowScreen(KeyScreen):
@@ -30,8 +33,9 @@ class FlowScreen(KeyScreen):
     def __init__(self) -> None:
         super().__init__()
         self._unasked = False
+        self._in_footer: tuple[str, Wait] | None = None
         self._typed_at_bars: list[Typed] = []
-        """The keys that came while a progress bar of the present flow was up."""
+        """The keys that came while the present flow was seen to work."""
 
     def catch_up(self) -> None:
         """Show what a flow has done so far."""
@@ -117,9 +121,32 @@ class FlowScreen(KeyScreen):
         with self.background.paused():
             if runner.run_for(_PATIENCE_IF_LARGE if self.library.is_large else _PATIENCE):
                 return
-            progress, opened = Progress(title, runner, cancellable_from=cancellable_from), now()
-            await self._show(progress)
-        if progress.error:
-            raise progress.error  # the keys that were kept counted on success
-        self._typed_at_bars += [each for each in progress.kept if each.time > opened]
-        self.app.take_later(progress.kept)
+            wait, opened = Wait(runner, cancellable_from), now()
+            # After an error the keys that were kept are dropped, as they counted on success.
+            if not (self.library.is_large and await self._wait_in_footer(title, wait)):
+                await self._show(progress := Progress(title, wait))
+                if progress.error:
+                    raise progress.error
+        self._typed_at_bars += [each for each in wait.kept if each.time > opened]
+        self.app.take_later(wait.kept)
+
+    async def _wait_in_footer(self, title: str, wait: Wait) -> bool:
+        """Says whether that was long enough."""
+        self._tell_in_footer((title, wait))
+        self.app.release_keys()
+        try:
+            return await wait.work(_IN_FOOTER)
+        finally:
+            self.app.hold_keys()
+            self._tell_in_footer(None)
+
+    def _tell_in_footer(self, work: tuple[str, Wait] | None) -> None:
+        self._in_footer = work
+        self.footer.doing = f"{work[0][:40]}… {work[1].words}".rstrip() if work else ""
+        self.footer.refresh()
+
+    def keeps(self, event: Typed) -> bool:
+        if work := self._in_footer:
+            work[1].keep(event)
+            self._tell_in_footer(work)
+        return work is not None

@@ -29,6 +29,7 @@ Result = TypeVar("Result")
 Answer = TypeVar("Answer")
 Flow = Callable[[], Awaitable[object]]
 Typed = events.Key | events.Paste
+CANCEL_KEYS = ("escape", "ctrl+q", "ctrl+c")
 
 
 def now() -> float:
@@ -114,6 +115,8 @@ class KeyDispatchApp(App[Result]):
 
     async def _take_typed(self) -> None:
         while await self._ready_for_keys.wait() and self._typed:
+            if not self._ready_for_keys.is_set():  # they were held again before this got its turn
+                continue
             screen, event = self.screen, self._typed.popleft()
             if event.time < self._dropped_until or not isinstance(screen, KeyScreen) or screen.keeps(event):
                 continue
@@ -179,13 +182,17 @@ class KeyDispatchApp(App[Result]):
         await self.push_screen(dialog)
         dialog.opened()
         if not answer.done():
-            self._ready_for_keys.set()
+            self.release_keys()
         result = await answer
         self.pop_screen()
         return result
 
+    def release_keys(self) -> None:
+        """Within a flow: the screen is ready for keys."""
+        self._ready_for_keys.set()
+
     def hold_keys(self) -> None:
-        """A dialog is answered: keys wait until its flow asks again or ends."""
+        """Within a flow: keys wait until it asks again or ends."""
         self._ready_for_keys.clear()
 
     def free_later(self, *large: object) -> None:

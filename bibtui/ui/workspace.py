@@ -332,6 +332,8 @@ class Workspace(FlowScreen):
         """Carry out an action, once a search or sort under way has brought the rows that it needs."""
         if action.context != "lists" and not (self.view.complete and self.table.settled):
             self.show_rows(self.table.entry)
+        elif action.context != "lists" and self.detail.entry is not self.table.entry:
+            self.catch_up()
         if not readiness.is_ready(self, action):
             self.start(partial(readiness.perform_when_ready, self, action))
             return
@@ -343,7 +345,10 @@ class Workspace(FlowScreen):
             handler(self)
         except BibError as error:
             self.app.warn(str(error))
-        self.catch_up()
+        if (action.context, self.pane) == ("lists", "table") and self.app.has_keys_waiting:
+            self.call_later(self.catch_up)  # an entry that the cursor only passes is not worth laying out
+        else:
+            self.catch_up()
 
     def text_changed(self) -> None:
         if self.search_box.value != self.view.query.text:

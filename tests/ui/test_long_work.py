@@ -9,6 +9,7 @@ from bibtui.cli.open import open_for_app
 from bibtui.core.model.database import Database
 from bibtui.library.journal import abandoned_journals, read_journal
 from bibtui.library.view import View
+from bibtui.ui import flow_screen
 from bibtui.ui.app import BibtuiApp
 from bibtui.ui.flows import recovery
 from tests.ui.driver import Driver, running
@@ -104,3 +105,29 @@ async def test_the_screen_behind_a_dialog_keeps_up(bib):
         await app.see("News from behind")
         await app.pilot.resize_terminal(90, 50)
         await app.until(lambda: "News from behind" in app.screen.splitlines()[49])
+
+
+@pytest.mark.parametrize(("keys", "cursor", "changed"), [("jj", "k2", True), (["d", "escape"], "k0", False)])
+async def test_in_a_large_library_a_short_job_is_told_in_the_footer(
+    tmp_path, go_on, monkeypatch, keys, cursor, changed
+):
+    monkeypatch.setattr(flow_screen, "_IN_FOOTER", 60)
+    (path := tmp_path / "a.bib").write_text(TEXT + TEXT.replace("{k", "{m"))
+    async with running(path) as app:
+        await app.press("*", "+", "x", "enter")
+        await app.send("enter")
+        await app.see("Add keyword x to 1,200 entries…")
+        await app.send(*keys)
+        await app.see("2 keys wait" if changed else "Stopping")
+        assert not app.in_dialog
+        go_on.set()
+        await app.until(lambda: not app.app.busy)
+        await app.press()
+        assert (app.ui.entry.key, app.ui.library.modified) == (cursor, changed)
+        assert "entries…" not in app.screen
+
+
+async def test_a_key_after_a_burst_of_moves_finds_the_fields_of_their_entry(bib):
+    async with running(bib) as app:
+        await app.press("j", "tab", "d")
+        assert "author" not in app.ui.library.documents[0]["lind2001"].fields

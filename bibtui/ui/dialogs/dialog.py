@@ -13,7 +13,7 @@ from textual.widgets import Static
 
 from bibtui.core.errors import BibError
 from bibtui.ui.backdrop import Backdrop
-from bibtui.ui.key_dispatch import KeyScreen, Typed
+from bibtui.ui.key_dispatch import CANCEL_KEYS, KeyScreen, Typed
 from bibtui.ui.text import plain
 from bibtui.ui.widgets.bars import KeyHints
 from bibtui.ui.widgets.line_list import LineList
@@ -67,9 +67,8 @@ class Dialog(KeyScreen, Generic[Answer]):
 
     def cancels(self, key: str) -> bool:
         """Whether a key means "leave". With a selection, Ctrl+C copies."""
-        return key in ("escape", "ctrl+q") or (
-            key == "ctrl+c" and not getattr(self.focused, "selected_text", "")
-        )
+        selected = getattr(self.focused, "selected_text", "")
+        return key in CANCEL_KEYS and not (key == "ctrl+c" and selected)
 
     def keeps(self, event: Typed) -> bool:
         return event in self.ignored

@@ -42,11 +42,13 @@ class KeyHints(Bar):
         self._hints = hints
         self._places: dict[str, range] = {}
         self.message = ""
+        self.doing = ""
+        """Words that stand in place of the message while a job runs."""
 
     def _draw_hints(self, width: int) -> Text:
         assert isinstance(self.screen, KeyScreen)
         theme = self.screen.theme
-        line = plain(self.message, theme.good)
+        line = plain(self.doing, theme.warning) or plain(self.message, theme.good)
         hints = [hint for hint in self._hints() if hint[1]]
         # Help leads to all the others, so it is the last to go.
         kept = [hint for hint in hints if hint[1] == "help"]
@@ -54,7 +56,7 @@ class KeyHints(Bar):
         shown = []
         for key, word in (hint for hint in hints if hint not in kept):
             room -= len(f"{key_label(key)} {word}{_HINT_GAP}")
-            if room < (0 if self.message else -len(_HINT_GAP)):
+            if room < (0 if line else -len(_HINT_GAP)):
                 break
             shown.append((key, word))
         self._places = {}
