@@ -2,6 +2,7 @@
 
 from rapidfuzz.distance import OSA
 
+from bibtui.core.model.datamodel import word_set
 from bibtui.likeness.differences import (
     DISTINCTIVE_TITLE,
     LONG_TITLE,
@@ -24,6 +25,10 @@ from bibtui.likeness.titles import (
 from bibtui.likeness.words import are_in_order
 
 _FEW_LETTERS = 2
+_COLUMNS = word_set(
+    "editorial editor preface foreword introduction letter message note new review comment commentary reply "
+    "response discussion report column corner announcement obituary erratum errata correction abstract update"
+)
 
 
 def reason_to_match(one: Profile, other: Profile) -> str | None:
@@ -70,12 +75,21 @@ def _is_enough_without_names(one: Profile, other: Profile, likeness: TitleLikene
     return (one.year == other.year and _at_one_place(one, other)) or (long and in_one_volume)
 
 
+def _is_bare_copy(one: Profile, other: Profile) -> bool:
+    """Whether just one says where in the same venue the work stands, and the title is not a column's."""
+    is_bare = [not (each.volume or each.number or each.pages.first or each.day) for each in (one, other)]
+    if is_bare[0] == is_bare[1] or any(word.removesuffix("s") in _COLUMNS for word in one.title.words):
+        return False
+    return in_one_venue(one, other) and people_likeness(one.people, other.people) == "same"
+
+
 def _is_enough(one: Profile, other: Profile, likeness: TitleLikeness) -> bool:
     """The less alike the titles are, the more exactly the place must agree."""
     length, same_year = title_length(one, other), agree(one.year, other.year)
     if likeness in ("same", "misspelt"):
         whole = {one.kind, other.kind}.isdisjoint(("article", "part"))
-        return length >= DISTINCTIVE_TITLE or (same_year and (whole or _at_one_place(one, other)))
+        is_one = whole or _at_one_place(one, other) or (likeness == "same" and _is_bare_copy(one, other))
+        return length >= DISTINCTIVE_TITLE or (same_year and is_one)
     same_volume = agree(one.volume, other.volume)
     if not (same_year or same_volume):
         return False

@@ -20,6 +20,7 @@ _BREAK = re.compile(
 )
 # The letter belongs to the name, and what follows it is a subtitle.
 _SERIES = re.compile(r"[:.,]? (?:Sect(?:ion)?|Ser(?:ies)?|Part|Pt)\.? ([A-H])\b")
+_BARE_SERIES = re.compile(r"(\w\.? [B-H])(?= [A-Z]\w)")  # Medline's Phys Rev B Condens Matter
 _ELIDED = re.compile(r"\b(?:[dl]|dell|nell|all)['’]", re.IGNORECASE)
 # A word with two capitals that is no state or country, or what dblp puts before the year: `, MM 2017`.
 _ACRONYM = re.compile(
@@ -93,6 +94,7 @@ def same_venue(one: str, other: str, macros: TexMacros | None = None) -> bool:
 def read_venue(tex: str, macros: TexMacros | None = None) -> Venue:
     """A venue's name, ready to be compared many times."""
     text = _ELIDED.sub("", _SERIES.sub(r" \1:", _NOT_THE_NAME.sub("", printed(tex, macros))))
+    text = _BARE_SERIES.sub(r"\1:", text)
     words = words_of(text)
     dated = "journal" not in words and any(len(each) == 4 and each.isdigit() for each in words)
     is_meeting = dated or not _MEETING.isdisjoint(words)

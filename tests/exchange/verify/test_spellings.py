@@ -24,6 +24,7 @@ def verdict(name, ours, theirs, **others):
 SAME = [
     ("journal", "J. R. Stat. Soc. B", "Journal of the Royal Statistical Society: Series B (Methodological)"),
     ("journal", "Acta Cryst. D", "Acta Crystallographica Section D Biological Crystallography"),
+    ("journal", "Phys. Rev. B Condens. Matter", "Physical Review B"),
     ("journal", "Commun. ACM", "Communications of the ACM"),
     ("journal", "Proc. IEEE", "Proceedings of the IEEE"),
     ("journal", "MIS Q.", "MIS Quarterly"),
@@ -59,6 +60,7 @@ SAME_IN_THAT_VOLUME = [
 OTHER = [
     ("journal", "ApJ", "The Astrophysical Journal Letters"),
     ("journal", "Nature", "Nature Communications"),
+    ("journal", "Phys Rev E Stat Phys", "Physical Review B"),
     ("journal", "Gene", "Genetics"),
     ("journal", "J. Phys. Chem.", "The Journal of Physical Chemistry Letters"),
     ("journal", "J. R. Stat. Soc. A", "Journal of the Royal Statistical Society: Series B"),

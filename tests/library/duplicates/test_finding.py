@@ -211,3 +211,9 @@ def test_recall_and_false_merges_on_labelled_reviews():
     score = total([measure(path) for path in labels])
     assert score.found >= 0.97 * score.duplicates
     assert len(score.false) <= score.found / 1000
+
+
+@pytest.mark.parametrize(("title", "groups"), [("Peat", 1), ("Editorial", 0), ("Book reviews", 0)])
+def test_a_short_title_without_its_place_matches_unless_it_is_a_columns(title, groups):
+    bare = {"title": title, "volume": "", "number": "", "pages": ""}
+    assert len(keys(library_of(bare, bare | {"volume": "3", "pages": "1--2"}))) == groups
