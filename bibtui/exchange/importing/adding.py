@@ -179,7 +179,8 @@ class Planner:
                 taken.add(work.key.lower())
         for work in works:
             while work not in keys:
-                if (key := maker.fresh(work.resolved(), entry_type=work.type)).lower() not in taken:
+                key = maker.fresh(work.resolved(), entry_type=self._adapter.type_of(work))
+                if key.lower() not in taken:
                     keys[work] = key
         return keys
 

@@ -48,6 +48,10 @@ class Adapter:
         self._remarks[work] = draft.remarks
         return draft.type, draft.fields
 
+    def type_of(self, work: Work) -> str:
+        """The type that the work is written with, which may have a key pattern of its own."""
+        return self._converter.record(work.type, {"type": work.fields.get("type", "")}).type
+
     def notes(self, keys: Mapping[Work, str]) -> list[str]:
         """What the conversion moved or left out in the works that get these keys, once they are adapted."""
         return summary({key: self._remarks.get(work, []) for work, key in keys.items()})

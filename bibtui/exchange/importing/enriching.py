@@ -1,7 +1,7 @@
 """Filling an entry's gaps from a look-up, and upgrading a preprint that has been published."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from bibtui.core.edit.style import entry_style
@@ -13,7 +13,7 @@ from bibtui.core.model.fields import venue_of, year_of
 from bibtui.core.tex import fold, to_unicode
 from bibtui.exchange.conversion.draft import DraftField
 from bibtui.exchange.importing.dialects import Adapter
-from bibtui.exchange.importing.filling import filling_edits
+from bibtui.exchange.importing.filling import UNPLACED, filling_edits, needs_their_type
 from bibtui.exchange.lookup import look_up_arxiv, look_up_doi, look_up_isbn, look_up_pmid
 from bibtui.exchange.work import Work, first_of
 from bibtui.library.identifiers import arxiv_id_of, clean_doi, doi_of, pmid_of
@@ -46,7 +46,7 @@ async def look_up_entry(entry: Entry, settings: Settings) -> Update:
     """Look the entry up by its DOI, arXiv id, PubMed id or ISBN. It is read at once, and not again."""
     seen, key = entry.fields, entry.key
     resolved, taken = entry.document.database.resolved(entry), _taken(entry)
-    adapter, is_part = Adapter(entry.document), entry.type in _BOOK_PARTS
+    adapter, own_type = Adapter(entry.document), entry.type
     doi, arxiv_id, pmid, isbn = _identifiers(seen)
     upgrades = _is_preprint(entry.type, resolved, arxiv_id)
     remark = ""
@@ -64,7 +64,7 @@ async def look_up_entry(entry: Entry, settings: Settings) -> Update:
         work = await look_up_pmid(pmid, settings)
     elif isbn:
         work = await look_up_isbn(isbn, settings)
-        if is_part:
+        if own_type in _BOOK_PARTS:
             shared = {name: work.fields[name] for name in _SHARED_WITH_PARTS if name in work.fields}
             work = Work("incollection", {"booktitle": work.fields["title"], **shared})
     else:
@@ -72,8 +72,10 @@ async def look_up_entry(entry: Entry, settings: Settings) -> Update:
     if upgrades and doi and work.type not in ("online", "misc"):
         where = ", ".join(filter(None, (to_unicode(venue_of(work.fields)), str(year_of(work.fields) or ""))))
         return Update(work, True, f"Upgrade the preprint to its published version: {where or doi}", seen)
-    names = [value.name for value in _gaps(adapter.adapt(work)[1], taken, resolved)]
+    their_type, values = adapter.adapt(work)
+    names = [value.name for value in _gaps(values, taken, resolved)]
     summary = f"Fill in {', '.join(names)}" if names else "Nothing to fill in"
+    summary += f", as @{their_type}" if _is_placed(own_type, their_type, names) else ""
     return Update(work, False, summary + remark + _doubt(seen, work), seen)
 
 
@@ -88,6 +90,10 @@ def _is_preprint(entry_type: str, fields: Mapping[str, str], arxiv_id: str | Non
     venue = first_of(fields, *_VENUES)
     stands_alone = "book" in entry_type or "thesis" in entry_type
     return bool(arxiv_id) and (stands_for_arxiv(venue) if venue else not stands_alone)
+
+
+def _is_placed(our_type: str, their_type: str, added: Iterable[str]) -> bool:
+    return our_type in UNPLACED and needs_their_type(our_type, their_type, added)
 
 
 def _doubt(seen: Mapping[str, str], work: Work) -> str:
@@ -145,7 +151,8 @@ def update_change(entry: Entry, update: Update) -> Change:
         values += [] if "eprint" in taken else adapter.adapt(eprint)[1]
     gaps = _gaps(values, taken, known)
     raws = {value.name: adapter.raw(value, style) for value in gaps}
-    edits = filling_edits(entry, raws, outdated - raws.keys(), entry_type if update.upgrades else "")
+    is_retyped = update.upgrades or _is_placed(entry.type, entry_type, raws)
+    edits = filling_edits(entry, raws, outdated - raws.keys(), entry_type if is_retyped else "")
     return Change(f"Upgrade {entry.key}" if update.upgrades else f"Fill in {entry.key}", edits)
 
 

@@ -8,12 +8,18 @@ from bibtui.core.edit import editing
 from bibtui.core.edit.style import entry_style
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.changes import Change, Edit
+from bibtui.core.model.datamodel import word_set
 from bibtui.core.model.document import Document
 from bibtui.core.model.key_index import split_keys
 from bibtui.exchange.attachments import with_attachment, written_text
 from bibtui.exchange.conversion.draft import DraftField
 from bibtui.exchange.work import Work
+from bibtui.likeness.profile import kind_of
 from bibtui.settings import Settings
+
+UNPLACED = word_set("misc unpublished online electronic www")
+"""The types for a work that is nowhere in particular."""
+_PLACES = word_set("journal journaltitle booktitle publisher school institution volume pages")
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +34,11 @@ class Filling:
     attachment: Path | None = None
     alias: str = ""
     """A key under which the entry is to be cited too."""
+
+
+def needs_their_type(our_type: str, their_type: str, added: Iterable[str]) -> bool:
+    """Whether these fields would go unprinted, as a journal or pages do in a `@misc`."""
+    return bool(kind_of(their_type)) and not kind_of(our_type) and not _PLACES.isdisjoint(added)
 
 
 def fill(

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 from typing import Literal
 
 from bibtui.core.model.blocks import Entry
-from bibtui.core.model.datamodel import FIELD_ALIASES, word_set
+from bibtui.core.model.datamodel import FIELD_ALIASES
 from bibtui.core.model.fields import year_of
 from bibtui.core.tex import to_unicode
 from bibtui.exchange.conversion.converter import Converter
 from bibtui.exchange.conversion.draft import DraftField, Part
 from bibtui.exchange.conversion.target import Target
+from bibtui.exchange.importing.filling import UNPLACED, needs_their_type
 from bibtui.exchange.work import MONTH_MACROS, date_parts, first_of, iso_date, month_number
 from bibtui.library.duplicates import changes_to, field_changes
 from bibtui.likeness.preprints import MAY_LABEL, is_arxiv_doi, is_preprint_label, names_preprint_server
@@ -22,9 +23,6 @@ Kind = Literal["added", "fuller", "conflict", "reworded"]
 TYPE = "@type"
 """The name of an offer of another entry type. No field can have it."""
 _SLOTS = {**FIELD_ALIASES, "howpublished": "note", "key": "label"}
-# The types for a work that is nowhere in particular, and the fields that say where one is.
-_UNPLACED = word_set("misc unpublished online electronic www")
-_PLACES = word_set("journal journaltitle booktitle publisher school institution volume pages")
 _TIMES = ("date", "year", "month")
 
 
@@ -70,7 +68,7 @@ def offers_to(
         )
     added = _without_preprint(changes.added) if _is_published(entry.type, own) else changes.added
     offers += [Offer("added", None, _value(name, text, theirs), taken=True) for name, text in added.items()]
-    if kind_of(their_type) and not kind_of(entry.type) and not _PLACES.isdisjoint(added):
+    if needs_their_type(entry.type, their_type, added):
         offers.insert(0, _placing_type(entry, their_type, texts))
     for offer in offers:
         if offer.name == "title" and "subtitle" in own and "subtitle" not in theirs:
@@ -94,8 +92,8 @@ def _without_preprint(added: Mapping[str, str]) -> dict[str, str]:
 
 
 def _placing_type(entry: Entry, their_type: str, theirs: Mapping[str, str]) -> Offer:
-    """Styles print no journal, book or pages for a `@misc`. A program or data set is not its paper."""
-    is_safe = entry.type in _UNPLACED
+    """A program or data set is not its paper, so there it is a conflict."""
+    is_safe = entry.type in UNPLACED
     offer = Offer("fuller" if is_safe else "conflict", entry.type, DraftField(TYPE, their_type), is_safe)
     if _is_published(their_type, theirs):
         labels = (name for name in MAY_LABEL if is_preprint_label(entry.fields.get(name, "")))

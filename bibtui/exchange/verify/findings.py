@@ -95,7 +95,7 @@ def describe(difference: Difference, source: str, width: int = _WIDTH) -> str:
         return difference.why + (
             f"; {source} has {theirs}" if difference.theirs and difference.role != "author" else ""
         )
-    return f"{source} has the {difference.field} {theirs}, not {ours}"
+    return f"{source} has the {difference.name} {theirs}, not {ours}"
 
 
 def _findings(entry: Entry, result: Verification) -> Iterator[Finding]:

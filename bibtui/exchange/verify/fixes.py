@@ -37,7 +37,7 @@ def correction(entry: Entry, difference: Difference, record: Record | None) -> F
         return None
     if role == PUBLISHED:
         return Fix("Cite the published version", False, _taking, entry, record, _PLACE)
-    return Fix(f"Take the {name} from {record.source}", False, _taking, entry, record, [role])
+    return Fix(f"Take the {difference.name} from {record.source}", False, _taking, entry, record, [role])
 
 
 def filling(entry: Entry, role: str, record: Record) -> tuple[str, Fix] | None:

@@ -37,6 +37,11 @@ class Difference(NamedTuple):
     theirs: str
     why: str = ""
 
+    @property
+    def name(self) -> str:
+        """What to call the field. A record has no `howpublished` or `note`."""
+        return "venue" if self.field in ("howpublished", "note") and self.role == "venue" else self.field
+
 
 @dataclass(frozen=True)
 class Verification:

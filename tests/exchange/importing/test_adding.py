@@ -258,3 +258,12 @@ def test_references_in_what_is_added_follow_the_keys_that_had_to_change():
     fields = library.database.resolved(library.database.find("a"))
     cited = library.database.find(fields["note"].removeprefix("In \\cite{").removesuffix("}"))
     assert (fields["title"], fields["date"], cited.fields["title"]) == ("Theirs", "2001", "Theirs")
+
+
+def test_a_key_follows_the_pattern_of_the_type_that_is_written():
+    patterns = "".join(
+        f"@Comment{{jabref-meta: keypattern_{kind}:{kind[0]}[year];}}\n" for kind in ("book", "mastersthesis")
+    )
+    ris = "TY  - BOOK\nED  - Oru, Pia\nTI  - Fens\nPY  - 1999\nER  - \n"
+    ris += "TY  - THES\nAU  - Lind, Ugo\nTI  - Silt\nM3  - MSc\nPY  - 2001\nER  - \n"
+    assert [entry.key for entry in added(patterns, ris, "bibtex").entries] == ["b1999", "m2001"]

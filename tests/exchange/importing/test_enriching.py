@@ -132,3 +132,9 @@ def test_nothing_to_look_up(enrich, services):
     with pytest.raises(BibError, match="a has no DOI, arXiv id, PubMed id or ISBN"):
         enrich("@misc{a, title={Moss}}")
     assert services.requests == []
+
+
+@pytest.mark.parametrize(("kind", "result"), [("misc", "article"), ("software", "software")])
+def test_a_misc_that_gains_a_journal_takes_the_type_that_prints_it(enrich, kind, result):
+    entry, summary = enrich(f"@{kind}{{a, doi={{{DOI}}}}}")
+    assert (entry.type, summary.endswith(", as @article")) == (result, kind == "misc")
