@@ -24,7 +24,6 @@ _AMS_SYMBOLS = {
     **{letter: rf"\mathbb{{{normalize('NFKC', letter)}}}" for letter in "ℂℍℕℙℚℝℤ𝔸𝔼𝔽𝕂𝕊𝕋"},
 }
 _BESIDE_LETTER = re.compile(r"[¨´˜ˆ¸ˇ](?:[A-Za-zı]|(?<=[A-Za-z].))")
-_TWO_ACCENTS = r"\{\\[bcd]\{\\(?:[^A-Za-z]|[uvHr]\{)"
 
 
 def respelt(
@@ -96,9 +95,8 @@ def _with_built_letters(
             if usual is None and letter != cluster[0]:
                 by_start[start] = Replacement(*cluster.span(), letter)
             continue
-        # Biber turns the usual spelling back into the letter, and puts the lower of two accents elsewhere.
-        is_spoilt = usual and setup.may_be_biber and (setup.is_biber or re.match(_TWO_ACCENTS, usual.text))
-        if (is_spoilt or not usual) and (
+        # Biber turns the usual spelling back into the letter.
+        if (setup.may_be_biber or not usual) and (
             tex := built_letter(letter, setup, is_initial=is_initial(value, start))
         ):
             by_start[start] = Replacement(*cluster.span(), f"{{{tex}}}")

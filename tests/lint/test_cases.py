@@ -57,6 +57,11 @@ def test_findings_in_each_dialect(source, bibtex, biblatex):
 
 
 SAFE = [
+    (
+        r"author={Erd\H os, J\o rg and Pawe\l Wei\ss and Ram\'\i rez, A.}",
+        r"author={Erd{\H{o}}s, J{\o}rg and Pawe{\l} Wei{\ss} and Ram{\'i}rez, A.}",
+    ),
+    ("note={K^{*} with Ca^2+ ions}", "note={K$^{*}$ with Ca$^{2+}$ ions}"),
     ("note={Oru\x92s bog, 1990\x961995}", "note={Oru's bog, 1990--1995}"),
     ("note={Oru,%\n Lind and %\n Horn}", "note={Oru,\n Lind and \n Horn}"),
     ("author={Oru, P.\\,M. and U.\\,K. Lind}", "author={Oru, P. M. and U. K. Lind}"),
@@ -95,6 +100,13 @@ SAFE = [
     ("note={H_2O at 10^{3} K in file_1}", "note={H$_{2}$O at 10$^{3}$ K in file\\_1}"),
 ]
 UNSAFE = [
+    ("note={Mail a_b@x.org}", r"note={Mail a\_b@x.org}"),
+    ("title={CHINA'S WTO ENTRY AND THE US}", "title={China's {WTO} Entry and the {US}}"),
+    (
+        "title={{Bogs of the Black Sea and Rio de Moor}}",
+        "title={Bogs of the {Black} {Sea} and {Rio} de {Moor}}",
+    ),
+    (r"title={The $\backslash$textit$\{$moss$\}$ gene}", r"title={The \textit{moss} gene}"),
     ("note={The \x0crst e\x1bect}", "note={The first effect}"),
     ("author={Oru，Pia}", "author={Oru, Pia}"),
     ("note={The |moss| package}", "note={The {$|$}moss{$|$} package}"),

@@ -120,6 +120,23 @@ def test_a_sorting_aid_without_braces_does_not_stop_natbib():
     assert verdicts(r"year=\noopsort{1973c}1981", natbib) == ""
 
 
+@pytest.mark.parametrize(
+    ("author", "severity"),
+    [
+        ("Grün, Bo", "error"),
+        ("Oru, Pia and Åberg, Ulf", "error"),
+        ("Müller, Bo", "warning"),
+        ("Oru, Pia and Grün, Bo", "warning"),
+    ],
+)
+def test_a_letter_that_an_alpha_label_cuts_in_half_is_an_error(author, severity):
+    assert verdicts(f"author={author}", replace(PAPER, style="alpha")) == f"{severity} non-ascii"
+
+
+def test_a_fraction_needs_two_arguments():
+    assert [verdicts(rf"note=$\frac{{1}}{rest}$") for rest in ("", "2")] == ["error malformed-tex", ""]
+
+
 def test_bibtex_bears_out_the_errors_and_fixes(tmp_path):
     require("bibtex")
     route = BibTeXRoute(tmp_path)
@@ -143,9 +160,12 @@ def test_what_the_fixes_write_builds_with_biber_too(tmp_path):
     for field in (
         r"author=Oru, P.\ and Lind, U.\,K.",
         r"author={{\TeX} Moss Group}",
+        r"title=On \verb|a_b|",
+        "note=No.\\ ",
         "note=\\url{http://a.org/b%\nc}",
     ):
         sources.append(safely_fixed(article(field), BIBER))
+    sources.append(safely_fixed(article("author=Lê, Thị Mai")))
     with_t1 = replace(BIBER, font_encodings=frozenset({"T1"}))
     for names in (VIETNAMESE, r"author=Nguy{\~{\^{e}}}n, Vi{\d{\^{e}}}t and Ph\d{a}m, B{\'{\u{a}}}c"):
         sources.append(safely_fixed(article(names), with_t1))

@@ -241,6 +241,8 @@ NEAR_MISSES = {
     "lone-hyphen": [*each("title", "Peat- and moss", "$a - b$", "A -- b"), *each("abstract", "a - b")],
     "html-entity": [*each("title", "R\\&D; a guide"), *each("url", "a?b&amp;c")],
     "html-tag": each("title", "The <p> tag, and/or more", "$a<i$ and/or $b>c$"),
+    "escaped-url": each("url", "https://a.org/b_c%20d"),
+    "escaped-tex": each("title", r"The {\textbackslash}alpha command", r"At \$5 {\textbackslash}moss \$6"),
     "detached-accent": each("title", "Müller at 5˚", "The ´ and ¨ signs", "GÃ¨ne", r"M\´{e}"),
     "mojibake": each("title", "„Fuß“ in São Paulo", "« café\xa0»", "“AMANHÃ” É", "Ångström"),
     "invisible-character": each("title", "می\u200cخواهم", "a\xa0b"),

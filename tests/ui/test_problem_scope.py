@@ -96,7 +96,7 @@ async def test_missing_citations_are_rows_that_lead_to_their_remedy(bib):
     paper.write_text("\\cite{k0,oru2091}\n\\cite{lind}\\bibliography{refs}\n")
     async with running(paper) as app:
         await app.press("l")
-        assert "Problems in the cited entries  ✗ 3" in app.screen
+        assert "Problems in the cited entries  ✗ 1" in app.screen
         assert "missing-citation  2" in app.screen
         assert "cite oru2019, or add the work" in app.screen
         await app.press("f", "enter", "enter")

@@ -315,6 +315,9 @@ def non_ascii(value: Value) -> ValueProblem | None:
     if value.field in NAME_FIELDS and setup.style and (cut := _cut_initial(value.text, setup.style)):
         message = f"the style cuts the {cut} in half to make an initial, which stops LaTeX"
         return problem._replace(message=message, severity="error", harm="printed")
+    if value.field == "author" and "alpha" in (setup.style or "") and (cut := _cut_label(value.text)):
+        message = f"the style cuts a letter of {cut} in half to make a label, which stops LaTeX"
+        return problem._replace(message=message, severity="error" if setup.may_be_pdflatex else None)
     return problem._replace(harm="bytes") if value.field in PRINTED and setup.may_be_pdflatex else problem
 
 
@@ -326,6 +329,21 @@ def _cut_initial(names: str, style: str) -> str:
     return next((word[0] for word in words if not word[:1].isascii()), "")
 
 
+def _cut_label(names: str) -> str:
+    """The surname that an alpha style cuts badly: it takes three bytes of one, or the first of several."""
+    people = parse_names(names)
+    surnames = [f"{name.von} {name.last}".strip() for name in people[: 4 if len(people) == 4 else 3]]
+    words = [word for surname in surnames for word in re.split(r"[\s~-]+", surname)]
+    if len(words) == 1:
+        return words[0] if "{" not in words[0] and _is_cut(words[0], 3) else ""
+    return next((word for word in words if _is_cut(word, 1)), "")
+
+
+def _is_cut(text: str, size: int) -> bool:
+    """Whether the first `size` bytes end inside a letter."""
+    return text.encode(errors="replace")[:size].decode(errors="replace").endswith("\ufffd")
+
+
 def _non_ascii_key(checked: CheckedBlock) -> Iterator[BlockProblem]:
     key = checked.entry.key
     if key.isascii() or checked.toolchain.backend in ("pandoc", "typst"):
@@ -334,7 +352,7 @@ def _non_ascii_key(checked: CheckedBlock) -> Iterator[BlockProblem]:
     message = f"the key {excerpt(key)} is not ASCII"
     # With no name to go by, natbib's and the alpha styles take a label from the first three bytes.
     has_name = any(checked.database.resolved(checked.entry).get(name) for name in ("author", "editor", "key"))
-    is_cut = not has_name and key.encode(errors="replace")[:3].decode(errors="replace").endswith("\ufffd")
+    is_cut = not has_name and _is_cut(key, 3)
     if setup.is_pdflatex and is_cut and re.search(r"nat\.|alpha|\A\Z", setup.style or ""):
         message += ", and is cut in half for a label"
         yield BlockProblem(checked.key_place(), message, ascii_key(checked.entry), severity="error")

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 
 from bibtui.core.model.datamodel import word_set
+from bibtui.core.tex import symbols
 from bibtui.core.tex.names import parse_names
 from bibtui.core.text import ORDINAL_WORDS, Replacement, ordinal
 from bibtui.lint.checked_block import CheckedBlock
@@ -11,7 +12,7 @@ from bibtui.lint.rewriting import rewriting
 from bibtui.lint.rule import BlockProblem, block_rule, excerpt, has_any, value_rule
 from bibtui.lint.rules.types import is_chapter
 from bibtui.lint.styles import MAKES_EDITION_ORDINAL, PRINTS_BOOK_EDITOR, has_style
-from bibtui.lint.value import Value, ValueProblem, mended
+from bibtui.lint.value import Value, ValueProblem, command_names, mended
 
 _LABELS = {
     "edition": r"[\s,~]{1,80}+\(?(?:edition|edn?|auflage|aufl)\b\.?\)?\s*+\Z",
@@ -22,6 +23,14 @@ _LABELS = {
     "booktitle": r"\A\s*+in(?::\s*+|\s++(?=proc(?:eedings)?\b))",
     "editor": r"(?:,?\s{0,80}+\((?:eds?\.?|editors?|hrsg\.)\)|,\s*+(?:eds\.|editors?))\.?\s*+\Z",
 }
+_BACKSLASH = r"(?:\{\\textbackslash\}|\\textbackslash(?:\{\}| )|\$\\backslash\$)"
+_DOLLAR = r"(?:\{\\\$\}|\\\$)"
+_ESCAPED_TEX = (
+    rf"(?:{_DOLLAR}|{_BACKSLASH}\()(?P<math>(?:{_BACKSLASH}|[A-Za-z0-9 =+,.-]){{1,60}}?)"
+    rf"(?:{_DOLLAR}|{_BACKSLASH}\))"
+    rf"|{_BACKSLASH}(?P<font>emph|text(?:it|bf|sc|tt))(?:\$\\\{{\$|\{{\\\{{\}}|\\\{{)"
+    r"(?P<text>[\w .-]{1,80})(?:\$\\\}\$|\{\\\}\}|\\\})"
+)
 _FOR_BIBTEX = ", if the paper uses BibTeX and not biblatex"
 _WITH_EDITION = ("book", "inbook", "incollection", "manual")
 # A description of an edition that cannot end with this word.
@@ -117,6 +126,35 @@ def _as_number(text: str) -> str | None:
         return str(ORDINAL_WORDS.index(text.lower()) + 1)
     number = re.fullmatch("([1-9][0-9]?)(?:st|nd|rd|th|d)", text)
     return number[1] if number else None
+
+
+@value_rule(
+    "escaped-tex",
+    "warning",
+    """A reference manager has escaped a formula or a font command
+    Mendeley and Zotero take TeX for plain text, so it prints as it was typed. The fix undoes that, and is
+    unsafe because a title about TeX may mean it so.""",
+    r"@misc{a, title = {The {\$}{\textbackslash}alpha{\$} phase}}",
+    fields={"title", "booktitle"},
+    trigger="backslash",
+)
+def escaped_tex(value: Value) -> ValueProblem | None:
+    meant = []
+    for found in re.finditer(_ESCAPED_TEX, value.text):
+        if found["font"]:
+            meant.append(Replacement(*found.span(), f"\\{found['font']}{{{found['text']}}}"))
+            continue
+        formula = re.sub(_BACKSLASH, r"\\", found["math"])
+        if "\\" in formula and all("\\" + name in symbols.PORTABLE_MATH for name in command_names(formula)):
+            meant.append(Replacement(*found.span(), f"{{${formula}$}}"))
+    if not meant:
+        return None
+    return mended(
+        f"{excerpt(meant[0].text)} is escaped, and prints as it was typed",
+        f"Write {excerpt(meant[0].text)}",
+        meant,
+        safe=False,
+    )
 
 
 @block_rule(

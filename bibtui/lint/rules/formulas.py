@@ -3,7 +3,7 @@
 import re
 
 from bibtui.core.model.datamodel import NAME_FIELDS
-from bibtui.core.tex import symbols
+from bibtui.core.tex import escape_text, symbols
 from bibtui.core.tex.casing import group_end
 from bibtui.core.text import Replacement
 from bibtui.lint.latex import tables
@@ -11,6 +11,7 @@ from bibtui.lint.latex.letters import is_common_letter
 from bibtui.lint.latex.scan import Fault, Use
 from bibtui.lint.rule import excerpt, value_rule
 from bibtui.lint.rules.markup import around
+from bibtui.lint.rules.name_commands import cut_command
 from bibtui.lint.styles import LABELS_WITH_RAW_YEAR, has_style
 from bibtui.lint.value import PRINTED, Value, ValueProblem, command_names, mended
 
@@ -46,7 +47,7 @@ _SWAPPED_ACCENT = re.compile(r"""\\\{(?=(?:['"`^~=.]\\?[A-Za-z]|[cvuH] [A-Za-z]|
 # Math, an escaped brace, a space, or a command that ends its group and is no logo.
 _TAKES_NOTHING = r"(?:[&%_#ijlo]|ss|aa|ae|oe)\}"
 _SUSPECT = re.compile(
-    rf"\$|\\(?!{_TAKES_NOTHING})(?:[][(){{}}]|ensuremath|hspace|\Z|(?:[a-z]++|[^a-z\s])\s*+(?:\}}|\Z))"
+    rf"\$|\\(?!{_TAKES_NOTHING})(?:[][(){{}}]|ensuremath|hspace|\s*+\Z|(?:[a-z]++|[^a-z\s])\s*+(?:\}}|\Z))"
 )
 _SORTED_YEAR = re.compile(r"\{(\\(?i:noop(?:sort)?|sortnoop))\{([^{}]*)\}\}([0-9]{4})")
 # Reference managers escape the signs of a formula, as in \$\alpha\$.
@@ -165,6 +166,13 @@ def _argument_problem(value: Value) -> ValueProblem | None:
             return ValueProblem(
                 use.start, use.end, "a backslash at the end swallows what the style writes next"
             )
+        if use.name.isspace() and not text[use.end :].strip() and value.setup.is_biber:
+            message = "Biber drops the space at the end, and its backslash then stops LaTeX"
+            return mended(message, "Remove it", [Replacement(use.start, len(text), "")], safe=True)
+        if use.name == "frac" and (end := _argument_end(text, use.end)) and _NO_ARGUMENT.match(text, end):
+            return ValueProblem(
+                use.start, use.end, f'the \\frac in "{around(text, use.start)}" has only one argument'
+            )
         if use.name == "hspace" and (length := _BARE_LENGTH.match(text, use.end)):
             braced = Replacement(*length.span(), f"{{{length[1]}}}")
             return mended(
@@ -215,31 +223,13 @@ def _text_in_math(value: Value) -> ValueProblem | None:
     return mended(message, f"Write {excerpt(replacements[0].text)}", replacements, safe=True)
 
 
-def _accent_on_nothing(value: Value) -> ValueProblem | None:
-    """In a name, \\"{}o can only mean ö."""
-    found = list(re.finditer(r"""\\(['"`^~])\{\}([A-Za-z])""", value.prose))
-    if not found or not value.setup.is_latex:
+def _verbatim_in_field(value: Value) -> ValueProblem | None:
+    found = re.finditer(r"\\verb([^A-Za-z*\s{])(.*?)\1", value.text)
+    typed = [Replacement(*each.span(), f"\\texttt{{{escape_text(each[2])}}}") for each in found]
+    if not typed:
         return None
-    spelt = [Replacement(*each.span(), f"{{\\{each[1]}{each[2]}}}") for each in found]
-    safe = all(is_common_letter(each[2] + symbols.ACCENTS["\\" + each[1]]) for each in found)
-    problem = mended(
-        f"the accent in {found[0][0]} stands beside its letter", f"Write {spelt[0].text}", spelt, safe=safe
-    )
-    # Biber takes this ~ for a space between two names.
-    stops = value.setup.is_biber and any(each[1] == "~" for each in found)
-    return problem._replace(severity=None if stops else "warning", harm="printed")
-
-
-def _space_in_name(value: Value) -> ValueProblem | None:
-    """A name is cut at the space of `\\ ` and the comma of `\\,`, which leaves a stray backslash."""
-    found = list(re.finditer(r"(?<=\.)\\(?:,\s*+|\s++)(?=\S)", value.unbraced))
-    if not found or not value.setup.is_latex:
-        return None
-    spaces = [Replacement(*each.span(), each[0].lstrip("\\,") or " ") for each in found]
-    message = f'the name is cut behind the backslash in "{around(value.text, found[0].start())}"'
-    problem = mended(message, "Write a plain space", spaces, safe=True)
-    stops = value.setup.is_biber and re.search(r"\.\\(?:,|\s+and\s)", value.unbraced)
-    return problem if stops else problem._replace(severity="warning")
+    problem = mended("with biblatex, \\verb stops LaTeX", f"Write {excerpt(typed[0].text)}", typed, safe=True)
+    return problem._replace(harm="printed")
 
 
 def _year_problem(value: Value) -> ValueProblem | None:
@@ -275,7 +265,8 @@ def _year_problem(value: Value) -> ValueProblem | None:
     "error",
     """A formula, accent or brace is incomplete
     LaTeX stops at two subscripts on one symbol, an accent with no letter, a command for text inside math, and
-    a brace that BibTeX pairs with \\{ or \\}. natbib also stops at a year that starts with a command,
+    a brace that BibTeX pairs with \\{ or \\}. A command that a space ends, as in Bj\\o rn, cuts a name in
+    two. natbib also stops at a year that starts with a command,
     which is reported unless the paper is known to do without it, or there is no paper and the file
     defines that command.""",
     "@misc{a, title = {Decay of $^1^4$C}}",
@@ -286,9 +277,9 @@ def _year_problem(value: Value) -> ValueProblem | None:
 def malformed_tex(value: Value) -> ValueProblem | None:
     if value.field == "year" and (problem := _year_problem(value)):
         return problem
-    if value.field in NAME_FIELDS and "{}" in value.text and (problem := _accent_on_nothing(value)):
+    if value.field in NAME_FIELDS and (problem := cut_command(value)):
         return problem
-    if value.field in NAME_FIELDS and ".\\" in value.text and (problem := _space_in_name(value)):
+    if value.setup.is_biblatex and "\\verb" in value.text and (problem := _verbatim_in_field(value)):
         return problem
     if not _SUSPECT.search(value.text) or not value.setup.is_latex or value.odd_dollars or value.is_program:
         return None

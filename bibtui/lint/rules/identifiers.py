@@ -9,12 +9,13 @@ from bibtui.core.model.blocks import Entry
 from bibtui.core.model.changes import Edit, Outcome
 from bibtui.core.model.database import Database
 from bibtui.core.model.document import Document
+from bibtui.core.text import Replacement
 from bibtui.lint.checked_block import CheckedBlock
 from bibtui.lint.ignoring import IGNORE
 from bibtui.lint.rewriting import rewriting
 from bibtui.lint.rule import BlockProblem, Fix, block_rule, excerpt, has_any, value_rule
 from bibtui.lint.styles import NATBIB, PRINTS_URL_WITHOUT_DOI, has_style
-from bibtui.lint.value import Value, ValueProblem
+from bibtui.lint.value import Value, ValueProblem, mended
 
 _DOI = re.compile(r"10(?:\.[0-9]{4,9}(?:\.[0-9]+)*+)?/\S+")
 _WRAPPED_DOI = re.compile(
@@ -115,6 +116,23 @@ def _takes_doi_verbatim(value: Value) -> str | None:
         return "biblatex"
     has_url = has_style(value.toolchain, NATBIB) and value.setup.has_paper and "url.sty" in value.setup.files
     return value.toolchain.style if has_url else None
+
+
+@value_rule(
+    "escaped-url",
+    "warning",
+    """A url has a backslash before _ & % or #
+    biblatex takes the field verbatim, so the backslash is printed and the link leads nowhere.""",
+    r"@online{a, author = {Oru, Pia}, title = {Tides}, date = 2001, url = {https://example.org/a\_b}}",
+    dialects=("biblatex",),
+    fields={"url"},
+    trigger=r"\\",
+)
+def escaped_url(value: Value) -> ValueProblem | None:
+    signs = [Replacement(*each.span(), each[1] or each[2]) for each in re.finditer(_ESCAPE, value.text)]
+    if not signs or not value.setup.is_biblatex:
+        return None
+    return mended("the backslash becomes part of the link", f"Write {signs[0].text}", signs, safe=True)
 
 
 @block_rule(

@@ -33,8 +33,8 @@ _ENTITY_SPELLINGS = {"<": r"{\textless}", ">": r"{\textgreater}", '"': '{"}', "\
 # Biber copies these to the .bbl, where a % or # stops LaTeX even if they are never printed.
 _COPIED_BY_BIBER = frozenset({"abstract", "annotation", "annote", "keywords", "library", "indextitle"})
 _SCRIPT = (
-    r"[_^](?:\{[\\A-Za-z0-9+,. -]{1,20}\}|\\(?:circ|prime|ast|dagger|pm)\b"
-    r"|-?[0-9]{1,3}(?![0-9])|[A-Za-z+*](?![a-z]))"
+    r"[_^](?:\{[\\A-Za-z0-9+*,. -]{1,20}\}|\\(?:circ|prime|ast|dagger|pm)\b"
+    r"|(?<=\^)[1-9][+-](?![\w+-])|-?[0-9]{1,3}(?![0-9])|[A-Za-z+*](?![a-z]))"
 )
 _WORD_BREAK = r"[^\w^{}()]"
 _FORMULA = (
@@ -201,6 +201,8 @@ def _script_at(text: str, at: int) -> str:
     if script is None or script[0][0] == "^" or script[0][1] in "{\\":
         return script[0] if script else ""
     # An underscore is as likely part of a name, unless the whole word reads as a formula.
+    if re.match(r"[\w.]*@", text[at : at + 40]):
+        return ""
     start = at - len(re.split(_WORD_BREAK, text[max(at - 40, 0) : at])[-1])
     word = re.split(_WORD_BREAK, text[start : at + 40])[0]
     return (
@@ -225,7 +227,7 @@ def _is_plainly_script(value: Value, at: int, script: str) -> bool:
     if is_on_letter and "title" in value.field:
         return True
     if script[0] == "^":
-        return script[-1].isdigit()
+        return script.rstrip("+-")[-1].isdigit()
     return bool(re.search(_ELEMENTS, before) and re.fullmatch("_[2-9]", script))
 
 

@@ -17,6 +17,14 @@ from bibtui.lint.rules.title_words import ABBREVIATIONS, PLAIN_TITLE, Title
 from bibtui.lint.usage.english import COMMON_ENDING
 from bibtui.lint.value import HIDDEN, Value, ValueProblem, mended
 
+# Two consonants with which no word starts, as in WTO.
+_ODD_START = r"(?![BCFGP][LR]|[DTW]R|[CGPRTW]H|S[CHKLMNPQTW]|[DT]W|KN|PS|ZW)[B-DF-HJ-NP-TV-XZ]{2}"
+# Words that make a name of the capitalised word before or after them.
+_PLACE_NAME = (
+    r"[A-Z]\w+ (?:Sea|Ocean|River|Islands?|Bay|Gulf|Valley|Basin|Mountains|Desert|Peninsula)\b"
+    r"|\b(?:Lake|Mount|Cape|Gulf of|Bay of|San|Santa|Saint) [A-Z]\w+"
+    r"|[A-Z]\w+ (?:de|del|da|do|von|van) [A-Z]\w+"
+)
 _COMMAND = r"\\[a-zA-Z]+"
 
 
@@ -60,7 +68,9 @@ def _is_acronym(word: re.Match[str]) -> bool:
     start, end = word.span()
     in_parentheses = word.string[start - 1 : start] + word.string[end : end + 1] == "()" and len(word[0]) <= 5
     unspeakable = re.search(r"\d|\A[IVX]+\Z|\A[B-DF-HJ-NP-TV-XZ]+\Z", word[0])
-    return word[0] in KNOWN_ACRONYMS or in_parentheses or bool(unspeakable)
+    is_country = word[0] == "US" and re.search(r"(?:\A|THE\s)\Z", word.string[:start][-4:])
+    has_odd_start = len(word[0]) <= 4 and re.match(_ODD_START, word[0])
+    return word[0] in KNOWN_ACRONYMS or in_parentheses or bool(unspeakable or is_country or has_odd_start)
 
 
 @value_rule(
@@ -83,13 +93,15 @@ def title_braces(value: Value) -> ValueProblem | None:
     inner = Value(value.field, value.text[start + 1 : end - 1], value.kind, value.dialect)
     title = Title(inner)
     kept = [] if is_in_capitals(inner) else title.all_that_matter()
-    if any(
+    taken = {at for word in kept for at in range(word.start, word.end)}
+    capitalised = [word for word in title.words if word.text[0].isupper() and not title.is_spared(word)]
+    # In title case a capital shows nothing, except in the name of a place.
+    if not any(
         len(word.text) > 3 and word.text.islower() and word.text not in MINOR_WORDS for word in title.words
     ):
-        # It is not in title case, so each capital has a reason.
-        taken = {at for word in kept for at in range(word.start, word.end)}
-        capitalised = (word for word in title.words if word.text[0].isupper() and not title.is_spared(word))
-        kept = sorted([*kept, *(word for word in capitalised if word.start not in taken)])
+        places = {at for place in re.finditer(_PLACE_NAME, title.exposed) for at in range(*place.span())}
+        capitalised = [word for word in capitalised if word.start in places]
+    kept = sorted([*kept, *(word for word in capitalised if word.start not in taken)])
     if len(inner.unbraced.replace(HIDDEN, " ").split()) <= max(len(kept), 1):
         return None
     message = "the whole title is in braces, so no style can change its case"

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -55,8 +54,8 @@ def describe(
         caution = "  (safe)" if finding.fix.safe else "  (check it)"
         lines += [
             key + plain(finding.fix.description[:200]) + Text(caution, theme.muted),
-            *fix_lines(finding.fix, theme),
             *printed,
+            *fix_lines(finding.fix, theme),
         ]
     elif finding.question:
         lines += [key + plain(finding.question.text), plain(f"  {finding.question.effect}", theme.muted)]
@@ -130,7 +129,7 @@ class ProblemsPanel(Container):
         """Catch up with the linter and the cursor."""
         self.list.show()
         scope, severities = self.list.scope, self.list.severities
-        counts, trouble = scope.counts() + Counter(error=len(scope.missing)), scope.paper_trouble
+        counts, trouble = scope.counts(), scope.paper_trouble
         signs = "".join(f"  {sign} {counts[name]:,}" for name, sign in SEVERITY_SIGNS.items() if counts[name])
         title = f"Problems in {scope.description}{signs}{f'  (showing {severities})' * (severities != 'all')}"
         subtitle = trouble and f"The paper has {trouble}: {self._keymap.label('manuscript')}"
