@@ -122,7 +122,8 @@ def _takes_doi_verbatim(value: Value) -> str | None:
     "escaped-url",
     "warning",
     """A url has a backslash before _ & % or #
-    biblatex takes the field verbatim, so the backslash is printed and the link leads nowhere.""",
+    biblatex takes the field verbatim, so the backslash is printed and the link leads nowhere. Like any
+    change to an address, the fix is unsafe.""",
     r"@online{a, author = {Oru, Pia}, title = {Tides}, date = 2001, url = {https://example.org/a\_b}}",
     dialects=("biblatex",),
     fields={"url"},
@@ -132,7 +133,7 @@ def escaped_url(value: Value) -> ValueProblem | None:
     signs = [Replacement(*each.span(), each[1] or each[2]) for each in re.finditer(_ESCAPE, value.text)]
     if not signs or not value.setup.is_biblatex:
         return None
-    return mended("the backslash becomes part of the link", f"Write {signs[0].text}", signs, safe=True)
+    return mended("the backslash becomes part of the link", f"Write {signs[0].text}", signs, safe=False)
 
 
 @block_rule(

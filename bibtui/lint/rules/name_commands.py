@@ -44,7 +44,7 @@ def _accent_on_nothing(value: Value) -> ValueProblem | None:
 
 def _space_in_name(value: Value) -> ValueProblem | None:
     """A name is cut at the space of `\\ ` and the comma of `\\,`, which leaves a stray backslash."""
-    found = list(re.finditer(r"(?<=\.)\\(?:,\s*+|\s++)(?=\S)", value.unbraced))
+    found = list(re.finditer(r"(?<=\.)\\(?:,\s*+(?=\S)|\s++(?=and\s|[A-Z]\.))", value.unbraced))
     if not found or not value.setup.is_latex:
         return None
     spaces = [Replacement(*each.span(), each[0].lstrip("\\,") or " ") for each in found]
