@@ -30,6 +30,7 @@ from bibtui.exchange.importing.merging import Incoming, Merger, tally
 from bibtui.exchange.importing.sources import Source, fetch, fetch_bytes, identify
 from bibtui.exchange.work import Work
 from bibtui.library.library import Library
+from bibtui.library.neighbours import keys_beside
 from bibtui.settings import Settings
 
 _LONGEST_VALUE = 200
@@ -92,6 +93,11 @@ def command(
     addition = _merge(library, planner) if merge else _add(planner, allow_duplicates)
     for note in addition.notes:
         warn(note)
+    given = [item.key for item in addition.items if item.key == item.work.key]
+    beside = keys_beside(library.documents, None) if given else {}
+    for key in given:
+        if key.lower() in beside:
+            warn(f"the key {key} will be there twice: {beside[key.lower()]}")
     if dry_run:
         write_bytes(f"{addition.preview}\n".encode() if addition.change else b"")
     elif addition.change:

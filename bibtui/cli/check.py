@@ -144,6 +144,7 @@ class _Check:
 
     def fix(self, *, unsafe: bool) -> int:
         """Apply fixes in memory, and tell how many."""
+        from bibtui.library.neighbours import CitedKeyGuard
         from bibtui.lint.fixing import plan_fixes
 
         library = self._library
@@ -156,17 +157,21 @@ class _Check:
         # TeX's own files, such as IEEEabrv.bib, are not the paper's to change.
         installed = {each for each in library.documents if library.manuscript and "texmf-dist" in each.name}
 
+        guard = CitedKeyGuard(library.documents, library.manuscript)
+
         def wanted(finding: Finding) -> bool:
             allowed = unsafe or (finding.fix is not None and finding.fix.safe)
             if not allowed or finding.block.document in installed or hides_needed_entry(library, finding):
                 return False
-            return scope is None or finding in scope
+            return (scope is None or finding in scope) and not guard.spares(finding)
 
         job = plan_fixes(
             library.database, self._rules, wanted, "Fix", library.toolchain, scope.blocks if scope else None
         )
         plan = run_job("Fixing", job)
         library.apply(plan.change)
+        for key, paper in guard.spared.items():
+            warn(f"{key} is not renamed or removed, as {paper} cites it: `bibtui {paper}` makes that follow")
         return len(corrected) + plan.fixed
 
 

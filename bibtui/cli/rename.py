@@ -21,6 +21,7 @@ from bibtui.core.model.blocks import Entry
 from bibtui.core.model.datamodel import Dialect
 from bibtui.core.storage.files import is_same_path
 from bibtui.library.library import open_documents
+from bibtui.library.neighbours import keys_beside
 from bibtui.library.papers import open_manuscript, papers_left_behind
 from bibtui.manuscript import Manuscript
 
@@ -57,6 +58,8 @@ def command(
     change = references.rename(library.database, {entry: new})
     warnings = library.usage.captures(change.renames)
     library.apply(change)
+    if clash := keys_beside(library.documents, library.manuscript).get(new.lower()):
+        warnings.append(f"the key {new} will be there twice: {clash}")
     for paper in papers_left_behind(library):
         if not any(is_same_path(paper, each) for each in papers):
             warnings.append(f"{paper} cites {old} too, and is changed only if --tex names it")
@@ -80,7 +83,7 @@ def _may_cite(paper: Path, entry: Entry, encoding: str | None) -> bool:
         raise BibError(f"LaTeX writes {paper} anew on each run: give the .tex file")
     for warning in manuscript.warnings:
         warn(warning)
-    for path in manuscript.bibliographies:
+    for path in manuscript.bibliographies[:: -1 if manuscript.toolchain.takes_last_key else 1]:
         if entry.document.path and is_same_path(path, entry.document.path):
             break
         if entry.key in (other := open_documents([path], encoding)[0]) and other[entry.key].key == entry.key:

@@ -1,8 +1,8 @@
 """Making keys that follow the files' pattern and are free."""
 
 import re
-from collections.abc import Iterator, Mapping
-from functools import cached_property
+from collections.abc import Callable, Container, Iterator, Mapping
+from functools import cache, cached_property
 from itertools import count, product
 from string import ascii_lowercase
 
@@ -23,9 +23,19 @@ _WITH_TITLE = "[auth:lower][year][veryshorttitle:lower]"
 class KeyMaker:
     """Makes keys that collide with nothing in the database, nor with each other."""
 
-    def __init__(self, database: Database, *, strict: bool = True, default: str = DEFAULT_PATTERN) -> None:
-        """A wrong setting raises BibError, or without `strict` is passed over, as JabRef's patterns are."""
-        self._database, self._strict, self._default = database, strict, default
+    def __init__(
+        self,
+        database: Database,
+        *,
+        strict: bool = True,
+        default: str = DEFAULT_PATTERN,
+        avoid: Callable[[], Container[str]] = frozenset,
+    ) -> None:
+        """A wrong setting raises BibError, or without `strict` is passed over, as JabRef's patterns are.
+
+        `avoid` gives further keys that are taken, in lower case.
+        """
+        self._database, self._strict, self._default, self._avoid = database, strict, default, cache(avoid)
         self._given: set[str] = set()
         self._suffixes: dict[str, Iterator[str]] = {}
         self._by_type: dict[str, KeyPattern] = {}
@@ -109,7 +119,7 @@ class KeyMaker:
         return key
 
     def _is_free(self, key: str, entry: Entry | None) -> bool:
-        taken = key.lower() in self._given or self._database.with_alias(key)
+        taken = key.lower() in self._given or self._database.with_alias(key) or key.lower() in self._avoid()
         return not taken and all(holder is entry for holder in self._database.with_key(key))
 
 

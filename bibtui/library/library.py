@@ -118,10 +118,11 @@ class Library:
         """A maker of new keys. Raises SettingsError if the key-pattern setting is wrong."""
         from bibtui.keys.making import KeyMaker
         from bibtui.keys.patterns import trouble_with
+        from bibtui.library.neighbours import keys_beside
 
         if self.settings.key_pattern and (trouble := trouble_with(self.settings.key_pattern)):
             raise self.settings.complain("key-pattern", trouble)
-        return KeyMaker(self.database)
+        return KeyMaker(self.database, avoid=partial(keys_beside, self.documents, self.manuscript))
 
     @cached_property
     def linter(self) -> Linter:
@@ -154,6 +155,7 @@ class Library:
             self.database.choose_dialect(dialect)
         self.database.follow_dialects()
         self.database.key_pattern = self.settings.key_pattern
+        self.database.takes_last_key = self.toolchain.takes_last_key
         self.index = SearchIndex(self.database)
         self.change_settings(self.settings)
 
@@ -207,7 +209,8 @@ class Library:
         renames = {old: new for old, new in change.renames.items() if old != new}
         if self.manuscript and (taken := self.manuscript.labels.intersection(renames.values())):
             raise EditError(
-                f"the key {min(taken)} is taken: {self.manuscript.path.name} has a label of that name"
+                f"the key {min(taken)} is taken: {self.manuscript.path.name} has a label of that name, "
+                "or such an entry in a file that is not opened"
             )
         reverse = reverse_of(
             renames, lambda key: any(each.key == key for each in self.database.with_key(key))

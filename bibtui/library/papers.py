@@ -3,12 +3,10 @@
 from __future__ import annotations
 
 import os
-from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from bibtui.core.edit import references
-from bibtui.core.errors import BibError
 from bibtui.core.jobs import finish
 from bibtui.core.model.document import Document
 from bibtui.core.storage.files import is_same_path
@@ -81,23 +79,13 @@ def papers_left_behind(library: Library) -> dict[Path, list[str]]:
     renamed = {old.lower() for old, new in library.renames.mapping.items() if old != new}
     if not renamed:
         return {}
-    from bibtui.manuscript import Manuscript
-    from bibtui.manuscript.nearby import papers_loading
+    from bibtui.library.neighbours import papers_beside
 
-    known = (
-        {os.path.realpath(each.path) for each in library.manuscript.files} if library.manuscript else set()
-    )
-    new_keys = library.renames.new_keys
-    holders = {entry.document.path for key in new_keys for entry in library.database.with_key(key)}
-    citing = {}
-    for path in dict.fromkeys(
-        paper for bib in holders if bib and bib.exists() for paper in papers_loading(bib)
-    ):
-        if os.path.realpath(path) not in known:
-            with suppress(BibError):
-                citing[path] = [
-                    each.key for each in Manuscript(path).citations if each.key.lower() in renamed
-                ]
+    holders = [entry.document for key in library.renames.new_keys for entry in library.database.with_key(key)]
+    citing = {
+        paper.path: [each.key for each in paper.citations if each.key.lower() in renamed]
+        for paper in papers_beside(holders, library.manuscript)
+    }
     return {path: list(dict.fromkeys(keys)) for path, keys in citing.items() if keys}
 
 

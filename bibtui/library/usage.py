@@ -105,6 +105,8 @@ class Usage:
         missing: list[MissingKey] = []
         for key, citations in self._by_key.items():
             if not (entries := self._reached[key]):
+                if self._manuscript and key in self._manuscript.labels:
+                    continue
                 affordable = len(missing) * len(self._database.entries) <= _MOST_COMPARISONS
                 missing.append(MissingKey(key, citations, self._nearest(key) if affordable else None))
             elif ignores_case and spellings[key.lower()] > 1 and all(key != entry.key for entry in entries):

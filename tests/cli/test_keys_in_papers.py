@@ -1,8 +1,11 @@
 """Keys that mean different things in different parts of a paper."""
 
+import subprocess
+
 import pytest
 
-from tests.support import run_bibtui
+from bibtui.core import parse
+from tests.support import require, run_bibtui
 
 ALPHA, BETA = "@misc{%s, title = {Alpha}}\n", "@misc{%s, title = {Beta}}\n"
 SEPARATE = {
@@ -106,3 +109,96 @@ def test_the_backend_flag_decides_how_keys_match(run, backend, failing):
     )
     [line] = done.out.splitlines()
     assert f" {failing}" in line
+
+
+def printed_by_pandoc(folder):
+    require("pandoc")
+    return subprocess.run(
+        ["pandoc", "-C", "-t", "plain", "m.md"], cwd=folder, capture_output=True, check=True
+    ).stdout
+
+
+IN_TWO_FILES = {
+    "a.bib": ALPHA % "k",
+    "b.bib": BETA % "k",
+    "m.md": "---\nbibliography: [a.bib, b.bib]\n---\n@k\n",
+}
+IN_ONE_FILE = {"a.bib": ALPHA % "k" + BETA % "k", "m.md": "---\nbibliography: a.bib\n---\n@k\n"}
+
+
+@pytest.mark.parametrize(
+    ("texts", "command"),
+    [
+        (IN_TWO_FILES, "rename a.bib k x --tex m.md"),
+        (IN_TWO_FILES, "rename b.bib k x --tex m.md"),
+        (IN_TWO_FILES, "check m.md --fix --unsafe-fixes --select duplicate-key"),
+        (IN_ONE_FILE, "check m.md --fix --unsafe-fixes --select duplicate-key"),
+    ],
+)
+def test_pandoc_takes_the_last_entry_with_a_key(run, tmp_path, texts, command):
+    assert "Pandoc prints this one in its place" in run(texts, "check", "m.md")[0].out
+    before = printed_by_pandoc(tmp_path)
+    done, changed = run(texts, *command.split())
+    assert (done.returncode, b"Beta" in before) == (0, True)
+    assert changed
+    assert printed_by_pandoc(tmp_path) == before
+
+
+BESIDE = {"a.bib": ALPHA % "x", "b.bib": BETA % "Oru2020", "p.tex": r"\cite{Oru2020}\bibliography{a,b}"}
+
+
+def test_a_new_key_avoids_those_of_the_other_files_of_a_paper_nearby(run):
+    ris = "TY  - BOOK\nAU  - Oru, Pia\nTI  - Silt\nPY  - 2020\nER  - \n"
+    assert run(BESIDE | {"n.ris": ris}, "add", "a.bib", "n.ris")[0].out == "Oru2020a\n"
+
+
+@pytest.mark.parametrize(
+    "command", [["rename", "a.bib", "x", "oru2020"], ["add", "a.bib", "@misc{oru2020, title={C}}"]]
+)
+def test_a_given_key_that_such_a_file_has_gets_a_warning(run, command):
+    done, _ = run(BESIDE, *command)
+    assert "the key oru2020 will be there twice: p.tex also reads it from b.bib" in done.err
+
+
+@pytest.mark.parametrize("checked", ["a.bib", "q.tex"])
+def test_fixes_leave_a_key_that_another_paper_cites(run, checked):
+    texts = {"a.bib": ALPHA % "a" + ALPHA % "b" + ALPHA % "c", "p.tex": r"\cite{b}\bibliography{a}"}
+    texts["q.tex"] = r"\nocite{*}\bibliography{a}"
+    done, changed = run(texts, "check", checked, "--fix", "--unsafe-fixes", "--select", "duplicate-entry")
+    assert changed == {"a.bib": ALPHA % "a" + ALPHA % "b"}
+    assert "b is not renamed or removed, as p.tex cites it" in done.err
+
+
+def _markdown(other):
+    return f"---\nbibliography: [a.bib, {other}]\n---\n@k @lee\n"
+
+
+EMBEDDED = "\\begin{filecontents*}%s{\\jobname.bib}\n@misc{lee, title={L}}\n\\end{filecontents*}\n"
+ELSEWHERE = {
+    "json": {"m.md": _markdown("z.json"), "z.json": '[{"type": "book", "id": "lee"}]'},
+    "yaml": {"m.md": _markdown("z.yaml"), "z.yaml": "references:\n- type: book\n  id: lee\n"},
+    "ris": {"m.md": _markdown("z.ris"), "z.ris": "TY  - BOOK\nID  - lee\nER  - \n"},
+    "hayagriva": {"m.typ": '@k @lee #bibliography(("a.bib", "z.yml"))', "z.yml": "lee:\n  type: book\n"},
+    "filecontents": {"p.tex": EMBEDDED % "" + r"\cite{k,lee}\bibliography{\jobname,a}"},
+}
+
+
+@pytest.mark.parametrize("paper", ELSEWHERE.values(), ids=ELSEWHERE)
+def test_a_key_in_a_bibliography_that_is_not_opened_is_neither_missing_nor_free(run, paper):
+    texts, main = {"a.bib": ALPHA % "k", **paper}, next(iter(paper))
+    assert run(texts, "cited", main)[0].out == ""
+    done, changed = run(texts, "rename", "a.bib", "k", "lee", "--tex", main)
+    assert (done.returncode, changed, "the key lee is taken" in done.err) == (2, {}, True)
+
+
+@pytest.mark.parametrize(("option", "is_lost"), [("[overwrite]", True), ("", False)])
+def test_a_file_that_each_run_writes_anew_gets_a_warning(run, option, is_lost):
+    texts = {"p.bib": ALPHA % "lee", "p.tex": EMBEDDED % option + r"\cite{lee}\bibliography{p}"}
+    assert ("each run writes p.bib anew" in run(texts, "check", "p.tex")[0].out) == is_lost
+
+
+def test_a_copy_for_bibtex_serves_an_alias_that_a_field_cites(run):
+    bib = "@misc{a, title={A}, date={2001}, note={See \\cite{old}}}\n@misc{b, ids={old}, title={B}}\n"
+    texts = {"r.bib": bib, "p.tex": r"\addbibresource{r.bib}\cite{a}"}
+    done, _ = run(texts, "export", "p.tex", "--to", "bib", "--as", "bibtex")
+    assert parse(done.out)["old"].fields["title"] == "B"

@@ -160,7 +160,8 @@ def successor(database: Database, new_keys: Mapping[Entry, str]) -> NewKey:
 
     def new_key(key: str) -> str:
         # Of `smith` and `Smith`, BibTeX reads only the first, but a reference to the second means that.
-        exact = (each for each in database.with_key(key) if each.key == key and database.is_live(each))
+        holders = database.with_key(key)[:: -1 if database.takes_last_key else 1]
+        exact = (each for each in holders if each.key == key and database.is_live(each))
         entry = next(exact, None) or database.find(key)
         return new_keys.get(entry, key) if entry and entry.key.lower() == key.lower() else key
 

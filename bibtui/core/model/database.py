@@ -57,6 +57,8 @@ class Database:
         """The dialect of all files, if one was asked for; else each has its own."""
         self.key_pattern: str | None = None
         """The pattern for new keys, if one was asked for."""
+        self.takes_last_key = False
+        """Whether a reference to a repeated key means the last entry, as it does to Pandoc."""
         self.readings: list[set[Document]] = []
         """The files that each chapter or paper reads by itself, if that is known."""
         self._detected: dict[Document, Dialect] = {}
@@ -156,7 +158,7 @@ class Database:
     def copy(self) -> Database:
         """A database to try changes on. It shares the texts and reads nothing again, so it costs little."""
         copy = Database([document.copy() for document in self.documents], self.chosen_dialect, as_bibtex=True)
-        copy.key_pattern = self.key_pattern
+        copy.key_pattern, copy.takes_last_key = self.key_pattern, self.takes_last_key
         copy._detected = dict(zip(copy.documents, map(self.dialect_of, self.documents), strict=True))
         copies = dict(zip(self.documents, copy.documents, strict=True))
         copy.readings = [{copies[each] for each in reading} for reading in self.readings]

@@ -44,6 +44,11 @@ class Toolchain:
         return "bibtex" if self.backend == "bibtex" else None
 
     @property
+    def takes_last_key(self) -> bool:
+        """Whether a citation means the last entry with its key. To the other programs it is the first."""
+        return self.backend == "pandoc"
+
+    @property
     def label(self) -> str:
         """What is known of it, for a title: "pdfLaTeX + BibTeX, plainnat"."""
         programs = " + ".join(_NAMES[each] for each in (self.engine, self.backend) if each)

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from bibtui.core.edit import editing
+from bibtui.core.edit.references import references_of
 from bibtui.core.errors import BibError
 from bibtui.core.jobs import finish
 from bibtui.core.model.blocks import Entry
@@ -86,16 +87,15 @@ def submission_copy(library: Library, entries: Sequence[Entry], wishes: Wishes) 
 
 
 def cited_aliases(library: Library, entries: Sequence[Entry]) -> dict[str, Entry]:
-    """Those of their `ids` that the paper cites, even if it is set for BibTeX already, which knows none."""
-    if not library.manuscript:
+    """Those of their `ids` that a field or the paper cites, even if that is for BibTeX, which knows none."""
+    aliased = {alias: entry for entry in entries for alias in aliases_of(entry)}
+    if not aliased:
         return {}
-    missing = {each.key for each in library.usage.missing}
-    return {
-        alias: entry
-        for entry in entries
-        for alias in aliases_of(entry)
-        if alias in missing or alias in {each.key for each in library.usage.citations_of(entry)}
-    }
+    citing = library.usage.needed if library.manuscript else entries
+    cited = {each.key for entry in citing for each in references_of(entry) if each.kind == "citation"}
+    cited.update(each.key for each in library.usage.missing)
+    cited.update(each.key for entry in aliased.values() for each in library.usage.citations_of(entry))
+    return {alias: entry for alias, entry in aliased.items() if alias in cited}
 
 
 def _apply_all(copy: Document, proposal: Proposal[Value]) -> None:

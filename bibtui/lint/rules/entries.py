@@ -116,8 +116,8 @@ def _is_uncitable(checked: CheckedBlock) -> bool:
     "duplicate-key",
     "error",
     """Two entries have the same key
-    Only the first is used. Keys that differ in letter case alone clash too. The fix removes the later entry
-    if it is an exact copy, and otherwise adds a letter to its key.""",
+    Only the first is used, or by Pandoc the last. Keys that differ in letter case alone clash too. The fix
+    removes the later entry if it is an exact copy, and otherwise adds a letter to its key.""",
     "@misc{Oru2019, title = {Moss}}\n@misc{oru2019, title = {Peat}}",
     structural=True,
 )
@@ -135,7 +135,9 @@ def duplicate_key(checked: CheckedBlock) -> Iterator[BlockProblem]:
     message = f"{where} has the key {excerpt(first.key)}"
     if first.key != entry.key:
         message += ", which differs only in case"
-    if first.key == entry.key or checked.dialect == "bibtex":
+    if checked.toolchain.takes_last_key:
+        message += ", and Pandoc prints this one in its place" * (first.key == entry.key)
+    elif first.key == entry.key or checked.dialect == "bibtex":
         message += ", so this one is skipped"
     fix: Fix | None = Fix("Add a letter to this key", False, _name_apart, entry)
     if first.commented:
