@@ -1,6 +1,7 @@
 """Find and replace in entries' values."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any
@@ -17,6 +18,7 @@ from bibtui.core.tex.matching import Replacer
 from bibtui.core.text import plural, replace
 from bibtui.library.bulk_edits import propose_keys
 from bibtui.library.review import Part, Proposal, at_once
+from bibtui.lint.value import PRINTED, Value
 
 
 def replacer_for(old: str, new: str, *, regex: bool) -> Replacer:
@@ -104,10 +106,24 @@ class _Plan:
 
     def _take_value(self, block: Command, field: Field, name: str) -> None:
         try:
-            edits = editing.rewrite_text(block, field, partial(self._rewrite, name))
+            edits = editing.rewrite_text(block, field, partial(self._rewritten, name))
         except EditError as error:
             self.refused.append((block, f"{field.name}: {error}"))
             return
         if edits:
             note = "" if isinstance(block, Entry) else f"@string {field.name}, for all that use it"
             self.parts.append(Part[Sequence[Edit]](edits, block, note=note).describe(edits))
+
+    def _rewritten(self, name: str, text: str) -> str:
+        new = self._rewrite(name, text)
+        if new != text and name in PRINTED and (signs := _bare_signs(name, new) - _bare_signs(name, text)):
+            raise EditError(f"a bare {min(signs)} would stop LaTeX or cut the text: write \\{min(signs)}")
+        return new
+
+
+def _bare_signs(name: str, text: str) -> Counter[str]:
+    """Those that are special to TeX, outside math and addresses."""
+    value = Value(name, text, None, "bibtex")
+    return Counter(filter(None, re.findall(r"\\.|([&%#_^])", value.prose))) + Counter(
+        "$" * bool(value.odd_dollars)
+    )

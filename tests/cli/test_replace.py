@@ -105,3 +105,18 @@ def test_bad_input(replace, arguments, cause):
     done, changed = replace(*arguments)
     assert (done.returncode, changed) == (2, {})
     assert cause in done.err
+
+
+@pytest.mark.parametrize("new", ["Peat & Moss", "5% Peat", "$Peat", "Peat_1", "Peat #1"])
+def test_a_bare_sign_of_tex_is_left_out_with_the_reason(replace, new):
+    done, changed = replace("Peat", new)
+    assert (done.returncode, changed, "would stop LaTeX or cut the text: write \\" in done.err) == (
+        1,
+        {},
+        True,
+    )
+
+
+@pytest.mark.parametrize("new", [r"Peat \& Moss", "Peat$_1$", r"\url{a_b%20}"])
+def test_such_a_sign_may_stand_where_tex_takes_it(replace, new):
+    assert replace("Peat", new)[1] == edited("b.bib", ("Peat", new))

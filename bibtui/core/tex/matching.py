@@ -3,9 +3,10 @@
 import re
 import unicodedata
 from collections.abc import Callable, Iterator
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import accumulate
 
+from bibtui.core.runs import changed_runs
 from bibtui.core.tex.render import to_unicode
 from bibtui.core.text import Replacement
 
@@ -14,16 +15,34 @@ _ACCENTED = (
     rf"""\\[`'^"~=.] ?(?:\{{{_LETTER}\}}|{_LETTER})|\\[bcdHkruv](?: {_LETTER}| ?\{{{_LETTER}\}})"""
     r"|\\(?:aa|AA|ae|AE|oe|OE|ss|dh|DH|th|TH|dj|DJ|ng|NG|[oOlLij])(?![a-zA-Z])(?:\{\}| )?|\\[&%#_$]"
 )
-_ADDRESS = r"\\(?:url|href|path|doi|[a-zA-Z]*cite[a-zA-Z]*)\*?(?:\[[^\[\]]*+\])*+\{[^{}]*+\}"
-# What is matched whole or not at all: one letter however it is spelt, a dash, a space, or a command.
-_GLYPH = re.compile(
-    rf"(?P<letter>\{{(?:{_ACCENTED})\}}|{_ACCENTED}|---?|.[\u0300-\u036f]++)|(?P<space>[ \t\r\n]++|~)"
-    rf"|(?P<address>{_ADDRESS})|\\[a-zA-Z]++|\\?.",
-    re.DOTALL,
+_ADDRESS = (
+    r"\\(?:url|nolinkurl|href|path|doi|label|(?:eq|page|auto|c)?ref|[a-zA-Z]*cite[a-zA-Z]*)\*?"
+    r"(?:\[[^\[\]]*+\])*+\{[^{}]*+\}"
 )
-_SPACE_OR_CHARACTER = re.compile(r"(?P<space>[ \t\r\n]++)|.", re.DOTALL)
-_SPACE_OR_ADDRESS = re.compile(rf"(?P<space>[ \t\r\n]++)|(?P<address>{_ADDRESS})|.", re.DOTALL)
+_VERBATIM = r"\\(?:verb\*?|url|path)(?P<bar>[!+=|]).*?(?P=bar)"
+_BARE_ADDRESS = r"(?<![a-z])(?:(?:https?|ftp)://|www\.)[^\s{}]*[^\s{}.,;:)]"
+_MAY_MEAN_ADDRESS = re.compile(r"/|http|www|[a-z]\\?\.[a-z]")
+_ESCAPED_SIGN = re.compile(r"\\([&%#_$])")
+_ENDS_IN_COMMAND = re.compile(r"\\[a-zA-Z]++\Z")
+_SPACE = r"(?P<space>[ \t\r\n]++)"
 _NOT_PLAIN = re.compile(r"[\\{}~\t\r\n\u0300-\u036f]|--|  ")
+
+
+@cache
+def _glyph_pattern(*, as_written: bool, spares_addresses: bool) -> re.Pattern[str]:
+    """What is matched whole or not at all: one letter however it is spelt, a dash, a space, or a command."""
+    addresses = rf"(?P<address>{_ADDRESS})|(?:{_VERBATIM})" + f"|{_BARE_ADDRESS}" * spares_addresses
+    if as_written:
+        return re.compile(rf"{_SPACE}|{addresses}|.", re.DOTALL)
+    return re.compile(
+        rf"(?P<letter>\{{(?:{_ACCENTED})\}}|{_ACCENTED}|---?|.[\u0300-\u036f]++)|(?P<space>[ \t\r\n]++|~)"
+        rf"|{addresses}|\\[a-zA-Z]++|\\?.",
+        re.DOTALL,
+    )
+
+
+_GLYPH = _glyph_pattern(as_written=False, spares_addresses=False)
+_SPACE_OR_CHARACTER = re.compile(rf"{_SPACE}|.", re.DOTALL)
 
 
 @lru_cache(maxsize=1024)
@@ -52,7 +71,8 @@ class Replacer:
 
     Plain text is found whatever its accents' spelling, its line breaks or the braces in it. A regular
     expression sees the TeX as written, with each run of white space as one space. Neither looks inside
-    `\\url{…}` or `\\cite{…}`. Raises `re.error` for a bad expression.
+    `\\url{…}` or `\\cite{…}`, nor into a bare address unless `old` looks like a part of one.
+    Raises `re.error` for a bad expression.
     """
 
     def __init__(self, old: str, new: str, *, regex: bool = False) -> None:
@@ -62,14 +82,15 @@ class Replacer:
             self._pattern.sub(new, "")  # finds a bad escape or group now
         self._braces_count = not {"{", "}"}.isdisjoint(_glyphs(old, _GLYPH, braces=True)[0])
         self._wanted = "".join(_glyphs(old, _GLYPH, braces=self._braces_count)[0])
+        self._glyph = _glyph_pattern(as_written=regex, spares_addresses=not _MAY_MEAN_ADDRESS.search(old))
 
     def in_tex(self, tex: str, *, protect: bool = False) -> list[Replacement]:
         """With `protect`, new text with a capital gets braces if the old text had some inside it."""
         if self._pattern:
-            return list(self._by_pattern(tex, _SPACE_OR_ADDRESS))
+            return list(self._by_pattern(tex, self._glyph))
         if self._wanted not in tex and not _NOT_PLAIN.search(tex):
             return []
-        read, spans = _glyphs(tex, _GLYPH, braces=self._braces_count)
+        read, spans = _glyphs(tex, self._glyph, braces=self._braces_count)
         found = _found(re.compile(re.escape(self._wanted)), read, spans, lambda _: self._new)
         return list(self._with_braces_kept(tex, found, protect=protect))
 
@@ -89,11 +110,54 @@ class Replacer:
         self, tex: str, found: Iterator[Replacement], *, protect: bool
     ) -> Iterator[Replacement]:
         done = 0
-        for start, end, new in found:
+        for match in found:
             if not self._braces_count:
-                start, end, new = _rebraced(tex, max(start, done), end, new, done, protect=protect)
-            done = end
-            yield Replacement(start, end, new)
+                match = _rebraced(tex, max(match.start, done), match.end, match.text, done, protect=protect)
+            for start, end, new in self._differing_words(tex, match) or [match]:
+                yield Replacement(
+                    start, end, _kept_apart(tex, start, end, self._escaped(new, tex[start:end]))
+                )
+            done = match.end
+
+    def _escaped(self, new: str, replaced: str) -> str:
+        """Whoever finds `\\&` by typing `&` means the same by it in the new text."""
+        signs = set(_ESCAPED_SIGN.findall(replaced)).difference(_ESCAPED_SIGN.findall(self._old))
+        return re.sub(rf"(?<!\\)[{''.join(signs)}]", r"\\\g<0>", new) if signs else new
+
+    def _differing_words(self, tex: str, match: Replacement) -> list[Replacement]:
+        """For a match across the edge of a group, so that the words that stay keep their side of it."""
+        start, end, _ = match
+        new = re.split("( )", self._new)
+        if not _is_unbalanced(tex[start:end]) or any(map(_is_unbalanced, new)):
+            return []
+        read, spans = _glyphs(tex[start:end], _GLYPH, braces=False)
+        old = re.split("( )", "".join(read))
+        runs = changed_runs(old, ["".join(_glyphs(word, _GLYPH, braces=False)[0]) for word in new])
+        index_at = {position: index for index, position in enumerate(accumulate(map(len, read), initial=0))}
+        edges = [index_at[position] for position in accumulate(map(len, old), initial=0)]
+        parts: list[Replacement] = []
+        for a, b, c, d in runs:
+            first = start + spans[edges[a]][0] if edges[a] < len(spans) else end
+            last = start + spans[edges[b] - 1][1] if edges[b] > edges[a] else first
+            earliest = parts[-1].end if parts else start
+            parts.append(_rebraced(tex, first, last, "".join(new[c:d]), earliest, protect=False))
+        return parts
+
+
+def _is_unbalanced(tex: str) -> bool:
+    depths = list(accumulate(((each == "{") - (each == "}") for each in tex), initial=0))
+    return bool(min(depths) or depths[-1])
+
+
+def _kept_apart(tex: str, start: int, end: int, new: str) -> str:
+    """`new` with what keeps a command before it, or at its end, from taking in what follows."""
+    following = (new + tex[end : end + 1])[:1]
+    if _ENDS_IN_COMMAND.search(tex[max(start - 30, 0) : start]):
+        if new[:1].isalpha():
+            new = f" {new}"
+        elif following.isalpha() or (following == " " and tex[start : start + 1] != " "):
+            new = "{}" + new
+    return new + "{}" * bool(tex[end : end + 1].isalpha() and _ENDS_IN_COMMAND.search(new))
 
 
 def _found(
@@ -144,8 +208,4 @@ def _rebraced(tex: str, start: int, end: int, new: str, earliest: int, *, protec
         start, end = start - 1, end + 1
     elif protect and braces and not closing and "{" not in new and new != new.lower():
         new = f"{{{new}}}"
-    elif new[:1].isalpha() and re.search(r"\\[a-zA-Z]++\Z", tex[max(start - 30, 0) : start]):
-        new = f" {new}"
-    if tex[end : end + 1].isalpha() and re.search(r"\\[a-zA-Z]++\Z", new):
-        new += "{}"
     return Replacement(start, end, new + "}" * closing + "{" * opening)

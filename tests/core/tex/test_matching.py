@@ -42,6 +42,26 @@ def test_an_accent_is_found_however_either_side_spells_it(spelling, typed):
         ("BERT and {BERT}", "{BERT}", "it", "BERT and it"),
         (r"\LaTeX-like", "-", "is", r"\LaTeX islike"),
         ("a-b", "-", r"\textendash", r"a\textendash{}b"),
+        (
+            "{Peat Organization} and Lind, U.",
+            "Organization and Lind",
+            "Board and Lind",
+            "{Peat Board} and Lind, U.",
+        ),
+        (r"\emph{Sphagnum} moss", "Sphagnum moss", "Sphagnum peat", r"\emph{Sphagnum} peat"),
+        (r"\emph{Sphagnum} moss", "Sphagnum moss", "Sphagnum bog moss", r"\emph{Sphagnum} bog moss"),
+        ("in {New York} Times", "in New", "of Old", "of {Old York} Times"),
+        (r"Oru \& Sons, Oru & Sons", "Oru & Sons", "P. Oru & Sons", r"P. Oru \& Sons, P. Oru & Sons"),
+        (r"a 5\% rise, \$5", "5% rise, $5", "6% rise, $7", r"a 6\% rise, \$7"),
+        (r"Gau\ss-Newton", "-", "", r"Gau\ss{}Newton"),
+        (r"\LaTeX-like", "-", " ", r"\LaTeX{} like"),
+        (
+            r"Bog https://x.org/Bog, \ref{Bog} \verb|Bog|",
+            "Bog",
+            "F",
+            r"F https://x.org/Bog, \ref{Bog} \verb|Bog|",
+        ),
+        ("see http://x.org/Bog", "x.org", "y.org", "see http://y.org/Bog"),
         ("moss Moss", "moss", r"\1", r"\1 Moss"),
     ],
 )
@@ -57,6 +77,7 @@ def test_text(tex, old, new, expected):
         ("2001", ".*", "X", "X"),
         ("Tides", "^", "On ", "On Tides"),
         ("Tides.", r"\.$", "", "Tides"),
+        ("Bog www.x.org/Bog", "Bog", "Fen", "Fen www.x.org/Bog"),
         ("Tides", "$", "!", "Tides!"),
         (r"{\it a} b", r"\{\\it (\w+)\}", r"\\emph{\1}", r"\emph{a} b"),
         (r"See \cite{See}", "See", "Cf.", r"Cf. \cite{See}"),
@@ -73,6 +94,6 @@ _BALANCED = st.recursive(
 )
 
 
-@given(_BALANCED, st.text("aBü ", min_size=1, max_size=3), st.sampled_from(["", "X", "{X}"]))
+@given(_BALANCED, st.text("aBü ", min_size=1, max_size=3), st.sampled_from(["", "X", "{X}", "a X", "B a "]))
 def test_plain_text_never_unbalances_the_braces(tex, old, new):
     assert not unpaired_braces(replaced(tex, old, new))
