@@ -87,6 +87,8 @@ class Library:
         self.history = History()
         self.renames = PendingRenames()
         self.renames.manuscript = manuscript
+        self.opened_apart: set[Document] = set()
+        """Files that were not given along with the paper, so that it reads them only if it names them."""
         self.set_dialect(dialect or self.settings.dialect)
         self.marked: set[Entry] = set()
         self.listeners: list[Callable[[Outcome], None]] = []
@@ -107,7 +109,9 @@ class Library:
     @cached_property
     def usage(self) -> Usage:
         """What the manuscript cites, counting renames that are not yet saved."""
-        return Usage(self.database, self.manuscript, self.renames.keys())
+        loaded = self.database.readings
+        unread = self.opened_apart.difference(*loaded) if any(loaded) else set()
+        return Usage(self.database, self.manuscript, self.renames.keys(), unread)
 
     @property
     def toolchain(self) -> Toolchain:

@@ -100,7 +100,9 @@ class PaperScope:
 
     def __init__(self, library: Library) -> None:
         self._database = library.database
-        self.needed = with_dependencies(library.database, library.usage.needed)
+        self._unread = library.usage.unread
+        needed = with_dependencies(library.database, library.usage.needed)
+        self.needed = {block for block in needed if block.document not in self._unread}
 
     @cached_property
     def blocks(self) -> set[Block]:
@@ -125,4 +127,5 @@ class PaperScope:
     def __contains__(self, finding: Finding) -> bool:
         if finding.rule is duplicate_entry:  # a copy does no harm unless both are listed
             return finding.block in self.needed and finding.block in self._copies
-        return finding.block in self.needed or (finding.rule in _SYNTAX_RULES and finding.severity == "error")
+        is_broken = finding.rule in _SYNTAX_RULES and finding.severity == "error"
+        return finding.block in self.needed or (is_broken and finding.block.document not in self._unread)

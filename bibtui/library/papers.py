@@ -32,6 +32,7 @@ def open_file(library: Library, path: Path) -> Document:
     if known := next((each for each in documents if each.path and is_same_path(each.path, path)), None):
         return known
     [new] = open_documents([path], documents[0].encoding_override, create=True)
+    library.opened_apart.add(new)
     # A file of nothing but macros is of use only to those that are read after it.
     leads = new.database.strings and not new.entries
     _read_together(library, [new, *documents] if leads else [*documents, new], library.manuscript)

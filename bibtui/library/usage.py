@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 from bibtui.core.edit import references
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.database import Database
+from bibtui.core.model.document import Document
 from bibtui.core.model.key_index import aliases_of
 
 if TYPE_CHECKING:
@@ -39,8 +40,14 @@ class Usage:
     """Holds for the files and the manuscript as they were when it was made. `keys` has each citation's."""
 
     def __init__(
-        self, database: Database, manuscript: Manuscript | None, keys: Mapping[CitationSite, str]
+        self,
+        database: Database,
+        manuscript: Manuscript | None,
+        keys: Mapping[CitationSite, str],
+        unread: Collection[Document] = (),
     ) -> None:
+        self.unread = unread
+        """The open files that the paper does not read."""
         self._database, self._manuscript = database, manuscript
         self._cites_all = manuscript is not None and manuscript.cites_all
         keys = {site: key for site, key in keys.items() if site.citation.cites}
@@ -60,13 +67,16 @@ class Usage:
         holders = [entry for entry in database.with_key(key) if comparable(entry.key) == comparable(key)]
         if not holders and not self._manuscript.ignores_case:  # BibTeX knows no aliases
             holders = [entry for entry in database.with_alias(key) if key in aliases_of(entry)]
-        return list(filter(database.is_live, holders))
+        return list(filter(self._is_read, holders))
+
+    def _is_read(self, entry: Entry) -> bool:
+        return entry.document not in self.unread and self._database.is_live(entry)
 
     @cached_property
     def needed(self) -> dict[Entry, bool]:
         """The cited entries and all that they lead to, each with whether a field's `\\cite` is why."""
         if self._cites_all:
-            return dict.fromkeys(filter(self._database.is_live, self._database.entries), False)
+            return dict.fromkeys(filter(self._is_read, self._database.entries), False)
         return references.with_needed(self._database, self._citations) if self._manuscript else {}
 
     def citations_of(self, entry: Entry) -> list[Citation]:
@@ -83,7 +93,8 @@ class Usage:
 
     def is_cited(self, entry: Entry) -> bool:
         """Whether the manuscript cites it, or a field of an entry that the manuscript needs."""
-        return self._cites_all or entry in self._citations or self.needed.get(entry, False)
+        is_among_all = self._cites_all and entry.document not in self.unread
+        return is_among_all or entry in self._citations or self.needed.get(entry, False)
 
     def cited(self) -> list[Entry]:
         """The cited entries, in reading order."""
@@ -115,7 +126,7 @@ class Usage:
 
     @cached_property
     def _keys(self) -> dict[str, str]:
-        live = filter(self._database.is_live, reversed(self._database.entries))
+        live = filter(self._is_read, reversed(self._database.entries))
         return {entry.key.lower(): entry.key for entry in live if entry.key}
 
     def _nearest(self, key: str) -> str | None:

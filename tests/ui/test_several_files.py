@@ -183,3 +183,20 @@ async def test_unsaved_edits_of_a_file_are_offered_when_it_is_opened(bib, other)
         await open_file(app, "other.bib")
         await app.press("enter", "ctrl+s")
     assert (keys(bib), load(other)["ek"].fields["readstatus"]) == (["lind2001", "bogs"], "read")
+
+
+@pytest.mark.parametrize("starts_with_paper", [True, False])
+async def test_a_file_that_the_paper_does_not_load_serves_no_citation(other, tmp_path, starts_with_paper):
+    other.write_text(OTHER + "@misc{own, title = {Another work}}\n")
+    (bib := tmp_path / "a.bib").write_text("@misc{own, author = {Oru, Pia}, title = {Moss}, year = 2001}\n")
+    (paper := tmp_path / "p.tex").write_text(r"\cite{own,ek}\bibliography{a}")
+    async with running(*[paper] if starts_with_paper else [bib, other]) as app:
+        if starts_with_paper:
+            await open_file(app, "other.bib")
+        else:
+            await app.until(lambda: app.ui.nearby_paper)
+            await app.press("m")
+        usage = app.ui.library.usage
+        assert [each.key for each in usage.missing] == ["ek"]
+        assert [each.fields["title"] for each in usage.cited()] == ["Moss"]
+        assert not app.ui.title_scope.groups().get("duplicate-key")

@@ -72,6 +72,7 @@ async def _choose(ui: Workspace) -> None:
 
 def _open(ui: Workspace, manuscript: Manuscript) -> None:
     library, before = ui.library, set(ui.library.documents)
+    library.opened_apart.update(library.documents)
     papers.open_manuscript(library, manuscript)
     ui.follow_manuscript()
     more = ", ".join(each.path.name for each in library.documents if each.path and each not in before)
