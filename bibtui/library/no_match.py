@@ -21,6 +21,7 @@ from bibtui.library.search.query import STATES, Query, state_named
 # What other search boxes take for operators, and how it is written here.
 _CONNECTIVES = {"or": "OR ", "|": "OR ", "||": "OR ", "and": "", "&": "", "&&": "", "not": "-"}
 _BARE_YEARS = re.compile(r"[<>]=?[0-9]{4}|[0-9]{4}(?:\.\.|-)[0-9]{4}")
+_FIELD_AND_SPACE = re.compile(rf"(?i)(?<![\w:])((?:{'|'.join(sorted(KNOWN_FIELDS))}):)\s++")
 _MOST_TERMS = 12
 _MOST_GUESSES = 3
 _WORDS_PER_STEP = 10_000
@@ -85,6 +86,9 @@ class _Searcher:
                 meant = _CONNECTIVES[words[0].text.lower()].strip()
                 advice = f"write {meant} for the operator" if meant else "a space is enough"
                 return f"{_quoted(words[0].text)} is searched for as a word; {advice}", offer
+        closed_up = _FIELD_AND_SPACE.sub(r"\1", text)
+        if closed_up != text and (yield from self.find(closed_up, just_one=True)):
+            return "no space may follow a field's colon", closed_up
         if dead := (yield from self._dead_terms(query, query.root)):
             reasons, mends = [], {}
             for term in dead[:_MOST_GUESSES]:

@@ -21,7 +21,8 @@ IN_ORDER = {
     ],
     "date": [
         *("date = {-0380/-0370}", "date = {-0044-03-15}", "date = {-0044-11}", "date = {-0001}"),
-        *("date = {0079}", "date = {1999}", "date = {1999-2}", "date = {1999-10-01T10:00}", "date = {soon}"),
+        *("date = {0079}", "year = 987", "date = {1999}", "date = {1999-2}", "year = 1999, month = may"),
+        *("date = {1999-10-01T10:00}", "date = {soon}"),
     ],
     "origdate": ["origdate = {-0700}", "origdate = {-0020}", "origdate = {1605}", "note = {none}"],
 }

@@ -22,7 +22,7 @@ _BEFORE_CHRIST = re.compile(r"(?<![0-9])([0-9]{1,9})(?:-+[0-9]{1,9})?[ ~]?(?:b\.
 def moment(name: str, folded: Callable[[str], str]) -> tuple[int, ...]:
     """One of `TIME_FIELDS` as numbers, the largest unit first; () if it names no time.
 
-    `folded` gives a field's folded text. `date` stands in for a missing year or month.
+    `folded` gives a field's folded text. `date` stands in for a missing year or month, and these for it.
     """
     text = folded(name)
     if name == "month":
@@ -31,6 +31,8 @@ def moment(name: str, folded: Callable[[str], str]) -> tuple[int, ...]:
         if len(text) == 4 and text.isascii() and text.isdigit():
             return (int(text),)
         return (_date(text) if _BEFORE_CHRIST.search(text) else _year(text) or _date(folded("date")))[:1]
+    if name == "date" and not text and (year := moment("year", folded)):
+        return year + _month_and_day(folded("month"))
     return _date(text)
 
 

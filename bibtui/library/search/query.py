@@ -50,6 +50,7 @@ Test = Callable[[Entry], bool]
 _YEARS = re.compile(r"(\d{0,9})(?:(\.\.?|--?|–)(\d{0,9}))?")
 _NUMBER = re.compile(r"(?:\A-)?[0-9]{1,18}")
 _READ_STATES = {"read": "read", "skimmed": "skimmed", "unread": ""}
+_LIKE_OPERATORS = {"or": "write OR for either", "AND": "a space is enough", "NOT": "write - before a term"}
 _COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 # The bound keeps the time linear in a value that has no spaces.
 _ANY_PART = r"\S{0,100}?"
@@ -116,8 +117,9 @@ class Query:
     @property
     def hint(self) -> str:
         """A word of warning that is due even if the search finds something, or ""."""
-        between = (self.text[slice(*term.span)] for term in self.terms[1:-1])
-        return "“or” is searched for as a word; write OR for either" if "or" in between else ""
+        typed = [self.text[slice(*term.span)] for term in self.terms]
+        found = [word for word in typed[1:-1] if word in _LIKE_OPERATORS] + ["NOT"] * ("NOT" in typed[:-1])
+        return f"“{found[0]}” is searched for as a word; {_LIKE_OPERATORS[found[0]]}" if found else ""
 
     def highlights(self, *fields: str) -> list[str]:
         """The folded texts to highlight where one of these fields is shown."""

@@ -8,6 +8,7 @@ from bibtui.core.jobs import finish
 from bibtui.core.model.changes import Change
 from bibtui.library.library import Library
 from bibtui.library.no_match import explain
+from bibtui.library.search.query import Query
 from tests.library.search.test_search import TEXT
 from tests.support import EXAMPLE, run_bibtui
 
@@ -91,3 +92,23 @@ def test_a_lower_case_or_gets_a_hint_even_with_results():
         "list", "-", "--query", "tea or milk", "--format", "keys", stdin=b"@misc{a, x={tea or milk}}"
     )
     assert (done.out, "write OR" in done.err) == ("a\n", True)
+
+
+@pytest.mark.parametrize(
+    ("query", "hint"),
+    [
+        ("NOT tea", "write - before"),
+        ("tea AND milk", "a space is enough"),
+        ("tea and milk", ""),
+        ("not tea", ""),
+    ],
+)
+def test_the_operators_of_other_search_boxes_get_a_hint(query, hint):
+    assert hint in Query(query).hint if hint else not Query(query).hint
+
+
+def test_a_space_after_a_fields_colon_is_closed_up():
+    assert finish(explain(LIBRARY, "year: >2000"))[:2] == (
+        "no space may follow a field's colon",
+        "year:>2000",
+    )
