@@ -8,6 +8,7 @@ from bibtui.core.encoding import readable
 from bibtui.core.model.blocks import Command, Entry, StringBlock
 from bibtui.core.model.document import Document
 from bibtui.core.model.macros import PREDEFINED, Scope
+from bibtui.core.tex import read_macros
 from bibtui.core.text import Replacement, replace
 from bibtui.exchange.preambles import as_fallback, defined_in, is_part_of, used_in
 
@@ -26,6 +27,8 @@ class Definitions:
         """The entry before which the definitions go; None for the end of the file."""
         self.brought: dict[Command, str] = {}
         """Each with its text, and after those that it uses."""
+        self.redefined: list[str] = []
+        """The TeX commands of the entries that mean something else in the target."""
         self._defining: dict[str, list[tuple[StringBlock, str]]] = {}
         for block in self._database.strings:
             for name, text in block.definitions:
@@ -76,6 +79,11 @@ class Definitions:
             return
         used = {name for entry in entries for name in used_in(" ".join(entry.fields.values()))}
         sources, present = {entry.document for entry in entries}, set(defined_in(own))
+        theirs = read_macros(" ".join(each.tex for each in others if each.document in sources)).definitions
+        ours = read_macros(own).definitions
+        self.redefined = sorted(
+            name for name in used & ours.keys() if theirs.get(name, ours[name]) != ours[name]
+        )
         needed: set[Command] = set()
         while more := [
             each

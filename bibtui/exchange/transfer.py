@@ -266,6 +266,8 @@ class _Transfer:
             yield f"{manuscript.path.name} cites {some_of(lost, 3)}, but does not load {self._name}."
         if twice := [each.key for each in (*self._chosen, *self._needed) if each not in self._leaving]:
             yield f"{some_of(twice, 3)} will stand in both files: a repeated key wherever both are read."
+        if redefined := self._definitions.redefined:
+            yield f"{self._name} defines {some_of(redefined, 3)} otherwise, which changes what is printed."
         if any(each.document.dialect != target.dialect for each in self._chosen):
             yield f"{self._name} is a {target.dialect} file, and the entries are not converted."
 

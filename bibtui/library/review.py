@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
-from itertools import accumulate
+from itertools import accumulate, zip_longest
 from types import MappingProxyType
 from typing import Generic, NamedTuple, TypeVar
 
@@ -186,7 +186,8 @@ def _differences(block: Block, replacements: Sequence[Replacement]) -> Iterator[
     if replacements[0][:2] == (0, len(text)) and _folded(text) == _folded(replacements[0].text):
         return  # only the layout changes, which would take long to compare word by word
     fields = block.syntax.fields if isinstance(block, Command) else []
-    for start, end, new in _smallest(text, replacements):
+    smallest = _smallest(text, replacements)
+    for (start, end, new), following in zip_longest(smallest, [each.start for each in smallest[1:]]):
         own = next((each for each in fields if each.start <= start and end <= each.end), None)
         old, new = _folded(text[start:end]), _folded(new)
         in_value = own is not None and own.value_start <= start < own.end
@@ -198,9 +199,11 @@ def _differences(block: Block, replacements: Sequence[Replacement]) -> Iterator[
                 continue
         if old != new:
             first, last = (own.value_start if in_value else own.start, own.end) if own else (start, end)
-            lead, trail = text[max(first, start - _CONTEXT) : start], text[end : min(last, end + _CONTEXT)]
+            # The old value must not stand beside a field's new name.
+            reach = min(end + _CONTEXT, last if in_value or following is None else following)
+            lead, trail = text[max(first, start - _CONTEXT) : start], text[end : min(last, reach)]
             lead = "…" * (start - _CONTEXT > first) + _folded(lead)
-            trail = _folded(trail) + "…" * (end + _CONTEXT < last)
+            trail = _folded(trail) + "…" * (reach < last)
             # A change in a formula must not hide among like ones in the text.
             in_math = in_value and (text.count("$", first, start) - text.count("\\$", first, start)) % 2
             yield Difference("math" if in_math else own.name if own else "", lead, old, new, trail)

@@ -100,10 +100,13 @@ class ValueList:
                 self._families.setdefault(item.family, []).append(item)
         self.items = [item for family in self._families.values() for item in family]
 
+    def lookalikes(self, item: Listed) -> list[Listed]:
+        """The others that are listed with it."""
+        return [each for each in self._families[item.family] if each is not item]
+
     def variants(self, item: Listed) -> list[Listed]:
-        """The others that could be the same. Only the user knows whether they are."""
-        family = self._families[item.family]
-        return [each for each in family if each is not item and self._may_be_one(item.tex, each.tex)]
+        """Those that could be the same. Only the user knows whether they are."""
+        return [each for each in self.lookalikes(item) if self._may_be_one(item.tex, each.tex)]
 
     def query(self, item: Listed) -> str:
         """A search for its entries. It also finds longer names that hold this one."""
@@ -152,6 +155,12 @@ class Authors(ValueList):
 
     def _may_be_one(self, one: str, other: str) -> bool:
         return authors.says_all_of(one, other)
+
+    def _replacements(self, value: str, texts: Collection[str], new: str) -> Iterator[Replacement]:
+        names = [self._reading(fold_space(value[start:end])) for start, end in self._spans(value)]
+        if len(joined := [name for name in names if name in texts or name == self._reading(new)]) > 1:
+            raise EditError(f"it names both {joined[0]} and {joined[1]}, so they are two people")
+        return super()._replacements(value, texts, new)
 
     def _in_place_of(self, old: str, new: str) -> str:
         return turned_round(new) if "," in old and "," not in new else new

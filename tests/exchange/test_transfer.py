@@ -159,3 +159,9 @@ def test_bibtex_prints_the_same_from_each_file_and_from_both(transfer, tmp_path)
         assert references == printed("before", keys)[2]
         assert len(re.findall(r"\\newcommand", preamble)) <= 1
         assert "command{\\bog}" in preamble
+
+
+@pytest.mark.parametrize(("meaning", "warns"), [("Fen", True), ("Bog", False)])
+def test_a_command_that_the_target_defines_otherwise_gets_a_caution(transfer, meaning, warns):
+    *_, proposal = transfer([PREAMBLE, STRINGS, ARTICLE], [PREAMBLE.replace("Bog", meaning), OTHER], ["oru"])
+    assert any("b.bib defines \\bog otherwise" in each for each in proposal.cautions) == warns

@@ -69,3 +69,14 @@ async def test_a_copy_for_submission(path, tmp_path):
         False,
     )
     assert path.read_text() == A
+
+
+async def test_the_review_shows_the_net_change_and_names_an_alias_that_is_cited(path, tmp_path):
+    path.write_text("@book{new, ids = {old}, author = {Oru, Pia}, title = {Moss}, date = {2001-03}}\n")
+    (paper := tmp_path / "p.tex").write_text(r"\usepackage{biblatex}\addbibresource{a.bib}\cite{old}")
+    async with running(paper, size=(160, 45)) as app:
+        await app.command("convert entries")
+        await app.press("enter")
+        assert "cite new for old" in app.screen
+        assert "+ year = {" in app.screen
+        assert "year = {2001-03}" not in app.screen

@@ -152,3 +152,24 @@ async def test_unifying_never_shortens_a_name(files):
         await app.command("authors")
         await app.press("ctrl+u", "enter", "escape", "ctrl+s")
     assert files[1].read_text() == text.replace("P. Mueller", r"M{\"u}ller, Pia")
+
+
+async def test_two_authors_of_one_entry_are_not_made_one(tmp_path):
+    text = "@misc{a, author = {Wang, Li and Wang, L.}}\n@misc{b, author = {Wang, Li}}\n"
+    (path := tmp_path / "a.bib").write_text(
+        text + "@misc{c, author = {Wang, L.}}\n@misc{d, author = {Wang, Li}}\n"
+    )
+    async with running(path, size=(160, 35)) as app:
+        await app.command("authors")
+        await app.press("ctrl+u")
+        assert "they are two people" in app.screen
+        await app.press("enter", "ctrl+s")
+    assert path.read_text() == text + "@misc{c, author = {Wang, Li}}\n@misc{d, author = {Wang, Li}}\n"
+
+
+async def test_unifying_says_why_a_name_below_stays(tmp_path):
+    (path := tmp_path / "a.bib").write_text("@misc{a, author = {Oru, Pia}}\n@misc{b, author = {Oru, Paul}}\n")
+    async with running(path) as app:
+        await app.command("authors")
+        await app.press("ctrl+u")
+        await app.see("Oru, Paul may be another author")

@@ -128,3 +128,12 @@ async def test_the_card_names_a_macro_or_parent_without_repeating_the_value(bib)
 def test_chinese_fills_its_lines_and_latin_words_in_it_stay_whole():
     lines = wrap(Text("a 泥炭地是重要的。碳库Peatlands store"), 16)
     assert [line.plain for line in lines] == ["a 泥炭地是重要", "的。碳库", "Peatlands store"]
+
+
+async def test_subtitles_stand_in_the_reference_and_not_again_below(tmp_path):
+    (path := tmp_path / "a.bib").write_text(
+        "@incollection{a, author = {Oru, Pia}, title = {Moss}, subtitle = {Wet}, date = {2001},\n"
+        "  booktitle = {Bogs}, booksubtitle = {Deep}, langid = {english}}\n"
+    )
+    async with running(path, size=(160, 45)) as app:
+        assert ("langid" in app.screen, "subtitle" in app.screen) == (True, False)

@@ -3,7 +3,9 @@
 from bibtui.core.model.changes import Outcome
 from bibtui.core.model.datamodel import DIALECTS, Dialect
 from bibtui.core.model.dialect import detect_dialect
+from bibtui.core.text import some_of
 from bibtui.exchange.conversion.in_place import Conversion
+from bibtui.exchange.export.submission import cited_aliases
 from bibtui.library.library import Library
 from bibtui.ui.dialogs.picker import Option, Picker
 from bibtui.ui.flows.committing import review
@@ -22,7 +24,11 @@ async def convert(ui: Workspace) -> None:
         return
     conversion = Conversion(ui.library.database, dialect, ui.library.toolchain)
     before = _shown(ui.library)
-    outcome = await review(ui, await ui.run_job("Working out the change", conversion.propose(scope[1])))
+    proposal = await ui.run_job("Working out the change", conversion.propose(scope[1]))
+    if proposal and dialect == "bibtex" and (aliases := cited_aliases(ui.library, scope[1])):
+        instead = some_of([f"{entry.key} for {alias}" for alias, entry in aliases.items()], 3)
+        proposal.cautions = [f"BibTeX knows no aliases, so cite {instead} from now on.", *proposal.cautions]
+    outcome = await review(ui, proposal)
     if outcome and _shown(ui.library) != before:
         _follow_dialect(ui, outcome)
 

@@ -8,7 +8,7 @@ from bibtui.core.edit import editing
 from bibtui.core.errors import BibError
 from bibtui.core.jobs import Job
 from bibtui.core.tex import fold, to_unicode
-from bibtui.core.text import plural
+from bibtui.core.text import plural, some_of
 from bibtui.library.abbreviations import JournalList, propose_journals
 from bibtui.library.completion import Suggestion
 from bibtui.library.value_lists import Authors, Keywords, Listed, ValueList, Venues
@@ -99,6 +99,9 @@ async def _act(ui: Workspace, values: ValueList, key: str, item: Listed) -> bool
         job = values.propose([item], new)
     proposal = await ui.run_job("Working out the change", job)
     if proposal and not (proposal.parts or proposal.refused):
+        if key == "ctrl+u" and (others := values.lookalikes(item)):
+            names = some_of([each.text for each in others], 3)
+            raise BibError(f"{names} may be another {values.noun}. If not, rename it with Ctrl+R.")
         raise BibError(f"Nothing to change: {item.text} is written that way everywhere.")
     return bool(await review(ui, proposal))
 

@@ -32,7 +32,8 @@ _USUALLY_PRINTED = word_set(
     "school institution address location howpublished month date"
 )
 # Links come last in a reference, if at all, so they take no room from these.
-_PRINTED = _USUALLY_PRINTED | {"author", "title", "year", "note"}
+_SUBTITLES = {"subtitle": "title", "booksubtitle": "booktitle"}
+_PRINTED = _USUALLY_PRINTED | {*_SUBTITLES, "author", "title", "year", "note"}
 _LONG = ("author", "editor", "title")
 _CARD_ORDER = (
     "key type author editor title subtitle journal journaltitle booktitle series edition volume number "
@@ -118,6 +119,8 @@ def said_already(entry: Entry, *, opening: bool, whole: bool) -> set[str]:
     said = {"year"} | ({"title", "author" if has_author else "editor"} if opening else set())
     if whole and (known := ENTRY_TYPES[entry.document.dialect].get(entry.type)):
         said |= _USUALLY_PRINTED.intersection([*chain(*known.required), *known.optional])
+        if entry.document.dialect == "biblatex":
+            said |= {subtitle for subtitle, title in _SUBTITLES.items() if title in said}
     return said
 
 
