@@ -46,7 +46,7 @@ def finding_lines(findings: Iterable[Finding]) -> Iterator[ReportLine]:
 
 def paper_line(problem: PaperProblem) -> ReportLine:
     """A problem that is in no block."""
-    rule, file, line, column, message, key, correction = problem
+    rule, file, line, column, message, key, correction, _ = problem
     return ReportLine(
         file, line, column, key, None, rule.name, problem.severity, message, "safe" if correction else None
     )

@@ -33,19 +33,12 @@ class PaperProblem(NamedTuple):
     key: str | None = None
     correction: str | None = None
     """The key that is surely meant."""
+    own_severity: Severity | None = None
 
     @property
     def severity(self) -> Severity:
         """How much it matters."""
-        return self.rule.severity
-
-
-class _AbsentFile(PaperProblem):
-    """A file that is named and not there stops the build."""
-
-    @property
-    def severity(self) -> Severity:
-        return "error"
+        return self.own_severity or self.rule.severity
 
 
 def missing_problem(missing: MissingKey) -> tuple[Rule, str]:
@@ -64,8 +57,9 @@ def paper_problems(library: Library) -> Iterator[PaperProblem]:
                 (str(each.path) for each in manuscript.files if warning.startswith(f"{each.path}: ")), ""
             )
             message = warning.removeprefix(f"{path}: ")
-            kind = _AbsentFile if warning in manuscript.absent else PaperProblem
-            yield kind(papers.unread_file, path or str(manuscript.path), 1, 1, message)
+            problem = PaperProblem(papers.unread_file, path or str(manuscript.path), 1, 1, message)
+            yield problem._replace(own_severity="error") if warning in manuscript.absent else problem
+        yield from _setup_problems(library)
         for missing in library.usage.missing:
             rule, message = missing_problem(missing)
             correction = missing.nearest if missing.miscased and not manuscript.generated else None
@@ -77,6 +71,13 @@ def paper_problems(library: Library) -> Iterator[PaperProblem]:
             _NO_COMMENT.search(block.text) for block in blocks if not isinstance(block, Comment)
         ):
             yield PaperProblem(papers.no_entries, document.name, 1, 1, "this file has text, but no entry")
+
+
+def _setup_problems(library: Library) -> Iterator[PaperProblem]:
+    from bibtui.library.paper_setup import setup_problems
+
+    for severity, message, path, line in setup_problems(library.manuscript, library.toolchain):
+        yield PaperProblem(papers.paper_setup, str(path), line, 1, message, own_severity=severity)
 
 
 def correct_citations(problems: list[PaperProblem]) -> Change:

@@ -224,7 +224,9 @@ class Walk:
         if includer.suffix.lower() in (".aux", ".bcf"):  # which may be in a build folder
             folders.append(includer.parent / "..")
         written = self._written_file(name)
-        if found := first_file([name], folders) or (None if written else self._search(name, "BIBINPUTS")):
+        # Given no suffix, TeX's search would find a .tex file.
+        may_search = not written and Path(name).suffix
+        if found := first_file([name], folders) or (self._search(name, "BIBINPUTS") if may_search else None):
             if written and written.overwrites:
                 self.warnings.append(f"{includer}: each run writes {name} anew, so changes to that are lost")
             return self._add_found(found)
@@ -233,7 +235,8 @@ class Walk:
             self.other_keys.update(keys_in(written.text, ".bib"))
             self.warnings.append(f"{includer}: {name} is not checked until a run of LaTeX has written it")
         else:
-            self.cannot_find(includer, f"the bibliography {name}")
+            lacks_suffix = first_file([f"{name}.bib"], folders) is not None
+            self.cannot_find(includer, f"the bibliography {name}" + f"; write {name}.bib" * lacks_suffix)
         return None
 
     def _written_file(self, name: str) -> WrittenFile | None:

@@ -78,7 +78,20 @@ class ProblemScope:
             return ""
         if missing := len(self._library.usage.missing):
             return plural(missing, "missing citation")
-        return plural(len(manuscript.warnings), "unread file") if manuscript.warnings else ""
+        if manuscript.warnings:
+            return plural(len(manuscript.warnings), "unread file")
+        return f"{plural(len(setup), 'problem')} in its set-up" if (setup := self.setup_messages) else ""
+
+    @property
+    def setup_messages(self) -> list[str]:
+        """What is wrong with how the paper asks for its references."""
+        library = self._library
+        if library.manuscript is None or "paper-setup" in library.settings.rules_ignore:
+            return []
+        from bibtui.library.paper_setup import setup_problems
+
+        problems = setup_problems(library.manuscript, library.toolchain)
+        return [f"{each.path.name}: {each.message}" for each in problems]
 
     @property
     def missing(self) -> Sequence[MissingKey]:

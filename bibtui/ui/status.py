@@ -54,6 +54,8 @@ def title(ui: Workspace, width: int) -> Text:
         warning = f" ({missing:,} missing: {ui.keymap.label('manuscript')})" if missing else ""
         if library.manuscript.warnings and not missing:
             warning = f" (not all read: {ui.keymap.label('manuscript')})"
+        elif not missing and ui.background.linting and ui.title_scope.setup_messages:
+            warning = f" (set-up: {ui.keymap.label('manuscript')})"
         facts.append(plain(library.manuscript.path.name) + plain(warning, theme.error))
     elif ui.nearby_paper:
         facts.append(plain(f"{ui.keymap.label('manuscript')} opens {ui.nearby_paper.name}", theme.heading))

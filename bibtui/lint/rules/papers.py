@@ -39,6 +39,17 @@ unread_file = Rule(
     r"\input{chpater}",
     instead=r"\input{chapter}",
 )
+paper_setup = Rule(
+    "paper-setup",
+    "error",
+    *split_about(
+        """A LaTeX paper does not set up its references in a way that works
+        It names no style, or two, or one that is not installed; it cites with a command whose package it
+        does not load; or it loads both natbib and biblatex. A class that may set these up is trusted to."""
+    ),
+    r"\citep{oru2019} \bibliography{refs}",
+    instead=r"\usepackage{natbib} \citep{oru2019} \bibliographystyle{plainnat} \bibliography{refs}",
+)
 no_entries = Rule(
     "no-entries",
     "warning",

@@ -42,12 +42,9 @@ async def overview(ui: Workspace) -> None:
         place = f"{each.citations[0].path.name}:{each.citations[0].line}"
         nearest = f"did you mean {each.nearest}?  " if each.nearest else ""
         options.append(Option(partial(show_missing, ui, each), f"✗ {_heading(each)}", nearest + place))
-    if manuscript.warnings:
-        options.append(
-            Option(
-                partial(_show_warnings, ui, manuscript), f"! {plural(len(manuscript.warnings), 'warning')}"
-            )
-        )
+    if warnings := manuscript.warnings + ui.title_scope.setup_messages:
+        show = partial(_show_warnings, ui, manuscript, warnings)
+        options.append(Option(show, f"! {plural(len(warnings), 'warning')}"))
     options.append(Option(partial(_choose, ui), "Use another manuscript…"))
     if chosen := await ui.ask(
         Picker(f"{manuscript.path.name} · {plural(len(missing), 'missing key')}", options)
@@ -88,8 +85,8 @@ async def _filter(ui: Workspace, query: str) -> None:
     ui.search_for(query)
 
 
-async def _show_warnings(ui: Workspace, manuscript: Manuscript) -> None:
-    await ui.ask(Viewer(manuscript.path.name, [plain(warning) for warning in manuscript.warnings]))
+async def _show_warnings(ui: Workspace, manuscript: Manuscript, warnings: list[str]) -> None:
+    await ui.ask(Viewer(manuscript.path.name, [plain(warning) for warning in warnings]))
 
 
 async def show_missing(ui: Workspace, missing: MissingKey) -> None:
