@@ -27,6 +27,7 @@ from bibtui.core.tex import to_unicode
 from bibtui.core.text import printable
 from bibtui.exchange.importing.adding import Addition, Planner
 from bibtui.exchange.importing.merging import Incoming, Merger, tally
+from bibtui.exchange.importing.offers import TYPE
 from bibtui.exchange.importing.sources import Source, fetch, fetch_bytes, identify
 from bibtui.exchange.work import Work
 from bibtui.library.library import Library
@@ -166,9 +167,11 @@ def _about_entry(incoming: Incoming) -> Iterator[str]:
             shorten(text, _LONGEST_VALUE, placeholder="…") for text in (offer.ours or "", offer.theirs.text)
         )
         yield f"conflict in {offer.name}, left as it is: ours “{ours}”, theirs “{theirs}”"
+    fuller = [each for each in incoming.gains if each.kind == "fuller"]
+    yield from (f"is now a @{each.theirs.text}" for each in fuller if each.theirs.name == TYPE)
     for said, offers in (
         ("added", [each for each in incoming.gains if each.kind == "added"]),
-        ("took their fuller", [each for each in incoming.gains if each.kind == "fuller"]),
+        ("took their fuller", [each for each in fuller if each.theirs.name != TYPE]),
         (
             "because of the conflict, did not take",
             [each for each in incoming.offers if each.taken and incoming.conflicts],

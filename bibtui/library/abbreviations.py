@@ -40,6 +40,8 @@ def _comparable(tex: str) -> str:
 def _rows(path: Path) -> Iterator[list[str]]:
     """JabRef has used commas, semicolons and `=` in turn."""
     for line in readable(decode(read_bytes(path))[0]).splitlines():
+        if re.match(r"\s*+@\w++\s*+[{(]", line):
+            raise FileError(f"{path} is no list of journals, but a .bib file")
         if line.strip() and not line.startswith("#"):
             quoted = line.startswith('"')
             cells = line if quoted else line.replace(" = ", ";", 1)

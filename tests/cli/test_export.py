@@ -165,3 +165,17 @@ def test_a_paper_is_not_read_as_its_own_bibliography(tmp_path, words):
     done = run_bibtui(*words.split(), cwd=tmp_path)
     assert done.returncode == 2
     assert "p.tex is a paper, not a bibliography" in done.err
+
+
+@pytest.mark.parametrize("date", ["03/2021", "2021/03"])
+def test_a_month_beside_a_slash_makes_no_range_of_years(date):
+    done = run_bibtui(
+        "export", "-", "--to", "bib", "--as", "bibtex", stdin=f"@misc{{a, date={{{date}}}}}".encode()
+    )
+    assert f"year={{{date}}}" in done.out
+
+
+def test_a_bib_file_is_no_list_of_journals(tmp_path):
+    (path := tmp_path / "a.bib").write_text("@article{a, journal = {Bogs}, year = 2001}\n")
+    done = run_bibtui("export", path, "--to", "bib", "--abbreviate", path)
+    assert (done.returncode, "no list of journals" in done.err) == (2, True)

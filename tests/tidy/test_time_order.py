@@ -41,3 +41,8 @@ def test_time_order(field):
 
 def test_the_table_shows_the_sign_of_an_early_year():
     assert cells(parse("@misc{a, date = {-0044-03-15}}").entries[0], ["year"]) == ["-44"]
+
+
+@pytest.mark.parametrize(("date", "year"), [("03/04/2021", 2021), ("03/2021", 2021), ("800/850", 800)])
+def test_a_day_or_month_before_a_slash_is_no_year(date, year):
+    assert cells(parse(f"@misc{{a, date = {{{date}}}}}").entries[0], ["year"]) == [str(year)]

@@ -23,6 +23,8 @@ def year_of(fields: Mapping[str, str]) -> int | None:
         if len(value) == 4 and value.isascii() and value.isdigit():
             return int(value)
         start = value.partition("/")[0]
+        if len(start) <= 2 and _YEAR.search(value):  # a day or month, as in 03/04/2021
+            start = ""
         if found := _SHORT_YEAR.fullmatch(start) or _EARLY_DATE.match(start) or _YEAR.search(value):
             return int(found[0])
     return None

@@ -16,6 +16,8 @@ _END = re.compile(
     r"(-?[0-9]{1,4}|[0-9]{2}[0-9X]X)(?:-(0[1-9]|1[0-2]|2[1-4]|XX)(?:-(0[1-9]|[12][0-9]|3[01]|XX))?)?"
     r"(?:T[0-9:.Z+-]+)?([?~%]?)"
 )
+# Biber wants four digits. Fewer, with more to follow, are a day or month: 03/2021, 21-03-04.
+_SHORT_START = re.compile(r"[0-9]{1,2}[-/]")
 _YEARS = re.compile(r"([0-9]{4})(?: ?[-–—/]+ ?([0-9]{4}|[0-9]{2}))?")
 _DAY = re.compile(r"(0?[1-9]|[12][0-9]|3[01])(?:st|nd|rd|th)?")
 
@@ -33,11 +35,13 @@ def read_date(date: str) -> Period | None:
     written = date.split("/")
     found = [_END.fullmatch(each) for each in written]
     is_known = (each or text in ("", "..") for each, text in zip(found, written, strict=True))
-    if len(written) > 2 or not any(found) or not all(is_known):
+    if len(written) > 2 or not any(found) or not all(is_known) or _SHORT_START.match(date):
         return None
     if found[0] and "X" in (year := found[0][1]):  # 199X is the decade
         return Period([int(year.replace("X", "0"))], [int(year.replace("X", "9"))])
     ends = [_known_parts(each) if each else [] for each in found]
+    if all(ends) and ends[-1][0] < ends[0][0]:  # 2021/03 is no range
+        return None
     return Period(ends[0], ends[1] if len(ends) > 1 else None, any(each and each[4] for each in found))
 
 

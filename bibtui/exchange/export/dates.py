@@ -9,8 +9,6 @@ from bibtui.exchange.formats import dates
 from bibtui.exchange.work import date_parts, month_number
 
 _YEAR = re.compile(r"(?<![0-9])[0-9]{4}(?![0-9])")
-# Biber wants four digits. Fewer, with more to follow, are a day or month: 03/2021, 21-03-04.
-_SHORT_START = re.compile(r"[0-9]{1,2}[-/]")
 _DIGITS_ONLY = re.compile(r"((?:19|20)[0-9]{2})([01][0-9])([0-3][0-9])")
 _DAY = re.compile(r"(?<![0-9:])([0-9]{1,2})(?:st|nd|rd|th)?(?![0-9:])")
 
@@ -33,9 +31,7 @@ def csl_date(date: str, year: str, month: str, day: str, *, needs_day: bool) -> 
 
 
 def _as_biber_reads(date: str) -> Period | None:
-    """None too for 2021/03, which is no range."""
-    period = None if _SHORT_START.match(date) else read_date(date)
-    return period if period and period.start and (period.end or period.start)[0] >= period.start[0] else None
+    return period if (period := read_date(date)) and period.start else None
 
 
 def _as_people_write(text: str) -> list[int]:
