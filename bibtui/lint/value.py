@@ -11,7 +11,7 @@ from bibtui.core.model.toolchain import Toolchain
 from bibtui.core.syntax.spans import PieceKind, Repair
 from bibtui.core.tex.casing import group_end
 from bibtui.core.text import Replacement
-from bibtui.lint.latex.scan import Scan
+from bibtui.lint.latex.scan import MATH_CLOSERS, Scan
 from bibtui.lint.latex.setup import Setup, setup_of
 from bibtui.lint.rule import Severity
 
@@ -54,7 +54,6 @@ _TWO_PRICES = re.compile(
 )
 _TWO_PRICES_BEHIND = re.compile(rf"\$,? [A-Za-z]{{2}}{_WORDS} [0-9][0-9.,]*+\$")
 _UNKNOWN = Toolchain()
-_MATH_CLOSERS = {"$": "$", "$$": "$$", "\\(": "\\)", "\\[": "\\]"}
 
 
 class Fields:
@@ -110,11 +109,11 @@ class Value:
                 verbatim.append(found.span())
             elif token == "$$" and closer == "$":  # one formula ends where the next begins
                 dollars += (found.start(), found.start() + 1)
-            elif token == closer or (not closer and token in _MATH_CLOSERS):
+            elif token == closer or (not closer and token in MATH_CLOSERS):
                 if closer:
                     has_prices = has_prices or (closer == "$" and is_money(self.text, opened, found.start()))
                     math.append((opened, position))
-                opened, closer = found.start(), "" if closer else _MATH_CLOSERS[token]
+                opened, closer = found.start(), "" if closer else MATH_CLOSERS[token]
                 dollars += range(*found.span()) if token[0] == "$" else ()
         return (verbatim, [], dollars) if has_prices or closer.startswith("$") else (verbatim, math, [])
 
