@@ -80,15 +80,15 @@ class FieldReader:
     def read_all(self, entries: Sequence[Entry], scope: Scope) -> list[list[FieldReading]]:
         """Like `read`, for many sound entries that see the same macros. It goes field by field."""
         memo, fields = self._memo_for(scope), list(map(Entry.raw_fields, entries))
-        columns = defaultdict(list)
+        columns: dict[str, dict[tuple[str, str], str]] = defaultdict(dict)
         for pair in set(chain.from_iterable(fields)).difference(memo):
             written, raw = pair
-            if raw.isascii() and literal_text(raw) is not None:
-                columns[written].append(pair)
+            if raw.isascii() and (text := literal_text(raw)) is not None:
+                columns[written][pair] = text
             else:
                 self._read_sound(pair, scope)
-        for written, pairs in columns.items():
-            self._read_column(_field_name(written), pairs)
+        for written, column in columns.items():
+            self._read_column(_field_name(written), column)
         return [[*map(memo.__getitem__, pairs)] for pairs in fields]
 
     def _memo_for(self, scope: Scope) -> dict[tuple[str, str], FieldReading]:
@@ -106,28 +106,28 @@ class FieldReader:
         name, raw = _field_name(pair[0]), readable(pair[1])
         if (text := literal_text(raw)) is not None:
             rules = self._triggered(name, text) if self._rules else ()
-            problems = self._check_literal(name, raw, rules) if rules else ()
+            problems = self._check_literal(name, raw, text, rules) if rules else ()
             reading = FieldReading(name, _folded(text), (), problems)
         else:
             reading = self._read_pieces(name, read_pieces(raw), scope)
         self._memo[pair] = reading
         return reading
 
-    def _read_column(self, name: str, pairs: Sequence[tuple[str, str]]) -> None:
-        """Like `_read_sound`, for values of one field that are each one piece of text."""
-        texts = [raw[1:-1] for _, raw in pairs]
+    def _read_column(self, name: str, column: dict[tuple[str, str], str]) -> None:
+        """Like `_read_sound`, for fields of one name, each with the text that is all of its value."""
+        texts = column.values()
         rules = self._triggers(name).rules_by_text(set(texts))
         problems = [
-            self._check_literal(name, raw, rules[text]) if text in rules else ()
-            for (_, raw), text in zip(pairs, texts, strict=True)
+            self._check_literal(name, raw, text, rules[text]) if text in rules else ()
+            for (_, raw), text in column.items()
         ]
         together = " ".join(texts)
         values = texts if _folded(together) == together else map(_folded, texts)
         readings = zip(repeat(name), values, repeat(()), problems, strict=False)
-        self._memo.update(zip(pairs, map(FieldReading._make, readings), strict=True))
+        self._memo.update(zip(column, map(FieldReading._make, readings), strict=True))
 
-    def _check_literal(self, name: str, raw: str, rules: Sequence[Rule]) -> ValueProblems:
-        found = _run(rules, Value(name, raw[1:-1], literal_kind(raw), self._dialect, self._toolchain))
+    def _check_literal(self, name: str, raw: str, text: str, rules: Sequence[Rule]) -> ValueProblems:
+        found = _run(rules, Value(name, text, literal_kind(raw), self._dialect, self._toolchain))
         return [(rule, _shifted(problem, 1)) for rule, problem in found] if found else ()
 
     def _read_pieces(
