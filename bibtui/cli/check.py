@@ -20,7 +20,6 @@ from bibtui.cli.common import (
 )
 from bibtui.cli.output import run_job, warn, write_diff
 from bibtui.cli.report import ReportLine, finding_lines, paper_line, write_report
-from bibtui.core.merge.markers import has_markers
 from bibtui.core.model.datamodel import Dialect
 from bibtui.core.text import plural, printable
 from bibtui.library.library import Library
@@ -144,6 +143,7 @@ class _Check:
 
     def fix(self, *, unsafe: bool) -> int:
         """Apply fixes in memory, and tell how many."""
+        from bibtui.core.merge.markers import has_markers
         from bibtui.library.neighbours import CitedKeyGuard
         from bibtui.lint.fixing import plan_fixes
 

@@ -8,7 +8,8 @@ from bibtui.core.model.database import Database
 from bibtui.core.model.inheritance import may_inherit
 from bibtui.lint.ignoring import IGNORE, REACH
 
-_MOST_WITNESS_TEXT = 4_000_000
+# A library with more text than the first is judged by a sample the size of the second.
+_MOST_WITNESS_TEXT, _SAMPLE_TEXT = 4_000_000, 2_000_000
 
 
 def with_dependencies(database: Database, blocks: Iterable[Block]) -> set[Block]:
@@ -43,7 +44,8 @@ def with_dependencies(database: Database, blocks: Iterable[Block]) -> set[Block]
 def witnesses(database: Database, subset: Iterable[Block]) -> set[Entry]:
     """The entries from which to learn how the library writes things: all, or in a large one a sample."""
     entries = database.entries
-    stride = sum(len(entry.text) for entry in entries) // _MOST_WITNESS_TEXT + 1
+    size = sum(len(entry.text) for entry in entries)
+    stride = size // _SAMPLE_TEXT + 1 if size > _MOST_WITNESS_TEXT else 1
     # A sample by key stays the same when entries come and go.
     sample = {entry for entry in entries if crc32(entry.key.encode("utf-8", "replace")) % stride == 0}
     return sample.union(block for block in subset if isinstance(block, Entry))

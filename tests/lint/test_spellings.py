@@ -144,6 +144,7 @@ def block(random):
 @pytest.mark.parametrize("limited", [False, True])
 def test_after_any_edits_and_undos_the_findings_are_a_fresh_linters(limited, monkeypatch):
     monkeypatch.setattr(subset, "_MOST_WITNESS_TEXT", 400)
+    monkeypatch.setattr(subset, "_SAMPLE_TEXT", 400)
     seen = set()
     for seed in range(SEEDS // 3):
         random = Random(seed)
