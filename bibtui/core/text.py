@@ -93,3 +93,17 @@ def suggest(name: str, known: Mapping[str, object] | list[str]) -> str:
 
     nearest = get_close_matches(name, list(known), n=1)
     return f"; did you mean {nearest[0]}?" if nearest else f"; choose from {', '.join(known)}"
+
+
+def unpaired_braces(text: str) -> list[int]:
+    """The positions of the braces in `text` that have no partner."""
+    opened: list[int] = []
+    stray: list[int] = []
+    for brace in re.finditer(r"[{}]", text):
+        if brace[0] == "{":
+            opened.append(brace.start())
+        elif opened:
+            opened.pop()
+        else:
+            stray.append(brace.start())
+    return stray + opened

@@ -57,14 +57,12 @@ class Evidence:
         self._counted: dict[Entry, Entry | str] = {}
         self._usual_scope: Scope | None = None
         self._waiting: deque[tuple[deque[Entry], bool]] = deque()
-        self._waiting_entries = 0
         self.recount(entries)
 
     def recount(self, entries: Iterable[Entry], *, present: bool = True) -> None:
         """Have these entries counted as they now are, or if they are not `present`, no longer."""
         if self._sources and (queue := deque(entries)):
             self._waiting.append((queue, present))
-            self._waiting_entries += len(queue)
 
     def has_name(self, words: Sequence[str], entry: Entry) -> bool:
         """Whether the library takes one of these capitalised words for a name."""
@@ -91,7 +89,8 @@ class Evidence:
     @property
     def waiting(self) -> int:
         """About how many entries' worth of work is left; 0 only if every answer is final."""
-        return self._waiting_entries or any(source.busy for source in self._sources.values())
+        uncounted = sum(len(queue) for queue, _ in self._waiting)
+        return uncounted or any(source.busy for source in self._sources.values())
 
     def step(self) -> list[Block]:
         """Do a little of the work. Gives the blocks whose findings are out of date."""
@@ -99,7 +98,6 @@ class Evidence:
             return next(source for source in self._sources.values() if source.busy).review()
         queue, present = self._waiting[0]
         entries = [queue.popleft() for _ in range(min(len(queue), _ENTRIES_IN_A_STEP))]
-        self._waiting_entries -= len(entries)
         if not queue:
             self._waiting.popleft()
         if present:

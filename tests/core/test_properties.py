@@ -13,8 +13,9 @@ from bibtui.core.merge.diffing import patches_between
 from bibtui.core.model.blocks import Command, Entry
 from bibtui.core.model.changes import Change, Edit
 from bibtui.core.runs import changed_runs
-from bibtui.core.syntax.grammar import Delimiters, fold_space, strict_end, unpaired_braces
+from bibtui.core.syntax.grammar import Delimiters, fold_space, strict_end
 from bibtui.core.syntax.reader import read_syntax
+from bibtui.core.text import unpaired_braces
 from bibtui.library.library import Library
 
 FRAGMENTS = [

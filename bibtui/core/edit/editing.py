@@ -15,17 +15,9 @@ from bibtui.core.errors import EditError
 from bibtui.core.model.blocks import Block, Command, Entry
 from bibtui.core.model.changes import Change, Edit
 from bibtui.core.runs import changed_runs
-from bibtui.core.syntax.grammar import (
-    JABREF_SETTING,
-    LINE_BREAK,
-    SPACE,
-    first_line_end,
-    is_name,
-    is_value,
-    unpaired_braces,
-)
+from bibtui.core.syntax.grammar import JABREF_SETTING, LINE_BREAK, SPACE, first_line_end, is_name, is_value
 from bibtui.core.syntax.spans import Field
-from bibtui.core.text import Replacement, replace
+from bibtui.core.text import Replacement, replace, unpaired_braces
 
 if TYPE_CHECKING:
     from bibtui.core.model.document import Document

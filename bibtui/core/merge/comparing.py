@@ -13,7 +13,8 @@ from typing import Literal, NamedTuple
 
 from bibtui.core.merge.alignment import align
 from bibtui.core.merge.units import Kind, Unit, essence
-from bibtui.core.syntax.grammar import LINE_BREAK, unpaired_braces
+from bibtui.core.syntax.grammar import LINE_BREAK
+from bibtui.core.text import unpaired_braces
 
 Verb = Literal["added", "removed", "renamed", "changed"]
 

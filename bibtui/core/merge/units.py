@@ -91,14 +91,10 @@ class Unit:
     @property
     def role(self) -> str:
         """`@preamble`, or the name of the JabRef setting that it holds. Other units have ""."""
+        if isinstance(self.command, Preamble):
+            return "@preamble"
         setting = JABREF_SETTING.match(self.source)
-        return (
-            "@preamble"
-            if isinstance(self.command, Preamble)
-            else essence(setting["label"])
-            if setting
-            else ""
-        )
+        return essence(setting["label"]) if setting else ""
 
     @property
     def subject(self) -> str:

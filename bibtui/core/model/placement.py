@@ -8,7 +8,7 @@ import re
 from collections.abc import Sequence
 
 from bibtui.core.model.blocks import Block, Command, Comment, FreeText
-from bibtui.core.syntax.grammar import unpaired_braces
+from bibtui.core.text import unpaired_braces
 
 _LINE_BREAK = re.compile(r"[\r\n]")
 _OPEN_COMMENT = re.compile(r"@\s*comment\s*\{", re.IGNORECASE)

@@ -122,20 +122,6 @@ def skip(pattern: re.Pattern[str], text: str, position: int) -> int:
     return found.end() if found else position
 
 
-def unpaired_braces(text: str) -> list[int]:
-    """The positions of the braces in `text` that have no partner."""
-    opened: list[int] = []
-    stray: list[int] = []
-    for brace in _BRACE.finditer(text):
-        if brace[0] == "{":
-            opened.append(brace.start())
-        elif opened:
-            opened.pop()
-        else:
-            stray.append(brace.start())
-    return stray + opened
-
-
 def brace_depth(text: str) -> int:
     """How deep the braces of `text` nest."""
     depth = deepest = 0

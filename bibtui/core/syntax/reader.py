@@ -2,10 +2,10 @@
 
 import re
 
-from bibtui.core.syntax.grammar import CLOSER, KEY, SPACE, WHITE_SPACE, WS, is_name, skip, unpaired_braces
+from bibtui.core.syntax.grammar import CLOSER, KEY, SPACE, WHITE_SPACE, WS, is_name, skip
 from bibtui.core.syntax.spans import Field, Piece, Repair, Syntax
 from bibtui.core.syntax.value_reader import GAP, ODD_SPACE, WORD, ValueReader, mend
-from bibtui.core.text import Replacement
+from bibtui.core.text import Replacement, unpaired_braces
 
 _TYPE = re.compile(WORD)
 _TYPE_AROUND_ODD_SPACE = re.compile(rf"({WORD}(?:[{ODD_SPACE}]++{WORD})+){GAP}[{{(]")

@@ -3,17 +3,9 @@
 import re
 from functools import lru_cache
 
-from bibtui.core.syntax.grammar import (
-    NAME,
-    SPACE,
-    Delimiters,
-    first_line_end,
-    is_name,
-    is_value,
-    unpaired_braces,
-)
+from bibtui.core.syntax.grammar import NAME, SPACE, Delimiters, first_line_end, is_name, is_value
 from bibtui.core.syntax.spans import COMMENT_IN_ENTRY, Piece, PieceKind, Repair, SyntaxProblem
-from bibtui.core.text import Replacement
+from bibtui.core.text import Replacement, unpaired_braces
 
 # What web pages and word processors leave where a space belongs. U+DCA0 stands for the byte A0, a
 # Latin-1 no-break space in a UTF-8 file.

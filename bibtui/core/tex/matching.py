@@ -8,7 +8,8 @@ from itertools import accumulate
 
 from bibtui.core.runs import changed_runs
 from bibtui.core.tex.render import to_unicode
-from bibtui.core.text import Replacement
+from bibtui.core.tex.tokens import ENDS_IN_COMMAND
+from bibtui.core.text import Replacement, unpaired_braces
 
 _LETTER = r"(?:\\[ij](?![a-zA-Z]) ?|[^\W\d_])"
 _ACCENTED = (
@@ -23,7 +24,6 @@ _VERBATIM = r"\\(?:verb\*?|url|path)(?P<bar>[!+=|]).*?(?P=bar)"
 _BARE_ADDRESS = r"(?<![a-z])(?:(?:https?|ftp)://|www\.)[^\s{}]*[^\s{}.,;:)]"
 _MAY_MEAN_ADDRESS = re.compile(r"/|http|www|[a-z]\\?\.[a-z]")
 _ESCAPED_SIGN = re.compile(r"\\([&%#_$])")
-_ENDS_IN_COMMAND = re.compile(r"\\[a-zA-Z]++\Z")
 _SPACE = r"(?P<space>[ \t\r\n]++)"
 _NOT_PLAIN = re.compile(r"[\\{}~\t\r\n\u0300-\u036f]|--|  ")
 
@@ -128,7 +128,7 @@ class Replacer:
         """For a match across the edge of a group, so that the words that stay keep their side of it."""
         start, end, _ = match
         new = re.split("( )", self._new)
-        if not _is_unbalanced(tex[start:end]) or any(map(_is_unbalanced, new)):
+        if not unpaired_braces(tex[start:end]) or any(map(unpaired_braces, new)):
             return []
         read, spans = _glyphs(tex[start:end], _GLYPH, braces=False)
         old = re.split("( )", "".join(read))
@@ -144,20 +144,15 @@ class Replacer:
         return parts
 
 
-def _is_unbalanced(tex: str) -> bool:
-    depths = list(accumulate(((each == "{") - (each == "}") for each in tex), initial=0))
-    return bool(min(depths) or depths[-1])
-
-
 def _kept_apart(tex: str, start: int, end: int, new: str) -> str:
     """`new` with what keeps a command before it, or at its end, from taking in what follows."""
     following = (new + tex[end : end + 1])[:1]
-    if _ENDS_IN_COMMAND.search(tex[max(start - 30, 0) : start]):
+    if ENDS_IN_COMMAND.search(tex[max(start - 30, 0) : start]):
         if new[:1].isalpha():
             new = f" {new}"
         elif following.isalpha() or (following == " " and tex[start : start + 1] != " "):
             new = "{}" + new
-    return new + "{}" * bool(tex[end : end + 1].isalpha() and _ENDS_IN_COMMAND.search(new))
+    return new + "{}" * bool(tex[end : end + 1].isalpha() and ENDS_IN_COMMAND.search(new))
 
 
 def _found(

@@ -6,7 +6,7 @@ from functools import lru_cache
 from unicodedata import decomposition, name, normalize
 
 from bibtui.core.tex import commands, symbols
-from bibtui.core.tex.tokens import is_text, literal_dollars, tokenize
+from bibtui.core.tex.tokens import ENDS_IN_COMMAND, is_text, literal_dollars, tokenize
 from bibtui.core.text import Replacement
 
 # BibTeX counts the braces of \{ and \} too, so those are spelled as words.
@@ -106,7 +106,6 @@ _UNIT = re.compile(
     "|.[\u0300-\u036f]+|[^\0-\x7f]"
 )
 _JOINING = {"--", "``", "''", "!`", "?`"}
-_ENDS_IN_COMMAND = re.compile(r"\\[A-Za-z]+\Z")
 _ACCENT_ON_DOTLESS = re.compile(r"\\.\{?\\[ij]\}")
 _LONGEST_CLUSTER = 3
 
@@ -149,7 +148,7 @@ def spellings(text: str, *, for_biber: bool = True) -> Iterator[Replacement]:
 def _gap(before: str, after: str, math: bool) -> str:
     """What keeps two pieces from running together as one command, dash or quote."""
     if after[:1].isascii() and after[:1].isalpha():
-        return " " if _ENDS_IN_COMMAND.search(before) else ""
+        return " " if ENDS_IN_COMMAND.search(before) else ""
     return "{}" if not math and before[-1:] + after[:1] in _JOINING else ""
 
 

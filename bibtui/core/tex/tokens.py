@@ -13,6 +13,7 @@ _TOKEN_OR_VERBATIM = re.compile(f"{_VERBATIM}|{_TOKEN}", re.DOTALL | re.VERBOSE)
 _has_verbatim = re.compile(r"\\(?:url|path|verb|nolinkurl|doi|href)").search
 _VERBATIM_PARTS = re.compile(r"\\(?:verb\*|[a-z]++) ?[^a-zA-Z](.*).", re.DOTALL)
 _PUSH_COST = 20
+ENDS_IN_COMMAND = re.compile(r"\\[a-zA-Z]++\Z")
 
 
 def tokenize(tex: str, *, verbatim: bool = True) -> list[str]:

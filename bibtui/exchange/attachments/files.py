@@ -18,7 +18,7 @@ from bibtui.core.model.blocks import Entry
 from bibtui.core.model.changes import Change
 from bibtui.core.model.dialect import jabref_meta
 from bibtui.core.model.document import Document
-from bibtui.core.syntax.grammar import unpaired_braces
+from bibtui.core.text import unpaired_braces
 from bibtui.exchange.attachments import file_field
 from bibtui.exchange.links import SCHEME, links_of, quoted
 from bibtui.exchange.paths import typed_path

@@ -3,7 +3,7 @@
 import re
 
 from bibtui.core.model.macros import Scope
-from bibtui.core.syntax.grammar import unpaired_braces
+from bibtui.core.text import unpaired_braces
 from bibtui.exchange.conversion.draft import Draft, DraftField, Part
 
 _FIRST, _LAST = 0x100000, 0x10FFFD

@@ -6,8 +6,8 @@ from unicodedata import normalize
 
 from bibtui.core.encoding import readable
 from bibtui.core.model.datamodel import word_set
-from bibtui.core.syntax.grammar import unpaired_braces
 from bibtui.core.tex import escape_text, symbols, to_tex, to_unicode
+from bibtui.core.text import unpaired_braces
 from bibtui.exchange.formats import mathml
 from bibtui.exchange.formats.characters import settable
 

@@ -12,8 +12,8 @@ from bibtui.core.model.datamodel import FIELD_ALIASES, LIST_FIELDS, NAME_FIELDS
 from bibtui.core.model.document import Document
 from bibtui.core.model.key_index import aliases_of, split_keys
 from bibtui.core.model.xdata import xdata_references
-from bibtui.core.syntax.grammar import unpaired_braces
 from bibtui.core.tex.names import split_names
+from bibtui.core.text import unpaired_braces
 from bibtui.lint.checked_block import CheckedBlock
 from bibtui.lint.relations import POINTERS, Relations
 from bibtui.lint.rule import BlockProblem, Fix, Place, Question, block_rule, excerpt, has_any

@@ -5,9 +5,8 @@ from collections.abc import Sequence
 from typing import Literal
 
 from bibtui.core.model.datamodel import DATE_FIELDS, NAME_FIELDS
-from bibtui.core.syntax.grammar import unpaired_braces
 from bibtui.core.tex import escape_text, to_tex
-from bibtui.core.text import Replacement
+from bibtui.core.text import Replacement, unpaired_braces
 from bibtui.lint.rule import excerpt, value_rule
 from bibtui.lint.value import HIDDEN, PRINTED, Value, ValueProblem, hide, is_money, mended
 

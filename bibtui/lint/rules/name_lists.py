@@ -2,9 +2,8 @@
 
 import re
 
-from bibtui.core.syntax.grammar import unpaired_braces
 from bibtui.core.tex import fold, to_unicode
-from bibtui.core.text import Replacement
+from bibtui.core.text import Replacement, unpaired_braces
 from bibtui.lint.rule import excerpt, value_rule
 from bibtui.lint.rules.markup import has_html
 from bibtui.lint.rules.organisations import whole_organisation

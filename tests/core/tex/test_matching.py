@@ -2,9 +2,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from bibtui.core.syntax.grammar import unpaired_braces
 from bibtui.core.tex.matching import Replacer
-from bibtui.core.text import replace
+from bibtui.core.text import replace, unpaired_braces
 
 
 def replaced(tex, old, new, **options):

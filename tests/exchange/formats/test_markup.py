@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from bibtui.core.syntax.grammar import unpaired_braces
+from bibtui.core.text import unpaired_braces
 from bibtui.exchange.formats.characters import spell
 from bibtui.exchange.formats.markup import from_markup
 from tests.exchange.helpers import added, typeset
