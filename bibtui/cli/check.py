@@ -1,5 +1,6 @@
 """`bibtui check`."""
 
+import os
 import sys
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -33,6 +34,8 @@ from bibtui.library.paper_problems import (
 from bibtui.lint.engine import Linter
 from bibtui.lint.rule import SEVERITIES, Finding, Rule
 from bibtui.lint.selection import named_rules
+
+_LARGE_FILE = 8_000_000
 
 
 def _parse_rules(
@@ -85,6 +88,10 @@ def command(
     With --fix, the file - is written to standard output and the findings to standard error.
     """
     stop_collecting_garbage()
+    if all(map(_is_large_library, paths)):
+        from bibtui.lint.second_core import second_core_ready
+
+        click.get_current_context().with_resource(second_core_ready())
     library = open_with_paper(paths, encoding, dialect, flags)
     manuscript = library.manuscript
     rules = [rule for rule in select or library.rules if rule not in (ignore or ())]
@@ -105,6 +112,10 @@ def command(
         write_report(lines, form)
     click.echo(_summary(lines, fixed, check.subject), err=True)
     sys.exit(_fails(lines))
+
+
+def _is_large_library(path: Path) -> bool:
+    return path.suffix == ".bib" and os.path.isfile(path) and path.stat().st_size > _LARGE_FILE
 
 
 def _warn_of_idle_rules(rules: Sequence[Rule], dialects: Sequence[Dialect]) -> None:

@@ -17,14 +17,16 @@ from bibtui.core.syntax import literal_kind, literal_text, read_pieces
 from bibtui.core.syntax.spans import FieldSpan
 from bibtui.lint.rule import Place
 from bibtui.lint.style_case import StyleCase
-from bibtui.lint.value import Value
+from bibtui.lint.value import Value, ValueProblem
 
 if TYPE_CHECKING:
     from bibtui.lint.evidence import Evidence
-    from bibtui.lint.field_reader import FieldReading, MacroUse
+    from bibtui.lint.field_reader import FieldReader, FieldReading, MacroUse
     from bibtui.lint.relations import Relations
 
 _USES = attrgetter("uses")
+KnownProblems = Sequence[tuple[str, str, ValueProblem]]
+"""What value rules have found, each with the names of its field and its rule."""
 
 
 class Setting(NamedTuple):
@@ -38,26 +40,42 @@ class Setting(NamedTuple):
 
 
 class CheckedBlock:
-    """A command with its fields read. Positions are worked out only when a rule asks for one."""
+    """A command, of which each part is worked out only when a rule asks for it."""
 
     entry: Entry
     """The block, if it is an entry."""
 
-    def __init__(self, block: Command, readings: Sequence[FieldReading], setting: Setting) -> None:
-        self.block = block
+    def __init__(
+        self, block: Command, reader: FieldReader, setting: Setting, known: KnownProblems = ()
+    ) -> None:
+        """With a reader that runs no rules, `known` is what they have found before."""
+        self.block, self._reader, self._known = block, reader, known
         if isinstance(block, Entry):
             self.entry = block
-        self.readings = readings
-        """One for each field, in order, repeats included."""
-        self.fields = {reading.name: reading.value for reading in reversed(readings)}
-        """Each field's first value, as BibTeX reads it."""
-        self.uses: tuple[MacroUse, ...] = tuple(chain.from_iterable(filter(None, map(_USES, readings))))
         self.relations, self.evidence, self.dialect, self.toolchain, self.case = setting
         self.database = self.relations.database
-        self.links: Sequence[tuple[str, str]] = ()
+
+    @cached_property
+    def readings(self) -> list[FieldReading]:
+        """One for each field, in order, repeats included."""
+        return self._reader.read(self.block)
+
+    @cached_property
+    def fields(self) -> dict[str, str]:
+        """Each field's first value, as BibTeX reads it."""
+        return {reading.name: reading.value for reading in reversed(self.readings)}
+
+    @cached_property
+    def uses(self) -> tuple[MacroUse, ...]:
+        """The macros in its fields."""
+        return tuple(chain.from_iterable(filter(None, map(_USES, self.readings))))
+
+    @cached_property
+    def links(self) -> Sequence[tuple[str, str]]:
         """The field and key of each entry that this one asks to inherit from."""
-        if isinstance(block, Entry) and may_inherit(block, self.fields):
-            self.links = self.database.inheritance.parent_keys(block)
+        if isinstance(self.block, Entry) and may_inherit(self.block, self.fields):
+            return self.database.inheritance.parent_keys(self.block)
+        return ()
 
     @cached_property
     def spans(self) -> list[FieldSpan]:
@@ -72,11 +90,16 @@ class CheckedBlock:
             indexes.setdefault(reading.name, []).append(index)
         return indexes
 
+    def rules_against(self, field: str) -> list[str]:
+        """The names of the value rules that find something in a field's first value."""
+        known = [rule for name, rule, _ in self._known if name == field]
+        return known or [rule.name for rule, _ in self.readings[self.indexes[field][0]].problems]
+
     def literal(self, field: str) -> tuple[Value, int] | None:
         """A field's first value as it is written, and where its text starts; None unless it is one text."""
-        _, _, start, end = self.spans[[each.name for each in self.readings].index(field)]
-        if self.block.syntax_problems:
+        if self.block.syntax_problems or not (span := self.entry.value_span(field)):
             return None
+        start, end = span
         raw = readable(self.block.text[start:end])
         if raw and (text := literal_text(raw)) is not None:
             return Value(field, text, literal_kind(raw), self.dialect, self.toolchain), start + 1

@@ -15,9 +15,9 @@ from bibtui.core.model.toolchain import Toolchain
 from bibtui.core.syntax.spans import Repair, SyntaxProblem
 from bibtui.core.tex import to_tex
 from bibtui.core.text import Replacement
-from bibtui.lint.checked_block import CheckedBlock, Setting
+from bibtui.lint.checked_block import CheckedBlock, KnownProblems, Setting
 from bibtui.lint.evidence import Evidence
-from bibtui.lint.field_reader import FieldReader, FieldReading, has_problems
+from bibtui.lint.field_reader import FieldReader, has_problems
 from bibtui.lint.ignoring import IGNORE, without_ignored
 from bibtui.lint.latex.harm import by_harm
 from bibtui.lint.latex.setup import setup_of
@@ -31,8 +31,7 @@ from bibtui.lint.value import UNUSED, ValueProblem
 class Lead(NamedTuple):
     """What screening an entry has shown, so that it need not be worked out again."""
 
-    problems: Sequence[tuple[int, str, ValueProblem]]
-    """All that the value rules find, each with the number of its field and the name of its rule."""
+    problems: KnownProblems
     suspects: list[str] | None
     """The only block rules that may find something; None if any may."""
 
@@ -43,6 +42,10 @@ class BlockRules:
     def __init__(self, rules: Sequence[Rule]) -> None:
         self._rules = rules
         self._chosen = lru_cache(maxsize=4096)(self._choose)
+        self.named = lru_cache(maxsize=1024)(self._named)
+
+    def _named(self, *names: str) -> list[tuple[Rule, BlockCheck]]:
+        return [(rule, rule.check_block) for rule in self._rules if rule.check_block and rule.name in names]
 
     def for_block(self, checked: CheckedBlock) -> list[tuple[Rule, BlockCheck]]:
         """Each with its check."""
@@ -91,46 +94,46 @@ class Checker:
             if commented_entry.name in self._rules:
                 findings.append(_finding(commented_entry, block, report_commented(block)))
             listed = block.fields.get(IGNORE, "") if isinstance(block, Entry) else ""
+        elif lead and isinstance(block, Entry):
+            listed = self._follow(lead, block, findings)
         else:
-            problems = [] if lead else block.problems  # only sound entries are screened
-            if problems:
+            if problems := block.problems:
                 findings += [
                     _finding(self._rules[code], block, problem)
                     for code, problem in report_problems(block, problems, self._dialect)
                     if code in self._rules
                 ]
             if isinstance(block, Command):
-                readings = self._read_with(lead, block) if lead else self._reader.read(block)
-                checked = CheckedBlock(block, readings, self._setting)
-                self._check_command(checked, problems, findings, lead.suspects if lead else None)
+                checked = CheckedBlock(block, self._reader, self._setting)
+                self._check_command(checked, problems, findings)
                 listed = checked.fields.get(IGNORE, "")
         if not findings:
             return ()
         findings.sort(key=attrgetter("start"))
         return tuple(without_ignored(block, findings, listed))
 
-    def _read_with(self, lead: Lead, block: Command) -> list[FieldReading]:
-        readings = self._reader_without_rules.read(block)
-        for index, rule, problem in lead.problems:
-            name, value, uses, problems = readings[index]
-            readings[index] = FieldReading(name, value, uses, [*problems, (self._rules[rule], problem)])
-        return readings
+    def _follow(self, lead: Lead, entry: Entry, findings: list[Finding]) -> str:
+        """Add the findings of a screened entry. Gives its list of what to ignore."""
+        checked = CheckedBlock(entry, self._reader_without_rules, self._setting, lead.problems)
+        if lead.suspects is None:
+            self._check_command(checked, [], findings)
+        else:
+            for rule, check in self._block_rules.named(*lead.suspects):
+                findings += [_finding(rule, entry, problem) for problem in check(checked)]
+        for field, name, problem in lead.problems:
+            rule, span = self._rules[name], entry.value_span(field)
+            if span and (weighed := _weighed(rule, problem, self._setting, entry, field)):
+                findings.append(self._value_finding(rule, entry, field, span[0], weighed))
+        return entry.fields.get(IGNORE, "") if findings and IGNORE in entry.text.lower() else ""
 
     def _check_command(
-        self,
-        checked: CheckedBlock,
-        problems: list[SyntaxProblem],
-        findings: list[Finding],
-        suspects: list[str] | None,
+        self, checked: CheckedBlock, problems: list[SyntaxProblem], findings: list[Finding]
     ) -> None:
         block = checked.block
         self._relations.enter(block, checked.fields, checked.uses)
         # Where a value's end is unknown, whatever else could be said about the fields is a guess.
         damaged = bool(problems) and any(problem.code in DAMAGE for problem in problems)
-        chosen = self._block_rules.for_block(checked)
-        if suspects is not None:
-            chosen = [each for each in chosen if each[0].name in suspects]
-        for rule, check in chosen:
+        for rule, check in self._block_rules.for_block(checked):
             if rule.structural or not damaged:
                 for problem in check(checked):
                     findings.append(_finding(rule, block, problem))
@@ -139,10 +142,10 @@ class Checker:
         if isinstance(block, StringBlock):
             findings += self._check_definitions(block, checked)
         elif has_problems(checked.readings):
-            for index, reading in enumerate(checked.readings):
-                for rule, found in reading.problems:
-                    if weighed := _weighed(rule, found, checked, reading.name):
-                        findings.append(_value_finding(rule, checked, index, weighed))
+            for (field, _, _, found), span in zip(checked.readings, checked.spans, strict=True):
+                for rule, each in found:
+                    if weighed := _weighed(rule, each, self._setting, block, field):
+                        findings.append(self._value_finding(rule, block, field, span.value_start, weighed))
 
     def _check_definitions(self, block: StringBlock, checked: CheckedBlock) -> Iterator[Finding]:
         """Check each macro's text as the fields that it ends up in."""
@@ -155,20 +158,34 @@ class Checker:
                 for rule, problem in self._reader.check_definition(field, block.scope, role, alone):
                     if problem.repair and any(is_verbatim(other) and other != role for other, _ in roles):
                         problem = problem._replace(repair=problem.repair._replace(safe=False))
-                    if weighed := _weighed(rule, problem, checked, role):
+                    if weighed := _weighed(rule, problem, self._setting, block, role):
                         problems.setdefault(rule, weighed)
-            yield from (_value_finding(rule, checked, index, problem) for rule, problem in problems.items())
+            name, shift = checked.readings[index].name, field.value_start
+            yield from (
+                self._value_finding(rule, block, name, shift, each) for rule, each in problems.items()
+            )
+
+    def _value_finding(
+        self, rule: Rule, block: Block, field: str, shift: int, problem: ValueProblem
+    ) -> Finding:
+        repair = problem.repair and _storable(problem.repair, block)
+        fix = repair and Fix(repair.description, repair.safe, _edits, block, shift, repair.replacements)
+        start, end, severity = problem.start + shift, problem.end + shift, problem.severity or rule.severity
+        question = rule.ask and rule.ask(self._relations.database, field, readable(block.text[start:end]))
+        return Finding(rule, severity, block, start, end, field, problem.message, fix, question=question)
 
 
-def _weighed(rule: Rule, problem: ValueProblem, checked: CheckedBlock, field: str) -> ValueProblem | None:
+def _weighed(
+    rule: Rule, problem: ValueProblem, setting: Setting, block: Block, field: str
+) -> ValueProblem | None:
     """The problem with the severity that the style gives it in this type of entry, or None."""
-    if problem.harm and isinstance(checked.block, Entry):
-        setup = setup_of(checked.toolchain, checked.dialect)
-        return by_harm(problem, problem.severity or rule.severity, checked.entry, field, setup)
+    if problem.harm and isinstance(block, Entry):
+        setup = setup_of(setting.toolchain, setting.dialect)
+        return by_harm(problem, problem.severity or rule.severity, block, field, setup)
     if not rule.about_case:
         return problem
-    entry_type = checked.entry.type if isinstance(checked.block, Entry) else ""
-    severity = checked.case.severity(problem.severity or rule.severity, field, entry_type)
+    entry_type = block.type if isinstance(block, Entry) else ""
+    severity = setting.case.severity(problem.severity or rule.severity, field, entry_type)
     return problem._replace(severity=severity) if severity else None
 
 
@@ -176,16 +193,6 @@ def _finding(rule: Rule, block: Block, problem: BlockProblem) -> Finding:
     (start, end, field, part), message, fix, choices, severity, question = problem
     severity = severity or rule.severity
     return Finding(rule, severity, block, start, end, field, message, fix, choices, part, question)
-
-
-def _value_finding(rule: Rule, checked: CheckedBlock, index: int, problem: ValueProblem) -> Finding:
-    block, shift = checked.block, checked.spans[index].value_start
-    repair = problem.repair and _storable(problem.repair, block)
-    fix = repair and Fix(repair.description, repair.safe, _edits, block, shift, repair.replacements)
-    name, severity = checked.readings[index].name, problem.severity or rule.severity
-    start, end = problem.start + shift, problem.end + shift
-    question = rule.ask and rule.ask(checked.database, name, readable(block.text[start:end]))
-    return Finding(rule, severity, block, start, end, name, problem.message, fix, question=question)
 
 
 def _storable(repair: Repair, block: Block) -> Repair | None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from bisect import bisect_left, bisect_right
 from collections import Counter, deque
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import filterfalse
+from itertools import chain, filterfalse, product
 from typing import TYPE_CHECKING
 
 from bibtui.core.jobs import Job, finish
@@ -75,7 +75,7 @@ class Linter:
         self._second_core: SecondCore | None = None
         # The screened entries that need a closer look.
         self._own: deque[Block] = deque()
-        self._leads: dict[Block, Lead] = {}
+        self._leads: dict[Block, Lead | None] = {}
         # Free text that is checked again when a neighbour changes, each with the blocks that followed it.
         self._touchy: dict[Block, list[Block]] = {}
 
@@ -162,20 +162,21 @@ class Linter:
         from bibtui.lint.screening import ABOUT_REPEATS
 
         relations, leads, found = self._relations, screening.leads, self._found
-        suspected = list(self._evidence.ask_for(screening.questions, entries))
-        for number, facts in screening.facts.items():
-            relations.enter_facts(entry := entries[number], *facts)
-            if relations.first_twin(entry) is not entry or len(self.database.with_key(entry.key)) != 1:
-                suspected += [(number, rule) for rule in ABOUT_REPEATS]
-        for number, rule in suspected:
-            if (suspects := leads.setdefault(number, Lead((), [])).suspects) is not None:
-                suspects.append(rule)
-        for number, entry in enumerate(entries):
-            if number not in leads and entry not in self._verified.answers:
+        relations.enter_many(entries, screening.signatures, screening.uses)
+        own = {entries[number]: lead for number, lead in leads.items()}
+        repeats = [*relations.with_twins(entries), *self.database.namesakes(entries)]
+        suspected = chain(
+            self._evidence.ask_for(screening.questions, entries), product(repeats, ABOUT_REPEATS)
+        )
+        for entry, rule in suspected:
+            if (lead := own.setdefault(entry, Lead((), []))) and lead.suspects is not None:
+                lead.suspects.append(rule)
+        for entry in entries:
+            if entry not in own and entry not in self._verified.answers:
                 found.setdefault(entry, ())
             elif entry not in found:
                 self._own.append(entry)
-                self._leads[entry] = leads.get(number) or Lead((), [])
+                self._leads[entry] = own.get(entry, Lead((), []))
         self._follow_relations()
 
     def _weighing_evidence(self) -> Job[None]:

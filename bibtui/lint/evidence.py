@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import defaultdict, deque
+from collections import deque
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from itertools import repeat
 from typing import Any
@@ -15,8 +15,8 @@ from bibtui.lint.usage.variants import Variant
 from bibtui.lint.usage.venues import Venues
 from bibtui.lint.usage.words import Words
 
-Questions = dict[str, dict[str, list[int]]]
-"""By source and what was asked of it at once, joined by tabs, the numbers of the entries that asked."""
+Questions = dict[str, tuple[list[str], list[int]]]
+"""By source: what was asked of it at once, joined by tabs, and the number of the entry that asked each."""
 _ENTRIES_IN_A_STEP = 30
 _VENUE_FIELDS = {"journal": "journals", "journaltitle": "journals", "booktitle": "books"}
 _FIELDS = {"title": "words", "abstract": "words", **_VENUE_FIELDS}
@@ -26,6 +26,8 @@ _RULES = {
     "journals": "venue-spelling",
     "books": "venue-spelling",
 }
+# The answers that lead to the same findings as the one that `Guesses` gives, which is the first.
+_HARMLESS = {"names": (None, "common"), "words": ("common",), "journals": (None,), "books": (None,)}
 
 
 class Evidence:
@@ -68,23 +70,13 @@ class Evidence:
         """Whether the library takes one of these capitalised words for a name."""
         return "name" in self.words.ask(words, entry).values()
 
-    def ask_for(self, questions: Questions, entries: Sequence[Entry]) -> Iterator[tuple[int, str]]:
-        """Ask what entries have asked of `Guesses`. Gives the number and rule of each that was misled."""
-        answered = self.authors.answered
-        yield from ((number, "author-spelling") for number, entry in enumerate(entries) if entry in answered)
-        for name, asked in questions.items():
-            source = self._named[name]
-            for joined, numbers in asked.items():
-                together = joined.split("\t")
-                answers = source.ask(together, *map(entries.__getitem__, numbers))
-                if name == "names":
-                    is_wrong = "name" in answers.values()
-                elif name == "words":
-                    is_wrong = any(answers.get(word) != "common" for word in together)
-                else:
-                    is_wrong = bool(answers)
-                if is_wrong:
-                    yield from zip(numbers, repeat(_RULES[name]))
+    def ask_for(self, questions: Questions, entries: Sequence[Entry]) -> Iterator[tuple[Entry, str]]:
+        """Ask what entries have asked of `Guesses`. Gives each that was misled, with the rule."""
+        yield from zip(self.authors.answered.intersection(entries), repeat("author-spelling"))
+        for name, (asked, numbers) in questions.items():
+            if asked:
+                askers = list(map(entries.__getitem__, numbers))
+                yield from zip(self._named[name].misled(asked, askers, _HARMLESS[name]), repeat(_RULES[name]))
 
     @property
     def waiting(self) -> int:
@@ -133,13 +125,15 @@ class Evidence:
 
 
 class _Guess:
-    def __init__(self, number_of: Callable[[Entry], int], answer: object = None) -> None:
+    def __init__(self, number_of: Callable[[Entry], int], answer: object) -> None:
         self._number_of, self._answer = number_of, answer
-        self.askers: defaultdict[str, list[int]] = defaultdict(list)
+        self.asked: list[str] = []
+        self.askers: list[int] = []
 
     def ask(self, questions: Sequence[str], entry: Entry) -> dict[str, object]:
         if questions:
-            self.askers["\t".join(questions)].append(self._number_of(entry))
+            self.asked.append("\t".join(questions))
+            self.askers.append(self._number_of(entry))
         return {} if self._answer is None else dict.fromkeys(questions, self._answer)
 
 
@@ -147,7 +141,7 @@ class Guesses:
     """Stands in for `Evidence` away from the library: it gives the usual answers, and notes the questions."""
 
     def __init__(self, number_of: Callable[[Entry], int]) -> None:
-        self._named = {name: _Guess(number_of, "common" if name == "words" else None) for name in _RULES}
+        self._named = {name: _Guess(number_of, answers[0]) for name, answers in _HARMLESS.items()}
         self.words = self._named["words"]
         self.venues = {field: self._named[name] for field, name in _VENUE_FIELDS.items()}
         self.has_name = self._named["names"].ask
@@ -156,5 +150,5 @@ class Guesses:
         """Those since the last call."""
         questions: Questions = {}
         for name, guess in self._named.items():
-            questions[name], guess.askers = guess.askers, defaultdict(list)
+            questions[name], guess.asked, guess.askers = (guess.asked, guess.askers), [], []
         return questions

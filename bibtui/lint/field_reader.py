@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import sys
 from bisect import bisect_right
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cache, lru_cache
-from itertools import accumulate, chain, repeat
+from itertools import accumulate, compress, repeat
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -17,7 +16,7 @@ from bibtui.core.model.blocks import Command, Entry
 from bibtui.core.model.datamodel import Dialect
 from bibtui.core.model.macros import Scope
 from bibtui.core.model.toolchain import Toolchain
-from bibtui.core.syntax import literal_kind, literal_text, read_pieces
+from bibtui.core.syntax import literal_kind, literal_text, literal_texts, read_pieces
 from bibtui.core.syntax.grammar import fold_space
 from bibtui.core.syntax.spans import Field, Piece
 from bibtui.core.text import Replacement
@@ -77,19 +76,27 @@ class FieldReader:
         known, read, scope = self._memo_for(block.scope).get, self._read_sound, block.scope
         return [known(pair) or read(pair, scope) for pair in block.raw_fields()]
 
-    def read_all(self, entries: Sequence[Entry], scope: Scope) -> list[list[FieldReading]]:
-        """Like `read`, for many sound entries that see the same macros. It goes field by field."""
-        memo, fields = self._memo_for(scope), list(map(Entry.raw_fields, entries))
-        columns: dict[str, dict[tuple[str, str], str]] = defaultdict(dict)
-        for pair in set(chain.from_iterable(fields)).difference(memo):
-            written, raw = pair
-            if raw.isascii() and (text := literal_text(raw)) is not None:
-                columns[written][pair] = text
-            else:
-                self._read_sound(pair, scope)
-        for written, column in columns.items():
-            self._read_column(_field_name(written), column)
-        return [[*map(memo.__getitem__, pairs)] for pairs in fields]
+    def read_column(
+        self, name: str, raws: Sequence[str], scope: Scope
+    ) -> tuple[list[str], dict[str, FieldReading]]:
+        """Like `read`, for one field of many sound entries, given as written or as "" if it is missing.
+
+        Gives the values, and by what is written, the readings that have a problem or a macro.
+        """
+        distinct, memo = {*raws} - {""}, self._memo_for(scope)
+        texts = literal_texts(filter(str.isascii, distinct))
+        readings = {
+            raw: memo.get((name, raw)) or self._read_sound((name, raw), scope)
+            for raw in (distinct.difference(texts) if len(texts) < len(distinct) else ())
+        }
+        values = _all_folded(texts)
+        if triggered := self._triggers(name).rules_by_text({*texts.values()}):
+            for raw, text in compress(texts.items(), map(triggered.__contains__, texts.values())):
+                if problems := self._check_literal(name, raw, text, triggered[text]):
+                    readings[raw] = FieldReading(name, values[raw], (), problems)
+        values |= {raw: reading.value for raw, reading in readings.items()}
+        noted = {raw: reading for raw, reading in readings.items() if reading.problems or reading.uses}
+        return list(map(values.get, raws, repeat(""))), noted
 
     def _memo_for(self, scope: Scope) -> dict[tuple[str, str], FieldReading]:
         if scope is not self._scope or len(self._memo) > _MEMO_SIZE:
@@ -112,19 +119,6 @@ class FieldReader:
             reading = self._read_pieces(name, read_pieces(raw), scope)
         self._memo[pair] = reading
         return reading
-
-    def _read_column(self, name: str, column: dict[tuple[str, str], str]) -> None:
-        """Like `_read_sound`, for fields of one name, each with the text that is all of its value."""
-        texts = column.values()
-        rules = self._triggers(name).rules_by_text(set(texts))
-        problems = [
-            self._check_literal(name, raw, text, rules[text]) if text in rules else ()
-            for (_, raw), text in column.items()
-        ]
-        together = " ".join(texts)
-        values = texts if _folded(together) == together else map(_folded, texts)
-        readings = zip(repeat(name), values, repeat(()), problems, strict=False)
-        self._memo.update(zip(column, map(FieldReading._make, readings), strict=True))
 
     def _check_literal(self, name: str, raw: str, text: str, rules: Sequence[Rule]) -> ValueProblems:
         found = _run(rules, Value(name, text, literal_kind(raw), self._dialect, self._toolchain))
@@ -196,6 +190,14 @@ def _folded(text: str) -> str:
     if "  " in text or not text.isprintable():
         text = " ".join(text.split()) if text.isascii() else fold_space(text)
     return text.strip(" ")
+
+
+def _all_folded(texts: dict[str, str]) -> dict[str, str]:
+    """The texts, which are ASCII, `_folded`."""
+    together = " ".join(["", *texts.values(), ""])
+    if "  " not in together and together.isprintable():
+        return texts
+    return dict(zip(texts, map(" ".join, map(str.split, texts.values())), strict=True))
 
 
 def _run(rules: Sequence[Rule], value: Value) -> ValueProblems:

@@ -13,6 +13,12 @@ from bibtui.core.text import Replacement, replace
 from bibtui.lint.checked_block import CheckedBlock
 from bibtui.lint.latex.setup import setup_of
 from bibtui.lint.rule import BlockProblem, Fix
+from bibtui.lint.table import Table
+
+
+def beyond_ascii(table: Table) -> list[Entry]:
+    """A sieve for the rules that mind only such entries."""
+    return [entry for entry in table.entries if not entry.text.isascii()]
 
 
 def legacy_encoding(checked: CheckedBlock) -> Iterator[BlockProblem]:

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import lru_cache
+from collections.abc import Iterable, Mapping, Sequence
 from hashlib import blake2b
+from itertools import filterfalse, groupby
 from operator import itemgetter
 from typing import NamedTuple
 
@@ -37,27 +37,30 @@ def names_others(fields: Mapping[str, str]) -> bool:
     return not _NAMING.isdisjoint(fields)
 
 
+def outline_of(entry: Entry, fields: Mapping[str, str], uses: Sequence[MacroUse]) -> str:
+    """What a signature holds besides the values; "" if the entry says nothing."""
+    names = sorted(name if value else f"{name}=" for name, value in fields.items() if name not in BOOKKEEPING)
+    # Undefined macros all read as nothing, but two of them are not the same.
+    undefined = sorted({use[:3] for use in uses if use.text is None})
+    return " ".join([entry.type, *names, *map(str, undefined)]) if names else ""
+
+
+def telling_fields(names: Iterable[str]) -> list[str]:
+    """Those whose values make a signature, in its order."""
+    return sorted(filterfalse(BOOKKEEPING.__contains__, names))
+
+
 def signature_of(entry: Entry, fields: Mapping[str, str], uses: Sequence[MacroUse]) -> int | None:
     """Equal for entries that say the same, and unlike `hash`, in every process. None if it says nothing."""
-    if not fields.keys().isdisjoint(BOOKKEEPING):
-        fields = {name: value for name, value in fields.items() if name not in BOOKKEEPING}
-    if not fields:
+    return signed(outline_of(entry, fields, uses), map(fields.__getitem__, telling_fields(fields)))
+
+
+def signed(outline: str, values: Iterable[str]) -> int | None:
+    """A signature from its parts. Empty values are passed over."""
+    if not outline:
         return None
-    names, values_of = _in_order(*fields)
-    # No value has a line break.
-    content = "\n".join((entry.type, names, *values_of(fields)))
-    for use in uses:
-        if use.text is None:  # undefined macros all read as nothing, but two of them are not the same
-            content += str(sorted({use[:3] for use in uses if use.text is None}))
-            break
+    content = "\n".join([outline, *filter(None, values)])  # no value has a line break
     return int.from_bytes(blake2b(content.encode(errors="surrogatepass"), digest_size=8).digest())
-
-
-@lru_cache(maxsize=1024)
-def _in_order(*names: str) -> tuple[str, Callable[[Mapping[str, str]], Sequence[str]]]:
-    """The names sorted, and what gives their values in that order."""
-    ordered = sorted(names)
-    return " ".join(ordered), itemgetter(*ordered, ordered[0])  # of one name alone it would make no tuple
 
 
 class Relations:
@@ -147,6 +150,27 @@ class Relations:
         if uses:
             self._count_roles(uses, 1)
 
+    def enter_many(
+        self,
+        entries: Sequence[Entry],
+        signatures: Sequence[int | None],
+        uses: Sequence[tuple[MacroUse, ...]],
+    ) -> None:
+        """`enter_facts` for each entry that has a signature. Mostly all are new, and go in together."""
+        firsts = {signature: entry for signature, entry in zip(signatures, entries, strict=True) if signature}
+        are_new = len(firsts) == len(entries) and self._facts.keys().isdisjoint(entries)
+        if are_new and self._firsts.keys().isdisjoint(firsts) and self._twins.keys().isdisjoint(firsts):
+            self._firsts |= firsts
+            self._signatures.update(zip(entries, firsts, strict=True))
+            for shared, run in groupby(zip(uses, entries, strict=True), itemgetter(0)):
+                users = dict.fromkeys(map(itemgetter(1), run), self._shared(shared))
+                self._facts.update(users.items())
+                self._count_roles(shared, len(users))
+            return
+        for entry, signature, used in zip(entries, signatures, uses, strict=True):
+            if signature is not None:
+                self.enter_facts(entry, signature, used)
+
     def _shared(self, uses: tuple[MacroUse, ...]) -> _Facts:
         return self._shared_facts.get(uses) or self._shared_facts.setdefault(uses, _Facts(uses))
 
@@ -165,11 +189,12 @@ class Relations:
             if self.aliases[alias] == (step > 0):
                 self.outdated += self.children.get(alias.lower(), ())
 
-    def _count_roles(self, uses: tuple[MacroUse, ...], step: int) -> None:
+    def _count_roles(self, uses: tuple[MacroUse, ...], change: int) -> None:
         # Thousands of entries use the same macros in the same way: only the first and the last matter.
-        users = self._users[uses] = self._users[uses] + step
-        if users != (step > 0):
+        users = self._users[uses] = self._users[uses] + change
+        if users != max(change, 0):
             return
+        step = 1 if users else -1
         if not users:
             del self._users[uses]
         for macro, field, alone, _, own in uses:
@@ -248,6 +273,10 @@ class Relations:
         """The first entry with the same type and fields: often the entry itself."""
         signature = self._signatures.get(entry)
         return self._twins[signature][0] if signature in self._twins else entry
+
+    def with_twins(self, entries: Iterable[Entry]) -> list[Entry]:
+        """Those that are not their own `first_twin`."""
+        return [entry for entry in entries if self.first_twin(entry) is not entry] if self._twins else []
 
     def last_child(self, parent: Entry) -> Entry:
         """The last entry in the parent's file that inherits from it."""

@@ -41,6 +41,8 @@ def respelt(
     spelt = [_with_space(value, each) for each in spelt]
     if build:
         spelt = _with_built_letters(value, wanted, spelt)
+    if not spelt:
+        return [], True
     # A Greek word would become a row of math symbols, and an address must stay as it is.
     safe = not re.search(_GREEK_WORD, text) and not value.odd_dollars and not _in_address(value, spelt)
     safe = safe and all(suits_every_engine(each.text, value.setup) for each in spelt)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Container, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Literal, NamedTuple, TypedDict, Unpack, get_args
 
-from bibtui.core.model.blocks import Block
+from bibtui.core.model.blocks import Block, Entry
 from bibtui.core.model.changes import Change, Edit
 from bibtui.core.model.datamodel import DIALECTS, Dialect
 from bibtui.core.syntax.grammar import fold_space
@@ -14,6 +14,7 @@ from bibtui.core.syntax.grammar import fold_space
 if TYPE_CHECKING:
     from bibtui.core.model.database import Database
     from bibtui.lint.checked_block import CheckedBlock
+    from bibtui.lint.table import Table
     from bibtui.lint.value import Value, ValueProblem
 
 Severity = Literal["error", "warning", "hint"]
@@ -90,6 +91,7 @@ class Shape(NamedTuple):
 
 
 BlockCheck = Callable[["CheckedBlock"], Iterable[BlockProblem]]
+Sieve = Callable[["Table"], Iterable[Entry]]
 ValueCheck = Callable[["Value"], "ValueProblem | None"]
 Ask = Callable[["Database", str, str], Question]
 
@@ -115,6 +117,8 @@ class Rule:
 
     Of many entries that agree in these, and have no empty or repeated field, one is then tried for all.
     """
+    sieve: Sieve | None = None
+    """Picks from many entries at once those in which `check_block` may find something."""
     structural: bool = False
     """Whether `check_block` still makes sense where a value's end is unknown."""
     check_value: ValueCheck | None = None
@@ -122,8 +126,11 @@ class Rule:
     """The fields whose values `check_value` is given."""
     trigger: str = ""
     """A pattern without which `check_value` has nothing to say."""
-    passes: str = ""
-    """A pattern for whole values in which it finds nothing. Rules that share one are passed over together."""
+    passes: Callable[[str], object] | None = None
+    """A test for the usual values, in which it finds nothing. Rules that share one are passed over together.
+
+    So are those of the same field whose `trigger` is one unusual character.
+    """
     whole: bool = False
     """Whether `check_value` needs the whole value, not just one piece of a concatenation."""
     about_case: bool = False
@@ -166,13 +173,14 @@ class _BlockOptions(_Options, total=False):
     target: Target
     only_if: Callable[[Shape], object]
     reads: tuple[str, ...]
+    sieve: Sieve
     structural: bool
 
 
 class _ValueOptions(_Options, total=False):
     fields: Container[str]
     trigger: str
-    passes: str
+    passes: Callable[[str], object]
     whole: bool
     ask: Ask
     about_case: bool
@@ -195,6 +203,11 @@ def value_rule(
 def has_any(*fields: str) -> Callable[[Shape], bool]:
     """For `only_if`: the entry has one of these fields."""
     return lambda shape: not shape.fields.isdisjoint(fields)
+
+
+def values_where(fields: Container[str], test: Callable[[str], object]) -> Sieve:
+    """For `sieve`: the value of one of these fields passes the test."""
+    return lambda table: table.where(fields, test)
 
 
 def split_about(about: str) -> tuple[str, str]:

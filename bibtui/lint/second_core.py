@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from itertools import chain, islice
 
 from bibtui.core.model.blocks import Block, Entry
@@ -17,6 +18,18 @@ from bibtui.lint.worker import Worker
 _BATCH = 128
 # The thread that sends them gets its turn only every 5 ms, which is too seldom for single batches.
 _SENT_TOGETHER = 2
+_ready: list[Worker] = []
+
+
+@contextmanager
+def second_core_ready() -> Iterator[None]:
+    """Start the process before the library is read, so that it is up when there is work."""
+    _ready.append(Worker(screen_groups))
+    try:
+        yield
+    finally:
+        while _ready:
+            _ready.pop().stop()
 
 
 class SecondCore:
@@ -29,7 +42,8 @@ class SecondCore:
         names = [rule.name for rule in rules]
         self._screened_here = screen(_requests(self._unsent, self._kept, names, toolchain))
         requests = _requests(self._unsent, self._sent, names, toolchain)
-        self._worker = Worker(screen_groups, iter(lambda: list(islice(requests, _SENT_TOGETHER)), []))
+        self._worker = _ready.pop() if _ready else Worker(screen_groups)
+        self._worker.send(iter(lambda: list(islice(requests, _SENT_TOGETHER)), []))
 
     def screened(self) -> tuple[list[Entry], Screening] | None:
         """The next entries that have come back. Rather than wait, it screens some here, if any are left."""

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
+from itertools import chain, filterfalse
 from typing import Generic, Protocol, TypeVar
 
 from bibtui.core.model.blocks import Block, Entry
@@ -28,34 +29,41 @@ class Source(Generic[Answer]):
 
     def __init__(self, tally: _Tally, answer: Callable[[str], Answer | None]) -> None:
         self._tally, self._answer = tally, answer
-        self._answers: dict[str, Answer] = {}
+        self._answers: dict[str, Answer | None] = {}
         self._askers: dict[str, list[Block]] = {}
+        self._asked_together: list[tuple[Sequence[str], Sequence[Entry]]] = []
         self._changed: set[str] = set()
         self._stale: set[str] = set()
         self._all_stale = False
 
-    def ask(self, questions: Sequence[str], *entries: Entry) -> dict[str, Answer]:
+    def ask(self, questions: Sequence[str], entry: Entry) -> dict[str, Answer]:
         """The questions that have an answer, each with it."""
-        askers, answers = self._askers, self._answers
-        known = {}
+        self._learn(questions)
         for question in questions:
-            if (earlier := askers.get(question)) is not None:
-                earlier += entries
-            else:
-                askers[question] = [*entries]
-                if (answer := self._answer(question)) is not None:
-                    answers[question] = answer
-            if question in answers:
-                known[question] = answers[question]
-        return known
+            self._askers.setdefault(question, []).append(entry)
+        return {each: answer for each in questions if (answer := self._answers[each]) is not None}
+
+    def misled(
+        self, asked: Sequence[str], askers: Sequence[Entry], harmless: Container[object]
+    ) -> list[Entry]:
+        """Take the questions of many entries, each joined by tabs. Gives those with another answer."""
+        questions = set("\t".join(set(asked)).split("\t"))
+        self._learn(questions)
+        self._asked_together.append((asked, askers))
+        wrong = [each for each in questions if self._answers[each] not in harmless]
+        return _askers_of(wrong, asked, askers)
+
+    def _learn(self, questions: Iterable[str]) -> None:
+        for question in filterfalse(self._answers.__contains__, questions):
+            self._answers[question] = self._answer(question)
 
     def count(self, value: str, _entry: Entry, step: int) -> None:
         """Add a value to the tally, or with a step of -1 take it out."""
         (self._tally.add if step > 0 else self._tally.remove)(value)
-        if self._askers and not self._all_stale:
+        if self._answers and not self._all_stale:
             self._changed.add(value)
             # From here on it is less work to answer every question again.
-            self._all_stale = len(self._changed) > len(self._askers)
+            self._all_stale = len(self._changed) > len(self._answers)
 
     @property
     def busy(self) -> bool:
@@ -65,14 +73,24 @@ class Source(Generic[Answer]):
     def review(self) -> list[Block]:
         """Take one step in bringing the answers up to date. Gives the entries that were told otherwise."""
         if self._all_stale:
-            self._stale, self._changed, self._all_stale = set(self._askers), set(), False
+            self._stale, self._changed, self._all_stale = set(self._answers), set(), False
         elif self._changed:
             values = [self._changed.pop() for _ in range(min(len(self._changed), STEP))]
-            self._stale.update(filter(self._askers.__contains__, self._tally.affected(values)))
-        elif self._answer(question := self._stale.pop()) != self._answers.get(question):
-            self._answers.pop(question, None)
-            return self._askers.pop(question)
+            self._stale.update(filter(self._answers.__contains__, self._tally.affected(values)))
+        elif self._answer(question := self._stale.pop()) != self._answers[question]:
+            del self._answers[question]
+            together = (_askers_of([question], *each) for each in self._asked_together)
+            return [*self._askers.pop(question, ()), *chain.from_iterable(together)]
         return []
+
+
+def _askers_of(questions: Iterable[str], asked: Sequence[str], askers: Sequence[Entry]) -> list[Entry]:
+    return [
+        asker
+        for question in questions
+        for asker, joined in zip(askers, asked, strict=True)
+        if question in joined and question in joined.split("\t")
+    ]
 
 
 class AuthorSource:
@@ -92,7 +110,7 @@ class AuthorSource:
         """Surnames."""
         self._all_stale = True
 
-    def ask(self, names: Sequence[str], _entry: Entry) -> dict[str, Variant]:
+    def ask(self, names: Sequence[str]) -> dict[str, Variant]:
         """The names that have a better spelling, each with it."""
         return {name: self._answers[name] for name in self._answers.keys() & names}
 

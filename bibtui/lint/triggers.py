@@ -2,8 +2,9 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Sequence
-from itertools import filterfalse
+from collections.abc import Callable, Collection, Sequence
+from itertools import compress
+from operator import not_
 
 from bibtui.core.model.xdata import may_use_xdata, xdata_references
 from bibtui.lint.rule import Rule
@@ -26,24 +27,22 @@ class Triggers:
         ordinary = [each for each in map(chr, range(128)) if not any(search(each) for search, _ in single)]
         self._is_ordinary = re.compile(f"[{re.escape(''.join(ordinary))}]*+").fullmatch
         self._for_ordinary = [check for check in self._for_any if check not in single]
-        plain = next((rule.passes for rule in rules if rule.passes), None)
-        self._is_plain = re.compile(plain or "(?!)").fullmatch
+        self._is_plain = plain = next((rule.passes for rule in rules if rule.passes), None)
         self._for_plain = [(search, rule) for search, rule in self._for_ordinary if rule.passes != plain]
 
     def rules_for(self, text: str) -> list[Rule]:
         """Those that may have something to say about it."""
-        if not self._is_ordinary(text):
-            checks = self._for_any
+        if self._is_plain and self._is_plain(text):
+            checks = self._for_plain
         else:
-            checks = self._for_plain if self._is_plain(text) else self._for_ordinary
+            checks = self._for_ordinary if self._is_ordinary(text) else self._for_any
         rules = [rule for trigger, rule in checks if trigger(text)]
         return [] if rules and _is_reference(text) else rules
 
-    def rules_by_text(self, texts: set[str]) -> dict[str, list[Rule]]:
-        """`rules_for` each of the texts that has any. Each pattern goes over them all, which is quicker."""
-        unusual = set(filterfalse(self._is_ordinary, texts))
-        ordinary = set(filterfalse(self._is_plain, texts - unusual))
-        plain = texts - unusual - ordinary
+    def rules_by_text(self, texts: Collection[str]) -> dict[str, list[Rule]]:
+        """`rules_for` each of these texts that has any. Each pattern goes over them all, which is quicker."""
+        plain, others = _divided(self._is_plain, texts) if self._is_plain else ([], texts)
+        ordinary, unusual = _divided(self._is_ordinary, others)
         found = defaultdict(list)
         for kind, checks in (
             (unusual, self._for_any),
@@ -53,7 +52,13 @@ class Triggers:
             for trigger, rule in checks if kind else ():
                 for text in filter(trigger, kind):
                     found[text].append(rule)
-        return {text: rules for text, rules in found.items() if "=" not in text or not _is_reference(text)}
+        return {text: rules for text, rules in found.items() if not _is_reference(text)}
+
+
+def _divided(test: Callable[[str], object], texts: Collection[str]) -> tuple[list[str], list[str]]:
+    """Those that pass the test, and the others."""
+    passed = list(map(test, texts))
+    return list(compress(texts, passed)), list(compress(texts, map(not_, passed)))
 
 
 def _is_reference(text: str) -> bool:

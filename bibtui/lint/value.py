@@ -30,6 +30,9 @@ PRINTED = frozenset(
 )
 """The fields whose TeX a common style typesets."""
 
+PLAIN_ACCENT = r"""(?<=[A-Za-z}])\{\\(?:['`^"][aeiou]|~[ano]|c\{c\})\}"""
+"""A small letter of Latin-1 inside a word, written in the way that every program takes."""
+
 _NOT_PROSE = re.compile(
     r"""\\(?:url|path|verb\*?+|lstinline)(?P<delimiter>[!-/:-@^_`|~]).*?(?P=delimiter)
     | \\(?P<command>[a-zA-Z]++)\*?+[ ]?+(?:\[[^][{}]{0,100}+\]){0,2}+(?=\{)

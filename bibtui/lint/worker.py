@@ -40,14 +40,15 @@ def has_spare_core() -> bool:
 class Worker:
     """Has `function`, a generator from requests to replies, run in another process.
 
-    `requests` is read by a thread, one ahead of the process. Nothing here waits or raises: if there is
-    one core, or the process cannot start or dies, no replies come, and the caller must do the work itself.
+    Nothing here waits or raises: if there is one core, or the process cannot start or dies, no replies
+    come, and the caller must do the work itself.
     """
 
-    def __init__(self, function: Callable[[Iterator[Any]], Iterator[Any]], requests: Iterator[Any]) -> None:
+    def __init__(self, function: Callable[[Iterator[Any]], Iterator[Any]]) -> None:
         import subprocess
 
         self._replies: deque[bytes] = deque()
+        self._pipe: IO[bytes] | None = None
         self.stop: Callable[[], object] = lambda: None
         """Ends the process. So does dropping the worker."""
         if not (has_spare_core() and sys.executable) or getattr(sys, "frozen", False):
@@ -61,7 +62,13 @@ class Worker:
             process = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL)
             self.stop = weakref.finalize(self, process.kill)
             Thread(target=_receive, args=(process.stdout, self._replies, process.wait), daemon=True).start()
-            Thread(target=_send, args=(process.stdin, map(pickle.dumps, requests)), daemon=True).start()
+            self._pipe = process.stdin
+
+    def send(self, requests: Iterator[Any]) -> None:
+        """Give it all its work. A thread reads the requests, one ahead of the process."""
+        if self._pipe:
+            with suppress(RuntimeError):
+                Thread(target=_send, args=(self._pipe, map(pickle.dumps, requests)), daemon=True).start()
 
     def reply(self) -> Any:
         """The next reply, or None if there is none yet."""

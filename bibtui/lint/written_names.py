@@ -8,13 +8,15 @@ from bibtui.core.model.datamodel import NAME_FIELDS, word_set
 from bibtui.core.tex.names import is_extended, split_names
 from bibtui.core.text import Replacement
 from bibtui.lint.rule import excerpt
-from bibtui.lint.value import HIDDEN, Value, ValueProblem, mended
+from bibtui.lint.value import HIDDEN, PLAIN_ACCENT, Value, ValueProblem, mended
 
 PRINTED_NAMES = NAME_FIELDS - {"sortname", "shortauthor", "shorteditor", "holder"}
-_PLAIN_WORD = r"(?![JSI]r\b|And\b)[A-Z][a-z]++(?:-[A-Z][a-z]++)?+"
-_PLAIN_NAME = rf"{_PLAIN_WORD},(?: (?:{_PLAIN_WORD}|[A-Z]\.))++"
-PLAIN_NAMES = rf"{_PLAIN_NAME}(?:[ \r\n]++and[ \r\n]++{_PLAIN_NAME})*+"
-"""A list like "Oru, Pia M. and Lind-Horn, Ugo", which most rules need not look at."""
+_SMALL = rf"(?:[a-z]++|{PLAIN_ACCENT})++"
+_PLAIN_PART = rf"(?![JSI]r\b|And\b|Et(?:al|\b))[A-Z]{_SMALL}"
+_PLAIN_WORD = rf"{_PLAIN_PART}(?:-?{_PLAIN_PART})?+"
+_PLAIN_NAME = rf"{_PLAIN_WORD}(?:,(?: (?:{_PLAIN_WORD}|[A-Z]\.))++| {_PLAIN_WORD}, {_PLAIN_WORD})"
+are_plain_names = re.compile(rf"{_PLAIN_NAME}(?:[ \r\n]++and[ \r\n]++{_PLAIN_NAME})*+").fullmatch
+"""Whether it is a list like "Oru, Pia M. and Lind-Horn, Ugo", which most rules need not look at."""
 _AND = re.compile(r"\sand\s++")
 SUFFIX = r"(?i:[JS]n?r\.?|junior|senior|fils|p[eè]re|filho|neto|[2-9](?:nd|rd|th|d)\.?)|(?:II|III|IV)\.?"
 PARTICLES = word_set("van von de del della di da dos du la le el al ben st.")

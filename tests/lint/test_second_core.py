@@ -15,7 +15,9 @@ import pytest
 
 from bibtui.cli.common import open_with_paper
 from bibtui.core import parse
+from bibtui.core.edit import editing
 from bibtui.core.jobs import Runner
+from bibtui.core.model.changes import Change
 from bibtui.core.model.soundness import sound_entries
 from bibtui.core.model.toolchain import Toolchain
 from bibtui.library.library import Library
@@ -23,6 +25,7 @@ from bibtui.lint import engine, second_core, worker
 from bibtui.lint.engine import Linter
 from bibtui.lint.field_reader import FieldReader
 from bibtui.lint.rules import RULES
+from bibtui.lint.table import Table
 from bibtui.settings import Settings
 from bibtui.ui.problem_scope import ProblemScope
 from tests.lint import generate
@@ -40,9 +43,12 @@ on_linux = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 class InProcess:
     """A worker that answers at once, but leaves every third turn to the caller."""
 
-    def __init__(self, function, requests):
-        self._replies = function(pickle.loads(pickle.dumps(each)) for each in requests)
+    def __init__(self, function):
+        self._function = function
         self._turns = deque([False, True, True])
+
+    def send(self, requests):
+        self._replies = self._function(pickle.loads(pickle.dumps(each)) for each in requests)
 
     def reply(self):
         self._turns.rotate()
@@ -113,15 +119,62 @@ def test_a_rule_reads_no_more_than_it_says(in_process, dialect):
     assert in_process
 
 
-def test_fields_are_read_the_same_one_by_one_and_together():
+ODD_ENTRIES = r"""
+@string{bogs = {Proceedings of the 3rd Conference on Bogs}}
+@xdata{x, author = {Oru, Pia}}
+@misc{twin, TITLE = {Moss of  Peru}, Note = {}, year = 2001}
+@misc{copy, year = {2001}, title = " Moss of Peru", note = "", bibtui-ignore = {proper-noun}}
+@misc{other, title = {}, note = {Moss of Peru}, year = 2001}
+@misc{twice, title = {Peat of DNA}, Title = {Fens of RNA}}
+@misc{bare, bibtui-ignore = {empty-key}}
+@misc{bare2,}
+@misc{heir, author = {xdata=x-author}, title = {Tides : a Markov study}, BIBTUI-IGNORE = {proper-noun}}
+@misc{orphan, author = {xdata=y-author}, title = {Tides : a Markov study}}
+@article{joined, journal = bogs, title = "Moss " # undefined, doi = {10.1000/a_b}, pages = {n/a},
+  url = "https://doi.org/" # "10.1000/a_b"}
+@misc{Twin, title = {Moss and \unknown{Peat}}}
+@book{suffix, author = {Oru, Pia}, editor = {Ugo W. Lind, Jr.}, title = {Tides}}
+@misc{müller, title = {Moss}, url = {https://example.org/a_b}}
+"""
+
+
+@pytest.mark.parametrize("batch", [1, 4, 128])
+@pytest.mark.parametrize("dialect", ["bibtex", "biblatex"])
+@pytest.mark.parametrize("toolchain", [None, Toolchain("bibtex", "pdflatex", "agsm", Path())])
+def test_odd_entries_are_found_the_same(in_process, monkeypatch, batch, dialect, toolchain):
+    monkeypatch.setattr(second_core, "_BATCH", batch)
+    database, rules = open_database(ODD_ENTRIES, dialect=dialect), rules_for("all")
+    linter = Linter(database, rules, toolchain)
+    assert described(linter.all_findings()) == alone(database, rules, toolchain)
+    assert len(in_process) >= 9
+    assert {"duplicate-entry", "duplicate-key", "placeholder", "repeated-field"} <= set(linter.rule_counts)
+
+
+def test_a_screened_entry_is_checked_again_when_one_of_its_words_becomes_a_name(in_process):
+    library = Library([parse("@misc{a, title = {Moss of Zorland}}\n" + "@misc{b, note = {x}}\n" * 3)])
+    library.linter.all_findings()
+    assert (len(in_process), library.linter.of_rule("proper-noun")) == (4, [])
+    edits = editing.set_field(library.entries[1], "title", "Peat of {Zorland}")
+    library.apply(Change("Edit", edits))
+    assert described(library.linter.all_findings()) == alone(library.database, library.rules)
+    assert [each.block.key for each in library.linter.of_rule("proper-noun")] == ["a"]
+
+
+def test_fields_are_read_the_same_one_by_one_and_in_a_table():
     for seed in range(SEEDS // 3):
         entries = sound_entries(parse(generate.bibliography(Random(seed), 0)).blocks)
         entries = [entry for entry in entries if entry.scope is entries[-1].scope]
         singly, together = (FieldReader(rules_for("all"), "bibtex", Toolchain()) for _ in range(2))
-        if entries:
-            expected = [[(*each[:3], [*each.problems]) for each in singly.read(entry)] for entry in entries]
-            found = together.read_all(entries, entries[0].scope)
-            assert [[(*each[:3], [*each.problems]) for each in fields] for fields in found] == expected, seed
+        table = Table(entries, entries[0].scope, together, None) if entries else None
+        for row, entry in enumerate(entries):
+            readings = sorted(singly.read(entry), key=lambda reading: reading.name)
+            assert (row in table.repeating) == (len(readings) > len(entry.fields)), seed
+            if row not in table.repeating:
+                values = {name: column[row] for name, column in table.columns.items() if column[row]}
+                assert values == {each.name: each.value for each in readings if each.value}, seed
+                assert table.macros[row] == tuple(use for each in readings for use in each.uses), seed
+                problems = [(each.name, *problem) for each in readings for problem in each.problems]
+                assert table.problems.get(row, []) == problems, seed
 
 
 def test_sound_entries_have_no_problems():
@@ -182,6 +235,19 @@ def test_a_small_library_or_a_single_core_starts_no_process(monkeypatch):
     assert Linter(open_database(ENTRIES), rules_for("")).all_findings()
 
 
+def test_a_process_that_is_started_early_is_used_or_stopped(screened, monkeypatch):
+    processes, start = [], subprocess.Popen
+    monkeypatch.setattr(
+        subprocess, "Popen", lambda *a, **k: processes.append(start(*a, **k)) or processes[-1]
+    )
+    with second_core.second_core_ready():
+        assert Linter(open_database(ENTRIES), rules_for("")).all_findings()
+    with second_core.second_core_ready():
+        pass
+    assert len(processes) == 2
+    wait_until(lambda: all(each.poll() is not None for each in processes))
+
+
 ENDLESS = """
 import itertools, sys, time
 from bibtui.core import parse
@@ -189,7 +255,8 @@ from bibtui.lint.screening import *
 from bibtui.lint.worker import Worker
 document = parse("")
 request = Request(Context([], "bibtex", Toolchain(), document.encoding, document.scope), [])
-worker = Worker(screen, itertools.repeat(request))
+worker = Worker(screen)
+worker.send(itertools.repeat(request))
 while not worker.reply():
     time.sleep(0.01)
 print(flush=True)

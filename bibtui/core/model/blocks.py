@@ -10,7 +10,7 @@ from bibtui.core.encoding import readable
 from bibtui.core.limits import MAX_BRACE_DEPTH, MAX_EXPANSION
 from bibtui.core.model.macros import Scope
 from bibtui.core.syntax.fast_path import LOWER_CASE, plain_fields, plain_syntax, some_plain_fields
-from bibtui.core.syntax.grammar import COMMAND, PLAIN_FIELD, SPACE, brace_depth
+from bibtui.core.syntax.grammar import COMMAND, PLAIN_FIELD, SPACE, brace_depth, first_field
 from bibtui.core.syntax.scanner import Makers, scan
 from bibtui.core.syntax.spans import Field, FieldSpan, Piece, Syntax, SyntaxProblem
 from bibtui.core.syntax.value_reader import CONFLICT_MESSAGE, literal_text, mend, read_pieces
@@ -287,6 +287,13 @@ class Entry(Command):
         if self.irregular is None:
             return some_plain_fields(self.text, names, self.scope.read)
         return {name: value for name, value in self.fields.items() if name in names}
+
+    def value_span(self, name: str) -> tuple[int, int] | None:
+        """Where the first field of this lower-case name has its value. Quicker than `field_spans`."""
+        if self.irregular is None:
+            return found.span(1) if (found := first_field(name).match(self.text)) else None
+        named = (each for each in self.irregular.fields if readable(each.name) == name)
+        return next(((each.value_start, each.end) for each in named), None)
 
     def field_names(self) -> list[str]:
         """The lower-case name of each field, repeats included."""

@@ -183,9 +183,16 @@ class Database:
 
     def with_key(self, key: str) -> Sequence[Entry]:
         """The entries with that key in any letter case, in order."""
+        return self._own_keys().get(key.lower())
+
+    def namesakes(self, entries: Iterable[Entry]) -> list[Entry]:
+        """Those whose key, in any letter case, another entry has too."""
+        return self._own_keys().namesakes(entries)
+
+    def _own_keys(self) -> OwnKeys:
         if self._by_key is None:
             self._by_key = OwnKeys(self)
-        return self._by_key.get(key.lower())
+        return self._by_key
 
     def first_with_key(self, key: str) -> Entry | None:
         """The first entry with that key, in any letter case, that its dialect's program reads."""

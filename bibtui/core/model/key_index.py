@@ -43,6 +43,10 @@ class OwnKeys:
         """The entries with this key, in order."""
         return self._shared.get(key) or ([entry] if (entry := self._single.get(key)) else ())
 
+    def namesakes(self, entries: Iterable[Entry]) -> list[Entry]:
+        """Those whose key another entry has too."""
+        return [entry for entry in entries if entry.key.lower() in self._shared] if self._shared else []
+
     def follow(self, outcome: Outcome) -> None:
         """Take in a change."""
         removed = {block: block.key for block in outcome.removed if isinstance(block, Entry)}

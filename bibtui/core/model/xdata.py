@@ -15,7 +15,7 @@ _REFERENCE = re.compile(
 
 def may_use_xdata(text: str) -> bool:
     """A quick test, for a value or a whole entry."""
-    return "data=" in text or "DATA=" in text or "Data=" in text
+    return "=" in text and ("data=" in text or "DATA=" in text or "Data=" in text)
 
 
 def xdata_references(value: str) -> Iterator[re.Match[str]]:

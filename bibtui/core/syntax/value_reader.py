@@ -1,6 +1,7 @@
 """Reading values, and the gaps between an entry's parts, even if broken. `reader` builds on this."""
 
 import re
+from collections.abc import Iterable
 from functools import lru_cache
 
 from bibtui.core.syntax.grammar import NAME, SPACE, Delimiters, first_line_end, is_name, is_value
@@ -241,6 +242,11 @@ def read_pieces(raw: str) -> tuple[Piece, ...]:
 def literal_text(raw: str) -> str | None:
     """A well-formed value without its braces or quotes; None if it is bare or may have several pieces."""
     return raw[1:-1] if raw[0] in '{"' and "#" not in raw else None
+
+
+def literal_texts(raws: Iterable[str]) -> dict[str, str]:
+    """The `literal_text` of each that has one. For many, it is much quicker."""
+    return {raw: raw[1:-1] for raw in raws if raw[0] in '{"' and "#" not in raw}
 
 
 def literal_kind(raw: str) -> PieceKind:

@@ -2,16 +2,20 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 
+from bibtui.core.model.blocks import Entry
 from bibtui.core.model.changes import Edit
 from bibtui.core.text import Replacement
 from bibtui.lint.checked_block import CheckedBlock
+from bibtui.lint.evidence import Evidence
 from bibtui.lint.rule import BlockProblem, Fix, Place, block_rule, excerpt, value_rule
 from bibtui.lint.rules.characters import garbled
 from bibtui.lint.rules.commands import lowered_commands
 from bibtui.lint.rules.markup import has_html
 from bibtui.lint.rules.shouting import has_shouted_words, is_in_capitals
-from bibtui.lint.rules.title_words import PLAIN_TITLE, SCRIPT_SIGNS, Title, Word
+from bibtui.lint.rules.title_words import MAY_OPEN, SCRIPT_SIGNS, Title, Word, is_plain_title
+from bibtui.lint.table import Table
 from bibtui.lint.usage import english
 from bibtui.lint.usage.words import LOWER_WORD, sentence_case_clauses
 from bibtui.lint.value import HIDDEN, Value, ValueProblem, command_names, mended
@@ -30,6 +34,10 @@ _UNUSUAL_NAME = re.compile(
     r"[\s(`~-](?:[A-Z][a-z]*+(?:\{?\\(?:[^\w&%]|[a-z]{1,2}\b)|[À-ɏ])"
     r"|\{?\\(?:\W\{?[A-Z]|(?:AA|AE|OE|O|L)\b|(?:[a-z]{1,2}|emph|text\w\w)[\s{]++[A-Z]))"
 )
+
+
+# The rules for one value run in a row, and so read its words only once.
+_title_of = lru_cache(maxsize=1)(Title)
 
 
 def _roughly_exposed(text: str) -> str:
@@ -75,13 +83,13 @@ def _protect(title: Title, words: Sequence[Word], trouble: str, *, safe: bool) -
     fields=_TITLES,
     trigger=_INNER_CAPITAL.pattern + r"|\{\\",
     about_case=True,
-    passes=PLAIN_TITLE,
+    passes=is_plain_title,
 )
 def unprotected_capitals(value: Value) -> ValueProblem | None:
     # Most titles that have inner capitals have them in braces, which this shows quickly.
     if not _MAY_BE_ACRONYM.search(_roughly_exposed(value.text)):
         return None
-    title = Title(value)
+    title = _title_of(value)
     words = _apart_from_commands(value, title.acronyms())
     # TeX drops a space after a command, but not after a brace.
     safe = not any(word.text[0] == "\\" and value.text[word.end : word.end + 1].isspace() for word in words)
@@ -104,7 +112,7 @@ def unprotected_capitals(value: Value) -> ValueProblem | None:
 def math_capitals(value: Value) -> ValueProblem | None:
     if not _MAY_HAVE_MATH.search(value.text) or not _roughly_exposed(value.text).strip(HIDDEN):
         return None
-    title = Title(value)
+    title = _title_of(value)
     parts = _apart_from_commands(value, sorted(title.formulas() + title.symbols()))
     return _protect(title, parts, "a style may put {} in lower case", safe=True)
 
@@ -120,12 +128,12 @@ def math_capitals(value: Value) -> ValueProblem | None:
     fields=_TITLES,
     trigger=_LONE.pattern,
     about_case=True,
-    passes=PLAIN_TITLE,
+    passes=is_plain_title,
 )
 def lone_capital(value: Value) -> ValueProblem | None:
     if not _LONE.search(_roughly_exposed(value.text)):
         return None
-    title = Title(value)
+    title = _title_of(value)
     letters = title.lone_capitals()
     sure = [letter for letter in letters if letter.sure]
     problem = _protect(title, sure or letters, "a style may put the {} in lower case", safe=False)
@@ -144,15 +152,21 @@ def lone_capital(value: Value) -> ValueProblem | None:
     # The end of a sentence, or an opening mark that does not follow a word.
     trigger=r"""[?!.`'"“‘«(\[¿¡](?:(?<=[?!.])\s++(?!\{[A-Z])|(?<![?!.])(?<![\w}].)(?<![\w}][\s{].))""",
     about_case=True,
-    passes=PLAIN_TITLE,
+    passes=is_plain_title,
 )
 def sentence_capital(value: Value) -> ValueProblem | None:
-    if not _CAPITAL_AFTER_MARK.search(_roughly_exposed(value.text)):
+    if not MAY_OPEN.search(value.text) or not _CAPITAL_AFTER_MARK.search(_roughly_exposed(value.text)):
         return None
-    title = Title(value)
+    title = _title_of(value)
     words = title.sentence_starts()
     trouble = "a style may put {} in lower case, though it starts a sentence"
     return _protect(title, words, trouble, safe=all(word.sure for word in words))
+
+
+def _with_likely_names(table: Table) -> Iterator[Entry]:
+    evidence = table.setting.evidence
+    for field in table.setting.case.fields:
+        yield from (entry for entry, text in table.column(field) if _may_have_name(evidence, entry, text))
 
 
 @block_rule(
@@ -164,6 +178,7 @@ def sentence_capital(value: Value) -> ValueProblem | None:
     has a capital in a title that is otherwise in lower case. So does a German noun. The fix is safe for the
     well-known names.""",
     "@misc{a, title = {A Markov Model of the Bogs of Peru}}",
+    sieve=_with_likely_names,
 )
 def proper_noun(checked: CheckedBlock) -> Iterator[BlockProblem]:
     # biblatex changes the case of English titles only.
@@ -172,15 +187,13 @@ def proper_noun(checked: CheckedBlock) -> Iterator[BlockProblem]:
         return
     for field in checked.case.fields:
         text = checked.fields.get(field)
-        if not text:
-            continue
-        words = _CAPITALISED.findall(exposed := _roughly_exposed(text), 1)
-        if not _may_have_name(checked, exposed, words):
+        if not text or not _may_have_name(checked.evidence, checked.entry, text):
             continue
         severity = checked.case.severity("warning", field, checked.entry.type)
         if severity is None or (literal := checked.literal(field)) is None:
             continue
         title, shift = Title(literal[0]), literal[1]
+        words = _CAPITALISED.findall(_roughly_exposed(text), 1)
         names = title.names(checked.evidence.words.ask(words, checked.entry))
         problem = _protect(
             title, names, "a style may put {} in lower case", safe=all(each.sure for each in names)
@@ -192,16 +205,17 @@ def proper_noun(checked: CheckedBlock) -> Iterator[BlockProblem]:
             yield BlockProblem(place, problem.message, Fix(description, safe, edits), (), severity)
 
 
-def _may_have_name(checked: CheckedBlock, text: str, words: Sequence[str]) -> bool:
+def _may_have_name(evidence: Evidence, entry: Entry, title: str) -> bool:
     """A quick test that most titles fail."""
-    if checked.evidence.has_name(words, checked.entry) or not english.PHRASE_WORDS.isdisjoint(words):
+    words = _CAPITALISED.findall(text := _roughly_exposed(title), 1)
+    if evidence.has_name(words, entry) or not english.PHRASE_WORDS.isdisjoint(words):
         return True
     if ("\\" in text or not text.isascii()) and _UNUSUAL_NAME.search(text):
         return True
     lower = len(LOWER_WORD.findall(text)) if words else 0
     if not lower or not (english.is_german(text) or (lower > 1 and sentence_case_clauses(text))):
         return False
-    return len(checked.evidence.words.ask(words, checked.entry)) < len(words)
+    return len(evidence.words.ask(words, entry)) < len(words)
 
 
 @value_rule(
@@ -219,7 +233,7 @@ def lowercase_name(value: Value) -> ValueProblem | None:
         return None
     if not english.ROMANCE.isdisjoint(words):
         return None  # these languages give no capital to "hindi"
-    title = Title(value)
+    title = _title_of(value)
     names = [
         Replacement(word.start, word.end, f"{{{word.text.capitalize()}}}")
         for word in title.words

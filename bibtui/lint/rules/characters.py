@@ -14,7 +14,7 @@ from bibtui.lint.checked_block import CheckedBlock
 from bibtui.lint.latex import tables
 from bibtui.lint.latex.letters import is_common_letter
 from bibtui.lint.latex.setup import how_to_load, setup_of
-from bibtui.lint.legacy_files import legacy_encoding
+from bibtui.lint.legacy_files import beyond_ascii, legacy_encoding
 from bibtui.lint.respelling import respelt
 from bibtui.lint.rule import BlockProblem, Severity, excerpt, value_rule
 from bibtui.lint.rules.entries import ascii_key
@@ -275,7 +275,7 @@ def unsupported_character(value: Value) -> ValueProblem | None:
     return problem._replace(severity=severity, harm="printed")
 
 
-unsupported_character = replace(unsupported_character, check_block=legacy_encoding)
+unsupported_character = replace(unsupported_character, check_block=legacy_encoding, sieve=beyond_ascii)
 
 
 @value_rule(
@@ -363,4 +363,4 @@ def _non_ascii_key(checked: CheckedBlock) -> Iterator[BlockProblem]:
         yield BlockProblem(checked.key_place(), f"{message}, which older LaTeX cannot cite")
 
 
-non_ascii = replace(non_ascii, check_block=_non_ascii_key)
+non_ascii = replace(non_ascii, check_block=_non_ascii_key, sieve=beyond_ascii)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 
 from bibtui.core.edit.editing import insert_before
-from bibtui.core.model.blocks import Preamble
+from bibtui.core.model.blocks import Entry, Preamble
 from bibtui.core.model.changes import Edit
 from bibtui.core.model.datamodel import NAME_FIELDS
 from bibtui.core.tex import symbols, to_tex
@@ -21,6 +21,7 @@ from bibtui.lint.latex.setup import T1, USUAL, Setup, how_to_load, setup_of
 from bibtui.lint.rule import BlockProblem, Fix, Place, block_rule, excerpt, value_rule
 from bibtui.lint.spelling import nearest_spelling
 from bibtui.lint.styles import SETS_DOI_AS_TEXT, SETS_URL_AS_TEXT, has_style
+from bibtui.lint.table import Table
 from bibtui.lint.value import PRINTED, Value, ValueProblem, command_names, mended
 
 # Other packages define some of biblatex's names too, such as csquotes' \textelp.
@@ -198,6 +199,9 @@ def _undefined_problem(checked: CheckedBlock, index: int, name: str, setup: Setu
     return BlockProblem(place, message, fix, severity=setup.severity_without(providers))
 
 
+_SIGN_IN_ADDRESS = re.compile(r"(?<!\\)[_#%&^]")
+
+
 def _address_without_package(checked: CheckedBlock) -> Iterator[BlockProblem]:
     """In an address that is set as text, _ # % and & have their meanings."""
     setup = setup_of(checked.toolchain, checked.dialect)
@@ -205,11 +209,19 @@ def _address_without_package(checked: CheckedBlock) -> Iterator[BlockProblem]:
         return
     fields = ("url", "doi") if has_style(checked.toolchain, SETS_DOI_AS_TEXT) else ("url",)
     for index, (name, text, _, _) in enumerate(checked.readings):
-        sign = name in fields and re.search(r"(?<!\\)[_#%&^]", text)
+        sign = name in fields and _SIGN_IN_ADDRESS.search(text)
         if sign and checked.relations.is_first_with(checked.entry, "address"):
             message = f"the {sign[0]} in this {name} needs \\usepackage{{url}}{setup.proviso}"
             yield BlockProblem(checked.value_place(index), message, severity=setup.severity_without(USUAL))
             return
+
+
+def _with_other_commands(table: Table) -> Iterator[Entry]:
+    toolchain = table.setting.toolchain
+    known = setup_of(toolchain, table.setting.dialect).commands
+    yield from table.where(PRINTED, lambda text: "\\" in text and not known.issuperset(command_names(text)))
+    if has_style(toolchain, SETS_URL_AS_TEXT):
+        yield from table.where(("url", "doi"), _SIGN_IN_ADDRESS.search)
 
 
 @block_rule(
@@ -221,6 +233,7 @@ def _address_without_package(checked: CheckedBlock) -> Iterator[BlockProblem]:
     fix defines a journal or symbol for the case
     that the paper does not.""",
     r"@article{a, author = {Oru, Pia}, title = {Tides}, journal = {\apj}, year = 2001}",
+    sieve=_with_other_commands,
 )
 def undefined_command(checked: CheckedBlock) -> Iterator[BlockProblem]:
     if checked.toolchain.style and has_style(checked.toolchain, SETS_URL_AS_TEXT):

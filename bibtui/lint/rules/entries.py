@@ -3,7 +3,8 @@
 import re
 from bisect import bisect_left
 from collections.abc import Iterator
-from itertools import count
+from itertools import compress, count, filterfalse
+from operator import attrgetter
 
 from bibtui.core.edit import editing, references
 from bibtui.core.model.blocks import Entry
@@ -15,6 +16,7 @@ from bibtui.lint.checked_block import CheckedBlock
 from bibtui.lint.latex.setup import setup_of
 from bibtui.lint.relations import Relations
 from bibtui.lint.rule import BlockProblem, Fix, block_rule, excerpt
+from bibtui.lint.table import Table
 
 _ILLEGAL = {
     "bibtex": re.compile(r"[{%#\\~\x00-\x1f\x7f-\xa0\u2000-\u200f\u2028-\u202f\u2060\ufeff]"),
@@ -74,12 +76,18 @@ def _remove_twin(entry: Entry, relations: Relations) -> Change:
     """An entry has no key
     It cannot be cited, and a second one is skipped. The fix makes one in the pattern of the other keys.""",
     "@misc{, author = {Oru, Pia}, title = {Tides}, year = 2001}",
+    sieve=lambda table: filterfalse(attrgetter("key"), table.entries),
     structural=True,
 )
 def empty_key(checked: CheckedBlock) -> Iterator[BlockProblem]:
     if not checked.entry.key:
         fix = Fix("Make a key", False, _name_after_content, checked.entry)
         yield BlockProblem(checked.key_place(), "this entry has no key, so it cannot be cited", fix)
+
+
+def _with_illegal_keys(table: Table) -> Iterator[Entry]:
+    keys = map(attrgetter("key"), table.entries)
+    return compress(table.entries, map(_ILLEGAL[table.setting.dialect].search, keys))
 
 
 @block_rule(
@@ -90,6 +98,7 @@ def empty_key(checked: CheckedBlock) -> Iterator[BlockProblem]:
     and =. The fix drops them, and references follow. It is safe if no program that may read the file can cite
     the key, and the new one is free.""",
     "@misc{oru#1, title = {Tides}}",
+    sieve=_with_illegal_keys,
     structural=True,
 )
 def illegal_key(checked: CheckedBlock) -> Iterator[BlockProblem]:

@@ -9,7 +9,7 @@ from bibtui.core.tex.names import parse_names
 from bibtui.core.text import ORDINAL_WORDS, Replacement, ordinal
 from bibtui.lint.checked_block import CheckedBlock
 from bibtui.lint.rewriting import rewriting
-from bibtui.lint.rule import BlockProblem, block_rule, excerpt, has_any, value_rule
+from bibtui.lint.rule import BlockProblem, block_rule, excerpt, has_any, value_rule, values_where
 from bibtui.lint.rules.types import is_chapter
 from bibtui.lint.styles import MAKES_EDITION_ORDINAL, PRINTS_BOOK_EDITOR, has_style
 from bibtui.lint.value import Value, ValueProblem, command_names, mended
@@ -163,6 +163,7 @@ def escaped_tex(value: Value) -> ValueProblem | None:
     """A field holds a stand-in for nothing, such as n/a
     Databases export these for what they lack, and styles print them.""",
     "@article{a, author = {Oru, Pia}, title = {Tides}, journal = {Bogs}, year = 2001, pages = {n/a--n/a}}",
+    sieve=values_where(_DETAILS, _PLACEHOLDERS.__contains__),
 )
 def placeholder(checked: CheckedBlock) -> Iterator[BlockProblem]:
     if _PLACEHOLDERS.isdisjoint(checked.fields.values()):
@@ -181,7 +182,7 @@ def placeholder(checked: CheckedBlock) -> Iterator[BlockProblem]:
     the field if it repeats the author.""",
     "@book{a, author = {Oru, Pia}, editor = {Lind, Ugo}, title = {Tides}, publisher = {Fen}, year = 2001}",
     dialects=("bibtex",),
-    only_if=lambda shape: {"author", "editor"} <= shape.fields,
+    only_if=lambda shape: shape.type in ("book", "inbook") and {"author", "editor"} <= shape.fields,
 )
 def author_and_editor(checked: CheckedBlock) -> Iterator[BlockProblem]:
     fields = checked.fields
@@ -204,6 +205,6 @@ def author_and_editor(checked: CheckedBlock) -> Iterator[BlockProblem]:
         )
     message = f"the standard styles print no editor for a @{checked.entry.type} that has an author"
     # Its chapters may inherit the editor, and in a note no rule would find a badly written name.
-    miswritten = any(rule.name.startswith(("name-", "et-al")) for rule, _ in checked.readings[index].problems)
+    miswritten = any(rule.startswith(("name-", "et-al")) for rule in checked.rules_against("editor"))
     is_needed = "booktitle" in fields or miswritten
     yield BlockProblem(checked.name_place(index), message, None if is_needed else fix)

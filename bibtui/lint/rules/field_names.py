@@ -67,6 +67,7 @@ def meant_field(name: str) -> str | None:
     that is spelt right.""",
     "@misc{a, title = {Tides}, jounral = {Bogs}}",
     only_if=lambda shape: any(map(meant_field, shape.fields)),
+    reads=(),
 )
 def misspelt_field(checked: CheckedBlock) -> Iterator[BlockProblem]:
     for name, indexes in checked.indexes.items():

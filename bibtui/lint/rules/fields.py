@@ -242,6 +242,7 @@ def _merger(entry: Entry, indexes: Sequence[int], separator: str) -> list[Edit]:
     parent's value out.""",
     "@misc{a, title = {Tides}, note = {}}",
     default=False,
+    reads=(),
 )
 def empty_field(checked: CheckedBlock) -> Iterator[BlockProblem]:
     fields = checked.fields

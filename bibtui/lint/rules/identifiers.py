@@ -13,7 +13,7 @@ from bibtui.core.text import Replacement
 from bibtui.lint.checked_block import CheckedBlock
 from bibtui.lint.ignoring import IGNORE
 from bibtui.lint.rewriting import rewriting
-from bibtui.lint.rule import BlockProblem, Fix, block_rule, excerpt, has_any, value_rule
+from bibtui.lint.rule import BlockProblem, Fix, block_rule, excerpt, has_any, value_rule, values_where
 from bibtui.lint.styles import NATBIB, PRINTS_URL_WITHOUT_DOI, has_style
 from bibtui.lint.value import Value, ValueProblem, mended
 
@@ -77,7 +77,7 @@ def doi_url(value: Value) -> ValueProblem | None:
     "@misc{a, title = {Tides}, doi = {10.1000/ 182}}",
     fields={"doi"},
     whole=True,
-    passes=r"10\.[0-9]{4,9}/[\w./()-]++(?<!\.)",
+    passes=re.compile(r"10\.[0-9]{4,9}/[\w./()-]++(?<!\.)", re.ASCII).fullmatch,
 )
 def doi_malformed(value: Value) -> ValueProblem | None:
     text = value.text.strip()
@@ -145,6 +145,7 @@ def escaped_url(value: Value) -> ValueProblem | None:
     them gets one finding for all.""",
     "@misc{a, title = {Tides}, doi = {10.1000/182}, url = {https://doi.org/10.1000/182}}",
     only_if=has_any("doi"),
+    sieve=values_where({"url"}, re.compile(r"doi\.org/").search),
 )
 def url_repeats_doi(checked: CheckedBlock) -> Iterator[BlockProblem]:
     if not _repeats_doi(checked.fields) or has_style(checked.toolchain, PRINTS_URL_WITHOUT_DOI):

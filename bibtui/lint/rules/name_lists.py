@@ -12,10 +12,10 @@ from bibtui.lint.value import HIDDEN, Value, ValueProblem, mended
 from bibtui.lint.written_names import (
     COMPANY,
     PARTICLES,
-    PLAIN_NAMES,
     PRINTED_NAMES,
     SUFFIX,
     WrittenName,
+    are_plain_names,
     comma_parts,
     looks_whole,
     matches,
@@ -48,6 +48,7 @@ _INITIALS = rf"(?:[A-Z{HIDDEN}]{{1,3}}+(?:\.[\s~-]*+|[\s~-]++|\Z))++"
     "@misc{a, author = {Oru, Pia et al.}}",
     fields=PRINTED_NAMES,
     trigger=r"[Aa][Ll](?:\b|i[ai])",
+    passes=are_plain_names,
 )
 def et_al(value: Value) -> ValueProblem | None:
     found = re.search(_ET_AL, value.prose)
@@ -79,7 +80,7 @@ def et_al(value: Value) -> ValueProblem | None:
     "@misc{a, author = {Pia Oru, and Ugo Lind}}",
     fields=PRINTED_NAMES,
     whole=True,
-    passes=PLAIN_NAMES,
+    passes=are_plain_names,
 )
 def empty_name(value: Value) -> ValueProblem | None:
     spaced = f" {' '.join(value.text.lower().split())} and "
@@ -187,7 +188,7 @@ def _separating_commas(name: WrittenName, neighbours_have_commas: bool) -> list[
     "@misc{a, author = {Pia Oru, Ugo Lind, Mila Horn}}",
     fields=PRINTED_NAMES,
     trigger=r"[,;&~\xa0]|\\and",
-    passes=PLAIN_NAMES,
+    passes=are_plain_names,
 )
 def name_separator(value: Value) -> ValueProblem | None:
     if "\\and" in value.text and (problem := _latex_and(value)):

@@ -9,9 +9,9 @@ from bibtui.lint.rules import name_lists, organisations
 from bibtui.lint.value import HIDDEN, Value, ValueProblem, substitutions
 from bibtui.lint.written_names import (
     COMPANY,
-    PLAIN_NAMES,
     PRINTED_NAMES,
     SUFFIX,
+    are_plain_names,
     looks_whole,
     matches,
     names_of,
@@ -31,7 +31,7 @@ from bibtui.lint.written_names import (
     "@misc{a, author = {Brakel, Otto, Jr.}}",
     fields=PRINTED_NAMES,
     trigger=r"[JSI](?:r|(?<=I)[IV])\b",
-    passes=PLAIN_NAMES,
+    passes=are_plain_names,
 )
 def name_suffix(value: Value) -> ValueProblem | None:
     wrong = []
@@ -63,7 +63,7 @@ def _spelt_out(initials: str) -> str:
     "@misc{a, author = {Smith JH and Oru P}}",
     fields=PRINTED_NAMES,
     trigger=r"[A-Z]\.?(?:\s++(?i:and)\s|\s*+\Z)",
-    passes=PLAIN_NAMES,
+    passes=are_plain_names,
 )
 def name_initials(value: Value) -> ValueProblem | None:
     if all(_is_in_order(name) for name in roughly_split(value)):
@@ -103,7 +103,7 @@ def name_initials(value: Value) -> ValueProblem | None:
     "@misc{a, author = {ORU, PIA}}",
     fields=PRINTED_NAMES,
     trigger="[A-Z][A-Z][A-Z]",
-    passes=PLAIN_NAMES,
+    passes=are_plain_names,
 )
 def name_capitals(value: Value) -> ValueProblem | None:
     wrong = []
@@ -169,7 +169,7 @@ def extended_name(value: Value) -> ValueProblem | None:
     dialects=("bibtex",),
     fields=PRINTED_NAMES,
     trigger=r"-(?:[a-z][^\s,]{0,60}+\s++(?!and\s)|(?<=\b[a-z]{2}-)|(?<=\b[a-z]{3}-))",
-    passes=PLAIN_NAMES,
+    passes=are_plain_names,
 )
 def name_hyphen(value: Value) -> ValueProblem | None:
     wrong = []

@@ -17,6 +17,11 @@ _NUMBERED = re.compile(r"([A-Za-z]*)([0-9]+)")
 _ARTICLE_DIGITS = 6
 
 
+def _is_plain_range(text: str) -> bool:
+    first, _, last = text.partition("--")
+    return text.isascii() and first.isdigit() and last.isdigit() and (len(first), first) <= (len(last), last)
+
+
 def _numbers(found: re.Match[str]) -> tuple[str, str] | None:
     """The digits of both ends, if they count the same run of pages."""
     first, last = _NUMBERED.fullmatch(found["first"]), _NUMBERED.fullmatch(found["last"])
@@ -25,9 +30,6 @@ def _numbers(found: re.Match[str]) -> tuple[str, str] | None:
 
 def _ranges(value: Value) -> Iterator[tuple[re.Match[str], str, str]]:
     """Each doubtful range with the digits of its ends, which are empty if they cannot be compared."""
-    first, _, last = value.text.partition("--")
-    if first.isdigit() and last.isdigit() and (len(first), first) <= (len(last), last):
-        return  # the usual case, with nothing to say about it
     for found in _RANGE.finditer(value.text):
         first, last = _numbers(found) or ("", "")
         if not (len(last) < len(first) and (first[0] == "0" or len(first) >= _ARTICLE_DIGITS)):
@@ -56,6 +58,7 @@ def _is_backwards(first: str, last: str) -> bool:
     fields={"pages"},
     trigger=r"[^-0-9]|(?<!-)-(?!-)|---",
     whole=True,
+    passes=_is_plain_range,
 )
 def page_dash(value: Value) -> ValueProblem | None:
     wrong = [(found, first, last) for found, first, last in _ranges(value) if found["dash"] != "--"]
@@ -83,6 +86,7 @@ def page_dash(value: Value) -> ValueProblem | None:
     "@misc{a, title = {Tides}, pages = {1234--56}}",
     fields={"pages"},
     whole=True,
+    passes=_is_plain_range,
 )
 def page_shortened(value: Value) -> ValueProblem | None:
     short = [(found, first, last) for found, first, last in _ranges(value) if _in_full(first, last) != last]
@@ -108,6 +112,7 @@ def page_shortened(value: Value) -> ValueProblem | None:
     instead="@misc{a, title = {Tides}, pages = {173--198}}",
     fields={"pages"},
     whole=True,
+    passes=_is_plain_range,
 )
 def page_backwards(value: Value) -> ValueProblem | None:
     for found, first, last in _ranges(value):

@@ -8,7 +8,7 @@ from bibtui.core.model.datamodel import DATE_FIELDS, NAME_FIELDS, word_set
 from bibtui.core.text import Replacement
 from bibtui.lint.checked_block import CheckedBlock
 from bibtui.lint.latex.setup import T1
-from bibtui.lint.rule import BlockProblem, Fix, Place, block_rule, excerpt, value_rule
+from bibtui.lint.rule import BlockProblem, Fix, Place, block_rule, excerpt, value_rule, values_where
 from bibtui.lint.rules.markup import around, outside_html
 from bibtui.lint.usage.english import ONLY_ENGLISH
 from bibtui.lint.value import PRINTED, Value, ValueProblem, command_names, mended
@@ -40,6 +40,7 @@ _VISIBLE_TILDE = re.compile(
     r"(?P<path>~(?<=\w/~)(?=\w))|~(?<![^\s(\[=]~)(?<![.,:]\s~)(?<!\\.~)(?= ?[0-9])"
     + "".join(rf"(?<!\b(?i:{word})\s~)" for word in ("part", "volume", "chapter", "number", "version"))
 )
+_LOOSE_COLON = re.compile(r":(?<=[ ~\xa0]:)")
 _SPACED_COLON = re.compile(r"(?<=[^\s\\:,;])(\s++|~|\xa0):(?=\s)")
 _ELEMENT = "(?:[BCFHKNOPS]|Al|Ca|Fe|Mg|Mn|Na|Si|Sr|Zn)"
 _FRENCH = word_set("le la les du des un une et pour sur dans au aux de en à par avec vers est entre")
@@ -54,7 +55,7 @@ _FRENCH_SPELLING = re.compile(r"(?i)[éèêàç]|\\['`^]\{?[ea]|\\c\b|\b[dl](?:[
     Write `` and '' instead. The fix is unsafe for single marks, and where the text may not be English.""",
     '@misc{a, title = {The "dead" moss of the bogs}}',
     fields={*_TITLES, "note", "howpublished", "series"},
-    trigger="[\"']",
+    trigger=r"""["'](?<!\\.)(?:(?<=")|'|(?<!\w.)[A-Za-z])""",
 )
 def straight_quotes(value: Value) -> ValueProblem | None:
     text = value.prose
@@ -158,12 +159,13 @@ def lost_tilde(value: Value) -> ValueProblem | None:
     Library catalogues write "Moss : a history", and it prints so. French wants that space, so a title that
     is French, by its words or the entry's language, is left alone. The fix is safe for an English one.""",
     "@misc{a, title = {Moss : a history of the bogs}}",
+    sieve=values_where(_TITLES, _LOOSE_COLON.search),
 )
 def space_before_colon(checked: CheckedBlock) -> Iterator[BlockProblem]:
     fields = checked.fields
     for field in _TITLES:
         text = fields.get(field, "")
-        if ":" not in text or not (" :" in text or "~:" in text or "\xa0:" in text):
+        if not _LOOSE_COLON.search(text):
             continue
         language = " ".join(fields.get(name, "") for name in ("langid", "language", "hyphenation")).lower()
         words = text.lower().split()

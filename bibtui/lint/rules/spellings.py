@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from functools import lru_cache
 
+from bibtui.core.model.blocks import Entry
 from bibtui.core.model.changes import Edit
 from bibtui.core.syntax.grammar import fold_space
 from bibtui.core.tex import to_tex, to_unicode
@@ -10,6 +11,7 @@ from bibtui.core.tex.accent_groups import with_accents_set
 from bibtui.core.tex.names import split_names, turned_round
 from bibtui.lint.checked_block import CheckedBlock
 from bibtui.lint.rule import BlockProblem, Fix, Place, block_rule, excerpt
+from bibtui.lint.table import Table
 from bibtui.lint.usage.authors import written_names
 from bibtui.lint.usage.variants import Variant
 from bibtui.lint.value import Value
@@ -26,17 +28,21 @@ from bibtui.lint.value import Value
     "@misc{a, author = {Oru, Pia M.}, title = {Moss}}\n@misc{b, author = {Oru, P. M.}, title = {Peat}}",
 )
 def author_spelling(checked: CheckedBlock) -> Iterator[BlockProblem]:
-    authors = checked.fields.get("author")
-    variants = authors and checked.evidence.authors.ask(written_names(authors), checked.entry)
-    if not variants or (literal := checked.literal("author")) is None:
+    if (literal := checked.literal("author")) is None:
         return
     value, shift = literal
-    for start, end in split_names(value.text):
+    variants = checked.evidence.authors.ask(written_names(fold_space(value.text).strip(" ")))
+    for start, end in split_names(value.text) if variants else ():
         written = fold_space(value.text[start:end])
         if variant := variants.get(written):
             if "," in written and "," not in variant.usual:
                 variant = variant._replace(usual=turned_round(variant.usual))
             yield _report(checked, value, Place(start + shift, end + shift, "author"), written, variant)
+
+
+def _with_variants(table: Table) -> Iterator[Entry]:
+    for field, source in table.setting.evidence.venues.items():
+        yield from (entry for entry, venue in table.column(field) if source.ask((venue,), entry))
 
 
 @block_rule(
@@ -48,6 +54,7 @@ def author_spelling(checked: CheckedBlock) -> Iterator[BlockProblem]:
     commonest full form. A rare form that is fuller than the usual one is left for you to choose.""",
     "@misc{a, title = {Moss}, journal = {Journal of Applied Bryology}}\n"
     "@misc{b, title = {Peat}, journal = {J. Appl. Bryol.}}",
+    sieve=_with_variants,
 )
 def venue_spelling(checked: CheckedBlock) -> Iterator[BlockProblem]:
     for field, source in checked.evidence.venues.items():

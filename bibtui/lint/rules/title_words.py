@@ -12,15 +12,16 @@ from bibtui.core.text import Replacement
 from bibtui.lint.rules.markup import ADDRESS
 from bibtui.lint.usage import english
 from bibtui.lint.usage.words import WordKind, is_sentence_case, sentence_case_clauses
-from bibtui.lint.value import HIDDEN, Value
+from bibtui.lint.value import HIDDEN, PLAIN_ACCENT, Value
 
 ABBREVIATIONS = word_set(
     "al etc inc ltd co corp jr sr vs ed eds edn vol no pp ff rev suppl st sp spp ssp subsp var nov "
     "approx resp dept univ prof proc conf hrsg aufl"
 )
-_PLAIN_WORD = r"(?:[A-Z]?+[a-z]++|[0-9]++|\{[A-Za-z0-9]++\}[a-z]*+)"
-PLAIN_TITLE = rf"(?:A )?+{_PLAIN_WORD}(?:(?:[ -]|, |: (?:A )?+){_PLAIN_WORD})*+"
-"""One sentence whose capitals each start a word or stand in braces, which most rules need not look at."""
+_SMALL = "[a-z0-9 ,()'/-]*+"
+_NOT_SMALL = rf"[A-Z](?<![^ -].)[a-z]|\{{(?:[A-Za-z0-9]++|')\}}|: (?:A )?+|{PLAIN_ACCENT}"
+is_plain_title = re.compile(rf"(?:A )?+{_SMALL}(?:(?:{_NOT_SMALL}){_SMALL})*+\??").fullmatch
+"""Whether its capitals each start a word or stand in braces, so that most rules need not look at it."""
 # Pads an accented letter to the length of its TeX. It is a combining mark, so folding drops it.
 _PAD = "\u0301"
 _LETTER = "0-9A-Za-zÀ-ÖØ-öø-ɏ\u0300-\u03ff"
@@ -42,7 +43,7 @@ _OPENERS = r"""(?:[`'"“‘«(\[¿¡]|\{[`'"“‘]{1,2}\})"""
 _OPENING = re.compile(
     rf"(?:\A|(?P<colon>:)\s)\s*+{_OPENERS}{{1,4}}+\Z|(?P<end>[?!.])\s++{_OPENERS}{{0,4}}+\Z"
 )
-_MAY_OPEN = re.compile(rf"(?:(?:\A|:\s)\s*+{_OPENERS}|[?!.]\s++){_OPENERS}{{0,4}}+(?:[A-Z]|\{{?\\)")
+MAY_OPEN = re.compile(rf"(?:(?:\A|:\s)\s*+{_OPENERS}|[?!.]\s++){_OPENERS}{{0,4}}+(?:[A-Z]|\{{?\\)")
 _ORDINARY_LETTER = re.compile(
     r"(?i)[nk]-\{?(?:gram|best|means|nearest|ary|fold|shot|dim)|e-(?:mail|comm|learn|book)"
 )
@@ -197,7 +198,7 @@ class Title:
     def sentence_starts(self) -> list[Word]:
         """Capitalised words that start a sentence, where BibTeX does not see that."""
         starts = []
-        for index, word in enumerate(self.words if _MAY_OPEN.search(self.text) else ()):
+        for index, word in enumerate(self.words if MAY_OPEN.search(self.text) else ()):
             if not "A" <= word.text[0] <= "Z" or word.text[1:] != word.text[1:].lower():
                 continue
             if self.text[word.start - 2 : word.start - 1].isalpha():
@@ -221,7 +222,7 @@ class Title:
         phrases = [range(*found.span()) for found in english.PHRASES.finditer(self.exposed)]
         starts = {word.start for word in self.sentence_starts()}
         names = []
-        for run in self._capitalised_runs():
+        for run in self._capitalised_runs:
             free = [word for word in run if not self.is_spared(word) and word.start not in starts]
             chosen, free_starts = {}, {word.start for word in free}
             for index, word in enumerate(run):
@@ -266,7 +267,7 @@ class Title:
         """The clauses in sentence case in which no ordinary word has a capital."""
         if self._is_romance:
             return []  # there, ordinary words cannot be told by their endings
-        ordinary = [word.start for run in self._capitalised_runs() for word in run if _is_common(word, kinds)]
+        ordinary = [word.start for run in self._capitalised_runs for word in run if _is_common(word, kinds)]
         return [
             clause
             for clause in sentence_case_clauses(self.exposed)[:20]
@@ -275,6 +276,7 @@ class Title:
             )
         ]
 
+    @cached_property
     def _capitalised_runs(self) -> list[list[Word]]:
         runs: list[list[Word]] = []
         for word in self.words:
@@ -292,7 +294,7 @@ class Title:
         parts = [*self.acronyms(), *self.formulas(), *self.symbols(), *self.lone_capitals()]
         parts += [*self.sentence_starts(), *self.names({}), *self.groups()]
         if is_sentence_case(self.exposed):
-            parts += [word for run in self._capitalised_runs() for word in run if not self.is_spared(word)]
+            parts += [word for run in self._capitalised_runs for word in run if not self.is_spared(word)]
         return sorted({part.start: part for part in parts}.values())
 
     def braced(self, words: Iterable[Word]) -> list[Replacement]:

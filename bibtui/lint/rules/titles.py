@@ -13,7 +13,7 @@ from bibtui.lint.rules.shouting import (
     is_in_capitals,
     is_wrapped,
 )
-from bibtui.lint.rules.title_words import ABBREVIATIONS, PLAIN_TITLE, Title
+from bibtui.lint.rules.title_words import ABBREVIATIONS, Title, is_plain_title
 from bibtui.lint.usage.english import COMMON_ENDING
 from bibtui.lint.value import HIDDEN, Value, ValueProblem, mended
 
@@ -82,7 +82,7 @@ def _is_acronym(word: re.Match[str]) -> bool:
     alone, and the form "{Title}", which people choose on purpose, are left alone.""",
     "@misc{a, title = {{The Growth of Moss in Bogs}}}",
     fields={"title"},
-    trigger=r"\A\s*+\{(?!\\)",
+    trigger=r"\A\s*+\{(?!\\)(?s:.*)\}\s*+\Z",
     whole=True,
     about_case=True,
 )
@@ -132,7 +132,7 @@ def title_braces(value: Value) -> ValueProblem | None:
     fields={"title"},
     trigger=r"\.(?<=[a-z]\.)\s*+\Z",
     whole=True,
-    passes=PLAIN_TITLE,
+    passes=is_plain_title,
 )
 def title_period(value: Value) -> ValueProblem | None:
     end = value.span[1]

@@ -8,7 +8,7 @@ from bibtui.core.model.datamodel import word_set
 from bibtui.core.text import Replacement
 from bibtui.lint.checked_block import CheckedBlock
 from bibtui.lint.rewriting import rewriting
-from bibtui.lint.rule import BlockProblem, Fix, block_rule, excerpt, has_any, value_rule
+from bibtui.lint.rule import BlockProblem, Fix, block_rule, excerpt, has_any, value_rule, values_where
 from bibtui.lint.rules.shouting import FOREIGN_MINOR_WORDS, MINOR_WORDS
 from bibtui.lint.styles import PRINTS_EPRINT, has_style
 from bibtui.lint.usage.english import SMALL_WORDS
@@ -53,6 +53,9 @@ _SPELLINGS = {
 } | {"npj": "npj", "elife": "eLife"}
 
 
+_JOURNALS = ("journal", "journaltitle")
+
+
 def _journal(checked: CheckedBlock) -> tuple[str, str]:
     """The name and text of an @article's journal field."""
     name = "journal" if "journal" in checked.fields else "journaltitle"
@@ -73,7 +76,8 @@ def _preprint(text: str) -> re.Match[str] | None:
     standard BibTeX styles do not read that field, so otherwise it goes to howpublished.""",
     "@article{a, author = {Oru, Pia}, title = {Tides}, year = 2021,\n"
     "  journal = {arXiv preprint arXiv:2101.01234}}",
-    only_if=has_any("journal", "journaltitle"),
+    only_if=has_any(*_JOURNALS),
+    sieve=values_where(_JOURNALS, _preprint),
 )
 def arxiv_as_journal(checked: CheckedBlock) -> Iterator[BlockProblem]:
     name, journal = _journal(checked)
@@ -130,7 +134,8 @@ def names_conference(text: str) -> bool:
     a serial, so it is only a hint; with a volume and a number, nothing is said.""",
     "@article{a, author = {Oru, Pia}, title = {Tides}, year = 2001,\n"
     "  journal = {Proceedings of the 3rd Conference on Bogs}}",
-    only_if=has_any("journal", "journaltitle"),
+    only_if=has_any(*_JOURNALS),
+    sieve=values_where(_JOURNALS, names_conference),
 )
 def conference_as_journal(checked: CheckedBlock) -> Iterator[BlockProblem]:
     name, journal = _journal(checked)

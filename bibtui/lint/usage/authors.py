@@ -47,16 +47,15 @@ class Authors:
     """Counts the names in lists of authors, and tells which are forms of another."""
 
     def __init__(self) -> None:
-        self._lists: dict[str, list[tuple[Any, ...]]] = {}
-        """For each name, the lists that have it: first their holder, then all their names."""
+        self._lists: dict[str, list[tuple[Any, str]]] = {}
+        """For each name, the lists that have it, each after its holder."""
         self.surnames: dict[str, dict[str, str]] = {}
         """For each surname that there has been, its names, each with its first given name. See `_keys`."""
 
     def add(self, value: str, holder: object = None) -> None:
         """Count one list of names."""
-        lists, names = self._lists, [*map(intern, written_names(value))]
-        listed = (holder, *names)
-        for name in names:
+        lists, listed = self._lists, (holder, value)
+        for name in written_names(value):
             if (earlier := lists.get(name)) is not None:
                 earlier.append(listed)
             else:
@@ -66,15 +65,14 @@ class Authors:
 
     def remove(self, value: str, holder: object = None) -> None:
         """Take back an `add`."""
-        listed = (holder, *(names := written_names(value)))
-        for name in names:
-            self._lists[name].remove(listed)
+        for name in written_names(value):
+            self._lists[name].remove((holder, value))
             if not self._lists[name]:
                 del self._lists[name], self.surnames[_keys(name)[0]][name]
 
     def holders(self, names: Iterable[str]) -> Iterator[Any]:
         """Those of the lists that have these names."""
-        return (listed[0] for name in names for listed in self._lists.get(name, ()))
+        return (holder for name in names for holder, _ in self._lists.get(name, ()))
 
     def variants(self, surname: str) -> dict[str, Variant]:
         """The names with this surname for which the library has a better spelling, each with it."""
@@ -127,10 +125,13 @@ class Authors:
         )
         return {name: variant for first, variant in chosen.items() for name in spellings[forms[first]]}
 
+    def _lists_with(self, names: Iterable[str]) -> list[list[str]]:
+        return [written_names(value) for name in names for _, value in self._lists[name]]
+
     def _is_one(self, short: _Form, full: _Form, spellings: dict[_Form, list[str]], common: bool) -> bool:
         """Whether there is more to go on than that one name could be short for the other."""
-        lists = [[each for name in spellings[form] for each in self._lists[name]] for form in (short, full)]
-        if not set(spellings[full]).isdisjoint(chain.from_iterable(lists[0])):
+        lists = self._lists_with(spellings[short])
+        if not set(spellings[full]).isdisjoint(chain.from_iterable(lists)):
             return False  # they wrote something together
         longer = len(short.given) == 1 and any(len(word) > 1 for word in full.given[1:])
         if longer and fold(full.surname) in _COMMON_SURNAMES:
@@ -140,7 +141,8 @@ class Authors:
             return True
         own = {*spellings[short], *spellings[full]}
         ours, theirs = (
-            {name for listed in each for name in listed[1 : _MOST_AUTHORS + 1]} - own for each in lists
+            {name for names in each for name in names[:_MOST_AUTHORS]} - own
+            for each in (lists, self._lists_with(spellings[full]))
         )
         if any((key := _person(name)[0]) and key not in _COMMON_SURNAMES for name in ours & theirs):
             return True
