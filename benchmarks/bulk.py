@@ -11,7 +11,6 @@ from pathlib import Path
 from benchmarks.terminal import Terminal
 
 _BUSY = re.compile(r"(indexing|checking) \d+%")
-_CORNER = re.compile("[╭┏]")
 # What moves by itself: the title bar, and progress bars with their figures.
 _RESTLESS = re.compile(r"\A.*|[━─]+|\d+%| +")
 _BETWEEN_KEYS, _PATIENCE = 0.02, 120
@@ -37,9 +36,13 @@ def _ask_for_keyword(terminal: Terminal, keyword: str) -> None:
     terminal.time(keyword, keyword)
 
 
-def key_waits(terminal: Terminal, key: str, has_ended: Callable[[str], bool]) -> Iterator[float]:
+def key_waits(terminal: Terminal, key: str, shows_result: Callable[[str], bool]) -> Iterator[float]:
     """Start some work. Until it has ended, press Down, and time each key until the screen answers it."""
     deadline = time.perf_counter() + _PATIENCE
+
+    def has_ended(screen: str) -> bool:
+        return shows_result(screen) and "…" not in screen.rstrip().rpartition("\n")[2]  # the footer
+
     while not has_ended(screen := terminal.screen):
         if time.perf_counter() > deadline:
             raise TimeoutError(f"the work never ended:\n{screen}")
@@ -76,16 +79,11 @@ def bulk(original: Path, checkout: Path | None = None) -> Iterator[tuple[str, fl
 
 def _waits_throughout(terminal: Terminal) -> Iterator[float]:
     """The same work again. It is not timed now, as answering keys slows it."""
-    frames = len(_CORNER.findall(terminal.screen))
-
-    def is_at_rest(screen: str) -> bool:
-        return len(_CORNER.findall(screen)) == frames  # a dialog is one more
-
-    yield from key_waits(terminal, "u", lambda screen: "unsaved" in screen and is_at_rest(screen))
-    yield from key_waits(terminal, "C-s", lambda screen: "unsaved" not in screen and is_at_rest(screen))
+    yield from key_waits(terminal, "u", lambda screen: "unsaved" in screen)
+    yield from key_waits(terminal, "C-s", lambda screen: "unsaved" not in screen)
     _ask_for_keyword(terminal, "zebra")
     yield from key_waits(terminal, "Enter", lambda screen: "Enter apply" in screen)
-    yield from key_waits(terminal, "Enter", lambda screen: "unsaved" in screen and is_at_rest(screen))
+    yield from key_waits(terminal, "Enter", lambda screen: "unsaved" in screen)
 
 
 if __name__ == "__main__":

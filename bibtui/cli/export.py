@@ -108,7 +108,7 @@ def command(
     if output is None or output == STDIN:
         write_bytes(data)
     else:
-        write_export(library, output, data, also_read=journals)
+        write_export(library, output, [data], also_read=journals)
 
 
 def _format_of(output: Path | None) -> str:

@@ -103,6 +103,7 @@ def aside(job: Job[Result]) -> Job[Result]:
 
     runner = Runner(job)
     with closing(job), ThreadPoolExecutor(1) as pool:
+        yield UNKNOWN  # or the wait for the thread would add to whatever step came before
         while not runner.done:
             steps = pool.submit(runner.run_for, _THREAD_SLICE)
             while not wait([steps], _THREAD_POLL).done:

@@ -139,10 +139,14 @@ class Journal:
                 self._append(log, document, [], renamed=renamed)
         self.sync()
 
+    def lacks(self, document: Document) -> bool:
+        """Whether an edit would have to wait until the stored text is written down."""
+        return document.path is not None and document not in self._logs and not self.failure
+
     def prepare(self, document: Document) -> None:
         """An edit may be coming: write the stored text down now, in any thread, so that it need not wait."""
         with self._writing, contextlib.suppress(OSError):  # `follow` will meet the same trouble, and tell
-            if document.path and document not in self._logs and not self.failure:
+            if document.path and self.lacks(document):
                 self._logs[document] = self._start(document, document.path, [])
 
     def _follow(self, document: Document, outcome: Outcome | None) -> None:

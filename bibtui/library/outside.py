@@ -5,6 +5,7 @@ The files that changed are merged in together, as a rename in one may have its r
 
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from bibtui.core.encoding import Encoding
@@ -91,6 +92,9 @@ def absorbing(
     label = f"Take back the change on disk to {', '.join(change.document.name for change in changes)}"
     back = yield from library.aside(one_step(lambda: Step.reversing(label, prepared.outcome, {}, {})))
     for change in changes:
+        if revision := prepared.revisions.get(change.document):
+            yield from library.aside(one_step(partial(_share_texts, change, revision.texts)))
+    for change in changes:
         change.document.stored = change.stored
     library.renames.go_on_with(merged.mapping, merged.in_memory)
     outcome = yield from library.taking_in(prepared)
@@ -99,12 +103,17 @@ def absorbing(
     return outcome
 
 
+def _share_texts(change: sync.OutsideChange, texts: Sequence[str]) -> None:
+    """Of two equal texts one is kept, which also makes them quick to compare."""
+    known = {text: text for text in texts}
+    change.stored.texts[:] = [known.get(text, text) for text in change.stored.texts]
+
+
 def _merge(
     library: Library, changes: Sequence[sync.OutsideChange], choices: dict[Conflict, Side] | None
 ) -> _Merged:
-    for change in changes:  # of two equal texts one is kept, which also makes them quick to compare
-        known = {text: text for text in change.document.texts()}
-        change.stored.texts[:] = [known.get(text, text) for text in change.stored.texts]
+    for change in changes:
+        _share_texts(change, change.document.texts())
     # Finding their renames is slow, and needed only if unsaved edits may have to follow them.
     unsaved = library.modified or library.renames.mapping
     found = {each.document: key_changes(each.base, each.stored.texts) for each in changes if unsaved}

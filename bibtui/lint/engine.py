@@ -109,6 +109,10 @@ class Linter:
         """Whether all that the library shows about words, authors and venues has been counted."""
         return not self._evidence.waiting
 
+    def has_checked(self, block: Block) -> bool:
+        """Whether `known` has its findings."""
+        return block in self._found
+
     def known(self, block: Block) -> tuple[Finding, ...]:
         """The block's findings if it has been checked; this never computes."""
         return self._found.get(block, ())

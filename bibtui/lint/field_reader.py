@@ -27,6 +27,7 @@ from bibtui.lint.value import Value, ValueProblem
 
 _MEMO_SIZE = 4096
 _PROBLEMS = attrgetter("problems")
+_triggers_for = lru_cache(maxsize=256)(Triggers)  # so that a new linter has them at once
 ValueProblems = Sequence[tuple[Rule, ValueProblem]]
 
 
@@ -146,8 +147,8 @@ class FieldReader:
 
     def _make_triggers(self, name: str) -> Triggers:
         lowered = name in style_case(self._toolchain, self._dialect).fields
-        return Triggers(
-            [each for each in self._rules if name in each.fields and (lowered or not each.about_case)]
+        return _triggers_for(
+            tuple(each for each in self._rules if name in each.fields and (lowered or not each.about_case))
         )
 
     def _check_joined(

@@ -14,7 +14,7 @@ from bibtui.core.errors import BibError
 from bibtui.core.text import printable
 from bibtui.library import papers
 from bibtui.library.library import Library, open_documents
-from bibtui.ui.background import hide_from_collector
+from bibtui.ui.background import unseen_by_collector
 from bibtui.ui.key_dispatch import KeyDispatchApp, now
 from bibtui.ui.keymap import Keymap
 from bibtui.ui.widgets.entry_table import EntryTable
@@ -132,8 +132,8 @@ class BibtuiApp(KeyDispatchApp[None]):
                 "exporting",
                 "adding",
             ):
-                await _load_flows(flows)
-                hide_from_collector()
+                with unseen_by_collector():
+                    await _load_flows(flows)
 
     def _poll(self) -> None:
         ui = self.workspace

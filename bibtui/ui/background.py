@@ -20,10 +20,18 @@ _SLICES_TO_FIRST_REPORT = 15
 _REPORT_EVERY = 0.3
 
 
-def hide_from_collector() -> None:
-    """Collect the newest garbage, and spare what stays any further pass. Quick if it is done often."""
+@contextmanager
+def unseen_by_collector() -> Iterator[None]:
+    """For work whose objects stay, or go by themselves: a pass over them would stall the keys."""
     gc.collect(0)
-    gc.freeze()
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        if was_enabled:
+            gc.enable()
 
 
 async def let_keys_in() -> None:

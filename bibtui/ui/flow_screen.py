@@ -7,6 +7,8 @@ from collections.abc import Callable
 from contextlib import closing
 from typing import TYPE_CHECKING
 
+from textual import events
+
 from bibtui.core.jobs import Job, Runner, aside, one_step
 from bibtui.library.library import Library
 from bibtui.ui.background import Background
@@ -19,8 +21,7 @@ if TYPE_CHECKING:
 
 # How long a job may keep keys unanswered.
 _PATIENCE, _PATIENCE_IF_LARGE = 0.1, 0.01
-# In a large library many jobs are short, yet longer than that. A progress bar would only flash and slow them.
-_IN_FOOTER = 0.4
+_REDRAW_EVERY = 0.1
 
 
 class FlowScreen(KeyScreen):
@@ -33,7 +34,6 @@ class FlowScreen(KeyScreen):
     def __init__(self) -> None:
         super().__init__()
         self._unasked = False
-        self._in_footer: tuple[str, Wait] | None = None
         self._typed_at_bars: list[Typed] = []
         """The keys that came while the present flow was seen to work."""
 
@@ -69,9 +69,6 @@ class FlowScreen(KeyScreen):
             self.app.drop_typed()
         if dialog.must_be_read:
             dialog.ignored = self._typed_at_bars
-        return await self._show(dialog)
-
-    async def _show(self, dialog: Dialog[Answer]) -> Answer | None:
         self.catch_up()
         return await self.app.show(dialog, dialog.answer)
 
@@ -90,6 +87,8 @@ class FlowScreen(KeyScreen):
 
     async def run_work(self, title: str, work: Callable[[], Answer]) -> Answer | None:
         """Like `run_job`, in a thread, for work that cannot say how far it is. Cancelling waits for it."""
+        if self.library.is_large:  # beside the thread, closing the last dialog would take twice as long
+            await self.wait_for_refresh()
         return await self.run_change(title, aside(one_step(work)))
 
     async def run_change(self, title: str, job: Job[Answer]) -> Answer | None:
@@ -116,37 +115,35 @@ class FlowScreen(KeyScreen):
         return runner.done
 
     async def _run(self, title: str, runner: Runner[Answer], *, cancellable_from: float) -> None:
-        from bibtui.ui.dialogs.progress import Progress
-
         with self.background.paused():
             if runner.run_for(_PATIENCE_IF_LARGE if self.library.is_large else _PATIENCE):
                 return
-            wait, opened = Wait(runner, cancellable_from), now()
-            # After an error the keys that were kept are dropped, as they counted on success.
-            if not (self.library.is_large and await self._wait_in_footer(title, wait)):
-                await self._show(progress := Progress(title, wait))
-                if progress.error:
-                    raise progress.error
+            wait, opened = Wait(title, runner, cancellable_from), now()
+            await self._wait(
+                wait
+            )  # after an error the keys that it kept are dropped, as they counted on success
         self._typed_at_bars += [each for each in wait.kept if each.time > opened]
         self.app.take_later(wait.kept)
 
-    async def _wait_in_footer(self, title: str, wait: Wait) -> bool:
-        """Says whether that was long enough."""
-        self._tell_in_footer((title, wait))
+    async def _wait(self, wait: Wait) -> None:
+        """In the footer, as drawing a dialog beside the job would itself keep a key waiting."""
+        self.footer.wait = wait
+        self.catch_up()
+        redrawing = self.set_interval(_REDRAW_EVERY, self.footer.update)
         self.app.release_keys()
         try:
-            return await wait.work(_IN_FOOTER)
+            await wait.work()
         finally:
             self.app.hold_keys()
-            self._tell_in_footer(None)
-
-    def _tell_in_footer(self, work: tuple[str, Wait] | None) -> None:
-        self._in_footer = work
-        self.footer.doing = f"{work[0][:40]}… {work[1].words}".rstrip() if work else ""
-        self.footer.refresh()
+            redrawing.stop()
+            self.footer.wait = None
+            self.footer.refresh()
 
     def keeps(self, event: Typed) -> bool:
-        if work := self._in_footer:
-            work[1].keep(event)
-            self._tell_in_footer(work)
-        return work is not None
+        if wait := self.footer.wait:
+            wait.keep(event)
+            self.footer.refresh()
+        return wait is not None
+
+    def ignores(self, event: events.MouseEvent) -> bool:
+        return bool(self.footer.wait) and not self.footer.region.contains_point(event.screen_offset)

@@ -29,6 +29,7 @@ Result = TypeVar("Result")
 Answer = TypeVar("Answer")
 Flow = Callable[[], Awaitable[object]]
 Typed = events.Key | events.Paste
+_Press = events.MouseDown | events.MouseUp
 CANCEL_KEYS = ("escape", "ctrl+q", "ctrl+c")
 
 
@@ -101,7 +102,9 @@ class KeyDispatchApp(App[Result]):
             self._typed.append(event)
             self.last_typed = event.time
             await self._take_typed()
-        else:
+        elif not (
+            isinstance(event, _Press) and isinstance(self.screen, KeyScreen) and self.screen.ignores(event)
+        ):
             await super().on_event(event)
 
     def take_later(self, typed: Sequence[Typed]) -> None:
@@ -184,7 +187,8 @@ class KeyDispatchApp(App[Result]):
         if not answer.done():
             self.release_keys()
         result = await answer
-        self.pop_screen()
+        with self.batch_update():  # or the screen is drawn twice: uncovered, and once the dialog is gone
+            await self.pop_screen()
         return result
 
     def release_keys(self) -> None:
@@ -228,6 +232,10 @@ class KeyScreen(Screen[None]):
 
     def keeps(self, event: Typed) -> bool:
         """Whether the screen drops this, or puts it aside for `take_later`."""
+        return False
+
+    def ignores(self, event: events.MouseEvent) -> bool:
+        """Whether a click here is to do nothing."""
         return False
 
     def take_key(self, key: str) -> bool:

@@ -1,34 +1,39 @@
 """What is worked out between keys: the search index, the problems, and the counts."""
 
+from __future__ import annotations
+
 import asyncio
-import gc
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Sequence
 from functools import partial
 from importlib import import_module
+from typing import TYPE_CHECKING
 
-from bibtui.core.jobs import Job, Runner
+from bibtui.core.jobs import UNKNOWN, Job, Runner
+from bibtui.core.model.blocks import Entry
 from bibtui.core.model.document import Document
 from bibtui.library.library import Library
 from bibtui.library.search.facets import FacetCount, count_facets
 from bibtui.library.view import View
-from bibtui.ui.background import Background, let_keys_in
+from bibtui.ui.background import SLICE, Background, let_keys_in, unseen_by_collector
+from bibtui.ui.widgets.line_list import LineList
 from bibtui.ui.widgets.sidebar import Sidebar
+
+if TYPE_CHECKING:
+    from bibtui.lint.rule import Finding
 
 # Enough to check the entries an edit touched before the screen is drawn again.
 _LINT_AT_ONCE = 0.008
 _COUNT_AT_ONCE = 0.05
 _MANY_BLOCKS = 1000
+_FRAME = 0.1
 _SAMPLE = r"""@inproceedings{a, author = {B{\'e}, C}, title = {Is $x$ in Peru? A 中 é}, booktitle = {D 1},
     address = {E}, publisher = {F}, year = {2001}, pages = {1--2}, doi = {10.1000/g}, url = {h}}"""
 
 
 def _hidden_from_collector(job: Job[None]) -> Job[None]:
-    """For a job whose objects stay: the garbage collector's passes over them would stall the keys."""
-    gc.collect(0)
-    try:
+    with unseen_by_collector():
         yield from job
-    finally:
-        gc.freeze()
 
 
 def _load_rules(is_large: bool) -> None:
@@ -43,10 +48,14 @@ def _load_rules(is_large: bool) -> None:
 class LibraryJobs(Background):
     """The background jobs of one workspace, in the order of their urgency."""
 
-    def __init__(self, library: Library, view: View, sidebar: Sidebar, report: Callable[[], None]) -> None:
-        jobs = (self._count_facets, self._count_missing_keys, self._lint, self._index)
+    def __init__(
+        self, library: Library, view: View, sidebar: Sidebar, table: LineList, report: Callable[[], None]
+    ) -> None:
+        jobs = (self._check_rows, self._count_facets, self._count_missing_keys, self._lint, self._index)
         super().__init__(view.completing, jobs, report)
-        self._library, self._view, self._sidebar = library, view, sidebar
+        self._library, self._view, self._sidebar, self._table = library, view, sidebar, table
+        self._unchecked_rows: set[Entry] = set()
+        self._has_new_signs, self._drawing_since = False, 0.0
         self._counted_for: object = None
         self._facets: Runner[list[FacetCount]] | None = None
         self.linting = False
@@ -61,6 +70,27 @@ class LibraryJobs(Background):
         await let_keys_in()
         self.linting = True
         self.wake()
+
+    def row_findings(self, entry: Entry) -> Sequence[Finding]:
+        """For a row that is being drawn. If checking takes too long, the table is drawn again later."""
+        if not self.linting:
+            return ()
+        linter, now = self._library.linter, time.perf_counter()
+        if now > self._drawing_since + _FRAME:
+            self._drawing_since = now
+        if now < self._drawing_since + SLICE or linter.pending <= _MANY_BLOCKS or linter.has_checked(entry):
+            return linter.findings(entry)
+        self._unchecked_rows.add(entry)
+        self.wake()
+        return ()
+
+    def _check_rows(self) -> Job[None]:
+        while self._unchecked_rows:
+            self._has_new_signs |= bool(self._library.linter.findings(self._unchecked_rows.pop()))
+            yield UNKNOWN
+        if self._has_new_signs:
+            self._has_new_signs = False
+            self._table.redraw()
 
     def follow_entries(self) -> None:
         """The entries have changed."""
@@ -83,6 +113,9 @@ class LibraryJobs(Background):
 
             index = self._library.index
             yield from index.filling() if index.complete else _hidden_from_collector(index.filling())
+            for rule in list(self._library.linter.rule_counts):
+                self._library.linter.of_rule(rule)  # which the problems panel needs
+                yield 1
             yield from index.preparing()
             yield from finding_referrers(self._library.database)
             for document in self._library.documents:

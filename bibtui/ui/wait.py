@@ -4,19 +4,28 @@ import math
 import time
 from typing import Any
 
+from rich.text import Text
 from textual import events
 
-from bibtui.core.jobs import Runner
+from bibtui.core.jobs import UNKNOWN, Runner
 from bibtui.core.text import plural
-from bibtui.ui.background import SLICE, hide_from_collector, let_keys_in
+from bibtui.ui.background import SLICE, let_keys_in, unseen_by_collector
 from bibtui.ui.key_dispatch import CANCEL_KEYS, Typed
+from bibtui.ui.text import plain
+from bibtui.ui.theme import ThemeStyles
+from bibtui.ui.widths import fit
+
+# Many jobs are short. For them a bar would only flash.
+_WITHOUT_BAR = 0.4
+_WIDEST_BAR, _RUNNING_MARK = 40, 8
 
 
 class Wait:
     """An Esc that was typed before `cancellable_from` is kept like any other key."""
 
-    def __init__(self, runner: Runner[Any], cancellable_from: float) -> None:
-        self.runner, self._cancellable_from = runner, cancellable_from
+    def __init__(self, title: str, runner: Runner[Any], cancellable_from: float) -> None:
+        self._title, self._runner, self._cancellable_from = title, runner, cancellable_from
+        self._started = time.monotonic()
         self._cancelled = False
         self.kept: list[Typed] = []
 
@@ -25,11 +34,26 @@ class Wait:
         """Whether Esc would stop it now."""
         return self._cancellable_from < math.inf and not self._cancelled
 
-    @property
-    def words(self) -> str:
-        """What has become of the keys."""
+    def line(self, width: int, theme: ThemeStyles) -> Text:
+        """What runs, how far it is, and what has become of the keys."""
+        line = plain(fit(self._title, max(width // 2 - 4, 10)).rstrip(" …") + "…", theme.warning)
+        if time.monotonic() - self._started > _WITHOUT_BAR:
+            line.append(" ").append(self._bar(min(width - line.cell_len - 34, _WIDEST_BAR), theme))
         waiting = plural(len(self.kept), "key waits", "keys wait") if self.kept else ""
-        return "; ".join(filter(None, ["Stopping" * self._cancelled, waiting]))
+        words = "; ".join(filter(None, ["Stopping" * self._cancelled, waiting]))
+        return line.append(f" {words}".rstrip())
+
+    def _bar(self, width: int, theme: ThemeStyles) -> Text:
+        done, width = self._runner.progress, max(width, 0)
+        if done == UNKNOWN:
+            filled = min(_RUNNING_MARK, width)
+            start, figure = int(time.monotonic() * 30) % (width - filled + 1), ""
+        else:
+            start, filled, figure = 0, round(width * min(done, 1)), f" {done:4.0%}"
+        rest = "─" * (width - start - filled)
+        return Text.assemble(
+            ("─" * start, theme.muted), ("━" * filled, theme.key), (rest, theme.muted), figure
+        )
 
     def keep(self, event: Typed) -> None:
         """Take a key."""
@@ -42,12 +66,12 @@ class Wait:
         else:
             self.kept.append(event)
 
-    async def work(self, seconds: float = math.inf) -> bool:
-        """Run the job between keys for so long at most. Says whether it has ended, or is cancelled."""
-        runner, deadline = self.runner, time.perf_counter() + seconds
-        while time.perf_counter() < deadline:
-            hide_from_collector()
+    async def work(self) -> None:
+        """Run the job between keys, until it has ended or is cancelled."""
+        runner = self._runner
+        while not runner.done:
             await let_keys_in()
-            if (self._cancelled and not runner.busy) or runner.run_for(0 if self._cancelled else SLICE):
-                return True
-        return False
+            if self._cancelled and not runner.busy:
+                return
+            with unseen_by_collector():
+                runner.run_for(0 if self._cancelled else SLICE)

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import asyncio
+import gc
 import inspect
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
 from importlib import import_module
 from pathlib import Path
@@ -16,7 +17,7 @@ from textual.containers import Horizontal
 from textual.message import Message
 
 from bibtui.core.errors import BibError
-from bibtui.core.jobs import Runner
+from bibtui.core.jobs import Runner, aside, one_step
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.changes import Change, Outcome
 from bibtui.core.model.document import Document
@@ -94,7 +95,9 @@ class Workspace(FlowScreen):
             Bar(partial(status.title, self), "title"),
             Bar(partial(status.position, self), "position"),
         )
-        self.background: LibraryJobs = LibraryJobs(library, self.view, self.sidebar, self.report_progress)
+        self.background: LibraryJobs = LibraryJobs(
+            library, self.view, self.sidebar, self.table, self.report_progress
+        )
         self.search_aid = SearchAid(self)
         self.background.put_first(self.search_aid.working)
         self.watcher = Watcher(library.documents)
@@ -104,6 +107,7 @@ class Workspace(FlowScreen):
         self.journal: Journal | None = None
         """None until the first screen is up."""
         self._pane = "table"
+        self._is_behind = False
         self._followed: Finding | None = None
         self._shown_rows: Sequence[Entry] | None = None
         library.listeners.append(self._follow)
@@ -185,16 +189,20 @@ class Workspace(FlowScreen):
         if self.journal and self.library.is_large:
             self.run_worker(partial(self.journal.prepare, document), thread=True)
 
-    def apply(self, change: Change) -> Outcome:
-        """Make a small change as one undo step, and say so."""
-        return self._report(change, self.library.apply(change))
+    async def before_change(self, documents: Iterable[Document]) -> None:
+        """Keep answering keys while the journal takes in a large file before its first edit."""
+        if (journal := self.journal) and self.library.is_large:
+            for document in filter(journal.lacks, documents):
+                writing = aside(one_step(partial(journal.prepare, document)))
+                await self.run_to_the_end("Starting the recovery journal", writing)
 
-    async def apply_any(self, change: Change) -> Outcome | None:
-        """Like `apply`, with a progress bar for a large change. None if that is cancelled."""
-        if not change.is_bulky:  # made at once, so that an Esc typed after it cannot cancel it
-            return self.apply(change)
-        outcome = await self.run_change(change.label, self.library.applying(change))
-        return outcome and self._report(change, outcome)
+    async def apply(self, change: Change) -> Outcome | None:
+        """Make a change as one undo step, and say so. None if it is large, and cancelled at its bar."""
+        if change.is_bulky:
+            outcome = await self.run_change(change.label, self.library.applying(change))
+            return outcome and self._report(change, outcome)
+        await self.before_change({edit.block.document for edit in change.edits})
+        return self._report(change, await self.run_to_the_end(change.label, self.library.applying(change)))
 
     def _report(self, change: Change, outcome: Outcome) -> Outcome:
         self.say(
@@ -283,6 +291,7 @@ class Workspace(FlowScreen):
 
     def catch_up(self) -> None:
         """Make the panes and bars agree with the cursor and the library."""
+        self._is_behind = False
         if self.panel.display and self.background.linting:
             self.panel.show()
             finding = self.panel.list.finding if self.pane == "problems" else None
@@ -346,7 +355,8 @@ class Workspace(FlowScreen):
         except BibError as error:
             self.app.warn(str(error))
         if (action.context, self.pane) == ("lists", "table") and self.app.has_keys_waiting:
-            self.call_later(self.catch_up)  # an entry that the cursor only passes is not worth laying out
+            if not self._is_behind:  # an entry that the cursor only passes is not worth laying out
+                self._is_behind = self.call_later(self.catch_up)
         else:
             self.catch_up()
 
@@ -395,7 +405,7 @@ class Workspace(FlowScreen):
         return self.library.linter.findings(entry) if self.background.linting else ()
 
     def _severity_of(self, entry: Entry) -> Severity | None:
-        severities = {finding.severity for finding in self._findings(entry)}
+        severities = {finding.severity for finding in self.background.row_findings(entry)}
         return next((each for each in SEVERITY_SIGNS if each in severities), None)
 
     def _follow(self, outcome: Outcome) -> None:
@@ -409,3 +419,5 @@ class Workspace(FlowScreen):
         if ((outcome.reordered or outcome.old_keys) and may_show) or not outcome.patches:
             self.table.measure()
         self.show_rows(entry)
+        if self.library.is_large:
+            gc.freeze()  # a change leaves new lists of all entries, which are slow to look through

@@ -51,7 +51,7 @@ def test_no_rule_finds_anything_in_a_value_that_is_passed(field):
     rules = [rule for rule in RULES.values() if rule.check_value and field in rule.fields]
     [passes] = {rule.passes for rule in rules} - {None}
     (start, words, gaps), random, triggers = PARTS[field], Random(0), Triggers(rules)
-    choices = (random.choices(words.split(), k=random.randint(1, 4)) for _ in range(6000))
+    choices = (random.choices(words.split(), k=random.randint(1, 4)) for _ in range(9000))
     texts = {start + first + "".join(random.choice(gaps) + word for word in rest) for first, *rest in choices}
     passed = sorted(filter(passes, texts))
     assert len(passed) > 300

@@ -10,7 +10,6 @@ from textual import events
 
 from bibtui.cli.open import open_for_app
 from bibtui.ui.app import BibtuiApp
-from bibtui.ui.dialogs.progress import Progress
 
 _SVG_TEXT = re.compile(r'<text[^>]* x="([\d.]+)"[^>]*-line-(\d+)\)">(.*?)</text>')
 _SVG_CELL_WIDTH = 12.2
@@ -86,8 +85,7 @@ class Driver:
     @property
     def _is_working(self):
         background = self.ui.background
-        has_bar = isinstance(self.app.screen, Progress)
-        return has_bar or not (background.linting and background.idle and self.ui.printer.idle)
+        return self.ui.footer.wait or not (background.linting and background.idle and self.ui.printer.idle)
 
     @property
     def _is_drawing(self):

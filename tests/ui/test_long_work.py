@@ -4,12 +4,13 @@ import threading
 import time
 
 import pytest
+from textual import events
 
 from bibtui.cli.open import open_for_app
 from bibtui.core.model.database import Database
-from bibtui.library.journal import abandoned_journals, read_journal
+from bibtui.library.journal import Journal, abandoned_journals, read_journal
 from bibtui.library.view import View
-from bibtui.ui import flow_screen
+from bibtui.ui import library_jobs
 from bibtui.ui.app import BibtuiApp
 from bibtui.ui.flows import recovery
 from tests.ui.driver import Driver, running
@@ -111,7 +112,6 @@ async def test_the_screen_behind_a_dialog_keeps_up(bib):
 async def test_in_a_large_library_a_short_job_is_told_in_the_footer(
     tmp_path, go_on, monkeypatch, keys, cursor, changed
 ):
-    monkeypatch.setattr(flow_screen, "_IN_FOOTER", 60)
     (path := tmp_path / "a.bib").write_text(TEXT + TEXT.replace("{k", "{m"))
     async with running(path) as app:
         await app.press("*", "+", "x", "enter")
@@ -125,6 +125,56 @@ async def test_in_a_large_library_a_short_job_is_told_in_the_footer(
         await app.press()
         assert (app.ui.entry.key, app.ui.library.modified) == (cursor, changed)
         assert "entries…" not in app.screen
+
+
+async def test_a_bar_shows_how_far_a_job_is_and_only_its_hint_takes_a_click(bib):
+    def half_done():
+        while True:
+            yield 0.5
+
+    def click(x, y):
+        for kind in (events.MouseDown, events.MouseUp):
+            app.app.post_message(kind(None, x, y, 0, 0, 1, False, False, False))
+
+    async with running(bib, size=(80, 24)) as app:
+        app.ui.start(lambda: app.ui.run_job("Counting a great many things, and then some more", half_done()))
+        await app.see("50%")
+        click(10, app.ui.table.region.y + 3)
+        await app.send("j")
+        await app.see("50% 1 key waits  Esc cancel")
+        footer = app.screen.splitlines()[-1]
+        assert "Counting a great many" in footer and "━─" in footer
+        click(footer.index("Esc"), 23)
+        await app.until(lambda: not app.app.busy)
+        await app.press()
+        assert app.ui.table.cursor == 0
+
+
+@pytest.mark.parametrize("keys", [["d"], ["tab", "down", "down", "d"], ["R"], ["d", "ctrl+s", "u"]])
+async def test_keys_are_answered_while_the_journal_takes_in_a_large_file(tmp_path, monkeypatch, keys):
+    (path := tmp_path / "a.bib").write_text(TEXT + TEXT.replace("{k", "{m"))
+    go_on, start = threading.Event(), Journal._start
+    async with running(path) as app:
+        await app.press(*keys[:-1])
+        monkeypatch.setattr(Journal, "_start", lambda *given: go_on.wait(20) and start(*given))
+        await app.send(keys[-1], "escape")
+        await app.see("1 key waits")
+        assert not app.ui.library.modified
+        go_on.set()
+        await app.see("unsaved")
+        await app.settle()
+        text = app.ui.library.documents[0].text
+    assert [read_journal(each).text for each in abandoned_journals(path)] == [text]
+
+
+async def test_rows_that_there_was_no_time_to_check_get_their_signs_later(tmp_path, monkeypatch):
+    (path := tmp_path / "a.bib").write_text((TEXT + TEXT.replace("{k", "{m")).replace("Work", "A & B"))
+    monkeypatch.setattr(library_jobs, "SLICE", 0)
+    monkeypatch.setattr(library_jobs.LibraryJobs, "_lint", lambda _: iter(()))
+    async with running(path) as app:
+        await app.press("G")
+        await app.until(lambda: app.screen.count("✗ m5") >= app.ui.table.page)
+        assert app.ui.library.linter.pending > 1000
 
 
 async def test_a_key_after_a_burst_of_moves_finds_the_fields_of_their_entry(bib):

@@ -6,6 +6,7 @@ with an earlier command, in which case BibTeX never reads it.
 
 import re
 from collections.abc import Sequence
+from itertools import compress, count
 
 from bibtui.core.model.blocks import Block, Command, Comment, FreeText
 from bibtui.core.text import unpaired_braces
@@ -21,7 +22,7 @@ def find_commented(blocks: Sequence[Block]) -> set[Block]:
     # For each brace that is still open: the index of the @comment that it opens, or None for any other.
     opened: list[int | None] = []
     spans: list[range] = []  # the indexes of the blocks inside each outermost `@comment{...}`
-    for index in [index for index, block in enumerate(blocks) if type(block) in _FREE_TEXT]:
+    for index in compress(count(), map(_FREE_TEXT.__contains__, map(type, blocks))):
         block = blocks[index]
         opens_comment = isinstance(block, Comment) and _OPEN_COMMENT.match(block.text)
         if opened or opens_comment:

@@ -1,7 +1,7 @@
 """Entries as a .bib file that compiles alone."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from graphlib import CycleError, TopologicalSorter
 
 from bibtui.core.edit import editing, references
@@ -25,8 +25,13 @@ def entries_source(entries: Sequence[Entry]) -> str:
 
 def write_bib(entries: Sequence[Entry]) -> str:
     """The entries, then those they refer to, after the preambles and the macros that they use."""
+    return "".join(bib_parts(entries))
+
+
+def bib_parts(entries: Sequence[Entry]) -> Iterator[str]:
+    """`write_bib`, a block at a time."""
     if not entries:
-        return ""
+        return
     database = entries[0].document.database
     chosen = list(references.with_needed(database, entries))
     preambles = [block for block in database.preambles if database.is_live(block)]
@@ -35,14 +40,16 @@ def write_bib(entries: Sequence[Entry]) -> str:
     names = [name for block in strings for name, _ in block.definitions]
     if len(set(names)) < len(names):  # a macro changes its meaning on the way, so the order matters
         blocks.sort(key=database.position)
-    return "\n\n".join(map(_sound_source, blocks)) + "\n"
+    for number, block in enumerate(blocks):
+        yield "\n" * bool(number) + _sound_source(block) + "\n"
 
 
 def _parents_last(database: Database, entries: list[Entry]) -> list[Entry]:
     """BibTeX finds a parent that is not cited only after its child."""
     children: dict[Entry, list[Entry]] = {}
     for entry in entries:
-        key = entry.fields.get("crossref") if entry.document.dialect == "bibtex" else None
+        may_be_child = "crossref" in entry.text.lower() and entry.document.dialect == "bibtex"
+        key = entry.fields.get("crossref") if may_be_child else None
         if key and (parent := database.find(key)):
             children.setdefault(parent, []).append(entry)
     try:

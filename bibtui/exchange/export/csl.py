@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.inheritance import Inheritance, may_inherit
@@ -13,17 +13,18 @@ from bibtui.exchange.export.items import CslItem, csl_item
 _VARIABLE = re.compile(r"(?:[^\W\d]|-)+:")
 
 
-def write_csl_json(entries: Sequence[Entry]) -> str:
+def write_csl_json(entries: Sequence[Entry]) -> Iterator[str]:
     """A JSON array with one item to a line."""
     if not entries:
-        return "[]\n"
+        yield "[]\n"
+        return
     # Pandoc reads any .bib file as biblatex, where a parent's title becomes the book's.
     inheritance = Inheritance(entries[0].document.database, "biblatex")
-    items = [_item(entry, inheritance) for entry in entries]
-    for number, item in enumerate(items, 1):
+    for number, entry in enumerate(entries, 1):
+        item = _item(entry, inheritance)
         item.setdefault("id", f"item-{number}")
-    lines = ",\n".join(json.dumps(item, ensure_ascii=False) for item in items)
-    return f"[\n{lines}\n]\n"
+        yield (",\n" if number > 1 else "[\n") + json.dumps(item, ensure_ascii=False)
+    yield "\n]\n"
 
 
 def _with_macro_names(entry: Entry) -> dict[str, str]:

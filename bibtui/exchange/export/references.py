@@ -25,17 +25,18 @@ def formatted_reference(entry: Entry) -> str:
     return printable("".join(run.text for run in _runs(entry)).strip())
 
 
-def write_text(entries: Sequence[Entry]) -> str:
+def write_text(entries: Sequence[Entry]) -> Iterator[str]:
     """The references, with blank lines between them."""
-    return "\n".join(f"{formatted_reference(entry)}\n" for entry in entries)
+    for number, entry in enumerate(entries):
+        yield "\n" * bool(number) + formatted_reference(entry) + "\n"
 
 
-def write_markdown(entries: Sequence[Entry]) -> str:
+def write_markdown(entries: Sequence[Entry]) -> Iterator[str]:
     """The references as a list."""
     lines = ("".join(map(_markdown, _runs(entry))).strip() for entry in entries)
     # What starts like a list item would become a list inside the list.
     escaped = (_LIST_MARKER.sub(lambda found: f"{found[0][:-1]}\\{found[0][-1]}", line) for line in lines)
-    return "".join(f"- {line}\n" for line in escaped)
+    return (f"- {line}\n" for line in escaped)
 
 
 def _markdown(run: _Run) -> str:

@@ -30,16 +30,12 @@ _MORE_TAGS = {
 }
 
 
-def write_ris(entries: Sequence[Entry]) -> str:
+def write_ris(entries: Sequence[Entry]) -> Iterator[str]:
     """One record for each entry, with the CRLF line ends that the format prescribes."""
-    records = (
-        "".join(
-            f"{tag}  - {plain(value)}\r\n" for tag, value in _tags(with_own_titles(csl_item(entry))) if value
-        )
-        + "ER  - \r\n"
-        for entry in entries
-    )
-    return "\r\n".join(records)
+    for number, entry in enumerate(entries):
+        tags = _tags(with_own_titles(csl_item(entry)))
+        lines = [f"{tag}  - {plain(value)}\r\n" for tag, value in tags if value]
+        yield "".join(["\r\n" * bool(number), *lines, "ER  - \r\n"])
 
 
 def _tags(item: CslItem) -> Iterator[tuple[str, str]]:

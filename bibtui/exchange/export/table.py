@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.datamodel import BOOKKEEPING, NAME_FIELDS
@@ -25,18 +25,24 @@ _NOT_KEPT_AS_TEXT = re.compile(
 )
 
 
-def write_csv(entries: Sequence[Entry]) -> str:
+def write_csv(entries: Sequence[Entry]) -> Iterator[str]:
     """A row for each entry and a column for each field, in Unicode, inherited values included."""
-    rows = [_row(entry) for entry in entries]
-    used = {name for row in rows for name in row}
-    columns = [name for name in _FIRST_COLUMNS if name in used] + sorted(used.difference(_FIRST_COLUMNS))
+    used: set[str] = set()
+    for entry in entries:
+        used.update(entry.document.database.resolved(entry))
+        yield ""
+    others = sorted(used.difference(_FIRST_COLUMNS, BOOKKEEPING))
+    columns = [name for name in _FIRST_COLUMNS if name in used] + others
+    yield "\ufeff" + _line(["citekey", "entrytype", *columns])  # without the mark, Excel guesses a code page
+    for entry in entries:
+        row = _row(entry)
+        yield _line([entry.key, entry.type, *(row.get(name, "") for name in columns)])
+
+
+def _line(cells: Sequence[str]) -> str:
     output = io.StringIO()
-    output.write("\ufeff")  # without which Excel reads UTF-8 as a legacy code page
     # Quoting every cell also holds where the spreadsheet splits at semicolons.
-    writer = csv.writer(output, quoting=csv.QUOTE_ALL)
-    writer.writerow(map(_cell, ["citekey", "entrytype", *columns]))
-    for entry, row in zip(entries, rows, strict=True):
-        writer.writerow(map(_cell, [entry.key, entry.type, *(row.get(name, "") for name in columns)]))
+    csv.writer(output, quoting=csv.QUOTE_ALL).writerow(map(_cell, cells))
     return output.getvalue()
 
 

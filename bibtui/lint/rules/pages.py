@@ -19,7 +19,8 @@ _ARTICLE_DIGITS = 6
 
 def _is_plain_range(text: str) -> bool:
     first, _, last = text.partition("--")
-    return text.isascii() and first.isdigit() and last.isdigit() and (len(first), first) <= (len(last), last)
+    is_whole = text.isascii() and first.isdigit() and last.isdigit() and last[0] != "0"
+    return is_whole and (len(first), first) <= (len(last), last)
 
 
 def _numbers(found: re.Match[str]) -> tuple[str, str] | None:

@@ -73,10 +73,18 @@ def _gist(block: Block) -> str:
     return " ".join(block.source[:_LONGEST].split())
 
 
-def rows_of(proposal: Proposal[Value]) -> list[_Row[Value]]:
-    """What the list shows at first. For a large proposal this takes a while."""
+class Overview(NamedTuple, Generic[Value]):
+    """What the list shows at first, and the parts that have `consequences`."""
+
+    rows: list[_Row[Value]]
+    grave: list[Part[Value]]
+
+
+def overview_of(proposal: Proposal[Value]) -> Overview[Value]:
+    """For a large proposal this takes a while."""
     rows = [_Row(group[0].block, group) for group in folded(proposal.parts)]
-    return rows + [_Row(block, (), reason=reason) for block, reason in proposal.refused]
+    rows += [_Row(block, (), reason=reason) for block, reason in proposal.refused]
+    return Overview(rows, [part for part in proposal.parts if part.deletes or part.new_keys])
 
 
 class _Rows(LineList, Generic[Value], can_focus=False):
@@ -191,11 +199,11 @@ class Review(DetailedList[list[Part[Value]]]):
     def __init__(
         self,
         proposal: Proposal[Value],
-        rows: list[_Row[Value]],
+        overview: Overview[Value],
         more: Callable[[Part[Value]], Sequence[Text]],
     ) -> None:
-        self._proposal, self._more = proposal, more
-        self.list = _Rows(proposal, rows)
+        self._proposal, self._grave, self._more = proposal, overview.grave, more
+        self.list = _Rows(proposal, overview.rows)
         super().__init__(proposal.title, self.list)
 
     def hints(self) -> Sequence[tuple[str, str]]:
@@ -220,17 +228,16 @@ class Review(DetailedList[list[Part[Value]]]):
         # A closed screen is a reference cycle, and may be kept for long.
         self.app.free_later(self._proposal, self.list.rows)
         del self._proposal
-        self.list.rows, self.list.left_out = [], set()
+        self.list.rows, self.list.left_out, self._grave = [], set(), []
 
     def _taken(self) -> list[Part[Value]]:
         return list(filterfalse(self.list.left_out.__contains__, self._proposal.parts))
 
     def _sum_up(self) -> None:
-        taken, total, theme = self._taken(), len(self._proposal.parts), self.theme
-        count = (
-            plural(total, "change") if len(taken) == total else f"{len(taken):,} of {plural(total, 'change')}"
-        )
-        facts = [Text(count), *(plain(each, theme.warning) for each in consequences(taken))]
+        left_out, total, theme = self.list.left_out, len(self._proposal.parts), self.theme
+        count = f"{total - len(left_out):,} of " * bool(left_out) + plural(total, "change")
+        grave = filterfalse(left_out.__contains__, self._grave)
+        facts = [Text(count), *(plain(each, theme.warning) for each in consequences(grave))]
         if refused := len(self._proposal.refused):
             facts.append(Text(f"{refused:,} cannot be made (at the end)", theme.error))
         cautions = (plain(f"! {each}", theme.warning) for each in self._proposal.cautions)

@@ -43,28 +43,29 @@ async def preview(ui: Workspace, change: Change, more: Sequence[Text]) -> Outcom
 
 async def review(ui: Workspace, proposal: Proposal[Value] | None, *, is_tex: bool = True) -> Outcome | None:
     """Show a change to many entries, and apply what the user takes of it. None stands for one cancelled."""
-    from bibtui.ui.dialogs.review import Review, rows_of
+    from bibtui.ui.dialogs.review import Review, overview_of
 
     if proposal is None:
         return None
     if not (proposal.parts or proposal.refused):
         ui.say("Nothing to change")
         return None
-    if (rows := await ui.run_job(proposal.title, one_step(partial(rows_of, proposal)))) is None:
+    if (overview := await ui.run_job(proposal.title, one_step(partial(overview_of, proposal)))) is None:
         return None
     taken = await ui.ask(
-        Review(proposal, rows, lambda part: _citation_lines(ui, Change("", [], {}, part.citations)))
+        Review(proposal, overview, lambda part: _citation_lines(ui, Change("", [], {}, part.citations)))
     )
     if not taken:
         return None
     change = await ui.run_job(proposal.title, proposal.make([part.value for part in taken]))
     left = len(proposal.parts) + len(proposal.refused) - len(taken)
-    facts = [] if proposal.title_says_all else consequences(taken)
-    ui.app.free_later(proposal, rows, taken.copy())  # making the change needs the room
+    facts = [] if proposal.title_says_all else consequences(taken if overview.grave else ())
+    ui.app.free_later(proposal, overview, taken.copy())  # making the change needs the room
     taken.clear()
-    del proposal, rows
+    del proposal, overview
     if change is None or not (outcome := await _apply(ui, change, is_tex=is_tex)):
         return None
+    ui.app.free_later(change, outcome)
     ui.say("; ".join([ui.footer.message, *facts, *[f"{left:,} left out"] * bool(left)]))
     return outcome
 
@@ -88,7 +89,7 @@ async def _show(ui: Workspace, change: Change, more: Sequence[Text], *, is_tex: 
 async def _apply(ui: Workspace, change: Change, *, is_tex: bool) -> Outcome | None:
     """If the encoding lacks a character, offer the ways out."""
     try:
-        return await ui.apply_any(change)
+        return await ui.apply(change)
     except UnencodableError as error:
         lacking, encoding = error.characters, error.encoding
     spelt = [edit._replace(text=_spell(edit.text, edit.block.document)) for edit in change.edits]
@@ -102,7 +103,7 @@ async def _apply(ui: Workspace, change: Change, *, is_tex: bool) -> Outcome | No
     message = f"The file is stored as {encoding}, which has no {' '.join(lacking[:12])}."
     answer = await ui.ask(Question("Encoding", message, answers, "back"))
     if answer == "t":
-        return await ui.apply_any(replace(change, edits=spelt))
+        return await ui.apply(replace(change, edits=spelt))
     if answer == "u":
         short = {
             edit.block.document for edit in change.edits if edit.block.document.encoding.lacks(edit.text)
@@ -110,7 +111,7 @@ async def _apply(ui: Workspace, change: Change, *, is_tex: bool) -> Outcome | No
         conversions = [editing.convert_to_utf8(document) for document in short]
         edits = [*change.edits, *(edit for each in conversions for edit in each.edits)]
         encodings = {document: to for each in conversions for document, to in each.encodings.items()}
-        return await ui.apply_any(
+        return await ui.apply(
             Change(f"{change.label}, and convert to UTF-8", edits, encodings, change.renames)
         )
     return None

@@ -89,7 +89,7 @@ async def _settle(ui: Workspace, group: DuplicateGroup) -> None:
         answer = await ui.ask(chooser)
         added: list[Block] = []
         if answer == "n":
-            ui.apply(distinct_change(ui.library, [keep, other]))
+            await ui.apply(distinct_change(ui.library, [keep, other]))
         elif answer is None:
             return
         else:

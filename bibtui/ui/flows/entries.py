@@ -47,7 +47,7 @@ async def change_type(ui: Workspace, entry: Entry | None = None) -> None:
             return
         for old, new in carried.items() if answer == "enter" else ():
             edits += bulk_edits.rename_field(entry, old, new)
-    ui.apply(Change(f"Change {entry.key} to @{chosen}", edits))
+    await ui.apply(Change(f"Change {entry.key} to @{chosen}", edits))
 
 
 async def add_from_template(ui: Workspace, key: str = "") -> None:
@@ -82,7 +82,7 @@ async def delete(ui: Workspace) -> None:
     if ui.library.marked:
         await review(ui, await ui.run_job("Deleting", bulk_edits.propose_deletion(ui.selection)))
     else:
-        ui.apply(bulk_edits.deletion([ui.entry]))
+        await ui.apply(bulk_edits.deletion([ui.entry]))
         ui.say(f"{ui.footer.message}; {ui.keymap.label('undo')} brings it back")
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from bibtui.core.jobs import one_step
 from bibtui.core.model.blocks import Entry
 from bibtui.core.text import plural
-from bibtui.exchange.export import FORMATS, export, write_export
+from bibtui.exchange.export import FORMATS, exporting, write_export
 from bibtui.exchange.printing.listing import Listing, list_job
 from bibtui.exchange.printing.styles import DEFAULT_STYLE, Style, StyleChoice
 from bibtui.ui.dialogs.picker import Option, Picker
@@ -63,12 +63,13 @@ async def export_entries(ui: Workspace) -> None:
     if path is None:
         return
     if wishes is not None:
-        data = await make_copy(ui, entries, wishes)
+        copy = await make_copy(ui, entries, wishes)
+        data = [copy] if copy else None
     elif style:
         listing = await list_in_style(ui, entries, style)
-        data = listing.data if listing else None
+        data = [listing.data] if listing and listing.data else None
     else:
-        data = await ui.run_work("Exporting", lambda: export(ui.library, entries, name))
+        data = await ui.run_job("Exporting", exporting(ui.library, entries, name))
     if data:
         writing = partial(write_export, ui.library, path, data, also_read=wishes.journals if wishes else None)
         await ui.run_to_the_end("Exporting", ui.library.aside(one_step(writing)))

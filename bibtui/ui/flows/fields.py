@@ -75,10 +75,10 @@ async def add(ui: Workspace) -> None:
         ui.detail.select(name)
 
 
-def delete(ui: Workspace) -> None:
+async def delete(ui: Workspace) -> None:
     item, entry, label = _item(ui), ui.entry, ui.keymap.label
     if item.kind == "inherited":
         raise BibError(f"{item.name} is inherited. Press {label('parent')} to go to where it is written.")
     if item.field is None:
         raise BibError(f"Every entry has a {item.name}. Press {label('edit-field')} to change it.")
-    ui.apply(Change(f"Delete {item.name} of {entry.key}", editing.remove_fields(entry, [item.field])))
+    await ui.apply(Change(f"Delete {item.name} of {entry.key}", editing.remove_fields(entry, [item.field])))

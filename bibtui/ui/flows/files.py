@@ -286,7 +286,7 @@ async def format_files(ui: Workspace) -> None:
 
 
 async def convert_to_utf8(ui: Workspace) -> None:
-    await ui.apply_any(editing.convert_to_utf8(ui.document))
+    await ui.apply(editing.convert_to_utf8(ui.document))
 
 
 def switch_dialect(ui: Workspace) -> None:

@@ -44,13 +44,13 @@ async def undo_outside(ui: Workspace) -> None:
 
 async def _take(ui: Workspace, verb: Literal["Undo", "Redo"], step: Step) -> None:
     library, title = ui.library, f"{verb}: {step.label}"
-    take, taking = (library.undo, library.undoing) if verb == "Undo" else (library.redo, library.redoing)
+    taking = library.undoing if verb == "Undo" else library.redoing
 
     async def attempt(choices: dict[Conflict, Side] | None) -> tuple[str, Outcome] | None:
         if step.is_bulky:
             return await ui.run_change(title, taking(choices))
-        # After a change on disk, even a small step is merged with the whole file.
-        return take(choices) if step.made_for is None else await ui.run_to_the_end(title, taking(choices))
+        await ui.before_change(step.patches)
+        return await ui.run_to_the_end(title, taking(choices))
 
     if taken := await with_choices(ui, verb, f"{verb}ne", attempt, theirs=True):
         label, outcome = taken

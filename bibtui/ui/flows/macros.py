@@ -61,7 +61,7 @@ async def _delete(ui: Workspace, block: Command, uses: Counter[str]) -> None:
     what, count = ", ".join(names) or "the preamble", sum(uses[name] for name in names)
     message = f"{what} is used in {plural(count, 'value')}, which would read as empty."
     if not count or await ui.confirm("Delete a macro", message, "d", "delete it anyway"):
-        ui.apply(Change(f"Delete {what}", editing.remove_blocks([block])))
+        await ui.apply(Change(f"Delete {what}", editing.remove_blocks([block])))
 
 
 async def _add(ui: Workspace, command: str) -> None:

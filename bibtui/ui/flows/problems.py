@@ -135,6 +135,7 @@ async def _fix_many(
     proposal = await ui.run_job("Working out the fixes", job)
     if proposal and proposal.parts:
         await review(ui, proposal)
+        ui.app.free_later(proposal)
     return proposal is None or bool(proposal.parts)
 
 
@@ -157,8 +158,8 @@ async def fix_safe(ui: Workspace) -> None:
         ui.say(f"No safe fixes are left in {ui.scope.description}")
 
 
-def ignore(ui: Workspace) -> None:
-    ui.apply(ignore_change(_selected(ui)))
+async def ignore(ui: Workspace) -> None:
+    await ui.apply(ignore_change(_selected(ui)))
 
 
 async def switch_off(ui: Workspace) -> None:

@@ -10,6 +10,7 @@ from textual.widget import Widget
 from bibtui.ui.key_dispatch import KeyScreen
 from bibtui.ui.keymap import key_label
 from bibtui.ui.text import plain, to_segments
+from bibtui.ui.wait import Wait
 
 _HINT_GAP = "  "
 
@@ -42,14 +43,16 @@ class KeyHints(Bar):
         self._hints = hints
         self._places: dict[str, range] = {}
         self.message = ""
-        self.doing = ""
-        """Words that stand in place of the message while a job runs."""
+        self.wait: Wait | None = None
+        """A job that is shown in place of the message and the keys."""
 
     def _draw_hints(self, width: int) -> Text:
         assert isinstance(self.screen, KeyScreen)
         theme = self.screen.theme
-        line = plain(self.doing, theme.warning) or plain(self.message, theme.good)
-        hints = [hint for hint in self._hints() if hint[1]]
+        if self.wait:
+            line, hints = self.wait.line(width, theme), [("escape", "cancel")] * self.wait.is_cancellable
+        else:
+            line, hints = plain(self.message, theme.good), [hint for hint in self._hints() if hint[1]]
         # Help leads to all the others, so it is the last to go.
         kept = [hint for hint in hints if hint[1] == "help"]
         room = width - line.cell_len - sum(len(f"{key_label(key)} {word}{_HINT_GAP}") for key, word in kept)

@@ -26,7 +26,7 @@ def test_exports_and_keys():
     [entry] = library.entries
     names = [(each["family"], each["given"]) for each in csl_item(entry)["author"]]
     assert names == [("Ban", "Ki-moon"), ("al-Hakim", "Ali"), ("林", "小苔")]
-    assert "AU  - Ban, Ki-moon\r\nAU  - al-Hakim, Ali\r\n" in write_ris([entry])
+    assert "AU  - Ban, Ki-moon\r\nAU  - al-Hakim, Ali\r\n" in "".join(write_ris([entry]))
     assert formatted_reference(entry) == "Ban, K.-m., al-Hakim, A., & 林 小苔 (2001)."
     assert library.key_maker().fresh(entry.fields) == "Ban2001"
 
