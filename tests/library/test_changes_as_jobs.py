@@ -1,7 +1,9 @@
 """A change that is made as a job is made wholly or not at all, wherever the job is dropped."""
 
 import itertools
+import subprocess
 import weakref
+from random import Random
 
 import pytest
 
@@ -14,6 +16,7 @@ from bibtui.core.model.changes import Change, Edit
 from bibtui.library import fix_review
 from bibtui.library.journal import Journal, abandoned_journals, read_journal
 from bibtui.library.library import Library, open_documents
+from tests.support import require
 
 TEXT = "".join(f"@misc{{k{number},\n  title = {{Work {number}}},\n}}\n\n" for number in range(1200))
 
@@ -99,6 +102,22 @@ def test_releasing_frees_in_steps_and_spares_what_is_shared():
     counts = [3000, *(len(alive) for _ in releasing(held))]
     assert counts[-1] == 0 and len(shared) == 1
     assert max(before - after for before, after in itertools.pairwise(counts)) <= 500
+
+
+@pytest.mark.parametrize("line_end", ["\n", "\r\n", " "])
+def test_a_diff_that_skips_unchanged_blocks_is_applied_by_patch(tmp_path, line_end):
+    require("patch")
+    old = parse(TEXT.replace("\n", line_end)).texts()
+    for seed in range(20):
+        random, new = Random(seed), old.copy()
+        for at in random.choices([0, -1, *range(0, len(old) - 9, 101)], k=4):
+            new[at] = random.choice(["", new[at].replace("Work", "Opus"), f"% {at}\n\n{new[at]}", "% open"])
+        diff = "".join(start_of_diff(old, list(filter(None, new)), "a", 99))
+        (tmp_path / "a").write_bytes("".join(old).encode())
+        command = ["patch", "--binary", "--fuzz=0", "a"]
+        done = subprocess.run(command, input=diff.encode(), cwd=tmp_path, capture_output=True, check=True)
+        assert b"offset" not in done.stdout and diff.count("\n") < 70, seed
+        assert (tmp_path / "a").read_bytes().decode() == "".join(new), seed
 
 
 def test_the_start_of_a_diff_is_that_of_the_whole():
