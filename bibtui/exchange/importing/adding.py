@@ -23,7 +23,7 @@ from bibtui.exchange.importing.dialects import Adapter
 from bibtui.exchange.importing.filling import Filling, fill
 from bibtui.exchange.importing.mending import mend
 from bibtui.exchange.importing.needed_macros import NeededMacros, missing_preambles
-from bibtui.exchange.importing.repeats import LaterPdfs, find_repeats
+from bibtui.exchange.importing.repeats import LaterPdfs, find_repeats, index_for
 from bibtui.exchange.preambles import defined_in, used_in
 from bibtui.exchange.work import Work
 from bibtui.keys.making import KeyMaker
@@ -73,7 +73,7 @@ class Planner:
         self.works = works = [work for work in works if self._adapter.takes(work)]
         for work in works:
             self._attach(work)
-        self.duplicates, self.repeats = find_repeats(works, index or DuplicateIndex(library))
+        self.duplicates, self.repeats = find_repeats(works, index or index_for(library, works))
         self._later_pdfs = LaterPdfs(document, library.settings, self.duplicates, self.repeats)
         self._by_key: dict[tuple[Document | None, str], Work] = {}
         for work in works:

@@ -11,9 +11,15 @@ from bibtui.exchange.conversion.draft import DraftField
 from bibtui.exchange.work import Work
 from bibtui.library.duplicates import DuplicateIndex
 from bibtui.library.duplicates.index import Shelves
+from bibtui.library.library import Library
 from bibtui.settings import Settings
 
 Duplicates = list[tuple[Entry, str]]
+
+
+def index_for(library: Library, works: Sequence[Work]) -> DuplicateIndex:
+    """An index that can be asked about these works."""
+    return DuplicateIndex(library, [(work.type, work.resolved()) for work in works])
 
 
 def find_repeats(

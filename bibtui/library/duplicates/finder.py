@@ -62,7 +62,8 @@ def find_duplicates(library: Library) -> Job[list[DuplicateGroup]]:
     shelves: Shelves[_Cluster] = Shelves()
     grown: dict[_Cluster, None] = {}
     total = len(library.entries)
-    for done, (entry, profile, fields) in enumerate(works_in(library, Profiler(library.database.tex_macros))):
+    works = works_in(library.entries, Profiler(library.database.tex_macros))
+    for done, (entry, profile, fields) in enumerate(works):
         yield done / total * _COMPARED
         distinct = set(split_keys(fields.get(DISTINCT_FIELD, "").lower()))
         own = _Cluster([(done, entry)], [profile], {entry.key.lower()}, distinct)

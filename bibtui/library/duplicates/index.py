@@ -1,10 +1,12 @@
 """Looking up a work without comparing it to all others: only works that share a clue are compared."""
 
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from itertools import starmap
 from typing import Generic, TypeVar
 
-from bibtui.core.jobs import UNKNOWN, Job, finish
+from bibtui.core.jobs import Job, finish, in_batches
 from bibtui.core.model.blocks import Entry
+from bibtui.library.duplicates.candidates import TITLE_END, candidate_test
 from bibtui.library.duplicates.profiles import profile_of, with_inherited, works_in
 from bibtui.library.library import Library
 from bibtui.likeness.differences import LONG_TITLE, known_to_differ
@@ -16,10 +18,12 @@ Item = TypeVar("Item")
 # A title such as "Editorial" may recur thousands of times, so only the latest entries with a clue are
 # compared. A copy further back is still found through a rarer clue.
 MOST_PER_CLUE = 25
-_TITLE_END = 12
+# For more works than this, or fewer entries, looking for traces of them saves little.
+_FEW_WORKS, _MANY_ENTRIES = 20, 1000
 
 
 def _clues(profile: Profile) -> list[Hashable]:
+    """`candidates.py` knows what each of these leaves in an entry's text."""
     clues: list[Hashable] = [each for each in (profile.doi, profile.arxiv_id, profile.pmid) if each]
     if letters := profile.title.letters:
         year, page = profile.year, profile.pages.first
@@ -31,7 +35,7 @@ def _clues(profile: Profile) -> list[Hashable]:
             clues.append((profile.volume, page))
         if profile.people:
             surname = profile.people[0].family[-1]
-            clues += [(surname, letters[:_TITLE_END]), (surname, letters[-_TITLE_END:])]
+            clues += [(surname, letters[:TITLE_END]), (surname, letters[-TITLE_END:])]
             if page:
                 clues.append((surname, year, page))
     return clues
@@ -69,17 +73,29 @@ class Shelves(Generic[Item]):
 class DuplicateIndex:
     """Tells whether a new work is already in the library, as it was when the index was first asked."""
 
-    def __init__(self, library: Library) -> None:
+    def __init__(
+        self, library: Library, works: Sequence[tuple[str, Mapping[str, str]]] | None = None
+    ) -> None:
+        """Given the type and fields of all the `works` that it will be asked about, it may read far less."""
         self._database = library.database
         self._profiler = Profiler(library.database.tex_macros)
-        self._unread = works_in(library, self._profiler)
         self._shelves: Shelves[Entry] = Shelves()
+        self._unread = self._reading(works)
+
+    def _reading(self, works: Sequence[tuple[str, Mapping[str, str]]] | None) -> Job[None]:
+        entries, is_candidate = self._database.entries, None
+        if works is not None and len(works) <= _FEW_WORKS and len(entries) >= _MANY_ENTRIES:
+            is_candidate = candidate_test(list(starmap(self.profile, works)), self._database.tex_macros)
+        for done, batch in in_batches(entries):
+            for entry, profile, _ in works_in(filter(is_candidate, batch), self._profiler):
+                self._shelves.items_with(profile).append(entry)
+                yield done
+            yield done
 
     def filling(self) -> Job[None]:
         """Read the entries ahead of need."""
-        for entry, profile, _ in self._unread:
-            self._shelves.items_with(profile).append(entry)
-            yield UNKNOWN
+        for done in self._unread:  # noqa: UP028 (`yield from` would end the reading when this is dropped)
+            yield done
 
     def matches(self, entry_type: str, fields: Mapping[str, str], key: str = "") -> list[tuple[Entry, str]]:
         """The entries that describe this work, each with the reason.

@@ -1,12 +1,11 @@
 """The profiles of a library's entries, with their identifiers and what they inherit."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 from bibtui.core.model.blocks import Entry
 from bibtui.core.model.inheritance import may_inherit
 from bibtui.library.identifiers import arxiv_id_of, doi_of
 from bibtui.library.isbn_lists import valid_isbns
-from bibtui.library.library import Library
 from bibtui.likeness.profile import Identifiers, Profile, Profiler
 
 _NOT_WORKS = ("xdata", "set")
@@ -33,9 +32,9 @@ def with_inherited(entry: Entry, own: dict[str, str]) -> dict[str, str]:
     return own | {name: each.value for name, each in inherited.items() if name not in _NOT_INHERITED}
 
 
-def works_in(library: Library, profiler: Profiler) -> Iterator[tuple[Entry, Profile, dict[str, str]]]:
+def works_in(entries: Iterable[Entry], profiler: Profiler) -> Iterator[tuple[Entry, Profile, dict[str, str]]]:
     """Each entry that describes a work, with its profile and its own fields."""
-    for entry in library.entries:
+    for entry in entries:
         if entry.type not in _NOT_WORKS and not entry.commented:
             own = entry.fields
             yield entry, profile_of(profiler, entry.type, with_inherited(entry, own)), own

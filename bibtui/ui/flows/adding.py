@@ -169,7 +169,7 @@ async def _choose(ui: Workspace, text: str, key: str, found: Candidates) -> None
 
 
 def _keys_in_library(ui: Workspace, records: Sequence[Record]) -> Job[dict[Record, str]]:
-    index = DuplicateIndex(ui.library)
+    index = DuplicateIndex(ui.library, [(each.work.type, each.work.fields) for each in records])
     yield from index.filling()
     keys = {}
     for record in records:

@@ -10,8 +10,8 @@ from bibtui.core.model.changes import Change
 from bibtui.core.text import plural
 from bibtui.exchange.importing.adding import Addition, Planner
 from bibtui.exchange.importing.merging import Incoming, Merger
+from bibtui.exchange.importing.repeats import index_for
 from bibtui.exchange.work import Work
-from bibtui.library.duplicates import DuplicateIndex
 from bibtui.library.file_names import short_name
 from bibtui.ui.dialogs.chooser import Chooser, Row
 from bibtui.ui.dialogs.import_review import ImportReview, entry_lines, import_rows
@@ -58,7 +58,7 @@ async def _offer(ui: Workspace, merger: Merger, left_out: Sequence[str], key: st
 
 
 def _comparing(ui: Workspace, works: Sequence[Work]) -> Job[Merger]:
-    library, document, index = ui.library, ui.document, DuplicateIndex(ui.library)
+    library, document, index = ui.library, ui.document, index_for(ui.library, works)
     yield from index.filling()
     merger = Merger(library, (yield from aside(one_step(lambda: Planner(library, document, works, index)))))
     yield from merger.comparing()

@@ -167,6 +167,63 @@ def test_the_index_tells_whether_a_work_is_there():
     assert known.matches("article", PAPER | {"title": "Something else entirely"}) == []
 
 
+@pytest.mark.parametrize(
+    ("written", "asked"),
+    [
+        (r"title = {Other}, doi = {10.1000/A\_b}", {"doi": "10.1000/a_B"}),
+        ("url = {https://doi.org/10.1000/a%2Fb}", {"doi": "10.1000/a/b"}),
+        ("journal = {arXiv preprint arXiv:2101.01234v2}", {"eprint": "2101.01234"}),
+        ("pmid = 123456", {"pmid": "123456"}),
+        (
+            r"title = {{\'E}tude of {P}re-training in $\beta$ bogs}, author = oru",
+            {"title": "Etude of pretraining in beta bogs"},
+        ),
+        (
+            "title = {Part II of the peat of the old bogs IV}, author = oru",
+            {"title": "Part 2 of the peat of the old bogs 4"},
+        ),
+        (
+            "title = start # {raised linear bogs}, author = oru",
+            {"title": "Sphagnum grows in raised linear bogs"},
+        ),
+        (
+            "title = {Spagnum grows in raised linear bogs}, author = oru",
+            {"title": "Sphagnum grows in raised linear bogs"},
+        ),
+        (
+            "title = {泥炭 沼泽 苔藓 生长 研究}, author = oru, year = 2001",
+            {"title": "泥炭 沼泽 苔藓 生长 研究"},
+        ),
+        (
+            "title = {Das Wachstum der Moose}, author = oru, year = 2001, crossref = {parent}",
+            {"title": "The growth of the mosses", "pages": "10--20"},
+        ),
+        (
+            "title = {Das Wachstum der Moose}, author = {Lind and Oru}, volume = {VII}, pages = {10-20}",
+            {
+                "title": "The growth of the mosses",
+                "author": "Oru and Lind",
+                "volume": "7",
+                "pages": "10--20",
+            },
+        ),
+    ],
+)
+def test_an_index_for_a_few_works_reads_few_entries_and_finds_the_same(monkeypatch, written, asked):
+    macros = "@string{oru = {Oru, Pia}} @string{start = {Sphagnum grows in }}\n"
+    others = "".join(f"@misc{{k{n}, title = {{Tides {n}}}, author = {{Horn, Mila}}}}\n" for n in range(1000))
+    library = Library(
+        [parse(f"{macros}{others}@misc{{it, {written}}}\n@misc{{parent, pages = {{10--20}}}}\n")]
+    )
+    work = "misc", {"author": "Oru, Pia", "year": "2001"} | asked
+    expected = DuplicateIndex(library).matches(*work)
+    assert [entry.key for entry, _ in expected] == ["it"]
+    read, shelve = [], index.Shelves.items_with
+    monkeypatch.setattr(index.Shelves, "items_with", lambda *given: read.append(given) or shelve(*given))
+    assert DuplicateIndex(library, [work]).matches(*work) == expected
+    assert len(read) <= 2
+
+
 def test_the_index_finds_a_bare_entry_by_its_key_unless_it_differs():
     book = "@book{k, title={Odes}, translator={Pia Oru}}"
     library = Library([parse(book + "@misc{bare, note={x}}")])
