@@ -39,6 +39,10 @@ _CHARACTER = re.compile(
     r"\\DeclareUnicodeCharacter\s*+\{([0-9A-Fa-f]{1,6})\}"
     r"|\\(?:newunicodechar\s*+\{?|catcode\s*+`\\?)([^\x00-\x7f])"
 )
+_CHOOSES_FONT = re.compile(
+    r"\\(?:set\w*font|new\w*font\w*|renewfont\w*|fontspec|babelfont|babelprovide|directlua|font)(?![a-zA-Z])"
+    r"|\\(?:rm|sf|family)default\b"
+)
 _PASSED_OPTIONS = re.compile(r"\\PassOptionsToPackage\s*+\{([^{}]*+)\}\s*+\{([^{}]*+)\}")
 _SETS_STYLE = re.compile(r"\\bibliographystyle\s*+\{([\w.+-]++)\}")
 # REVTeX computes the name of its style from the class's options.
@@ -77,6 +81,7 @@ def _of_markdown(tree: FileTree, all_facts: list[FileFacts]) -> Toolchain:
         folder=tree.main.parent,
         document_class=setting("documentclass") or None,
         packages=found.packages if backend == "pandoc" else found.packages | {method},
+        chooses_fonts=True,  # a template may
     )
 
 
@@ -143,6 +148,7 @@ def _definitions(text: str, packages: list[Package]) -> Toolchain:
         font_encodings=frozenset(name for name in _options("fontenc", text, fontenc) if name.isalnum()),
         commands=frozenset(name for name in commands if "@" not in name),
         characters=frozenset(chr(code) for code in codes if code <= 0x10FFFF),
+        chooses_fonts=_CHOOSES_FONT.search(text) is not None,
     )
 
 

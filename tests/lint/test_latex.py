@@ -112,7 +112,7 @@ def test_no_fix_leaves_a_dollar_in_print_that_was_meant_to_close_a_formula():
 def test_an_entity_that_builds_is_not_replaced_by_a_character_that_does_not():
     source = article(r"title=In \&\#x211d;")
     assert [(each.rule.name, each.fix) for each in check(source)] == [("html-entity", None)]
-    assert "ℝ" in safely_fixed(source, replace(PAPER, engine="lualatex"))
+    assert "ℝ" in safely_fixed(source, replace(PAPER, engine="lualatex", chooses_fonts=True))
 
 
 def test_a_sorting_aid_without_braces_does_not_stop_natbib():
@@ -180,7 +180,7 @@ def test_what_the_fixes_write_builds_with_biber_too(tmp_path):
         ("title=Мох", replace(BIBER, font_encodings=frozenset({"T2A"})), ""),
         ("title=Мох", loading("babel", paper=BIBER), "hint unsupported-character"),
         ("title=α", BIBER, "error unsupported-character"),
-        ("title=α", replace(BIBER, engine="lualatex"), ""),
+        ("title=α", replace(BIBER, engine="lualatex", chooses_fonts=True), ""),
         ("title=α", replace(BIBER, characters=frozenset("α")), ""),
         ("title=α", loading("textgreek", paper=BIBER), ""),
         ("title=α", loading("moss", paper=BIBER), "warning unsupported-character"),

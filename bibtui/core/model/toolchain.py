@@ -35,6 +35,8 @@ class Toolchain:
     """Those that the paper and its own files define, without the backslash."""
     characters: frozenset[str] = frozenset()
     """The Unicode characters that they set up."""
+    chooses_fonts: bool = False
+    """Whether they name a font for XeLaTeX or LuaLaTeX."""
 
     @property
     def dialect(self) -> Dialect | None:

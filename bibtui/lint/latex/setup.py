@@ -2,6 +2,7 @@
 
 import os
 import re
+import unicodedata
 from dataclasses import replace
 from functools import cached_property, lru_cache
 
@@ -16,6 +17,12 @@ T1 = "t1enc.def"
 USUAL = ("amsmath.sty", "amssymb.sty", "hyperref.sty", "natbib.sty", "xcolor.sty", "graphicx.sty", T1)
 # The tables are made with pdfLaTeX, which cannot load this one.
 _MATH_IN_TEXT = "unicode-math"
+# Of the files that are known, only these bring a Unicode font.
+_WITH_OWN_FONT = frozenset({"acmart.cls"})
+# What Latin Modern has beyond the characters of pdfLaTeX.
+_IN_DEFAULT_FONT = re.compile(
+    "[\\x00-\\u017fƎƠơƯưǗ-ǝǺ-ȁȄȅȈȉȌȍȐȑȔȕȷɘəʾʿ˘-˝Α-ΩḌ-ḏḤ-ḧḪḫḮḯḶ-ḹṂ-ṇṘ-ṝṢṣṬ-ṯẀ-ẅẒẓẗẠ-ỹ‿⁀⁅⁆⁔−∕∗√∞∢⌀⚭⚮⟦⟧]"
+)
 _DEFINITION = re.compile(
     r"""\\(?:[gex]?def|let|font|(?:math)?chardef|new(?:count|dimen|skip|box|toks|length|font)
           |(?:(?:re)?new|provide)(?:robustcmd|command)|(?:Declare|New|Provide)[A-Za-z]*(?:Command|Symbol|Accent
@@ -42,6 +49,7 @@ def with_preamble(toolchain: Toolchain, preamble: str) -> Toolchain:
         commands=toolchain.commands | commands,
         characters=toolchain.characters | characters,
         packages=toolchain.packages | files,
+        chooses_fonts=toolchain.chooses_fonts or "font" in preamble,
     )
 
 
@@ -111,6 +119,19 @@ class Setup:
         return character in self.characters or (
             not self.is_certain and character in tables.words(T1, "characters")
         )
+
+    @cached_property
+    def keeps_default_font(self) -> bool:
+        """Whether XeLaTeX or LuaLaTeX surely sets the text in Latin Modern, and math in TeX's old fonts."""
+        if self.may_be_pdflatex or not (self.is_latex and self.has_paper) or self.toolchain.chooses_fonts:
+            return False
+        packages = (name for name in self.unknown if not name.endswith(".bst"))
+        return set(packages) <= {"fontspec.sty"} and self.files.isdisjoint(_WITH_OWN_FONT)
+
+    def is_left_out(self, character: str) -> bool:
+        """Whether the default font of those engines surely has no such letter or sign."""
+        is_there = _IN_DEFAULT_FONT.match(unicodedata.normalize("NFC", character)) or self.can_set(character)
+        return not is_there and unicodedata.category(character)[0] in "LNPS"
 
     def _only_in(self, mode: str) -> frozenset[str]:
         # Where more may be loaded, a command is blamed only if it fails with the usual packages too.

@@ -65,7 +65,9 @@ def _decoded(text: str) -> str | None:
 
 
 def _stops(value: Value, character: str) -> bool:
-    """Whether pdfLaTeX stops at the character."""
+    """Whether pdfLaTeX stops at the character, or another engine leaves it out."""
+    if value.setup.keeps_default_font:
+        return value.setup.is_left_out(character)
     if character.isascii():
         return not character.isprintable() and character not in "\t\n\r\f"
     return not value.setup.can_set(character)
@@ -210,12 +212,14 @@ def _listed(characters: list[str]) -> str:
 
 
 def _unsettable(value: Value, text: str) -> list[re.Match[str]]:
-    """The characters, each with its combining marks, at which pdfLaTeX stops."""
-    if not value.setup.may_be_pdflatex or value.field not in PRINTED:
+    """The characters, each with its combining marks, that LaTeX cannot set."""
+    if not (value.setup.may_be_pdflatex or value.setup.keeps_default_font) or value.field not in PRINTED:
         return []
     # Biber joins a letter and its marks into one character.
     form = (lambda cluster: unicodedata.normalize("NFC", cluster)) if value.setup.is_biber else str
-    in_math = _refused_in_math(value) if value.prose != value.typeset else set()
+    in_math = (
+        _refused_in_math(value) if value.setup.may_be_pdflatex and value.prose != value.typeset else set()
+    )
     return [
         cluster
         for cluster in re.finditer(_CLUSTER, text)
@@ -235,12 +239,12 @@ def _refused_in_math(value: Value) -> set[int]:
 @value_rule(
     "unsupported-character",
     "error",
-    """A character that pdfLaTeX cannot set
+    """A character that LaTeX cannot set
     pdfLaTeX knows most Latin letters, but stops at Greek, math signs, thin spaces, combining accents and
     other scripts. The fix writes the TeX spelling of those that have one, and builds a letter such as ễ from
     its accents. It is a warning where the engine or a package is unknown, as for a biblatex file without its
-    paper, and is not reported for other engines. With Biber, a file that is not in UTF-8
-    is reported too.""",
+    paper. XeLaTeX and LuaLaTeX silently leave out what their default font lacks, which is a warning if the
+    paper chooses no other font. With Biber, a file that is not in UTF-8 is reported too.""",
     "@misc{a, title = {The α phase}}",
     fields=PRINTED,
     trigger=_NON_ASCII,
@@ -257,13 +261,17 @@ def unsupported_character(value: Value) -> ValueProblem | None:
     spelt = {at for each in replacements for at in range(each.start, each.end)}
     unspelt = [cluster[0][-1] for cluster in clusters if cluster.start() not in spelt]
     severity: Severity = "error" if setup.is_pdflatex else "warning"
-    if unspelt:
+    if setup.keeps_default_font:
+        message = f"the default font has no {_listed(characters)}, which LaTeX leaves out"
+        message += "; choose a font with \\setmainfont" * bool(unspelt)
+    elif unspelt:
         needed = how_to_load(tables.providers("characters", unspelt[0]))
         message += f"; use {f'{needed}, ' * bool(needed)}LuaLaTeX or XeLaTeX"
     # With babel, the paper's languages bring their alphabets.
-    if "babel.sty" in setup.files and all(re.match(_BABEL_SCRIPTS, each) for each in characters) and unspelt:
+    has_babel = "babel.sty" in setup.files and setup.may_be_pdflatex
+    if has_babel and unspelt and all(re.match(_BABEL_SCRIPTS, each) for each in characters):
         severity, message = "hint", f"{message}, unless babel loads the language"
-    elif setup.has_paper and setup.unknown:
+    elif setup.has_paper and setup.unknown and setup.may_be_pdflatex:
         severity, message = "warning", message + setup.proviso
     # Text in another script keeps its own punctuation, and Greek text its letters.
     if re.search(_OTHER_SCRIPT, "".join(unspelt)):
