@@ -76,6 +76,14 @@ def end_in_full(first: str, last: str) -> str:
     return first[: max(len(first) - len(last), 0)] + last
 
 
+def ordinal_number(text: str) -> str | None:
+    """The number for "2nd" or "Second"."""
+    if text.lower() in ORDINAL_WORDS:
+        return str(ORDINAL_WORDS.index(text.lower()) + 1)
+    number = re.fullmatch("([1-9][0-9]*)(?:st|nd|rd|th|d)", text)
+    return number[1] if number else None
+
+
 def ordinal(number: str) -> str:
     """A number with its English ending: "2nd", "12th"."""
     ending = {"1": "st", "2": "nd", "3": "rd"}.get(number[-1:], "th")

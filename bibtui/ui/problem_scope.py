@@ -86,7 +86,7 @@ class ProblemScope:
     def setup_messages(self) -> list[str]:
         """What is wrong with how the paper asks for its references."""
         library = self._library
-        if library.manuscript is None or "paper-setup" in library.settings.rules_ignore:
+        if library.manuscript is None or not any(rule.name == "paper-setup" for rule in library.rules):
             return []
         from bibtui.library.paper_setup import setup_problems
 

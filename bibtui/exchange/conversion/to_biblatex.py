@@ -5,7 +5,7 @@ import re
 from bibtui.core.model.datamodel import BIBTEX_FIELDS, TYPE_ALIASES
 from bibtui.core.model.entry_types import IMPLIED_TYPES
 from bibtui.core.tex import to_unicode
-from bibtui.core.text import ORDINAL_WORDS, replace
+from bibtui.core.text import ordinal_number, replace
 from bibtui.exchange.conversion import dates
 from bibtui.exchange.conversion.draft import Draft
 from bibtui.exchange.conversion.target import MODERN_NAMES, Target
@@ -66,10 +66,8 @@ def _keep_meaning(draft: Draft) -> None:
         ):
             draft.rewrite(index, lambda text: " {and} ".join(items_of(text)))
     if edition := to_unicode(draft["edition"], draft.macros).lower():
-        if number := re.fullmatch(r"([0-9]+)(?:st|nd|rd|th|\.)?", edition):
-            draft.put("edition", number[1])
-        elif edition in ORDINAL_WORDS:
-            draft.put("edition", str(ORDINAL_WORDS.index(edition) + 1))
+        if (number := ordinal_number(edition) or edition.removesuffix(".")).isdecimal():
+            draft.put("edition", number)
         elif not re.search(r"\b(?:ed|edn|edition|aufl|auflage|éd)\b", edition):
             draft.extend("edition", " edition")  # biblatex adds the word only to a number
     # BibTeX falls back on `key` for want of names, but Biber would sort by it before all else.

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from bibtui.core.model.datamodel import word_set
 from bibtui.core.tex import symbols
 from bibtui.core.tex.names import parse_names
-from bibtui.core.text import ORDINAL_WORDS, Replacement, ordinal
+from bibtui.core.text import ORDINAL_WORDS, Replacement, ordinal, ordinal_number
 from bibtui.lint.checked_block import CheckedBlock
 from bibtui.lint.rewriting import rewriting
 from bibtui.lint.rule import BlockProblem, block_rule, excerpt, has_any, value_rule, values_where
@@ -115,17 +115,9 @@ def edition_ordinal(value: Value) -> ValueProblem | None:
     if not re.search(_LACKS_EDITION, text) or re.search(r"(?i),|\b(?:ed|edn|edition|aufl|auflage)\b", text):
         return None
     message = f'this prints as "{excerpt(text)}", without the word for edition'
-    if number := _as_number(text):
+    if number := ordinal_number(text):
         return value.problem(message, number, safe=bool(value.toolchain.backend))
     return value.problem(message, f"{text} ed.")
-
-
-def _as_number(text: str) -> str | None:
-    """The number for "2nd" or "Second"."""
-    if text.lower() in ORDINAL_WORDS:
-        return str(ORDINAL_WORDS.index(text.lower()) + 1)
-    number = re.fullmatch("([1-9][0-9]?)(?:st|nd|rd|th|d)", text)
-    return number[1] if number else None
 
 
 @value_rule(
