@@ -70,6 +70,8 @@ def _meanings(folder: Path, opening: str, names: Iterable[str]) -> dict[str, str
     lines = [rf"\Show{{{name}}}" if name.isalpha() else f"\\Name\\{name}" for name in sorted(names)]
     log = run(folder, "\n".join([opening, show, name_of, *lines, r"\csname@@end\endcsname"]))
     found = {name: text for name, text in re.findall(r"(?m)^@@ (\S+) (.*)", log) if text != r"\relax"}
+    # The format has stand-ins for babel's commands, which stop with this message.
+    found = {name: text for name, text in found.items() if "errmessage {Not loaded}" not in text}
     # Asking for a name can make it mean \relax, which these two do by design.
     return found | {"relax": "", "protect": ""}
 

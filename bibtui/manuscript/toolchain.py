@@ -8,6 +8,7 @@ from bibtui.core.encoding import readable
 from bibtui.core.errors import FileError
 from bibtui.core.model.toolchain import Backend, Engine, Toolchain
 from bibtui.core.tex.citations import LIST_ITEM
+from bibtui.core.tex.shorthands import shorthands_in
 from bibtui.manuscript.facts import FileFacts, Package
 from bibtui.manuscript.file_tree import FileTree
 from bibtui.manuscript.latex.macros import DEFINER, NAME
@@ -140,13 +141,14 @@ def _without_biblatex(
 
 def _definitions(text: str, packages: list[Package]) -> Toolchain:
     """The parts of a toolchain that say which commands and characters work."""
-    commands = {found[found.lastindex or 0] for found in _DEFINITION.finditer(text)}
+    commands = [found[found.lastindex or 0] for found in _DEFINITION.finditer(text)]
     codes = [int(code, 16) if code else ord(character) for code, character in _CHARACTER.findall(text)]
     fontenc = [package for package in packages if package.name == "fontenc"]
     return Toolchain(
         packages=frozenset(package.name.rpartition("/")[2] for package in packages if not package.is_class),
         font_encodings=frozenset(name for name in _options("fontenc", text, fontenc) if name.isalnum()),
         commands=frozenset(name for name in commands if "@" not in name),
+        shorthands=shorthands_in(text, commands),
         characters=frozenset(chr(code) for code in codes if code <= 0x10FFFF),
         chooses_fonts=_CHOOSES_FONT.search(text) is not None,
     )

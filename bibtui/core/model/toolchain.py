@@ -33,6 +33,8 @@ class Toolchain:
     """Those given to `fontenc`."""
     commands: frozenset[str] = frozenset()
     """Those that the paper and its own files define, without the backslash."""
+    shorthands: frozenset[tuple[str, str]] = frozenset()
+    """Those of them that are defined once and take no argument, each with what it stands for."""
     characters: frozenset[str] = frozenset()
     """The Unicode characters that they set up."""
     chooses_fonts: bool = False

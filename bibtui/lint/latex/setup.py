@@ -8,6 +8,7 @@ from functools import cached_property, lru_cache
 
 from bibtui.core.model.datamodel import Dialect
 from bibtui.core.model.toolchain import Toolchain
+from bibtui.core.tex.shorthands import shorthands_in
 from bibtui.lint.latex import tables
 from bibtui.lint.latex.tables import KERNEL
 from bibtui.lint.rule import Severity
@@ -31,6 +32,8 @@ _DEFINITION = re.compile(
       | \#[1-9]\\(end[A-Za-z]++)  # what ends an argument is never run""",
     re.VERBOSE,
 )
+# What stands later may be in a formula or a box that an earlier command or sign has opened.
+_FIRST_COMMAND_OR_SCRIPT = re.compile(r"[^\\$^_%]*+(?:\\([A-Za-z]++)|[_^])")
 _CHARACTER = re.compile(r"\\DeclareUnicodeCharacter\s*\{([0-9A-Fa-f]{1,5})\}|\\newunicodechar\s*\{(.)\}")
 _INPUT = re.compile(r"\\input\b\s*+\{?([\w./-]++)|\\(?:usepackage|RequirePackage)\s*+\{([\w-]++)\}")
 
@@ -39,14 +42,15 @@ def with_preamble(toolchain: Toolchain, preamble: str) -> Toolchain:
     """The toolchain with what a file's @preamble defines and loads."""
     if not preamble:
         return toolchain
-    commands = {"".join(names) for names in _DEFINITION.findall(preamble)}
+    commands = ["".join(names) for names in _DEFINITION.findall(preamble)]
     characters = {itself or chr(int(code, 16)) for code, itself in _CHARACTER.findall(preamble)}
     files = {
         package or (file if "." in file else f"{file}.tex") for file, package in _INPUT.findall(preamble)
     }
     return replace(
         toolchain,
-        commands=toolchain.commands | commands,
+        commands=toolchain.commands.union(commands),
+        shorthands=toolchain.shorthands | shorthands_in(preamble, [*commands, *toolchain.commands]),
         characters=toolchain.characters | characters,
         packages=toolchain.packages | files,
         chooses_fonts=toolchain.chooses_fonts or "font" in preamble,
@@ -143,7 +147,15 @@ class Setup:
     @cached_property
     def math_only(self) -> frozenset[str]:
         """The commands that stop LaTeX outside math."""
-        return frozenset() if _MATH_IN_TEXT in self.toolchain.packages else self._only_in("math")
+        if _MATH_IN_TEXT in self.toolchain.packages:
+            return frozenset()
+        known, standard = self._only_in("math"), self._all("commands")
+        return known.union(
+            name
+            for name, text in self.toolchain.shorthands
+            if name not in standard  # which a paper may change for just a part of its text
+            if (start := _FIRST_COMMAND_OR_SCRIPT.match(text)) and (start[1] is None or start[1] in known)
+        )
 
     @cached_property
     def text_only(self) -> frozenset[str]:

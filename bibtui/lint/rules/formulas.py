@@ -74,7 +74,11 @@ def _in_math(value: Value, use: Use) -> Replacement | None:
     if name in _TEXT_ACCENTS or _TAKES_ARGUMENT.fullmatch(name):
         end = _argument_end(text, use.end)
         end = end and (_argument_end(text, end) if name.endswith("frac") else end)
-    elif not symbols.SYMBOLS.get("\\" + name, "").strip() and "\\" + name not in symbols.FUNCTIONS:
+    elif not (
+        symbols.SYMBOLS.get("\\" + name, "").strip()
+        or "\\" + name in symbols.FUNCTIONS
+        or (name in dict(value.toolchain.shorthands) and not text.startswith("{", end))
+    ):
         return None
     if end is None:
         return None
