@@ -6,9 +6,11 @@ from pathlib import Path
 import click
 
 from bibtui.cli.common import encoding_option, file_argument, find_entry, save
+from bibtui.cli.output import warn
 from bibtui.cli.papers import open_bib_files
 from bibtui.core.edit import editing
 from bibtui.core.errors import BibError, EditError, UnencodableError
+from bibtui.core.merge.markers import has_markers
 from bibtui.core.model.changes import Change
 from bibtui.core.tex import to_tex
 
@@ -51,3 +53,5 @@ def command(
         except EditError as error:
             raise BibError(f"{name}: {error}") from error
     save(library)
+    if has_markers([entry.text]):
+        warn(f"{entry.key} still has a git conflict, and both of its sides may have changed")

@@ -17,6 +17,12 @@ def test_sets_and_removes(path):
     assert path.read_bytes() == TEXT.replace(b"2001, note={Caf\xe9}", b"2002, url={a?b=c}, month=sep")
 
 
+def test_an_entry_in_a_git_conflict_is_changed_with_a_warning():
+    text = b"@misc{a,\n<<<<<<< ours\n  year = 2001,\n=======\n  year = 2002,\n>>>>>>> theirs\n}\n"
+    done = run_bibtui("set", "-", "a", "year=2005", stdin=text)
+    assert b"2005" in done.stdout and "a still has a git conflict" in done.err
+
+
 def test_standard_input_goes_to_standard_output():
     assert run_bibtui("set", "-", "knuth84", "year=2002", stdin=TEXT).stdout == TEXT.replace(b"2001", b"2002")
 
