@@ -296,7 +296,9 @@ NEAR_MISSES = {
         *misc('title = "{Moss bog}"'),
     ],
     "title-period": each("title", "Moss, peat, etc.", "Moss in the U.S.", "And then...", "Moss, e.g."),
-    "journal-capitals": each("journal", "Journal of the Bog", "eLife", "{npj} Moss", "arXiv preprint"),
+    "journal-capitals": each(
+        "journal", "Journal of the Bog", "eLife", "{npj} Moss", "npj Moss", "arXiv preprint"
+    ),
     "page-dash": each("pages", "7:1--7:19", "e1234", "041702", "041702-1", "12-1--12-9", "1--2, 5--7"),
     "page-shortened": each("pages", "7:1--7:19", "98--102", "198--173", "041702--9"),
     "page-backwards": each("pages", "1234--56", "7:9--8:1", "xii--4", "5--5", "A12--B3"),

@@ -11,6 +11,14 @@ MINOR_WORDS = word_set("the a an but for and or nor to from on in of at by with"
 """Those that title case leaves in lower case."""
 FOREIGN_MINOR_WORDS = word_set("de des du la le les et der die das und für zur di del y e")
 KNOWN_ACRONYMS = word_set("DNA RNA USA UK EU UN AI IEEE ACM SIAM NASA NATO HIV AIDS API CPU GPU MRI USSR")
+VENUE_SPELLINGS = {
+    each.lower(): each
+    for each in word_set(
+        "AAAI ACL ACM ACS AI AIDS APL BMC BMJ CHI CVF DNA EMBO FEBS HIV IBM IEEE IET JAMA JMIR MIS PLoS RNA "
+        "RSC SIAM SIGCHI SIGCOMM SIGIR SIGKDD SIGMOD SIGOPS SIGPLAN USENIX VLDB"
+    )
+} | {"npj": "npj", "elife": "eLife"}
+"""By their lower case, the words of venues' names that do not just start with a capital."""
 # What journals put in capitals before a title.
 _HEADINGS = word_set(
     "abstract addendum article book chapter comment editorial erratum errata foreword index invited keynote "

@@ -10,6 +10,7 @@ from bibtui.lint.rules.shouting import (
     FOREIGN_MINOR_WORDS,
     KNOWN_ACRONYMS,
     MINOR_WORDS,
+    VENUE_SPELLINGS,
     is_in_capitals,
     is_wrapped,
 )
@@ -162,11 +163,15 @@ def journal_capitals(value: Value) -> ValueProblem | None:
         word
         for word in re.finditer(rf"(?<!\S)[a-z][^\s{HIDDEN}]*+", value.unbraced)
         if word[0].islower() and not re.search(r"[/:@]\S|\.\w", word[0])
+        if VENUE_SPELLINGS.get(word[0]) != word[0]
         if word[0] not in MINOR_WORDS
         and word[0] not in FOREIGN_MINOR_WORDS
         and not re.match(r"\w['’]", word[0])
     ]
     if not words or "arxiv" in value.text.lower():
         return None
-    capitals = [Replacement(word.start(), word.start() + 1, word[0][0].upper()) for word in words]
+    capitals = [
+        Replacement(*word.span(), VENUE_SPELLINGS.get(word[0]) or word[0][0].upper() + word[0][1:])
+        for word in words
+    ]
     return mended(f'"{excerpt(words[0][0])}" is in lower case', "Capitalise the words", capitals, safe=False)

@@ -9,7 +9,7 @@ from bibtui.core.text import Replacement
 from bibtui.lint.checked_block import CheckedBlock
 from bibtui.lint.rewriting import rewriting
 from bibtui.lint.rule import BlockProblem, Fix, block_rule, excerpt, has_any, value_rule, values_where
-from bibtui.lint.rules.shouting import FOREIGN_MINOR_WORDS, MINOR_WORDS
+from bibtui.lint.rules.shouting import FOREIGN_MINOR_WORDS, MINOR_WORDS, VENUE_SPELLINGS
 from bibtui.lint.styles import PRINTS_EPRINT, has_style
 from bibtui.lint.usage.english import SMALL_WORDS
 from bibtui.lint.value import HIDDEN, Value, ValueProblem, mended
@@ -44,15 +44,6 @@ _ENGLISH = (
     r"cell|brain|plos|record|networks|methods|communications|bulletin|proceedings|quarterly|"
     r"\w{3,}(?:ing|ics|ogy|ery|try|ity|ury|phy|omy|apy|ical|ural|ional|ental))\b"
 )
-_SPELLINGS = {
-    each.lower(): each
-    for each in word_set(
-        "AAAI ACL ACM ACS AI AIDS APL BMC BMJ CHI CVF DNA EMBO FEBS HIV IBM IEEE IET JAMA JMIR MIS PLoS RNA "
-        "RSC SIAM SIGCHI SIGCOMM SIGIR SIGKDD SIGMOD SIGOPS SIGPLAN USENIX VLDB"
-    )
-} | {"npj": "npj", "elife": "eLife"}
-
-
 _JOURNALS = ("journal", "journaltitle")
 
 
@@ -177,7 +168,7 @@ def lower_case_venue(value: Value) -> ValueProblem | None:
     if re.search(rf"[a-z]{HIDDEN}|{HIDDEN}[a-z]", name):
         return None  # an accent, so another language
     words = [
-        Replacement(*word.span(), _SPELLINGS.get(word[0]) or word[0].capitalize())
+        Replacement(*word.span(), VENUE_SPELLINGS.get(word[0]) or word[0].capitalize())
         for word in re.finditer(r"(?<![^\s/-])[a-z]{2,}+(?![\w'])", name)
         if word[0] not in _SMALL_WORDS or not name[: word.start()].strip()
     ]
