@@ -2,6 +2,8 @@
 
 import asyncio
 import gc
+from collections.abc import Sequence
+from contextlib import suppress
 from functools import partial
 from importlib import import_module
 
@@ -11,6 +13,7 @@ from textual.screen import Screen
 from textual.worker import Worker
 
 from bibtui.core.errors import BibError
+from bibtui.core.model.document import Document
 from bibtui.core.text import printable
 from bibtui.library import papers
 from bibtui.library.library import Library, open_documents
@@ -145,14 +148,30 @@ class BibtuiApp(KeyDispatchApp[None]):
             gc.collect()  # drawing leaves cycles, which cost least to find while the user rests
             gc.freeze()
         if touched := ui.watcher.poll():
-            from bibtui.ui.flows.files import take_outside_changes
-
-            ui.start(partial(take_outside_changes, ui, touched))
+            if self.library.is_large and not ui.watcher.troubles:
+                ui.run_worker(self._compare_quietly(touched))
+            else:
+                self._take_outside_changes(touched)
         try:
             if papers.refresh_manuscript(self.library):
                 ui.follow_manuscript()
         except BibError as error:
             self.warn(str(error))
+
+    async def _compare_quietly(self, touched: Sequence[Document]) -> None:
+        """Mostly it was our own save, which is no reason to hold keys up."""
+        from bibtui.core.storage import sync
+
+        with suppress(OSError, BibError):  # the flow will meet the same trouble, and tell
+            if await asyncio.to_thread(lambda: all(map(sync.is_current, touched))):
+                return
+        if self.is_running:
+            self._take_outside_changes(touched)
+
+    def _take_outside_changes(self, touched: Sequence[Document]) -> None:
+        from bibtui.ui.flows.files import take_outside_changes
+
+        self.workspace.start(partial(take_outside_changes, self.workspace, touched))
 
     def take_paste(self, text: str) -> None:
         from bibtui.ui.flows.adding import add_pasted

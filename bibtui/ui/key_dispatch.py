@@ -93,6 +93,11 @@ class KeyDispatchApp(App[Result]):
         return bool(self._flows)
 
     @property
+    def has_typed(self) -> bool:
+        """Whether keys have come that a flow holds up."""
+        return bool(self._typed)
+
+    @property
     def has_keys_waiting(self) -> bool:
         """Whether more may have been typed already."""
         return bool(self._typed or self.message_queue_size)

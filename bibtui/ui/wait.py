@@ -18,6 +18,7 @@ from bibtui.ui.widths import fit
 # Many jobs are short. For them a bar would only flash.
 _WITHOUT_BAR = 0.4
 _WIDEST_BAR, _RUNNING_MARK = 40, 8
+_HINT, _FIGURE, _WORDS = len("  Esc cancel"), len(" 100%"), len("  100 keys wait")
 
 
 class Wait:
@@ -36,12 +37,14 @@ class Wait:
 
     def line(self, width: int, theme: ThemeStyles) -> Text:
         """What runs, how far it is, and what has become of the keys."""
-        line = plain(fit(self._title, max(width // 2 - 4, 10)).rstrip(" …") + "…", theme.warning)
-        if time.monotonic() - self._started > _WITHOUT_BAR:
-            line.append(" ").append(self._bar(min(width - line.cell_len - 34, _WIDEST_BAR), theme))
         waiting = plural(len(self.kept), "key waits", "keys wait") if self.kept else ""
-        words = "; ".join(filter(None, ["Stopping" * self._cancelled, waiting]))
-        return line.append(f" {words}".rstrip())
+        words = " " + "; ".join(filter(None, ["Stopping" * self._cancelled, waiting]))
+        room = width - _HINT - _FIGURE - len(words.rstrip())
+        line = plain(fit(self._title, max(min(room - 1, width // 2), 1)).rstrip(" …") + "…", theme.warning)
+        if time.monotonic() - self._started > _WITHOUT_BAR:
+            spare = width - _HINT - _FIGURE - _WORDS - line.cell_len  # the same whatever keys come
+            line.append(self._bar(min(spare, _WIDEST_BAR), theme))
+        return line.append(words.rstrip())
 
     def _bar(self, width: int, theme: ThemeStyles) -> Text:
         done, width = self._runner.progress, max(width, 0)
@@ -52,7 +55,11 @@ class Wait:
             start, filled, figure = 0, round(width * min(done, 1)), f" {done:4.0%}"
         rest = "─" * (width - start - filled)
         return Text.assemble(
-            ("─" * start, theme.muted), ("━" * filled, theme.key), (rest, theme.muted), figure
+            " " * bool(width),
+            ("─" * start, theme.muted),
+            ("━" * filled, theme.key),
+            (rest, theme.muted),
+            figure,
         )
 
     def keep(self, event: Typed) -> None:

@@ -1,5 +1,7 @@
 """Keys that come while a progress bar is up."""
 
+import itertools
+import re
 import threading
 import time
 
@@ -8,6 +10,7 @@ from textual import events
 
 from bibtui.cli.open import open_for_app
 from bibtui.core.model.database import Database
+from bibtui.core.storage import sync
 from bibtui.library.journal import Journal, abandoned_journals, read_journal
 from bibtui.library.view import View
 from bibtui.ui import library_jobs
@@ -165,6 +168,49 @@ async def test_keys_are_answered_while_the_journal_takes_in_a_large_file(tmp_pat
         await app.settle()
         text = app.ui.library.documents[0].text
     assert [read_journal(each).text for each in abandoned_journals(path)] == [text]
+
+
+@pytest.mark.parametrize(("removed", "left"), [("k1", 1199), ("k2", 1198)])
+async def test_a_key_that_waits_for_a_reload_never_reaches_another_entry(
+    tmp_path, monkeypatch, removed, left
+):
+    (path := tmp_path / "a.bib").write_text(text := TEXT + TEXT.replace("{k", "{m"))
+    go_on, reading = threading.Event(), sync.outside_change
+    monkeypatch.setattr(sync, "outside_change", lambda *given: go_on.wait(20) and reading(*given))
+    async with running(path) as app:
+        await app.press("j")
+        path.write_text(re.sub(f"@misc{{{removed},.*\n", "", text))
+        await app.see("Reading what changed on disk")
+        await app.send("d")
+        await app.see("1 key waits")
+        go_on.set()
+        await app.see("k1 was removed on disk" if removed == "k1" else "Deleted k1")
+        await app.press()
+        assert len(app.keys) == left and "k1" not in app.keys
+
+
+async def test_our_own_save_of_a_large_file_is_not_read_again(tmp_path, monkeypatch):
+    (path := tmp_path / "a.bib").write_text(TEXT + TEXT.replace("{k", "{m"))
+    compared, compare = [], BibtuiApp._compare_quietly
+
+    async def noting(*given):
+        compared.append(await compare(*given))
+
+    monkeypatch.setattr(BibtuiApp, "_compare_quietly", noting)
+    monkeypatch.setattr(BibtuiApp, "_take_outside_changes", lambda *_: compared.append("read"))
+    async with running(path) as app:
+        await app.press("d", "ctrl+s")
+        await app.until(lambda: compared)
+        assert compared == [None]
+
+
+async def test_a_narrow_footer_still_says_how_to_cancel(bib):
+    async with running(bib, size=(40, 12)) as app:
+        app.ui.start(lambda: app.ui.run_job("Looking for duplicates", (0.5 for _ in itertools.count())))
+        await app.see("50%")
+        await app.send("j")
+        await app.see("50% 1 key waits  Esc cancel")
+        await app.press("escape")
 
 
 async def test_rows_that_there_was_no_time_to_check_get_their_signs_later(tmp_path, monkeypatch):

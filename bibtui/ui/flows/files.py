@@ -214,7 +214,11 @@ async def quit_app(ui: Workspace) -> None:
 
 async def take_outside_changes(ui: Workspace, touched: Sequence[Document]) -> None:
     """Reload or merge what needs no decision. The rest waits for the next save, so no key goes astray."""
+    entry = ui.table.entry
     await ui.run_to_the_end("Reading what changed on disk", _taking_outside_changes(ui, touched))
+    if entry and not entry.document.holds(entry) and ui.app.has_typed:
+        ui.app.drop_typed()  # they would act on the next entry
+        ui.app.warn(f"{entry.key} was removed on disk, so the keys that you typed meanwhile were not taken.")
 
 
 def _taking_outside_changes(ui: Workspace, touched: Sequence[Document]) -> Job[None]:

@@ -33,7 +33,7 @@ def toggle_all(ui: Workspace) -> None:
 async def _change_each(ui: Workspace, label: str, edit: Callable[[Entry], list[Edit]]) -> None:
     entries = ui.selection
     if len(entries) > 1:
-        await review(ui, await ui.run_job(label, propose_each(label, entries, edit)))
+        await review(ui, await ui.run_job(f"{label} {whom(entries)}", propose_each(label, entries, edit)))
     else:
         await commit(ui, Change(f"{label} {whom(entries)}", edit(entries[0])))
 
