@@ -89,9 +89,10 @@ def command(
     """
     stop_collecting_garbage()
     if all(map(_is_large_library, paths)):
-        from bibtui.lint.second_core import second_core_ready
+        from bibtui.lint import second_core
 
-        click.get_current_context().with_resource(second_core_ready())
+        second_core.start_early()
+        click.get_current_context().call_on_close(second_core.stop_unused)
     library = open_with_paper(paths, encoding, dialect, flags)
     manuscript = library.manuscript
     rules = [rule for rule in select or library.rules if rule not in (ignore or ())]

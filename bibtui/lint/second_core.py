@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
 from itertools import chain, islice
 
 from bibtui.core.model.blocks import Block, Entry
@@ -21,15 +20,16 @@ _SENT_TOGETHER = 2
 _ready: list[Worker] = []
 
 
-@contextmanager
-def second_core_ready() -> Iterator[None]:
-    """Start the process before the library is read, so that it is up when there is work."""
-    _ready.append(Worker(screen_groups))
-    try:
-        yield
-    finally:
-        while _ready:
-            _ready.pop().stop()
+def start_early() -> None:
+    """Start the process ahead of need, in any thread, so that it is up when there is work."""
+    if not _ready:
+        _ready.append(Worker(screen_groups))
+
+
+def stop_unused() -> None:
+    """End a process that was started early in vain."""
+    while _ready:
+        _ready.pop().stop()
 
 
 class SecondCore:

@@ -2,7 +2,7 @@
 
 import asyncio
 import gc
-from collections.abc import Sequence
+from collections.abc import Awaitable, Callable, Sequence
 from contextlib import suppress
 from functools import partial
 from importlib import import_module
@@ -24,11 +24,8 @@ from bibtui.ui.widgets.entry_table import EntryTable
 from bibtui.ui.workspace import Workspace
 
 POLL_SECONDS = 0.5
+_REST_SECONDS = 0.1
 _STEPS = ("down", "up", "page-down", "page-up", "half-page-down", "half-page-up")
-
-
-async def _load_flows(name: str) -> None:
-    await asyncio.to_thread(import_module, f"bibtui.ui.flows.{name}")
 
 
 class BibtuiApp(KeyDispatchApp[None]):
@@ -108,11 +105,29 @@ class BibtuiApp(KeyDispatchApp[None]):
         ui.run_worker(ui.background.run())
         ui.run_worker(self._load_the_rest())
         ui.set_interval(POLL_SECONDS, self._poll)
-        for offer in (offer_recovery, git_conflicts.offer):
-            self.call_later(ui.start, partial(offer, ui), unasked=True)  # after the keys that wait
+        self._offer(offer_recovery)
+        if self._reading is None:
+            self._offer(git_conflicts.offer)
+        else:
+            ui.run_worker(self._look_for_conflicts())
+
+    def _offer(self, flow: Callable[[Workspace], Awaitable[object]]) -> None:
+        ui = self.workspace
+        self.call_later(ui.start, partial(flow, ui), unasked=True)  # after the keys that wait
+
+    async def _look_for_conflicts(self) -> None:
+        """In a thread, as going through a huge file would keep a key waiting."""
+        from bibtui.core.merge.markers import has_markers
+        from bibtui.ui.flows import git_conflicts
+
+        texts = (block.text for block in self.library.database.blocks())
+        if await asyncio.to_thread(has_markers, texts):
+            self._offer(git_conflicts.offer)
 
     async def _load_the_rest(self) -> None:
         view = self.workspace.view
+        if self._reading:
+            await self.workspace.wait_for_refresh()  # the whole file's first screen
         # Importing would slow down a search that was typed ahead.
         while view.query and not (view.complete or view.query.needs_linter):
             await asyncio.sleep(0.02)
@@ -121,7 +136,7 @@ class BibtuiApp(KeyDispatchApp[None]):
         if self.library.manuscript is None:
             await self.workspace.look_for_paper()
         for flows in ("moving", "fields", "problems", "history", "files"):
-            await _load_flows(flows)
+            await self._load_flows(flows)
         if self.library.is_large:  # where an action has enough to do without loading its code
             while not self.workspace.background.idle:
                 await asyncio.sleep(POLL_SECONDS)
@@ -135,8 +150,13 @@ class BibtuiApp(KeyDispatchApp[None]):
                 "exporting",
                 "adding",
             ):
-                with unseen_by_collector():
-                    await _load_flows(flows)
+                await self._load_flows(flows)
+
+    async def _load_flows(self, name: str) -> None:
+        while now() - self.last_typed < _REST_SECONDS:  # beside a thread, drawing takes twice as long
+            await asyncio.sleep(_REST_SECONDS)
+        with unseen_by_collector():
+            await asyncio.to_thread(import_module, f"bibtui.ui.flows.{name}")
 
     def _poll(self) -> None:
         ui = self.workspace

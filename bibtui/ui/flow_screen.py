@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from bibtui.ui.dialogs.dialog import Answer, Dialog
 
 # How long a job may keep keys unanswered.
-_PATIENCE, _PATIENCE_IF_LARGE = 0.1, 0.01
+_PATIENCE, _PATIENCE_IF_LARGE = 0.1, 0.02
 _REDRAW_EVERY = 0.1
 
 

@@ -6,7 +6,6 @@ import asyncio
 import time
 from collections.abc import Callable, Sequence
 from functools import partial
-from importlib import import_module
 from typing import TYPE_CHECKING
 
 from bibtui.core.jobs import UNKNOWN, Job, Runner
@@ -26,6 +25,7 @@ if TYPE_CHECKING:
 _LINT_AT_ONCE = 0.008
 _COUNT_AT_ONCE = 0.05
 _MANY_BLOCKS = 1000
+_FOR_TWO_CORES = 10_000
 _FRAME = 0.1
 _SAMPLE = r"""@inproceedings{a, author = {B{\'e}, C}, title = {Is $x$ in Peru? A 中 é}, booktitle = {D 1},
     address = {E}, publisher = {F}, year = {2001}, pages = {1--2}, doi = {10.1000/g}, url = {h}}"""
@@ -36,13 +36,16 @@ def _hidden_from_collector(job: Job[None]) -> Job[None]:
         yield from job
 
 
-def _load_rules(is_large: bool) -> None:
-    from bibtui.lint.engine import Linter
+def _load_rules(entries: int) -> None:
+    from bibtui.lint import engine
     from bibtui.lint.selection import choose_rules
 
-    if is_large:  # rules compile patterns and read tables at their first use, which would hold up a key
-        import_module("bibtui.lint.second_core")
-        Linter(Document(_SAMPLE).database, choose_rules()).all_findings()
+    if entries >= _FOR_TWO_CORES:
+        from bibtui.lint.second_core import start_early
+
+        start_early()
+    if entries > _MANY_BLOCKS:  # at their first use, rules compile patterns and read tables
+        engine.Linter(Document(_SAMPLE).database, choose_rules()).all_findings()
 
 
 class LibraryJobs(Background):
@@ -65,9 +68,13 @@ class LibraryJobs(Background):
 
     async def load_rules(self) -> None:
         """An import cannot be sliced, so it goes to a thread, which at least takes turns with the keys."""
-        await asyncio.to_thread(_load_rules, len(self._library.entries) > _MANY_BLOCKS)
-        self._library.database.with_key("")  # by itself, as the first drawing of problems is long enough
-        await let_keys_in()
+        library = self._library
+        await asyncio.to_thread(_load_rules, len(library.entries))
+        # Each by itself, as the first drawing of problems is long enough.
+        for prepare in (lambda: library.database.with_key(""), lambda: library.linter):
+            with unseen_by_collector():
+                prepare()
+            await let_keys_in()
         self.linting = True
         self.wake()
 
@@ -104,23 +111,24 @@ class LibraryJobs(Background):
 
     def count_facets_now(self) -> None:
         """Fill the sidebar at once if the library is small."""
-        Runner(self._count_facets()).run_for(_COUNT_AT_ONCE)
+        if not self._library.is_large:
+            Runner(self._count_facets()).run_for(_COUNT_AT_ONCE)
         self.wake()
 
     def _index(self) -> Job[None]:
         if self.linting:  # the problems are wanted sooner, and a search fills the index itself
             from bibtui.core.edit.references import finding_referrers
 
-            index = self._library.index
-            yield from index.filling() if index.complete else _hidden_from_collector(index.filling())
-            for rule in list(self._library.linter.rule_counts):
-                self._library.linter.of_rule(rule)  # which the problems panel needs
-                yield 1
-            yield from index.preparing()
-            yield from finding_referrers(self._library.database)
-            for document in self._library.documents:
+            library, index = self._library, self._library.index
+            for document in library.documents:
                 document.starts()  # which an edit needs
                 yield 1
+            for rule in list(library.linter.rule_counts):
+                library.linter.of_rule(rule)  # which the problems panel needs
+                yield 1
+            yield from index.filling() if index.complete else _hidden_from_collector(index.filling())
+            yield from index.preparing()
+            yield from finding_referrers(library.database)
 
     def _lint(self) -> Job[None]:
         if self.linting:

@@ -240,10 +240,10 @@ def test_a_process_that_is_started_early_is_used_or_stopped(screened, monkeypatc
     monkeypatch.setattr(
         subprocess, "Popen", lambda *a, **k: processes.append(start(*a, **k)) or processes[-1]
     )
-    with second_core.second_core_ready():
-        assert Linter(open_database(ENTRIES), rules_for("")).all_findings()
-    with second_core.second_core_ready():
-        pass
+    second_core.start_early()
+    assert Linter(open_database(ENTRIES), rules_for("")).all_findings()
+    second_core.start_early()
+    second_core.stop_unused()
     assert len(processes) == 2
     wait_until(lambda: all(each.poll() is not None for each in processes))
 
