@@ -35,6 +35,7 @@ from bibtui.lint.engine import Linter
 from bibtui.lint.rule import SEVERITIES, Finding, Rule
 from bibtui.lint.selection import named_rules
 
+# In bytes. With so many, the linter is all but sure to want its second process.
 _LARGE_FILE = 8_000_000
 
 

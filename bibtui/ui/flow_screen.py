@@ -119,9 +119,8 @@ class FlowScreen(KeyScreen):
             if runner.run_for(_PATIENCE_IF_LARGE if self.library.is_large else _PATIENCE):
                 return
             wait, opened = Wait(title, runner, cancellable_from), now()
-            await self._wait(
-                wait
-            )  # after an error the keys that it kept are dropped, as they counted on success
+            await self._wait(wait)
+        # After an error the keys that were kept are dropped, as they counted on success.
         self._typed_at_bars += [each for each in wait.kept if each.time > opened]
         self.app.take_later(wait.kept)
 

@@ -25,7 +25,9 @@ if TYPE_CHECKING:
 _LINT_AT_ONCE = 0.008
 _COUNT_AT_ONCE = 0.05
 _MANY_BLOCKS = 1000
+# With so many entries, the linter is sure to want its second process.
 _FOR_TWO_CORES = 10_000
+# Rows that are drawn within this time belong to one frame.
 _FRAME = 0.1
 _SAMPLE = r"""@inproceedings{a, author = {B{\'e}, C}, title = {Is $x$ in Peru? A 中 é}, booktitle = {D 1},
     address = {E}, publisher = {F}, year = {2001}, pages = {1--2}, doi = {10.1000/g}, url = {h}}"""
@@ -37,7 +39,7 @@ def _hidden_from_collector(job: Job[None]) -> Job[None]:
 
 
 def _load_rules(entries: int) -> None:
-    from bibtui.lint import engine
+    from bibtui.lint.engine import Linter
     from bibtui.lint.selection import choose_rules
 
     if entries >= _FOR_TWO_CORES:
@@ -45,7 +47,7 @@ def _load_rules(entries: int) -> None:
 
         start_early()
     if entries > _MANY_BLOCKS:  # at their first use, rules compile patterns and read tables
-        engine.Linter(Document(_SAMPLE).database, choose_rules()).all_findings()
+        Linter(Document(_SAMPLE).database, choose_rules()).all_findings()
 
 
 class LibraryJobs(Background):
