@@ -94,6 +94,7 @@ def test_a_chapter_of_a_paper_with_its_own_class_and_package(toolchain, tmp_path
         packages=frozenset({"acl", "fontenc", "natbib", "url"}),
         font_encodings=frozenset({"T1", "T2A"}),
         commands=frozenset({"inchapter", "argmax", "second", "cite", "apj", "built"}),
+        shorthands=frozenset({("inchapter", "x"), ("argmax", r"\mathop{}")}),
         characters=frozenset("\N{GREEK SMALL LETTER ALPHA}≤"),
     )
 
