@@ -96,6 +96,7 @@ class Driver:
             any(node.message_queue_size or node._next_callbacks for node in (self.app, *widgets))
             or any(widget._layout_required for widget in widgets)
             or bool(screen._callbacks)
+            or bool(self.app._batch_count)  # a dialog is closing, and its flow has yet to go on
         )
 
     async def until(self, condition):
